@@ -1,0 +1,33 @@
+// Builds the addon with cargo and puts it beside index.js. Plain Node, so that it runs before anything is installed.
+
+import { spawnSync } from "node:child_process";
+import { copyFileSync, renameSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+const addon = fileURLToPath(new URL("../msig.node", import.meta.url));
+
+// Cargo reports where it put the library, which CARGO_TARGET_DIR and its config files can move out of `target/`.
+const cargo = spawnSync(
+  "cargo",
+  ["build", "--release", "-p", "msig-native", "--message-format=json-render-diagnostics"],
+  { cwd: new URL("..", import.meta.url), stdio: ["ignore", "pipe", "inherit"], encoding: "utf8", maxBuffer: 1 << 28 },
+);
+if (cargo.error) {
+  console.error(`cargo did not start (${cargo.error.message}). Install Rust 1.89 or later, then run this again.`);
+}
+if (cargo.status !== 0) process.exit(cargo.status ?? 1);
+
+const library = cargo.stdout
+  .split("\n")
+  .filter((line) => line.startsWith("{"))
+  .flatMap((line) => JSON.parse(line).filenames ?? [])
+  .find((file) => /libmsig_native\.(so|dylib)$/.test(file));
+if (!library) {
+  console.error("cargo built no libmsig_native.so or .dylib. msig runs on Linux and macOS.");
+  process.exit(1);
+}
+
+// Writing over the file in place would crash any process that has it mapped.
+const staged = `${addon}.${process.pid}.node`;
+copyFileSync(library, staged);
+renameSync(staged, addon);
