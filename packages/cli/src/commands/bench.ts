@@ -1,0 +1,47 @@
+import { type BenchOptions, bench } from "@msig/ts-api/bench";
+import { type Command, InvalidArgumentError } from "commander";
+import { action } from "../action.ts";
+import { milliseconds, table } from "../format.ts";
+import { addSetOptions, addValidatorsOption, positiveInteger } from "../options.ts";
+
+const EXAMPLES = ["msig bench --validators 64 --signers 43 --runs 10", "msig bench --suite mimc --memory 512M"];
+
+function byteCount(text: string): number {
+  const [, amount, unit] = /^(\d+(?:\.\d+)?)\s*([KMG])(?:i?B)?$/i.exec(text) ?? [];
+  if (text === "0") return 0;
+  if (!unit) throw new InvalidArgumentError("Give a size with its unit, such as 512M or 2G, or 0 for no tables.");
+  return Math.floor(Number(amount) * 1024 ** ("KMG".indexOf(unit.toUpperCase()) + 1));
+}
+
+export function define(command: Command): void {
+  command.description(
+    "Time a resident prover on a throwaway committee, from signatures in to verified proof out. Each run proves a " +
+      "new message with a new draw of signers.",
+  );
+  addValidatorsOption(command, 64);
+  command.option("--signers <count>", "how many sign, by default two thirds", positiveInteger);
+  addSetOptions(command);
+  command
+    .option("--runs <count>", "how many proofs to time", positiveInteger, 10)
+    .option("--memory <size>", "the most that precomputed tables may take, such as 512M or 2G", byteCount);
+  action<BenchOptions & { memory?: number }>(command, EXAMPLES, async ({ options, work }) => {
+    const result = await bench({ ...options, tableBytes: options.memory, ...work });
+    const { signers, validators, suite, runs, runsMs } = result;
+    const rows = {
+      kernel: result.kernel,
+      constraints: result.constraints,
+      "key load": milliseconds(result.loadMs),
+      fastest: milliseconds(Math.min(...runsMs)),
+      slowest: milliseconds(Math.max(...runsMs)),
+    };
+    return {
+      json: result,
+      lines: [
+        `${signers} of ${validators} under ${suite}: a median of ${milliseconds(result.medianMs)} in ${runs} runs`,
+        ...table(rows),
+        "Median of each stage",
+        ...table(Object.fromEntries(result.stages.map(({ stage, ms }) => [stage, milliseconds(ms)]))),
+      ],
+    };
+  });
+}

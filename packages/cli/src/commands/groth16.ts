@@ -1,0 +1,21 @@
+import { kernel, proveCircom, writeJson } from "@msig/ts-api/internal";
+import type { Command } from "commander";
+import { action } from "../action.ts";
+
+export function define(command: Command): void {
+  command
+    .description("Prove any circom circuit over BN254, with rapidsnark's arguments and output.")
+    .argument("<zkey>", "the Groth16 proving key")
+    .argument("<wtns>", "the witness")
+    .argument("<proof>", "where to write the proof")
+    .argument("<public>", "where to write the public signals");
+  action(command, ["msig groth16 circuit.zkey witness.wtns proof.json public.json"], async ({ args, work }) => {
+    const [zkey = "", wtns = "", proofFile = "", publicFile = ""] = args;
+    const { proof, publicSignals, stages } = await proveCircom(zkey, wtns, work);
+    await Promise.all([writeJson(proofFile, proof), writeJson(publicFile, publicSignals)]);
+    return {
+      json: { publicSignals, stages, kernel: kernel(), files: [proofFile, publicFile] },
+      lines: [`Wrote ${proofFile}, ${publicFile}`],
+    };
+  });
+}

@@ -1,0 +1,46 @@
+import type { ProofResult, QuorumRequest } from "@msig/ts-api";
+import { folderFile, kernel, Prover, totalWeight, writeProof } from "@msig/ts-api/internal";
+import type { Command } from "commander";
+import { action, type Context, type Report } from "../action.ts";
+import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
+import { addQuorumOptions, type QuorumOptions, withQuorum } from "../quorum.ts";
+
+const EXAMPLES = [
+  'msig prove --msg "Hello world" --signatures signatures/',
+  "msig prove --msg 0xc0ffee --signers 0-42 --dir committee",
+];
+
+async function prove(context: Context<QuorumOptions>): Promise<Report> {
+  const { dir, work } = context;
+  const proveOnce = async (request: QuorumRequest): Promise<ProofResult & { prover: Prover; provingMs: number }> => {
+    using prover = await Prover.load(dir, { resident: false, ...work });
+    const start = performance.now();
+    return { ...(await prover.prove(request, work)), prover, provingMs: performance.now() - start };
+  };
+  const { proof, signedWeight, signers, rejected, stages, prover, provingMs } = await withQuorum(context, proveOnce);
+  const file = folderFile(dir, "proof");
+  await writeProof(file, proof);
+
+  const { set, keyOrigin } = prover;
+  const [root, m] = proof.input;
+  const rows = {
+    root,
+    "message hash": m,
+    signers: `${signers.length} of ${set.validators.length}`,
+    "signed weight": `${signedWeight} of ${totalWeight(set)}`,
+    "proving time": `${milliseconds(provingMs)} on the ${kernel()} kernel`,
+    key: KEY_ORIGINS[keyOrigin],
+  };
+  return {
+    json: { root, m, signedWeight, signers, rejected, provingMs, stages, kernel: kernel(), keyOrigin, file },
+    lines: [`Wrote ${file}`, ...table(rows)],
+  };
+}
+
+export function define(command: Command): void {
+  command.description(
+    "Prove that validators signed a message, into proof.json. Bad signatures are named and left out.",
+  );
+  addQuorumOptions(command);
+  action(command, EXAMPLES, prove);
+}

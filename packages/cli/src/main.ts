@@ -1,0 +1,43 @@
+// The entry point. Only the command that was asked for is loaded.
+
+import { Command, CommanderError } from "commander";
+import manifest from "../package.json" with { type: "json" };
+import { addSharedOptions } from "./action.ts";
+import { EXIT, reportFailure } from "./failure.ts";
+
+interface Registration {
+  summary: string;
+  load(): Promise<{ define(command: Command): void }>;
+}
+
+const COMMANDS: Record<string, Registration> = {
+  keygen: { summary: "make the keys of a test committee", load: () => import("./commands/keygen.ts") },
+  set: { summary: "make a validator set from public keys", load: () => import("./commands/set.ts") },
+  setup: { summary: "make the proving key and the verifying key", load: () => import("./commands/setup.ts") },
+  prove: { summary: "prove that validators signed a message", load: () => import("./commands/prove.ts") },
+  verify: { summary: "check a proof, its message and its root", load: () => import("./commands/verify.ts") },
+  export: { summary: "write the circuit or a witness for snarkjs", load: () => import("./commands/export.ts") },
+  groth16: { summary: "prove any circom circuit", load: () => import("./commands/groth16.ts") },
+  bench: { summary: "time proofs on this machine", load: () => import("./commands/bench.ts") },
+};
+
+const program = new Command("msig")
+  .description("Prove with one Groth16 proof that a quorum of validators signed a message.")
+  .version(manifest.version)
+  .enablePositionalOptions()
+  .helpCommand(false)
+  .showHelpAfterError("Add --help to see the options and an example.")
+  .exitOverride()
+  .addHelpText("after", "\nRun `msig COMMAND --help` for its options and an example.")
+  .hook("preSubcommand", async (_, command) => (await COMMANDS[command.name()]?.load())?.define(command));
+addSharedOptions(program);
+for (const [name, { summary }] of Object.entries(COMMANDS)) program.command(name).summary(summary);
+
+const given = process.argv.slice(2);
+const args = given[0] === "help" ? [...given.slice(1), "--help"] : given;
+try {
+  await program.parseAsync(args, { from: "user" });
+} catch (error) {
+  const askedForHelp = error instanceof CommanderError && error.exitCode === 0;
+  process.exitCode = askedForHelp ? EXIT.done : reportFailure(error, args.includes("--json"));
+}

@@ -1,0 +1,59 @@
+// Options that several commands take.
+
+import { messageBytes, readBytes, SUITES, textMessage } from "@msig/ts-api/internal";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { UsageError } from "./failure.ts";
+
+export function positiveInteger(text: string): number {
+  if (!/^0*[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError("Give a whole number, 1 or more.");
+  return Number(text);
+}
+
+/** Adds an option that also answers to `alias`, such as the prototype's name for it. */
+export function addAliasedOption(command: Command, option: Option, alias: string): void {
+  option.description += ` (also ${alias})`;
+  const twin = new Option(`${alias} <value>`).hideHelp();
+  command.addOption(option).addOption(twin);
+  command.on(`option:${twin.name()}`, (value: string) => {
+    (command as Command & NodeJS.EventEmitter).emit(`option:${option.name()}`, value);
+  });
+}
+
+export function addValidatorsOption(command: Command, fallback?: number): void {
+  const option = new Option("--validators <count>", "how many validators").argParser(positiveInteger);
+  addAliasedOption(command, fallback ? option.default(fallback) : option.makeOptionMandatory(), "--num-validators");
+}
+
+/** `--suite` and `--capacity`, which are the library's `SetOptions`. */
+export function addSetOptions(command: Command): void {
+  command.addOption(new Option("--suite <name>", "the signature suite, poseidon2 by default").choices(SUITES));
+  const capacity = new Option("--capacity <slots>", "slots in the circuit, by default the next power of two");
+  addAliasedOption(command, capacity.argParser(positiveInteger), "--maxK");
+}
+
+export interface MessageOptions {
+  msg?: string;
+  text?: string;
+  msgFile?: string;
+}
+
+export function addMessageOptions(command: Command): void {
+  command
+    .addOption(
+      new Option("--msg <message>", "UTF-8 text, or bytes when it starts with 0x").conflicts(["text", "msgFile"]),
+    )
+    .addOption(new Option("--text <text>", "text, even when it starts with 0x").conflicts("msgFile"))
+    .option("--msg-file <file>", "a file whose bytes are the message");
+}
+
+export async function optionalMessage({ msg, text, msgFile }: MessageOptions): Promise<Uint8Array | undefined> {
+  if (msg !== undefined) return messageBytes(msg);
+  if (text !== undefined) return textMessage(text);
+  return msgFile === undefined ? undefined : readBytes(msgFile);
+}
+
+export async function requiredMessage(options: MessageOptions): Promise<Uint8Array> {
+  const message = await optionalMessage(options);
+  if (message) return message;
+  throw new UsageError("No message is given.", "Give it with --msg, --text or --msg-file.");
+}

@@ -1,0 +1,94 @@
+// Times a resident prover on a throwaway committee.
+
+import { randomInt, randomUUID } from "node:crypto";
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { MsigError } from "./errors.ts";
+import { type Kernel, kernel, type WorkOptions } from "./native.ts";
+import { Prover, type StageTime } from "./prover.ts";
+import { setup } from "./setup.ts";
+import type { SecretKey } from "./signer/secret-key.ts";
+import type { Suite } from "./suite.ts";
+import { createTestCommittee, type TestCommitteeOptions } from "./test-committee.ts";
+
+export interface BenchOptions extends TestCommitteeOptions, WorkOptions {
+  /** By default two thirds of the validators, rounded up. */
+  signers?: number;
+  runs: number;
+  /** The most that the prover's precomputed tables may take, in bytes. */
+  tableBytes?: number;
+}
+
+export interface BenchResult {
+  suite: Suite;
+  validators: number;
+  capacity: number;
+  signers: number;
+  runs: number;
+  constraints: number;
+  kernel: Kernel;
+  /** Loading the key and precomputing, which happens once. */
+  loadMs: number;
+  /** From signatures in to verified proof out. */
+  medianMs: number;
+  runsMs: number[];
+  /** The median of each stage. */
+  stages: StageTime[];
+}
+
+function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  const middle = sorted.slice((sorted.length - 1) >> 1, (sorted.length >> 1) + 1);
+  return middle.reduce((sum, value) => sum + value, 0) / middle.length;
+}
+
+function sample(keys: SecretKey[], count: number): SecretKey[] {
+  const left = [...keys];
+  return Array.from({ length: count }, () => left.splice(randomInt(left.length), 1)).flat();
+}
+
+function medianStages(times: StageTime[]): StageTime[] {
+  return [...new Set(times.map(({ stage }) => stage))].map((stage) => ({
+    stage,
+    ms: median(times.filter((time) => time.stage === stage).map(({ ms }) => ms)),
+  }));
+}
+
+/** Each run proves a new message with a new draw of signers. Signing is not timed, and no run is discarded. */
+export async function bench(options: BenchOptions): Promise<BenchResult> {
+  const { validators, signers = Math.ceil((2 * validators) / 3), runs, tableBytes, signal, onProgress } = options;
+  if (!(signers >= 1 && signers <= validators && runs >= 1)) {
+    throw new MsigError("INVALID_ARGUMENT", `Cannot time ${runs} runs of ${signers} signers among ${validators}.`, {
+      hint: `Give from 1 to ${validators} signers, and at least one run.`,
+    });
+  }
+  const used = kernel();
+  const dir = await mkdtemp(join(tmpdir(), "msig-bench-"));
+  let prover: Prover | undefined;
+  try {
+    const { set, secretKeys } = await createTestCommittee(dir, options);
+    const { constraints } = await setup(dir, { signal, onProgress });
+    const loadStart = performance.now();
+    prover = await Prover.load(dir, { resident: true, tableBytes, signal, onProgress });
+    const loadMs = performance.now() - loadStart;
+
+    const runsMs: number[] = [];
+    const stages: StageTime[] = [];
+    for (let run = 0; run < runs; run++) {
+      onProgress?.({ stage: "proofs", done: run, total: runs });
+      const message = randomUUID();
+      const signatures = sample(secretKeys, signers).map((key) => key.sign(message, set.suite));
+      const start = performance.now();
+      const result = await prover.prove({ message, signatures }, { signal });
+      runsMs.push(performance.now() - start);
+      if (result.signers.length !== signers) throw new MsigError("INTERNAL", "The prover left out a good signature.");
+      stages.push(...result.stages);
+    }
+    const shape = { suite: set.suite, validators, capacity: set.capacity, signers, runs, constraints };
+    return { ...shape, kernel: used, loadMs, medianMs: median(runsMs), runsMs, stages: medianStages(stages) };
+  } finally {
+    prover?.dispose();
+    await rm(dir, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,29 @@
+import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
+
+/** `0x` and hex digits. */
+export type Hex = `0x${string}`;
+
+/** The order of BN254's scalar field, which is also the field of BabyJubJub's coordinates. */
+export const FIELD_ORDER = 21888242871839275222246405745257275088548364400416034343698204186575808495617n;
+
+export function toHex(bytes: Uint8Array): Hex {
+  return `0x${bytesToHex(bytes)}`;
+}
+
+/** The bytes of an even number of hex digits, in either case, with or without `0x`. */
+export function parseHex(text: string): Uint8Array | undefined {
+  const digits = text.replace(/^0x/i, "");
+  return digits.length % 2 === 0 && !/[^0-9a-f]/i.test(digits) ? hexToBytes(digits) : undefined;
+}
+
+/** `0x` and 64 hex digits: how every field element is written. */
+export function toWord(value: bigint): Hex {
+  return `0x${value.toString(16).padStart(64, "0")}`;
+}
+
+/** An integer below 2²⁵⁶, from decimal digits or from `0x` and hex digits. */
+export function parseWord(text: string): bigint | undefined {
+  if (!/^(\d{1,78}|0x[0-9a-f]{1,64})$/i.test(text)) return undefined;
+  const value = BigInt(text);
+  return value >> 256n === 0n ? value : undefined;
+}

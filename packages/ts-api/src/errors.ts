@@ -1,0 +1,39 @@
+import type { NativeErrorCode } from "@msig/core-native";
+
+/** Why a call failed. Codes are stable; the wording of messages is not. */
+export type ErrorCode =
+  | NativeErrorCode
+  | "INVALID_KEY"
+  | "INVALID_MESSAGE"
+  | "FILE_NOT_FOUND"
+  /** The call would replace a key or a secret. */
+  | "FILE_EXISTS"
+  /** The native core is missing, or does not load. */
+  | "NOT_BUILT";
+
+export interface ErrorDetails {
+  /** The next step, as a sentence. */
+  hint?: string;
+  cause?: unknown;
+}
+
+/** Every error that msig throws on purpose. None holds a secret. Other packages extend it with codes of their own. */
+export class MsigError<Code extends string = ErrorCode> extends Error {
+  override name = "MsigError";
+  readonly code: Code;
+  /** What went wrong, naming the file or value. `message` is this followed by `hint`. */
+  readonly summary: string;
+  readonly hint: string | undefined;
+
+  constructor(code: NoInfer<Code>, summary: string, { hint, cause }: ErrorDetails = {}) {
+    super(hint ? `${summary} ${hint}` : summary, cause === undefined ? undefined : { cause });
+    this.code = code;
+    this.summary = summary;
+    this.hint = hint;
+  }
+}
+
+/** Shows input in a message, unless it is long enough to be a secret that was put in the wrong place. */
+export function quote(value: string): string {
+  return value.length <= 40 ? JSON.stringify(value) : `(${value.length} characters, not shown)`;
+}

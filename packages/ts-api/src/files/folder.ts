@@ -1,0 +1,17 @@
+import { join } from "node:path";
+
+const FILE_NAMES = {
+  validators: "validators.json",
+  keys: "keys.json",
+  root: "merkle_root.txt",
+  provingKey: "circuit.zkey",
+  keyRecord: "circuit.zkey.json",
+  verifyingKey: "verification_key.json",
+  proof: "proof.json",
+  deployment: "deployment.json",
+} as const;
+
+/** The path of one of the files in a committee's folder. */
+export function folderFile(dir: string, file: keyof typeof FILE_NAMES): string {
+  return join(dir, FILE_NAMES[file]);
+}

@@ -1,0 +1,148 @@
+import { parse } from "lossless-json";
+import { type Hex, parseHex, parseWord, toHex, toWord } from "../encoding.ts";
+import { MsigError } from "../errors.ts";
+import { readText, type WriteOptions, writeText } from "./io.ts";
+
+/** The version of every format that msig defines. A file without one, as the prototype writes them, is version 1. */
+export const FORMAT_VERSION = 1;
+
+/**
+ * A place in a JSON file. Each getter returns the value there, or throws an error that names the file and the place
+ * but never the value. Numbers are held as their digits, so none is rounded.
+ */
+export class Json {
+  readonly #value: unknown;
+  readonly #file: string;
+  readonly #hint: string;
+  readonly #place: string;
+
+  private constructor(value: unknown, file: string, hint: string, place: string) {
+    this.#value = value;
+    this.#file = file;
+    this.#hint = hint;
+    this.#place = place;
+  }
+
+  /** `hint` says how to come by a good file. */
+  static parse(text: string, file: string, hint: string): Json {
+    let value: unknown;
+    try {
+      value = parse(text, null, (digits) => digits);
+    } catch (error) {
+      // The parser's own message quotes the text, which may hold secrets.
+      const { message } = error as Error;
+      const line = text.slice(0, Number(/at position (\d+)/.exec(message)?.[1])).split("\n").length;
+      const fault = message.startsWith("Duplicate key") ? "gives one field twice" : "is not valid JSON";
+      throw new MsigError("INVALID_FILE", `${file} ${fault}, at line ${line}.`, { hint });
+    }
+    return new Json(value, file, hint, "");
+  }
+
+  static async read(path: string, hint: string): Promise<Json> {
+    return Json.parse(await readText(path, hint), path, hint);
+  }
+
+  /** The file and the place in it, such as `keys.json keys[3]`. */
+  get source(): string {
+    return `${this.#file} ${this.#place}`.trimEnd();
+  }
+
+  get isList(): boolean {
+    return Array.isArray(this.#value);
+  }
+
+  get isText(): boolean {
+    return typeof this.#value === "string";
+  }
+
+  /** This place, unless it is missing or null. */
+  get optional(): Json | undefined {
+    return this.#value === undefined || this.#value === null ? undefined : this;
+  }
+
+  /** An error that says of this place that it `fault`. */
+  error(fault: string): MsigError {
+    return new MsigError("INVALID_FILE", `${this.source} ${fault}.`, { hint: this.#hint });
+  }
+
+  /** This file, unless a later release wrote it in a format that this one would misread. */
+  versioned(): Json {
+    const version = this.get("version").optional?.count() ?? FORMAT_VERSION;
+    if (version === FORMAT_VERSION) return this;
+    throw new MsigError("INVALID_FILE", `${this.#file} has format version ${version}, which this msig cannot read.`, {
+      hint: "Upgrade msig.",
+    });
+  }
+
+  fields(): string[] {
+    if (typeof this.#value !== "object" || this.#value === null || this.isList) throw this.#expected("an object");
+    return Object.keys(this.#value);
+  }
+
+  get(field: string): Json {
+    const value = this.fields().includes(field) ? (this.#value as Record<string, unknown>)[field] : undefined;
+    return new Json(value, this.#file, this.#hint, this.#place ? `${this.#place}.${field}` : field);
+  }
+
+  list(length?: number): Json[] {
+    if (!Array.isArray(this.#value) || (length !== undefined && this.#value.length !== length)) {
+      throw this.#expected(length === undefined ? "a list" : `a list of ${length}`);
+    }
+    return this.#value.map((value, index) => new Json(value, this.#file, this.#hint, `${this.#place}[${index}]`));
+  }
+
+  text(): string {
+    if (typeof this.#value !== "string") throw this.#expected("a string or a number");
+    return this.#value;
+  }
+
+  oneOf<Choice extends string>(choices: readonly Choice[]): Choice {
+    const choice = choices.find((candidate) => candidate === this.#value);
+    if (choice === undefined) throw this.#expected(choices.join(" or "));
+    return choice;
+  }
+
+  /** From a bare number, a decimal string or a `0x` string. */
+  integer(): bigint {
+    const value = parseWord(this.text());
+    if (value === undefined) throw this.#expected("a whole number below 2^256");
+    return value;
+  }
+
+  count(): number {
+    const value = Number(this.integer());
+    if (!Number.isSafeInteger(value)) throw this.error("is too large");
+    return value;
+  }
+
+  word(): Hex {
+    return toWord(this.integer());
+  }
+
+  hex(length?: number): Hex {
+    const bytes = parseHex(this.text());
+    if (!bytes || (length !== undefined && bytes.length !== length)) {
+      throw this.#expected(length === undefined ? "bytes in hex" : `${length} bytes in hex`);
+    }
+    return toHex(bytes);
+  }
+
+  #expected(kind: string): MsigError {
+    return this.error(this.#value === undefined ? "is missing" : `is not ${kind}`);
+  }
+}
+
+/** JSON in which a bigint is a decimal string. */
+export function toJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, (_, item) => (typeof item === "bigint" ? item.toString() : item), indent);
+}
+
+/** Writes a format that someone else defines. */
+export function writeJson(path: string, value: unknown, options?: WriteOptions): Promise<void> {
+  return writeText(path, `${toJson(value, 2)}\n`, options);
+}
+
+/** Writes one of msig's own formats. */
+export function writeVersionedJson(path: string, value: object, options?: WriteOptions): Promise<void> {
+  return writeJson(path, { version: FORMAT_VERSION, ...value }, options);
+}

@@ -1,0 +1,40 @@
+// `validators.json`, and `merkle_root.txt`, which repeats its root for the prototype's scripts.
+
+import type { ValidatorSet } from "../set/set.ts";
+import { SUITES } from "../suite.ts";
+import { folderFile } from "./folder.ts";
+import { exists, writeText } from "./io.ts";
+import { Json, writeVersionedJson } from "./json.ts";
+
+const HINT =
+  "Make it with `msig set create FILE` from a list of public keys or a keys.json, or with `msig keygen --validators N`. " +
+  "--dir names the folder.";
+
+/** The set as the file has it. Its keys and root are not checked: `readSet` does that. */
+export async function readUncheckedSet(dir: string): Promise<ValidatorSet> {
+  const json = (await Json.read(folderFile(dir, "validators"), HINT)).versioned();
+  return {
+    suite: json.get("suite").oneOf(SUITES),
+    capacity: json.get("capacity").count(),
+    root: json.get("root").word(),
+    validators: json
+      .get("validators")
+      .list()
+      .map((entry) => {
+        const name = entry.get("name").optional?.text();
+        const validator = { publicKey: entry.get("publicKey").hex(32), weight: entry.get("weight").integer() };
+        return name ? { ...validator, name } : validator;
+      }),
+  };
+}
+
+export function writeRoot(dir: string, set: ValidatorSet): Promise<void> {
+  return writeText(folderFile(dir, "root"), `${set.root}\n`);
+}
+
+/** Writes `validators.json` in place of any earlier one. A `merkle_root.txt` beside it is kept in step. */
+export async function writeSet(dir: string, set: ValidatorSet): Promise<void> {
+  const { suite, capacity, root, validators } = set;
+  await writeVersionedJson(folderFile(dir, "validators"), { suite, capacity, root, validators });
+  if (await exists(folderFile(dir, "root"))) await writeRoot(dir, set);
+}

@@ -1,0 +1,18 @@
+// For msig's own packages, with no promise of stability. Nothing here loads curve arithmetic or a CSV parser, so the
+// commands whose start-up time matters import from here alone.
+
+export { proveCircom } from "./circom.ts";
+export { type Hex, parseWord, toWord } from "./encoding.ts";
+export { type ErrorDetails, MsigError, quote } from "./errors.ts";
+export { folderFile } from "./files/folder.ts";
+export { exists, fileError, readBytes, writeText } from "./files/io.ts";
+export { Json, toJson, writeJson, writeVersionedJson } from "./files/json.ts";
+export { keyOrigin, readKeyRecord } from "./files/key-record.ts";
+export { writeProof } from "./files/proof.ts";
+export { readSignatures } from "./files/signatures.ts";
+export { messageBytes, textMessage } from "./message.ts";
+export { kernel } from "./native.ts";
+export { Prover } from "./prover.ts";
+export { NoSignersError } from "./quorum.ts";
+export { totalWeight } from "./set/set.ts";
+export { SUITES } from "./suite.ts";

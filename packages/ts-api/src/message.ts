@@ -1,0 +1,34 @@
+import { keccak_256 } from "@noble/hashes/sha3.js";
+import { utf8ToBytes } from "@noble/hashes/utils.js";
+import { FIELD_ORDER, type Hex, parseHex, toHex, toWord } from "./encoding.ts";
+import { MsigError, quote } from "./errors.ts";
+
+/** Bytes, or a string: hex when it starts with `0x`, and UTF-8 text otherwise. */
+export type Message = string | Uint8Array;
+
+/** The UTF-8 bytes of `text`, even when it starts with `0x`. */
+export function textMessage(text: string): Uint8Array {
+  if (/\p{Surrogate}/u.test(text)) {
+    throw new MsigError("INVALID_MESSAGE", "The message has half of a surrogate pair, which UTF-8 cannot hold.", {
+      hint: "Give its bytes instead.",
+    });
+  }
+  return utf8ToBytes(text);
+}
+
+export function messageBytes(message: Message): Uint8Array {
+  if (message instanceof Uint8Array) return message;
+  if (typeof message !== "string") throw new MsigError("INVALID_MESSAGE", "A message is a string or a Uint8Array.");
+  if (!message.startsWith("0x")) return textMessage(message);
+  const bytes = parseHex(message);
+  if (bytes) return bytes;
+  const fault = /^0x[0-9a-f]*$/i.test(message) ? "has an odd number of hex digits" : "is not hex";
+  throw new MsigError("INVALID_MESSAGE", `The message ${quote(message)} starts with 0x but ${fault}.`, {
+    hint: "Write two hex digits for each byte. If it is meant as text, use --text (textMessage() in the library).",
+  });
+}
+
+/** `m`, the message as signatures and proofs hold it: Keccak-256, read big-endian, modulo the field order. */
+export function hashMessage(message: Message): Hex {
+  return toWord(BigInt(toHex(keccak_256(messageBytes(message)))) % FIELD_ORDER);
+}

@@ -1,0 +1,63 @@
+// The one place where progress, cancellation and errors cross to and from the native core.
+
+import { CancelToken, kernel as nativeKernel, type Watch } from "@msig/core-native";
+import { type ErrorCode, MsigError } from "./errors.ts";
+
+/** `done` of `total` steps of the named stage are finished. */
+export interface Progress {
+  stage: string;
+  done: number;
+  total: number;
+}
+
+export interface WorkOptions {
+  onProgress?: (progress: Progress) => void;
+  /** When it aborts, the work rejects with the code `ABORTED` at its next checkpoint. */
+  signal?: AbortSignal;
+}
+
+export interface NativeCall extends WorkOptions {
+  /** The next step for each code that this call can end with. */
+  hints?: Partial<Record<ErrorCode, string>>;
+  /** The file that an error is about, when the native core cannot know. */
+  file?: string;
+}
+
+function translate(cause: unknown, { hints, file }: NativeCall): MsigError {
+  if (cause instanceof MsigError) return cause;
+  const { code, message } = cause as { code?: string; message: string };
+  // Node-API's own codes, such as `StringExpected`, mean that an argument has the wrong type.
+  const ours = (code && /^[A-Z_]+$/.test(code) ? code : code ? "INVALID_ARGUMENT" : "INTERNAL") as ErrorCode;
+  const summary = `${file && ours !== "NOT_BUILT" ? `${file}: ` : ""}${message.replace(/\.?$/, ".")}`;
+  return new MsigError(ours, summary, { hint: hints?.[ours], cause });
+}
+
+export async function callNative<Result>(
+  work: (watch: Watch) => Promise<Result>,
+  call: NativeCall = {},
+): Promise<Result> {
+  const { signal, onProgress } = call;
+  if (signal?.aborted) throw new MsigError("ABORTED", "The work was stopped.", { cause: signal.reason });
+  let token: CancelToken | undefined;
+  const cancel = (): void => token?.cancel();
+  try {
+    token = signal && new CancelToken();
+    signal?.addEventListener("abort", cancel);
+    return await work({ onProgress, cancel: token });
+  } catch (cause) {
+    throw translate(cause, call);
+  } finally {
+    signal?.removeEventListener("abort", cancel);
+  }
+}
+
+export type Kernel = "ifma" | "scalar";
+
+/** The arithmetic that this process proves with: AVX-512 IFMA where the CPU has it, unless `MSIG_KERNEL=scalar`. */
+export function kernel(): Kernel {
+  try {
+    return nativeKernel();
+  } catch (cause) {
+    throw translate(cause, {});
+  }
+}

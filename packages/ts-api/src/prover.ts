@@ -1,0 +1,109 @@
+import { Prover as NativeProver, type VerifyingKey } from "@msig/core-native";
+import { openSet } from "./committee.ts";
+import type { Hex } from "./encoding.ts";
+import { MsigError } from "./errors.ts";
+import { folderFile } from "./files/folder.ts";
+import { requireFile } from "./files/io.ts";
+import { type KeyOrigin, keyOrigin, readKeyRecord } from "./files/key-record.ts";
+import type { QuorumProof } from "./files/proof.ts";
+import { callNative, type WorkOptions } from "./native.ts";
+import { type Attendance, type QuorumRequest, seatQuorum } from "./quorum.ts";
+import type { ValidatorSet } from "./set/set.ts";
+
+export interface ProverOptions extends WorkOptions {
+  /** The set to prove for, in place of the folder's `validators.json`. */
+  set?: ValidatorSet;
+  /** Spend time and memory while loading to make each proof faster. On by default; turn it off for a single proof. */
+  resident?: boolean;
+  /** The most that a resident prover's precomputed tables may take, in bytes. */
+  tableBytes?: number;
+}
+
+export interface StageTime {
+  stage: string;
+  ms: number;
+}
+
+export interface ProofResult extends Attendance {
+  proof: QuorumProof;
+  /** The weight that the proof publishes. */
+  signedWeight: bigint;
+  stages: StageTime[];
+}
+
+const REPLACE_KEY = "Copy the key again from whoever ran the setup, or make new keys with `msig setup --force`.";
+const KEY_HINTS = { INVALID_FILE: REPLACE_KEY, KEY_MISMATCH: REPLACE_KEY };
+
+/**
+ * Holds one proving key and one set, and proves any number of messages, also at the same time. It never sees a secret.
+ *
+ * @example
+ * const prover = await Prover.load("committee");
+ * const { proof } = await prover.prove({ message: "Hello world", signatures });
+ * prover.dispose();
+ */
+export class Prover {
+  readonly set: ValidatorSet;
+  readonly keyOrigin: KeyOrigin;
+  readonly verifyingKey: VerifyingKey;
+  readonly #native: NativeProver;
+  readonly #zkeyPath: string;
+
+  private constructor(native: NativeProver, zkeyPath: string, set: ValidatorSet, origin: KeyOrigin) {
+    this.#native = native;
+    this.#zkeyPath = zkeyPath;
+    this.set = set;
+    this.keyOrigin = origin;
+    this.verifyingKey = native.verifyingKey;
+  }
+
+  /** Loads the folder's `circuit.zkey`, and checks it against the digest that `setup` recorded. */
+  static async load(dir: string, options: ProverOptions = {}): Promise<Prover> {
+    const { resident = true, tableBytes } = options;
+    const path = folderFile(dir, "provingKey");
+    const { set, committee } = await openSet(dir, options.set);
+    await requireFile(path, "Make it with `msig setup`.");
+    const record = await readKeyRecord(dir);
+    if (record && (record.circuit.suite !== set.suite || record.circuit.capacity !== set.capacity)) {
+      const { suite, capacity } = record.circuit;
+      const summary = `${path} is for ${capacity} ${suite} slots, but the set has ${set.capacity} ${set.suite} slots.`;
+      throw new MsigError("KEY_MISMATCH", summary, {
+        hint: `Make the set with --suite ${suite} --capacity ${capacity}, or make new keys with \`msig setup --force\`.`,
+      });
+    }
+    const native = await callNative(
+      (watch) => NativeProver.load(path, committee, { digest: record?.zkeyDigest, resident, tableBytes }, watch),
+      { ...options, hints: KEY_HINTS },
+    );
+    return new Prover(native, path, set, keyOrigin(record));
+  }
+
+  /** Proves the valid signatures and reports the others. The proof has been verified. */
+  async prove(request: QuorumRequest, options: WorkOptions = {}): Promise<ProofResult> {
+    const { quorum, messageHex, attendance } = seatQuorum(this.set, request);
+    const { proof, tally } = await callNative((watch) => this.#native.prove(quorum, watch), {
+      ...options,
+      hints: {
+        PROOF_FAILED: `${this.#zkeyPath} may be damaged. ${REPLACE_KEY}`,
+        INSUFFICIENT_WEIGHT: "Collect more signatures, or claim less.",
+        UNPROVABLE_SIGNATURE: "Ask that validator to sign again.",
+      },
+    });
+    const input = proof.input as QuorumProof["input"];
+    return {
+      proof: { proof: proof.proof as Hex[], input, messageHex },
+      signedWeight: BigInt(input[2]),
+      ...attendance(tally),
+      stages: proof.stages,
+    };
+  }
+
+  /** Frees the key once running proofs end. */
+  dispose(): void {
+    this.#native.dispose();
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+}

@@ -1,0 +1,70 @@
+import { parseHex, toHex, toWord } from "../encoding.ts";
+import { MsigError, quote } from "../errors.ts";
+import { decodePublicKey } from "../signer/curve.ts";
+import { checkSuite, DEFAULT_SUITE, type Suite } from "../suite.ts";
+import { type Slot, setRoot } from "./root.ts";
+import { chooseCapacity, type Validator, type ValidatorSet } from "./set.ts";
+
+export interface ValidatorEntry {
+  publicKey: string;
+  /** From 1 to below 2⁹⁶, and 1 by default. */
+  weight?: bigint;
+  name?: string;
+  /** What errors call this entry, such as `keys.csv line 3`. By default its slot. */
+  source?: string;
+}
+
+export interface SetOptions {
+  /** `poseidon2` by default. */
+  suite?: Suite;
+  /** By default the smallest power of two that holds the set. */
+  capacity?: number;
+}
+
+function checkWeight(suite: Suite, weight: bigint, source: string): void {
+  if (typeof weight !== "bigint" || weight < 1n || weight >= 1n << 96n) {
+    throw new MsigError("INVALID_SET", `${source} has the weight ${quote(String(weight))}.`, {
+      hint: "Give a whole number from 1 to below 2^96 (a bigint in the library).",
+    });
+  }
+  if (suite === "mimc" && weight !== 1n) {
+    throw new MsigError("INVALID_SET", `${source} has the weight ${weight}, but every weight is 1 under mimc.`, {
+      hint: "Drop the weights, or use the suite poseidon2.",
+    });
+  }
+}
+
+/**
+ * Checks the rules that proofs take on trust (distinct keys of prime order, weights in range) and computes the root.
+ *
+ * @example
+ * const set = createSet([{ publicKey: alice, weight: 3n }, { publicKey: bob }]);
+ */
+export function createSet(entries: readonly ValidatorEntry[], options: SetOptions = {}): ValidatorSet {
+  const suite = checkSuite(options.suite ?? DEFAULT_SUITE);
+  const capacity = chooseCapacity(suite, entries.length, options.capacity);
+  const sources = new Map<string, string>();
+  const validators: Validator[] = [];
+  const slots: Slot[] = [];
+  for (const [slot, { weight = 1n, name, source = `Slot ${slot}`, ...entry }] of entries.entries()) {
+    const bytes = parseHex(entry.publicKey);
+    const point = decodePublicKey(bytes);
+    if (!bytes || !point) {
+      const fault = bytes?.length === 32 ? "is not a BabyJubJub point of prime order" : "is not 0x and 64 hex digits";
+      throw new MsigError("INVALID_SET", `${source} has a public key that ${fault}.`, {
+        hint: "Ask the validator for its public key again.",
+      });
+    }
+    const publicKey = toHex(bytes);
+    if (sources.has(publicKey)) {
+      throw new MsigError("INVALID_SET", `${sources.get(publicKey)} and ${source} have the same key, ${publicKey}.`, {
+        hint: "Remove one of them.",
+      });
+    }
+    checkWeight(suite, weight, source);
+    sources.set(publicKey, source);
+    validators.push({ publicKey, weight, ...(name ? { name } : {}) });
+    slots.push({ ...point.toAffine(), weight });
+  }
+  return { suite, capacity, root: toWord(setRoot(suite, capacity, slots)), validators };
+}

@@ -1,0 +1,10 @@
+// Keys, signatures and sets. Nothing here imports Node or the native core, so it runs in a browser too.
+
+export type { Hex } from "../encoding.ts";
+export { type ErrorCode, MsigError } from "../errors.ts";
+export { hashMessage, type Message, textMessage } from "../message.ts";
+export { createSet, type SetOptions, type ValidatorEntry } from "../set/create.ts";
+export { totalWeight, type Validator, type ValidatorSet } from "../set/set.ts";
+export type { Suite } from "../suite.ts";
+export { type SignatureCheck, verifySignature } from "./schnorr.ts";
+export { SecretKey, type SignedMessage } from "./secret-key.ts";

@@ -1,0 +1,57 @@
+import { bytesToNumberBE } from "@noble/curves/utils.js";
+import { randomBytes } from "@noble/hashes/utils.js";
+import { type Hex, toHex, toWord } from "../encoding.ts";
+import { MsigError } from "../errors.ts";
+import { hashMessage, type Message, messageBytes } from "../message.ts";
+import { checkSuite, DEFAULT_SUITE, type Suite } from "../suite.ts";
+import { type Coordinates, encodePoint, GROUP_ORDER, Point } from "./curve.ts";
+import { drawNonce, signWithNonce } from "./schnorr.ts";
+
+/** What a validator hands to whoever proves. As JSON, it is one line of a signature file. */
+export interface SignedMessage {
+  publicKey: Hex;
+  signature: Hex;
+  messageHex: Hex;
+  suite: Suite;
+}
+
+/** A validator's secret. Printing or serialising it shows only its public key. */
+export class SecretKey {
+  readonly publicKey: Hex;
+  readonly #scalar: bigint;
+  readonly #point: Coordinates;
+
+  private constructor(scalar: bigint) {
+    this.#scalar = scalar;
+    this.#point = Point.BASE.multiply(scalar).toAffine();
+    this.publicKey = toHex(encodePoint(this.#point));
+  }
+
+  static generate(): SecretKey {
+    // 512 bits, so that the reduction leaves no bias worth the name.
+    return new SecretKey((bytesToNumberBE(randomBytes(64)) % (GROUP_ORDER - 1n)) + 1n);
+  }
+
+  /** From up to 64 hex digits, big-endian, with or without `0x`. */
+  static fromHex(hex: string): SecretKey {
+    const digits = /^(?:0x)?([0-9a-f]{1,64})$/i.exec(hex)?.[1];
+    const scalar = BigInt(`0x${digits ?? 0}`);
+    if (scalar === 0n || scalar >= GROUP_ORDER) {
+      throw new MsigError("INVALID_KEY", "A secret key is a hex number from 1 to below BabyJubJub's group order.");
+    }
+    return new SecretKey(scalar);
+  }
+
+  /** The secret itself, as `fromHex` takes it. */
+  reveal(): Hex {
+    return toWord(this.#scalar);
+  }
+
+  sign(message: Message, suite: Suite = DEFAULT_SUITE): SignedMessage {
+    const bytes = messageBytes(message);
+    const m = BigInt(hashMessage(bytes));
+    const nonce = drawNonce(checkSuite(suite), this.#scalar, m);
+    const signature = toHex(signWithNonce(suite, this.#scalar, this.#point, m, nonce));
+    return { publicKey: this.publicKey, signature, messageHex: toHex(bytes), suite };
+  }
+}

@@ -1,0 +1,30 @@
+import { type VerifyingKey, verify } from "@msig/core-native";
+import type { Hex } from "./encoding.ts";
+import type { QuorumProof } from "./files/proof.ts";
+import { hashMessage, type Message } from "./message.ts";
+import { callNative } from "./native.ts";
+
+export interface Expectation {
+  verifyingKey: VerifyingKey;
+  /** The root of the set that you trust. Anyone can prove for a set of their own. */
+  root: Hex;
+  /** The message that you expect. By default, the one that the proof carries. */
+  message?: Message;
+}
+
+/** A valid proof shows only that `signedWeight` signed: the caller compares that with its threshold. */
+export type Verdict = { valid: true; signedWeight: bigint } | { valid: false; reason: string };
+
+/** Checks a proof, its message and its root. */
+export async function verifyProof(proof: QuorumProof, { verifyingKey, root, message }: Expectation): Promise<Verdict> {
+  const [provedRoot, m, signedWeight] = proof.input;
+  const invalid = (reason: string): Verdict => ({ valid: false, reason });
+  if (BigInt(m) !== BigInt(hashMessage(proof.messageHex)))
+    return invalid("its messageHex is not the message it proves");
+  if (message !== undefined && BigInt(m) !== BigInt(hashMessage(message))) return invalid("it is for another message");
+  if (BigInt(provedRoot) !== BigInt(root)) return invalid(`it is for the set with root ${provedRoot}, not ${root}`);
+  if (!(await callNative(() => verify(verifyingKey, proof.proof, proof.input)))) {
+    return invalid("it fails under this verifying key, so it was altered or made with the keys of another setup");
+  }
+  return { valid: true, signedWeight: BigInt(signedWeight) };
+}
