@@ -34,7 +34,9 @@ async function gather({ options, dir }: Context<QuorumOptions>, message: Uint8Ar
 }
 
 function describe({ source, slot, name, publicKey, reason }: Rejection): string {
-  const who = [slot === undefined ? undefined : `slot ${slot}`, name, publicKey].filter(Boolean).join(", ");
+  const who = [slot === undefined ? undefined : `slot ${slot}`, name && JSON.stringify(name), publicKey]
+    .filter(Boolean)
+    .join(", ");
   return `left out ${source}${who ? ` (${who})` : ""}: ${reason}`;
 }
 

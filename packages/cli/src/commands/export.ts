@@ -10,6 +10,7 @@ const WITNESS_EXAMPLE = 'msig export witness quorum.wtns --msg "Hello world" --s
 export function define(command: Command): void {
   command
     .description("Write the circuit or a witness in iden3's formats, for snarkjs and rapidsnark.")
+    .helpCommand(false)
     .addHelpText("after", `\nExamples:\n  ${R1CS_EXAMPLE}\n  ${WITNESS_EXAMPLE}`);
 
   const r1cs = command

@@ -8,7 +8,10 @@ import { addSetOptions } from "../options.ts";
 const EXAMPLES = ["msig set create validators.csv --dir committee", "msig set create keys.json"];
 
 export function define(command: Command): void {
-  command.description("Work with the validator set.").addHelpText("after", `\nExample:\n  ${EXAMPLES[0]}`);
+  command
+    .description("Work with the validator set.")
+    .helpCommand(false)
+    .addHelpText("after", `\nExample:\n  ${EXAMPLES[0]}`);
   const create = command
     .command("create")
     .summary("write validators.json from a list of public keys")

@@ -60,13 +60,13 @@ function publicKeyOf(cells: Cells, source: string): string {
 }
 
 function entryOf(cells: Cells, source: string): ValidatorEntry {
-  const { weight = "1", name } = cells;
+  const { weight, name } = cells;
   const publicKey = publicKeyOf(cells, source);
-  if (!/^\d+$/.test(weight)) {
+  if (weight !== undefined && !/^\d+$/.test(weight)) {
     const hint = "Write it out as a whole number, in digits only.";
     throw refuse(`${source} has the weight ${quote(weight)}.`, hint);
   }
-  return { publicKey, weight: BigInt(weight), name, source };
+  return { publicKey, weight: weight === undefined ? undefined : BigInt(weight), name, source };
 }
 
 function jsonEntry(item: Json): ValidatorEntry {
@@ -144,5 +144,9 @@ export async function createSetFromFile(path: string, options: SetOptions = {}):
   const text = await readText(path);
   const list = /^\s*[[{]/.test(text) ? jsonList(Json.parse(text, path, HINT)) : csvList(text, path);
   if (list.entries.length === 0) throw refuse(`${path} lists no validator.`);
+  const unweighted = list.entries.find(({ weight }) => weight === undefined);
+  if (unweighted && list.entries.some(({ weight }) => weight !== undefined)) {
+    throw refuse(`${unweighted.source} has no weight, though others do.`, "Give every validator a weight, or none.");
+  }
   return createSet(list.entries, { suite: options.suite ?? list.suite, capacity: options.capacity ?? list.capacity });
 }
