@@ -1,0 +1,143 @@
+//! The constraint system, for setup and export.
+
+use ark_relations::gr1cs::{ConstraintSynthesizer, ConstraintSystemRef, LinearCombination, SynthesisError, Variable};
+
+use crate::{
+    Error, Fr, SetError, Suite,
+    backend::{Combination, Count, Number, Rows, Template, Unknown},
+    gadgets::{
+        Witness, quorum, set,
+        slot::{Signer, slot},
+        statement,
+    },
+};
+
+/// The most slots that a circuit can have.
+pub const MAX_CAPACITY: usize = 4096;
+
+/// The circuit of one suite for one number of slots. Its public inputs are `root`, `m` and `signedWeight`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Circuit {
+    suite: Suite,
+    capacity: usize,
+}
+
+/// The size of a constraint system.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Shape {
+    /// All wires: the constant, the public inputs and the private ones.
+    pub wires: usize,
+    /// The rows, without those that a Groth16 setup adds to bind the constant and the public inputs.
+    pub constraints: usize,
+}
+
+impl Circuit {
+    /// Changes whenever any circuit's matrices do, since a proving key fits only one version.
+    pub const VERSION: u32 = 1;
+
+    /// The circuit with `capacity` slots.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidSet`] unless the capacity is from 2 to [`MAX_CAPACITY`], and under `mimc` a power of two.
+    pub fn new(suite: Suite, capacity: usize) -> Result<Self, Error> {
+        if !(2..=MAX_CAPACITY).contains(&capacity) {
+            Err(SetError::CapacityOutOfRange { capacity }.into())
+        } else if suite == Suite::Mimc && !capacity.is_power_of_two() {
+            Err(SetError::CapacityNotPowerOfTwo { capacity }.into())
+        } else {
+            Ok(Self { suite, capacity })
+        }
+    }
+
+    /// The signature suite.
+    pub fn suite(&self) -> Suite {
+        self.suite
+    }
+
+    /// The number of slots, padding included.
+    pub fn capacity(&self) -> usize {
+        self.capacity
+    }
+
+    /// The size of the circuit, without building any row.
+    pub fn shape(&self) -> Shape {
+        Layout::of(*self).whole()
+    }
+
+    /// Passes the A, B and C terms of each row to `visit`, in order, without holding the matrices.
+    ///
+    /// A term is a coefficient and a wire. Each side is sorted by wire, has no zero coefficient and no wire twice, and
+    /// may be empty. Wire 0 is the constant, and wires 1 to 3 are the public inputs.
+    #[allow(clippy::type_complexity, reason = "the callback's type is clearer spelled out")]
+    pub fn rows(&self, visit: &mut dyn FnMut([&[(Fr, u32)]; 3])) -> Shape {
+        let (template, signer) = Template::of(|cs| slot(cs, self.suite, &[]));
+        let mut rows = Rows::new(visit);
+        statement(&mut rows, *self, &Witness::default(), |rows, _| {
+            let shift = rows.stamp(&template);
+            let moved = |n: &Number<Unknown, Combination>| Number { value: Unknown, terms: n.terms.shifted(shift) };
+            Signer { key: signer.key.iter().map(moved).collect(), message: moved(&signer.message) }
+        });
+        rows.shape()
+    }
+}
+
+/// For setup mode. Outside it this gives [`SynthesisError::AssignmentMissing`]: values come from a [`crate::Solver`].
+impl ConstraintSynthesizer<Fr> for Circuit {
+    fn generate_constraints(self, cs: ConstraintSystemRef<Fr>) -> Result<(), SynthesisError> {
+        let missing = || Err(SynthesisError::AssignmentMissing);
+        let variables = (0..self.shape().wires)
+            .map(|wire| match wire {
+                0 => Ok(Variable::one()),
+                1..=3 => cs.new_input_variable(missing),
+                _ => cs.new_witness_variable(missing),
+            })
+            .collect::<Result<Vec<_>, _>>()?;
+        let side = |terms: &[(Fr, u32)]| {
+            LinearCombination(terms.iter().map(|&(factor, wire)| (factor, variables[wire as usize])).collect())
+        };
+        let mut result = Ok(());
+        self.rows(&mut |[a, b, c]| {
+            if result.is_ok() {
+                result = cs.enforce_r1cs_constraint(|| side(a), || side(b), || side(c));
+            }
+        });
+        result
+    }
+}
+
+/// The sizes of the parts of [`statement`], which follow one another in both wires and rows.
+#[derive(Clone, Copy)]
+pub(crate) struct Layout {
+    pub set: Shape,
+    pub slot: Shape,
+    quorum: Shape,
+    capacity: usize,
+}
+
+impl Layout {
+    /// The constant and the public inputs.
+    pub const INPUTS: Shape = Shape { wires: 4, constraints: 0 };
+
+    pub fn of(circuit: Circuit) -> Self {
+        let input = Number { value: Unknown, terms: Unknown };
+        let (set, members) = Count::of(|cs| set::open(cs, circuit, &input, &[]));
+        let (slot, signer) = Count::of(|cs| slot(cs, circuit.suite, &[]));
+        let signers = vec![signer; circuit.capacity];
+        let (quorum, ()) = Count::of(|cs| quorum::count(cs, &input, &input, &members, &signers, &[]));
+        Self { set, slot, quorum, capacity: circuit.capacity }
+    }
+
+    /// Everything that comes before a slot.
+    pub fn before(&self, slot: usize) -> Shape {
+        Shape {
+            wires: Self::INPUTS.wires + self.set.wires + slot * self.slot.wires,
+            constraints: self.set.constraints + slot * self.slot.constraints,
+        }
+    }
+
+    pub fn whole(&self) -> Shape {
+        let before = self.before(self.capacity);
+        Shape { wires: before.wires + self.quorum.wires, constraints: before.constraints + self.quorum.constraints }
+    }
+}
