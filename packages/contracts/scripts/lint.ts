@@ -1,0 +1,17 @@
+// `forge fmt --check` on every Solidity file of ours, and on a generated verifier.
+
+import { cpSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { forge } from "../src/forge.ts";
+import { generateVerifier, TEMPLATE_DIR } from "../src/sources.ts";
+import { temporaryFolder } from "../src/temporary.ts";
+import { knownKey } from "../test/known-key.ts";
+
+using copy = temporaryFolder();
+cpSync(TEMPLATE_DIR, copy.path, { recursive: true });
+writeFileSync(join(copy.path, "src/Verifier.sol"), generateVerifier(knownKey));
+
+const files = [...new Bun.Glob("**/*.sol").scanSync(copy.path)];
+const { ok, stdout, stderr } = await forge(copy.path, ["fmt", "--check", ...files]);
+process.stderr.write(ok ? `forge fmt: ${files.length} files are in order\n` : stdout + stderr);
+process.exitCode = ok ? 0 : 1;

@@ -1,0 +1,81 @@
+import {
+  createTestCommittee,
+  type Hex,
+  type Kernel,
+  kernel,
+  type Message,
+  Prover,
+  type SetOptions,
+  type Suite,
+  setup,
+  type WorkOptions,
+  writeProof,
+} from "@msig/ts-api";
+import { folderFile } from "@msig/ts-api/internal";
+import { startAnvil } from "./anvil.ts";
+import { Chain } from "./chain.ts";
+import { compileContracts } from "./compile.ts";
+import { deployContracts } from "./deploy.ts";
+import { ContractsError } from "./errors.ts";
+import { type Submission, submitProof } from "./submit.ts";
+import { temporaryFolder } from "./temporary.ts";
+
+export interface DemoOptions extends SetOptions, WorkOptions {
+  validators: number;
+  /** How many sign, which is also the threshold. By default two thirds, rounded up. */
+  signers?: number;
+  message: Message;
+  /** Where to keep the committee, its keys and the proof. By default nothing is kept. */
+  dir?: string;
+}
+
+export interface DemoResult extends Submission {
+  suite: Suite;
+  validators: number;
+  signers: number;
+  constraints: number;
+  root: Hex;
+  /** From signatures in to verified proof out, with a key loaded for this one proof. */
+  provingMs: number;
+  kernel: Kernel;
+}
+
+/** The whole flow: a test committee signs, and its proof is verified on a local chain that lives only for this call. */
+export async function runDemo(options: DemoOptions): Promise<DemoResult> {
+  const { validators, signers = Math.ceil((2 * validators) / 3), message, signal, onProgress } = options;
+  if (signers < 1 || signers > validators) {
+    throw new ContractsError("INVALID_ARGUMENT", `${signers} of ${validators} validators cannot sign.`, {
+      hint: `Choose from 1 to ${validators} signers.`,
+    });
+  }
+  const work = { signal, onProgress };
+  const begin = (stage: string): void => onProgress?.({ stage, done: 0, total: 1 });
+  using scratch = temporaryFolder();
+  const dir = options.dir ?? scratch.path;
+
+  begin("making the validators' keys");
+  const { set, secretKeys } = await createTestCommittee(dir, options);
+  const { constraints } = await setup(dir, work);
+  const signatures = secretKeys.slice(0, signers).map((key, done) => {
+    onProgress?.({ stage: "signing", done, total: signers });
+    return key.sign(message, set.suite);
+  });
+
+  using prover = await Prover.load(dir, { resident: false, ...work });
+  const start = performance.now();
+  const { proof } = await prover.prove({ message, signatures }, work);
+  const provingMs = performance.now() - start;
+  await writeProof(folderFile(dir, "proof"), proof);
+
+  begin("compiling the contracts");
+  const artifacts = await compileContracts(prover.verifyingKey, signal);
+  await using anvil = await startAnvil();
+  using chain = await Chain.connect({ ...anvil, signal });
+  const terms = { threshold: BigInt(signers), root: set.root, owner: chain.sender };
+  const { multiSchnorrVerifier } = await deployContracts(chain, artifacts, terms, work);
+  begin("submitting the proof");
+  const submission = await submitProof(chain, multiSchnorrVerifier, proof);
+
+  const { suite, root } = set;
+  return { suite, validators, signers, constraints, root, provingMs, kernel: kernel(), ...submission };
+}

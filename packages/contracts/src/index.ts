@@ -1,0 +1,11 @@
+export { type Anvil, startAnvil } from "./anvil.ts";
+export type { ChainOptions } from "./chain.ts";
+export { type DemoOptions, type DemoResult, runDemo } from "./demo.ts";
+export { type DeployOptions, type DeployResult, deploy } from "./deploy.ts";
+export { type Deployment, readDeployment } from "./deployment.ts";
+export { ContractsError, type ContractsErrorCode } from "./errors.ts";
+export { type EtherscanOptions, publishSource } from "./etherscan.ts";
+export { type TestReport, testProject } from "./forge.ts";
+export { type Project, writeProject } from "./project.ts";
+export { generateVerifier } from "./sources.ts";
+export { type Submission, type SubmitOptions, submit } from "./submit.ts";

@@ -1,0 +1,63 @@
+// Finds and runs forge, anvil and solc as npm installed them.
+
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { createRequire } from "node:module";
+import { text } from "node:stream/consumers";
+import { fileURLToPath } from "node:url";
+import { ContractsError, throwIfAborted } from "./errors.ts";
+
+const require = createRequire(import.meta.url);
+
+/** An executable that Foundry can use in place of a native solc. */
+export const SOLC: string = fileURLToPath(new URL("../bin/solc.js", import.meta.url));
+
+export const SOLC_VERSION: string = require("solc/package.json").version;
+
+export interface ToolOutput {
+  ok: boolean;
+  stdout: string;
+  stderr: string;
+}
+
+export interface RunOptions {
+  cwd?: string;
+  env?: Record<string, string>;
+  input?: string;
+  signal?: AbortSignal;
+}
+
+/** The real binary. The wrapper in `node_modules/.bin` exits 0 when it fails, and does not pass a kill on to it. */
+export function foundryBinary(tool: "forge" | "anvil"): string {
+  const name = `@foundry-rs/${tool}-${process.platform}-${process.arch === "x64" ? "amd64" : process.arch}`;
+  try {
+    return createRequire(require.resolve(`@foundry-rs/${tool}/package.json`)).resolve(`${name}/bin/${tool}`);
+  } catch (cause) {
+    throw new ContractsError("TOOL_FAILED", `${tool} is not installed: the package ${name} is missing.`, {
+      hint: "Install again with optional dependencies, on Linux or macOS.",
+      cause,
+    });
+  }
+}
+
+/** This process's environment, less msig's secrets and whatever would reconfigure Foundry. */
+export function toolEnvironment(): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(MSIG|FOUNDRY|DAPP|ANVIL)_/.test(name)));
+}
+
+/** Runs a tool to its end. A failure is reported in `ok`, since only the caller knows what it means. */
+export async function runTool(file: string, args: string[], options: RunOptions = {}): Promise<ToolOutput> {
+  const { cwd, env, input, signal } = options;
+  const child = spawn(file, args, { cwd, env: { ...toolEnvironment(), ...env }, signal });
+  // A tool that exits before it has read its input says why on standard error.
+  child.stdin.on("error", () => {}).end(input);
+  try {
+    const [[code], stdout, stderr] = await Promise.all([once(child, "close"), text(child.stdout), text(child.stderr)]);
+    return { ok: code === 0, stdout, stderr };
+  } catch (cause) {
+    throw new ContractsError("TOOL_FAILED", `Cannot run ${file}: ${(cause as Error).message}.`, { cause });
+  } finally {
+    // Ctrl-C reaches the tool too, which is no failure of the tool's.
+    throwIfAborted(signal);
+  }
+}

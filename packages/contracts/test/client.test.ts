@@ -1,0 +1,227 @@
+import { afterAll, describe, expect, setDefaultTimeout, test } from "bun:test";
+import { cpSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { createSet, hashMessage, SecretKey, writeSet } from "@msig/ts-api";
+import { toWord } from "@msig/ts-api/internal";
+import { bn254 } from "@noble/curves/bn254.js";
+import { Contract, JsonRpcProvider, Wallet, ZeroAddress } from "ethers";
+import { deploy, readDeployment, startAnvil, submit } from "../src/index.ts";
+import { temporaryFolder } from "../src/temporary.ts";
+import { failure, smallCommittee } from "./committee.ts";
+
+setDefaultTimeout(120_000);
+
+const abi = (await Bun.file(new URL("../../../vectors/prototype/abi.txt", import.meta.url)).text()).trim().split("\n");
+const VERIFIER_ABI = ["function verifyProof(uint256[8], uint256[3])", "error ProofInvalid()"];
+
+const committee = await smallCommittee();
+const anvil = await startAnvil();
+const deployed = await deploy(committee.dir, { ...anvil, threshold: 3n });
+const provider = new JsonRpcProvider(anvil.rpcUrl, undefined, { cacheTimeout: -1, staticNetwork: true });
+const wallet = new Wallet(anvil.privateKey, provider);
+const contract = new Contract(deployed.multiSchnorrVerifier, abi, wallet);
+
+afterAll(async () => {
+  provider.destroy();
+  committee[Symbol.dispose]();
+  await anvil[Symbol.asyncDispose]();
+});
+
+const send = (proof, options = {}) => submit(committee.dir, proof, { ...anvil, ...options });
+
+/** The error of a call that must fail before it sends anything. */
+async function refusal(call) {
+  const before = await provider.getBlockNumber();
+  const error = await failure(call());
+  expect(await provider.getBlockNumber()).toBe(before);
+  return error;
+}
+
+function copyOfCommittee() {
+  const folder = temporaryFolder();
+  cpSync(committee.dir, folder.path, { recursive: true });
+  return folder;
+}
+
+describe("deploy", () => {
+  test("makes a contract with the folder's root, and records it", async () => {
+    const { verifier, multiSchnorrVerifier } = deployed;
+    const state = await Promise.all([
+      contract.verifier(),
+      contract.threshold(),
+      contract.merkleRoot(),
+      contract.owner(),
+    ]);
+    expect(state).toEqual([verifier, 3n, BigInt(committee.set.root), wallet.address]);
+    const file = await Bun.file(join(committee.dir, "deployment.json")).json();
+    expect(file).toEqual({ version: 1, chainId: "31337", verifier, multiSchnorrVerifier, previous: [] });
+  });
+
+  test("takes a root and an owner without a set, and keeps the earlier addresses", async () => {
+    using folder = copyOfCommittee();
+    rmSync(join(folder.path, "validators.json"));
+    const owner = Wallet.createRandom().address;
+    const again = await deploy(folder.path, { ...anvil, threshold: 9n, root: "0x1234", owner });
+    const other = contract.attach(again.multiSchnorrVerifier);
+    expect(await Promise.all([other.threshold(), other.merkleRoot(), other.owner()])).toEqual([9n, 0x1234n, owner]);
+    expect(await Bun.file(join(folder.path, "deployment.json")).json()).toMatchObject({
+      multiSchnorrVerifier: again.multiSchnorrVerifier,
+      previous: [{ multiSchnorrVerifier: deployed.multiSchnorrVerifier }],
+    });
+  });
+
+  test.each([
+    ["a threshold of 0", { threshold: 0n }, "from 1 to 4"],
+    ["a threshold above the total weight", { threshold: 5n }, "from 1 to 4"],
+    ["a root of 0", { root: "0" }, "not a field element"],
+    ["a root outside the field", { root: toWord(bn254.fields.Fr.ORDER) }, "not a field element"],
+    ["an owner with a bad checksum", { owner: `0xAb${"ab".repeat(19)}` }, "not an address"],
+    ["no owner", { owner: ZeroAddress }, "zero address"],
+    ["a wallet without funds", { privateKey: Wallet.createRandom().privateKey }, "has 0.0 ether"],
+  ])("refuses %s", async (_, change, reason) => {
+    const error = await refusal(() => deploy(committee.dir, { ...anvil, threshold: 3n, ...change }));
+    expect(error.message).toContain(reason);
+  });
+
+  test("refuses keys of another capacity than the set's", async () => {
+    using folder = copyOfCommittee();
+    await writeSet(folder.path, createSet([SecretKey.generate()], { capacity: 2 }));
+    const error = await refusal(() => deploy(folder.path, { ...anvil, threshold: 1n }));
+    expect(error.code).toBe("KEY_MISMATCH");
+  });
+
+  test("does not write over a deployment.json that it cannot read", async () => {
+    using folder = copyOfCommittee();
+    await Bun.write(join(folder.path, "deployment.json"), '{"version": 2}');
+    const error = await refusal(() => deploy(folder.path, { ...anvil, threshold: 3n }));
+    expect(error.message).toContain("format version 2");
+  });
+});
+
+describe("a whole transaction for an 11-byte message", () => {
+  /** The gas that it would cost if no byte of the proof, the root or the hash happened to be zero. */
+  const atWorst = (gasUsed, words) =>
+    Number(gasUsed) +
+    12 * Buffer.from(words.map((word) => word.slice(2)).join(""), "hex").filter((byte) => byte === 0).length;
+
+  test("costs no more than the prototype's verify", async () => {
+    const { proof, input } = committee.proof;
+    expect(atWorst((await send(committee.proof)).gasUsed, [...proof, input[0]])).toBeLessThanOrEqual(241_114);
+  });
+
+  test("costs no more than the prototype's bare verifyProof, at the estimated limit", async () => {
+    const { proof, input } = committee.proof;
+    const { hash } = await new Contract(deployed.verifier, VERIFIER_ABI, wallet).verifyProof(proof, input);
+    const receipt = await provider.waitForTransaction(hash);
+    expect(receipt.status).toBe(1);
+    expect(atWorst(receipt.gasUsed, [...proof, input[0], input[1]])).toBeLessThanOrEqual(227_795);
+  });
+});
+
+test.each([
+  ["0x01", "0x01"],
+  ["01", "01"],
+  ["nothing", ""],
+  ["non-ASCII text", "größer ≥ 签名"],
+  ["100 kB", Uint8Array.from({ length: 100_000 }, (_, i) => i * 7)],
+])("the contract hashes %s as the library does", async (_, message) => {
+  const proof = await committee.prove(message);
+  const { transactionHash, messageHex, signedWeight } = await send(proof);
+  const [log] = (await provider.getTransactionReceipt(transactionHash)).logs;
+  const event = [proof.messageHex, BigInt(committee.set.root), BigInt(hashMessage(message)), 3n];
+  expect([...contract.interface.parseLog(log).args]).toEqual(event);
+  expect([messageHex, signedWeight]).toEqual([proof.messageHex, 3n]);
+});
+
+describe("submit sends nothing, and says why, for", () => {
+  const withInput = (index, value) => ({ ...committee.proof, input: committee.proof.input.with(index, toWord(value)) });
+
+  test("swapped G2 halves", async () => {
+    const proof = [0, 1, 3, 2, 5, 4, 6, 7].map((index) => committee.proof.proof[index]);
+    const error = await refusal(() => send({ ...committee.proof, proof }));
+    expect(error.message).toContain("ProofInvalid");
+  });
+
+  test("too little weight", async () => {
+    const proof = await committee.prove("Hello world", 2);
+    const error = await refusal(() => send(proof));
+    expect(error.message).toMatch(/InsufficientSignatures.*weight is 2, and the threshold is 3.*Collect more/);
+  });
+
+  test("another root", async () => {
+    const error = await refusal(() => send(withInput(0, 5n)));
+    expect(error.message).toMatch(new RegExp(`InvalidMerkleRoot.*${toWord(5n)}.*holds ${committee.set.root}`));
+  });
+
+  test("a weight outside the field", async () => {
+    const error = await refusal(() => send(withInput(2, bn254.fields.Fr.ORDER + 3n)));
+    expect(error.message).toContain("PublicInputNotInField");
+  });
+
+  test("another message", async () => {
+    const error = await refusal(() => send({ ...committee.proof, messageHex: "0x00" }));
+    expect(error.code).toBe("INVALID_PROOF");
+  });
+
+  test("an address without code, and the bare verifier", async () => {
+    for (const address of [wallet.address, deployed.verifier]) {
+      const error = await refusal(() => send(committee.proof, { address }));
+      expect(error.message).toContain(`no MultiSchnorrVerifier at ${address}`);
+    }
+  });
+
+  test("a wallet without funds", async () => {
+    const error = await refusal(() => send(committee.proof, { privateKey: Wallet.createRandom().privateKey }));
+    expect(error.code).toBe("INSUFFICIENT_FUNDS");
+  });
+
+  test("another chain than the deployment's", async () => {
+    using folder = temporaryFolder();
+    const record = { ...(await readDeployment(committee.dir)), chainId: 1 };
+    await Bun.write(join(folder.path, "deployment.json"), JSON.stringify(record));
+    const error = await refusal(() => submit(folder.path, committee.proof, anvil));
+    expect(error.message).toContain("is for chain 1, but the node serves chain 31337");
+  });
+});
+
+test("submit reads the prototype's deployment.json", async () => {
+  using folder = temporaryFolder();
+  const record = { verifier: deployed.verifier, multiSchnorrVerifier: deployed.multiSchnorrVerifier.toLowerCase() };
+  await Bun.write(join(folder.path, "deployment.json"), JSON.stringify(record));
+  expect((await submit(folder.path, committee.proof, anvil)).multiSchnorrVerifier).toBe(deployed.multiSchnorrVerifier);
+});
+
+describe("a transaction that waits for its block", () => {
+  /** Starts a submission that nothing mines, and returns once the node holds its transaction. */
+  async function pending(signal) {
+    await provider.send("evm_setAutomine", [false]);
+    const outcome = failure(send(committee.proof, { signal }));
+    for (;;) {
+      const [hash] = (await provider.send("eth_getBlockByNumber", ["pending", false])).transactions;
+      if (hash) return { hash, outcome };
+      await Bun.sleep(20);
+    }
+  }
+
+  async function mine() {
+    await provider.send("evm_mine", []);
+    await provider.send("evm_setAutomine", [true]);
+  }
+
+  test("is named when the wait is stopped", async () => {
+    const controller = new AbortController();
+    const { hash, outcome } = await pending(controller.signal);
+    controller.abort();
+    const error = await outcome.finally(mine);
+    expect([error.code, error.hint]).toEqual(["ABORTED", expect.stringContaining(hash)]);
+  });
+
+  test("is a failure when the contract changes under it", async () => {
+    const { hash, outcome } = await pending();
+    const slot = [deployed.multiSchnorrVerifier, "0x2"];
+    await provider.send("anvil_setStorageAt", [...slot, toWord(4n)]);
+    await mine();
+    await provider.send("anvil_setStorageAt", [...slot, toWord(3n)]);
+    expect((await outcome).message).toContain(`${hash} passed its simulation, but reverted`);
+  });
+});

@@ -1,0 +1,77 @@
+import { expect, test } from "bun:test";
+import { inspect } from "node:util";
+import { Wallet } from "ethers";
+import { Chain } from "../src/chain.ts";
+import { failure } from "./committee.ts";
+
+const API_KEY = "s3cr3tApiKey0123";
+const { privateKey } = Wallet.createRandom();
+
+function node(fetch) {
+  const server = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch });
+  const host = `127.0.0.1:${server.port}`;
+  const rpcUrl = `http://user:${API_KEY}@${host}/v3/${API_KEY}?key=${API_KEY}`;
+  return { host, rpcUrl, [Symbol.asyncDispose]: () => server.stop(true) };
+}
+
+async function answer(request, body) {
+  return Response.json({ jsonrpc: "2.0", id: (await request.json()).id, ...body });
+}
+
+test.each([
+  ["refuses the key", () => new Response(`bad key ${API_KEY}`, { status: 401 }), "401"],
+  ["serves a web page", () => new Response(`<html>${API_KEY}</html>`), "not valid JSON"],
+  ["echoes the key", (request) => answer(request, { error: { code: 1, message: `no key ${API_KEY}` } }), "no key …"],
+])("a node that %s is named by its host alone", async (_, respond, reason) => {
+  await using server = node(respond);
+  const error = await failure(Chain.connect({ rpcUrl: server.rpcUrl, privateKey }));
+  expect(error.message).toContain(server.host);
+  expect(error.message).toContain(reason);
+  expect(inspect(error, { depth: null })).not.toContain(API_KEY);
+});
+
+test("so is a node that has stopped", async () => {
+  const server = node(() => new Response());
+  await server[Symbol.asyncDispose]();
+  const error = await failure(Chain.connect({ rpcUrl: server.rpcUrl, privateKey }));
+  expect(error.message).toContain(`${server.host} failed: no connection`);
+  expect(inspect(error, { depth: null })).not.toContain(API_KEY);
+});
+
+test("a call that the node refuses to run is not reported as a revert", async () => {
+  await using server = node(async (request) => {
+    const { method } = await request.clone().json();
+    return answer(
+      request,
+      method === "eth_chainId" ? { result: "0x1" } : { error: { code: 1, message: "over quota" } },
+    );
+  });
+  using chain = await Chain.connect({ rpcUrl: server.rpcUrl, privateKey });
+  const error = await failure(chain.simulate({ to: chain.sender }));
+  expect([error.code, error.message]).toEqual(["RPC_FAILED", expect.stringContaining("over quota")]);
+});
+
+test("the password in a URL reaches the node", async () => {
+  let authorization = null;
+  await using server = node((request) => {
+    authorization = request.headers.get("authorization");
+    return answer(request, { result: "0x1" });
+  });
+  using chain = await Chain.connect({ rpcUrl: server.rpcUrl, privateKey: privateKey.slice(2) });
+  expect([chain.id, authorization]).toEqual([1n, `Basic ${btoa(`user:${API_KEY}`)}`]);
+});
+
+test("a node that never answers can be given up on", async () => {
+  const controller = new AbortController();
+  await using server = node(() => new Promise(() => controller.abort()));
+  const error = await failure(Chain.connect({ rpcUrl: server.rpcUrl, privateKey, signal: controller.signal }));
+  expect(error.code).toBe("ABORTED");
+});
+
+test("a bad private key or URL is not echoed", async () => {
+  await using server = node(() => new Response());
+  const cut = await failure(Chain.connect({ rpcUrl: server.rpcUrl, privateKey: privateKey.slice(0, -1) }));
+  const misplaced = await failure(Chain.connect({ rpcUrl: privateKey, privateKey }));
+  expect([cut.code, misplaced.code]).toEqual(["INVALID_KEY", "INVALID_ARGUMENT"]);
+  expect(inspect([cut, misplaced], { depth: null })).not.toContain(privateKey.slice(2, 30));
+});
