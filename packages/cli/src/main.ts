@@ -11,6 +11,7 @@ interface Registration {
 }
 
 const COMMANDS: Record<string, Registration> = {
+  demo: { summary: "run the whole flow on a local chain", load: () => import("./commands/demo.ts") },
   keygen: { summary: "make the keys of a test committee", load: () => import("./commands/keygen.ts") },
   set: { summary: "make a validator set from public keys", load: () => import("./commands/set.ts") },
   setup: { summary: "make the proving key and the verifying key", load: () => import("./commands/setup.ts") },
@@ -18,6 +19,9 @@ const COMMANDS: Record<string, Registration> = {
   verify: { summary: "check a proof, its message and its root", load: () => import("./commands/verify.ts") },
   export: { summary: "write the circuit or a witness for snarkjs", load: () => import("./commands/export.ts") },
   groth16: { summary: "prove any circom circuit", load: () => import("./commands/groth16.ts") },
+  contracts: { summary: "write a Foundry project with the verifier", load: () => import("./commands/contracts.ts") },
+  deploy: { summary: "deploy the contracts", load: () => import("./commands/deploy.ts") },
+  submit: { summary: "send a proof to the contract", load: () => import("./commands/submit.ts") },
   bench: { summary: "time proofs on this machine", load: () => import("./commands/bench.ts") },
 };
 

@@ -2,6 +2,7 @@ import type { ProofResult, QuorumRequest } from "@msig/ts-api";
 import { folderFile, kernel, Prover, totalWeight, writeProof } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../action.ts";
+import { addSubmitOptions, optionalSubmitOptions, type SubmitFlags, submitAndReport } from "../chain.ts";
 import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
 import { addQuorumOptions, type QuorumOptions, withQuorum } from "../quorum.ts";
 
@@ -10,8 +11,9 @@ const EXAMPLES = [
   "msig prove --msg 0xc0ffee --signers 0-42 --dir committee",
 ];
 
-async function prove(context: Context<QuorumOptions>): Promise<Report> {
+async function prove(context: Context<QuorumOptions & SubmitFlags>): Promise<Report> {
   const { dir, work } = context;
+  const destination = optionalSubmitOptions(context.options);
   const proveOnce = async (request: QuorumRequest): Promise<ProofResult & { prover: Prover; provingMs: number }> => {
     using prover = await Prover.load(dir, { resident: false, ...work });
     const start = performance.now();
@@ -31,10 +33,16 @@ async function prove(context: Context<QuorumOptions>): Promise<Report> {
     "proving time": `${milliseconds(provingMs)} on the ${kernel()} kernel`,
     key: KEY_ORIGINS[keyOrigin],
   };
-  return {
+  const report = {
     json: { root, m, signedWeight, signers, rejected, provingMs, stages, kernel: kernel(), keyOrigin, file },
     lines: [`Wrote ${file}`, ...table(rows)],
   };
+  if (!destination) return report;
+  const sent = await submitAndReport(context, proof, destination).catch((error) => {
+    context.note(`Wrote ${file}; \`msig submit\` sends it without proving again.`);
+    throw error;
+  });
+  return { json: { ...report.json, ...sent.json }, lines: [...report.lines, ...sent.lines] };
 }
 
 export function define(command: Command): void {
@@ -42,5 +50,6 @@ export function define(command: Command): void {
     "Prove that validators signed a message, into proof.json. Bad signatures are named and left out.",
   );
   addQuorumOptions(command);
+  addSubmitOptions(command, "also submit the proof, through this JSON-RPC URL");
   action(command, EXAMPLES, prove);
 }

@@ -1,0 +1,48 @@
+import { type DemoOptions, runDemo } from "@msig/contracts";
+import type { Command } from "commander";
+import { action } from "../action.ts";
+import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
+import {
+  addMessageOptions,
+  addSetOptions,
+  addValidatorsOption,
+  type MessageOptions,
+  optionalMessage,
+  positiveInteger,
+} from "../options.ts";
+
+const EXAMPLES = ["msig demo", 'msig demo --validators 8 --msg "Hello again" --dir committee'];
+
+/** Text in quotes, and other bytes in hex. */
+function showMessage(hex: string): string {
+  const text = Buffer.from(hex.slice(2), "hex").toString();
+  const shown = /[\p{Cc}\ufffd]/u.test(text) ? hex : JSON.stringify(text);
+  return shown.length > 80 ? `${shown.slice(0, 80)}… (${hex.length / 2 - 1} bytes)` : shown;
+}
+
+export function define(command: Command): void {
+  command.description(
+    'Make a test committee, prove that a quorum of it signed "Hello world", and verify the proof on a local chain. ' +
+      "Nothing is kept, unless --dir names a folder for the committee, its keys and the proof.",
+  );
+  addValidatorsOption(command, 64);
+  command.option("--signers <count>", "how many sign, by default two thirds", positiveInteger);
+  addSetOptions(command);
+  addMessageOptions(command);
+  action<Omit<DemoOptions, "message"> & MessageOptions>(command, EXAMPLES, async ({ options, work }) => {
+    const message = (await optionalMessage(options)) ?? "Hello world";
+    const result = await runDemo({ ...options, message, ...work });
+    const rows = {
+      message: showMessage(result.messageHex),
+      circuit: `${result.suite}, ${result.constraints} constraints`,
+      root: result.root,
+      "proving time": milliseconds(result.provingMs),
+      kernel: result.kernel,
+      transaction: result.transactionHash,
+      gas: result.gasUsed,
+      key: KEY_ORIGINS.development,
+    };
+    const heading = `${result.signers} of ${result.validators} validators signed, and a contract on anvil verified the proof`;
+    return { json: result, lines: [heading, ...table(rows)] };
+  });
+}
