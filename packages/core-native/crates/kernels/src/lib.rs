@@ -1,0 +1,21 @@
+//! Multi-threaded BN254 kernels: multi-scalar multiplication in G1 and G2, and the number-theoretic transform.
+//!
+//! Each algorithm is written once, over a field packed eight lanes wide. A [`Kernel`] picks the packing at run time.
+//! Nothing here runs in constant time.
+
+// Lane and limb loops index several arrays in step, and must unroll without closures: see `packed::Packed::enter`.
+#![allow(clippy::needless_range_loop)]
+
+mod inverse;
+mod kernel;
+mod msm;
+mod ntt;
+mod packed;
+mod scalars;
+#[cfg(test)]
+mod testing;
+
+pub use kernel::{Kernel, KernelError};
+pub use msm::{Bases, Curve, G1Point, G2Point, Point, TablePlan};
+pub use ntt::Domain;
+pub use scalars::{Integer, differences};

@@ -1,0 +1,26 @@
+//! Groth16 over BN254 for any rank-1 constraint system, on snarkjs's `.zkey` proving keys.
+
+mod circom;
+mod error;
+mod formats;
+mod key;
+mod prove;
+mod r1cs;
+mod setup;
+mod tables;
+mod verify;
+mod watch;
+
+pub use circom::prove_files;
+pub use error::Error;
+pub use formats::r1cs::write as write_r1cs;
+pub use formats::wtns::write as write_witness;
+pub use formats::zkey::Zkey;
+pub use prove::{Prover, Witness};
+pub use r1cs::{R1cs, Row, Shape};
+pub use setup::setup;
+pub use verify::verify;
+pub use watch::{Stopwatch, Watch};
+
+pub type Proof = ark_groth16::Proof<ark_bn254::Bn254>;
+pub type VerifyingKey = ark_groth16::VerifyingKey<ark_bn254::Bn254>;

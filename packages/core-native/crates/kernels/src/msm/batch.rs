@@ -1,0 +1,176 @@
+//! Affine additions and doublings on many running points at once, with one inversion for them all.
+//!
+//! Points keep the words that a zkey has, so their lanes are worth `s·x` and `s·y`, where `s = 2^−SHIFT`. A chord's
+//! slope `λ` does not see `s`. The inversion is scaled to yield `L = √s·λ`, and then
+//! `s·x₃ = L² − s·x₁ − s·x₂` and `s·y₃ = L·(s·x₁ − s·x₃)/√s − s·y₁`.
+
+use super::coordinate::{self, components};
+use super::point::Point;
+use crate::inverse::divide_lanes;
+use crate::packed::{LANES, Mask, Packed, shifted};
+use ark_bn254::{Fq, FqConfig};
+use ark_ff::{Field, Zero};
+
+/// The most groups of eight in one batch. More would share the inversion better, but leave the L2 cache.
+pub const fn max_groups(degree: usize) -> usize {
+    256 / degree
+}
+
+/// Eight finite points. Coordinates are below `2.33p`.
+#[derive(Clone, Copy)]
+pub struct Group<P, const D: usize> {
+    x: [P; D],
+    y: [P; D],
+}
+
+impl<P: Packed, const D: usize> Group<P, D> {
+    #[inline(always)]
+    pub fn gather(points: [&Point<D>; LANES]) -> Self {
+        let halves: [[P; 2]; D] = components!(i => {
+            let mut rows = [&points[0].0[i]; LANES];
+            for lane in 1..LANES {
+                rows[lane] = &points[lane].0[i];
+            }
+            P::gather(rows)
+        });
+        let flat = halves.as_flattened();
+        Self { x: components!(i => flat[i]), y: components!(i => flat[D + i]) }
+    }
+
+    #[inline(always)]
+    pub fn scatter(&self) -> [Point<D>; LANES] {
+        let flat = [self.x, self.y];
+        let flat = flat.as_flattened();
+        let rows: [_; D] = components!(i => P::scatter([flat[2 * i], flat[2 * i + 1]]));
+        let mut points = [Point::infinity(); LANES];
+        for lane in 0..LANES {
+            points[lane].0 = components!(i => rows[i][lane]);
+        }
+        points
+    }
+
+    #[inline(always)]
+    pub fn negated(self, mask: Mask) -> Self {
+        Self { x: self.x, y: components!(i => P::reduce(self.y[i].signed(mask))) }
+    }
+}
+
+/// A line through a running point, waiting for its slope's denominator to be inverted.
+struct Line<P: Packed, const D: usize> {
+    /// The numerator times the denominators of all earlier lines; later, the slope.
+    slope: [P; D],
+    denominator: P,
+    /// `x₁ + x₂`.
+    xs: [P::Sum; D],
+    live: Mask,
+}
+
+pub struct Batch<P: Packed, const D: usize> {
+    pub groups: Vec<Group<P, D>>,
+    /// One for each of the first groups.
+    lines: Vec<Line<P, D>>,
+    /// Of all the lines' denominators.
+    product: P,
+    one: P,
+}
+
+impl<P: Packed<Field = FqConfig>, const D: usize> Batch<P, D> {
+    #[inline(always)]
+    pub fn new(groups: usize) -> Self {
+        let one = P::splat(Fq::ONE);
+        Self { groups: Vec::with_capacity(groups), lines: Vec::with_capacity(groups), product: one, one }
+    }
+
+    #[inline(always)]
+    fn queue(&mut self, top: [P; D], bottom: [P; D], xs: [P::Sum; D], live: Mask) {
+        let (top, denominator) = coordinate::rationalise(top, bottom);
+        let denominator = P::select(live, denominator, self.one);
+        let slope = components!(i => top[i].mul(self.product));
+        self.product = self.product.mul(denominator);
+        self.lines.push(Line { slope, denominator, xs, live });
+    }
+
+    /// Queues `±other` for the next group that has nothing queued. Lanes outside `live` are left as they are.
+    #[inline(always)]
+    pub fn queue_addition(&mut self, other: Group<P, D>, negate: Mask, live: Mask) {
+        let own = self.groups[self.lines.len()];
+        let rise = components!(i => P::carry::<5>(other.y[i].signed(negate) - own.y[i].sum()));
+        let run = components!(i => P::carry::<3>(other.x[i].sum() - own.x[i].sum()));
+        self.queue(rise, run, components!(i => own.x[i].sum() + other.x[i].sum()), live);
+    }
+
+    /// Does the queued additions, and calls `between` once for each group amid the arithmetic.
+    ///
+    /// The chord formula fails for equal and for opposite points. Then nothing is added, the queue is emptied, and
+    /// the error lists the lanes at fault, counted across groups.
+    #[inline(always)]
+    pub fn add(&mut self, between: impl FnMut(usize)) -> Result<(), Vec<usize>> {
+        self.finish(P::SHIFT / 2 * 3, between)
+    }
+
+    /// Doubles every running point. It fails as [`Batch::add`] does, but only for `y = 0`, which is on neither curve.
+    #[inline(always)]
+    pub fn double(&mut self) -> Result<(), Vec<usize>> {
+        for group in 0..self.groups.len() {
+            let Group { x, y } = self.groups[group];
+            let square = coordinate::square(x);
+            let rise = components!(i => P::carry::<0>(square[i] + square[i] + square[i]));
+            let run = components!(i => P::carry::<0>(y[i].sum() + y[i].sum()));
+            self.queue(rise, run, components!(i => x[i].sum() + x[i].sum()), Mask::MAX);
+        }
+        // The tangent's 3x²/2y has one factor s more than a chord's slope.
+        self.finish(P::SHIFT / 2 * 5, |_| {})
+    }
+
+    #[inline(always)]
+    fn finish(&mut self, shift: u32, mut between: impl FnMut(usize)) -> Result<(), Vec<usize>> {
+        let product = std::mem::replace(&mut self.product, self.one);
+        let Some(inverse) = divide_lanes(shifted(Fq::ONE, shift), product.store()) else {
+            return Err(self.vertical_lanes());
+        };
+        let mut inverse = P::load(&inverse);
+        for line in self.lines.iter_mut().rev() {
+            line.slope = components!(i => line.slope[i].mul(inverse));
+            inverse = inverse.mul(line.denominator);
+        }
+        // Short loops let the CPU overlap one group's products with the next one's.
+        for (line, group) in self.lines.iter_mut().zip(&mut self.groups) {
+            let square = coordinate::square(line.slope);
+            for i in 0..D {
+                let x = P::reduce(square[i] - line.xs[i]);
+                line.xs[i] = group.x[i].sum() - x.sum();
+                group.x[i] = P::select(line.live, x, group.x[i]);
+            }
+        }
+        for (index, (line, group)) in self.lines.iter().zip(&mut self.groups).enumerate() {
+            between(index);
+            let mut run = line.xs;
+            for _ in 0..P::SHIFT / 2 {
+                run = components!(i => run[i] + run[i]);
+            }
+            let rise = coordinate::product(line.slope, components!(i => P::carry::<10>(run[i])));
+            for i in 0..D {
+                group.y[i] = P::select(line.live, P::reduce(rise[i] - group.y[i].sum()), group.y[i]);
+            }
+        }
+        self.lines.clear();
+        Ok(())
+    }
+
+    #[cold]
+    fn vertical_lanes(&mut self) -> Vec<usize> {
+        let mut lanes = Vec::new();
+        P::enter(
+            #[inline(always)]
+            || {
+                for (group, line) in self.lines.drain(..).enumerate() {
+                    let denominators = line.denominator.mul(self.one).store();
+                    lanes.extend(
+                        (0..LANES).filter(|lane| denominators[*lane].is_zero()).map(|lane| group * LANES + lane),
+                    );
+                }
+            },
+        );
+        lanes
+    }
+}

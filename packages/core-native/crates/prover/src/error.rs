@@ -1,0 +1,23 @@
+use std::path::{Path, PathBuf};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("cannot {action} {}: {source}", path.display())]
+    Io { action: &'static str, path: PathBuf, source: std::io::Error },
+    #[error("{} {problem}", path.display())]
+    InvalidFile { path: PathBuf, problem: String },
+    #[error("{} is for another circuit: it has {found} {what}, where {expected} are needed", path.display())]
+    Mismatch { path: PathBuf, what: &'static str, found: usize, expected: usize },
+    #[error("the proof did not verify: {} is damaged, or the witness does not satisfy its circuit", path.display())]
+    ProofFailed { path: PathBuf },
+    #[error("the setup failed: {0}")]
+    Setup(#[from] ark_relations::gr1cs::SynthesisError),
+    #[error("the work was cancelled")]
+    Cancelled,
+}
+
+impl Error {
+    pub(crate) fn io(action: &'static str, path: &Path) -> impl FnOnce(std::io::Error) -> Self {
+        move |source| Self::Io { action, path: path.to_owned(), source }
+    }
+}

@@ -1,0 +1,8 @@
+//! iden3's binary files, as circom, snarkjs and rapidsnark read and write them.
+
+pub mod r1cs;
+mod reader;
+mod writer;
+pub mod wtns;
+pub mod zkey;
+pub mod zkey_writer;

@@ -1,0 +1,31 @@
+//! Witnesses: `.wtns`.
+
+use super::reader::Reader;
+use super::writer::Writer;
+use crate::Error;
+use ark_bn254::Fr;
+use ark_ff::{BigInt, PrimeField};
+use rayon::prelude::*;
+use std::path::Path;
+
+pub fn write(wires: &[Fr], path: &Path) -> Result<(), Error> {
+    let mut out = Writer::create(path, b"wtns", 2, 2)?;
+    out.section(1, |out| {
+        out.put_field::<Fr>();
+        out.put(wires.len() as u32);
+    });
+    out.section(2, |out| wires.iter().for_each(|wire| out.put(wire.into_bigint().0)));
+    out.finish()
+}
+
+pub fn read(path: &Path) -> Result<Vec<Fr>, Error> {
+    let file = Reader::open(path, "wtns", 2)?;
+    let header = &mut file.section(1)?;
+    file.take_field::<Fr>(header)?;
+    let words: Vec<[u64; 4]> = file.array(file.section(2)?, file.take::<u32>(header)? as usize)?;
+    // The message names the wire and not its value, which may be a secret.
+    if let Some(wire) = words.iter().position(|words| BigInt(*words) >= Fr::MODULUS) {
+        return Err(file.invalid(format!("is damaged: wire {wire} is not below the field's modulus")));
+    }
+    Ok(words.par_iter().map(|words| Fr::new(BigInt(*words))).collect())
+}

@@ -1,0 +1,158 @@
+//! Reads proving keys: `.zkey`.
+//!
+//! Points are little-endian Montgomery words, and are used as they are read. Coefficients are stored times R².
+//! The H points are the odd Lagrange points of the doubled domain, over δ.
+
+use super::reader::{Reader, Section};
+use crate::{Error, Shape, VerifyingKey};
+use ark_bn254::{Fq, Fr};
+use ark_ec::AffineRepr;
+use ark_ec::short_weierstrass::Affine;
+use ark_ff::{BigInt, PrimeField, Zero};
+use bytemuck::{Pod, Zeroable};
+use msig_kernels::{Curve, G1Point, G2Point, Integer, Point};
+use std::path::Path;
+
+/// The numbers of the sections.
+pub(crate) mod id {
+    pub const PROTOCOL: u32 = 1;
+    pub const HEADER: u32 = 2;
+    pub const INPUTS: u32 = 3;
+    pub const TERMS: u32 = 4;
+    pub const A: u32 = 5;
+    pub const B_G1: u32 = 6;
+    pub const B_G2: u32 = 7;
+    pub const PRIVATE: u32 = 8;
+    pub const H: u32 = 9;
+    pub const CONTRIBUTIONS: u32 = 10;
+}
+
+pub(crate) const GROTH16: u32 = 1;
+
+/// One coefficient of the A (0) or the B (1) matrix. A zkey does not store C.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Term {
+    pub matrix: u32,
+    pub row: u32,
+    pub wire: u32,
+    pub words: [u32; 8],
+}
+
+/// An open proving key, with its header read and checked.
+pub struct Zkey {
+    pub(crate) file: Reader,
+    pub(crate) wires: usize,
+    pub(crate) inputs: usize,
+    pub(crate) domain_size: usize,
+    pub verifying_key: VerifyingKey,
+}
+
+/// A point of the verifying key.
+fn group_element<const D: usize>(file: &Reader, point: Point<D>) -> Result<Affine<<Point<D> as Curve>::Config>, Error>
+where
+    Point<D>: Curve,
+{
+    let affine = point.to_affine();
+    if point.is_reduced() && affine.is_on_curve() && affine.is_in_correct_subgroup_assuming_on_curve() {
+        return Ok(affine);
+    }
+    Err(file.invalid("is damaged: a point of its verifying key is not in its group"))
+}
+
+impl Zkey {
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        let file = Reader::open(path, "zkey", 1)?;
+        if file.take::<u32>(&mut file.section(id::PROTOCOL)?)? != GROTH16 {
+            return Err(file.invalid("is a key for another proof system than Groth16"));
+        }
+        let header = &mut file.section(id::HEADER)?;
+        file.take_field::<Fq>(header)?;
+        file.take_field::<Fr>(header)?;
+        let [wires, inputs, domain_size] = file.take::<[u32; 3]>(header)?.map(|count| count as usize);
+        if inputs >= wires {
+            return Err(file.invalid(format!("is damaged: it has {inputs} public inputs, and {wires} wires in all")));
+        }
+        file.expect_len::<G1Point>(file.section(id::A)?, wires)?;
+        file.expect_len::<G1Point>(file.section(id::H)?, domain_size)?;
+
+        let ([alpha, _beta], [beta, gamma]) = (file.take::<[G1Point; 2]>(header)?, file.take::<[G2Point; 2]>(header)?);
+        let (_delta, delta) = (file.take::<G1Point>(header)?, file.take::<G2Point>(header)?);
+        let input_points: Vec<G1Point> = file.array(file.section(id::INPUTS)?, inputs + 1)?;
+        let key = VerifyingKey {
+            alpha_g1: group_element(&file, alpha)?,
+            beta_g2: group_element(&file, beta)?,
+            gamma_g2: group_element(&file, gamma)?,
+            delta_g2: group_element(&file, delta)?,
+            gamma_abc_g1: input_points.into_iter().map(|p| group_element(&file, p)).collect::<Result<_, _>>()?,
+        };
+        if key.alpha_g1.is_zero() || [key.beta_g2, key.gamma_g2, key.delta_g2].iter().any(|point| point.is_zero()) {
+            return Err(file.invalid("is damaged: a point of its verifying key is infinity"));
+        }
+        Ok(Self { file, wires, inputs, domain_size, verifying_key: key })
+    }
+
+    /// A fast digest of the whole file.
+    pub fn digest(&self) -> Result<String, Error> {
+        self.file.digest()
+    }
+
+    pub fn expect_digest(&self, digest: &str) -> Result<(), Error> {
+        if self.digest()? != digest {
+            return Err(self.file.invalid("is damaged or was replaced: its digest is not the one recorded at setup"));
+        }
+        Ok(())
+    }
+
+    /// Refuses a key whose sizes are not those of this circuit.
+    pub fn expect_shape(&self, shape: Shape) -> Result<(), Error> {
+        let sizes = [
+            ("wires", self.wires, shape.wires),
+            ("public inputs", self.inputs, shape.inputs),
+            ("rows", self.domain_size, shape.domain_size()),
+        ];
+        match sizes.into_iter().find(|(_, found, expected)| found != expected) {
+            Some((what, found, expected)) => {
+                Err(Error::Mismatch { path: self.file.path.clone(), what, found, expected })
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn points<const D: usize>(&self, id: u32, count: usize) -> Result<Vec<Point<D>>, Error> {
+        self.file.array(self.file.section(id)?, count)
+    }
+
+    fn terms(&self) -> Result<Section, Error> {
+        let mut section = self.file.section(id::TERMS)?;
+        let count = self.file.take::<u32>(&mut section)?;
+        self.file.expect_len::<Term>(section, count as usize)?;
+        Ok(section)
+    }
+
+    /// The values of the A side and of the B side of every row, the input-binding ones included.
+    pub(crate) fn evaluate(&self, wires: &[Integer]) -> Result<[Vec<Fr>; 2], Error> {
+        let runs = self.file.map_chunks(self.terms()?, |terms: &[Term]| {
+            let mut sums: Vec<(u32, u32, Fr)> = Vec::with_capacity(terms.len() / 2);
+            for term in terms {
+                let words = BigInt(bytemuck::cast(term.words));
+                let in_range = term.matrix < 2 && (term.row as usize) < self.domain_size && words < Fr::MODULUS;
+                let Some(wire) = wires.get(term.wire as usize).filter(|_| in_range) else {
+                    return Err(self.file.invalid("is damaged: a coefficient is out of range"));
+                };
+                // Read as Montgomery words, the coefficient is R too large and the wire R too small.
+                let product = Fr::new_unchecked(words) * Fr::new_unchecked(*wire);
+                match sums.last_mut() {
+                    Some((matrix, row, sum)) if (*matrix, *row) == (term.matrix, term.row) => *sum += product,
+                    _ => sums.push((term.matrix, term.row, product)),
+                }
+            }
+            Ok(sums)
+        })?;
+        let mut sides = [(); 2].map(|()| vec![Fr::zero(); self.domain_size]);
+        for (matrix, row, sum) in runs.iter().flatten() {
+            sides[*matrix as usize][*row as usize] += sum;
+        }
+        Ok(sides)
+    }
+}

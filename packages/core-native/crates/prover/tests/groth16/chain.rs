@@ -1,0 +1,82 @@
+//! A small circuit for the tests: `x` squared and added to, again and again, ends in a public value.
+
+use ark_bn254::Fr;
+use ark_ff::Field;
+use ark_relations::gr1cs::{ConstraintSynthesizer, ConstraintSystemRef, LinearCombination, SynthesisError, Variable};
+use msig_kernels::Kernel;
+use msig_prover::{Error, Proof, Prover, R1cs, Row, Shape, Stopwatch, Witness, Zkey};
+use std::path::PathBuf;
+
+/// Wire 1 is the result, wire 2 is `x`, and each later wire is `(w + 3)·w` of the one before.
+#[derive(Clone, Copy)]
+pub struct Chain(pub usize);
+
+impl R1cs for Chain {
+    fn shape(&self) -> Shape {
+        Shape { wires: self.0 + 2, inputs: 1, constraints: self.0 }
+    }
+
+    fn rows(&self, visit: &mut dyn FnMut(Row<'_>)) {
+        for wire in 2..self.0 as u32 + 2 {
+            let next = if wire as usize == self.0 + 1 { 1 } else { wire + 1 };
+            visit([&[(Fr::from(3), 0), (Fr::ONE, wire)], &[(Fr::ONE, wire)], &[(Fr::ONE, next)]]);
+        }
+    }
+}
+
+impl ConstraintSynthesizer<Fr> for Chain {
+    fn generate_constraints(self, cs: ConstraintSystemRef<Fr>) -> Result<(), SynthesisError> {
+        let unknown = || Err(SynthesisError::AssignmentMissing);
+        let mut wires = vec![Variable::One, cs.new_input_variable(unknown)?];
+        (0..self.0).for_each(|_| wires.push(cs.new_witness_variable(unknown).unwrap()));
+        self.rows(&mut |row| {
+            let [a, b, c] =
+                row.map(|side| LinearCombination(side.iter().map(|(k, w)| (*k, wires[*w as usize])).collect()));
+            cs.enforce_r1cs_constraint(|| a, || b, || c).unwrap();
+        });
+        Ok(())
+    }
+}
+
+impl Chain {
+    pub fn wires(self, x: u64) -> Vec<Fr> {
+        let mut wires = vec![Fr::ONE, Fr::ONE];
+        wires.extend(std::iter::successors(Some(Fr::from(x)), |w| Some((*w + Fr::from(3)) * w)).take(self.0 + 1));
+        wires[1] = wires.pop().unwrap();
+        wires
+    }
+}
+
+pub fn prove(prover: &Prover, wires: &[Fr]) -> Result<Proof, Error> {
+    let a: Vec<Fr> = wires[2..].iter().map(|wire| *wire + Fr::from(3)).chain(wires[..2].iter().copied()).collect();
+    prover.prove(Witness { wires, a: &a, b: &wires[2..] }, &mut Stopwatch::new(&(), 0))
+}
+
+pub fn kernels() -> impl Iterator<Item = Kernel> {
+    [Some(Kernel::SCALAR), Kernel::ifma()].into_iter().flatten()
+}
+
+/// A key and a witness on disk.
+pub struct Files {
+    _folder: tempfile::TempDir,
+    pub zkey: PathBuf,
+    pub wtns: PathBuf,
+}
+
+impl Files {
+    pub fn new(chain: Chain) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let (zkey, wtns) = (folder.path().join("chain.zkey"), folder.path().join("chain.wtns"));
+        msig_prover::setup(chain, &zkey, &()).unwrap();
+        msig_prover::write_witness(&chain.wires(5), &wtns).unwrap();
+        Self { _folder: folder, zkey, wtns }
+    }
+
+    pub fn prover(&self, kernel: Kernel) -> Prover {
+        Prover::load(&Zkey::open(&self.zkey).unwrap(), kernel).unwrap()
+    }
+
+    pub fn prove(&self, kernel: Kernel) -> Result<(Proof, Vec<Fr>), Error> {
+        msig_prover::prove_files(&self.zkey, &self.wtns, kernel, &mut Stopwatch::new(&(), 0))
+    }
+}

@@ -1,0 +1,87 @@
+use crate::chain::{Chain, Files, kernels, prove};
+use ark_bn254::{Fq, Fq2, Fr, G2Affine};
+use ark_ff::Field;
+use msig_kernels::Kernel;
+use msig_prover::{Error, Proof, R1cs, Watch, Zkey, verify};
+
+#[test]
+fn files_of_any_size_prove_on_every_kernel() {
+    for len in [1, 2, 62, 63, 700] {
+        let files = Files::new(Chain(len));
+        for kernel in kernels() {
+            let (proof, inputs) = files.prove(kernel).unwrap();
+            assert_eq!(inputs, [Chain(len).wires(5)[1]]);
+            assert!(verify(&Zkey::open(&files.zkey).unwrap().verifying_key, &proof, &inputs));
+        }
+    }
+}
+
+#[test]
+fn tables_keep_to_their_budget_and_prove_with_a_baseline() {
+    let (chain, files) = (Chain(500), Files::new(Chain(500)));
+    for kernel in kernels() {
+        for budget in [0, 70_000, 1 << 30] {
+            let mut prover = files.prover(kernel);
+            let bytes = prover.precompute(budget, &()).unwrap();
+            assert!(bytes <= budget && (bytes > 0) == (budget > 0), "{bytes} of {budget}");
+            prover.set_baseline(&chain.wires(9)).unwrap();
+            for wires in [chain.wires(9), chain.wires(0), chain.wires(4)] {
+                assert!(verify(prover.verifying_key(), &prove(&prover, &wires).unwrap(), &wires[1..2]));
+            }
+        }
+    }
+}
+
+#[test]
+fn two_proofs_of_one_witness_share_no_point() {
+    let (prover, wires) = (Files::new(Chain(4)).prover(Kernel::SCALAR), Chain(4).wires(2));
+    let [first, second] = [(); 2].map(|()| prove(&prover, &wires).unwrap());
+    assert!(first.a != second.a && first.b != second.b && first.c != second.c);
+}
+
+#[test]
+fn a_bad_witness_gives_no_proof() {
+    let mut wires = Chain(100).wires(2);
+    wires[50] += Fr::ONE;
+    let prover = Files::new(Chain(100)).prover(Kernel::SCALAR);
+    assert!(matches!(prove(&prover, &wires), Err(Error::ProofFailed { .. })));
+}
+
+#[test]
+fn verification_refuses_other_inputs_and_points_outside_their_group() {
+    let (prover, wires) = (Files::new(Chain(4)).prover(Kernel::SCALAR), Chain(4).wires(2));
+    let (key, proof) = (prover.verifying_key(), prove(&prover, &wires).unwrap());
+    assert!(verify(key, &proof, &wires[1..2]));
+    for inputs in [&wires[2..3], &wires[1..3], &[]] {
+        assert!(!verify(key, &proof, inputs));
+    }
+    let swap = |c: Fq2| Fq2::new(c.c1, c.c0);
+    let on_twist = (1..).find_map(|x| G2Affine::get_point_from_x_unchecked(Fq2::new(Fq::from(x), Fq::ONE), true));
+    for b in [G2Affine::new_unchecked(swap(proof.b.x), swap(proof.b.y)), on_twist.unwrap()] {
+        assert!(!verify(key, &Proof { b, ..proof.clone() }, &wires[1..2]));
+    }
+}
+
+#[test]
+fn a_key_for_another_circuit_is_named() {
+    let files = Files::new(Chain(4));
+    let zkey = Zkey::open(&files.zkey).unwrap();
+    zkey.expect_shape(Chain(4).shape()).unwrap();
+    assert!(zkey.expect_shape(Chain(5).shape()).unwrap_err().to_string().contains("chain.zkey is for another circuit"));
+    msig_prover::write_witness(&Chain(5).wires(1), &files.wtns).unwrap();
+    assert!(files.prove(Kernel::SCALAR).unwrap_err().to_string().contains("chain.wtns is for another circuit"));
+}
+
+#[test]
+fn a_cancelled_setup_writes_nothing() {
+    struct Impatient;
+    impl Watch for Impatient {
+        fn step(&self, _: &'static str, done: usize, _: usize) -> Result<(), Error> {
+            if done == 0 { Ok(()) } else { Err(Error::Cancelled) }
+        }
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("chain.zkey");
+    assert!(matches!(msig_prover::setup(Chain(100), &path, &Impatient), Err(Error::Cancelled)));
+    assert!(!path.exists());
+}

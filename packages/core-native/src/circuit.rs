@@ -1,0 +1,99 @@
+//! The quorum circuit as the prover's constraint system: its setup and its export.
+
+use crate::failure::{Failure, Outcome};
+use crate::groth16::VerifyingKey;
+use crate::job;
+use ark_bn254::Fr;
+use ark_relations::gr1cs::{ConstraintSynthesizer, ConstraintSystemRef, SynthesisError};
+use msig_circuits::Circuit;
+use msig_prover::{R1cs, Row, Shape, Zkey};
+use napi::Env;
+use napi::bindgen_prelude::Object;
+use napi_derive::napi;
+
+/// The root, the message and the signed weight.
+pub const INPUTS: usize = 3;
+
+#[derive(Clone, Copy)]
+pub struct System(pub Circuit);
+
+impl System {
+    pub fn new(suite: &str, capacity: f64) -> Outcome<Self> {
+        if capacity.fract() != 0.0 || capacity < 0.0 {
+            return Err(Failure::argument(format!("the capacity {capacity} is not a whole number")));
+        }
+        Ok(Self(Circuit::new(suite.parse()?, capacity as usize)?))
+    }
+}
+
+impl R1cs for System {
+    fn shape(&self) -> Shape {
+        let shape = self.0.shape();
+        Shape { wires: shape.wires, inputs: INPUTS, constraints: shape.constraints }
+    }
+
+    fn rows(&self, visit: &mut dyn FnMut(Row<'_>)) {
+        self.0.rows(visit);
+    }
+}
+
+impl ConstraintSynthesizer<Fr> for System {
+    fn generate_constraints(self, cs: ConstraintSystemRef<Fr>) -> Result<(), SynthesisError> {
+        self.0.generate_constraints(cs)
+    }
+}
+
+#[napi(object)]
+pub struct CircuitShape {
+    pub suite: String,
+    pub capacity: f64,
+}
+
+#[napi(object)]
+pub struct SetupResult {
+    pub circuit_version: u32,
+    pub constraints: u32,
+    pub zkey_digest: String,
+    pub verifying_key: VerifyingKey,
+}
+
+#[napi(object)]
+pub struct ExportResult {
+    pub constraints: u32,
+}
+
+#[napi]
+pub fn setup<'env>(
+    env: &'env Env,
+    circuit: CircuitShape,
+    path: String,
+    watch: Option<Object>,
+) -> napi::Result<Object<'env>> {
+    job::spawn(env, watch, move |watch| {
+        let system = System::new(&circuit.suite, circuit.capacity)?;
+        msig_prover::setup(system, path.as_ref(), watch)?;
+        let zkey = Zkey::open(path.as_ref())?;
+        Ok(SetupResult {
+            circuit_version: Circuit::VERSION,
+            constraints: system.shape().constraints as u32,
+            zkey_digest: zkey.digest()?,
+            verifying_key: VerifyingKey::new(&zkey.verifying_key),
+        })
+    })
+}
+
+#[napi(js_name = "exportR1cs")]
+pub fn export_r1cs<'env>(
+    env: &'env Env,
+    circuit: CircuitShape,
+    path: String,
+    watch: Option<Object>,
+) -> napi::Result<Object<'env>> {
+    job::spawn(env, watch, move |watch| {
+        let system = System::new(&circuit.suite, circuit.capacity)?;
+        watch.step("export", 0, 1)?;
+        msig_prover::write_r1cs(&system, path.as_ref())?;
+        watch.step("export", 1, 1)?;
+        Ok(ExportResult { constraints: system.shape().constraints as u32 })
+    })
+}

@@ -1,0 +1,128 @@
+//! Validator sets, and the signatures that they gather.
+
+use crate::circuit::System;
+use crate::encoding::{from_hex, to_hex, weight};
+use crate::failure::{Failure, Outcome};
+use crate::job;
+use ark_bn254::Fr;
+use msig_circuits::{Assignment, Signed, Solver};
+use napi::Env;
+use napi::bindgen_prelude::{FromNapiValue, Object, Uint8ArraySlice};
+use napi_derive::napi;
+use std::sync::Arc;
+
+/// A copy of a `Uint8Array`, which JavaScript cannot change or detach while a job reads it.
+pub struct Bytes(Vec<u8>);
+
+impl FromNapiValue for Bytes {
+    unsafe fn from_napi_value(env: napi::sys::napi_env, value: napi::sys::napi_value) -> napi::Result<Self> {
+        // SAFETY: the caller vouches for both handles.
+        Ok(Self(unsafe { Uint8ArraySlice::from_napi_value(env, value) }?.to_vec()))
+    }
+}
+
+#[napi(object, object_to_js = false)]
+pub struct ValidatorSet {
+    pub suite: String,
+    pub capacity: f64,
+    pub public_keys: Vec<Bytes>,
+    pub weights: Vec<String>,
+}
+
+#[napi(object, object_to_js = false)]
+pub struct SlotSignature {
+    pub slot: f64,
+    pub signature: Bytes,
+}
+
+#[napi(object, object_to_js = false)]
+pub struct Quorum {
+    pub m: String,
+    pub signatures: Vec<SlotSignature>,
+    pub claim: Option<String>,
+}
+
+#[napi(object)]
+pub struct Rejected {
+    pub index: u32,
+    pub reason: String,
+}
+
+#[napi(object)]
+pub struct Tally {
+    pub valid_weight: String,
+    pub rejected: Vec<Rejected>,
+}
+
+/// A quorum whose signatures have been checked.
+pub struct Checked {
+    pub m: Fr,
+    pub signed: Vec<Signed>,
+    pub claim: u128,
+    pub tally: Tally,
+}
+
+impl Quorum {
+    pub fn check(&self, committee: &msig_circuits::Committee) -> Outcome<Checked> {
+        let m =
+            from_hex(&self.m).ok_or_else(|| Failure::argument("m is not 0x and 64 hex digits below the modulus"))?;
+        let claim = self.claim.as_deref().map(weight).transpose()?;
+        let slot = |slot: f64| if slot >= 0.0 && slot.fract() == 0.0 { slot as usize } else { usize::MAX };
+        let signatures: Vec<_> = self.signatures.iter().map(|each| (slot(each.slot), &each.signature.0[..])).collect();
+        let tally = committee.tally(m, &signatures);
+        let rejected =
+            tally.rejected.iter().map(|(index, why)| Rejected { index: *index as u32, reason: why.to_string() });
+        Ok(Checked {
+            m,
+            claim: claim.unwrap_or(tally.weight),
+            tally: Tally { valid_weight: tally.weight.to_string(), rejected: rejected.collect() },
+            signed: tally.signed,
+        })
+    }
+}
+
+#[napi]
+pub struct Committee {
+    pub(crate) inner: Arc<msig_circuits::Committee>,
+}
+
+#[napi]
+impl Committee {
+    #[napi]
+    pub fn open(env: &Env, set: ValidatorSet) -> napi::Result<Object<'_>> {
+        job::spawn(env, None, move |_| {
+            let System(circuit) = System::new(&set.suite, set.capacity)?;
+            let key = |(slot, key): (usize, &Bytes)| {
+                let wrong_length =
+                    |_| Failure::new("INVALID_SET", format!("the key in slot {slot} is not 32 bytes long"));
+                <[u8; 32]>::try_from(&key.0[..]).map_err(wrong_length)
+            };
+            let keys: Vec<_> = set.public_keys.iter().enumerate().map(key).collect::<Outcome<_>>()?;
+            let weights: Vec<_> = set.weights.iter().map(|text| weight(text)).collect::<Outcome<_>>()?;
+            Ok(Self { inner: Arc::new(msig_circuits::Committee::new(circuit, &keys, &weights)?) })
+        })
+    }
+
+    #[napi(getter)]
+    pub fn root(&self) -> String {
+        to_hex(self.inner.root())
+    }
+
+    #[napi]
+    pub fn tally<'env>(&self, env: &'env Env, quorum: Quorum) -> napi::Result<Object<'env>> {
+        let committee = self.inner.clone();
+        job::spawn(env, None, move |_| Ok(quorum.check(&committee)?.tally))
+    }
+
+    #[napi]
+    pub fn export_witness<'env>(&self, env: &'env Env, quorum: Quorum, path: String) -> napi::Result<Object<'env>> {
+        let committee = self.inner.clone();
+        job::spawn(env, None, move |_| {
+            let (Checked { m, signed, claim, tally }, mut assignment) =
+                (quorum.check(&committee)?, Assignment::default());
+            Solver::new(committee).solve(m, &signed, claim, &mut assignment)?;
+            msig_prover::write_witness(&assignment.wires, path.as_ref())?;
+            Ok(tally)
+        })
+    }
+}

@@ -1,0 +1,58 @@
+//! The one place where errors cross into JavaScript.
+
+use napi::{Env, JsError};
+
+/// An error with one of `index.d.ts`'s codes.
+pub struct Failure {
+    code: &'static str,
+    message: String,
+}
+
+pub type Outcome<T> = Result<T, Failure>;
+
+impl Failure {
+    pub fn new(code: &'static str, message: impl ToString) -> Self {
+        Self { code, message: message.to_string() }
+    }
+
+    pub fn argument(message: impl ToString) -> Self {
+        Self::new("INVALID_ARGUMENT", message)
+    }
+
+    pub fn into_js(self, env: Env) -> napi::Error {
+        JsError::from(napi::Error::new(self.code, self.message)).into_unknown(env).into()
+    }
+}
+
+impl From<msig_prover::Error> for Failure {
+    fn from(error: msig_prover::Error) -> Self {
+        use msig_prover::Error::*;
+        let code = match error {
+            Io { .. } => "IO",
+            InvalidFile { .. } => "INVALID_FILE",
+            Mismatch { .. } => "KEY_MISMATCH",
+            ProofFailed { .. } => "PROOF_FAILED",
+            Cancelled => "ABORTED",
+            Setup(_) => "INTERNAL",
+        };
+        Self::new(code, error)
+    }
+}
+
+impl From<msig_circuits::Error> for Failure {
+    fn from(error: msig_circuits::Error) -> Self {
+        use msig_circuits::Error::*;
+        let code = match error {
+            ClaimTooHigh { .. } => "INSUFFICIENT_WEIGHT",
+            Unprovable { .. } => "UNPROVABLE_SIGNATURE",
+            _ => "INVALID_SET",
+        };
+        Self::new(code, error)
+    }
+}
+
+impl From<msig_kernels::KernelError> for Failure {
+    fn from(error: msig_kernels::KernelError) -> Self {
+        Self::argument(error)
+    }
+}

@@ -1,0 +1,100 @@
+//! Keys and proofs of any circuit.
+
+use crate::encoding::{from_hex, g1_from_hex, g1_to_hex, g2_from_hex, g2_to_hex, to_hex};
+use crate::failure::Failure;
+use crate::job;
+use ark_bn254::Fr;
+use msig_kernels::Kernel;
+use msig_prover::Stopwatch;
+use napi::Env;
+use napi::bindgen_prelude::Object;
+use napi_derive::napi;
+
+#[napi(object)]
+#[derive(Clone)]
+pub struct VerifyingKey {
+    pub alpha: Vec<String>,
+    pub beta: Vec<String>,
+    pub gamma: Vec<String>,
+    pub delta: Vec<String>,
+    pub ic: Vec<Vec<String>>,
+}
+
+impl VerifyingKey {
+    pub fn new(key: &msig_prover::VerifyingKey) -> Self {
+        let [beta, gamma, delta] = [&key.beta_g2, &key.gamma_g2, &key.delta_g2].map(g2_to_hex);
+        Self {
+            alpha: g1_to_hex(&key.alpha_g1),
+            beta,
+            gamma,
+            delta,
+            ic: key.gamma_abc_g1.iter().map(g1_to_hex).collect(),
+        }
+    }
+
+    fn decode(&self) -> Option<msig_prover::VerifyingKey> {
+        Some(msig_prover::VerifyingKey {
+            alpha_g1: g1_from_hex(&self.alpha)?,
+            beta_g2: g2_from_hex(&self.beta)?,
+            gamma_g2: g2_from_hex(&self.gamma)?,
+            delta_g2: g2_from_hex(&self.delta)?,
+            gamma_abc_g1: self.ic.iter().map(|point| g1_from_hex(point)).collect::<Option<_>>()?,
+        })
+    }
+}
+
+#[napi(object, object_from_js = false)]
+pub struct Stage {
+    pub stage: &'static str,
+    pub ms: f64,
+}
+
+#[napi(object, object_from_js = false)]
+pub struct Proof {
+    pub proof: Vec<String>,
+    pub input: Vec<String>,
+    pub stages: Vec<Stage>,
+}
+
+impl Proof {
+    pub fn new(proof: &msig_prover::Proof, inputs: &[Fr], stopwatch: &Stopwatch) -> Self {
+        Self {
+            proof: [g1_to_hex(&proof.a), g2_to_hex(&proof.b), g1_to_hex(&proof.c)].concat(),
+            input: inputs.iter().copied().map(to_hex).collect(),
+            stages: stopwatch
+                .stages
+                .iter()
+                .map(|(stage, time)| Stage { stage, ms: time.as_secs_f64() * 1e3 })
+                .collect(),
+        }
+    }
+}
+
+#[napi]
+pub fn kernel(env: Env) -> napi::Result<String> {
+    Kernel::from_env().map(|kernel| kernel.to_string()).map_err(|error| Failure::from(error).into_js(env))
+}
+
+#[napi]
+pub fn prove_files<'env>(
+    env: &'env Env,
+    zkey: String,
+    wtns: String,
+    watch: Option<Object>,
+) -> napi::Result<Object<'env>> {
+    job::spawn(env, watch, move |watch| {
+        let stopwatch = &mut Stopwatch::new(watch, 2 + msig_prover::Prover::STAGES);
+        let (proof, inputs) = msig_prover::prove_files(zkey.as_ref(), wtns.as_ref(), Kernel::from_env()?, stopwatch)?;
+        Ok(Proof::new(&proof, &inputs, stopwatch))
+    })
+}
+
+#[napi]
+pub fn verify(env: &Env, key: VerifyingKey, proof: Vec<String>, input: Vec<String>) -> napi::Result<Object<'_>> {
+    let check = move || {
+        let (a, b, c) = (g1_from_hex(proof.get(..2)?)?, g2_from_hex(proof.get(2..6)?)?, g1_from_hex(proof.get(6..)?)?);
+        let inputs: Vec<Fr> = input.iter().map(|text| from_hex(text)).collect::<Option<_>>()?;
+        Some(msig_prover::verify(&key.decode()?, &msig_prover::Proof { a, b, c }, &inputs))
+    };
+    job::spawn(env, None, move |_| Ok(check().unwrap_or(false)))
+}
