@@ -18,7 +18,8 @@ export interface ValidatorSet {
   validators: Validator[];
 }
 
-export const MAX_CAPACITY = 65_536;
+/** The largest circuit that the native core builds. */
+const MAX_CAPACITY = 4096;
 
 export function totalWeight(set: ValidatorSet): bigint {
   return set.validators.reduce((sum, { weight }) => sum + weight, 0n);
