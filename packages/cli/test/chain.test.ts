@@ -105,11 +105,12 @@ test.each([
   ["no wallet", ["deploy", "--threshold", "3", ...rpc], "MSIG_PRIVATE_KEY"],
   ["no threshold", ["deploy", ...rpc, ...wallet], "--threshold"],
   ["a threshold of 0", ["deploy", "--threshold", "0", ...rpc, ...wallet], "1 or more"],
+  ["a mistyped wallet option", ["submit", `--privatekey=${anvil.privateKey}`], "unknown option '--privatekey"],
   ["a wallet without a chain", [...prove, ...wallet], "Add --rpc-url"],
 ])("%s is bad usage", async (_, args, advice) => {
-  const { code, stderr } = await withEnv(dir, { MSIG_RPC_URL: "", MSIG_PRIVATE_KEY: "" }, ...args);
+  const { code, stdout, stderr } = await withEnv(dir, { MSIG_RPC_URL: "", MSIG_PRIVATE_KEY: "" }, ...args, "--json");
   expect([code, stderr]).toEqual([2, expect.stringContaining(advice)]);
-  expect(stderr).not.toContain(anvil.privateKey.slice(2));
+  expect(stdout + stderr).not.toContain(anvil.privateKey.slice(2));
 });
 
 test("contracts --test passes, and then fails with a broken test in the project", async () => {
