@@ -33,7 +33,7 @@ impl From<msig_prover::Error> for Failure {
             Mismatch { .. } => "KEY_MISMATCH",
             ProofFailed { .. } => "PROOF_FAILED",
             Cancelled => "ABORTED",
-            Setup(_) => "INTERNAL",
+            Arkworks(_) => "INTERNAL",
         };
         Self::new(code, error)
     }

@@ -6,6 +6,7 @@
 // Lane and limb loops index several arrays in step, and must unroll without closures: see `packed::Packed::enter`.
 #![allow(clippy::needless_range_loop)]
 
+mod floor;
 mod inverse;
 mod kernel;
 mod msm;
@@ -15,6 +16,7 @@ mod scalars;
 #[cfg(test)]
 mod testing;
 
+pub use floor::product_chains;
 pub use kernel::{Kernel, KernelError};
 pub use msm::{Bases, Curve, G1Point, G2Point, Point, TablePlan};
 pub use ntt::Domain;

@@ -1,20 +1,23 @@
 //! Groth16 over BN254 for any rank-1 constraint system, on snarkjs's `.zkey` proving keys.
 
+mod arkworks;
 mod circom;
 mod error;
 mod formats;
 mod key;
 mod prove;
 mod r1cs;
+mod reduction;
 mod setup;
 mod tables;
 mod verify;
 mod watch;
 
+pub use arkworks::ArkworksProver;
 pub use circom::prove_files;
 pub use error::Error;
 pub use formats::r1cs::write as write_r1cs;
-pub use formats::wtns::write as write_witness;
+pub use formats::wtns::{read as read_witness, write as write_witness};
 pub use formats::zkey::Zkey;
 pub use prove::{Prover, Witness};
 pub use r1cs::{R1cs, Row, Shape};

@@ -77,3 +77,12 @@ fn differences_are_plain_integers() {
         }
     }
 }
+
+#[test]
+fn product_chains_do_their_products() {
+    let rng = &mut rng(12);
+    let seeds = from_fn(|_| edgy(rng));
+    for kernel in kernels() {
+        assert_eq!(crate::product_chains(kernel, seeds, 9), seeds.map(|seed| seed.pow([10])));
+    }
+}

@@ -3,7 +3,7 @@
 //! Points are little-endian Montgomery words, and are used as they are read. Coefficients are stored times R².
 //! The H points are the odd Lagrange points of the doubled domain, over δ.
 
-use super::reader::{Reader, Section};
+use super::reader::Reader;
 use crate::{Error, Shape, VerifyingKey};
 use ark_bn254::{Fq, Fr};
 use ark_ec::AffineRepr;
@@ -39,12 +39,30 @@ pub(crate) struct Term {
     pub words: [u32; 8],
 }
 
+impl Term {
+    pub fn new(matrix: u32, row: u32, (coefficient, wire): (Fr, u32)) -> Self {
+        // Taking its Montgomery words for a value multiplies the coefficient by R once more.
+        Self { matrix, row, wire, words: bytemuck::cast(Fr::new(coefficient.0).0.0) }
+    }
+
+    /// The coefficient times R.
+    fn stored(&self) -> Fr {
+        Fr::new_unchecked(BigInt(bytemuck::cast(self.words)))
+    }
+
+    pub fn coefficient(&self) -> Fr {
+        Fr::new_unchecked(self.stored().into_bigint())
+    }
+}
+
 /// An open proving key, with its header read and checked.
 pub struct Zkey {
     pub(crate) file: Reader,
     pub(crate) wires: usize,
     pub(crate) inputs: usize,
     pub(crate) domain_size: usize,
+    /// β and δ in G1, which only a prover that computes B there needs.
+    pub(crate) in_g1: [G1Point; 2],
     pub verifying_key: VerifyingKey,
 }
 
@@ -76,8 +94,8 @@ impl Zkey {
         file.expect_len::<G1Point>(file.section(id::A)?, wires)?;
         file.expect_len::<G1Point>(file.section(id::H)?, domain_size)?;
 
-        let ([alpha, _beta], [beta, gamma]) = (file.take::<[G1Point; 2]>(header)?, file.take::<[G2Point; 2]>(header)?);
-        let (_delta, delta) = (file.take::<G1Point>(header)?, file.take::<G2Point>(header)?);
+        let ([alpha, beta_g1], [beta, gamma]) = (file.take::<[G1Point; 2]>(header)?, file.take::<[G2Point; 2]>(header)?);
+        let (delta_g1, delta) = (file.take::<G1Point>(header)?, file.take::<G2Point>(header)?);
         let input_points: Vec<G1Point> = file.array(file.section(id::INPUTS)?, inputs + 1)?;
         let key = VerifyingKey {
             alpha_g1: group_element(&file, alpha)?,
@@ -89,7 +107,7 @@ impl Zkey {
         if key.alpha_g1.is_zero() || [key.beta_g2, key.gamma_g2, key.delta_g2].iter().any(|point| point.is_zero()) {
             return Err(file.invalid("is damaged: a point of its verifying key is infinity"));
         }
-        Ok(Self { file, wires, inputs, domain_size, verifying_key: key })
+        Ok(Self { file, wires, inputs, domain_size, in_g1: [beta_g1, delta_g1], verifying_key: key })
     }
 
     /// A fast digest of the whole file.
@@ -123,31 +141,34 @@ impl Zkey {
         self.file.array(self.file.section(id)?, count)
     }
 
-    fn terms(&self) -> Result<Section, Error> {
+    /// Maps the terms a chunk at a time, in parallel. Each has been checked to be in range.
+    pub(crate) fn map_terms<R: Send>(&self, map: impl Fn(&[Term]) -> R + Sync) -> Result<Vec<R>, Error> {
         let mut section = self.file.section(id::TERMS)?;
         let count = self.file.take::<u32>(&mut section)?;
         self.file.expect_len::<Term>(section, count as usize)?;
-        Ok(section)
+        let in_range = |term: &Term| {
+            let in_matrix = term.matrix < 2 && (term.row as usize) < self.domain_size;
+            in_matrix && (term.wire as usize) < self.wires && term.stored().0 < Fr::MODULUS
+        };
+        self.file.map_chunks(section, |terms: &[Term]| match terms.iter().all(in_range) {
+            true => Ok(map(terms)),
+            false => Err(self.file.invalid("is damaged: a coefficient is out of range")),
+        })
     }
 
     /// The values of the A side and of the B side of every row, the input-binding ones included.
     pub(crate) fn evaluate(&self, wires: &[Integer]) -> Result<[Vec<Fr>; 2], Error> {
-        let runs = self.file.map_chunks(self.terms()?, |terms: &[Term]| {
-            let mut sums: Vec<(u32, u32, Fr)> = Vec::with_capacity(terms.len() / 2);
+        let runs = self.map_terms(|terms| {
+            let mut sums: Vec<(u32, u32, Fr)> = Vec::with_capacity(terms.len());
             for term in terms {
-                let words = BigInt(bytemuck::cast(term.words));
-                let in_range = term.matrix < 2 && (term.row as usize) < self.domain_size && words < Fr::MODULUS;
-                let Some(wire) = wires.get(term.wire as usize).filter(|_| in_range) else {
-                    return Err(self.file.invalid("is damaged: a coefficient is out of range"));
-                };
-                // Read as Montgomery words, the coefficient is R too large and the wire R too small.
-                let product = Fr::new_unchecked(words) * Fr::new_unchecked(*wire);
+                // Read as Montgomery words, the wire is R too small.
+                let product = term.stored() * Fr::new_unchecked(wires[term.wire as usize]);
                 match sums.last_mut() {
                     Some((matrix, row, sum)) if (*matrix, *row) == (term.matrix, term.row) => *sum += product,
                     _ => sums.push((term.matrix, term.row, product)),
                 }
             }
-            Ok(sums)
+            sums
         })?;
         let mut sides = [(); 2].map(|()| vec![Fr::zero(); self.domain_size]);
         for (matrix, row, sum) in runs.iter().flatten() {

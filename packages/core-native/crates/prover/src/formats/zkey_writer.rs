@@ -9,13 +9,6 @@ use ark_groth16::ProvingKey;
 use msig_kernels::{G1Point, G2Point};
 use std::path::Path;
 
-impl Term {
-    pub(crate) fn new(matrix: u32, row: u32, (coefficient, wire): (Fr, u32)) -> Self {
-        // Taking its Montgomery words for a value multiplies the coefficient by R once more.
-        Self { matrix, row, wire, words: bytemuck::cast(Fr::new(coefficient.0).0.0) }
-    }
-}
-
 /// Visits the terms that a zkey of this circuit stores, and returns their number.
 pub(crate) fn each_term(circuit: &dyn R1cs, mut visit: impl FnMut(Term)) -> u32 {
     let (mut row, mut count) = (0, 0);

@@ -2,7 +2,7 @@ use crate::chain::{Chain, Files, kernels, prove};
 use ark_bn254::{Fq, Fq2, Fr, G2Affine};
 use ark_ff::Field;
 use msig_kernels::Kernel;
-use msig_prover::{Error, Proof, R1cs, Watch, Zkey, verify};
+use msig_prover::{ArkworksProver, Error, Proof, R1cs, Watch, Zkey, verify};
 
 #[test]
 fn files_of_any_size_prove_on_every_kernel() {
@@ -14,6 +14,14 @@ fn files_of_any_size_prove_on_every_kernel() {
             assert!(verify(&Zkey::open(&files.zkey).unwrap().verifying_key, &proof, &inputs));
         }
     }
+}
+
+#[test]
+fn arkworks_proves_with_our_key() {
+    let (files, wires) = (Files::new(Chain(100)), Chain(100).wires(3));
+    let zkey = Zkey::open(&files.zkey).unwrap();
+    let proof = ArkworksProver::load(&zkey).unwrap().prove(&wires).unwrap();
+    assert!(verify(&zkey.verifying_key, &proof, &wires[1..2]));
 }
 
 #[test]
