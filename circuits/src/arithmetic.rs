@@ -1,6 +1,6 @@
-//! The arithmetic that the native hashes need, and field helpers.
+//! The arithmetic that the native hashes need, and integer helpers.
 
-use ark_ff::{AdditiveGroup, BigInt, Field};
+use ark_ff::{BigInt, Field};
 
 use crate::Fr;
 
@@ -44,24 +44,6 @@ impl Arithmetic for Fr {
 #[inline]
 pub(crate) fn fifth_power<T: Arithmetic>(x: &T) -> T {
     x.squared().squared().times(x)
-}
-
-/// The inverse of each value, and 0 for 0, from one inversion.
-///
-/// arkworks' version runs on rayon. That is slower for the short lists here, and can deadlock inside a `LazyLock`.
-pub(crate) fn inverses(values: &[Fr]) -> Vec<Fr> {
-    let mut product = Fr::ONE;
-    let mut result = vec![Fr::ZERO; values.len()];
-    for (before, value) in result.iter_mut().zip(values).filter(|(_, value)| **value != Fr::ZERO) {
-        *before = product;
-        product *= value;
-    }
-    let mut inverse = product.inverse().expect("no factor is zero");
-    for (before, value) in result.iter_mut().zip(values).rev().filter(|(_, value)| **value != Fr::ZERO) {
-        *before *= inverse;
-        inverse *= value;
-    }
-    result
 }
 
 /// Bits `from..from + 128` of an integer.

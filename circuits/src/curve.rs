@@ -10,10 +10,7 @@ use ark_ec::{
 };
 use ark_ff::{AdditiveGroup, Field, Fp256, MontBackend, MontFp, PrimeField};
 
-use crate::{
-    Fr, PointError,
-    arithmetic::{integer_le, inverses},
-};
+use crate::{Fr, PointError, arithmetic::integer_le, inversion::inverses};
 
 #[allow(unexpected_cfgs, reason = "the derive tests for a feature of ark-ff's own")]
 mod scalar {

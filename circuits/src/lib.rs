@@ -18,11 +18,14 @@ mod committee;
 mod curve;
 mod error;
 mod gadgets;
+mod inversion;
 pub mod mimc;
 pub mod poseidon2;
 mod signature;
 mod solver;
 mod suite;
+#[cfg(test)]
+mod tests;
 mod windows;
 
 pub use arithmetic::Arithmetic;

@@ -7,8 +7,8 @@ use ark_ff::{AdditiveGroup, BigInt, BigInteger, Field, PrimeField};
 
 use crate::{
     Fr,
-    arithmetic::inverses,
     curve::{Affine, Montgomery, Projective, Scalar, to_montgomery},
+    inversion::inverses,
 };
 
 pub(crate) const WINDOWS: usize = 84;

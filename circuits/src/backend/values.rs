@@ -2,10 +2,11 @@
 
 use std::{marker::PhantomData, mem, slice};
 
-use ark_ff::Field;
-
 use super::{Backend, Linear, Num, Number, Unknown, Value};
-use crate::{Assignment, Fr, Shape, arithmetic::inverses};
+use crate::{
+    Assignment, Fr, Shape,
+    inversion::{inverse, inverses},
+};
 
 /// One element for each copy of a gadget. The copies share each inversion.
 #[derive(Clone)]
@@ -30,7 +31,7 @@ impl Known for Fr {
     }
 
     fn invert(&self) -> Self {
-        self.inverse().unwrap_or_default()
+        inverse(*self)
     }
 }
 

@@ -11,12 +11,6 @@ use crate::{
     backend::{Backend, Linear, Num, Value},
 };
 
-/// The steps that need no guard.
-///
-/// Step i starts from `k·P`, with k = 2 at first, and later k odd and `2ⁱ < k < 3·2ⁱ`. Adding ±P collides when k is ±1
-/// modulo ℓ. For an odd k above 1 that takes `k ≥ 2ℓ - 1`, which is more than 3·2²⁵⁰.
-const UNGUARDED_STEPS: usize = 251;
-
 /// A binary digit times the v of the ladder's point: a wire that is constrained to be 0 or v.
 pub(crate) struct Digit<B: Backend>(Num<B>);
 
@@ -41,17 +35,23 @@ impl<B: Backend> Digit<B> {
 /// `(2ⁿ + 2e + 1)·point`, where the n digits spell e, lowest first, and were made for this point.
 ///
 /// From `2·point`, each digit takes `acc` to `(acc ± point) + acc`, without the v of the point in the middle.
+///
+/// No step needs a guard, even where the scalar exceeds ℓ. Write `acc = k·point` and d = ±1. Modulo ℓ, k is never 0,
+/// 1 or -1. That holds for k = 2, and a step whose rows have a solution keeps it so:
+///
+/// - k is not ±1, so the first addition has distinct operands, and its slope is determined.
+/// - If `2k + d` is 0, the second slope's row has no solution. Otherwise that slope is determined too.
+/// - `2k + d` is not d, because k is not 0, and it is not -d, because k is not -d.
 pub(crate) fn multiply<B: Backend>(cs: &mut B, point: &Point<B>, digits: &[Digit<B>]) -> Point<B> {
     let mut acc = point.double(cs);
-    for (step, Digit(digit)) in digits.iter().rev().enumerate() {
-        let operands = if step < UNGUARDED_STEPS { Operands::Distinct } else { Operands::MayCollide };
-        let first = acc.slope_to(cs, &point.u, &digit.doubled().minus(&point.v), operands);
+    for Digit(digit) in digits.iter().rev() {
+        let first = acc.slope_to(cs, &point.u, &digit.doubled().minus(&point.v), Operands::Distinct);
         let middle_u = acc.sum_u(cs, &first, &point.u);
 
         let (run, rise) = (acc.u.minus(&middle_u), acc.v.doubled());
         let both = cs.divide(&rise.value, &run.value);
         let second = cs.wire("second slope", both.minus(&first.value));
-        // (u - middle u)·(λ₁ + λ₂) = 2v. This needs no guard: v is not 0, so a collision has no solution.
+        // (u - middle u)·(λ₁ + λ₂) = 2v, where v is not 0.
         cs.enforce("second slope", &run, &first.plus(&second), rise.terms);
         acc = acc.along(cs, &second, &middle_u);
     }

@@ -1,6 +1,6 @@
 //! The constraints. Every gadget is generic over a [`Backend`], and is the only description of its rows and values.
 
-mod bits;
+pub(crate) mod bits;
 pub(crate) mod challenge;
 pub(crate) mod fixed_base;
 pub(crate) mod ladder;

@@ -10,8 +10,8 @@ use ark_ff::{Field, MontFp};
 use super::square_and_cube;
 use crate::{
     Fr,
-    arithmetic::inverses,
     backend::{Backend, Linear, Num, Value},
+    inversion::inverses,
     poseidon2::{DIAGONAL, external, internal, round_constants},
 };
 
