@@ -9,8 +9,9 @@ use ark_ec::{
     twisted_edwards::{self, MontCurveConfig, TECurveConfig},
 };
 use ark_ff::{AdditiveGroup, Field, Fp256, MontBackend, MontFp, PrimeField};
+use msig_inversion::inverses;
 
-use crate::{Fr, PointError, arithmetic::integer_le, inversion::inverses};
+use crate::{Fr, PointError, arithmetic::integer_le};
 
 #[allow(unexpected_cfgs, reason = "the derive tests for a feature of ark-ff's own")]
 mod scalar {

@@ -18,7 +18,6 @@ mod committee;
 mod curve;
 mod error;
 mod gadgets;
-mod inversion;
 pub mod mimc;
 pub mod poseidon2;
 mod signature;

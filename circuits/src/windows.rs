@@ -4,11 +4,11 @@ use std::{array, sync::LazyLock};
 
 use ark_ec::PrimeGroup;
 use ark_ff::{AdditiveGroup, BigInt, BigInteger, Field, PrimeField};
+use msig_inversion::inverses;
 
 use crate::{
     Fr,
     curve::{Affine, Montgomery, Projective, Scalar, to_montgomery},
-    inversion::inverses,
 };
 
 pub(crate) const WINDOWS: usize = 84;

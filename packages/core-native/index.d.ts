@@ -84,7 +84,7 @@ export interface Proof {
   /** A, B and C: eight coordinates in the EVM's order. */
   proof: string[];
   input: string[];
-  stages: { stage: string; ms: number }[];
+  stages: { stage: string; ms: number; products: number }[];
 }
 
 /** The kernel that this process uses. Throws when `MSIG_KERNEL` names one that this CPU lacks. */

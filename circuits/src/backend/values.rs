@@ -2,11 +2,10 @@
 
 use std::{marker::PhantomData, mem, slice};
 
+use msig_inversion::{inverse, inverses};
+
 use super::{Backend, Linear, Num, Number, Unknown, Value};
-use crate::{
-    Assignment, Fr, Shape,
-    inversion::{inverse, inverses},
-};
+use crate::{Assignment, Fr, Shape};
 
 /// One element for each copy of a gadget. The copies share each inversion.
 #[derive(Clone)]

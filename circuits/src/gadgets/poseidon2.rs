@@ -6,12 +6,12 @@
 use std::{array, sync::LazyLock};
 
 use ark_ff::{Field, MontFp};
+use msig_inversion::inverses;
 
 use super::square_and_cube;
 use crate::{
     Fr,
     backend::{Backend, Linear, Num, Value},
-    inversion::inverses,
     poseidon2::{DIAGONAL, external, internal, round_constants},
 };
 

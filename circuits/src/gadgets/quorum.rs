@@ -8,12 +8,13 @@ use super::{
     slot::Signer,
 };
 use crate::{
-    Fr,
+    Fr, MAX_CAPACITY,
     backend::{Backend, Linear, Num},
 };
 
 /// The claim and the surplus are below this, so their sum cannot wrap. A set's total weight is below 2¹⁰⁸.
 const WEIGHT_BOUND: u128 = 1 << 112;
+const _: () = assert!((MAX_CAPACITY as u128) << 96 <= WEIGHT_BOUND);
 
 /// Requires that the members whose slots check their own key's signature on `m` weigh at least `claim`.
 ///

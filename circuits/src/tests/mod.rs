@@ -2,7 +2,6 @@
 
 mod forgeries;
 mod guards;
-mod inversion;
 mod lies;
 mod matrices;
 mod probe;

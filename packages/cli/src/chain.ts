@@ -2,7 +2,7 @@
 
 import type { ChainOptions, SubmitOptions } from "@msig/contracts";
 import type { QuorumProof } from "@msig/ts-api";
-import { type Command, CommanderError, Option } from "commander";
+import { type Command, Option } from "commander";
 import type { Context, Report } from "./action.ts";
 import { UsageError } from "./failure.ts";
 import { table } from "./format.ts";
@@ -17,17 +17,8 @@ export interface SubmitFlags extends ChainFlags {
   multiSchnorrVerifier?: string;
 }
 
-/** Commander quotes a mistyped `--option=value` whole, and here the value may be a secret. */
-function hideValue(message: string): string {
-  return message.replace(/(unknown option '[^=']*=).*'/, "$1…'");
-}
-
 export function addChainOptions(command: Command, rpcHelp = "the chain's JSON-RPC URL (default: $MSIG_RPC_URL)"): void {
   command
-    .configureOutput({ outputError: (message, write) => write(hideValue(message)) })
-    .exitOverride((error) => {
-      throw new CommanderError(error.exitCode, error.code, hideValue(error.message));
-    })
     .option("--rpc-url <url>", rpcHelp)
     .option("--private-key <hex>", "the wallet that pays; prefer $MSIG_PRIVATE_KEY, which other users cannot see");
 }

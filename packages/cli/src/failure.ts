@@ -11,10 +11,17 @@ export class UsageError extends MsigError<"USAGE"> {
   }
 }
 
+/** Commander quotes a mistyped `--option=value` whole, and the value may be a secret. */
+export function hideValue(message: string): string {
+  return message.replace(/(unknown option '[^=']*=).*'/s, "$1…'");
+}
+
 function describe(error: unknown): MsigError<string> {
   if (error instanceof MsigError) return error;
   if (error instanceof CommanderError) {
-    return new UsageError(error.code === "commander.help" ? "Name a command." : error.message.replace(/^error: /, ""));
+    return new UsageError(
+      error.code === "commander.help" ? "Name a command." : hideValue(error.message.replace(/^error: /, "")),
+    );
   }
   return new MsigError("INTERNAL", error instanceof Error ? error.message : String(error), {
     hint: "This is a fault in msig. Please report it, with the output of the same command under MSIG_DEBUG=1.",

@@ -3,7 +3,7 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import { addSharedOptions } from "./action.ts";
-import { EXIT, reportFailure } from "./failure.ts";
+import { EXIT, hideValue, reportFailure } from "./failure.ts";
 
 interface Registration {
   summary: string;
@@ -31,6 +31,7 @@ const program = new Command("msig")
   .enablePositionalOptions()
   .helpCommand(false)
   .showHelpAfterError("Add --help to see the options and an example.")
+  .configureOutput({ outputError: (message, write) => write(hideValue(message)) })
   .exitOverride()
   .addHelpText("after", "\nRun `msig COMMAND --help` for its options and an example.")
   .hook("preSubcommand", async (_, command) => (await COMMANDS[command.name()]?.load())?.define(command));

@@ -87,3 +87,10 @@ describe("the bin runs", () => {
     expect(result.json.error.message).toBe("no such proof.json does not exist.");
   });
 });
+
+test("a secret in a misplaced option is not echoed", async () => {
+  const { code, stdout, stderr } = await msig(".", "--json", "--private-key=0xfeedface", "submit");
+  expect(code).toBe(2);
+  expect(stderr).toContain("--private-key=");
+  expect(stdout + stderr).not.toContain("feedface");
+});

@@ -45,7 +45,8 @@ impl From<msig_circuits::Error> for Failure {
         let code = match error {
             ClaimTooHigh { .. } => "INSUFFICIENT_WEIGHT",
             Unprovable { .. } => "UNPROVABLE_SIGNATURE",
-            _ => "INVALID_SET",
+            InvalidSet(_) => "INVALID_SET",
+            UnknownSuite | ForeignSignature { .. } | RepeatedSigner { .. } => "INVALID_ARGUMENT",
         };
         Self::new(code, error)
     }

@@ -47,6 +47,13 @@ impl VerifyingKey {
 pub struct Stage {
     pub stage: &'static str,
     pub ms: f64,
+    pub products: f64,
+}
+
+impl Stage {
+    fn new(stage: &msig_prover::Stage) -> Self {
+        Self { stage: stage.name, ms: stage.time.as_secs_f64() * 1e3, products: stage.products as f64 }
+    }
 }
 
 #[napi(object, object_from_js = false)]
@@ -61,11 +68,7 @@ impl Proof {
         Self {
             proof: [g1_to_hex(&proof.a), g2_to_hex(&proof.b), g1_to_hex(&proof.c)].concat(),
             input: inputs.iter().copied().map(to_hex).collect(),
-            stages: stopwatch
-                .stages
-                .iter()
-                .map(|(stage, time)| Stage { stage, ms: time.as_secs_f64() * 1e3 })
-                .collect(),
+            stages: stopwatch.stages.iter().map(Stage::new).collect(),
         }
     }
 }

@@ -5,6 +5,8 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { MsigError } from "./errors.ts";
+import { readKeyRecord } from "./files/key-record.ts";
+import { readKeysFile } from "./files/keys.ts";
 import { type Kernel, kernel, type WorkOptions } from "./native.ts";
 import { Prover, type StageTime } from "./prover.ts";
 import { setup } from "./setup.ts";
@@ -12,7 +14,7 @@ import type { SecretKey } from "./signer/secret-key.ts";
 import type { Suite } from "./suite.ts";
 import { createTestCommittee, type TestCommitteeOptions } from "./test-committee.ts";
 
-export interface BenchOptions extends TestCommitteeOptions, WorkOptions {
+export interface RunOptions extends WorkOptions {
   /** By default two thirds of the validators, rounded up. */
   signers?: number;
   runs: number;
@@ -26,7 +28,7 @@ export interface BenchResult {
   capacity: number;
   signers: number;
   runs: number;
-  constraints: number;
+  constraints?: number;
   kernel: Kernel;
   /** Loading the key and precomputing, which happens once. */
   loadMs: number;
@@ -37,7 +39,8 @@ export interface BenchResult {
   stages: StageTime[];
 }
 
-function median(values: number[]): number {
+/** Not a number for no values. */
+export function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   const middle = sorted.slice((sorted.length - 1) >> 1, (sorted.length >> 1) + 1);
   return middle.reduce((sum, value) => sum + value, 0) / middle.length;
@@ -49,46 +52,58 @@ function sample(keys: SecretKey[], count: number): SecretKey[] {
 }
 
 function medianStages(times: StageTime[]): StageTime[] {
-  return [...new Set(times.map(({ stage }) => stage))].map((stage) => ({
-    stage,
-    ms: median(times.filter((time) => time.stage === stage).map(({ ms }) => ms)),
-  }));
+  return [...new Set(times.map(({ stage }) => stage))].map((stage) => {
+    const runs = times.filter((time) => time.stage === stage);
+    return { stage, ms: median(runs.map(({ ms }) => ms)), products: median(runs.map(({ products }) => products)) };
+  });
 }
 
-/** Each run proves a new message with a new draw of signers. Signing is not timed, and no run is discarded. */
-export async function bench(options: BenchOptions): Promise<BenchResult> {
-  const { validators, signers = Math.ceil((2 * validators) / 3), runs, tableBytes, signal, onProgress } = options;
-  if (!(signers >= 1 && signers <= validators && runs >= 1)) {
-    throw new MsigError("INVALID_ARGUMENT", `Cannot time ${runs} runs of ${signers} signers among ${validators}.`, {
-      hint: `Give from 1 to ${validators} signers, and at least one run.`,
-    });
-  }
-  const used = kernel();
-  const dir = await mkdtemp(join(tmpdir(), "msig-bench-"));
-  let prover: Prover | undefined;
-  try {
-    const { set, secretKeys } = await createTestCommittee(dir, options);
-    const { constraints } = await setup(dir, { signal, onProgress });
-    const loadStart = performance.now();
-    prover = await Prover.load(dir, { resident: true, tableBytes, signal, onProgress });
-    const loadMs = performance.now() - loadStart;
+function signerCount(validators: number, { signers = Math.ceil((2 * validators) / 3), runs }: RunOptions): number {
+  if (signers >= 1 && signers <= validators && runs >= 1) return signers;
+  throw new MsigError("INVALID_ARGUMENT", `Cannot time ${runs} runs of ${signers} signers among ${validators}.`, {
+    hint: `Give from 1 to ${validators} signers, and at least one run.`,
+  });
+}
 
-    const runsMs: number[] = [];
-    const stages: StageTime[] = [];
-    for (let run = 0; run < runs; run++) {
-      onProgress?.({ stage: "proofs", done: run, total: runs });
-      const message = randomUUID();
-      const signatures = sample(secretKeys, signers).map((key) => key.sign(message, set.suite));
-      const start = performance.now();
-      const result = await prover.prove({ message, signatures }, { signal });
-      runsMs.push(performance.now() - start);
-      if (result.signers.length !== signers) throw new MsigError("INTERNAL", "The prover left out a good signature.");
-      stages.push(...result.stages);
-    }
-    const shape = { suite: set.suite, validators, capacity: set.capacity, signers, runs, constraints };
-    return { ...shape, kernel: used, loadMs, medianMs: median(runsMs), runsMs, stages: medianStages(stages) };
+/**
+ * Times proofs for a test committee that has been set up. Each run proves a new message with a new draw of signers.
+ * Signing is not timed, and no run is discarded.
+ */
+export async function benchFolder(dir: string, options: RunOptions): Promise<BenchResult> {
+  const { runs, signal, onProgress } = options;
+  const secretKeys = (await readKeysFile(dir)).entries.map((entry) => entry.secretKey());
+  const signers = signerCount(secretKeys.length, options);
+  const loadStart = performance.now();
+  using prover = await Prover.load(dir, { ...options, resident: true });
+  const loadMs = performance.now() - loadStart;
+  const { suite, capacity } = prover.set;
+
+  const runsMs: number[] = [];
+  const stages: StageTime[] = [];
+  for (let run = 0; run < runs; run++) {
+    onProgress?.({ stage: "proofs", done: run, total: runs });
+    const message = randomUUID();
+    const signatures = sample(secretKeys, signers).map((key) => key.sign(message, suite));
+    const start = performance.now();
+    const result = await prover.prove({ message, signatures }, { signal });
+    runsMs.push(performance.now() - start);
+    if (result.signers.length !== signers) throw new MsigError("INTERNAL", "The prover left out a good signature.");
+    stages.push(...result.stages);
+  }
+  const constraints = (await readKeyRecord(dir))?.constraints;
+  const shape = { suite, validators: secretKeys.length, capacity, signers, runs, constraints };
+  return { ...shape, kernel: kernel(), loadMs, medianMs: median(runsMs), runsMs, stages: medianStages(stages) };
+}
+
+/** As `benchFolder`, for a committee that is made, set up and thrown away. */
+export async function bench(options: RunOptions & TestCommitteeOptions): Promise<BenchResult> {
+  signerCount(options.validators, options);
+  const dir = await mkdtemp(join(tmpdir(), "msig-bench-"));
+  try {
+    await createTestCommittee(dir, options);
+    await setup(dir, options);
+    return await benchFolder(dir, options);
   } finally {
-    prover?.dispose();
     await rm(dir, { recursive: true, force: true });
   }
 }

@@ -22,6 +22,8 @@ export interface ProverOptions extends WorkOptions {
 export interface StageTime {
   stage: string;
   ms: number;
+  /** The field products that an MSM or the NTTs cannot do without; 0 for other stages, where they are not counted. */
+  products: number;
 }
 
 export interface ProofResult extends Attendance {

@@ -13,7 +13,7 @@ where
 {
     let (points, expected) = msm_case::<Projective<<Point<D> as Curve>::Config>>(scalars);
     let bases = Bases::new(points.iter().map(Point::<D>::from_affine).collect()).expect("arkworks reduces");
-    median_ms(runs, || assert_eq!(bases.msm(kernel, &differences(kernel, scalars, &[])), expected))
+    median_ms(runs, || assert_eq!(bases.msm(kernel, &differences(kernel, scalars, &[])).sum, expected))
 }
 
 fn main() -> Outcome {

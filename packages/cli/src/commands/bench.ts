@@ -1,4 +1,5 @@
-import { type BenchOptions, bench } from "@msig/ts-api/bench";
+import type { TestCommitteeOptions } from "@msig/ts-api";
+import { bench, type RunOptions } from "@msig/ts-api/bench";
 import { type Command, InvalidArgumentError } from "commander";
 import { action } from "../action.ts";
 import { milliseconds, table } from "../format.ts";
@@ -24,7 +25,7 @@ export function define(command: Command): void {
   command
     .option("--runs <count>", "how many proofs to time", positiveInteger, 10)
     .option("--memory <size>", "the most that precomputed tables may take, such as 512M or 2G", byteCount);
-  action<BenchOptions & { memory?: number }>(command, EXAMPLES, async ({ options, work }) => {
+  action<RunOptions & TestCommitteeOptions & { memory?: number }>(command, EXAMPLES, async ({ options, work }) => {
     const result = await bench({ ...options, tableBytes: options.memory, ...work });
     const { signers, validators, suite, runs, runsMs } = result;
     const rows = {

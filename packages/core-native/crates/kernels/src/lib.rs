@@ -7,7 +7,6 @@
 #![allow(clippy::needless_range_loop)]
 
 mod floor;
-mod inverse;
 mod kernel;
 mod msm;
 mod ntt;
@@ -18,6 +17,6 @@ mod testing;
 
 pub use floor::product_chains;
 pub use kernel::{Kernel, KernelError};
-pub use msm::{Bases, Curve, G1Point, G2Point, Point, TablePlan};
+pub use msm::{Bases, Curve, G1Point, G2Point, Msm, Point, TablePlan};
 pub use ntt::Domain;
 pub use scalars::{Integer, differences};

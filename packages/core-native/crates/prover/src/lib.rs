@@ -23,7 +23,7 @@ pub use prove::{Prover, Witness};
 pub use r1cs::{R1cs, Row, Shape};
 pub use setup::setup;
 pub use verify::verify;
-pub use watch::{Stopwatch, Watch};
+pub use watch::{Stage, Stopwatch, Watch};
 
 pub type Proof = ark_groth16::Proof<ark_bn254::Bn254>;
 pub type VerifyingKey = ark_groth16::VerifyingKey<ark_bn254::Bn254>;

@@ -67,13 +67,13 @@ impl Prover {
 
     fn wire_sums(&self, wires: &[Fr], stopwatch: &mut Stopwatch) -> Result<Sums, Error> {
         let scalars = differences(self.kernel, wires, &self.baseline);
-        let a = self.known.a + self.key.a.msm(self.kernel, &scalars);
-        stopwatch.lap("msm A")?;
-        let b = self.known.b + self.key.b.msm(self.kernel, &scalars);
-        stopwatch.lap("msm B")?;
-        let c = self.known.c + self.key.private.msm(self.kernel, &scalars[self.verifier.vk.gamma_abc_g1.len()..]);
-        stopwatch.lap("msm C")?;
-        Ok(Sums { a, b, c })
+        let a = self.key.a.msm(self.kernel, &scalars);
+        stopwatch.counted_lap("msm A", a.products)?;
+        let b = self.key.b.msm(self.kernel, &scalars);
+        stopwatch.counted_lap("msm B", b.products)?;
+        let c = self.key.private.msm(self.kernel, &scalars[self.verifier.vk.gamma_abc_g1.len()..]);
+        stopwatch.counted_lap("msm C", c.products)?;
+        Ok(Sums { a: self.known.a + a.sum, b: self.known.b + b.sum, c: self.known.c + c.sum })
     }
 
     /// A zero-knowledge proof, which has been verified.
@@ -83,9 +83,10 @@ impl Prover {
     pub fn prove(&self, witness: Witness, stopwatch: &mut Stopwatch) -> Result<Proof, Error> {
         let mut sums = self.wire_sums(witness.wires, stopwatch)?;
         let quotient = self.key.domain.quotient(witness.a, witness.b);
-        stopwatch.lap("ntt")?;
-        sums.c += self.key.h.msm(self.kernel, &quotient);
-        stopwatch.lap("msm H")?;
+        stopwatch.counted_lap("ntt", self.key.domain.quotient_products())?;
+        let h = self.key.h.msm(self.kernel, &quotient);
+        sums.c += h.sum;
+        stopwatch.counted_lap("msm H", h.products)?;
         let proof = self.blind(sums);
         if !verify_prepared(&self.verifier, &proof, &witness.wires[1..self.verifier.vk.gamma_abc_g1.len()]) {
             return Err(Error::ProofFailed { path: self.path.clone() });

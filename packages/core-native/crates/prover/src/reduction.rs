@@ -68,4 +68,3 @@ impl R1CSToQAP for ZkeyReduction {
         Ok(lagrange.into_iter().skip(1).step_by(2).map(|value| value * delta_inverse).collect())
     }
 }
-

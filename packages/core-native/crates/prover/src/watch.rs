@@ -15,12 +15,19 @@ impl Watch for () {
     }
 }
 
+pub struct Stage {
+    pub name: &'static str,
+    pub time: Duration,
+    /// The field products that it cannot do without, or 0 where they are not counted.
+    pub products: usize,
+}
+
 /// Times the stages of one proof, and reports each as a step.
 pub struct Stopwatch<'a> {
     watch: &'a dyn Watch,
     total: usize,
     last: Instant,
-    pub stages: Vec<(&'static str, Duration)>,
+    pub stages: Vec<Stage>,
 }
 
 impl<'a> Stopwatch<'a> {
@@ -30,9 +37,13 @@ impl<'a> Stopwatch<'a> {
     }
 
     /// Ends the stage of this name, and starts the next.
-    pub fn lap(&mut self, stage: &'static str) -> Result<(), Error> {
+    pub fn lap(&mut self, name: &'static str) -> Result<(), Error> {
+        self.counted_lap(name, 0)
+    }
+
+    pub(crate) fn counted_lap(&mut self, name: &'static str, products: usize) -> Result<(), Error> {
         let now = Instant::now();
-        self.stages.push((stage, now - std::mem::replace(&mut self.last, now)));
+        self.stages.push(Stage { name, time: now - std::mem::replace(&mut self.last, now), products });
         self.watch.step("prove", self.stages.len(), self.total)
     }
 }

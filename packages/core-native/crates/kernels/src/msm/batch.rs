@@ -6,14 +6,19 @@
 
 use super::coordinate::{self, components};
 use super::point::Point;
-use crate::inverse::divide_lanes;
-use crate::packed::{LANES, Mask, Packed, shifted};
+use crate::packed::{LANES, Mask, Packed, load_padded, shifted};
 use ark_bn254::{Fq, FqConfig};
 use ark_ff::{Field, Zero};
+use msig_inversion::inverses;
 
 /// The most groups of eight in one batch. More would share the inversion better, but leave the L2 cache.
 pub const fn max_groups(degree: usize) -> usize {
     256 / degree
+}
+
+/// In Fq, to the nearest whole one. A square is 0.8 of a product, and a sum of two products 1.5.
+pub const fn products_per_addition(degree: usize) -> usize {
+    if degree == 1 { 6 } else { 14 }
 }
 
 /// Eight finite points. Coordinates are below `2.33p`.
@@ -72,13 +77,15 @@ pub struct Batch<P: Packed, const D: usize> {
     /// Of all the lines' denominators.
     product: P,
     one: P,
+    /// Storing and loading make an inverse `s²` too small, and a slope is wanted times `√s`.
+    chord_scale: P,
 }
 
 impl<P: Packed<Field = FqConfig>, const D: usize> Batch<P, D> {
     #[inline(always)]
     pub fn new(groups: usize) -> Self {
-        let one = P::splat(Fq::ONE);
-        Self { groups: Vec::with_capacity(groups), lines: Vec::with_capacity(groups), product: one, one }
+        let (one, chord_scale) = (P::splat(Fq::ONE), P::splat(shifted(Fq::ONE, P::SHIFT / 2 * 3)));
+        Self { groups: Vec::with_capacity(groups), lines: Vec::with_capacity(groups), product: one, one, chord_scale }
     }
 
     #[inline(always)]
@@ -105,7 +112,7 @@ impl<P: Packed<Field = FqConfig>, const D: usize> Batch<P, D> {
     /// the error lists the lanes at fault, counted across groups.
     #[inline(always)]
     pub fn add(&mut self, between: impl FnMut(usize)) -> Result<(), Vec<usize>> {
-        self.finish(P::SHIFT / 2 * 3, between)
+        self.finish(self.chord_scale, between)
     }
 
     /// Doubles every running point. It fails as [`Batch::add`] does, but only for `y = 0`, which is on neither curve.
@@ -119,16 +126,17 @@ impl<P: Packed<Field = FqConfig>, const D: usize> Batch<P, D> {
             self.queue(rise, run, components!(i => x[i].sum() + x[i].sum()), Mask::MAX);
         }
         // The tangent's 3x²/2y has one factor s more than a chord's slope.
-        self.finish(P::SHIFT / 2 * 5, |_| {})
+        self.finish(P::splat(shifted(Fq::ONE, P::SHIFT / 2 * 5)), |_| {})
     }
 
     #[inline(always)]
-    fn finish(&mut self, shift: u32, mut between: impl FnMut(usize)) -> Result<(), Vec<usize>> {
+    fn finish(&mut self, scale: P, mut between: impl FnMut(usize)) -> Result<(), Vec<usize>> {
         let product = std::mem::replace(&mut self.product, self.one);
-        let Some(inverse) = divide_lanes(shifted(Fq::ONE, shift), product.store()) else {
+        let inverses = inverses(&product.store());
+        if inverses.iter().any(Fq::is_zero) {
             return Err(self.vertical_lanes());
-        };
-        let mut inverse = P::load(&inverse);
+        }
+        let mut inverse = load_padded::<P>(&inverses).mul(scale);
         for line in self.lines.iter_mut().rev() {
             line.slope = components!(i => line.slope[i].mul(inverse));
             inverse = inverse.mul(line.denominator);

@@ -21,6 +21,15 @@ use point::Config;
 pub use point::{Curve, G1Point, G2Point, Point};
 use sort::Parts;
 
+pub struct Msm<const D: usize>
+where
+    Point<D>: Curve,
+{
+    pub sum: Projective<Config<D>>,
+    /// The base field products of one addition for each digit: the floor of this method.
+    pub products: usize,
+}
+
 /// The points of an MSM, ready for any number of scalar vectors.
 pub struct Bases<const D: usize> {
     /// The finite points; with a table, all the copies of each.
@@ -79,11 +88,12 @@ where
     ///
     /// # Panics
     /// Unless there is one scalar for each point.
-    pub fn msm(&self, kernel: Kernel, scalars: &[Integer]) -> Projective<Config<D>> {
+    pub fn msm(&self, kernel: Kernel, scalars: &[Integer]) -> Msm<D> {
         assert_eq!(scalars.len(), self.len, "an MSM takes one scalar for each point");
         let plan = self.table.unwrap_or_else(|| TablePlan::best(self.estimate_wide(scalars), 1));
         let parts = Parts::new(plan, &self.sources, scalars);
-        dispatch!(kernel, P: FqConfig => buckets::sum::<P, D>(&self.points, plan, &parts))
+        let sum = dispatch!(kernel, P: FqConfig => buckets::sum::<P, D>(&self.points, plan, &parts));
+        Msm { sum, products: parts.digits() * batch::products_per_addition(D) }
     }
 
     fn estimate_wide(&self, scalars: &[Integer]) -> usize {

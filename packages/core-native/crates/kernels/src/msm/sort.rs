@@ -66,6 +66,10 @@ impl Parts {
         Self { chunks: sources.par_chunks(CHUNK).map_init(scratch, sort_chunk).collect(), bits, count, copies }
     }
 
+    pub fn digits(&self) -> usize {
+        self.chunks.iter().map(|chunk| chunk.entries.len()).sum()
+    }
+
     /// One list for each bucket of a part.
     pub fn lists(&self, part: usize) -> Lists {
         let runs = self.chunks.iter().map(|chunk| {

@@ -26,7 +26,12 @@ where
             let mut bases = Bases::new(points.iter().map(Point::<D>::from_affine).collect()).unwrap();
             bases.precompute(kernel, *plan);
             assert_eq!(bases.table.is_some(), plan.copies() > 1);
-            assert_eq!(bases.msm(kernel, &integers), expected, "{} points in G{D} on {kernel}, {plan:?}", logs.len());
+            assert_eq!(
+                bases.msm(kernel, &integers).sum,
+                expected,
+                "{} points in G{D} on {kernel}, {plan:?}",
+                logs.len()
+            );
         }
     }
 }

@@ -47,6 +47,11 @@ impl Domain {
         self.transform.forward(values);
     }
 
+    /// The products in the butterflies of [`Domain::quotient`]'s six transforms, and in its five pointwise passes.
+    pub fn quotient_products(&self) -> usize {
+        self.size * (3 * self.size.ilog2() as usize + 5)
+    }
+
     /// Let `A`, `B` and `C` take the values `a`, `b` and `a·b` on the domain, and 0 where those end. This gives
     /// `A·B − C` at the odd powers of the `2n`-th root, in order: the quotient by `Xⁿ − 1` there, times −2.
     ///

@@ -94,7 +94,8 @@ impl Zkey {
         file.expect_len::<G1Point>(file.section(id::A)?, wires)?;
         file.expect_len::<G1Point>(file.section(id::H)?, domain_size)?;
 
-        let ([alpha, beta_g1], [beta, gamma]) = (file.take::<[G1Point; 2]>(header)?, file.take::<[G2Point; 2]>(header)?);
+        let ([alpha, beta_g1], [beta, gamma]) =
+            (file.take::<[G1Point; 2]>(header)?, file.take::<[G2Point; 2]>(header)?);
         let (delta_g1, delta) = (file.take::<G1Point>(header)?, file.take::<G2Point>(header)?);
         let input_points: Vec<G1Point> = file.array(file.section(id::INPUTS)?, inputs + 1)?;
         let key = VerifyingKey {

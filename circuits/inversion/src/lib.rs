@@ -1,9 +1,16 @@
 //! Field inversion by Bernstein and Yang's division steps, 62 at a time, in variable time.
 //!
-//! Every round of batched additions waits for one inversion, and arkworks' bit-by-bit one is several times slower.
+//! A slot's witness waits for some 350 inversions in a row, and every round of an MSM's additions for one. This takes
+//! about a third of the time of arkworks' bit-by-bit inversion.
 
-use crate::packed::{LANES, Scalar, from_words};
-use ark_ff::{Field, MontConfig, Zero};
+#![forbid(unsafe_code)]
+
+#[cfg(test)]
+mod tests;
+
+use ark_ff::{BigInt, BigInteger, Field, Fp256, MontBackend, MontConfig, Zero};
+
+type Scalar<C> = Fp256<MontBackend<C, 4>>;
 
 const MASK: i64 = (1 << 62) - 1;
 
@@ -52,9 +59,10 @@ fn combine<const N: usize>(terms: [(i64, &Signed); N]) -> Signed {
     out
 }
 
-pub fn inverse<C: MontConfig<4>>(value: Scalar<C>) -> Option<Scalar<C>> {
+/// The inverse, or 0 for 0. The modulus must be below 2^255.
+pub fn inverse<C: MontConfig<4>>(value: Scalar<C>) -> Scalar<C> {
     if value.is_zero() {
-        return None;
+        return value;
     }
     let p = split(C::MODULUS.0);
     // Throughout, d·words ≡ f·R² and e·words ≡ g·R², so that d ends as the inverse's own Montgomery words.
@@ -75,38 +83,30 @@ pub fn inverse<C: MontConfig<4>>(value: Scalar<C>) -> Option<Scalar<C>> {
     while d[4] > p[4] {
         d = combine([(ONE, &d), (-ONE, &p)]);
     }
-    let result = from_words(join(d));
-    Some(if f[4] < 0 { -result } else { result })
+    let mut words = BigInt(join(d));
+    if words >= C::MODULUS {
+        words.sub_with_borrow(&C::MODULUS);
+    }
+    let result = if f[4] < 0 { -Scalar::new_unchecked(words) } else { Scalar::new_unchecked(words) };
+    // Some of a circuit's coefficients come from here.
+    assert!(result * value == Scalar::ONE, "the inversion is wrong");
+    result
 }
 
-/// `top / value` in each lane, with one inversion. `None` when a lane is zero.
-pub fn divide_lanes<C: MontConfig<4>>(top: Scalar<C>, values: [Scalar<C>; LANES]) -> Option<[Scalar<C>; LANES]> {
-    // A binary tree, root at 1: its products do not wait for each other as a chain's would.
-    let mut tree = [Scalar::ONE; 2 * LANES];
-    tree[LANES..].copy_from_slice(&values);
-    for node in (1..LANES).rev() {
-        tree[node] = tree[2 * node] * tree[2 * node + 1];
+/// The inverse of each value, and 0 for 0, from one inversion.
+///
+/// arkworks' version runs on rayon. That is slower for short lists, and can deadlock inside a `LazyLock`.
+pub fn inverses<C: MontConfig<4>>(values: &[Scalar<C>]) -> Vec<Scalar<C>> {
+    let mut product = Scalar::ONE;
+    let mut result = vec![Scalar::zero(); values.len()];
+    for (before, value) in result.iter_mut().zip(values).filter(|(_, value)| !value.is_zero()) {
+        *before = product;
+        product *= value;
     }
-    tree[1] = inverse(tree[1])? * top;
-    for node in 1..LANES {
-        (tree[2 * node], tree[2 * node + 1]) = (tree[node] * tree[2 * node + 1], tree[node] * tree[2 * node]);
+    let mut inverse = inverse(product);
+    for (before, value) in result.iter_mut().zip(values).rev().filter(|(_, value)| !value.is_zero()) {
+        *before *= inverse;
+        inverse *= value;
     }
-    tree.last_chunk().copied()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::testing::{edgy, rng};
-    use ark_bn254::{Fq, Fr};
-
-    #[test]
-    fn equals_arkworks() {
-        let rng = &mut rng(1);
-        for _ in 0..20_000 {
-            let (a, b): (Fq, Fr) = (edgy(rng), edgy(rng));
-            assert_eq!(inverse(a), a.inverse());
-            assert_eq!(inverse(b), b.inverse());
-        }
-    }
+    result
 }
