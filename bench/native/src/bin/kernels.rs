@@ -3,7 +3,7 @@
 use ark_bn254::Fr;
 use ark_ec::short_weierstrass::Projective;
 use msig_bench::{Outcome, median_ms, msm_case, print, random_scalars};
-use msig_kernels::{Bases, Curve, Domain, Kernel, Point, differences, product_chains};
+use msig_kernels::{Bases, Curve, Domain, Kernel, Point, Scalars, differences, product_chains};
 use serde_json::json;
 
 /// From scalars in Montgomery form, as the peers take them.
@@ -13,7 +13,7 @@ where
 {
     let (points, expected) = msm_case::<Projective<<Point<D> as Curve>::Config>>(scalars);
     let bases = Bases::new(points.iter().map(Point::<D>::from_affine).collect()).expect("arkworks reduces");
-    median_ms(runs, || assert_eq!(bases.msm(kernel, &differences(kernel, scalars, &[])).sum, expected))
+    median_ms(runs, || assert_eq!(bases.msm(kernel, &Scalars::dense(differences(kernel, scalars, &[]))).sum, expected))
 }
 
 fn main() -> Outcome {

@@ -30,7 +30,7 @@ export function define(command: Command): void {
     const { signers, validators, suite, runs, runsMs } = result;
     const rows = {
       kernel: result.kernel,
-      constraints: result.constraints,
+      constraints: result.constraints ?? "unknown",
       "key load": milliseconds(result.loadMs),
       fastest: milliseconds(Math.min(...runsMs)),
       slowest: milliseconds(Math.max(...runsMs)),

@@ -7,16 +7,16 @@
 #![allow(clippy::needless_range_loop)]
 
 mod floor;
+mod integers;
 mod kernel;
 mod msm;
 mod ntt;
 mod packed;
-mod scalars;
 #[cfg(test)]
 mod testing;
 
 pub use floor::product_chains;
+pub use integers::{Integer, differences};
 pub use kernel::{Kernel, KernelError};
-pub use msm::{Bases, Curve, G1Point, G2Point, Msm, Point, TablePlan};
+pub use msm::{Bases, Curve, G1Point, G2Point, Msm, Point, Scalars, TablePlan};
 pub use ntt::Domain;
-pub use scalars::{Integer, differences};

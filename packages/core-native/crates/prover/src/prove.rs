@@ -8,7 +8,7 @@ use ark_ec::CurveGroup;
 use ark_ff::{Field, UniformRand};
 use ark_groth16::{PreparedVerifyingKey, prepare_verifying_key};
 use ark_std::rand::rngs::OsRng;
-use msig_kernels::{Kernel, differences};
+use msig_kernels::{Kernel, Scalars, differences};
 use std::path::PathBuf;
 
 /// The wires, and the values that the A and B sides of each row take. Rows past the end of `a` or `b` are zero.
@@ -66,12 +66,12 @@ impl Prover {
     }
 
     fn wire_sums(&self, wires: &[Fr], stopwatch: &mut Stopwatch) -> Result<Sums, Error> {
-        let scalars = differences(self.kernel, wires, &self.baseline);
+        let scalars = Scalars::sorted(differences(self.kernel, wires, &self.baseline));
         let a = self.key.a.msm(self.kernel, &scalars);
         stopwatch.counted_lap("msm A", a.products)?;
         let b = self.key.b.msm(self.kernel, &scalars);
         stopwatch.counted_lap("msm B", b.products)?;
-        let c = self.key.private.msm(self.kernel, &scalars[self.verifier.vk.gamma_abc_g1.len()..]);
+        let c = self.key.private.msm(self.kernel, &scalars);
         stopwatch.counted_lap("msm C", c.products)?;
         Ok(Sums { a: self.known.a + a.sum, b: self.known.b + b.sum, c: self.known.c + c.sum })
     }
@@ -84,7 +84,7 @@ impl Prover {
         let mut sums = self.wire_sums(witness.wires, stopwatch)?;
         let quotient = self.key.domain.quotient(witness.a, witness.b);
         stopwatch.counted_lap("ntt", self.key.domain.quotient_products())?;
-        let h = self.key.h.msm(self.kernel, &quotient);
+        let h = self.key.h.msm(self.kernel, &Scalars::dense(quotient));
         sums.c += h.sum;
         stopwatch.counted_lap("msm H", h.products)?;
         let proof = self.blind(sums);
@@ -105,10 +105,10 @@ impl Prover {
             }
         };
         let u = Fr::rand(&mut OsRng);
-        Proof {
-            a: (a * t_inverse).into_affine(),
-            b: ((b + self.verifier.vk.delta_g2 * u) * t).into_affine(),
-            c: (c + a * u).into_affine(),
-        }
+        let (b, (a, c)) = rayon::join(
+            || ((b + self.verifier.vk.delta_g2 * u) * t).into_affine(),
+            || ((a * t_inverse).into_affine(), (c + a * u).into_affine()),
+        );
+        Proof { a, b, c }
     }
 }

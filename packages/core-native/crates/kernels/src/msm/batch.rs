@@ -6,14 +6,15 @@
 
 use super::coordinate::{self, components};
 use super::point::Point;
-use crate::packed::{LANES, Mask, Packed, load_padded, shifted};
+use crate::packed::{LANES, Mask, Packed, shifted};
 use ark_bn254::{Fq, FqConfig};
 use ark_ff::{Field, Zero};
-use msig_inversion::inverses;
+use msig_inversion::inverse;
+use std::ops::Range;
 
 /// The most groups of eight in one batch. More would share the inversion better, but leave the L2 cache.
 pub const fn max_groups(degree: usize) -> usize {
-    256 / degree
+    128 / degree
 }
 
 /// In Fq, to the nearest whole one. A square is 0.8 of a product, and a sum of two products 1.5.
@@ -62,12 +63,35 @@ impl<P: Packed, const D: usize> Group<P, D> {
 
 /// A line through a running point, waiting for its slope's denominator to be inverted.
 struct Line<P: Packed, const D: usize> {
-    /// The numerator times the denominators of all earlier lines; later, the slope.
+    /// The numerator times the denominators of all earlier lines, and later the slope.
     slope: [P; D],
     denominator: P,
-    /// `x₁ + x₂`.
+    /// `x₁ + x₂`, and later `x₁ − x₃`.
     xs: [P::Sum; D],
     live: Mask,
+}
+
+impl<P: Packed, const D: usize> Line<P, D> {
+    /// Multiplies the slope by `factor`, and returns `factor` times the denominator.
+    #[inline(always)]
+    fn scale(&mut self, factor: P) -> P {
+        let [product, first] = factor.mul_both([self.denominator, self.slope[0]]);
+        self.slope = components!(i => if i == 0 { first } else { factor.mul(self.slope[i]) });
+        product
+    }
+}
+
+/// `top / bottom` in each lane, but for the scale of one store and load, with one inversion. `None` if a lane is zero.
+#[inline(always)]
+fn divide<P: Packed>(top: P, bottom: P) -> Option<P> {
+    // After each step a lane holds the product of twice as many, and `others` has all of them but its own.
+    let (mut all, mut others) = (bottom, top);
+    for distance in [1, 2, 4] {
+        let partner = all.swap_lanes(distance);
+        (all, others) = (all.mul(partner), others.mul(partner));
+    }
+    let inverse = inverse(all.store()[0]);
+    if inverse.is_zero() { None } else { Some(others.mul(P::load(&[inverse; LANES]))) }
 }
 
 pub struct Batch<P: Packed, const D: usize> {
@@ -91,10 +115,9 @@ impl<P: Packed<Field = FqConfig>, const D: usize> Batch<P, D> {
     #[inline(always)]
     fn queue(&mut self, top: [P; D], bottom: [P; D], xs: [P::Sum; D], live: Mask) {
         let (top, denominator) = coordinate::rationalise(top, bottom);
-        let denominator = P::select(live, denominator, self.one);
-        let slope = components!(i => top[i].mul(self.product));
-        self.product = self.product.mul(denominator);
-        self.lines.push(Line { slope, denominator, xs, live });
+        let mut line = Line { slope: top, denominator: P::select(live, denominator, self.one), xs, live };
+        self.product = line.scale(self.product);
+        self.lines.push(line);
     }
 
     /// Queues `±other` for the next group that has nothing queued. Lanes outside `live` are left as they are.
@@ -106,12 +129,13 @@ impl<P: Packed<Field = FqConfig>, const D: usize> Batch<P, D> {
         self.queue(rise, run, components!(i => own.x[i].sum() + other.x[i].sum()), live);
     }
 
-    /// Does the queued additions, and calls `between` once for each group amid the arithmetic.
+    /// Does the queued additions, and amid the arithmetic calls `between` for each group, three times over. The spans
+    /// that it is given cover the lanes, each in proportion to the time until the next call: for spreading prefetches.
     ///
     /// The chord formula fails for equal and for opposite points. Then nothing is added, the queue is emptied, and
     /// the error lists the lanes at fault, counted across groups.
     #[inline(always)]
-    pub fn add(&mut self, between: impl FnMut(usize)) -> Result<(), Vec<usize>> {
+    pub fn add(&mut self, between: impl FnMut(usize, Range<usize>)) -> Result<(), Vec<usize>> {
         self.finish(self.chord_scale, between)
     }
 
@@ -126,23 +150,21 @@ impl<P: Packed<Field = FqConfig>, const D: usize> Batch<P, D> {
             self.queue(rise, run, components!(i => x[i].sum() + x[i].sum()), Mask::MAX);
         }
         // The tangent's 3x²/2y has one factor s more than a chord's slope.
-        self.finish(P::splat(shifted(Fq::ONE, P::SHIFT / 2 * 5)), |_| {})
+        self.finish(P::splat(shifted(Fq::ONE, P::SHIFT / 2 * 5)), |_, _| {})
     }
 
     #[inline(always)]
-    fn finish(&mut self, scale: P, mut between: impl FnMut(usize)) -> Result<(), Vec<usize>> {
-        let product = std::mem::replace(&mut self.product, self.one);
-        let inverses = inverses(&product.store());
-        if inverses.iter().any(Fq::is_zero) {
+    fn finish(&mut self, scale: P, mut between: impl FnMut(usize, Range<usize>)) -> Result<(), Vec<usize>> {
+        let Some(mut inverse) = divide(scale, std::mem::replace(&mut self.product, self.one)) else {
             return Err(self.vertical_lanes());
-        }
-        let mut inverse = load_padded::<P>(&inverses).mul(scale);
-        for line in self.lines.iter_mut().rev() {
-            line.slope = components!(i => line.slope[i].mul(inverse));
-            inverse = inverse.mul(line.denominator);
-        }
+        };
         // Short loops let the CPU overlap one group's products with the next one's.
-        for (line, group) in self.lines.iter_mut().zip(&mut self.groups) {
+        for (index, line) in self.lines.iter_mut().rev().enumerate() {
+            between(index, 0..5);
+            inverse = line.scale(inverse);
+        }
+        for (index, (line, group)) in self.lines.iter_mut().zip(&mut self.groups).enumerate() {
+            between(index, 5..6);
             let square = coordinate::square(line.slope);
             for i in 0..D {
                 let x = P::reduce(square[i] - line.xs[i]);
@@ -151,7 +173,7 @@ impl<P: Packed<Field = FqConfig>, const D: usize> Batch<P, D> {
             }
         }
         for (index, (line, group)) in self.lines.iter().zip(&mut self.groups).enumerate() {
-            between(index);
+            between(index, 6..8);
             let mut run = line.xs;
             for _ in 0..P::SHIFT / 2 {
                 run = components!(i => run[i] + run[i]);

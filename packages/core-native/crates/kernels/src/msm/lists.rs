@@ -1,10 +1,10 @@
-//! Sums many lists of points at once: the one primitive under buckets, their reduction and fixed-base products.
+//! Sums many lists of points at once: the one primitive under buckets, their reduction and repeated scalars.
 //!
 //! Each list gets a lane, beside lists of like length, and round `k` adds every list's `k`-th point. So sums stay
 //! packed, and nothing is scattered until they are done.
 
 use super::batch::{Batch, Group, max_groups};
-use super::point::{Config, Curve, Point};
+use super::point::{Cache, Config, Curve, Point};
 use crate::packed::{LANES, Mask, Packed};
 use ark_bn254::FqConfig;
 use ark_ec::CurveGroup;
@@ -52,7 +52,7 @@ where
 {
     let (count, lanes) = (lists.bounds.len() - 1, max_groups(D) * LANES);
     // Long lists are cut, so that few lists or one long one still fill a batch.
-    let longest = (lists.items.len() / 1024).clamp(2, LONGEST_PIECE) as u32;
+    let longest = (lists.items.len() / lanes).clamp(2, LONGEST_PIECE) as u32;
     let (mut pieces, mut cut, mut sums) = (Vec::with_capacity(count), Vec::<(usize, Range<usize>)>::new(), count);
     for (list, bounds) in lists.bounds.windows(2).enumerate() {
         let (start, len) = (bounds[0], bounds[1] - bounds[0]);
@@ -107,30 +107,45 @@ fn longest_first(pieces: &[Piece]) -> Vec<Piece> {
 }
 
 /// Where the eight pieces of one group stand.
-#[derive(Clone, Copy)]
-struct Cursor<'a, const D: usize> {
+#[derive(Clone, Copy, Default)]
+struct Cursor {
     starts: [u32; LANES],
-    /// Zero for a lane with no piece, or whose piece has been summed another way.
-    lens: [u32; LANES],
-    points: [&'a Point<D>; LANES],
-    negate: Mask,
-    live: Mask,
+    /// The last round of each piece. A lane with no piece, or whose piece was summed another way, has only round 0.
+    lasts: [u32; LANES],
+    /// The lanes whose sums are wanted.
+    wanted: Mask,
+    /// Those of the round to come.
+    items: [Item; LANES],
 }
 
-impl<'a, const D: usize> Cursor<'a, D> {
-    /// Moves to each piece's point for `round`, and starts to fetch it. A piece that has ended shows its first point.
+#[inline(always)]
+fn mask(lanes: [u32; LANES], test: impl Fn(u32) -> bool) -> Mask {
+    let mut mask = 0;
+    for lane in 0..LANES {
+        mask |= Mask::from(test(lanes[lane])) << lane;
+    }
+    mask
+}
+
+impl Cursor {
+    /// Moves these lanes to their items for `round`, and starts to fetch the points. A piece that has ended stays at
+    /// its last item.
     #[inline(always)]
-    fn seek(&mut self, points: &'a [Point<D>], items: &[Item], round: u32) {
-        let (mut negate, mut live) = (0, 0);
-        for lane in 0..LANES {
-            let going = round < self.lens[lane];
-            let item = items[(self.starts[lane] + if going { round } else { 0 }) as usize];
-            self.points[lane] = &points[(item >> 1) as usize];
-            self.points[lane].prefetch();
-            negate |= (item as Mask & 1) << lane;
-            live |= Mask::from(going) << lane;
+    fn seek<const D: usize>(&mut self, points: &[Point<D>], items: &[Item], round: u32, lanes: Range<usize>) {
+        for lane in lanes {
+            self.items[lane] = items[(self.starts[lane] + round.min(self.lasts[lane])) as usize];
+            Point::prefetch(points, (self.items[lane] >> 1) as usize, Cache::Second);
         }
-        (self.negate, self.live) = (negate, live);
+    }
+
+    /// The points of the round to come, and which of them are to be subtracted.
+    #[inline(always)]
+    fn gather<P: Packed, const D: usize>(&self, points: &[Point<D>]) -> (Group<P, D>, Mask) {
+        let mut chosen = [&points[0]; LANES];
+        for lane in 0..LANES {
+            chosen[lane] = &points[(self.items[lane] >> 1) as usize];
+        }
+        (Group::gather(chosen), mask(self.items, |item| item & 1 == 1))
     }
 }
 
@@ -147,48 +162,52 @@ fn sum_pieces<P: Packed<Field = FqConfig>, const D: usize>(
 {
     let mut cursors = Vec::with_capacity(pieces.len().div_ceil(LANES));
     for group in pieces.chunks(LANES) {
-        let mut cursor =
-            Cursor { starts: [0; LANES], lens: [0; LANES], points: [&points[0]; LANES], negate: 0, live: 0 };
+        let mut cursor = Cursor { wanted: Mask::MAX, ..Cursor::default() };
         for (lane, piece) in group.iter().enumerate() {
-            (cursor.starts[lane], cursor.lens[lane]) = (piece.start, piece.len);
+            (cursor.starts[lane], cursor.lasts[lane]) = (piece.start, piece.len - 1);
         }
-        cursor.seek(points, items, 0);
+        cursor.seek(points, items, 0, 0..LANES);
         cursors.push(cursor);
     }
     batch.groups.clear();
     for cursor in &mut cursors {
-        batch.groups.push(Group::gather(cursor.points).negated(cursor.negate));
-        cursor.seek(points, items, 1);
+        let (group, negate) = cursor.gather::<P, D>(points);
+        batch.groups.push(group.negated(negate));
+        cursor.seek(points, items, 1, 0..LANES);
     }
 
     let mut round = 1;
     while round < pieces[0].len {
         let groups = pieces.partition_point(|piece| piece.len > round).div_ceil(LANES);
-        for cursor in &cursors[..groups] {
-            batch.queue_addition(Group::gather(cursor.points), cursor.negate, cursor.live);
+        for (index, cursor) in cursors[..groups].iter().enumerate() {
+            if let Some(next) = cursors.get(index + 1) {
+                next.items.iter().for_each(|item| Point::prefetch(points, (item >> 1) as usize, Cache::First));
+            }
+            let (group, negate) = cursor.gather(points);
+            batch.queue_addition(group, negate, mask(cursor.lasts, |last| round <= last));
         }
         let outcome = batch.add(
             #[inline(always)]
-            |group| cursors[group].seek(points, items, round + 1),
+            |group, lanes| cursors[group].seek(points, items, round + 1, lanes),
         );
-        match outcome {
-            Ok(()) => round += 1,
-            // The round runs again without these lanes.
-            Err(lanes) => {
-                for lane in lanes {
-                    let Piece { start, len, sum } = pieces[lane];
-                    sums[sum as usize] = sum_completely(points, &items[start as usize..][..len as usize]);
-                    cursors[lane / LANES].lens[lane % LANES] = 0;
-                    cursors[lane / LANES].live &= !(1 << (lane % LANES));
-                }
-            }
+        let Err(lanes) = outcome else {
+            round += 1;
+            continue;
+        };
+        // The round runs again without the lanes at fault.
+        for lane in lanes {
+            let Piece { start, len, sum } = pieces[lane];
+            sums[sum as usize] = sum_completely(points, &items[start as usize..][..len as usize]);
+            cursors[lane / LANES].lasts[lane % LANES] = 0;
+            cursors[lane / LANES].wanted &= !(1 << (lane % LANES));
         }
+        cursors.iter_mut().for_each(|cursor| cursor.seek(points, items, round, 0..LANES));
     }
 
     for ((group, cursor), pieces) in batch.groups.iter().zip(&cursors).zip(pieces.chunks(LANES)) {
         let points = group.scatter();
         for (lane, piece) in pieces.iter().enumerate() {
-            if cursor.lens[lane] > 0 {
+            if cursor.wanted >> lane & 1 == 1 {
                 sums[piece.sum as usize] = points[lane];
             }
         }

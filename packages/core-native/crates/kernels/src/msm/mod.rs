@@ -7,6 +7,7 @@ mod digits;
 mod lists;
 mod plan;
 mod point;
+mod scalars;
 mod sort;
 mod table;
 #[cfg(test)]
@@ -16,17 +17,21 @@ use crate::kernel::dispatch;
 use crate::{Integer, Kernel};
 use ark_bn254::FqConfig;
 use ark_ec::short_weierstrass::Projective;
+use lists::{Lists, sum_lists};
 pub use plan::TablePlan;
 use point::Config;
 pub use point::{Curve, G1Point, G2Point, Point};
+pub use scalars::Scalars;
 use sort::Parts;
+
+const INFINITE: u32 = u32::MAX;
 
 pub struct Msm<const D: usize>
 where
     Point<D>: Curve,
 {
     pub sum: Projective<Config<D>>,
-    /// The base field products of one addition for each digit: the floor of this method.
+    /// The base field products of one addition for each digit and each repeated scalar: the floor of this method.
     pub products: usize,
 }
 
@@ -34,9 +39,8 @@ where
 pub struct Bases<const D: usize> {
     /// The finite points; with a table, all the copies of each.
     points: Vec<Point<D>>,
-    /// The place of each finite point in the original list.
-    sources: Vec<u32>,
-    len: usize,
+    /// For each point of the original list, its number among the finite ones, or [`INFINITE`].
+    numbers: Vec<u32>,
     table: Option<TablePlan>,
 }
 
@@ -45,28 +49,31 @@ where
     Point<D>: Curve,
 {
     /// An item has 31 bits for its point, a table's copies included.
-    pub const MAX_POINTS: usize = 1 << 31;
+    const MAX_POINTS: usize = 1 << 31;
 
     /// `None` if a coordinate is not reduced, or there are too many points. Points off the curve give a wrong sum.
     pub fn new(mut points: Vec<Point<D>>) -> Option<Self> {
-        let len = points.len();
-        if len > Self::MAX_POINTS {
+        if points.len() > Self::MAX_POINTS {
             return None;
         }
-        let (mut sources, mut place, mut reduced) = (Vec::with_capacity(len), 0, true);
+        let (mut numbers, mut finite, mut reduced) = (Vec::with_capacity(points.len()), 0, true);
         points.retain(|point| {
-            let finite = !point.is_infinity();
+            let keep = !point.is_infinity();
             reduced &= point.is_reduced();
-            sources.extend(finite.then_some(place));
-            place += 1;
-            finite
+            numbers.push(if keep { finite } else { INFINITE });
+            finite += u32::from(keep);
+            keep
         });
-        reduced.then_some(Self { points, sources, len, table: None })
+        reduced.then_some(Self { points, numbers, table: None })
+    }
+
+    fn copies(&self) -> usize {
+        self.table.map_or(1, TablePlan::copies)
     }
 
     /// How many of the points are not infinity.
     pub fn finite(&self) -> usize {
-        self.sources.len()
+        self.points.len() / self.copies()
     }
 
     /// The memory that a table by this plan would take.
@@ -84,21 +91,48 @@ where
         }
     }
 
-    /// The sum of each point times its scalar.
+    /// The sum of each point times its scalar. The last point takes the last scalar, and spare scalars at the start
+    /// are left out.
     ///
     /// # Panics
-    /// Unless there is one scalar for each point.
-    pub fn msm(&self, kernel: Kernel, scalars: &[Integer]) -> Msm<D> {
-        assert_eq!(scalars.len(), self.len, "an MSM takes one scalar for each point");
-        let plan = self.table.unwrap_or_else(|| TablePlan::best(self.estimate_wide(scalars), 1));
-        let parts = Parts::new(plan, &self.sources, scalars);
-        let sum = dispatch!(kernel, P: FqConfig => buckets::sum::<P, D>(&self.points, plan, &parts));
-        Msm { sum, products: parts.digits() * batch::products_per_addition(D) }
+    /// If there are fewer scalars than points.
+    pub fn msm(&self, kernel: Kernel, scalars: &Scalars) -> Msm<D> {
+        let spare = scalars.values.len().checked_sub(self.numbers.len()).expect("each point has a scalar");
+        let number = |place: &u32| self.numbers.get((*place as usize).checked_sub(spare)?).filter(|n| **n != INFINITE);
+        let unique = || {
+            let term = |place: &u32| Some((*number(place)?, &scalars.values[*place as usize]));
+            let share = self.finite() as f64 / self.numbers.len().max(1) as f64;
+            let plan = self.table.unwrap_or_else(|| TablePlan::best((scalars.unique.len() as f64 * share) as usize, 1));
+            through_buckets(kernel, &self.points, plan, &scalars.unique, term)
+        };
+        let repeated = || {
+            let (mut lists, mut values, mut rest) = (Lists::with_capacity(0), Vec::new(), &scalars.repeated[..]);
+            for places in scalars.repeats.iter().filter_map(|len| rest.split_off(..*len as usize)) {
+                lists.push(places.iter().filter_map(number).map(|number| 2 * number * self.copies() as u32));
+                values.push(&scalars.values[places[0] as usize]);
+            }
+            let sums = dispatch!(kernel, P: FqConfig => sum_lists::<P, D>(&self.points, &lists));
+            let finite: Vec<u32> = (0..sums.len() as u32).filter(|i| !sums[*i as usize].is_infinity()).collect();
+            let plan = TablePlan::best(finite.len(), 1);
+            let (sum, additions) = through_buckets(kernel, &sums, plan, &finite, |i| Some((*i, values[*i as usize])));
+            (sum, additions + lists.items.len())
+        };
+        let (repeated, unique) = rayon::join(repeated, unique);
+        Msm { sum: unique.0 + repeated.0, products: (unique.1 + repeated.1) * batch::products_per_addition(D) }
     }
+}
 
-    fn estimate_wide(&self, scalars: &[Integer]) -> usize {
-        // A prime stride does not fall in step with a circuit's repeating parts.
-        const STRIDE: usize = 17;
-        STRIDE * self.sources.iter().step_by(STRIDE).filter(|i| digits::is_wide(&scalars[**i as usize])).count()
-    }
+/// The sum of the terms at `places`, each a finite point's number and its scalar; and how many digits they have.
+fn through_buckets<'a, const D: usize>(
+    kernel: Kernel,
+    points: &[Point<D>],
+    plan: TablePlan,
+    places: &[u32],
+    term: impl Fn(&u32) -> Option<(u32, &'a Integer)> + Sync,
+) -> (Projective<Config<D>>, usize)
+where
+    Point<D>: Curve,
+{
+    let parts = Parts::new(plan, places, term);
+    (dispatch!(kernel, P: FqConfig => buckets::sum::<P, D>(points, plan, &parts)), parts.digits())
 }

@@ -2,6 +2,8 @@
 
 use super::digits::window_count;
 
+pub const WIDTHS: std::ops::Range<usize> = 4..23;
+
 /// Window `w` takes its points from copy `w / sets` of the bases, and adds them to bucket set `w % sets`.
 /// Copy `k` is the bases times `2^(k·sets·width)`: the more copies, the fewer buckets there are to reduce.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,7 +15,7 @@ pub struct TablePlan {
 impl TablePlan {
     /// The cheapest plan for `wide` full-width scalars that needs at most `copies` of the bases.
     pub fn best(wide: usize, copies: usize) -> Self {
-        (3..=22)
+        WIDTHS
             .map(|width| Self { width, sets: window_count(width).div_ceil(copies.max(1)) })
             .min_by_key(|plan| plan.cost(wide))
             .expect("there are widths")

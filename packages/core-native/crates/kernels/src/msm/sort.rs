@@ -10,14 +10,18 @@ use rayon::prelude::*;
 const PART_BITS: usize = 12;
 const ITEM_BITS: usize = 32 - PART_BITS;
 
-/// Points in a chunk. Even with the 85 copies of the narrowest window, their items fit in `ITEM_BITS`.
-const CHUNK: usize = 2048;
+/// A chunk's points lie within this many places. Even with the 64 copies of the narrowest window, their items then
+/// fit in `ITEM_BITS`.
+const CHUNK: u32 = 8192;
 
-/// The entries of some neighbouring points, part by part.
+/// Scalars that stay in the L1 cache while each window's digits are taken.
+const BLOCK: usize = 256;
+
+/// The digits of some neighbouring points.
 struct Chunk {
-    entries: Vec<u32>,
-    /// Where each part ends.
-    ends: Vec<u32>,
+    /// What its entries' items are counted from.
+    first: Item,
+    by_part: Vec<Vec<u32>>,
 }
 
 /// All the digits of an MSM, grouped into parts: runs of buckets that one task sums.
@@ -26,64 +30,55 @@ pub struct Parts {
     /// The log of the buckets in a part. No part spans two bucket sets.
     pub bits: usize,
     pub count: usize,
-    copies: usize,
 }
 
 impl Parts {
-    /// Point `i` takes the scalar at `sources[i]`.
-    pub fn new(plan: TablePlan, sources: &[u32], scalars: &[Integer]) -> Self {
+    /// `places` rise. `term` gives the number of the finite point at a place, which rises no faster, and its scalar.
+    pub fn new<'a>(plan: TablePlan, places: &[u32], term: impl Fn(&u32) -> Option<(u32, &'a Integer)> + Sync) -> Self {
         // Enough parts to keep every thread busy, if that leaves each with enough buckets to fill its batches.
-        let spread = (plan.buckets() / (8 * rayon::current_num_threads())).max(1).ilog2() as usize;
+        let spread = (plan.buckets() / (4 * rayon::current_num_threads())).max(1).ilog2() as usize;
         let bits = spread.clamp(9, PART_BITS).min(plan.width - 1);
-        let (count, copies, windows) = (plan.buckets() >> bits, plan.copies(), window_count(plan.width));
+        let (count, copies, windows) = (plan.buckets() >> bits, plan.copies() as u32, window_count(plan.width));
         let recoder = Recoder::new(plan.width);
-        let places: Vec<(u32, u32)> =
-            (0..windows).map(|w| (((w % plan.sets) << (plan.width - 1)) as u32, 2 * (w / plan.sets) as u32)).collect();
 
-        let sort_chunk = |found: &mut Vec<(u32, u32)>, sources: &[u32]| {
-            let (mut next, mut len) = (vec![0u32; count], 0);
-            for (point, source) in sources.iter().enumerate() {
-                let first = (2 * point * copies) as u32;
-                recoder.digits(&scalars[*source as usize], |window, magnitude, negative| {
-                    let (set, copy) = places[window];
-                    let bucket = set + magnitude - 1;
-                    let entry = (bucket & ((1 << bits) - 1)) << ITEM_BITS | (first + copy + u32::from(negative));
-                    found[len] = (bucket >> bits, entry);
-                    next[(bucket >> bits) as usize] += 1;
-                    len += 1;
-                });
+        let sort_chunk = |places: &[u32]| {
+            let first = 2 * copies * places.iter().find_map(&term)?.0;
+            let expected = places.len() * windows / count;
+            let mut by_part: Vec<_> = (0..count).map(|_| Vec::with_capacity(expected + expected / 4)).collect();
+            let mut block = Vec::with_capacity(BLOCK);
+            for places in places.chunks(BLOCK) {
+                block.clear();
+                block.extend(
+                    places.iter().filter_map(&term).map(|(n, scalar)| (2 * copies * n - first, recoder.lift(scalar))),
+                );
+                for window in 0..windows {
+                    let set = &mut by_part[(window % plan.sets) * (count / plan.sets)..];
+                    scatter(&block, recoder.digit(window), 2 * (window / plan.sets) as Item, bits, set);
+                }
             }
-            counts_to_starts(&mut next);
-            let mut entries = vec![0; len];
-            for (part, entry) in &found[..len] {
-                let next = &mut next[*part as usize];
-                entries[*next as usize] = *entry;
-                *next += 1;
-            }
-            Chunk { entries, ends: next }
+            Some(Chunk { first, by_part })
         };
-        let scratch = || vec![(0, 0); CHUNK.min(sources.len()) * windows];
-        Self { chunks: sources.par_chunks(CHUNK).map_init(scratch, sort_chunk).collect(), bits, count, copies }
+        let (mut spans, mut rest) = (Vec::new(), places);
+        while let Some(start) = rest.first() {
+            spans.extend(rest.split_off(..rest.partition_point(|place| place - start < CHUNK)));
+        }
+        Self { chunks: spans.into_par_iter().filter_map(sort_chunk).collect(), bits, count }
     }
 
     pub fn digits(&self) -> usize {
-        self.chunks.iter().map(|chunk| chunk.entries.len()).sum()
+        self.chunks.iter().flat_map(|chunk| &chunk.by_part).map(Vec::len).sum()
     }
 
     /// One list for each bucket of a part.
     pub fn lists(&self, part: usize) -> Lists {
-        let runs = self.chunks.iter().map(|chunk| {
-            let start = part.checked_sub(1).map_or(0, |before| chunk.ends[before]);
-            &chunk.entries[start as usize..chunk.ends[part] as usize]
-        });
         let mut next = [0u32; 1 << PART_BITS];
-        for run in runs.clone() {
-            run.iter().for_each(|entry| next[(entry >> ITEM_BITS) as usize] += 1);
+        for chunk in &self.chunks {
+            chunk.by_part[part].iter().for_each(|entry| next[(entry >> ITEM_BITS) as usize] += 1);
         }
-        let mut items = vec![0; counts_to_starts(&mut next[..1 << self.bits]) as usize];
-        for (chunk, run) in runs.enumerate() {
-            let first = (2 * chunk * CHUNK * self.copies) as Item;
-            for entry in run {
+        let total = next[..1 << self.bits].iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        let mut items = vec![0; total as usize];
+        for Chunk { first, by_part } in &self.chunks {
+            for entry in &by_part[part] {
                 let next = &mut next[(entry >> ITEM_BITS) as usize];
                 items[*next as usize] = first + (entry & ((1 << ITEM_BITS) - 1));
                 *next += 1;
@@ -93,7 +88,21 @@ impl Parts {
     }
 }
 
-/// Returns the total.
-fn counts_to_starts(counts: &mut [u32]) -> u32 {
-    counts.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start))
+/// Adds an entry for each digit that is not zero to its part of `set`.
+#[inline(never)]
+fn scatter(
+    block: &[(Item, [u8; 32])],
+    digit: impl Fn(&[u8; 32]) -> i32,
+    copy: Item,
+    bits: usize,
+    set: &mut [Vec<u32>],
+) {
+    let low = (1 << bits) - 1;
+    for (item, lifted) in block {
+        let digit = digit(lifted);
+        let bucket = digit.unsigned_abs().wrapping_sub(1);
+        if let Some(part) = set.get_mut((bucket >> bits) as usize).filter(|_| digit != 0) {
+            part.push((bucket & low) << ITEM_BITS | (item + copy + Item::from(digit < 0)));
+        }
+    }
 }

@@ -26,12 +26,10 @@ where
             let mut bases = Bases::new(points.iter().map(Point::<D>::from_affine).collect()).unwrap();
             bases.precompute(kernel, *plan);
             assert_eq!(bases.table.is_some(), plan.copies() > 1);
-            assert_eq!(
-                bases.msm(kernel, &integers).sum,
-                expected,
-                "{} points in G{D} on {kernel}, {plan:?}",
-                logs.len()
-            );
+            for scalars in [Scalars::dense(integers.clone()), Scalars::sorted(integers.clone())] {
+                let sum = bases.msm(kernel, &scalars).sum;
+                assert_eq!(sum, expected, "{} points in G{D} on {kernel}, {plan:?}", logs.len());
+            }
         }
     }
 }
@@ -88,7 +86,7 @@ fn every_window_width() {
     let rng = &mut rng(8);
     let mut scalars: Vec<Fr> = (0..40).map(|_| edgy(rng)).collect();
     scalars.push(Fr::from(2).inverse().unwrap());
-    let plans: Vec<_> = (3..=22).map(|width| TablePlan { width, sets: 1 + width % 3 }).collect();
+    let plans: Vec<_> = plan::WIDTHS.map(|width| TablePlan { width, sets: 1 + width % 3 }).collect();
     check_group::<1>(&random(rng, scalars.len()), &scalars, &plans);
 }
 
@@ -98,6 +96,21 @@ fn enough_points_to_fill_many_batches() {
     let (logs, scalars) = (random(rng, 20_001), random(rng, 20_001));
     check_group::<1>(&logs, &scalars, &[1, 64].map(|copies| TablePlan::best(logs.len(), copies)));
     check_group::<2>(&logs, &scalars, &[TablePlan::best(logs.len(), 1)]);
+}
+
+#[test]
+fn repeats_are_found_across_blocks_and_spare_scalars_are_left_out() {
+    let rng = &mut rng(13);
+    let (logs, few) = (random(rng, 50), random(rng, 700));
+    let scalars: Vec<Fr> = (0..70_000).map(|_| few[rng.gen_range(0..few.len())]).collect();
+    let points: Vec<_> = Projective::generator().batch_mul(&logs).iter().map(G1Point::from_affine).collect();
+    let bases = Bases::new(points.into_iter().cycle().take(scalars.len() - 3).collect()).unwrap();
+    let log: Fr = logs.iter().cycle().zip(&scalars[3..]).map(|(log, scalar)| log * scalar).sum();
+    let sorted = Scalars::sorted(scalars.iter().map(|scalar| scalar.into_bigint()).collect());
+    assert!(sorted.unique.len() < 100 && sorted.repeats.len() <= 2 * few.len());
+    for kernel in kernels() {
+        assert_eq!(bases.msm(kernel, &sorted).sum, Projective::generator() * log);
+    }
 }
 
 #[test]

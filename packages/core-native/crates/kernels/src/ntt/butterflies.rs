@@ -78,7 +78,7 @@ impl<P: Packed<Field = FrConfig>> Twiddles<P> {
         let layers = (0..(size / LANES).ilog2())
             .into_par_iter()
             .with_max_len(1)
-            .map(|k| powers(Fr::ONE, root.pow([(size / (2 * LANES) >> k) as u64]), 1 << k))
+            .map(|k| powers(Fr::ONE, root.pow([((size / (2 * LANES)) >> k) as u64]), 1 << k))
             .collect();
         Self { layers, eighths: from_fn(|i| P::splat(root.pow([(i * size / 8) as u64]))) }
     }

@@ -3,8 +3,8 @@
 use super::butterflies::{SMALLEST, Twiddles};
 use super::{Transform, bit_reversed};
 use crate::Integer;
+use crate::integers::TO_INTEGER;
 use crate::packed::{LANES, Packed, load_padded, shifted};
-use crate::scalars::TO_INTEGER;
 use ark_bn254::{Fr, FrConfig};
 use ark_ff::Field;
 use rayon::prelude::*;

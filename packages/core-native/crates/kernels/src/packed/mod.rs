@@ -63,6 +63,9 @@ pub trait Packed: Copy + Send + Sync + 'static {
     /// Swaps lane `i` of element `j` with lane `j` of element `i`.
     fn transpose(block: &mut [Self; LANES]);
 
+    /// Lane `i` takes what lane `i ^ distance` holds.
+    fn swap_lanes(self, distance: usize) -> Self;
+
     /// `yes` in the lanes of `mask`, and `no` in the others.
     fn select(mask: Mask, yes: Self, no: Self) -> Self;
 
@@ -92,6 +95,12 @@ pub trait Packed: Copy + Send + Sync + 'static {
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
         Self::carry::<0>(self.product(other))
+    }
+
+    /// `self` times each factor. Interleaved, the products keep the multipliers busier than one after the other.
+    #[inline(always)]
+    fn mul_both(self, [a, b]: [Self; 2]) -> [Self; 2] {
+        [self.mul(a), self.mul(b)]
     }
 
     /// Lanes that are worth exactly `values`.

@@ -60,6 +60,10 @@ impl<C: MontConfig<4>> Packed for Portable<C> {
         *block = from_fn(|i| Self(from_fn(|j| block[j].0[i])));
     }
 
+    fn swap_lanes(self, distance: usize) -> Self {
+        Self(from_fn(|lane| self.0[lane ^ distance]))
+    }
+
     fn select(mask: Mask, yes: Self, no: Self) -> Self {
         Self(from_fn(|lane| if mask >> lane & 1 == 1 { yes.0[lane] } else { no.0[lane] }))
     }

@@ -24,6 +24,10 @@ fn check<P: Packed>() {
         let [a, b, c, d] = values.map(|lanes| lanes.map(|value| value * scale));
         for [pa, pb, pc, pd] in [loaded, loaded.map(|packed| P::carry::<54>(packed.sum()))] {
             assert_eq!(worth(pa.product(pb)), from_fn(|l| a[l] * b[l]));
+            assert_eq!(
+                pa.mul_both([pb, pc]).map(|product| worth(product.sum())),
+                [b, c].map(|k| from_fn(|l| a[l] * k[l]))
+            );
             assert_eq!(worth(pa.square()), a.map(|value| value.square()));
             assert_eq!(worth(P::dot([pa, pb], [pc, pd])), from_fn(|l| a[l] * c[l] + b[l] * d[l]));
             assert_eq!(worth(P::norm([pa, pb])), from_fn(|l| a[l].square() + b[l].square()));
@@ -32,6 +36,10 @@ fn check<P: Packed>() {
         assert_eq!(P::carry::<2>(pa.sum()).store(), values[0]);
         assert_eq!(worth(P::carry::<83>(pa.sum()).product(pb)), from_fn(|l| a[l] * b[l]));
         assert_eq!(worth(P::select(mask, pa, pb).sum()), from_fn(|l| if chosen(l) { a[l] } else { b[l] }));
+
+        for distance in [1, 2, 4] {
+            assert_eq!(pa.swap_lanes(distance).store(), from_fn(|l| values[0][l ^ distance]));
+        }
 
         let mut sum = pa.signed(mask);
         let mut expected = a;

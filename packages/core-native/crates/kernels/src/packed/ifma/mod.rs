@@ -148,6 +148,15 @@ impl<C: MontConfig<4>> Packed for Ifma<C> {
     }
 
     #[inline(always)]
+    fn swap_lanes(mut self, distance: usize) -> Self {
+        let index = std::array::from_fn(|lane| (lane ^ distance) as u64);
+        for i in 0..5 {
+            self.0[i] = vector::pick(self.0[i], self.0[i], index);
+        }
+        self
+    }
+
+    #[inline(always)]
     fn select(mask: Mask, yes: Self, mut no: Self) -> Self {
         for i in 0..5 {
             no.0[i] = vector::select(mask, yes.0[i], no.0[i]);
@@ -192,6 +201,12 @@ impl<C: MontConfig<4>> Packed for Ifma<C> {
         let mut columns = montgomery::zero();
         montgomery::add_product(&mut columns, &self.0, &other.0);
         Uncarried(montgomery::reduce::<C>(columns))
+    }
+
+    #[inline(always)]
+    fn mul_both(self, [a, b]: [Self; 2]) -> [Self; 2] {
+        let [a, b] = montgomery::two_products::<C>(&self.0, [&a.0, &b.0]);
+        [Self::carry::<0>(Uncarried(a)), Self::carry::<0>(Uncarried(b))]
     }
 
     #[inline(always)]

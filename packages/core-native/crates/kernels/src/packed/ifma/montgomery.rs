@@ -60,17 +60,46 @@ pub fn squares<const N: usize>(values: [&[Vector; 5]; N]) -> Columns {
     t
 }
 
+/// Adds the multiple of `p` that clears column `i`.
+#[inline(always)]
+fn clear<C: Modulus>(t: &mut Columns, i: usize) {
+    let m = add_low(splat(0), t[i], splat(C::INV & MASK));
+    // Adding the low half of m·p[0] would round t[i] up to a multiple of 2^52, so round instead of multiplying.
+    let carry = right::<52>(add(t[i], splat(MASK)));
+    t[i + 1] = add_high(add(t[i + 1], carry), m, splat(C::LIMBS[0]));
+    for j in 1..5 {
+        add_term(t, i + j, m, splat(C::LIMBS[j]));
+    }
+}
+
+#[inline(always)]
+fn upper_half([.., a, b, c, d, e]: Columns) -> [Vector; 5] {
+    [a, b, c, d, e]
+}
+
 /// `(t + m·p) / 2^260` for the `m < 2^260` that makes the division exact. The limbs are not carried.
 #[inline(always)]
 pub fn reduce<C: Modulus>(mut t: Columns) -> [Vector; 5] {
     each_limb!(i => {
-        let m = add_low(splat(0), t[i], splat(C::INV & MASK));
-        // Adding the low half of m·p[0] would round t[i] up to a multiple of 2^52, so round instead of multiplying.
-        let carry = right::<52>(add(t[i], splat(MASK)));
-        t[i + 1] = add_high(add(t[i + 1], carry), m, splat(C::LIMBS[0]));
-        for j in 1..5 {
-            add_term(&mut t, i + j, m, splat(C::LIMBS[j]));
+        clear::<C>(&mut t, i);
+    });
+    upper_half(t)
+}
+
+/// The reduced products of `common` with both `factors`, step by step in turn.
+#[inline(always)]
+pub fn two_products<C: Modulus>(common: &[Vector; 5], factors: [&[Vector; 5]; 2]) -> [[Vector; 5]; 2] {
+    let mut t = [zero(); 2];
+    each_limb!(i => {
+        for k in 0..2 {
+            for j in 0..5 {
+                add_term(&mut t[k], i + j, common[j], factors[k][i]);
+            }
         }
     });
-    [t[5], t[6], t[7], t[8], t[9]]
+    each_limb!(i => {
+        clear::<C>(&mut t[0], i);
+        clear::<C>(&mut t[1], i);
+    });
+    [upper_half(t[0]), upper_half(t[1])]
 }

@@ -1,0 +1,77 @@
+//! Scalars sorted into zeros, which cost nothing, repeated ones, and the rest.
+//!
+//! A witness repeats itself: bits, table entries, whole idle parts. The points that share a scalar are added up first,
+//! for one addition each, and only their sum goes through the buckets.
+
+use crate::Integer;
+use ark_ff::BigInteger;
+use rayon::prelude::*;
+
+/// Scalars are compared within blocks of this many, whose hash table stays in the cache.
+const BLOCK: usize = 1 << 16;
+
+/// A table slot is tried this often. Scalars that crowd one slot then count as unique, and cannot stall the search.
+const PROBES: usize = 8;
+
+pub struct Scalars {
+    pub(super) values: Vec<Integer>,
+    /// The places of the scalars that are neither zero nor repeated.
+    pub(super) unique: Vec<u32>,
+    /// The places that share a scalar, list after list.
+    pub(super) repeated: Vec<u32>,
+    /// How long each of those lists is.
+    pub(super) repeats: Vec<u32>,
+}
+
+impl Scalars {
+    /// For scalars that look random, among which a search for repeats would find none.
+    pub fn dense(values: Vec<Integer>) -> Self {
+        Self { unique: (0..values.len() as u32).collect(), values, repeated: Vec::new(), repeats: Vec::new() }
+    }
+
+    pub fn sorted(values: Vec<Integer>) -> Self {
+        let blocks: Vec<_> = values.par_chunks(BLOCK).enumerate().map(|(i, block)| sort(block, i * BLOCK)).collect();
+        let [unique, repeated, repeats] =
+            [0, 1, 2].map(|part| blocks.iter().map(|block| &block[part][..]).collect::<Vec<_>>().concat());
+        Self { values, unique, repeated, repeats }
+    }
+
+    pub fn values(&self) -> &[Integer] {
+        &self.values
+    }
+}
+
+/// The block's part of `unique`, `repeated` and `repeats`.
+fn sort(values: &[Integer], first: usize) -> [Vec<u32>; 3] {
+    const NONE: u32 = u32::MAX;
+    let slots = (2 * values.len()).next_power_of_two();
+    // The table holds each value's first place, and from there `next` chains the others.
+    let (mut table, mut next, mut heads) =
+        (vec![NONE; slots], vec![NONE; values.len()], Vec::with_capacity(values.len()));
+    for (place, value) in values.iter().enumerate().filter(|(_, value)| !value.is_zero()) {
+        let hash = (value.0[0] ^ value.0[2]).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        let mut probes = (0..PROBES).map(|probe| (hash as usize + probe) & (slots - 1));
+        match probes.find(|slot| table[*slot] == NONE || values[table[*slot] as usize] == *value) {
+            Some(slot) if table[slot] != NONE => {
+                next[place] = std::mem::replace(&mut next[table[slot] as usize], place as u32)
+            }
+            free => {
+                free.into_iter().for_each(|slot| table[slot] = place as u32);
+                heads.push(place as u32);
+            }
+        }
+    }
+
+    let [mut unique, mut repeated, mut repeats] = [heads.len(), values.len(), 0].map(Vec::with_capacity);
+    for head in heads {
+        if next[head as usize] == NONE {
+            unique.push(first as u32 + head);
+            continue;
+        }
+        let before = repeated.len();
+        let chain = std::iter::successors(Some(head), |place| Some(next[*place as usize]).filter(|next| *next != NONE));
+        repeated.extend(chain.map(|place| first as u32 + place));
+        repeats.push((repeated.len() - before) as u32);
+    }
+    [unique, repeated, repeats]
+}
