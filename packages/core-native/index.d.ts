@@ -116,7 +116,7 @@ export interface LoadOptions {
   digest?: string;
   /** Spend time and memory now to make each proof faster. Leave it off for a single proof. */
   resident?: boolean;
-  /** The most that a resident prover's precomputed tables may take, in bytes. */
+  /** The most that a resident prover's precomputed tables may take, in bytes. By default there are none. */
   tableBytes?: number;
 }
 

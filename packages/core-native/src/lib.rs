@@ -6,8 +6,5 @@ mod encoding;
 mod failure;
 mod groth16;
 mod job;
+mod memory;
 mod prover;
-
-/// A proof goes through tens of megabytes of scratch memory. This allocator keeps them mapped, on huge pages.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

@@ -5,6 +5,7 @@ use crate::committee::{Checked, Committee, Quorum, Tally};
 use crate::failure::{Failure, Outcome};
 use crate::groth16::{Proof, VerifyingKey};
 use crate::job;
+use crate::memory::Retained;
 use msig_circuits::{Assignment, Solver};
 use msig_kernels::Kernel;
 use msig_prover::{R1cs, Stopwatch, Watch, Witness, Zkey};
@@ -12,8 +13,6 @@ use napi::Env;
 use napi::bindgen_prelude::Object;
 use napi_derive::napi;
 use std::sync::{Arc, Mutex, PoisonError};
-
-const DEFAULT_TABLE_BYTES: usize = 1 << 30;
 
 #[napi(object)]
 #[derive(Default)]
@@ -35,6 +34,8 @@ struct Loaded {
     prover: msig_prover::Prover,
     /// One proof already uses every core, so proofs take turns, and share this.
     assignment: Mutex<Assignment>,
+    /// Last, so that it is dropped after the rest.
+    _memory: Retained,
 }
 
 impl Loaded {
@@ -56,10 +57,10 @@ impl Loaded {
         let mut prover = prover?;
         watch.step("load", 1, 1)?;
         if options.resident.unwrap_or(false) {
-            prover.precompute(options.table_bytes.map_or(DEFAULT_TABLE_BYTES, |bytes| bytes as usize), watch)?;
+            prover.precompute(options.table_bytes.unwrap_or(0.0) as usize, watch)?;
             prover.set_baseline(&solver.idle().wires)?;
         }
-        Ok(Self { committee, solver, prover, assignment: Mutex::default() })
+        Ok(Self { committee, solver, prover, assignment: Mutex::default(), _memory: Retained::new() })
     }
 
     fn prove(&self, quorum: &Quorum, watch: &dyn Watch) -> Outcome<Proved> {

@@ -1,3 +1,4 @@
+import { totalmem } from "node:os";
 import { Prover as NativeProver, type VerifyingKey } from "@msig/core-native";
 import { openSet } from "./committee.ts";
 import type { Hex } from "./encoding.ts";
@@ -15,7 +16,7 @@ export interface ProverOptions extends WorkOptions {
   set?: ValidatorSet;
   /** Spend time and memory while loading to make each proof faster. On by default; turn it off for a single proof. */
   resident?: boolean;
-  /** The most that a resident prover's precomputed tables may take, in bytes. */
+  /** The most that a resident prover's precomputed tables may take, in bytes: by default 1 GiB, or a quarter of the memory if that is less. */
   tableBytes?: number;
 }
 
@@ -31,6 +32,10 @@ export interface ProofResult extends Attendance {
   /** The weight that the proof publishes. */
   signedWeight: bigint;
   stages: StageTime[];
+}
+
+function defaultTableBytes(): number {
+  return Math.min(2 ** 30, totalmem() / 4, (process.constrainedMemory?.() || Infinity) / 4);
 }
 
 const REPLACE_KEY = "Copy the key again from whoever ran the setup, or make new keys with `msig setup --force`.";
@@ -61,7 +66,7 @@ export class Prover {
 
   /** Loads the folder's `circuit.zkey`, and checks it against the digest that `setup` recorded. */
   static async load(dir: string, options: ProverOptions = {}): Promise<Prover> {
-    const { resident = true, tableBytes } = options;
+    const { resident = true, tableBytes = defaultTableBytes() } = options;
     const path = folderFile(dir, "provingKey");
     const { set, committee } = await openSet(dir, options.set);
     await requireFile(path, "Make it with `msig setup`.");

@@ -15,9 +15,14 @@ pub(crate) const TO_INTEGER: Fr = Fr::new_unchecked(BigInt::one());
 
 const CHUNK: usize = 4096;
 
+/// Touching the pages is most of the cost, and threads can share it.
+pub(crate) fn zeros(len: usize) -> Vec<Integer> {
+    rayon::iter::repeat_n(Integer::zero(), len).collect()
+}
+
 /// Each value minus its counterpart in `baseline`, as an integer. A baseline that ends early goes on with zeros.
 pub fn differences(kernel: Kernel, values: &[Fr], baseline: &[Fr]) -> Vec<Integer> {
-    let mut out = vec![Integer::zero(); values.len()];
+    let mut out = zeros(values.len());
     out.par_chunks_mut(CHUNK).zip(values.par_chunks(CHUNK)).enumerate().for_each(|(chunk, (out, values))| {
         let baseline = baseline.get(chunk * CHUNK..).unwrap_or_default();
         dispatch!(kernel, P: FrConfig => P::enter(#[inline(always)] || subtract::<P>(values, baseline, out)));

@@ -6,6 +6,7 @@
 // Lane and limb loops index several arrays in step, and must unroll without closures: see `packed::Packed::enter`.
 #![allow(clippy::needless_range_loop)]
 
+mod cache;
 mod floor;
 mod integers;
 mod kernel;

@@ -22,7 +22,10 @@ where
 {
     let (wide, addition) = (bases.finite() * percent / 100, if D == 1 { 10 } else { 25 });
     let plans = (1..=MAX_COPIES).map(|copies| TablePlan::best(wide, copies));
-    plans.map(|plan| Choice { plan, cost: addition * plan.cost(wide), bytes: bases.table_bytes(plan) }).collect()
+    // A table misses the cache more often than the bare points do, which eats up a saving of less than an eighth.
+    let bare = TablePlan::best(wide, 1).cost(wide);
+    let useful = plans.filter(|plan| plan.copies() == 1 || plan.cost(wide) < bare - bare / 8);
+    useful.map(|plan| Choice { plan, cost: addition * plan.cost(wide), bytes: bases.table_bytes(plan) }).collect()
 }
 
 /// From no tables at all, keeps taking the step that saves the most for each byte.

@@ -75,9 +75,9 @@ impl<P: Packed, const D: usize> Line<P, D> {
     /// Multiplies the slope by `factor`, and returns `factor` times the denominator.
     #[inline(always)]
     fn scale(&mut self, factor: P) -> P {
-        let [product, first] = factor.mul_both([self.denominator, self.slope[0]]);
-        self.slope = components!(i => if i == 0 { first } else { factor.mul(self.slope[i]) });
-        product
+        let [product, first] = factor.products([self.denominator, self.slope[0]]);
+        self.slope = components!(i => if i == 0 { P::carry::<0>(first) } else { factor.mul(self.slope[i]) });
+        P::carry::<0>(product)
     }
 }
 

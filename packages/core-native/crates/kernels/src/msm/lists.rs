@@ -4,7 +4,8 @@
 //! packed, and nothing is scattered until they are done.
 
 use super::batch::{Batch, Group, max_groups};
-use super::point::{Cache, Config, Curve, Point};
+use super::point::{Config, Curve, Point};
+use crate::cache::{Cache, prefetch};
 use crate::packed::{LANES, Mask, Packed};
 use ark_bn254::FqConfig;
 use ark_ec::CurveGroup;
@@ -134,7 +135,7 @@ impl Cursor {
     fn seek<const D: usize>(&mut self, points: &[Point<D>], items: &[Item], round: u32, lanes: Range<usize>) {
         for lane in lanes {
             self.items[lane] = items[(self.starts[lane] + round.min(self.lasts[lane])) as usize];
-            Point::prefetch(points, (self.items[lane] >> 1) as usize, Cache::Second);
+            prefetch(points.as_ptr(), (self.items[lane] >> 1) as usize, Cache::Second);
         }
     }
 
@@ -181,7 +182,7 @@ fn sum_pieces<P: Packed<Field = FqConfig>, const D: usize>(
         let groups = pieces.partition_point(|piece| piece.len > round).div_ceil(LANES);
         for (index, cursor) in cursors[..groups].iter().enumerate() {
             if let Some(next) = cursors.get(index + 1) {
-                next.items.iter().for_each(|item| Point::prefetch(points, (item >> 1) as usize, Cache::First));
+                next.items.iter().for_each(|item| prefetch(points.as_ptr(), (item >> 1) as usize, Cache::First));
             }
             let (group, negate) = cursor.gather(points);
             batch.queue_addition(group, negate, mask(cursor.lasts, |last| round <= last));

@@ -28,11 +28,6 @@ impl Curve for G2Point {
     type Config = g2::Config;
 }
 
-pub(crate) enum Cache {
-    First,
-    Second,
-}
-
 pub type Config<const D: usize> = <Point<D> as Curve>::Config;
 
 impl<const D: usize> Point<D> {
@@ -51,24 +46,6 @@ impl<const D: usize> Point<D> {
     /// Whether every coordinate is below the modulus, as it is in any honest file.
     pub fn is_reduced(&self) -> bool {
         self.elements().iter().all(|words| BigInt(*words) < Fq::MODULUS)
-    }
-
-    /// Asks for a point to be brought into a cache. The index need not be in range.
-    #[inline(always)]
-    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
-    pub(crate) fn prefetch(points: &[Self], index: usize, cache: Cache) {
-        #[cfg(target_arch = "x86_64")]
-        for row in 0..D {
-            use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
-            let address = points.as_ptr().cast::<Row>().wrapping_add(D * index + row).cast();
-            // SAFETY: a prefetch reads nothing, and every x86-64 CPU has it.
-            unsafe {
-                match cache {
-                    Cache::First => _mm_prefetch::<_MM_HINT_T0>(address),
-                    Cache::Second => _mm_prefetch::<_MM_HINT_T1>(address),
-                }
-            }
-        }
     }
 }
 

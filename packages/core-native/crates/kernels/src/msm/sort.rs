@@ -10,6 +10,8 @@ use rayon::prelude::*;
 const PART_BITS: usize = 12;
 const ITEM_BITS: usize = 32 - PART_BITS;
 
+const PART_ITEMS: usize = 1 << 17;
+
 /// A chunk's points lie within this many places. Even with the 64 copies of the narrowest window, their items then
 /// fit in `ITEM_BITS`.
 const CHUNK: u32 = 8192;
@@ -35,10 +37,12 @@ pub struct Parts {
 impl Parts {
     /// `places` rise. `term` gives the number of the finite point at a place, which rises no faster, and its scalar.
     pub fn new<'a>(plan: TablePlan, places: &[u32], term: impl Fn(&u32) -> Option<(u32, &'a Integer)> + Sync) -> Self {
-        // Enough parts to keep every thread busy, if that leaves each with enough buckets to fill its batches.
-        let spread = (plan.buckets() / (4 * rayon::current_num_threads())).max(1).ilog2() as usize;
-        let bits = spread.clamp(9, PART_BITS).min(plan.width - 1);
-        let (count, copies, windows) = (plan.buckets() >> bits, plan.copies() as u32, window_count(plan.width));
+        let (copies, windows) = (plan.copies() as u32, window_count(plan.width));
+        // Enough parts to keep every thread busy and each part's items in the cache, if that leaves a part with enough
+        // buckets to fill its batches.
+        let wanted = (8 * rayon::current_num_threads()).max(places.len() * windows / PART_ITEMS);
+        let bits = ((plan.buckets() / wanted).max(1).ilog2() as usize).clamp(10, PART_BITS).min(plan.width - 1);
+        let count = plan.buckets() >> bits;
         let recoder = Recoder::new(plan.width);
 
         let sort_chunk = |places: &[u32]| {

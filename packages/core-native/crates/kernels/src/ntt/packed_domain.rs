@@ -3,7 +3,7 @@
 use super::butterflies::{SMALLEST, Twiddles};
 use super::{Transform, bit_reversed};
 use crate::Integer;
-use crate::integers::TO_INTEGER;
+use crate::integers::{TO_INTEGER, zeros};
 use crate::packed::{LANES, Packed, load_padded, shifted};
 use ark_bn254::{Fr, FrConfig};
 use ark_ff::Field;
@@ -23,7 +23,7 @@ pub struct PackedDomain<P> {
     twiddles: Twiddles<P>,
     /// `−g^j/n` for the first vector of each transposed square.
     scales: Vec<P>,
-    /// What each other vector's scale has on top of that.
+    /// What each vector's scale has on top of that.
     steps: [P; LANES],
 }
 
@@ -48,7 +48,7 @@ impl<P: Packed<Field = FrConfig>> PackedDomain<P> {
     }
 
     /// Packs the domain's worth of vectors that `vector` gives by index.
-    fn pack(&self, vector: impl Fn(usize) -> P + Sync) -> Vec<P> {
+    fn pack<const N: usize>(&self, vector: impl Fn(usize) -> [P; N] + Sync) -> Vec<[P; N]> {
         let len = self.size / LANES;
         let mut data = Vec::with_capacity(len);
         data.spare_capacity_mut()[..len].par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, slots)| {
@@ -67,19 +67,21 @@ impl<P: Packed<Field = FrConfig>> PackedDomain<P> {
     }
 
     /// From values on the domain to those on the coset, last first, below `55p`.
-    fn to_coset(&self, data: &mut [P]) {
-        self.twiddles.transform::<true>(
+    fn to_coset(&self, data: &mut [[P; 3]]) {
+        self.twiddles.transform::<3, true>(
             data,
             #[inline(always)]
             |index, square| {
-                for v in 1..LANES {
-                    square[v] = square[v].mul(self.steps[v]);
-                }
                 if index == 0 {
-                    square[0] = P::reduce(square[0].signed(1));
+                    for vector in &mut square[0] {
+                        *vector = P::reduce(vector.signed(1));
+                    }
                 }
-                for vector in square {
-                    *vector = vector.mul(self.scales[index]);
+                for (vectors, step) in square.iter_mut().zip(&self.steps) {
+                    let products = self.scales[index].mul(*step).times_each(*vectors);
+                    for i in 0..3 {
+                        vectors[i] = P::carry::<0>(products[i]);
+                    }
                 }
             },
         );
@@ -95,14 +97,14 @@ impl<P: Packed<Field = FrConfig>> Transform for PackedDomain<P> {
     fn forward(&self, values: &mut [Fr]) {
         let mut data = self.pack(
             #[inline(always)]
-            |i| vector_at(values, i),
+            |i| [vector_at(values, i)],
         );
-        self.twiddles.transform::<false>(&mut data, |_, _| {});
+        self.twiddles.transform::<1, false>(&mut data, |_, _| {});
         values.as_chunks_mut().0.par_chunks_mut(CHUNK).zip(data.par_chunks(CHUNK)).for_each(|(values, data)| {
             P::enter(
                 #[inline(always)]
                 || {
-                    for (values, vector) in values.iter_mut().zip(data) {
+                    for (values, [vector]) in values.iter_mut().zip(data) {
                         *values = vector.store();
                     }
                 },
@@ -111,30 +113,25 @@ impl<P: Packed<Field = FrConfig>> Transform for PackedDomain<P> {
     }
 
     fn quotient(&self, a: &[Fr], b: &[Fr]) -> Vec<Integer> {
-        let [a, b] = [a, b].map(|values| {
-            self.pack(
-                #[inline(always)]
-                |i| vector_at(values, i),
-            )
-        });
-        let c = self.pack(
+        let mut sides = self.pack(
             #[inline(always)]
-            |i| a[i].mul(b[i]),
+            |i| {
+                let (a, b) = (vector_at::<P>(a, i), vector_at(b, i));
+                [a, b, a.mul(b)]
+            },
         );
-        let mut sides = [a, b, c];
-        sides.par_iter_mut().for_each(|side| self.to_coset(side));
-        let [a, b, c] = &sides;
+        self.to_coset(&mut sides);
 
         // Both A·B and C are products of two loaded values, so they are 2^SHIFT smaller than a loaded one.
         let factor = shifted(TO_INTEGER, P::SHIFT);
         let (plus, minus) = (P::splat(factor), P::splat(-factor));
-        let mut out = vec![Integer::zero(); self.size];
+        let mut out = zeros(self.size);
         out.as_chunks_mut::<LANES>().0.par_rchunks_mut(CHUNK).enumerate().for_each(|(chunk, out)| {
             P::enter(
                 #[inline(always)]
                 || {
-                    for (i, out) in (chunk * CHUNK..).zip(out.iter_mut().rev()) {
-                        let values = P::carry::<0>(P::dot([a[i].mul(plus), c[i]], [b[i], minus])).store();
+                    for ([a, b, c], out) in sides[chunk * CHUNK..].iter().zip(out.iter_mut().rev()) {
+                        let values = P::carry::<0>(P::dot([a.mul(plus), *c], [*b, minus])).store();
                         for lane in 0..LANES {
                             out[lane] = values[LANES - 1 - lane].0;
                         }

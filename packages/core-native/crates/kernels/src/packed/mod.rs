@@ -99,8 +99,21 @@ pub trait Packed: Copy + Send + Sync + 'static {
 
     /// `self` times each factor. Interleaved, the products keep the multipliers busier than one after the other.
     #[inline(always)]
-    fn mul_both(self, [a, b]: [Self; 2]) -> [Self; 2] {
-        [self.mul(a), self.mul(b)]
+    fn products(self, [a, b]: [Self; 2]) -> [Self::Sum; 2] {
+        [self.product(a), self.product(b)]
+    }
+
+    /// `self` times each of one to three factors.
+    #[inline(always)]
+    fn times_each<const N: usize>(self, factors: [Self; N]) -> [Self::Sum; N] {
+        let mut out = [self.sum(); N];
+        if N > 1 {
+            [out[0], out[1 % N]] = self.products([factors[0], factors[1 % N]]);
+        }
+        if N % 2 == 1 {
+            out[N - 1] = self.product(factors[N - 1]);
+        }
+        out
     }
 
     /// Lanes that are worth exactly `values`.

@@ -24,10 +24,7 @@ fn check<P: Packed>() {
         let [a, b, c, d] = values.map(|lanes| lanes.map(|value| value * scale));
         for [pa, pb, pc, pd] in [loaded, loaded.map(|packed| P::carry::<54>(packed.sum()))] {
             assert_eq!(worth(pa.product(pb)), from_fn(|l| a[l] * b[l]));
-            assert_eq!(
-                pa.mul_both([pb, pc]).map(|product| worth(product.sum())),
-                [b, c].map(|k| from_fn(|l| a[l] * k[l]))
-            );
+            assert_eq!(pa.times_each([pb, pc, pd]).map(worth), [b, c, d].map(|k| from_fn(|l| a[l] * k[l])));
             assert_eq!(worth(pa.square()), a.map(|value| value.square()));
             assert_eq!(worth(P::dot([pa, pb], [pc, pd])), from_fn(|l| a[l] * c[l] + b[l] * d[l]));
             assert_eq!(worth(P::norm([pa, pb])), from_fn(|l| a[l].square() + b[l].square()));

@@ -28,7 +28,7 @@ fn arkworks_proves_with_our_key() {
 fn tables_keep_to_their_budget_and_prove_with_a_baseline() {
     let (chain, files) = (Chain(500), Files::new(Chain(500)));
     for kernel in kernels() {
-        for budget in [0, 70_000, 1 << 30] {
+        for budget in [0, 300_000, 1 << 30] {
             let mut prover = files.prover(kernel);
             let bytes = prover.precompute(budget, &()).unwrap();
             assert!(bytes <= budget && (bytes > 0) == (budget > 0), "{bytes} of {budget}");

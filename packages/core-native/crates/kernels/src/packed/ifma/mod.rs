@@ -204,9 +204,9 @@ impl<C: MontConfig<4>> Packed for Ifma<C> {
     }
 
     #[inline(always)]
-    fn mul_both(self, [a, b]: [Self; 2]) -> [Self; 2] {
+    fn products(self, [a, b]: [Self; 2]) -> [Uncarried; 2] {
         let [a, b] = montgomery::two_products::<C>(&self.0, [&a.0, &b.0]);
-        [Self::carry::<0>(Uncarried(a)), Self::carry::<0>(Uncarried(b))]
+        [Uncarried(a), Uncarried(b)]
     }
 
     #[inline(always)]
