@@ -1,0 +1,55 @@
+// `npm run bench -- [--rounds N] [--rapidsnark PATH [--rapidsnark-version V]]`: runs every contestant in turn, round
+// after round, and rewrites the measured parts of docs/performance.md.
+
+import { mkdtemp, rm } from "node:fs/promises";
+import { availableParallelism, cpus, tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { kernel } from "@msig/ts-api";
+import { chart } from "./chart.ts";
+import { contestants } from "./contestants.ts";
+import { prepare } from "./prepare.ts";
+import { ROOT } from "./process.ts";
+import { tables } from "./report.ts";
+import { Samples } from "./samples.ts";
+
+const { values } = parseArgs({
+  options: {
+    rounds: { type: "string", default: "3" },
+    rapidsnark: { type: "string" },
+    "rapidsnark-version": { type: "string", default: "of an unnamed version" },
+  },
+});
+const rounds = Number(values.rounds);
+if (!(Number.isInteger(rounds) && rounds > 0)) throw new Error(`--rounds is ${values.rounds}. Give 1 or more.`);
+const rapidsnark = values.rapidsnark && resolve(values.rapidsnark);
+if (rapidsnark && !Bun.which(rapidsnark)) throw new Error(`${rapidsnark} is no program. Give rapidsnark's \`prover\`.`);
+
+const samples = new Samples();
+const scratch = await mkdtemp(join(tmpdir(), "msig-benchmark-"));
+try {
+  console.error("Building the contestants, and running the setups");
+  const turns = contestants(await prepare(scratch, samples), rapidsnark);
+  for (let round = 1; round <= rounds; round++) {
+    for (const [name, turn] of turns) {
+      const skipped = `skipped: it needs ${name === "rapidsnark" ? "--rapidsnark PATH" : "Go"}`;
+      console.error(`Round ${round} of ${rounds}: ${name}${turn ? "" : `, ${skipped}`}`);
+      if (turn) samples.add(name, await turn());
+    }
+  }
+} finally {
+  await rm(scratch, { recursive: true, force: true });
+}
+
+const machine = [
+  `Medians of ${rounds} rounds on ${availableParallelism()} cores of ${cpus()[0]?.model.trim()}, kernel \`${kernel()}\`.`,
+  rapidsnark ? `rapidsnark is ${values["rapidsnark-version"]}.` : "rapidsnark was not run.",
+].join("\n");
+const page = Bun.file(join(ROOT, "docs/performance.md"));
+let text = await page.text();
+for (const [name, part] of Object.entries({ machine, ...tables(samples) })) {
+  console.log(`${part}\n`);
+  text = text.replace(new RegExp(`(?<=<!-- ${name} -->\n).*?(?=<!-- end -->)`, "s"), () => `${part}\n`);
+}
+await Bun.write(page, text);
+await Bun.write(join(ROOT, "docs/performance.svg"), chart(samples));

@@ -1,0 +1,36 @@
+// Runs a contestant, and measures it from outside.
+
+import { join } from "node:path";
+
+export const ROOT = join(import.meta.dir, "../..");
+
+export interface Finished {
+  stdout: string;
+  /** From start to exit. */
+  ms: number;
+  peakMb: number;
+}
+
+export interface RunOptions {
+  cwd?: string;
+  env?: Record<string, string>;
+}
+
+/** Throws unless the command succeeds. */
+export async function run(command: string[], { cwd = ROOT, env }: RunOptions = {}): Promise<Finished> {
+  const start = performance.now();
+  const child = Bun.spawn(command, { cwd, env: { ...process.env, ...env }, stderr: "pipe" });
+  const [stdout, stderr, code] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
+  const ms = performance.now() - start;
+  if (code !== 0) throw new Error(`${command.join(" ")} exited with ${code}:\n${stdout}${stderr}`);
+  return { stdout, ms, peakMb: (child.resourceUsage()?.maxRSS ?? Number.NaN) / 1e6 };
+}
+
+export async function runJson<Result>(command: string[], options?: RunOptions): Promise<Result> {
+  return JSON.parse((await run(command, options)).stdout);
+}
+
+/** Runs the `msig` bin as a shell would. */
+export function msig(cwd: string, ...args: string[]): Promise<Finished> {
+  return run([join(ROOT, "node_modules/.bin/msig"), ...args], { cwd });
+}
