@@ -1,5 +1,8 @@
 //! The Node-API binding, which joins the circuits to the prover. `index.d.ts` documents what it exports.
 
+// Only Node-API calls the exports, and a test build does not register them.
+#![cfg_attr(test, allow(dead_code))]
+
 mod circuit;
 mod committee;
 mod encoding;
