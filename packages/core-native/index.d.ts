@@ -18,6 +18,8 @@ export type NativeErrorCode =
   | "UNPROVABLE_SIGNATURE"
   /** The finished proof did not verify, and was withheld. */
   | "PROOF_FAILED"
+  /** A device that was asked for is not there, or cannot do the work. */
+  | "DEVICE_UNAVAILABLE"
   | "DISPOSED"
   | "ABORTED"
   | "INTERNAL";
@@ -90,6 +92,50 @@ export interface Proof {
 /** The kernel that this process uses. Throws when `MSIG_KERNEL` names one that this CPU lacks. */
 export function kernel(): "ifma" | "scalar";
 
+export interface DeviceChoice {
+  /** `cpu`, `cuda`, a list such as `cuda:0,2`, or `icicle-cpu`. */
+  device: string;
+  icicleDir?: string;
+  /** How long one call to ICICLE may take. */
+  timeoutMs?: number;
+}
+
+export interface DeviceInfo {
+  /** As `--device` takes it, such as `cuda:2`. */
+  name: string;
+  kind: "cpu" | "cuda" | "icicle-cpu";
+  description?: string;
+  /** Absent where the device does not report its memory. */
+  totalBytes?: number;
+  freeBytes?: number;
+  abilities: string[];
+  /** Comparisons with the CPU, when asked for. One without a `fault` passed. */
+  checks?: { name: string; fault?: string }[];
+}
+
+/** The ICICLE devices that are named: none for `cpu`. */
+export function describeDevices(choice: DeviceChoice, check: boolean): Promise<DeviceInfo[]>;
+
+export interface DeviceCounters {
+  name: string;
+  /** The proofs that it had a share in, the points of its MSMs, and its Merkle hashes. */
+  total: { proofs: number; points: number; hashes: number };
+  /** The same, as means over the last ten seconds. */
+  perSecond: { proofs: number; points: number; hashes: number };
+  busyMs: number;
+  /** What msig holds on the device. */
+  memoryBytes: number;
+  /** How often it has been set aside. */
+  errors: number;
+  /** Why it is set aside, while it is. */
+  fault?: string;
+}
+
+export function deviceCounters(): DeviceCounters[];
+
+/** The warnings about devices since the last call, a sentence each. */
+export function takeWarnings(): string[];
+
 export interface SetupResult {
   circuitVersion: number;
   constraints: number;
@@ -118,11 +164,14 @@ export interface LoadOptions {
   resident?: boolean;
   /** The most that a resident prover's precomputed tables may take, in bytes. By default there are none. */
   tableBytes?: number;
+  devices?: DeviceChoice;
 }
 
 export class Prover {
   static load(zkeyPath: string, committee: Committee, options?: LoadOptions, watch?: Watch): Promise<Prover>;
   readonly verifyingKey: VerifyingKey;
+  /** The names of its ICICLE devices. */
+  readonly devices: string[];
   /** Calls may overlap. Every proof has been verified. */
   prove(quorum: Quorum, watch?: Watch): Promise<{ proof: Proof; tally: Tally }>;
   /** Frees the key once running proofs end. */
@@ -130,7 +179,42 @@ export class Prover {
 }
 
 /** Proves any circom circuit over BN254. */
-export function proveFiles(zkeyPath: string, wtnsPath: string, watch?: Watch): Promise<Proof>;
+export function proveFiles(zkeyPath: string, wtnsPath: string, watch?: Watch, devices?: DeviceChoice): Promise<Proof>;
 
 /** False for any proof or input that is not valid, points off the curve and values out of range included. */
 export function verify(key: VerifyingKey, proof: string[], input: string[]): Promise<boolean>;
+
+/** It hashes bytes, in which a field element is 32, little-endian. Only `poseidon2` has a tag. */
+export interface Hash {
+  name: "poseidon2" | "mimc" | "keccak256" | "keccak512" | "sha3-256" | "sha3-512" | "blake2s";
+  tag?: string;
+}
+
+/** The digests of the inputs of `inputSize` bytes in `data`, one after the other. */
+export function hashBatch(
+  hash: Hash,
+  inputSize: number,
+  data: Uint8Array,
+  devices: DeviceChoice,
+  watch?: Watch,
+): Promise<Uint8Array>;
+
+export interface TreeSpec {
+  leafSize: number;
+  /** From the leaves up. */
+  layers: { hash: Hash; arity: number }[];
+  padding: "zero" | "last";
+  /** The lowest layer whose nodes are wanted. */
+  keepFrom: number;
+  /** Recompute on the CPU all that a device gives, and not only samples. */
+  confirm: boolean;
+}
+
+export interface Tree {
+  /** For each layer from `keepFrom` up, its nodes that cover at least one given leaf. */
+  levels: Uint8Array[];
+  /** The value of every further node of that layer. Empty if it has no more. */
+  fillers: Uint8Array[];
+}
+
+export function buildTree(spec: TreeSpec, leaves: Uint8Array, devices: DeviceChoice, watch?: Watch): Promise<Tree>;

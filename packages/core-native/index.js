@@ -24,6 +24,11 @@ export const kernel = () => addon().kernel();
 export const setup = async (...args) => addon().setup(...args);
 export const exportR1cs = async (...args) => addon().exportR1cs(...args);
 export const proveFiles = async (...args) => addon().proveFiles(...args);
+export const describeDevices = async (...args) => addon().describeDevices(...args);
+export const deviceCounters = () => addon().deviceCounters();
+export const takeWarnings = () => loaded?.takeWarnings() ?? [];
+export const hashBatch = async (...args) => addon().hashBatch(...args);
+export const buildTree = async (...args) => addon().buildTree(...args);
 export const verify = async (...args) => addon().verify(...args);
 
 export const Committee = { open: async (...args) => addon().Committee.open(...args) };

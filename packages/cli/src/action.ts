@@ -15,7 +15,7 @@ export interface Context<Options> {
   args: string[];
   /** The committee's folder. */
   dir: string;
-  /** Progress and Ctrl-C, as the library's long calls take them. */
+  /** Progress, warnings and Ctrl-C, as the library's long calls take them. */
   work: Required<WorkOptions>;
   /** Prints a line on standard error. */
   note(text: string): void;
@@ -63,7 +63,8 @@ export function action<Options>(
     .addHelpText("after", ["", heading, ...examples.map((example) => `  ${example}`)].join("\n"))
     .action(async () => {
       const options = command.optsWithGlobals<Options & { dir?: string; json?: boolean }>();
-      const work = { signal: interruption(), onProgress: showProgress };
+      const onWarning = (sentence: string): void => note(`warning: ${sentence}`);
+      const work = { signal: interruption(), onProgress: showProgress, onWarning };
       const report = await run({ options, args: command.args, dir: options.dir ?? ".", work, note }).finally(
         endProgress,
       );

@@ -22,6 +22,7 @@ const COMMANDS: Record<string, Registration> = {
   contracts: { summary: "write a Foundry project with the verifier", load: () => import("./commands/contracts.ts") },
   deploy: { summary: "deploy the contracts", load: () => import("./commands/deploy.ts") },
   submit: { summary: "send a proof to the contract", load: () => import("./commands/submit.ts") },
+  devices: { summary: "list what can prove here, and check GPUs", load: () => import("./commands/devices.ts") },
   bench: { summary: "time proofs on this machine", load: () => import("./commands/bench.ts") },
 };
 

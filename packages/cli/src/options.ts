@@ -31,6 +31,11 @@ export function addSetOptions(command: Command): void {
   addAliasedOption(command, capacity.argParser(positiveInteger), "--maxK");
 }
 
+/** `--device`, which is the library's `DeviceOptions`. */
+export function addDeviceOption(command: Command): void {
+  command.option("--device <name>", "cpu (the default), cuda for every GPU, a list such as cuda:0,2, or icicle-cpu");
+}
+
 export interface MessageOptions {
   msg?: string;
   text?: string;

@@ -28,6 +28,7 @@ impl From<msig_prover::Error> for Failure {
     fn from(error: msig_prover::Error) -> Self {
         use msig_prover::Error::*;
         let code = match error {
+            Device(error) => return error.into(),
             Io { .. } => "IO",
             InvalidFile { .. } => "INVALID_FILE",
             Mismatch { .. } => "KEY_MISMATCH",
@@ -36,6 +37,13 @@ impl From<msig_prover::Error> for Failure {
             Arkworks(_) => "INTERNAL",
         };
         Self::new(code, error)
+    }
+}
+
+impl From<msig_devices::Error> for Failure {
+    fn from(error: msig_devices::Error) -> Self {
+        let unknown = matches!(error, msig_devices::Error::Unknown(_));
+        Self::new(if unknown { "INVALID_ARGUMENT" } else { "DEVICE_UNAVAILABLE" }, error)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Keys and proofs of any circuit.
 
+use crate::devices::DeviceChoice;
 use crate::encoding::{from_hex, g1_from_hex, g1_to_hex, g2_from_hex, g2_to_hex, to_hex};
 use crate::failure::Failure;
 use crate::job;
@@ -84,10 +85,13 @@ pub fn prove_files<'env>(
     zkey: String,
     wtns: String,
     watch: Option<Object>,
+    choice: Option<DeviceChoice>,
 ) -> napi::Result<Object<'env>> {
     job::spawn(env, watch, move |watch| {
-        let stopwatch = &mut Stopwatch::new(watch, 2 + msig_prover::Prover::STAGES);
-        let (proof, inputs) = msig_prover::prove_files(zkey.as_ref(), wtns.as_ref(), Kernel::from_env()?, stopwatch)?;
+        let devices = choice.map_or(Ok(Vec::new()), |choice| choice.open())?;
+        let stopwatch = &mut Stopwatch::new(watch, 2 + msig_prover::Prover::stages(devices.len()));
+        let (proof, inputs) =
+            msig_prover::prove_files(zkey.as_ref(), wtns.as_ref(), Kernel::from_env()?, &devices, stopwatch)?;
         Ok(Proof::new(&proof, &inputs, stopwatch))
     })
 }

@@ -5,9 +5,12 @@
 
 mod circuit;
 mod committee;
+mod devices;
 mod encoding;
 mod failure;
 mod groth16;
 mod job;
+mod lanes;
 mod memory;
+mod merkle;
 mod prover;

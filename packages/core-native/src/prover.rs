@@ -2,9 +2,11 @@
 
 use crate::circuit::{INPUTS, System};
 use crate::committee::{Checked, Committee, Quorum, Tally};
+use crate::devices::DeviceChoice;
 use crate::failure::{Failure, Outcome};
 use crate::groth16::{Proof, VerifyingKey};
 use crate::job;
+use crate::lanes::Lanes;
 use crate::memory::Retained;
 use msig_circuits::{Assignment, Solver};
 use msig_kernels::Kernel;
@@ -12,7 +14,7 @@ use msig_prover::{R1cs, Stopwatch, Watch, Witness, Zkey};
 use napi::Env;
 use napi::bindgen_prelude::Object;
 use napi_derive::napi;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 #[napi(object)]
 #[derive(Default)]
@@ -20,6 +22,7 @@ pub struct LoadOptions {
     pub digest: Option<String>,
     pub resident: Option<bool>,
     pub table_bytes: Option<f64>,
+    pub devices: Option<DeviceChoice>,
 }
 
 #[napi(object, object_from_js = false)]
@@ -32,8 +35,9 @@ struct Loaded {
     committee: Arc<msig_circuits::Committee>,
     solver: Solver,
     prover: msig_prover::Prover,
-    /// One proof already uses every core, so proofs take turns, and share this.
-    assignment: Mutex<Assignment>,
+    devices: Vec<&'static str>,
+    /// One proof already uses every core, so on the CPU proofs take turns. Each device adds a lane.
+    lanes: Lanes<Assignment>,
     /// Last, so that it is dropped after the rest.
     _memory: Retained,
 }
@@ -47,25 +51,28 @@ impl Loaded {
     ) -> Outcome<Self> {
         let kernel = Kernel::from_env()?;
         watch.step("load", 0, 1)?;
+        let devices = options.devices.map_or(Ok(Vec::new()), |choice| choice.open())?;
         let zkey = Zkey::open(path.as_ref())?;
         let load = || {
             options.digest.map_or(Ok(()), |digest| zkey.expect_digest(&digest))?;
             zkey.expect_shape(System(committee.circuit()).shape())?;
-            msig_prover::Prover::load(&zkey, kernel)
+            msig_prover::Prover::load(&zkey, kernel, &devices)
         };
         let (prover, solver) = rayon::join(load, || Solver::new(committee.clone()));
         let mut prover = prover?;
         watch.step("load", 1, 1)?;
         if options.resident.unwrap_or(false) {
-            prover.precompute(options.table_bytes.unwrap_or(0.0) as usize, watch)?;
+            if devices.is_empty() {
+                prover.precompute(options.table_bytes.unwrap_or(0.0) as usize, watch)?;
+            }
             prover.set_baseline(&solver.idle().wires)?;
         }
-        Ok(Self { committee, solver, prover, assignment: Mutex::default(), _memory: Retained::new() })
+        let (lanes, devices) = (Lanes::new(devices.len() + 1), devices.iter().map(|device| device.name()).collect());
+        Ok(Self { committee, solver, prover, devices, lanes, _memory: Retained::new() })
     }
 
-    fn prove(&self, quorum: &Quorum, watch: &dyn Watch) -> Outcome<Proved> {
-        let assignment = &mut *self.assignment.lock().unwrap_or_else(PoisonError::into_inner);
-        let stopwatch = &mut Stopwatch::new(watch, 2 + msig_prover::Prover::STAGES);
+    fn prove(&self, quorum: &Quorum, assignment: &mut Assignment, watch: &dyn Watch) -> Outcome<Proved> {
+        let stopwatch = &mut Stopwatch::new(watch, 2 + msig_prover::Prover::stages(self.devices.len()));
         let Checked { m, signed, claim, tally } = quorum.check(&self.committee)?;
         stopwatch.lap("signatures")?;
         self.solver.solve(m, &signed, claim, assignment)?;
@@ -81,6 +88,7 @@ impl Loaded {
 pub struct Prover {
     loaded: Option<Arc<Loaded>>,
     verifying_key: VerifyingKey,
+    devices: Vec<&'static str>,
 }
 
 #[napi]
@@ -96,7 +104,8 @@ impl Prover {
         let committee = committee.inner.clone();
         job::spawn(env, watch, move |watch| {
             let loaded = Loaded::new(&path, committee, options.unwrap_or_default(), watch)?;
-            Ok(Self { verifying_key: VerifyingKey::new(loaded.prover.verifying_key()), loaded: Some(Arc::new(loaded)) })
+            let verifying_key = VerifyingKey::new(loaded.prover.verifying_key());
+            Ok(Self { verifying_key, devices: loaded.devices.clone(), loaded: Some(Arc::new(loaded)) })
         })
     }
 
@@ -105,11 +114,17 @@ impl Prover {
         self.verifying_key.clone()
     }
 
+    #[napi(getter)]
+    pub fn devices(&self) -> Vec<&'static str> {
+        self.devices.clone()
+    }
+
     #[napi]
     pub fn prove<'env>(&self, env: &'env Env, quorum: Quorum, watch: Option<Object>) -> napi::Result<Object<'env>> {
         let loaded = self.loaded.clone();
         job::spawn(env, watch, move |watch| {
-            loaded.ok_or_else(|| Failure::new("DISPOSED", "this prover has been disposed of"))?.prove(&quorum, watch)
+            let loaded = loaded.ok_or_else(|| Failure::new("DISPOSED", "this prover has been disposed of"))?;
+            loaded.lanes.run(|assignment| loaded.prove(&quorum, assignment, watch))
         })
     }
 

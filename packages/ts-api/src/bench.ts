@@ -4,6 +4,7 @@ import { randomInt, randomUUID } from "node:crypto";
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { type DeviceOptions, listDevices } from "./devices.ts";
 import { MsigError } from "./errors.ts";
 import { readKeyRecord } from "./files/key-record.ts";
 import { readKeysFile } from "./files/keys.ts";
@@ -14,7 +15,7 @@ import type { SecretKey } from "./signer/secret-key.ts";
 import type { Suite } from "./suite.ts";
 import { createTestCommittee, type TestCommitteeOptions } from "./test-committee.ts";
 
-export interface RunOptions extends WorkOptions {
+export interface RunOptions extends WorkOptions, DeviceOptions {
   /** By default two thirds of the validators, rounded up. */
   signers?: number;
   runs: number;
@@ -30,6 +31,7 @@ export interface BenchResult {
   runs: number;
   constraints?: number;
   kernel: Kernel;
+  devices: readonly string[];
   /** Loading the key and precomputing, which happens once. */
   loadMs: number;
   /** From signatures in to verified proof out. */
@@ -91,13 +93,15 @@ export async function benchFolder(dir: string, options: RunOptions): Promise<Ben
     stages.push(...result.stages);
   }
   const constraints = (await readKeyRecord(dir))?.constraints;
-  const shape = { suite, validators: secretKeys.length, capacity, signers, runs, constraints };
+  const shape = { suite, validators: secretKeys.length, capacity, signers, runs, constraints, devices: prover.devices };
   return { ...shape, kernel: kernel(), loadMs, medianMs: median(runsMs), runsMs, stages: medianStages(stages) };
 }
 
 /** As `benchFolder`, for a committee that is made, set up and thrown away. */
 export async function bench(options: RunOptions & TestCommitteeOptions): Promise<BenchResult> {
   signerCount(options.validators, options);
+  // A missing device is named before the setup, which is slow.
+  if (options.device) await listDevices(options);
   const dir = await mkdtemp(join(tmpdir(), "msig-bench-"));
   try {
     await createTestCommittee(dir, options);

@@ -2,6 +2,7 @@
 
 import { exportR1cs as nativeExportR1cs, proveFiles } from "@msig/core-native";
 import { openSet, readSet } from "./committee.ts";
+import { type DeviceOptions, deviceChoice } from "./devices.ts";
 import { requireFile, writeAtomically } from "./files/io.ts";
 import { type SnarkjsProof, toSnarkjsProof } from "./files/snarkjs.ts";
 import { callNative, type WorkOptions } from "./native.ts";
@@ -34,11 +35,11 @@ export async function exportWitness(
 export async function proveCircom(
   zkeyPath: string,
   wtnsPath: string,
-  options?: WorkOptions,
+  options?: WorkOptions & DeviceOptions,
 ): Promise<SnarkjsProof & { stages: StageTime[] }> {
   for (const path of [zkeyPath, wtnsPath]) await requireFile(path);
   const sameCircuit = `Check that ${zkeyPath} and ${wtnsPath} are whole, and come from the same circuit.`;
-  const proof = await callNative((watch) => proveFiles(zkeyPath, wtnsPath, watch), {
+  const proof = await callNative((watch) => proveFiles(zkeyPath, wtnsPath, watch, deviceChoice(options)), {
     ...options,
     hints: {
       INVALID_FILE: "Give a Groth16 .zkey over BN254 first, and a .wtns second.",

@@ -1,15 +1,24 @@
-export type { VerifyingKey } from "@msig/core-native";
+export type { DeviceCounters, DeviceInfo, VerifyingKey } from "@msig/core-native";
 export { exportR1cs, exportWitness, proveCircom } from "./circom.ts";
 export { readSet } from "./committee.ts";
+export { type DeviceList, type DeviceOptions, deviceCounters, listDevices } from "./devices.ts";
 export { createSetFromFile } from "./files/key-list.ts";
 export type { CircuitId, KeyOrigin, KeyRecord } from "./files/key-record.ts";
 export { type QuorumProof, readProof, writeProof } from "./files/proof.ts";
 export { readSignatures, type SignatureFiles } from "./files/signatures.ts";
 export { readVerifyingKey, type SnarkjsProof, toSnarkjsProof } from "./files/snarkjs.ts";
 export { writeSet } from "./files/validators.ts";
+export { type BatchOptions, hashBatch } from "./merkle/batch.ts";
+export type { MerkleNode } from "./merkle/hashes.ts";
+export { type MerkleProof, type TrustedTree, verifyMerkleProof } from "./merkle/path.ts";
+export type { TreeLayer } from "./merkle/shape.ts";
+export { buildTree, type MerkleTree, type TreeOptions } from "./merkle/tree.ts";
 export { type Kernel, kernel, type Progress, type WorkOptions } from "./native.ts";
 export { type ProofResult, Prover, type ProverOptions, type StageTime } from "./prover.ts";
 export { type Attendance, NoSignersError, type QuorumRequest, type Rejection, type SignatureEntry } from "./quorum.ts";
+export { type MembershipProof, proveMembership, type TrustedSet, verifyMembership } from "./set/membership.ts";
+export { readMembership, writeMembership } from "./set/membership-file.ts";
+export { createSet } from "./set/on-device.ts";
 export { type SetupOptions, setup } from "./setup.ts";
 export * from "./signer/index.ts";
 export {

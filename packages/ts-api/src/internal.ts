@@ -6,7 +6,7 @@ export { type Hex, parseWord, toWord } from "./encoding.ts";
 export { type ErrorDetails, MsigError, quote } from "./errors.ts";
 export { folderFile } from "./files/folder.ts";
 export { exists, fileError, readBytes, writeText } from "./files/io.ts";
-export { Json, toJson, writeJson, writeVersionedJson } from "./files/json.ts";
+export { FORMAT_VERSION, Json, toJson, writeJson, writeVersionedJson } from "./files/json.ts";
 export { keyOrigin, readKeyRecord } from "./files/key-record.ts";
 export { writeProof } from "./files/proof.ts";
 export { readSignatures } from "./files/signatures.ts";

@@ -1,6 +1,6 @@
 // The one place where progress, cancellation and errors cross to and from the native core.
 
-import { CancelToken, kernel as nativeKernel, type Watch } from "@msig/core-native";
+import { CancelToken, kernel as nativeKernel, takeWarnings, type Watch } from "@msig/core-native";
 import { type ErrorCode, MsigError } from "./errors.ts";
 
 /** `done` of `total` steps of the named stage are finished. */
@@ -14,6 +14,8 @@ export interface WorkOptions {
   onProgress?: (progress: Progress) => void;
   /** When it aborts, the work rejects with the code `ABORTED` at its next checkpoint. */
   signal?: AbortSignal;
+  /** Hears of a device that is set aside. By default this is a process warning. */
+  onWarning?: (sentence: string) => void;
 }
 
 export interface NativeCall extends WorkOptions {
@@ -28,7 +30,8 @@ function translate(cause: unknown, { hints, file }: NativeCall): MsigError {
   const { code, message } = cause as { code?: string; message: string };
   // Node-API's own codes, such as `StringExpected`, mean that an argument has the wrong type.
   const ours = (code && /^[A-Z_]+$/.test(code) ? code : code ? "INVALID_ARGUMENT" : "INTERNAL") as ErrorCode;
-  const summary = `${file && ours !== "NOT_BUILT" ? `${file}: ` : ""}${message.replace(/\.?$/, ".")}`;
+  const aboutFile = file && ours !== "NOT_BUILT" && ours !== "DEVICE_UNAVAILABLE";
+  const summary = `${aboutFile ? `${file}: ` : ""}${message.replace(/\.?$/, ".")}`;
   return new MsigError(ours, summary, { hint: hints?.[ours], cause });
 }
 
@@ -36,7 +39,7 @@ export async function callNative<Result>(
   work: (watch: Watch) => Promise<Result>,
   call: NativeCall = {},
 ): Promise<Result> {
-  const { signal, onProgress } = call;
+  const { signal, onProgress, onWarning = (sentence) => process.emitWarning(sentence, "MsigWarning") } = call;
   if (signal?.aborted) throw new MsigError("ABORTED", "The work was stopped.", { cause: signal.reason });
   let token: CancelToken | undefined;
   const cancel = (): void => token?.cancel();
@@ -48,6 +51,7 @@ export async function callNative<Result>(
     throw translate(cause, call);
   } finally {
     signal?.removeEventListener("abort", cancel);
+    for (const sentence of takeWarnings()) onWarning(sentence);
   }
 }
 

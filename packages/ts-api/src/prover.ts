@@ -1,6 +1,7 @@
 import { totalmem } from "node:os";
 import { Prover as NativeProver, type VerifyingKey } from "@msig/core-native";
 import { openSet } from "./committee.ts";
+import { type DeviceOptions, deviceChoice } from "./devices.ts";
 import type { Hex } from "./encoding.ts";
 import { MsigError } from "./errors.ts";
 import { folderFile } from "./files/folder.ts";
@@ -11,12 +12,12 @@ import { callNative, type WorkOptions } from "./native.ts";
 import { type Attendance, type QuorumRequest, seatQuorum } from "./quorum.ts";
 import type { ValidatorSet } from "./set/set.ts";
 
-export interface ProverOptions extends WorkOptions {
+export interface ProverOptions extends WorkOptions, DeviceOptions {
   /** The set to prove for, in place of the folder's `validators.json`. */
   set?: ValidatorSet;
   /** Spend time and memory while loading to make each proof faster. On by default; turn it off for a single proof. */
   resident?: boolean;
-  /** The most that a resident prover's precomputed tables may take, in bytes: by default 1 GiB, or a quarter of the memory if that is less. */
+  /** The most bytes for a resident CPU prover's tables: by default 1 GiB, or a quarter of the memory if that is less. */
   tableBytes?: number;
 }
 
@@ -53,10 +54,15 @@ export class Prover {
   readonly set: ValidatorSet;
   readonly keyOrigin: KeyOrigin;
   readonly verifyingKey: VerifyingKey;
+  /** The devices that it proves on, such as `["cuda:0", "cuda:1"]` or `["cpu"]`. */
+  readonly devices: readonly string[];
+  readonly #onWarning: WorkOptions["onWarning"];
   readonly #native: NativeProver;
   readonly #zkeyPath: string;
 
-  private constructor(native: NativeProver, zkeyPath: string, set: ValidatorSet, origin: KeyOrigin) {
+  private constructor(native: NativeProver, zkeyPath: string, set: ValidatorSet, origin: KeyOrigin, work: WorkOptions) {
+    this.#onWarning = work.onWarning;
+    this.devices = native.devices.length > 0 ? native.devices : ["cpu"];
     this.#native = native;
     this.#zkeyPath = zkeyPath;
     this.set = set;
@@ -78,17 +84,19 @@ export class Prover {
         hint: `Make the set with --suite ${suite} --capacity ${capacity}, or make new keys with \`msig setup --force\`.`,
       });
     }
-    const native = await callNative(
-      (watch) => NativeProver.load(path, committee, { digest: record?.zkeyDigest, resident, tableBytes }, watch),
-      { ...options, hints: KEY_HINTS },
-    );
-    return new Prover(native, path, set, keyOrigin(record));
+    const load = { digest: record?.zkeyDigest, resident, tableBytes, devices: deviceChoice(options) };
+    const native = await callNative((watch) => NativeProver.load(path, committee, load, watch), {
+      ...options,
+      hints: KEY_HINTS,
+    });
+    return new Prover(native, path, set, keyOrigin(record), options);
   }
 
   /** Proves the valid signatures and reports the others. The proof has been verified. */
   async prove(request: QuorumRequest, options: WorkOptions = {}): Promise<ProofResult> {
     const { quorum, messageHex, attendance } = seatQuorum(this.set, request);
     const { proof, tally } = await callNative((watch) => this.#native.prove(quorum, watch), {
+      onWarning: this.#onWarning,
       ...options,
       hints: {
         PROOF_FAILED: `${this.#zkeyPath} may be damaged. ${REPLACE_KEY}`,

@@ -3,7 +3,7 @@ import { bench, type RunOptions } from "@msig/ts-api/bench";
 import { type Command, InvalidArgumentError } from "commander";
 import { action } from "../action.ts";
 import { milliseconds, table } from "../format.ts";
-import { addSetOptions, addValidatorsOption, positiveInteger } from "../options.ts";
+import { addDeviceOption, addSetOptions, addValidatorsOption, positiveInteger } from "../options.ts";
 
 const EXAMPLES = ["msig bench --validators 64 --signers 43 --runs 10", "msig bench --suite mimc --memory 512M"];
 
@@ -22,6 +22,7 @@ export function define(command: Command): void {
   addValidatorsOption(command, 64);
   command.option("--signers <count>", "how many sign, by default two thirds", positiveInteger);
   addSetOptions(command);
+  addDeviceOption(command);
   command
     .option("--runs <count>", "how many proofs to time", positiveInteger, 10)
     .option("--memory <size>", "the most that precomputed tables may take, such as 512M or 2G", byteCount);
@@ -29,6 +30,7 @@ export function define(command: Command): void {
     const result = await bench({ ...options, tableBytes: options.memory, ...work });
     const { signers, validators, suite, runs, runsMs } = result;
     const rows = {
+      devices: result.devices.join(", "),
       kernel: result.kernel,
       constraints: result.constraints ?? "unknown",
       "key load": milliseconds(result.loadMs),

@@ -1,6 +1,10 @@
+import type { DeviceOptions } from "@msig/ts-api";
 import { kernel, proveCircom, writeJson } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { action } from "../action.ts";
+import { addDeviceOption } from "../options.ts";
+
+const EXAMPLES = ["msig groth16 circuit.zkey witness.wtns proof.json public.json"];
 
 export function define(command: Command): void {
   command
@@ -9,9 +13,10 @@ export function define(command: Command): void {
     .argument("<wtns>", "the witness")
     .argument("<proof>", "where to write the proof")
     .argument("<public>", "where to write the public signals");
-  action(command, ["msig groth16 circuit.zkey witness.wtns proof.json public.json"], async ({ args, work }) => {
+  addDeviceOption(command);
+  action<DeviceOptions>(command, EXAMPLES, async ({ options, args, work }) => {
     const [zkey = "", wtns = "", proofFile = "", publicFile = ""] = args;
-    const { proof, publicSignals, stages } = await proveCircom(zkey, wtns, work);
+    const { proof, publicSignals, stages } = await proveCircom(zkey, wtns, { device: options.device, ...work });
     await Promise.all([writeJson(proofFile, proof), writeJson(publicFile, publicSignals)]);
     return {
       json: { publicSignals, stages, kernel: kernel(), files: [proofFile, publicFile] },

@@ -1,9 +1,10 @@
-import type { ProofResult, QuorumRequest } from "@msig/ts-api";
+import type { DeviceOptions, ProofResult, QuorumRequest } from "@msig/ts-api";
 import { folderFile, kernel, Prover, totalWeight, writeProof } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../action.ts";
 import { addSubmitOptions, optionalSubmitOptions, type SubmitFlags, submitAndReport } from "../chain.ts";
 import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
+import { addDeviceOption } from "../options.ts";
 import { addQuorumOptions, type QuorumOptions, withQuorum } from "../quorum.ts";
 
 const EXAMPLES = [
@@ -11,11 +12,11 @@ const EXAMPLES = [
   "msig prove --msg 0xc0ffee --signers 0-42 --dir committee",
 ];
 
-async function prove(context: Context<QuorumOptions & SubmitFlags>): Promise<Report> {
+async function prove(context: Context<QuorumOptions & SubmitFlags & DeviceOptions>): Promise<Report> {
   const { dir, work } = context;
   const destination = optionalSubmitOptions(context.options);
   const proveOnce = async (request: QuorumRequest): Promise<ProofResult & { prover: Prover; provingMs: number }> => {
-    using prover = await Prover.load(dir, { resident: false, ...work });
+    using prover = await Prover.load(dir, { resident: false, device: context.options.device, ...work });
     const start = performance.now();
     return { ...(await prover.prove(request, work)), prover, provingMs: performance.now() - start };
   };
@@ -23,18 +24,18 @@ async function prove(context: Context<QuorumOptions & SubmitFlags>): Promise<Rep
   const file = folderFile(dir, "proof");
   await writeProof(file, proof);
 
-  const { set, keyOrigin } = prover;
+  const { set, keyOrigin, devices } = prover;
   const [root, m] = proof.input;
   const rows = {
     root,
     "message hash": m,
     signers: `${signers.length} of ${set.validators.length}`,
     "signed weight": `${signedWeight} of ${totalWeight(set)}`,
-    "proving time": `${milliseconds(provingMs)} on the ${kernel()} kernel`,
+    "proving time": `${milliseconds(provingMs)} on ${devices[0] === "cpu" ? `the ${kernel()} kernel` : devices.join(", ")}`,
     key: KEY_ORIGINS[keyOrigin],
   };
   const report = {
-    json: { root, m, signedWeight, signers, rejected, provingMs, stages, kernel: kernel(), keyOrigin, file },
+    json: { root, m, signedWeight, signers, rejected, provingMs, stages, kernel: kernel(), devices, keyOrigin, file },
     lines: [`Wrote ${file}`, ...table(rows)],
   };
   if (!destination) return report;
@@ -50,6 +51,7 @@ export function define(command: Command): void {
     "Prove that validators signed a message, into proof.json. Bad signatures are named and left out.",
   );
   addQuorumOptions(command);
+  addDeviceOption(command);
   addSubmitOptions(command, "also submit the proof, through this JSON-RPC URL");
   action(command, EXAMPLES, prove);
 }

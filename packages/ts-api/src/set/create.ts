@@ -21,8 +21,12 @@ export interface SetOptions {
   capacity?: number;
 }
 
+export function isWeight(weight: unknown): weight is bigint {
+  return typeof weight === "bigint" && weight >= 1n && weight < 1n << 96n;
+}
+
 function checkWeight(suite: Suite, weight: bigint, source: string): void {
-  if (typeof weight !== "bigint" || weight < 1n || weight >= 1n << 96n) {
+  if (!isWeight(weight)) {
     throw new MsigError("INVALID_SET", `${source} has the weight ${quote(String(weight))}.`, {
       hint: "Give a whole number from 1 to below 2^96 (a bigint in the library).",
     });
@@ -34,13 +38,12 @@ function checkWeight(suite: Suite, weight: bigint, source: string): void {
   }
 }
 
-/**
- * Checks the rules that proofs take on trust (distinct keys of prime order, weights in range) and computes the root.
- *
- * @example
- * const set = createSet([{ publicKey: alice, weight: 3n }, { publicKey: bob }]);
- */
-export function createSet(entries: readonly ValidatorEntry[], options: SetOptions = {}): ValidatorSet {
+/** A set that keeps the rules, but has no root yet. */
+export interface CheckedSet extends Omit<ValidatorSet, "root"> {
+  slots: Slot[];
+}
+
+export function checkSet(entries: readonly ValidatorEntry[], options: SetOptions): CheckedSet {
   const suite = checkSuite(options.suite ?? DEFAULT_SUITE);
   const capacity = chooseCapacity(suite, entries.length, options.capacity);
   const sources = new Map<string, string>();
@@ -66,5 +69,16 @@ export function createSet(entries: readonly ValidatorEntry[], options: SetOption
     validators.push({ publicKey, weight, ...(name ? { name } : {}) });
     slots.push({ ...point.toAffine(), weight });
   }
+  return { suite, capacity, validators, slots };
+}
+
+/**
+ * Checks the rules that proofs take on trust (distinct keys of prime order, weights in range) and computes the root.
+ *
+ * @example
+ * const set = createSet([{ publicKey: alice, weight: 3n }, { publicKey: bob }]);
+ */
+export function createSet(entries: readonly ValidatorEntry[], options: SetOptions = {}): ValidatorSet {
+  const { suite, capacity, validators, slots } = checkSet(entries, options);
   return { suite, capacity, root: toWord(setRoot(suite, capacity, slots)), validators };
 }

@@ -1,3 +1,8 @@
+// The trees of both suites, in plain TypeScript.
+
+import { hashGroup } from "../merkle/hashes.ts";
+import type { Level } from "../merkle/path.ts";
+import { type Layer, layersOf } from "../merkle/shape.ts";
 import type { Coordinates } from "../signer/curve.ts";
 import { mimc } from "../signer/mimc.ts";
 import { domainTag, poseidon2 } from "../signer/poseidon2.ts";
@@ -7,37 +12,64 @@ export interface Slot extends Coordinates {
   weight: bigint;
 }
 
-/** The root of a full tree with at least `capacity` leaves, in which every leaf past `leaves` is `padding`. */
-function treeRoot(
-  leaves: bigint[],
-  padding: bigint,
-  capacity: number,
-  arity: number,
-  hash: (children: bigint[]) => bigint,
-): bigint {
-  let [level, empty] = [leaves, padding];
-  for (let width = 1; width < capacity; width *= arity) {
-    const parent = (at: number): bigint =>
-      hash(Array.from({ length: arity }, (_, i) => level[at * arity + i] ?? empty));
-    [level, empty] = [
-      Array.from({ length: Math.ceil(level.length / arity) }, (_, at) => parent(at)),
-      parent(level.length),
-    ];
+export const PADDING: Slot = { x: 0n, y: 1n, weight: 0n };
+
+/** One of the trees that a suite's root commits to. */
+export interface SetTree {
+  name: "keys" | "weights";
+  layers: Layer<bigint>[];
+  leaf(slot: Slot): bigint;
+}
+
+export function setTrees(suite: Suite, capacity: number): SetTree[] {
+  if (suite === "mimc") {
+    return [{ name: "keys", layers: layersOf<bigint>({ hash: "mimc" }, capacity), leaf: ({ x, y }) => mimc(x, y) }];
   }
-  return level[0] ?? empty;
+  const layers = (name: string): Layer<bigint>[] =>
+    layersOf<bigint>({ hash: "poseidon2", tag: domainTag(name) }, capacity);
+  return [
+    { name: "keys", layers: layers("keys"), leaf: ({ x }) => x },
+    { name: "weights", layers: layers("weights"), leaf: ({ weight }) => weight },
+  ];
+}
+
+/** Every level of a tree, from its leaves to its root. One value stands for all of a level's padding. */
+export function setLevels({ layers, leaf }: SetTree, slots: readonly Slot[]): Level<bigint>[] {
+  const padded =
+    (nodes: bigint[], filler: bigint): Level<bigint> =>
+    (place) =>
+      nodes[place] ?? filler;
+  let [level, count] = [padded(slots.map(leaf), leaf(PADDING)), slots.length];
+  const levels = [level];
+  for (const layer of layers) {
+    const [below, { arity }] = [level, layer];
+    const parent = (at: number): bigint =>
+      hashGroup<bigint>(
+        layer,
+        Array.from({ length: arity }, (_, i) => below(at * arity + i)),
+      );
+    count = Math.ceil(count / arity);
+    level = padded(
+      Array.from({ length: count }, (_, at) => parent(at)),
+      parent(count),
+    );
+    levels.push(level);
+  }
+  return levels;
+}
+
+export function topOf(levels: Level<bigint>[]): bigint {
+  return (levels.at(-1) as Level<bigint>)(0);
+}
+
+/** The set's root, from the roots of its `setTrees`. */
+export function joinRoots(suite: Suite, capacity: number, roots: bigint[]): bigint {
+  const [keys, weights] = roots as [bigint, bigint];
+  return suite === "mimc" ? keys : poseidon2(domainTag("root"), keys, weights, BigInt(capacity));
 }
 
 /** The commitment to a set whose rules the caller has checked. */
 export function setRoot(suite: Suite, capacity: number, slots: Slot[]): bigint {
-  if (suite === "mimc") {
-    const leaves = slots.map(({ x, y }) => mimc(x, y));
-    return treeRoot(leaves, mimc(0n, 1n), capacity, 2, (children) => mimc(...children));
-  }
-  const tree = (name: string, leaves: bigint[]): bigint =>
-    treeRoot(leaves, 0n, capacity, 3, (children) =>
-      poseidon2(domainTag(name), ...(children as [bigint, bigint, bigint])),
-    );
-  const keys = slots.map(({ x }) => x);
-  const weights = slots.map(({ weight }) => weight);
-  return poseidon2(domainTag("root"), tree("keys", keys), tree("weights", weights), BigInt(capacity));
+  const roots = setTrees(suite, capacity).map((tree) => topOf(setLevels(tree, slots)));
+  return joinRoots(suite, capacity, roots);
 }

@@ -19,7 +19,7 @@ export interface ValidatorSet {
 }
 
 /** The largest circuit that the native core builds. */
-const MAX_CAPACITY = 4096;
+export const MAX_CAPACITY = 4096;
 
 export function totalWeight(set: ValidatorSet): bigint {
   return set.validators.reduce((sum, { weight }) => sum + weight, 0n);

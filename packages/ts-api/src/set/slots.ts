@@ -1,4 +1,6 @@
+import { parseHex, toHex } from "../encoding.ts";
 import { MsigError, quote } from "../errors.ts";
+import type { ValidatorSet } from "./set.ts";
 
 /** The distinct slots that `text` names, of a set of `count`: numbers and ranges, between commas or white space. */
 export function parseSlots(text: string, count: number): number[] {
@@ -16,4 +18,27 @@ export function parseSlots(text: string, count: number): number[] {
   }
   if (slots.size === 0) throw refuse("No signer is named.");
   return [...slots];
+}
+
+/** The slot of one validator: a number is a slot, and text is a public key, or else a slot or a name. */
+export function findSlot({ validators }: ValidatorSet, wanted: number | string): number {
+  const text = String(wanted);
+  const key = parseHex(text);
+  const byKey = key?.length === 32 ? validators.map(({ publicKey }) => publicKey).indexOf(toHex(key)) : -1;
+  if (byKey >= 0) return byKey;
+  const number = /^\d+$/.test(text) ? Number(text) : undefined;
+  // A name that looks like a key must not answer for a key that is not in the set.
+  const named = (name?: string): boolean => name !== undefined && name === wanted && key?.length !== 32;
+  const [slot, ...others] = validators.flatMap(({ name }, slot) => (slot === number || named(name) ? [slot] : []));
+  if (slot === undefined) {
+    throw new MsigError("INVALID_ARGUMENT", `The set has no validator ${quote(text)}.`, {
+      hint: `Give a slot from 0 to ${validators.length - 1}, a name or a public key.`,
+    });
+  }
+  if (others.length > 0) {
+    throw new MsigError("INVALID_ARGUMENT", `${quote(text)} could mean slot ${slot} or slot ${others[0]}.`, {
+      hint: "Give the validator's public key.",
+    });
+  }
+  return slot;
 }

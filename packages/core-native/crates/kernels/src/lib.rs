@@ -1,4 +1,4 @@
-//! Multi-threaded BN254 kernels: multi-scalar multiplication in G1 and G2, and the number-theoretic transform.
+//! Multi-threaded BN254 kernels: multi-scalar multiplication in G1 and G2, the number-theoretic transform, and hashes.
 //!
 //! Each algorithm is written once, over a field packed eight lanes wide. A [`Kernel`] picks the packing at run time.
 //! Nothing here runs in constant time.
@@ -8,6 +8,7 @@
 
 mod cache;
 mod floor;
+mod hash;
 mod integers;
 mod kernel;
 mod msm;
@@ -17,6 +18,7 @@ mod packed;
 mod testing;
 
 pub use floor::product_chains;
+pub use hash::{mimc_batch, poseidon2_batch};
 pub use integers::{Integer, differences};
 pub use kernel::{Kernel, KernelError};
 pub use msm::{Bases, Curve, G1Point, G2Point, Msm, Point, Scalars, TablePlan};

@@ -3,6 +3,7 @@
 use crate::formats::wtns;
 use crate::{Error, Proof, Prover, Stopwatch, Witness, Zkey};
 use ark_bn254::Fr;
+use msig_devices::Device;
 use msig_kernels::{Kernel, differences};
 use std::path::Path;
 
@@ -11,6 +12,7 @@ pub fn prove_files(
     zkey: &Path,
     witness: &Path,
     kernel: Kernel,
+    devices: &[Device],
     stopwatch: &mut Stopwatch,
 ) -> Result<(Proof, Vec<Fr>), Error> {
     let (zkey, wires) = (Zkey::open(zkey)?, wtns::read(witness)?);
@@ -22,7 +24,7 @@ pub fn prove_files(
             expected: zkey.wires,
         });
     }
-    let prover = Prover::load(&zkey, kernel)?;
+    let prover = Prover::load(&zkey, kernel, devices)?;
     stopwatch.lap("load")?;
     let [a, b] = zkey.evaluate(&differences(kernel, &wires, &[]))?;
     stopwatch.lap("rows")?;

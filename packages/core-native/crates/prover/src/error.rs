@@ -10,6 +10,8 @@ pub enum Error {
     Mismatch { path: PathBuf, what: &'static str, found: usize, expected: usize },
     #[error("the proof did not verify: {} is damaged, or the witness does not satisfy its circuit", path.display())]
     ProofFailed { path: PathBuf },
+    #[error(transparent)]
+    Device(#[from] msig_devices::Error),
     #[error("arkworks failed: {0}")]
     Arkworks(#[from] ark_relations::gr1cs::SynthesisError),
     #[error("the work was cancelled")]

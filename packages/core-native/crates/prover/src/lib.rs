@@ -12,6 +12,7 @@ mod setup;
 mod tables;
 mod verify;
 mod watch;
+mod workers;
 
 pub use arkworks::ArkworksProver;
 pub use circom::prove_files;
@@ -19,11 +20,12 @@ pub use error::Error;
 pub use formats::r1cs::write as write_r1cs;
 pub use formats::wtns::{read as read_witness, write as write_witness};
 pub use formats::zkey::Zkey;
-pub use prove::{Prover, Witness};
+pub use prove::{Blinding, Prover, Witness};
 pub use r1cs::{R1cs, Row, Shape};
 pub use setup::setup;
 pub use verify::verify;
 pub use watch::{Stage, Stopwatch, Watch};
+pub use workers::check;
 
 pub type Proof = ark_groth16::Proof<ark_bn254::Bn254>;
 pub type VerifyingKey = ark_groth16::VerifyingKey<ark_bn254::Bn254>;

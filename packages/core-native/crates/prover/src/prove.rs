@@ -2,12 +2,14 @@
 
 use crate::key::Key;
 use crate::verify::verify_prepared;
+use crate::workers::{Cpu, Input, Pool, Sums};
 use crate::{Error, Proof, Stopwatch, VerifyingKey, Watch, Zkey, tables};
-use ark_bn254::{Bn254, Fr, G1Projective, G2Projective};
+use ark_bn254::{Bn254, Fr};
 use ark_ec::CurveGroup;
-use ark_ff::{Field, UniformRand};
+use ark_ff::{Field, UniformRand, Zero};
 use ark_groth16::{PreparedVerifyingKey, prepare_verifying_key};
 use ark_std::rand::rngs::OsRng;
+use msig_devices::Device;
 use msig_kernels::{Kernel, Scalars, differences};
 use std::path::PathBuf;
 
@@ -21,17 +23,34 @@ pub struct Witness<'a> {
     pub b: &'a [Fr],
 }
 
-/// A proof with no blinding, or the share of one that is known in advance.
-#[derive(Clone, Copy)]
-struct Sums {
-    a: G1Projective,
-    b: G2Projective,
-    c: G1Projective,
+/// The randomness of one proof. Proofs that share it reveal how their witnesses differ.
+pub struct Blinding {
+    t: Fr,
+    u: Fr,
+}
+
+impl Blinding {
+    pub fn random() -> Self {
+        let draw = || Fr::rand(&mut OsRng);
+        Self { t: std::iter::repeat_with(draw).find(|t| !t.is_zero()).expect("the draws never end"), u: draw() }
+    }
+
+    /// `A' = A/t`, `B' = t·(B + u·δ)` and `C' = C + u·A`. For random `t` and `u`, `A'` and `B'` are uniform and
+    /// independent, and `C'` is the one point that fits them: the distribution of an ordinary proof.
+    fn apply(&self, key: &VerifyingKey, Sums { a, b, c }: Sums) -> Proof {
+        let Self { t, u } = *self;
+        let (b, (a, c)) = rayon::join(
+            || ((b + key.delta_g2 * u) * t).into_affine(),
+            || ((a * t.inverse().expect("t is not zero")).into_affine(), (c + a * u).into_affine()),
+        );
+        Proof { a, b, c }
+    }
 }
 
 pub struct Prover {
-    kernel: Kernel,
-    key: Key,
+    /// It holds the whole key, whatever devices there are: it is their referee and their last resort.
+    cpu: Cpu,
+    pool: Pool,
     verifier: PreparedVerifyingKey<Bn254>,
     path: PathBuf,
     /// Wires whose sums are known, so that the MSMs run on the difference from them. Empty stands for all zeros.
@@ -40,13 +59,18 @@ pub struct Prover {
 }
 
 impl Prover {
-    /// The laps that [`Prover::prove`] adds to its stopwatch.
-    pub const STAGES: usize = 6;
+    /// The laps that [`Prover::prove`] adds to its stopwatch, when it has this many devices.
+    pub fn stages(devices: usize) -> usize {
+        if devices == 0 { 6 } else { 2 }
+    }
 
-    pub fn load(zkey: &Zkey, kernel: Kernel) -> Result<Self, Error> {
+    /// With no devices, it proves on our own kernels.
+    pub fn load(zkey: &Zkey, kernel: Kernel, devices: &[Device]) -> Result<Self, Error> {
         let (key, verifier) = rayon::join(|| Key::load(zkey, kernel), || prepare_verifying_key(&zkey.verifying_key));
         let known = Sums { a: verifier.vk.alpha_g1.into(), b: verifier.vk.beta_g2.into(), c: Default::default() };
-        Ok(Self { kernel, key: key?, verifier, path: zkey.file.path.clone(), baseline: Vec::new(), known })
+        let cpu = Cpu { kernel, key: key? };
+        let pool = Pool::load(&cpu.key, devices)?;
+        Ok(Self { cpu, pool, verifier, path: zkey.file.path.clone(), baseline: Vec::new(), known })
     }
 
     pub fn verifying_key(&self) -> &VerifyingKey {
@@ -55,60 +79,43 @@ impl Prover {
 
     /// Makes wires that keep these values cost nothing in later proofs.
     pub fn set_baseline(&mut self, wires: &[Fr]) -> Result<(), Error> {
-        self.known = self.wire_sums(wires, &mut Stopwatch::new(&(), 0))?;
+        self.known = self.known + self.cpu.wire_sums(&self.scalars(wires), &mut Stopwatch::new(&(), 0))?;
         self.baseline = wires.to_vec();
         Ok(())
     }
 
-    /// Builds tables that make later proofs faster, and returns their size: at most `budget` bytes.
+    /// Builds tables that make later proofs on the CPU faster, and returns their size: at most `budget` bytes.
     pub fn precompute(&mut self, budget: usize, watch: &dyn Watch) -> Result<usize, Error> {
-        tables::precompute(&mut self.key, self.kernel, budget, watch)
+        tables::precompute(&mut self.cpu.key, self.cpu.kernel, budget, watch)
     }
 
-    fn wire_sums(&self, wires: &[Fr], stopwatch: &mut Stopwatch) -> Result<Sums, Error> {
-        let scalars = Scalars::sorted(differences(self.kernel, wires, &self.baseline));
-        let a = self.key.a.msm(self.kernel, &scalars);
-        stopwatch.counted_lap("msm A", a.products)?;
-        let b = self.key.b.msm(self.kernel, &scalars);
-        stopwatch.counted_lap("msm B", b.products)?;
-        let c = self.key.private.msm(self.kernel, &scalars);
-        stopwatch.counted_lap("msm C", c.products)?;
-        Ok(Sums { a: self.known.a + a.sum, b: self.known.b + b.sum, c: self.known.c + c.sum })
+    fn scalars(&self, wires: &[Fr]) -> Scalars {
+        Scalars::sorted(differences(self.cpu.kernel, wires, &self.baseline))
     }
 
-    /// A zero-knowledge proof, which has been verified.
+    /// A zero-knowledge proof, which has been verified. Calls may overlap.
     ///
     /// # Panics
     /// Unless the witness has the key's shape.
     pub fn prove(&self, witness: Witness, stopwatch: &mut Stopwatch) -> Result<Proof, Error> {
-        let mut sums = self.wire_sums(witness.wires, stopwatch)?;
-        let quotient = self.key.domain.quotient(witness.a, witness.b);
-        stopwatch.counted_lap("ntt", self.key.domain.quotient_products())?;
-        let h = self.key.h.msm(self.kernel, &Scalars::dense(quotient));
-        sums.c += h.sum;
-        stopwatch.counted_lap("msm H", h.products)?;
-        let proof = self.blind(sums);
-        if !verify_prepared(&self.verifier, &proof, &witness.wires[1..self.verifier.vk.gamma_abc_g1.len()]) {
-            return Err(Error::ProofFailed { path: self.path.clone() });
-        }
-        stopwatch.lap("verify")?;
-        Ok(proof)
+        self.prove_blinded(witness, &Blinding::random(), stopwatch)
     }
 
-    /// `A' = A/t`, `B' = t·(B + u·δ)` and `C' = C + u·A`. For random `t` and `u`, `A'` and `B'` are uniform and
-    /// independent, and `C'` is the one point that fits them: the distribution of an ordinary proof.
-    fn blind(&self, Sums { a, b, c }: Sums) -> Proof {
-        let (t, t_inverse) = loop {
-            let t = Fr::rand(&mut OsRng);
-            if let Some(inverse) = t.inverse() {
-                break (t, inverse);
-            }
+    /// As [`Prover::prove`], for comparing provers: one blinding gives the same proof on each.
+    pub fn prove_blinded(
+        &self,
+        witness: Witness,
+        blinding: &Blinding,
+        stopwatch: &mut Stopwatch,
+    ) -> Result<Proof, Error> {
+        let inputs = &witness.wires[1..self.verifier.vk.gamma_abc_g1.len()];
+        let finish = |sums: Sums| {
+            let proof = blinding.apply(&self.verifier.vk, self.known + sums);
+            verify_prepared(&self.verifier, &proof, inputs).then_some(proof)
         };
-        let u = Fr::rand(&mut OsRng);
-        let (b, (a, c)) = rayon::join(
-            || ((b + self.verifier.vk.delta_g2 * u) * t).into_affine(),
-            || ((a * t_inverse).into_affine(), (c + a * u).into_affine()),
-        );
-        Proof { a, b, c }
+        let input = Input::new(self.cpu.kernel, self.scalars(witness.wires), [witness.a, witness.b]);
+        let proof = self.pool.prove(&self.cpu, &input, stopwatch, finish)?;
+        stopwatch.lap("verify")?;
+        proof.ok_or_else(|| Error::ProofFailed { path: self.path.clone() })
     }
 }

@@ -76,6 +76,13 @@ where
         self.points.len() / self.copies()
     }
 
+    /// The points that it was made from.
+    pub fn points(&self) -> impl ExactSizeIterator<Item = Point<D>> {
+        let copies = self.copies();
+        let point = move |number: &u32| self.points.get(*number as usize * copies).filter(|_| *number != INFINITE);
+        self.numbers.iter().map(move |number| point(number).copied().unwrap_or_else(Point::infinity))
+    }
+
     /// The memory that a table by this plan would take.
     pub fn table_bytes(&self, plan: TablePlan) -> usize {
         if plan.copies() == 1 { 0 } else { self.finite() * plan.copies() * size_of::<Point<D>>() }

@@ -47,9 +47,13 @@ impl Chain {
     }
 }
 
+/// The A side of each row.
+pub fn rows(wires: &[Fr]) -> Vec<Fr> {
+    wires[2..].iter().map(|wire| *wire + Fr::from(3)).chain(wires[..2].iter().copied()).collect()
+}
+
 pub fn prove(prover: &Prover, wires: &[Fr]) -> Result<Proof, Error> {
-    let a: Vec<Fr> = wires[2..].iter().map(|wire| *wire + Fr::from(3)).chain(wires[..2].iter().copied()).collect();
-    prover.prove(Witness { wires, a: &a, b: &wires[2..] }, &mut Stopwatch::new(&(), 0))
+    prover.prove(Witness { wires, a: &rows(wires), b: &wires[2..] }, &mut Stopwatch::new(&(), 0))
 }
 
 pub fn kernels() -> impl Iterator<Item = Kernel> {
@@ -73,10 +77,10 @@ impl Files {
     }
 
     pub fn prover(&self, kernel: Kernel) -> Prover {
-        Prover::load(&Zkey::open(&self.zkey).unwrap(), kernel).unwrap()
+        Prover::load(&Zkey::open(&self.zkey).unwrap(), kernel, &[]).unwrap()
     }
 
     pub fn prove(&self, kernel: Kernel) -> Result<(Proof, Vec<Fr>), Error> {
-        msig_prover::prove_files(&self.zkey, &self.wtns, kernel, &mut Stopwatch::new(&(), 0))
+        msig_prover::prove_files(&self.zkey, &self.wtns, kernel, &[], &mut Stopwatch::new(&(), 0))
     }
 }

@@ -1,0 +1,26 @@
+//! GPUs through an installed ICICLE, which is loaded at run time. Knows nothing of Groth16 or of trees.
+//!
+//! A [`Device`] sends work to the one thread that owns the device and its memory. The work gets a [`Context`], whose
+//! calls check their buffers, catch C++ exceptions and have a deadline. Any [`Fault`] sets the device aside.
+//!
+//! ICICLE's field elements are 32 little-endian bytes, and not in Montgomery form.
+
+mod api;
+mod arithmetic;
+mod choice;
+mod config;
+mod context;
+mod counters;
+mod device;
+mod error;
+mod guard;
+mod hashing;
+
+pub use api::Abilities;
+pub use arithmetic::{Element, Group, Operation};
+pub use choice::{Choice, Kind};
+pub use context::{Buffer, Context, Memory, Slice};
+pub use counters::{Counters, Reading, Work};
+pub use device::{Device, Pending, readings};
+pub use error::{Error, Fault, take_warnings, warn};
+pub use hashing::{HashKind, Hasher};

@@ -1,0 +1,63 @@
+//! Our own kernels, as a worker.
+
+use super::{Input, Shards, Sums, Worker};
+use crate::key::Key;
+use crate::{Error, Stopwatch};
+use msig_devices::{Counters, Work};
+use msig_kernels::{Integer, Kernel, Scalars};
+
+pub struct Cpu {
+    pub kernel: Kernel,
+    pub key: Key,
+}
+
+/// Zeros cost nothing, so an MSM of some shards is the whole MSM with the other scalars zeroed.
+fn only(shards: Shards, values: &[Integer]) -> Scalars {
+    let mut kept = vec![Integer::zero(); values.len()];
+    for range in shards.ranges(values.len()) {
+        kept[range.clone()].copy_from_slice(&values[range]);
+    }
+    Scalars::sorted(kept)
+}
+
+impl Cpu {
+    pub fn wire_sums(&self, wires: &Scalars, stopwatch: &mut Stopwatch) -> Result<Sums, Error> {
+        let a = self.key.a.msm(self.kernel, wires);
+        stopwatch.counted_lap("msm A", a.products)?;
+        let b = self.key.b.msm(self.kernel, wires);
+        stopwatch.counted_lap("msm B", b.products)?;
+        let c = self.key.private.msm(self.kernel, wires);
+        stopwatch.counted_lap("msm C", c.products)?;
+        Ok(Sums { a: a.sum, b: b.sum, c: c.sum })
+    }
+
+    pub(super) fn sums(&self, input: &Input, shards: Shards, stopwatch: &mut Stopwatch) -> Result<Sums, Error> {
+        let (Key { a, b, private, h, domain }, whole) = (&self.key, shards == Shards::ALL);
+        self.counters().busy(|| {
+            let part = (!whole).then(|| only(shards, input.wires.values()));
+            let mut sums = self.wire_sums(part.as_ref().unwrap_or(&input.wires), stopwatch)?;
+            let quotient = domain.quotient(input.rows[0], input.rows[1]);
+            stopwatch.counted_lap("ntt", domain.quotient_products())?;
+            let sum = h.msm(self.kernel, &if whole { Scalars::dense(quotient) } else { only(shards, &quotient) });
+            sums.c += sum.sum;
+            stopwatch.counted_lap("msm H", sum.products)?;
+            let points =
+                (a.finite() + b.finite() + private.finite() + h.finite()) * shards.count() / super::shards::COUNT;
+            self.counters().add(Work { points: points as f64, ..Work::default() });
+            Ok(sums)
+        })
+    }
+}
+
+impl Worker for Cpu {
+    fn share(&self, input: &Input, shards: Shards, stopwatch: &mut Stopwatch) -> Result<Option<Sums>, Error> {
+        self.sums(input, shards, stopwatch).map(Some)
+    }
+
+    /// It is the referee.
+    fn blame(&self) {}
+
+    fn counters(&self) -> &'static Counters {
+        Counters::cpu()
+    }
+}

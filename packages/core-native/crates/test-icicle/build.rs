@@ -1,0 +1,4 @@
+fn main() {
+    println!("cargo::rerun-if-changed=src/throw.cpp");
+    cc::Build::new().cpp(true).file("src/throw.cpp").compile("test_icicle_throw");
+}

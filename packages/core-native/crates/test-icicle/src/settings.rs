@@ -1,0 +1,84 @@
+//! Parses a configuration. The crate's header has the grammar.
+
+use crate::device::{CPU, GPUS};
+use std::time::Duration;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fault {
+    Throw,
+    Fail,
+    Stall,
+    Lie,
+    LieNtt,
+    Garbage,
+    Full,
+}
+
+/// One device's part of a configuration.
+#[derive(Clone, Default)]
+pub struct Settings {
+    /// Each with the number of sound calls before it.
+    faults: Vec<(Fault, u64)>,
+    memory: Option<usize>,
+    pub delay: Duration,
+    pub no_hash: bool,
+    pub no_cuda: bool,
+}
+
+impl Settings {
+    /// The faults that hold after this many calls.
+    pub fn faults(&self, calls: u64) -> Vec<Fault> {
+        self.faults.iter().filter(|(_, after)| calls >= *after).map(|(fault, _)| *fault).collect()
+    }
+
+    pub fn memory(&self) -> usize {
+        self.memory.unwrap_or(2 << 30)
+    }
+
+    fn apply(&mut self, item: &str) -> Option<()> {
+        match item.split_once('=') {
+            Some(("memory", bytes)) => self.memory = Some(bytes.parse().ok()?),
+            Some(("delay", millis)) => self.delay = Duration::from_millis(millis.parse().ok()?),
+            _ => {
+                let (name, after) = item.split_once('@').unwrap_or((item, "0"));
+                let fault = match name {
+                    "throw" => Fault::Throw,
+                    "fail" => Fault::Fail,
+                    "stall" => Fault::Stall,
+                    "lie" => Fault::Lie,
+                    "lie-ntt" => Fault::LieNtt,
+                    "garbage" => Fault::Garbage,
+                    "full" => Fault::Full,
+                    _ => return None,
+                };
+                self.faults.push((fault, after.parse().ok()?));
+            }
+        }
+        Some(())
+    }
+}
+
+fn apply(all: &mut [Settings], item: &str) -> Option<()> {
+    match (item, item.split_once(':')) {
+        ("", _) => {}
+        ("no-hash", _) => all.iter_mut().for_each(|settings| settings.no_hash = true),
+        ("no-cuda", _) => all[CPU].no_cuda = true,
+        (_, Some(("cpu", item))) => all[CPU].apply(item)?,
+        (_, Some((id, item))) => all[..GPUS].get_mut(id.parse::<usize>().ok()?)?.apply(item)?,
+        (_, None) => {
+            let bytes = item.strip_prefix("memory=")?.parse().ok()?;
+            // A device's own limit wins, wherever it stands.
+            all[..GPUS].iter_mut().for_each(|settings| settings.memory = settings.memory.or(Some(bytes)));
+        }
+    }
+    Some(())
+}
+
+/// The settings of each device, or the item that is not understood.
+pub fn parse(text: &str) -> Result<[Settings; GPUS + 1], &str> {
+    let mut all: [Settings; GPUS + 1] = Default::default();
+    for item in text.split(',').map(str::trim) {
+        apply(&mut all, item).ok_or(item)?;
+    }
+    Ok(all)
+}

@@ -1,0 +1,78 @@
+// Nodes as the native core takes and gives them: bytes, one after the other.
+
+import type { Hash } from "@msig/core-native";
+import { toWord } from "../encoding.ts";
+import {
+  badArgument,
+  digestSize,
+  ELEMENT_SIZE,
+  type HashChoice,
+  isElement,
+  isFieldHash,
+  isLike,
+  type MerkleNode,
+} from "./hashes.ts";
+
+/** The native core copies what it is given. */
+const MAX_BYTES = 2 ** 31;
+const LIMBS = [0, 8, 16, 24];
+
+export interface Packed {
+  data: Uint8Array;
+  /** The bytes of each item. */
+  size: number;
+}
+
+export function nativeHash({ hash, tag }: HashChoice): Hash {
+  return { name: hash, tag: tag === undefined ? undefined : toWord(tag) };
+}
+
+export function checkList(list: unknown, what: string): void {
+  if (!Array.isArray(list)) throw badArgument(`The ${what} are not a list.`, "Give an array.");
+}
+
+/** Checks and joins `count` items for `choice` to hash. `name` is what an error calls one. */
+export function pack(
+  choice: HashChoice,
+  count: number,
+  item: (at: number) => unknown,
+  name: (at: number) => string,
+): Packed {
+  const [field, first] = [isFieldHash(choice), item(0)];
+  if (!field && !(first instanceof Uint8Array && first.length > 0)) {
+    throw badArgument(`${name(0)} is empty, or is not bytes.`, `Give ${choice.hash} Uint8Arrays of one size.`);
+  }
+  const size = field ? ELEMENT_SIZE : (first as Uint8Array).length;
+  if (count * size > MAX_BYTES) {
+    throw badArgument(`${count} items of ${size} bytes are over 2 GiB.`, "Split them among several calls.");
+  }
+  const data = new Uint8Array(count * size);
+  const view = new DataView(data.buffer);
+  for (let at = 0; at < count; at++) {
+    const value = item(at);
+    if (field) {
+      if (!isElement(value)) {
+        throw badArgument(`${name(at)} is not a field element.`, "Give a bigint from 0 to below BN254's scalar order.");
+      }
+      for (const limb of LIMBS) view.setBigUint64(at * size + limb, value >> BigInt(8 * limb), true);
+    } else {
+      if (!isLike(value, first as Uint8Array)) {
+        throw badArgument(`${name(at)} is not ${size} bytes, as the first is.`, "Give Uint8Arrays of one size.");
+      }
+      data.set(value as Uint8Array, at * size);
+    }
+  }
+  return { data, size };
+}
+
+/** A copy of digest `at` of those that `choice` gave. */
+export function unpack<Node extends MerkleNode>(choice: HashChoice, digests: Uint8Array, at: number): Node {
+  const size = digestSize(choice);
+  if (!isFieldHash(choice)) return digests.slice(at * size, (at + 1) * size) as Node;
+  const view = new DataView(digests.buffer, digests.byteOffset + at * size, size);
+  return LIMBS.reduceRight<bigint>((value, limb) => (value << 64n) | view.getBigUint64(limb, true), 0n) as Node;
+}
+
+export function unpackAll<Node extends MerkleNode>(choice: HashChoice, digests: Uint8Array): Node[] {
+  return Array.from({ length: digests.length / digestSize(choice) }, (_, at) => unpack<Node>(choice, digests, at));
+}

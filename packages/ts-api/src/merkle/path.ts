@@ -1,0 +1,91 @@
+// The path from a leaf to the root: reading it off a tree, and checking it. Nothing here needs the native core.
+
+import {
+  badArgument,
+  digestSize,
+  type HashChoice,
+  hashGroup,
+  isElement,
+  isFieldHash,
+  isLike,
+  type MerkleNode,
+  sameNode,
+} from "./hashes.ts";
+import { isWhole, type Layer, layersOf, type TreeShape } from "./shape.ts";
+
+export const PATH_FORMS = ["pruned", "full"] as const;
+
+/** A pruned path has only the siblings in each group. A full one has the whole group, the path's own node included. */
+export type PathForm = (typeof PATH_FORMS)[number];
+
+export interface PathOptions {
+  /** Give whole groups, and not only the siblings. */
+  full?: boolean;
+}
+
+export interface MerkleProof<Node extends MerkleNode = MerkleNode> {
+  index: number;
+  leaf: Node;
+  form: PathForm;
+  /** One group for each layer, from the leaves up, each from left to right. */
+  path: Node[][];
+}
+
+/** What a verifier takes on trust. A root alone fixes neither its tree's depth nor where the padding starts. */
+export type TrustedTree<Node extends MerkleNode = MerkleNode> = TreeShape<Node> & { root: Node; leafCount: number };
+
+/** The node at a place in one level of a tree, padding included. */
+export type Level<Node> = (place: number) => Node;
+
+/** `levels[i]` is what `layers[i]` hashes. */
+export function readPath<Node>(
+  layers: readonly { arity: number }[],
+  levels: readonly Level<Node>[],
+  index: number,
+  form: PathForm,
+): Node[][] {
+  let place = index;
+  return layers.map(({ arity }, at) => {
+    const own = place % arity;
+    const group = Array.from({ length: arity }, (_, i) => (levels[at] as Level<Node>)(place - own + i));
+    place = (place - own) / arity;
+    return form === "full" ? group : group.toSpliced(own, 1);
+  });
+}
+
+/** The root that an untrusted proof leads to. Undefined unless it is well formed for this tree. */
+export function climb<Node extends MerkleNode>(
+  layers: readonly Layer<Node>[],
+  leafCount: number,
+  { index, leaf, form, path }: MerkleProof<Node>,
+): Node | undefined {
+  const isLeaf = isFieldHash(layers[0] as HashChoice) ? isElement(leaf) : leaf instanceof Uint8Array;
+  if (!isLeaf || !isWhole(index, 0, leafCount - 1) || !PATH_FORMS.includes(form)) return undefined;
+  if (!Array.isArray(path) || path.length !== layers.length) return undefined;
+  let [node, place]: [Node, number] = [leaf as Node, index];
+  for (const [at, layer] of layers.entries()) {
+    const [given, own] = [path[at], place % layer.arity];
+    if (!Array.isArray(given) || given.length !== layer.arity - (form === "full" ? 0 : 1)) return undefined;
+    const group = form === "full" ? [...given] : given.toSpliced(own, 0, node);
+    // With members of one size, the bytes that are hashed split into a group in only one way.
+    if (!group.every((member) => isLike(member, node)) || !sameNode(node, group[own])) return undefined;
+    [node, place] = [hashGroup<Node>(layer, group), (place - own) / layer.arity];
+  }
+  return node;
+}
+
+/**
+ * Whether `proof.leaf` is leaf `proof.index` of the tree. A malformed proof is false; only a malformed `tree` throws.
+ *
+ * @example
+ * verifyMerkleProof(proof, { root, leafCount: 1000, hash: "keccak256" });
+ */
+export function verifyMerkleProof<Node extends MerkleNode>(proof: MerkleProof<Node>, tree: TrustedTree<Node>): boolean {
+  const layers = layersOf<Node>(tree, tree?.leafCount);
+  const top = layers.at(-1) as HashChoice;
+  if (!isLike(tree.root, isFieldHash(top) ? 0n : new Uint8Array(digestSize(top)))) {
+    const kind = isFieldHash(top) ? "a bigint below the field's order" : `a Uint8Array of ${digestSize(top)} bytes`;
+    throw badArgument(`The trusted root is not one that ${top.hash} gives.`, `Give ${kind}.`);
+  }
+  return Boolean(proof) && sameNode(tree.root, climb(layers, tree.leafCount, proof));
+}

@@ -1,0 +1,43 @@
+// A membership proof as a file: the proof's own fields, and a format version.
+
+import type { Hex } from "../encoding.ts";
+import { MsigError } from "../errors.ts";
+import { exists } from "../files/io.ts";
+import { Json, writeVersionedJson } from "../files/json.ts";
+import { PATH_FORMS } from "../merkle/path.ts";
+import { SUITES } from "../suite.ts";
+import type { MembershipProof } from "./membership.ts";
+
+/** Reads a membership proof. It does not verify it. */
+export async function readMembership(path: string): Promise<MembershipProof> {
+  const json = (await Json.read(path, "Make it with `msig set proof VALIDATOR --out FILE`.")).versioned();
+  const suite = json.get("suite").oneOf(SUITES);
+  const groups = (tree: string): Hex[][] =>
+    json
+      .get("paths")
+      .get(tree)
+      .list()
+      .map((group) => group.list().map((node) => node.word()));
+  return {
+    suite,
+    capacity: json.get("capacity").count(),
+    root: json.get("root").word(),
+    slot: json.get("slot").count(),
+    publicKey: json.get("publicKey").hex(32),
+    weight: json.get("weight").integer(),
+    form: json.get("form").oneOf(PATH_FORMS),
+    paths: suite === "mimc" ? { keys: groups("keys") } : { keys: groups("keys"), weights: groups("weights") },
+  };
+}
+
+/** It replaces an earlier membership proof, but no other file: the path could be that of the set or of its secrets. */
+export async function writeMembership(path: string, proof: MembershipProof): Promise<void> {
+  if (await exists(path)) {
+    await readMembership(path).catch((cause) => {
+      const hint = "Choose another name, or move it away.";
+      throw new MsigError("FILE_EXISTS", `${path} already exists, and is not a membership proof.`, { hint, cause });
+    });
+  }
+  const { suite, capacity, root, slot, publicKey, weight, form, paths } = proof;
+  await writeVersionedJson(path, { suite, capacity, root, slot, publicKey, weight, form, paths });
+}
