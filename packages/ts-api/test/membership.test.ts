@@ -152,8 +152,8 @@ test("a mimc key that hides an outsider's leaf fails against the trusted capacit
       .map((y) => ({ x, y }))
       .find((point) => decodePublicKey(encodePoint(point)));
   };
-  let outsider;
-  let host;
+  let outsider: ReturnType<typeof pointOf> | undefined;
+  let host: unknown;
   for (let secret = 1000n; !host; secret++) {
     outsider = pointOf(SecretKey.fromHex(toWord(secret)).publicKey);
     host = keyWithX(mimc(outsider.x, outsider.y));
