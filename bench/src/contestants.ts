@@ -40,7 +40,7 @@ function circom(cwd: string, prove: () => Promise<Finished>): Turn {
 
 /** In the order of a round, in which each of msig's turns stands beside its peer's. */
 export function contestants(arena: Arena, rapidsnark?: string): [string, Turn | undefined][] {
-  const { folders, kernels, arkworks, gnark } = arena;
+  const { folders, kernels, tree, arkworks, gnark } = arena;
   const cwd = folders.poseidon2;
   const json =
     (command: string[], env?: Record<string, string>): Turn =>
@@ -68,5 +68,6 @@ export function contestants(arena: Arena, rapidsnark?: string): [string, Turn | 
     ["gnark-crypto", gnark ? json([gnark, "kernels", LOG_SIZE, "5"]) : undefined],
     ["portable kernels", json([kernels, LOG_SIZE, "3"], PORTABLE)],
     ["arkworks", json([arkworks, "kernels", LOG_SIZE, "3"])],
+    ["tree", json([tree, "11", "3"])],
   ];
 }

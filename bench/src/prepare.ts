@@ -14,6 +14,7 @@ export interface Arena {
   /** Test committees with their keys. The first also holds `signatures.jsonl` and `witness.wtns`. */
   folders: { poseidon2: string; mimc: string; large: string };
   kernels: string;
+  tree: string;
   arkworks: string;
   /** Missing without Go. */
   gnark?: string;
@@ -32,6 +33,7 @@ async function buildGnark(scratch: string): Promise<string | undefined> {
 
 export async function prepare(scratch: string, samples: Samples): Promise<Arena> {
   const kernels = await buildNative("kernels", "target");
+  const tree = await buildNative("tree", "target");
   // arkworks uses its assembly only when the compiler may assume the instructions. msig is built as it ships.
   const arkworks = await buildNative("arkworks", "target/peer", { RUSTFLAGS: "-C target-cpu=native" });
   const gnark = await buildGnark(scratch);
@@ -52,5 +54,5 @@ export async function prepare(scratch: string, samples: Samples): Promise<Arena>
   const signatures = await signWithTestCommittee(poseidon2, signers, MESSAGE);
   await Bun.write(join(poseidon2, "signatures.jsonl"), signatures.map((each) => JSON.stringify(each)).join("\n"));
   await msig(poseidon2, "export", "witness", "witness.wtns", "--msg", MESSAGE, "--signers", signers);
-  return { folders: { poseidon2, mimc, large }, kernels, arkworks, gnark };
+  return { folders: { poseidon2, mimc, large }, kernels, tree, arkworks, gnark };
 }

@@ -32,6 +32,7 @@ const TARGETS: [string, string, string, string, number][] = [
   ["G1 MSM of 2¹⁷ points, no tables", "kernels.msmG1Ms", "gnark-crypto", "gnark-crypto.msmG1Ms", 6],
   ["G2 MSM of 2¹⁷ points, no tables", "kernels.msmG2Ms", "gnark-crypto", "gnark-crypto.msmG2Ms", 5],
   ["NTT of 2¹⁷ values", "kernels.nttMs", "gnark-crypto", "gnark-crypto.nttMs", 2],
+  ["Poseidon2 tree over 3¹¹ leaves", "tree.msigMs", "arkworks' fields", "tree.arkworksMs", 4],
 ];
 
 function targets(samples: Samples): string {
