@@ -12,7 +12,9 @@ interface Registration {
 
 const COMMANDS: Record<string, Registration> = {
   demo: { summary: "run the whole flow on a local chain", load: () => import("./commands/demo.ts") },
-  keygen: { summary: "make the keys of a test committee", load: () => import("./commands/keygen.ts") },
+  keygen: { summary: "make a validator's key, or a test committee", load: () => import("./commands/keygen.ts") },
+  key: { summary: "show the public key of a key file", load: () => import("./commands/key.ts") },
+  sign: { summary: "sign a message with a validator's key", load: () => import("./commands/sign.ts") },
   set: { summary: "make a validator set from public keys", load: () => import("./commands/set.ts") },
   setup: { summary: "make the proving key and the verifying key", load: () => import("./commands/setup.ts") },
   prove: { summary: "prove that validators signed a message", load: () => import("./commands/prove.ts") },

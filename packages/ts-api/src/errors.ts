@@ -5,6 +5,7 @@ export type ErrorCode =
   | NativeErrorCode
   | "INVALID_KEY"
   | "INVALID_MESSAGE"
+  | "WRONG_PASSWORD"
   | "FILE_NOT_FOUND"
   /** The call would replace a key or a secret. */
   | "FILE_EXISTS"

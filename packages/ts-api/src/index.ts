@@ -2,8 +2,10 @@ export type { DeviceCounters, DeviceInfo, VerifyingKey } from "@msig/core-native
 export { exportR1cs, exportWitness, proveCircom } from "./circom.ts";
 export { readSet } from "./committee.ts";
 export { type DeviceList, type DeviceOptions, deviceCounters, listDevices } from "./devices.ts";
+export { type Password, readKeyFile, unlockKeyFile, writeKeyFile } from "./files/encrypted-key.ts";
 export { createSetFromFile } from "./files/key-list.ts";
 export type { CircuitId, KeyOrigin, KeyRecord } from "./files/key-record.ts";
+export { importKey } from "./files/keys.ts";
 export { type QuorumProof, readProof, writeProof } from "./files/proof.ts";
 export { readSignatures, type SignatureFiles } from "./files/signatures.ts";
 export { readVerifyingKey, type SnarkjsProof, toSnarkjsProof } from "./files/snarkjs.ts";

@@ -5,7 +5,7 @@ export { proveCircom } from "./circom.ts";
 export { type Hex, parseWord, toWord } from "./encoding.ts";
 export { type ErrorDetails, MsigError, quote } from "./errors.ts";
 export { folderFile } from "./files/folder.ts";
-export { exists, fileError, readBytes, writeText } from "./files/io.ts";
+export { exists, fileError, readBytes, readText, writeText } from "./files/io.ts";
 export { FORMAT_VERSION, Json, toJson, writeJson, writeVersionedJson } from "./files/json.ts";
 export { keyOrigin, readKeyRecord } from "./files/key-record.ts";
 export { writeProof } from "./files/proof.ts";

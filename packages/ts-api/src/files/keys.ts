@@ -2,9 +2,11 @@
 // Numbers are hex without `0x`. The list is padded with the identity, and its length is the capacity.
 
 import { parseHex, parseWord, toHex } from "../encoding.ts";
+import { MsigError } from "../errors.ts";
 import type { ValidatorEntry } from "../set/create.ts";
 import type { ValidatorSet } from "../set/set.ts";
 import { type Coordinates, decodePoint, encodePoint, isOnCurve } from "../signer/curve.ts";
+import type { UnlockedKey } from "../signer/encrypted-key.ts";
 import { SecretKey } from "../signer/secret-key.ts";
 import { SUITES, type Suite } from "../suite.ts";
 import { folderFile } from "./folder.ts";
@@ -55,6 +57,17 @@ export function parseKeysFile(json: Json): KeysFile {
 export async function readKeysFile(dir: string): Promise<KeysFile> {
   const hint = "--signers needs a test committee from `msig keygen --validators N`. Otherwise give --signatures.";
   return parseKeysFile(await Json.read(folderFile(dir, "keys"), hint));
+}
+
+/** One validator's key from a `keys.json`, with that file's suite. Slots count from 0. No other secret is looked at. */
+export async function importKey(path: string, slot: number): Promise<UnlockedKey> {
+  const hint = "Give a keys.json from the prototype, or from `msig keygen --validators N`.";
+  const { suite, entries } = parseKeysFile(await Json.read(path, hint));
+  const entry = entries[slot];
+  if (entry) return { key: entry.secretKey(), suite };
+  throw new MsigError("INVALID_ARGUMENT", `${path} has no key in slot ${slot}.`, {
+    hint: entries.length > 0 ? `Its keys are in slots 0 to ${entries.length - 1}.` : hint,
+  });
 }
 
 export function writeKeysFile(dir: string, set: ValidatorSet, secretKeys: readonly SecretKey[]): Promise<void> {

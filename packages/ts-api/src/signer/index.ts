@@ -6,5 +6,13 @@ export { hashMessage, type Message, textMessage } from "../message.ts";
 export { createSet, type SetOptions, type ValidatorEntry } from "../set/create.ts";
 export { totalWeight, type Validator, type ValidatorSet } from "../set/set.ts";
 export type { Suite } from "../suite.ts";
+export {
+  type DecryptOptions,
+  decryptKey,
+  type EncryptedKey,
+  type EncryptOptions,
+  encryptKey,
+  type UnlockedKey,
+} from "./encrypted-key.ts";
 export { type SignatureCheck, verifySignature } from "./schnorr.ts";
 export { SecretKey, type SignedMessage } from "./secret-key.ts";

@@ -1,0 +1,77 @@
+// One validator's key file.
+
+import { lstat } from "node:fs/promises";
+import { MsigError } from "../errors.ts";
+import {
+  type DecryptOptions,
+  type EncryptedKey,
+  type EncryptOptions,
+  encryptKey,
+  notAKey,
+  parseEncryptedKey,
+  type UnlockedKey,
+  unlock,
+} from "../signer/encrypted-key.ts";
+import type { SecretKey } from "../signer/secret-key.ts";
+import { exists, fileError, readText } from "./io.ts";
+import { writeJson } from "./json.ts";
+
+/** A password, or a function that asks for it. The function is not called when the file is refused anyway. */
+export type Password = string | (() => string | Promise<string>);
+
+async function obtain(password: Password): Promise<string> {
+  return typeof password === "function" ? password() : password;
+}
+
+/** Unlike `exists`, this counts a link to nothing, such as one to a drive that is not mounted. */
+async function refuseIfTaken(path: string): Promise<void> {
+  const entry = await lstat(path).catch((cause) => {
+    if (cause.code !== "ENOENT") throw fileError(cause, "write", path);
+  });
+  if (!entry) return;
+  const summary = entry.isDirectory() ? `${path} is a folder.` : `${path} already exists, and is never overwritten.`;
+  throw new MsigError("FILE_EXISTS", summary, { hint: "Give the key a file name that is not in use." });
+}
+
+/** Encrypts `key` into a new file that only its owner can read, and returns what the file holds. */
+export async function writeKeyFile(
+  path: string,
+  key: SecretKey,
+  password: Password,
+  options?: EncryptOptions,
+): Promise<EncryptedKey> {
+  await refuseIfTaken(path);
+  const encrypted = await encryptKey(key, await obtain(password), options);
+  await writeJson(path, encrypted, { secret: true }).catch(async (error) => {
+    await refuseIfTaken(path);
+    throw error;
+  });
+  return encrypted;
+}
+
+/** Reads a key file and checks it for damage. Its `publicKey` and `suite` need no password. */
+export async function readKeyFile(path: string): Promise<EncryptedKey> {
+  if (/^(0x)?[0-9a-f]{48,}$/i.test(path) && !(await exists(path))) {
+    throw new MsigError("FILE_NOT_FOUND", "The key file's name looks like a key, and no such file exists.", {
+      hint: "Give the path of a file from `msig keygen --out`, and never a secret itself.",
+    });
+  }
+  const text = await readText(path, "Check the path, or make a key with `msig keygen --out FILE`.");
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    // The parser's own message quotes the text, which may be a password.
+    throw notAKey(path, text.trim() ? "it is not valid JSON" : "it is empty");
+  }
+  return parseEncryptedKey(value, path);
+}
+
+export async function unlockKeyFile(
+  path: string,
+  password: Password,
+  options: DecryptOptions = {},
+): Promise<UnlockedKey> {
+  const encrypted = await readKeyFile(path);
+  return unlock(encrypted, await obtain(password), path, options);
+}
