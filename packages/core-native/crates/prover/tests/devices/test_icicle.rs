@@ -45,7 +45,9 @@ fn one_proof_uses_all_four_devices_and_only_points_come_back(choice: &Choice) {
     configure("");
     prove_for(&prover, 1);
     assert!(stats("msm_points").iter().all(|points| *points > 0), "{:?}", stats("msm_points"));
-    assert_eq!((stats("ntt_calls"), stats("downloaded"), stats("refusals")), ([6; 4], [0; 4], [0; 4]));
+    assert_eq!((stats("ntt_calls"), stats("refusals")), ([6; 4], [0; 4]));
+    // Three projective points in G1, and one in G2.
+    assert_eq!(stats("downloaded"), [3 * 96 + 192; 4]);
     // Each device takes two vectors of 512 rows, and all together one scalar for each base of a wire: no bases.
     assert!(stats("uploaded").iter().sum::<u64>() <= 32 * (4 * 2 * 512 + 3 * 502));
     assert_eq!(stats("threads"), [1; 4]);
