@@ -51,7 +51,7 @@ async function ask(question: string, signal: AbortSignal): Promise<string> {
 
 /** The password of the file `subject`. With `confirm`, as for a new file, a prompt asks twice. */
 export async function getPassword(
-  { options, work }: Context<object>,
+  { options, work, note }: Context<object>,
   source: PasswordSource,
   subject: string,
   { confirm = false } = {},
@@ -62,6 +62,8 @@ export async function getPassword(
   if (given !== undefined) {
     const password = passwordIn(given, origin);
     if (password !== password.trim()) work.onWarning(`The spaces around the password in ${origin} are part of it.`);
+    // A variable left over in the shell, or in a `.env` that Bun has read, must not lock a new key unnoticed.
+    if (confirm && file === undefined) note(`The password of ${subject} is the value of ${source.variable}.`);
     return password;
   }
   if (!isatty(0) || !isatty(2)) {

@@ -28,6 +28,7 @@ function expectNoSecret({ stdout, stderr }) {
 describe("keygen --out", () => {
   test("writes one private file, whose public key needs no password", async () => {
     expect(made.json).toEqual({ publicKey, suite: "poseidon2", file: "validator.key" });
+    expect(made.stderr).toContain("is the value of MSIG_PASSWORD");
     expectNoSecret(made);
     expect([readdirSync(home), statSync(keyFile).mode & 0o777]).toEqual([["validator.key"], 0o600]);
     expect((await msig(home, undefined, "key", "show", keyFile)).stdout).toBe(`${publicKey}\n`);
