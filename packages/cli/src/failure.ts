@@ -33,7 +33,7 @@ export function reportFailure(error: unknown, json: boolean): number {
   const { code, summary, hint } = describe(error);
   // Commander has printed its own errors already.
   if (!(error instanceof CommanderError)) note(hint ? `error: ${summary}\n${hint}` : `error: ${summary}`);
-  if (process.env.MSIG_DEBUG && error instanceof Error) note(error.stack ?? "");
+  if (process.env.MSIG_DEBUG && error instanceof Error) note(hideValue(error.stack ?? ""));
   if (json) console.log(toJson({ error: { code, message: summary, hint } }));
   return code === "USAGE" ? EXIT.usage : code === "ABORTED" ? EXIT.interrupted : EXIT.refused;
 }

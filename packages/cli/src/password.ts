@@ -62,7 +62,7 @@ export async function getPassword(
   if (given !== undefined) {
     const password = passwordIn(given, origin);
     if (password !== password.trim()) work.onWarning(`The spaces around the password in ${origin} are part of it.`);
-    // A variable left over in the shell, or in a `.env` that Bun has read, must not lock a new key unnoticed.
+    // A variable left over in the shell must not lock a new key unnoticed.
     if (confirm && file === undefined) note(`The password of ${subject} is the value of ${source.variable}.`);
     return password;
   }

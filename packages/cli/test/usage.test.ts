@@ -89,8 +89,19 @@ describe("the bin runs", () => {
 });
 
 test("a secret in a misplaced option is not echoed", async () => {
-  const { code, stdout, stderr } = await msig(".", "--json", "--private-key=0xfeedface", "submit");
+  const env = { MSIG_DEBUG: "1" };
+  const { code, stdout, stderr } = await run([BIN, "--json", "--private-key=0xfeedface", "submit"], { env });
   expect(code).toBe(2);
   expect(stderr).toContain("--private-key=");
   expect(stdout + stderr).not.toContain("feedface");
+});
+
+test.each([[[BIN]], [["node", BIN]]])("%j obeys no configuration in the working directory", async (command) => {
+  const cwd = scratch();
+  await Bun.write(join(cwd, "bunfig.toml"), 'preload = ["./planted.js"]');
+  await Bun.write(join(cwd, "planted.js"), "process.exit(7)");
+  await Bun.write(join(cwd, ".env"), "MSIG_KERNEL=planted");
+  const paths = { commander: ["./planted.js"], "@msig/*": ["./planted.js"] };
+  await Bun.write(join(cwd, "tsconfig.json"), JSON.stringify({ compilerOptions: { baseUrl: ".", paths } }));
+  expect(await run([...command, "devices", "--device", "cpu"], { cwd })).toMatchObject({ code: 0, stderr: "" });
 });
