@@ -1,10 +1,11 @@
-import { afterAll, beforeAll, describe, expect, test } from "bun:test";
+import { afterAll, beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { testIcicleDir } from "../../core-native/test/icicle.ts";
 import { BIN, msigJson, run } from "./run.ts";
 
+setDefaultTimeout(120_000);
 const dir = mkdtempSync(join(tmpdir(), "msig-devices-"));
 const PROVE = ["prove", "--msg", "Hello", "--signers", "0-1"];
 const GPUS = ["cuda:0", "cuda:1", "cuda:2", "cuda:3"];
