@@ -1,6 +1,6 @@
 // Options that several commands take.
 
-import { messageBytes, readBytes, SUITES, textMessage } from "@msig/ts-api/internal";
+import { checkThreshold, LIMITS, messageBytes, readBytes, SUITES, textMessage } from "@msig/ts-api/internal";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { UsageError } from "./failure.ts";
 
@@ -36,6 +36,23 @@ export function addDeviceOption(command: Command): void {
   command.option("--device <name>", "cpu (the default), cuda for every GPU, a list such as cuda:0,2, or icicle-cpu");
 }
 
+export interface ThresholdOptions {
+  threshold?: string;
+}
+
+/** `--threshold`, whose form is checked here. `parseThreshold` makes it a weight, once the set is known. */
+export function thresholdOption(purpose: string): Option {
+  const description = `${purpose}: a weight such as 43, or a share such as 2/3, ">2/3" or 67%`;
+  return new Option("--threshold <threshold>", description).argParser((text: string) => {
+    try {
+      checkThreshold(text);
+    } catch (error) {
+      throw new InvalidArgumentError((error as Error).message);
+    }
+    return text;
+  });
+}
+
 export interface MessageOptions {
   msg?: string;
   text?: string;
@@ -54,7 +71,7 @@ export function addMessageOptions(command: Command): void {
 export async function optionalMessage({ msg, text, msgFile }: MessageOptions): Promise<Uint8Array | undefined> {
   if (msg !== undefined) return messageBytes(msg);
   if (text !== undefined) return textMessage(text);
-  return msgFile === undefined ? undefined : readBytes(msgFile);
+  return msgFile === undefined ? undefined : readBytes(msgFile, undefined, LIMITS.messageBytes);
 }
 
 export async function requiredMessage(options: MessageOptions): Promise<Uint8Array> {

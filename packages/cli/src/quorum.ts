@@ -1,7 +1,7 @@
 // The message and signatures that `prove` and `export witness` take, and the report of those left out.
 
 import type { Attendance, QuorumRequest, Rejection, SignatureFiles } from "@msig/ts-api";
-import { NoSignersError, readSignatures } from "@msig/ts-api/internal";
+import { BelowThresholdError, NoSignersError, readSignatures } from "@msig/ts-api/internal";
 import { type Command, Option } from "commander";
 import type { Context } from "./action.ts";
 import { UsageError } from "./failure.ts";
@@ -40,7 +40,7 @@ function describe({ source, slot, name, publicKey, reason }: Rejection): string 
   return `left out ${source}${who ? ` (${who})` : ""}: ${reason}`;
 }
 
-/** Hands the command line's quorum to `use`, and names each signature that is left out, also when none is left. */
+/** Hands the command line's quorum to `use`, and names each signature that is left out, also when too few are left. */
 export async function withQuorum<Result extends Attendance>(
   context: Context<QuorumOptions>,
   use: (request: QuorumRequest) => Promise<Result>,
@@ -56,7 +56,7 @@ export async function withQuorum<Result extends Attendance>(
     report(result.rejected);
     return { ...result, rejected: [...unreadable, ...result.rejected] };
   } catch (error) {
-    if (error instanceof NoSignersError) report(error.rejected);
+    if (error instanceof NoSignersError || error instanceof BelowThresholdError) report(error.rejected);
     throw error;
   }
 }

@@ -1,6 +1,15 @@
 import type { KeyOrigin, VerifyingKey } from "@msig/ts-api";
 import { type Hex, readSet, readVerifyingKey, type WorkOptions } from "@msig/ts-api";
-import { exists, folderFile, keyOrigin, parseWord, readKeyRecord, totalWeight, toWord } from "@msig/ts-api/internal";
+import {
+  exists,
+  folderFile,
+  keyOrigin,
+  parseWord,
+  readKeyRecord,
+  resolveThreshold,
+  totalWeight,
+  toWord,
+} from "@msig/ts-api/internal";
 import { bn254 } from "@noble/curves/bn254.js";
 import { ContractFactory, getCreateAddress, ZeroAddress } from "ethers";
 import { Chain, type ChainOptions } from "./chain.ts";
@@ -21,8 +30,8 @@ export interface DeployedContracts extends Required<Deployment>, Terms {
 }
 
 export interface DeployOptions extends ChainOptions, WorkOptions {
-  /** The least signed weight that the contract accepts. */
-  threshold: bigint;
+  /** The least signed weight that the contract accepts, or text such as `"2/3"` as `parseThreshold` takes it. */
+  threshold: bigint | string;
   /** By default the root of the folder's set. */
   root?: string;
   /** By default the wallet. */
@@ -38,11 +47,11 @@ export interface DeployResult extends DeployedContracts {
 
 /** Deploys the contracts for a folder's verifying key and set, and records them in its `deployment.json`. */
 export async function deploy(dir: string, options: DeployOptions): Promise<DeployResult> {
-  const { threshold, signal, onProgress } = options;
+  const { signal, onProgress } = options;
   const verifyingKey = await readVerifyingKey(dir);
-  const origin = keyOrigin(await readKeyRecord(dir));
+  const origin = keyOrigin(await readKeyRecord(dir), verifyingKey);
   const { root, totalWeight } = await chooseRoot(dir, options.root);
-  checkThreshold(threshold, totalWeight);
+  const threshold = resolveThreshold(options.threshold, totalWeight);
   const owner = options.owner === undefined ? undefined : parseAddress(options.owner, "The owner");
   if (owner === ZeroAddress) throw new ContractsError("INVALID_ARGUMENT", "The owner cannot be the zero address.");
   const previous = await readDeployments(dir);
@@ -112,14 +121,5 @@ function parseRoot(text: string): Hex {
   if (root !== undefined && bn254.fields.Fr.isValidNot0(root)) return toWord(root);
   throw new ContractsError("INVALID_ARGUMENT", "The root is not a field element above zero.", {
     hint: "Give it as `msig set create` prints it: 0x and 64 hex digits.",
-  });
-}
-
-function checkThreshold(threshold: bigint, total: bigint | undefined): void {
-  // The circuit proves no signed weight of 2^112 or more.
-  const most = total ?? 2n ** 112n - 1n;
-  if (threshold >= 1n && threshold <= most) return;
-  throw new ContractsError("INVALID_ARGUMENT", `The threshold must be a weight from 1 to ${most}.`, {
-    hint: "No proof could reach a higher one, and a lower one would need no signature.",
   });
 }

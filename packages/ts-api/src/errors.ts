@@ -6,9 +6,13 @@ export type ErrorCode =
   | "INVALID_KEY"
   | "INVALID_MESSAGE"
   | "WRONG_PASSWORD"
+  /** Input is over one of the limits. */
+  | "TOO_LARGE"
   | "FILE_NOT_FOUND"
   /** The call would replace a key or a secret. */
   | "FILE_EXISTS"
+  /** A program that msig runs, such as snarkjs, is missing or failed. */
+  | "TOOL_FAILED"
   /** The native core is missing, or does not load. */
   | "NOT_BUILT";
 

@@ -1,9 +1,9 @@
-export type { DeviceCounters, DeviceInfo, VerifyingKey } from "@msig/core-native";
+export type { Contribution, DeviceCounters, DeviceInfo, VerifyingKey } from "@msig/core-native";
 export { exportR1cs, exportWitness, proveCircom } from "./circom.ts";
 export { readSet } from "./committee.ts";
 export { type DeviceList, type DeviceOptions, deviceCounters, listDevices } from "./devices.ts";
 export { type Password, readKeyFile, unlockKeyFile, writeKeyFile } from "./files/encrypted-key.ts";
-export { createSetFromFile } from "./files/key-list.ts";
+export { createSetFromFile, type ListOptions } from "./files/key-list.ts";
 export type { CircuitId, KeyOrigin, KeyRecord } from "./files/key-record.ts";
 export { importKey } from "./files/keys.ts";
 export { type QuorumProof, readProof, writeProof } from "./files/proof.ts";
@@ -17,7 +17,16 @@ export type { TreeLayer } from "./merkle/shape.ts";
 export { buildTree, type MerkleTree, type TreeOptions } from "./merkle/tree.ts";
 export { type Kernel, kernel, type Progress, type WorkOptions } from "./native.ts";
 export { type ProofResult, Prover, type ProverOptions, type StageTime } from "./prover.ts";
-export { type Attendance, NoSignersError, type QuorumRequest, type Rejection, type SignatureEntry } from "./quorum.ts";
+export {
+  type Attendance,
+  BelowThresholdError,
+  NoSignersError,
+  type ProofRequest,
+  type QuorumRequest,
+  type Rejection,
+  type SignatureEntry,
+} from "./quorum.ts";
+export { type AddOptions, addValidators, removeValidators, type SetChange } from "./set/edit.ts";
 export { type MembershipProof, proveMembership, type TrustedSet, verifyMembership } from "./set/membership.ts";
 export { readMembership, writeMembership } from "./set/membership-file.ts";
 export { createSet } from "./set/on-device.ts";

@@ -2,24 +2,35 @@ import { keccak_256 } from "@noble/hashes/sha3.js";
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { FIELD_ORDER, type Hex, parseHex, toHex, toWord } from "./encoding.ts";
 import { MsigError, quote } from "./errors.ts";
+import { LIMITS, overLimit } from "./limits.ts";
 
 /** Bytes, or a string: hex when it starts with `0x`, and UTF-8 text otherwise. */
 export type Message = string | Uint8Array;
 
+function checkSize(bytes: number): void {
+  if (bytes > LIMITS.messageBytes)
+    throw overLimit("The message", LIMITS.messageBytes, "bytes", "Sign its hash instead.");
+}
+
 /** The UTF-8 bytes of `text`, even when it starts with `0x`. */
 export function textMessage(text: string): Uint8Array {
+  checkSize(text.length);
   if (/\p{Surrogate}/u.test(text)) {
     throw new MsigError("INVALID_MESSAGE", "The message has half of a surrogate pair, which UTF-8 cannot hold.", {
       hint: "Give its bytes instead.",
     });
   }
-  return utf8ToBytes(text);
+  return messageBytes(utf8ToBytes(text));
 }
 
 export function messageBytes(message: Message): Uint8Array {
-  if (message instanceof Uint8Array) return message;
+  if (message instanceof Uint8Array) {
+    checkSize(message.length);
+    return message;
+  }
   if (typeof message !== "string") throw new MsigError("INVALID_MESSAGE", "A message is a string or a Uint8Array.");
   if (!message.startsWith("0x")) return textMessage(message);
+  checkSize((message.length - 2) / 2);
   const bytes = parseHex(message);
   if (bytes) return bytes;
   const fault = /^0x[0-9a-f]*$/i.test(message) ? "has an odd number of hex digits" : "is not hex";

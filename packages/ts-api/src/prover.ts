@@ -1,6 +1,6 @@
 import { totalmem } from "node:os";
-import { Prover as NativeProver, type VerifyingKey } from "@msig/core-native";
-import { openSet } from "./committee.ts";
+import { type Committee, Prover as NativeProver, type VerifyingKey } from "@msig/core-native";
+import { type OpenSet, openSet } from "./committee.ts";
 import { type DeviceOptions, deviceChoice } from "./devices.ts";
 import type { Hex } from "./encoding.ts";
 import { MsigError } from "./errors.ts";
@@ -9,7 +9,7 @@ import { requireFile } from "./files/io.ts";
 import { type KeyOrigin, keyOrigin, readKeyRecord } from "./files/key-record.ts";
 import type { QuorumProof } from "./files/proof.ts";
 import { callNative, type WorkOptions } from "./native.ts";
-import { type Attendance, type QuorumRequest, seatQuorum } from "./quorum.ts";
+import { type Attendance, type ProofRequest, seatAtThreshold } from "./quorum.ts";
 import type { ValidatorSet } from "./set/set.ts";
 
 export interface ProverOptions extends WorkOptions, DeviceOptions {
@@ -32,6 +32,10 @@ export interface ProofResult extends Attendance {
   proof: QuorumProof;
   /** The weight that the proof publishes. */
   signedWeight: bigint;
+  /** The weight of the signatures that count, which is more when less is claimed. */
+  validWeight: bigint;
+  /** The weight that the request's threshold came to. */
+  threshold?: bigint;
   stages: StageTime[];
 }
 
@@ -39,8 +43,8 @@ function defaultTableBytes(): number {
   return Math.min(2 ** 30, totalmem() / 4, (process.constrainedMemory?.() || Infinity) / 4);
 }
 
-const REPLACE_KEY = "Copy the key again from whoever ran the setup, or make new keys with `msig setup --force`.";
-const KEY_HINTS = { INVALID_FILE: REPLACE_KEY, KEY_MISMATCH: REPLACE_KEY };
+const REPLACE_KEY =
+  "Copy circuit.zkey and circuit.zkey.json again from whoever ran the setup, or make new keys with `msig setup --force`.";
 
 /**
  * Holds one proving key and one set, and proves any number of messages, also at the same time. It never sees a secret.
@@ -58,14 +62,16 @@ export class Prover {
   readonly devices: readonly string[];
   readonly #onWarning: WorkOptions["onWarning"];
   readonly #native: NativeProver;
+  readonly #committee: Committee;
   readonly #zkeyPath: string;
 
-  private constructor(native: NativeProver, zkeyPath: string, set: ValidatorSet, origin: KeyOrigin, work: WorkOptions) {
+  private constructor(native: NativeProver, zkeyPath: string, open: OpenSet, origin: KeyOrigin, work: WorkOptions) {
     this.#onWarning = work.onWarning;
     this.devices = native.devices.length > 0 ? native.devices : ["cpu"];
     this.#native = native;
     this.#zkeyPath = zkeyPath;
-    this.set = set;
+    this.#committee = open.committee;
+    this.set = open.set;
     this.keyOrigin = origin;
     this.verifyingKey = native.verifyingKey;
   }
@@ -79,7 +85,7 @@ export class Prover {
     const record = await readKeyRecord(dir);
     if (record && (record.circuit.suite !== set.suite || record.circuit.capacity !== set.capacity)) {
       const { suite, capacity } = record.circuit;
-      const summary = `${path} is for ${capacity} ${suite} slots, but the set has ${set.capacity} ${set.suite} slots.`;
+      const summary = `${folderFile(dir, "keyRecord")} says that the key is for ${capacity} ${suite} slots, but the set has ${set.capacity} ${set.suite} slots.`;
       throw new MsigError("KEY_MISMATCH", summary, {
         hint: `Make the set with --suite ${suite} --capacity ${capacity}, or make new keys with \`msig setup --force\`.`,
       });
@@ -87,14 +93,14 @@ export class Prover {
     const load = { digest: record?.zkeyDigest, resident, tableBytes, devices: deviceChoice(options) };
     const native = await callNative((watch) => NativeProver.load(path, committee, load, watch), {
       ...options,
-      hints: KEY_HINTS,
+      hints: { INVALID_FILE: REPLACE_KEY, KEY_MISMATCH: REPLACE_KEY },
     });
-    return new Prover(native, path, set, keyOrigin(record), options);
+    return new Prover(native, path, { set, committee }, keyOrigin(record, native.verifyingKey), options);
   }
 
   /** Proves the valid signatures and reports the others. The proof has been verified. */
-  async prove(request: QuorumRequest, options: WorkOptions = {}): Promise<ProofResult> {
-    const { quorum, messageHex, attendance } = seatQuorum(this.set, request);
+  async prove(request: ProofRequest, options: WorkOptions = {}): Promise<ProofResult> {
+    const { quorum, messageHex, threshold, attendance } = await seatAtThreshold(this.set, this.#committee, request);
     const { proof, tally } = await callNative((watch) => this.#native.prove(quorum, watch), {
       onWarning: this.#onWarning,
       ...options,
@@ -108,6 +114,8 @@ export class Prover {
     return {
       proof: { proof: proof.proof as Hex[], input, messageHex },
       signedWeight: BigInt(input[2]),
+      validWeight: BigInt(tally.validWeight),
+      threshold,
       ...attendance(tally),
       stages: proof.stages,
     };

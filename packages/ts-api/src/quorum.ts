@@ -1,10 +1,13 @@
 // From signatures under public keys to the native core's signatures in slots, and from its tally back to names.
 
-import type { Quorum, Tally } from "@msig/core-native";
+import type { Committee, Quorum, Tally } from "@msig/core-native";
 import { type Hex, parseHex, toHex } from "./encoding.ts";
 import { MsigError } from "./errors.ts";
+import { LIMITS, overLimit } from "./limits.ts";
 import { hashMessage, type Message, messageBytes } from "./message.ts";
-import type { ValidatorSet } from "./set/set.ts";
+import { callNative } from "./native.ts";
+import { totalWeight, type ValidatorSet } from "./set/set.ts";
+import { resolveThreshold } from "./threshold.ts";
 
 export interface SignatureEntry {
   publicKey: string;
@@ -22,6 +25,13 @@ export interface QuorumRequest {
   signatures: readonly SignatureEntry[];
   /** The weight to publish, if less than the signers' total. */
   claim?: bigint;
+}
+
+export interface ProofRequest extends QuorumRequest {
+  /** A weight, or text such as `"2/3"` as `parseThreshold` takes it. With less weight than this, nothing is proved. */
+  threshold?: bigint | string;
+  /** Publish the threshold in place of the signers' total, which can tell who they are. */
+  claimThreshold?: boolean;
 }
 
 /** A signature that was left out. */
@@ -53,6 +63,27 @@ export class NoSignersError extends MsigError {
   }
 }
 
+/** The valid signatures do not reach the threshold. */
+export class BelowThresholdError extends MsigError implements Attendance {
+  override name = "BelowThresholdError";
+  readonly threshold: bigint;
+  readonly signedWeight: bigint;
+  readonly missingWeight: bigint;
+  readonly signers: number[];
+  readonly rejected: Rejection[];
+
+  constructor(threshold: bigint, signedWeight: bigint, { signers, rejected }: Attendance) {
+    const missing = threshold - signedWeight;
+    const summary = `The signed weight is ${signedWeight} and the threshold is ${threshold}: ${missing} is missing.`;
+    super("INSUFFICIENT_WEIGHT", summary, { hint: "Collect more signatures, and prove again." });
+    this.threshold = threshold;
+    this.signedWeight = signedWeight;
+    this.missingWeight = missing;
+    this.signers = signers;
+    this.rejected = rejected;
+  }
+}
+
 export interface SeatedQuorum {
   messageHex: Hex;
   quorum: Quorum;
@@ -62,6 +93,7 @@ export interface SeatedQuorum {
 
 /** Gives each signature its slot. Throws when none has one. */
 export function seatQuorum(set: ValidatorSet, { message, signatures, claim }: QuorumRequest): SeatedQuorum {
+  if (signatures.length > LIMITS.allSignatures) throw overLimit("The request", LIMITS.allSignatures, "signatures");
   const bytes = messageBytes(message);
   const messageHex = toHex(bytes);
   const slots = new Map(set.validators.map(({ publicKey }, slot) => [publicKey, slot]));
@@ -82,7 +114,7 @@ export function seatQuorum(set: ValidatorSet, { message, signatures, claim }: Qu
   if (seated.length === 0) throw new NoSignersError(unseated);
 
   const explain = (entry: SignatureEntry): string | undefined => {
-    if (entry.messageHex && entry.messageHex.toLowerCase() !== messageHex) return "it is for another message";
+    if (entry.messageHex && String(entry.messageHex).toLowerCase() !== messageHex) return "it is for another message";
     if (entry.suite && entry.suite !== set.suite) return `it is not in the set's suite, ${set.suite}`;
     return undefined;
   };
@@ -108,4 +140,32 @@ export function seatQuorum(set: ValidatorSet, { message, signatures, claim }: Qu
       return { signers: [...signers].sort((a, b) => a - b), rejected };
     },
   };
+}
+
+/** `seatQuorum`, which also throws when the request has a threshold that its valid signatures do not reach. */
+export async function seatAtThreshold(
+  set: ValidatorSet,
+  committee: Committee,
+  request: ProofRequest,
+): Promise<SeatedQuorum & { threshold?: bigint }> {
+  const refuse = (summary: string, hint: string): MsigError => new MsigError("INVALID_ARGUMENT", summary, { hint });
+  const { claim, claimThreshold } = request;
+  if (request.threshold === undefined) {
+    if (claimThreshold) throw refuse("There is no threshold to claim.", "Give one, or leave out claimThreshold.");
+    return seatQuorum(set, request);
+  }
+  const threshold = resolveThreshold(request.threshold, totalWeight(set));
+  if (claim !== undefined && (claimThreshold ? claim !== threshold : claim < threshold)) {
+    throw refuse(`The claim ${claim} is at odds with the threshold ${threshold}.`, "Give claimThreshold and no claim.");
+  }
+  try {
+    const seated = seatQuorum(set, { ...request, claim: claimThreshold ? threshold : claim });
+    const tally = await callNative(() => committee.tally(seated.quorum));
+    const weight = BigInt(tally.validWeight);
+    if (weight < threshold) throw new BelowThresholdError(threshold, weight, seated.attendance(tally));
+    return { ...seated, threshold };
+  } catch (error) {
+    if (!(error instanceof NoSignersError)) throw error;
+    throw new BelowThresholdError(threshold, 0n, { signers: [], rejected: error.rejected });
+  }
 }

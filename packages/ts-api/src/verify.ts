@@ -3,6 +3,7 @@ import type { Hex } from "./encoding.ts";
 import type { QuorumProof } from "./files/proof.ts";
 import { hashMessage, type Message } from "./message.ts";
 import { callNative } from "./native.ts";
+import { resolveThreshold } from "./threshold.ts";
 
 export interface Expectation {
   verifyingKey: VerifyingKey;
@@ -10,13 +11,17 @@ export interface Expectation {
   root: Hex;
   /** The message that you expect. By default, the one that the proof carries. */
   message?: Message;
+  /** The least signed weight that you accept. `parseThreshold` makes one from a share. */
+  threshold?: bigint;
 }
 
-/** A valid proof shows only that `signedWeight` signed: the caller compares that with its threshold. */
+/** Without a threshold, a valid proof shows only that `signedWeight` signed. */
 export type Verdict = { valid: true; signedWeight: bigint } | { valid: false; reason: string };
 
-/** Checks a proof, its message and its root. */
-export async function verifyProof(proof: QuorumProof, { verifyingKey, root, message }: Expectation): Promise<Verdict> {
+/** Checks a proof, its message, its root and any threshold. */
+export async function verifyProof(proof: QuorumProof, expected: Expectation): Promise<Verdict> {
+  const { verifyingKey, root, message } = expected;
+  const threshold = expected.threshold === undefined ? 0n : resolveThreshold(expected.threshold, undefined);
   const [provedRoot, m, signedWeight] = proof.input;
   const invalid = (reason: string): Verdict => ({ valid: false, reason });
   if (BigInt(m) !== BigInt(hashMessage(proof.messageHex)))
@@ -26,5 +31,11 @@ export async function verifyProof(proof: QuorumProof, { verifyingKey, root, mess
   if (!(await callNative(() => verify(verifyingKey, proof.proof, proof.input)))) {
     return invalid("it fails under this verifying key, so it was altered or made with the keys of another setup");
   }
-  return { valid: true, signedWeight: BigInt(signedWeight) };
+  const weight = BigInt(signedWeight);
+  if (weight < threshold) {
+    return invalid(
+      `its signed weight is ${weight} and the threshold is ${threshold}: ${threshold - weight} is missing`,
+    );
+  }
+  return { valid: true, signedWeight: weight };
 }

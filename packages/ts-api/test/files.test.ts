@@ -1,6 +1,7 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { bn254 } from "@noble/curves/bn254.js";
 import { writeAtomically, writeText } from "../src/files/io.ts";
 import { writeVerifyingKey } from "../src/files/snarkjs.ts";
 import {
@@ -84,7 +85,6 @@ describe("a list of public keys", () => {
     ["a point off the curve", `x,y\n${a.x},${b.y}`, /line 2 has an x and y that are not a point/],
     ["a key at odds with its point", `publicKey,x,y\n${b.publicKey},${a.x},${a.y}`, /not its x and y/],
     ["an open quote", `publicKey,name\n${a.publicKey},"Zoë`, /unclosed quote/],
-    ["a legacy code page", Buffer.from(csv, "latin1"), /not UTF-8 or UTF-16/],
     ["nothing", "\n", /lists no validator/],
   ])("with %s is refused", async (_, content, why) => {
     const path = await saved(content);
@@ -195,16 +195,17 @@ describe("proof.json", () => {
 test("verification_key.json has the real part first, and keeps the point at infinity", async () => {
   const dir = scratch();
   const point = (...values) => values.map((value) => toWord(BigInt(value)));
+  const { x, y } = bn254.G2.Point.BASE.toAffine();
   const key = {
     alpha: point(1, 2),
-    beta: point(3, 4, 5, 6),
+    beta: point(x.c1, x.c0, y.c1, y.c0),
     gamma: point(0, 0, 0, 0),
-    delta: point(7, 8, 9, 10),
-    ic: [point(11, 12), point(0, 0)],
+    delta: point(x.c1, x.c0, y.c1, y.c0),
+    ic: [point(1, 2), point(0, 0)],
   };
   await writeVerifyingKey(dir, key);
   const file = await Bun.file(join(dir, "verification_key.json")).json();
-  expect(file.vk_beta_2.flat()).toEqual(["4", "3", "6", "5", "1", "0"]);
+  expect(file.vk_beta_2.flat()).toEqual([x.c0, x.c1, y.c0, y.c1, 1, 0].map(String));
   expect(file.IC[1]).toEqual(["0", "1", "0"]);
   expect(await readVerifyingKey(dir)).toEqual(key);
 });

@@ -1,24 +1,23 @@
 import { ContractsError, type DeployResult, deploy, publishSource } from "@msig/contracts";
 import { folderFile } from "@msig/ts-api/internal";
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { action, type Context } from "../action.ts";
 import { addChainOptions, type ChainFlags, chainOptions } from "../chain.ts";
 import { KEY_ORIGINS, table } from "../format.ts";
+import { thresholdOption } from "../options.ts";
 
 interface Flags extends ChainFlags {
-  threshold: bigint;
+  threshold: string;
   merkleRoot?: string;
   owner?: string;
   etherscanApiKey?: string;
   etherscanUrl?: string;
 }
 
-const EXAMPLES = ["msig deploy --threshold 43 --rpc-url http://127.0.0.1:8545 --dir committee"];
-
-function weight(text: string): bigint {
-  if (!/^0*[1-9]\d*$/.test(text)) throw new InvalidArgumentError("Give a weight: a whole number, 1 or more.");
-  return BigInt(text);
-}
+const EXAMPLES = [
+  "msig deploy --threshold 43 --rpc-url http://127.0.0.1:8545 --dir committee",
+  'msig deploy --threshold ">2/3" --rpc-url http://127.0.0.1:8545',
+];
 
 /** The deployment stands whatever the explorer says, so a failure here must not make a script deploy again. */
 async function publish({ options, work, note }: Context<Flags>, deployed: DeployResult): Promise<boolean> {
@@ -37,7 +36,7 @@ async function publish({ options, work, note }: Context<Flags>, deployed: Deploy
 export function define(command: Command): void {
   command
     .description("Deploy the verifier for verification_key.json and a MultiSchnorrVerifier, into deployment.json.")
-    .requiredOption("--threshold <weight>", "the least signed weight that the contract accepts", weight)
+    .addOption(thresholdOption("the least signed weight that the contract accepts").makeOptionMandatory())
     .option("--merkle-root <root>", "the set's root, by default that of validators.json")
     .option("--owner <address>", "who can change the root, threshold and verifier, by default the wallet");
   addChainOptions(command);
@@ -56,7 +55,7 @@ export function define(command: Command): void {
       Verifier: result.verifier,
       MultiSchnorrVerifier: result.multiSchnorrVerifier,
       root: result.root,
-      threshold: `${threshold} of ${result.totalWeight ?? "a total weight that this folder does not know"}`,
+      threshold: `${result.threshold} of ${result.totalWeight ?? "a total weight that this folder does not know"}`,
       owner: result.owner,
       gas: result.transactions.map(({ gasUsed }) => gasUsed).join(" + "),
       key: KEY_ORIGINS[result.keyOrigin],

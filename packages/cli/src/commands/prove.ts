@@ -3,24 +3,37 @@ import { folderFile, kernel, Prover, totalWeight, writeProof } from "@msig/ts-ap
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../action.ts";
 import { addSubmitOptions, optionalSubmitOptions, type SubmitFlags, submitAndReport } from "../chain.ts";
+import { UsageError } from "../failure.ts";
 import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
-import { addDeviceOption } from "../options.ts";
+import { addDeviceOption, type ThresholdOptions, thresholdOption } from "../options.ts";
 import { addQuorumOptions, type QuorumOptions, withQuorum } from "../quorum.ts";
+
+interface Flags extends QuorumOptions, ThresholdOptions, SubmitFlags, DeviceOptions {
+  claimThreshold?: boolean;
+}
 
 const EXAMPLES = [
   'msig prove --msg "Hello world" --signatures signatures/',
+  'msig prove --msg "Hello world" --signatures signatures/ --threshold ">2/3" --claim-threshold',
   "msig prove --msg 0xc0ffee --signers 0-42 --dir committee",
 ];
 
-async function prove(context: Context<QuorumOptions & SubmitFlags & DeviceOptions>): Promise<Report> {
+async function prove(context: Context<Flags>): Promise<Report> {
   const { dir, work } = context;
+  const { threshold: wanted, claimThreshold } = context.options;
+  if (claimThreshold && wanted === undefined) throw new UsageError("--claim-threshold needs --threshold.");
   const destination = optionalSubmitOptions(context.options);
   const proveOnce = async (request: QuorumRequest): Promise<ProofResult & { prover: Prover; provingMs: number }> => {
     using prover = await Prover.load(dir, { resident: false, device: context.options.device, ...work });
     const start = performance.now();
-    return { ...(await prover.prove(request, work)), prover, provingMs: performance.now() - start };
+    return {
+      ...(await prover.prove({ ...request, threshold: wanted, claimThreshold }, work)),
+      prover,
+      provingMs: performance.now() - start,
+    };
   };
-  const { proof, signedWeight, signers, rejected, stages, prover, provingMs } = await withQuorum(context, proveOnce);
+  const { proof, prover, ...result } = await withQuorum(context, proveOnce);
+  const { signedWeight, validWeight, threshold, signers, provingMs } = result;
   const file = folderFile(dir, "proof");
   await writeProof(file, proof);
 
@@ -30,12 +43,14 @@ async function prove(context: Context<QuorumOptions & SubmitFlags & DeviceOption
     root,
     "message hash": m,
     signers: `${signers.length} of ${set.validators.length}`,
-    "signed weight": `${signedWeight} of ${totalWeight(set)}`,
+    "signed weight": `${validWeight} of ${totalWeight(set)}`,
+    ...(threshold !== undefined && { threshold }),
+    ...(claimThreshold && { published: `only that ${signedWeight} or more signed` }),
     "proving time": `${milliseconds(provingMs)} on ${devices[0] === "cpu" ? `the ${kernel()} kernel` : devices.join(", ")}`,
     key: KEY_ORIGINS[keyOrigin],
   };
   const report = {
-    json: { root, m, signedWeight, signers, rejected, provingMs, stages, kernel: kernel(), devices, keyOrigin, file },
+    json: { root, m, ...result, kernel: kernel(), devices, keyOrigin, file },
     lines: [`Wrote ${file}`, ...table(rows)],
   };
   if (!destination) return report;
@@ -51,6 +66,9 @@ export function define(command: Command): void {
     "Prove that validators signed a message, into proof.json. Bad signatures are named and left out.",
   );
   addQuorumOptions(command);
+  command
+    .addOption(thresholdOption("refuse, and say how much is missing, unless this much signed"))
+    .option("--claim-threshold", "publish the threshold and not the signed weight, which can tell who signed");
   addDeviceOption(command);
   addSubmitOptions(command, "also submit the proof, through this JSON-RPC URL");
   action(command, EXAMPLES, prove);

@@ -1,11 +1,17 @@
-import { readProof, readSet, readVerifyingKey, totalWeight, verifyProof } from "@msig/ts-api";
+import { parseThreshold, readProof, readSet, readVerifyingKey, totalWeight, verifyProof } from "@msig/ts-api";
 import { folderFile, keyOrigin, readKeyRecord } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { KEY_ORIGINS, table } from "../format.ts";
-import { addMessageOptions, type MessageOptions, optionalMessage } from "../options.ts";
+import {
+  addMessageOptions,
+  type MessageOptions,
+  optionalMessage,
+  type ThresholdOptions,
+  thresholdOption,
+} from "../options.ts";
 
-const EXAMPLES = ["msig verify --dir committee", 'msig verify received.json --msg "Hello world"'];
+const EXAMPLES = ["msig verify --dir committee", 'msig verify received.json --msg "Hello world" --threshold 2/3'];
 
 export function define(command: Command): void {
   command
@@ -13,26 +19,40 @@ export function define(command: Command): void {
       "Check a proof against verification_key.json, its root against validators.json, and its message against the " +
         "one that it carries and any that is given. Exits with 1 when it is not valid.",
     )
-    .argument("[proof]", "the proof file (default: proof.json in the folder)");
+    .argument("[proof]", "the proof file (default: proof.json in the folder)")
+    .addOption(thresholdOption("the least signed weight to accept"));
   addMessageOptions(command);
-  action<MessageOptions>(command, EXAMPLES, async ({ options, args, dir }) => {
+  action<MessageOptions & ThresholdOptions>(command, EXAMPLES, async ({ options, args, dir }) => {
     const file = args[0] ?? folderFile(dir, "proof");
     const message = await optionalMessage(options);
     const proof = await readProof(file);
     const set = await readSet(dir);
-    const verdict = await verifyProof(proof, { verifyingKey: await readVerifyingKey(dir), root: set.root, message });
+    const verifyingKey = await readVerifyingKey(dir);
+    const total = totalWeight(set);
+    const threshold = options.threshold === undefined ? undefined : parseThreshold(options.threshold, total);
+    const verdict = await verifyProof(proof, { verifyingKey, root: set.root, message, threshold });
     if (!verdict.valid) {
       const next = "Check that --dir is the folder that it was made for, or prove again.";
-      return { json: verdict, lines: [`${file} is not valid: ${verdict.reason}.`, next], refused: true };
+      return {
+        json: { ...verdict, threshold },
+        lines: [`${file} is not valid: ${verdict.reason}.`, next],
+        refused: true,
+      };
     }
     const [root, m] = proof.input;
-    const origin = keyOrigin(await readKeyRecord(dir));
-    const weight = `${verdict.signedWeight} of ${totalWeight(set)}`;
+    const origin = keyOrigin(await readKeyRecord(dir), verifyingKey);
+    const weight = `${verdict.signedWeight} of ${total}`;
     return {
-      json: { ...verdict, root, m, messageHex: proof.messageHex, keyOrigin: origin },
+      json: { ...verdict, threshold, root, m, messageHex: proof.messageHex, keyOrigin: origin },
       lines: [
         `${file} is valid`,
-        ...table({ root, "message hash": m, "signed weight": weight, key: KEY_ORIGINS[origin] }),
+        ...table({
+          root,
+          "message hash": m,
+          "signed weight": weight,
+          ...(threshold !== undefined && { threshold }),
+          key: KEY_ORIGINS[origin],
+        }),
       ],
     };
   });

@@ -1,9 +1,11 @@
-// The one place where files are read, decoded and written.
+// The one place where files are read and written.
 
 import { rmSync } from "node:fs";
-import { access, link, mkdir, open, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { access, link, mkdir, open, rename, rm, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { MsigError } from "../errors.ts";
+import { LIMITS, overLimit } from "../limits.ts";
+import { decodeText } from "./text.ts";
 
 const FAULTS: Record<string, string> = {
   EACCES: "permission is denied",
@@ -40,32 +42,36 @@ export async function requireFile(path: string, hint?: string): Promise<void> {
   });
 }
 
-export function readBytes(path: string, hint?: string): Promise<Uint8Array> {
-  return readFile(path).catch((cause) => {
+/** Undefined when there is more than `limit`. A pipe or a device has no size, so it is read until it passes that. */
+async function readUpTo(path: string, limit: number): Promise<Uint8Array | undefined> {
+  const file = await open(path, "r");
+  try {
+    const { size } = await file.stat();
+    if (size > limit) return undefined;
+    let buffer = new Uint8Array(size + 1);
+    for (let length = 0; length <= limit; ) {
+      if (length === buffer.length) buffer = Buffer.concat([buffer], Math.min(2 * length + 4096, limit + 1));
+      const { bytesRead } = await file.read(buffer, length, buffer.length - length, null);
+      if (bytesRead === 0) return new Uint8Array(buffer.buffer, buffer.byteOffset, length);
+      length += bytesRead;
+    }
+    return undefined;
+  } finally {
+    await file.close();
+  }
+}
+
+export async function readBytes(path: string, hint?: string, limit: number = LIMITS.fileBytes): Promise<Uint8Array> {
+  const bytes = await readUpTo(path, limit).catch((cause) => {
     throw fileError(cause, "read", path, hint);
   });
+  if (!bytes) throw overLimit(path, limit, "bytes");
+  return bytes;
 }
 
-/** Every format here starts with an ASCII character, so a zero among the first two bytes marks UTF-16 as a BOM does. */
-function encodingOf([first, second]: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" {
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "utf-16be";
-  return "utf-8";
-}
-
-/** Reads UTF-8 or UTF-16, drops byte-order marks (files joined with `cat` have several) and ends lines with `\n`. */
+/** Reads UTF-8, UTF-16 or UTF-32, without byte-order marks and with `\n` at the ends of lines. */
 export async function readText(path: string, hint?: string): Promise<string> {
-  const bytes = await readBytes(path, hint);
-  const notText = (): MsigError =>
-    new MsigError("INVALID_FILE", `${path} is not UTF-8 or UTF-16 text.`, { hint: "Save it as UTF-8." });
-  let text: string;
-  try {
-    text = new TextDecoder(encodingOf(bytes) as "utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    throw notText();
-  }
-  if (text.includes("\0")) throw notText();
-  return text.replaceAll("\ufeff", "").replace(/\r+\n|\r/g, "\n");
+  return decodeText(await readBytes(path, hint), path);
 }
 
 const staged = new Set<string>();

@@ -2,6 +2,8 @@ import { parse } from "lossless-json";
 import { type Hex, parseHex, parseWord, toHex, toWord } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
 import { readText, type WriteOptions, writeText } from "./io.ts";
+import { strictJson } from "./json-text.ts";
+import { lineAt } from "./text.ts";
 
 /** The version of every format that msig defines. A file without one, as the prototype writes them, is version 1. */
 export const FORMAT_VERSION = 1;
@@ -25,13 +27,15 @@ export class Json {
 
   /** `hint` says how to come by a good file. */
   static parse(text: string, file: string, hint: string): Json {
+    const strict = strictJson(text, file);
+    if (strict.trim() === "") throw new MsigError("INVALID_FILE", `${file} is empty.`, { hint });
     let value: unknown;
     try {
-      value = parse(text, null, (digits) => digits);
+      value = parse(strict, null, (digits) => digits);
     } catch (error) {
       // The parser's own message quotes the text, which may hold secrets.
       const { message } = error as Error;
-      const line = text.slice(0, Number(/at position (\d+)/.exec(message)?.[1])).split("\n").length;
+      const line = lineAt(strict, Number(/at position (\d+)$/.exec(message)?.[1]));
       const fault = message.startsWith("Duplicate key") ? "gives one field twice" : "is not valid JSON";
       throw new MsigError("INVALID_FILE", `${file} ${fault}, at line ${line}.`, { hint });
     }
@@ -75,12 +79,12 @@ export class Json {
   }
 
   fields(): string[] {
-    if (typeof this.#value !== "object" || this.#value === null || this.isList) throw this.#expected("an object");
-    return Object.keys(this.#value);
+    return Object.keys(this.#object());
   }
 
   get(field: string): Json {
-    const value = this.fields().includes(field) ? (this.#value as Record<string, unknown>)[field] : undefined;
+    const object = this.#object();
+    const value = Object.hasOwn(object, field) ? object[field] : undefined;
     return new Json(value, this.#file, this.#hint, this.#place ? `${this.#place}.${field}` : field);
   }
 
@@ -96,6 +100,11 @@ export class Json {
     return this.#value;
   }
 
+  /** Any value, as JSON. */
+  written(): string {
+    return JSON.stringify(this.#value ?? null);
+  }
+
   oneOf<Choice extends string>(choices: readonly Choice[]): Choice {
     const choice = choices.find((candidate) => candidate === this.#value);
     if (choice === undefined) throw this.#expected(choices.join(" or "));
@@ -104,7 +113,11 @@ export class Json {
 
   /** From a bare number, a decimal string or a `0x` string. */
   integer(): bigint {
-    const value = parseWord(this.text());
+    const value = parseWord(
+      this.text()
+        .trim()
+        .replace(/^(\d+)\.0{1,2}$/, "$1"),
+    );
     if (value === undefined) throw this.#expected("a whole number below 2^256");
     return value;
   }
@@ -120,11 +133,16 @@ export class Json {
   }
 
   hex(length?: number): Hex {
-    const bytes = parseHex(this.text());
+    const bytes = parseHex(this.text().trim());
     if (!bytes || (length !== undefined && bytes.length !== length)) {
       throw this.#expected(length === undefined ? "bytes in hex" : `${length} bytes in hex`);
     }
     return toHex(bytes);
+  }
+
+  #object(): Record<string, unknown> {
+    if (typeof this.#value !== "object" || this.#value === null || this.isList) throw this.#expected("an object");
+    return this.#value as Record<string, unknown>;
   }
 
   #expected(kind: string): MsigError {

@@ -1,10 +1,13 @@
-// Signature files: one JSON object a line, or one JSON object or list in all.
+// Signature files: JSON objects, one a line, spread over lines, or in a list.
 
-import { readdir } from "node:fs/promises";
+import { opendir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { MsigError } from "../errors.ts";
+import { LIMITS, overLimit } from "../limits.ts";
 import type { Rejection, SignatureEntry } from "../quorum.ts";
-import { fileError, readText } from "./io.ts";
+import { fileError, readBytes } from "./io.ts";
+import { strictJson, tokensOf } from "./json-text.ts";
+import { decodeText } from "./text.ts";
 
 export interface SignatureFiles {
   signatures: SignatureEntry[];
@@ -12,68 +15,133 @@ export interface SignatureFiles {
   unreadable: Rejection[];
 }
 
-const NOT_A_SIGNATURE = "it is not a JSON object with a publicKey and a signature";
+/** An object, or a line's worth of something else. */
+interface Piece {
+  start: number;
+  end: number;
+  line: number;
+  column: number;
+  isObject: boolean;
+}
 
-function tryJson(text: string): unknown {
-  try {
-    return JSON.parse(text.trim());
-  } catch {
-    return undefined;
+/** The brackets and commas between objects are passed over, so every way of joining them reads the same. */
+function piecesOf(text: string, path: string): Piece[] {
+  const pieces: Piece[] = [];
+  let [line, lineStart, lineEnd, depth] = [1, 0, text.indexOf("\n"), 0];
+  for (const { kind, start, end } of tokensOf(text)) {
+    const previousLine = line;
+    for (; lineEnd >= 0 && lineEnd < start; lineEnd = text.indexOf("\n", lineStart)) {
+      [line, lineStart] = [line + 1, lineEnd + 1];
+    }
+    const [last, column] = [pieces.at(-1), start - lineStart];
+    // An object that was cut short must not swallow the next, which starts a line and is indented no further.
+    if (kind === "{" && last && line > previousLine && column <= last.column) depth = 0;
+    if (kind === "comment" || (depth === 0 && "[],".includes(kind))) continue;
+    if (last && (depth > 0 || (kind !== "{" && !last.isObject && last.line === line))) last.end = end;
+    else if (pieces.push({ start, end, line, column, isObject: kind === "{" }) > LIMITS.signaturesInFile) {
+      throw overLimit(path, LIMITS.signaturesInFile, "signatures");
+    }
+    if (kind === "{") depth++;
+    if (kind === "}" && depth > 0) depth--;
   }
+  return pieces;
 }
 
-function itemsOf(text: string, path: string): { value: unknown; source: string }[] {
-  const whole = tryJson(text);
-  if (Array.isArray(whole)) return whole.map((value, index) => ({ value, source: `${path} [${index}]` }));
-  if (whole !== undefined) return [{ value: whole, source: path }];
-  const lines = text.split("\n").map((line, index) => ({ line, source: `${path} line ${index + 1}` }));
-  return lines.filter(({ line }) => line.trim()).map(({ line, source }) => ({ value: tryJson(line), source }));
-}
-
-function parseSignatures(text: string, path: string): SignatureFiles {
-  const found: SignatureFiles = { signatures: [], unreadable: [] };
-  for (const { value, source } of itemsOf(text, path)) {
-    const field = (name: string): string | undefined => {
-      const item = (value as Record<string, unknown> | null | undefined)?.[name];
-      return typeof item === "string" ? item.trim() : undefined;
-    };
-    const [publicKey, signature] = [field("publicKey"), field("signature")];
-    if (publicKey === undefined || signature === undefined) found.unreadable.push({ source, reason: NOT_A_SIGNATURE });
-    else
-      found.signatures.push({ publicKey, signature, messageHex: field("messageHex"), suite: field("suite"), source });
-  }
-  if (found.signatures.length > 0) return found;
-  return {
-    signatures: [],
-    unreadable: [{ source: path, reason: "it holds no JSON with a publicKey and a signature" }],
-  };
-}
-
-async function readFileOfSignatures(path: string): Promise<SignatureFiles> {
+/** The signature in `text`, or why there is none. */
+function parseSignature(text: string, source: string): SignatureEntry | string {
+  let object: Record<string, unknown>;
   try {
-    return parseSignatures(await readText(path), path);
+    object = JSON.parse(strictJson(text, "its JSON"));
   } catch (error) {
-    if (!(error instanceof MsigError)) throw error;
-    return { signatures: [], unreadable: [{ source: path, reason: error.summary.replace(/\.$/, "") }] };
+    if (error instanceof MsigError) return `it is nested more than ${LIMITS.jsonDepth} levels deep`;
+    if (/[“”]/.test(text)) return "it is not valid JSON: an editor has curled its quotes";
+    return text.endsWith("}") ? "it is not valid JSON" : "its JSON is cut short";
+  }
+  const field = (name: string): string | undefined => {
+    const value = object[name] ?? Object.entries(object).find(([key]) => key.toLowerCase() === name.toLowerCase())?.[1];
+    return typeof value === "string" ? value.trim() : undefined;
+  };
+  const [publicKey, signature] = [field("publicKey"), field("signature")];
+  if (publicKey === undefined) return "it has no publicKey";
+  if (signature === undefined) return "it has no signature";
+  return { publicKey, signature, messageHex: field("messageHex"), suite: field("suite"), source };
+}
+
+function leftOut(source: string, reason: string): SignatureFiles {
+  return { signatures: [], unreadable: [{ source, reason }] };
+}
+
+export function parseSignatures(bytes: Uint8Array, path: string): SignatureFiles {
+  // All that counts is ASCII, so the code page does not matter.
+  const text = decodeText(bytes, path, { onLegacyLine: () => undefined });
+  const pieces = piecesOf(text, path);
+  if (!pieces.some(({ isObject }) => isObject)) {
+    return leftOut(path, text.trim() ? "it holds no JSON with a publicKey and a signature" : "it is empty");
+  }
+  const found: SignatureFiles = { signatures: [], unreadable: [] };
+  for (const [index, { start, end, line, isObject }] of pieces.entries()) {
+    const sharesLine = pieces[index - 1]?.line === line || pieces[index + 1]?.line === line;
+    const source = pieces.length === 1 ? path : `${path} line ${line}${sharesLine ? ` [${index}]` : ""}`;
+    const entry = isObject ? parseSignature(text.slice(start, end), source) : "it is not a JSON object";
+    if (typeof entry === "string") found.unreadable.push({ source, reason: entry });
+    else found.signatures.push(entry);
+  }
+  return found;
+}
+
+interface Source {
+  path: string;
+  inFolder: boolean;
+}
+
+async function readSource({ path, inFolder }: Source): Promise<SignatureFiles & { size?: number }> {
+  try {
+    // Opening a pipe waits for a writer. One that is named has a writer, but one that lies in a folder may have none.
+    const kind = inFolder ? await stat(path) : undefined;
+    if (kind?.isDirectory()) return leftOut(path, "it is a folder inside a folder: name it too, to have it read");
+    if (kind && !kind.isFile()) return leftOut(path, "it is not a regular file");
+    const bytes = await readBytes(path, undefined, LIMITS.signatureFileBytes);
+    return { ...parseSignatures(bytes, path), size: bytes.length };
+  } catch (cause) {
+    return leftOut(path, fileError(cause, "read", path).summary.replace(/\.$/, ""));
   }
 }
 
-async function filesAt(path: string): Promise<string[]> {
+/** At most `room` files. */
+async function sourcesAt(path: string, room: number): Promise<Source[]> {
+  const tooMany = (): MsigError =>
+    overLimit(`The count of signature files, with ${path},`, LIMITS.signatureFiles, "files", "Join them into fewer.");
   try {
-    const names = (await readdir(path)).filter((name) => !name.startsWith("."));
-    return names.sort().map((name) => join(path, name));
+    if (!(await stat(path)).isDirectory()) {
+      if (room < 1) throw tooMany();
+      return [{ path, inFolder: false }];
+    }
+    const names: string[] = [];
+    for await (const { name } of await opendir(path)) {
+      if (!name.startsWith(".") && names.push(name) > room) throw tooMany();
+    }
+    return names.sort().map((name) => ({ path: join(path, name), inFolder: true }));
   } catch (cause) {
-    if ((cause as NodeJS.ErrnoException).code === "ENOTDIR") return [path];
     throw fileError(cause, "read", path, "Give files of signatures, or folders of such files.");
   }
 }
 
 /** Reads files of signatures, and the files directly inside folders. It checks no signature: proving does. */
 export async function readSignatures(paths: readonly string[]): Promise<SignatureFiles> {
-  const files: SignatureFiles[] = [];
-  for (const path of paths) for (const file of await filesAt(path)) files.push(await readFileOfSignatures(file));
-  return {
-    signatures: files.flatMap(({ signatures }) => signatures),
-    unreadable: files.flatMap(({ unreadable }) => unreadable),
-  };
+  const sources: Source[] = [];
+  for (const path of paths) sources.push(...(await sourcesAt(path, LIMITS.signatureFiles - sources.length)));
+  const all: SignatureFiles = { signatures: [], unreadable: [] };
+  let bytes = 0;
+  for (const source of sources) {
+    const { signatures, unreadable, size = 0 } = await readSource(source);
+    all.signatures.push(...signatures);
+    all.unreadable.push(...unreadable);
+    bytes += size;
+    const [subject, hint] = [`The input, with ${source.path},`, "Give only the signatures on this message."];
+    if (bytes > LIMITS.allSignatureBytes) throw overLimit(subject, LIMITS.allSignatureBytes, "bytes", hint);
+    if (all.signatures.length + all.unreadable.length > LIMITS.allSignatures) {
+      throw overLimit(subject, LIMITS.allSignatures, "signatures", hint);
+    }
+  }
+  return all;
 }

@@ -4,7 +4,8 @@ import type { ValidatorSet } from "../set/set.ts";
 import { SUITES } from "../suite.ts";
 import { folderFile } from "./folder.ts";
 import { exists, writeText } from "./io.ts";
-import { Json, writeVersionedJson } from "./json.ts";
+import { Json, toJson, writeVersionedJson } from "./json.ts";
+import { withLock } from "./lock.ts";
 
 const HINT =
   "Make it with `msig set create FILE` from a list of public keys or a keys.json, or with `msig keygen --validators N`. " +
@@ -32,9 +33,22 @@ export function writeRoot(dir: string, set: ValidatorSet): Promise<void> {
   return writeText(folderFile(dir, "root"), `${set.root}\n`);
 }
 
-/** Writes `validators.json` in place of any earlier one. A `merkle_root.txt` beside it is kept in step. */
-export async function writeSet(dir: string, set: ValidatorSet): Promise<void> {
+async function writeBoth(dir: string, set: ValidatorSet): Promise<void> {
   const { suite, capacity, root, validators } = set;
   await writeVersionedJson(folderFile(dir, "validators"), { suite, capacity, root, validators });
   if (await exists(folderFile(dir, "root"))) await writeRoot(dir, set);
+}
+
+/** Writes `validators.json` in place of any earlier one. A `merkle_root.txt` beside it is kept in step. */
+export function writeSet(dir: string, set: ValidatorSet): Promise<void> {
+  return withLock(folderFile(dir, "validators"), () => writeBoth(dir, set));
+}
+
+/** Writes `after` only if the folder still holds `before`, as it was read from there. Returns whether it did. */
+export function replaceSet(dir: string, before: ValidatorSet, after: ValidatorSet): Promise<boolean> {
+  return withLock(folderFile(dir, "validators"), async () => {
+    if (toJson(await readUncheckedSet(dir)) !== toJson(before)) return false;
+    await writeBoth(dir, after);
+    return true;
+  });
 }

@@ -1,5 +1,6 @@
 import { parseHex, toHex, toWord } from "../encoding.ts";
 import { MsigError, quote } from "../errors.ts";
+import { LIMITS, overLimit } from "../limits.ts";
 import { decodePublicKey } from "../signer/curve.ts";
 import { checkSuite, DEFAULT_SUITE, type Suite } from "../suite.ts";
 import { type Slot, setRoot } from "./root.ts";
@@ -50,7 +51,10 @@ export function checkSet(entries: readonly ValidatorEntry[], options: SetOptions
   const validators: Validator[] = [];
   const slots: Slot[] = [];
   for (const [slot, { weight = 1n, name, source = `Slot ${slot}`, ...entry }] of entries.entries()) {
-    const bytes = parseHex(entry.publicKey);
+    if (name && name.length > LIMITS.nameLength) {
+      throw overLimit(`The name in ${source}`, LIMITS.nameLength, "characters", "Shorten it.");
+    }
+    const bytes = parseHex(String(entry.publicKey));
     const point = decodePublicKey(bytes);
     if (!bytes || !point) {
       const fault = bytes?.length === 32 ? "is not a BabyJubJub point of prime order" : "is not 0x and 64 hex digits";

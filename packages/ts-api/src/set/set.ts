@@ -1,5 +1,6 @@
 import type { Hex } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
 import type { Suite } from "../suite.ts";
 
 export interface Validator {
@@ -18,8 +19,7 @@ export interface ValidatorSet {
   validators: Validator[];
 }
 
-/** The largest circuit that the native core builds. */
-export const MAX_CAPACITY = 4096;
+export const MAX_CAPACITY: number = LIMITS.validators;
 
 export function totalWeight(set: ValidatorSet): bigint {
   return set.validators.reduce((sum, { weight }) => sum + weight, 0n);

@@ -28,7 +28,8 @@ export function findSlot({ validators }: ValidatorSet, wanted: number | string):
   if (byKey >= 0) return byKey;
   const number = /^\d+$/.test(text) ? Number(text) : undefined;
   // A name that looks like a key must not answer for a key that is not in the set.
-  const named = (name?: string): boolean => name !== undefined && name === wanted && key?.length !== 32;
+  const named = (name?: string): boolean =>
+    typeof wanted === "string" && name?.normalize() === wanted.normalize() && key?.length !== 32;
   const [slot, ...others] = validators.flatMap(({ name }, slot) => (slot === number || named(name) ? [slot] : []));
   if (slot === undefined) {
     throw new MsigError("INVALID_ARGUMENT", `The set has no validator ${quote(text)}.`, {

@@ -6,6 +6,7 @@ export { hashMessage, type Message, textMessage } from "../message.ts";
 export { createSet, type SetOptions, type ValidatorEntry } from "../set/create.ts";
 export { totalWeight, type Validator, type ValidatorSet } from "../set/set.ts";
 export type { Suite } from "../suite.ts";
+export { parseThreshold } from "../threshold.ts";
 export {
   type DecryptOptions,
   decryptKey,

@@ -1,0 +1,40 @@
+import {
+  createSet,
+  createSetFromFile,
+  type DeviceOptions,
+  type ListOptions,
+  type SetOptions,
+  writeSet,
+} from "@msig/ts-api";
+import { exists, folderFile } from "@msig/ts-api/internal";
+import type { Command } from "commander";
+import { action } from "../../action.ts";
+import { addDeviceOption, addSetOptions } from "../../options.ts";
+import { addEncodingOption, writtenReport } from "./report.ts";
+
+export const CREATE_EXAMPLES = ["msig set create validators.csv --dir committee", "msig set create keys.json"];
+
+export function defineCreate(command: Command): void {
+  command
+    .summary("write validators.json from a list of public keys")
+    .description(
+      "Write validators.json from a list of public keys: JSON, CSV or one key a line, with the columns publicKey " +
+        "(or x and y), weight and name. A keys.json works too, and brings its capacity and its suite (mimc, if it " +
+        "is the prototype's).",
+    )
+    .argument("<file>", "the list, in slot order");
+  addSetOptions(command);
+  addEncodingOption(command);
+  addDeviceOption(command);
+  action<SetOptions & ListOptions & DeviceOptions>(command, CREATE_EXAMPLES, async (context) => {
+    const { options, args, dir, work, note } = context;
+    const listed = await createSetFromFile(args[0] ?? "", { ...options, ...work });
+    const { device } = options;
+    const { suite, capacity, validators } = listed;
+    const set = device === undefined ? listed : await createSet(validators, { suite, capacity, device, ...work });
+    const path = folderFile(dir, "validators");
+    if (await exists(path)) note(`Replacing ${path}. A deployed contract keeps the root that it has.`);
+    await writeSet(dir, set);
+    return writtenReport(context, { after: set });
+  });
+}

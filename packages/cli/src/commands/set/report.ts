@@ -1,0 +1,41 @@
+// What the commands that write a set say about it.
+
+import type { ValidatorSet } from "@msig/ts-api";
+import { exists, folderFile, readKeyRecord } from "@msig/ts-api/internal";
+import type { Command } from "commander";
+import type { Context, Report } from "../../action.ts";
+import { setReport } from "../../format.ts";
+
+export function addEncodingOption(command: Command): void {
+  command.option("--encoding <name>", "the code page of a list that is not Unicode, such as windows-1251 or gbk");
+}
+
+/** Whether the folder's proving key, or else one made for `before`, does not fit `set`. Says so if it does not. */
+export async function noteSetupDue(
+  { dir, note }: Context<unknown>,
+  set: ValidatorSet,
+  before?: ValidatorSet,
+): Promise<boolean> {
+  // A damaged record is for `prove` to report: it must not fail a command that has already written the set.
+  const { suite, capacity } = (await readKeyRecord(dir).catch(() => undefined))?.circuit ?? before ?? set;
+  if (suite === set.suite && capacity === set.capacity) return false;
+  note(
+    `A new setup is due: keys for ${capacity} ${suite} slots do not fit ${set.capacity} ${set.suite} slots. ` +
+      "Run `msig setup --force` or a new ceremony, and deploy its verifier.",
+  );
+  return true;
+}
+
+/** `changes` are lines that come first. */
+export async function writtenReport(
+  context: Context<unknown>,
+  { before, after }: { before?: ValidatorSet; after: ValidatorSet },
+  changes: string[] = [],
+): Promise<Report> {
+  const rootFile = folderFile(context.dir, "root");
+  const files = [folderFile(context.dir, "validators"), ...((await exists(rootFile)) ? [rootFile] : [])];
+  if (before) context.note("A deployed contract keeps its old root and threshold until its owner updates them.");
+  const setupDue = await noteSetupDue(context, after, before);
+  const { json, lines } = setReport(after, files);
+  return { json: { ...json, previousRoot: before?.root, setupDue }, lines: [...changes, ...lines] };
+}

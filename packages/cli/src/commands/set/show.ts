@@ -1,0 +1,76 @@
+import { type KeyOrigin, parseThreshold, readSet, readVerifyingKey, totalWeight, type Validator } from "@msig/ts-api";
+import { exists, folderFile, keyOrigin, readKeyRecord } from "@msig/ts-api/internal";
+import type { Command } from "commander";
+import { action, type Context, type Report } from "../../action.ts";
+import { KEY_ORIGINS, table } from "../../format.ts";
+import { type ThresholdOptions, thresholdOption } from "../../options.ts";
+import { noteSetupDue } from "./report.ts";
+
+export const SHOW_EXAMPLES = ["msig set show --dir committee", 'msig set show --threshold ">2/3"'];
+
+/** Rounded to two decimals. */
+function percent(weight: bigint, total: bigint): string {
+  return `${(Number((20_000n * weight + total) / (2n * total)) / 100).toFixed(2)}%`;
+}
+
+function fewestSigners(validators: Validator[], threshold: bigint): number {
+  const heaviestFirst = validators.map(({ weight }) => weight).sort((a, b) => Number(b - a));
+  let [count, sum] = [0, 0n];
+  while (sum < threshold) sum += heaviestFirst[count++] as bigint;
+  return count;
+}
+
+/** Undefined when the folder has no keys. */
+async function originOfKeys(dir: string): Promise<KeyOrigin | undefined> {
+  if (await exists(folderFile(dir, "verifyingKey"))) {
+    return keyOrigin(await readKeyRecord(dir), await readVerifyingKey(dir));
+  }
+  if (!(await exists(folderFile(dir, "provingKey")))) return undefined;
+  // A record's word that a ceremony made the key counts only beside the verifying key that it names.
+  return (await readKeyRecord(dir))?.origin === "development" ? "development" : "unverified";
+}
+
+/** Names come last, as their width on a terminal is not known. */
+function columns(rows: (Validator & { slot: number; share: string })[]): string[] {
+  const width = Math.max(6, ...rows.map(({ weight }) => String(weight).length));
+  const heading = { slot: "slot", publicKey: "public key", weight: "weight", share: "share", name: "name" };
+  return [heading, ...rows].map(({ slot, publicKey, weight, share, name = "" }) => {
+    const cells = [String(slot).padStart(4), publicKey.padEnd(66), String(weight).padStart(width), share.padStart(7)];
+    return `  ${[...cells, name.replaceAll("\n", " ")].join("  ")}`.trimEnd();
+  });
+}
+
+async function show(context: Context<ThresholdOptions>): Promise<Report> {
+  const { options, dir } = context;
+  const set = await readSet(dir);
+  const { root, suite, capacity } = set;
+  const total = totalWeight(set);
+  const threshold = options.threshold === undefined ? undefined : parseThreshold(options.threshold, total);
+  const fewest = threshold === undefined ? undefined : fewestSigners(set.validators, threshold);
+  const origin = await originOfKeys(dir);
+  const setupDue = await noteSetupDue(context, set);
+  const validators = set.validators.map((each, slot) => ({ slot, ...each, share: percent(each.weight, total) }));
+  const facts = {
+    root,
+    suite,
+    validators: `${validators.length} in ${capacity} slots`,
+    "total weight": total,
+    ...(threshold !== undefined && {
+      threshold: `${threshold} of ${total}, which takes at least ${fewest} of the ${validators.length} validators`,
+    }),
+    ...(origin && { key: KEY_ORIGINS[origin] }),
+  };
+  const summary = { root, suite, capacity, totalWeight: total, threshold, fewestSigners: fewest };
+  return {
+    json: { ...summary, keyOrigin: origin, setupDue, validators },
+    lines: [folderFile(dir, "validators"), ...table(facts), "", ...columns(validators)],
+  };
+}
+
+export function defineShow(command: Command): void {
+  command
+    .summary("list the validators, with their weights and shares")
+    .description("Show the root and the validators of validators.json, and where the folder's proving key came from.")
+    .addOption(thresholdOption("show the weight that this comes to"));
+  action(command, SHOW_EXAMPLES, show);
+}

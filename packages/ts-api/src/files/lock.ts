@@ -1,0 +1,43 @@
+import { closeSync, mkdirSync, openSync, rmSync } from "node:fs";
+import { dirname } from "node:path";
+import { MsigError } from "../errors.ts";
+import { fileError } from "./io.ts";
+
+const PATIENCE_MS = 5000;
+const POLL_MS = 20;
+
+function tryToCreate(lock: string, path: string): boolean {
+  try {
+    mkdirSync(dirname(lock), { recursive: true });
+    closeSync(openSync(lock, "wx"));
+    return true;
+  } catch (cause) {
+    const { code, syscall } = cause as NodeJS.ErrnoException;
+    if (code === "EEXIST" && syscall === "open") return false;
+    throw fileError(cause, "write", path);
+  }
+}
+
+/**
+ * Runs `work`, which must be brief, while no other process does so for `path`. A lock is never broken: two processes
+ * that both judged it stale would both go ahead.
+ */
+export async function withLock<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
+  const lock = `${path}.lock`;
+  for (let waited = 0; !tryToCreate(lock, path); waited += POLL_MS) {
+    if (waited >= PATIENCE_MS) {
+      throw new MsigError("IO", `Cannot write ${path}: another msig is changing it.`, {
+        hint: `Try again. If none is running, delete ${lock}.`,
+      });
+    }
+    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+  }
+  const release = (): void => rmSync(lock, { force: true });
+  process.on("exit", release);
+  try {
+    return await work();
+  } finally {
+    process.off("exit", release);
+    release();
+  }
+}

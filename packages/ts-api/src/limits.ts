@@ -1,0 +1,31 @@
+// Every limit on input. Each is well above real use, and is checked before the work that it bounds.
+
+import { MsigError } from "./errors.ts";
+
+const MIB = 2 ** 20;
+
+export const LIMITS = {
+  /** The largest circuit that the native core builds. */
+  validators: 4096,
+  nameLength: 256,
+  messageBytes: MIB,
+  listBytes: 8 * MIB,
+  /** Lines of a list that are not blank. */
+  listLines: 16_384,
+  signatureFiles: 16_384,
+  /** A signature repeats its message in hex, so these files can be far larger than the others. */
+  signatureFileBytes: 64 * MIB,
+  signaturesInFile: 16_384,
+  allSignatureBytes: 512 * MIB,
+  allSignatures: 65_536,
+  /** Any other text file. */
+  fileBytes: 16 * MIB,
+  jsonDepth: 32,
+} as const;
+
+export function overLimit(subject: string, limit: number, unit: string, hint?: string): MsigError {
+  const amount = unit === "bytes" && limit % MIB === 0 ? `${limit / MIB} MiB` : `${limit} ${unit}`;
+  return new MsigError("TOO_LARGE", `${subject} is over the limit of ${amount}.`, {
+    hint: hint ?? "Check that it is the right one.",
+  });
+}

@@ -1,0 +1,82 @@
+// Changes to a folder's set. They keep its suite and capacity, and so its proving key.
+
+import { readSet } from "../committee.ts";
+import { MsigError } from "../errors.ts";
+import { type ListOptions, readKeyList } from "../files/key-list.ts";
+import { replaceSet } from "../files/validators.ts";
+import { LIMITS } from "../limits.ts";
+import { createSet, type ValidatorEntry } from "./create.ts";
+import { chooseCapacity, type ValidatorSet } from "./set.ts";
+import { findSlot } from "./slots.ts";
+
+export interface SetChange {
+  before: ValidatorSet;
+  after: ValidatorSet;
+}
+
+export interface AddOptions extends ListOptions {
+  /** A capacity in place of the set's own, which then needs a new setup. */
+  capacity?: number;
+}
+
+/** If another process changes the set first, `change` is applied again, to what that one wrote. */
+async function changeSet(dir: string, change: (set: ValidatorSet) => ValidatorSet): Promise<SetChange> {
+  for (;;) {
+    const before = await readSet(dir);
+    const after = change(before);
+    if (await replaceSet(dir, before, after)) return { before, after };
+  }
+}
+
+function withAdded(set: ValidatorSet, entries: readonly ValidatorEntry[], wanted?: number): ValidatorSet {
+  const { suite, validators } = set;
+  const count = validators.length + entries.length;
+  if (wanted === undefined && count > set.capacity && count <= LIMITS.validators) {
+    throw new MsigError("INVALID_SET", `${count} validators do not fit the set's capacity of ${set.capacity}.`, {
+      hint: `Give --capacity ${chooseCapacity(suite, count)} to grow it. That needs a new setup, and a new verifier.`,
+    });
+  }
+  const added = entries.map((entry, at) => ({ ...entry, source: entry.source ?? `New validator ${at}` }));
+  const unweighted = added.find(({ weight }) => weight === undefined);
+  if (unweighted && validators.some(({ weight }) => weight !== 1n)) {
+    throw new MsigError("INVALID_SET", `${unweighted.source} has no weight, though the set's validators do.`, {
+      hint: "Give it one, with --weight or in the list.",
+    });
+  }
+  return createSet([...validators, ...added], { suite, capacity: wanted ?? set.capacity });
+}
+
+/**
+ * Adds validators after the last slot of a folder's set. A string is the path of a list of them.
+ *
+ * @example
+ * const { after } = await addValidators("committee", [{ publicKey, weight: 3n, name: "Ada" }]);
+ */
+export async function addValidators(
+  dir: string,
+  validators: readonly ValidatorEntry[] | string,
+  options: AddOptions = {},
+): Promise<SetChange> {
+  const entries = typeof validators === "string" ? (await readKeyList(validators, options)).entries : validators;
+  return changeSet(dir, (set) => withAdded(set, entries, options.capacity));
+}
+
+/**
+ * Removes validators, each given by its slot, name or public key, from a folder's set. Those after them move up.
+ *
+ * @example
+ * const { after } = await removeValidators("committee", ["Ada", 3]);
+ */
+export async function removeValidators(dir: string, validators: readonly (number | string)[]): Promise<SetChange> {
+  let keys: string[] | undefined;
+  return changeSet(dir, (set) => {
+    // Slots can move between attempts, so they are looked up only once.
+    keys ??= validators.map((validator) => set.validators[findSlot(set, validator)]?.publicKey ?? "");
+    const slots = new Set(keys.map((key) => findSlot(set, key)));
+    const kept = set.validators.filter((_, slot) => !slots.has(slot));
+    if (kept.length === 0) {
+      throw new MsigError("INVALID_SET", "That would leave the set with no validator.", { hint: "Add another first." });
+    }
+    return createSet(kept, { suite: set.suite, capacity: set.capacity });
+  });
+}
