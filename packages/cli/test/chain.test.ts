@@ -35,7 +35,7 @@ const env = { MSIG_RPC_URL: anvil.rpcUrl, MSIG_PRIVATE_KEY: anvil.privateKey };
 await msigJson(dir, "keygen", "--validators", "4");
 await msigJson(dir, "setup");
 await msigJson(dir, ...prove);
-const deployed = await withEnv(dir, env, "deploy", "--threshold", "3", "--etherscan-api-key", "KEY", "--json");
+const deployed = await withEnv(dir, env, "deploy", "--threshold", "2/3", "--etherscan-api-key", "KEY", "--json");
 
 function copyOfCommittee() {
   const copy = folder();

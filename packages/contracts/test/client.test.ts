@@ -73,6 +73,8 @@ describe("deploy", () => {
   test.each([
     ["a threshold of 0", { threshold: 0n }, "from 1 to 4"],
     ["a threshold above the total weight", { threshold: 5n }, "from 1 to 4"],
+    ["a share above the total weight", { threshold: ">100%" }, "from 1 to 4"],
+    ["a share of a set that it does not know", { threshold: "2/3", root: "0x1234" }, "total weight is not known"],
     ["a root of 0", { root: "0" }, "not a field element"],
     ["a root outside the field", { root: toWord(bn254.fields.Fr.ORDER) }, "not a field element"],
     ["an owner with a bad checksum", { owner: `0xAb${"ab".repeat(19)}` }, "not an address"],

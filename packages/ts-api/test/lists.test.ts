@@ -87,6 +87,8 @@ describe("a table", () => {
     ["half a weight in the name", `publicKey,weight,name\n${A},1,500`, /line 2 has "1,500", which could be one/],
     ["half a weight in the notes", `publicKey,weight,notes\n${A},1,500,`, /line 2 has "1,500", which could be one/],
     ["half a weight after a space", `publicKey weight name\n${A} 1 500 Ada`, /line 2 has "1 500", which could be one/],
+    ["a name that spills into the weight", `publicKey name weight notes\n${A} Node 7 1`, /line 2 has several numbers/],
+    ["a comma before the weight", `publicKey,name,weight,notes\n${A},Node, 7,1,`, /line 2 has several numbers/],
     ["an .xlsx", "PK\x03\x04\x14\0", /is a spreadsheet \(\.xlsx.*CSV/],
   ])("with %s is refused", async (_, content, why) => {
     expect((await failure(() => read(content))).message).toMatch(why);

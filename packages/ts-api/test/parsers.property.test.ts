@@ -20,7 +20,7 @@ function unlessRefused(work) {
 
 describe("a list", () => {
   const NAMES = ["Ada", "Zoë Inc", "Вера", "", "a, b; c|d", 'the "best"', "Node 7", "Total"];
-  const AWKWARD_NAMES = [...NAMES, "#1", "// x", "500", "1", "000 000", '"', "weight", "a\nb", "'"];
+  const AWKWARD_NAMES = [...NAMES, "#1", "// x", "500", "1", "000 000", "Node, 7", "2;3|4", '"', "weight", "a\nb", "'"];
   const weight = fc.oneof(
     fc.bigInt(1n, 2n ** 96n - 1n),
     fc.bigInt(1n, 2_000_000n),

@@ -20,6 +20,7 @@ export interface Header extends Row {
 const SEPARATORS = [",", ";", "\t", "|", " "];
 /** How far down a header is looked for. */
 const HEADER_LINES = 200;
+const MAX_HEADER_LENGTH = 65_536;
 const COMMENT_MARK = /^\s*(#|\/\/)/;
 
 export function isComment(text: string): boolean {
@@ -45,16 +46,21 @@ export function linesOf(text: string, path: string): Line[] {
   return lines;
 }
 
-/** Cells are split at two spaces or more if that gives `width` of them, so that aligned cells may hold single spaces. */
-function splitAtSpaces(text: string, width?: number): string[] {
-  const aligned = text.trim().split(/ {2,}|\t/);
-  if (aligned.length === width) return aligned.map((cell) => cell.trim().replace(/^"(.*)"$/, "$1"));
+/** The cells between two spaces or more, which may hold single spaces, if there are `width` of them. */
+export function alignedCells(text: string, width?: number): string[] | undefined {
+  const cells = text.trim().split(/ {2,}|\t/);
+  return cells.length === width ? cells.map((cell) => cell.trim().replace(/^"(.*)"$/, "$1")) : undefined;
+}
+
+function splitAtSpaces(text: string): string[] {
   return [...text.matchAll(/"([^"]*)"|[^ \t]+/g)].map(([cell, quoted]) => quoted ?? cell);
 }
 
 /** A quoted cell may go on over several lines. */
 export function splitRows(lines: Line[], separator: string, path: string, width?: number): Row[] {
-  if (separator === " ") return lines.map((line) => ({ ...line, cells: splitAtSpaces(line.text, width) }));
+  if (separator === " ") {
+    return lines.map((line) => ({ ...line, cells: alignedCells(line.text, width) ?? splitAtSpaces(line.text) }));
+  }
   const rows: Row[] = [];
   let next = 0;
   const strayQuote = (): Error =>
@@ -85,7 +91,7 @@ export function splitRows(lines: Line[], separator: string, path: string, width?
 
 /** The ways to read `line` as a header, each with the number of columns that it names. */
 function headersIn(line: Line, separators: string[]): (Header & { score: number })[] {
-  if (!/pub|\bx\b/i.test(line.text) || holdsKey(line.text)) return [];
+  if (line.text.length > MAX_HEADER_LENGTH || !/pub|\bx\b/i.test(line.text) || holdsKey(line.text)) return [];
   // `# publicKey,weight` is a header, and so is `#,publicKey,weight`, whose first column is called `#`.
   const text = line.text.replace(/^\s*(#|\/\/) *(?=[\p{L}"])/u, "").replace(/(public) (key)/i, "$1$2");
   return separators.flatMap((separator) => {

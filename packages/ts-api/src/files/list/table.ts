@@ -2,7 +2,17 @@
 
 import { quote } from "../../errors.ts";
 import { bare, type Column, columnsOf, HINT, type ListRow, refuse, SPREADSHEET_ERROR, type Warn } from "./columns.ts";
-import { findHeader, type Header, holdsKey, isComment, type Line, linesOf, type Row, splitRows } from "./lines.ts";
+import {
+  alignedCells,
+  findHeader,
+  type Header,
+  holdsKey,
+  isComment,
+  type Line,
+  linesOf,
+  type Row,
+  splitRows,
+} from "./lines.ts";
 import { decimalMarkOf, readWeight, SPREADSHEET_DIGITS } from "./weights.ts";
 
 const TOTAL = /^((grand )?totals?( weight)?|sum|summe|gesamt|somme|suma|totale|totaal|итого|合计|合計) ?:?$/i;
@@ -77,22 +87,37 @@ function withoutComments(table: Table, header: Header, lines: Line[]): Line[] {
 function checkWeightIsWhole(table: Table, header: Header, columns: (Column | undefined)[], rows: Row[]): void {
   const { separator } = header;
   const at = columns.indexOf("weight");
-  if (at < 0 || !", ".includes(separator)) return;
-  // Spaces leave no trace of an empty cell, so the first half can also land in the column before.
-  for (const first of separator === " " ? [at, at - 1] : [at]) {
-    const other = first === at ? at + 1 : first;
-    if (other < 0 || other >= columns.length) continue;
-    const isNumeric = ({ cells }: Row): boolean => cells.length === columns.length && /^\W?\d/.test(cells[other] ?? "");
-    if (columns[other] !== "name" && header.cells[other] && rows.every(isNumeric)) continue;
-    for (const { cells, ...line } of rows) {
-      const joined = `${cells[first]}${separator}${cells[first + 1]}`;
-      const isNumber = /^'?[1-9]\d{0,2}[, ]\d{3}([.,]\d+)?$/.test(joined) || /^[1-9]\d?[, ]\d\d$/.test(joined);
-      const isIndianStart = /[, ]\d\d$/.test(joined);
-      if (!isNumber || !line.text.includes(joined) || (isIndianStart && !/^\d{2,3}\b/.test(cells[first + 2] ?? ""))) {
-        continue;
-      }
+  if (at < 0 || at === columns.length - 1 || !", ".includes(separator)) return;
+  const hasNumberNext = ({ cells }: Row): boolean => cells.length === columns.length && /^\d/.test(cells[at + 1] ?? "");
+  // Full rows, with numbers all down a column of their own, settle it.
+  if (separator === "," && !columns[at + 1] && header.cells[at + 1] && rows.every(hasNumberNext)) return;
+  for (const { cells, ...line } of rows) {
+    const [first, second, third = ""] = cells.slice(at);
+    const joined = `${first}${separator}${second}`;
+    const isIndian = /^[1-9]\d?[, ]\d\d$/.test(joined) && /^\d{2,3}\b/.test(third);
+    if ((isIndian || /^'?[1-9]\d{0,2}[, ]\d{3}([.,]\d+)?$/.test(joined)) && line.text.includes(joined)) {
       const hint = "Write the weight without separators, or put each of the two cells in quotes.";
       throw refuse(`${sourceOf(table, line)} has ${quote(joined)}, which could be one weight or two cells.`, hint);
+    }
+  }
+}
+
+/**
+ * Text before the weight can push another number into its place: `Node, 7` splits at a comma, and `Node 7` at a space.
+ * The first leaves a row too wide. Spaces leave no such trace, not even of an empty cell.
+ */
+function checkWeightIsInPlace(table: Table, header: Header, columns: (Column | undefined)[], rows: Row[]): void {
+  const at = columns.indexOf("weight");
+  if (at < 0 || columns.slice(0, at).every((column) => column && column !== "name")) return;
+  const isNumber = (cell: string): boolean => /^\d/.test(bare(cell)) && !holdsKey(cell);
+  for (const { cells, ...line } of rows) {
+    const isDoubtful =
+      header.separator === " "
+        ? cells.filter(isNumber).length > 1 && !alignedCells(line.text, columns.length)
+        : cells.length > columns.length && cells.slice(at + 1).some(isNumber);
+    if (isDoubtful) {
+      const hint = "Separate the cells with commas, and quote a cell that holds one.";
+      throw refuse(`${sourceOf(table, line)} has several numbers, and does not show which is the weight.`, hint);
     }
   }
 }
@@ -128,6 +153,7 @@ function underHeader(table: Table, header: Header, lines: Line[]): ListRow[] {
   const rows = splitRows(body, separator, table.path, headings.length).filter(({ cells }) => cells.some(bare));
   const columns = columnsOf(headings, sourceOf(table, header), (at) => rows.map(({ cells }) => cells[at] ?? ""));
   checkWeightIsWhole(table, header, columns, rows);
+  checkWeightIsInPlace(table, header, columns, rows);
 
   // Data frames are saved with their row numbers, under an empty first heading.
   const isIndexed = rows.every(({ cells }, at) => cells[0] === String(at));
