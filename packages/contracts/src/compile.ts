@@ -1,31 +1,50 @@
 import type { VerifyingKey } from "@msig/ts-api";
 import type { JsonFragment } from "ethers";
 import { ContractsError } from "./errors.ts";
-import { contractSources, SETTINGS } from "./sources.ts";
+import { CONTRACTS, type ContractName, contractSources, SETTINGS } from "./sources.ts";
 import { runTool, SOLC } from "./tools.ts";
 
 export interface Artifact {
   abi: JsonFragment[];
   /** The creation code, without constructor arguments. */
   bytecode: string;
+  /** The code on chain, with zeros for immutables. Only the account has any. */
+  deployedBytecode: string;
 }
 
-export interface Artifacts {
-  verifier: Artifact;
-  multiSchnorrVerifier: Artifact;
+const PLAIN = ["verifier", "multiSchnorrVerifier"] as const;
+
+export type Artifacts<Name extends ContractName = (typeof PLAIN)[number]> = Record<Name, Artifact>;
+
+interface SolcContract {
+  abi: JsonFragment[];
+  evm: Record<"bytecode" | "deployedBytecode", { object: string }>;
 }
 
 interface SolcOutput {
   errors?: { severity: string; formattedMessage: string }[];
-  contracts?: Record<string, Record<string, { abi: JsonFragment[]; evm: { bytecode: { object: string } } }>>;
+  contracts?: Record<string, Record<string, SolcContract>>;
 }
 
-/** Compiles both contracts for a key in one run of solc, which has a process of its own so as not to block this one. */
-export async function compileContracts(key: VerifyingKey, signal?: AbortSignal): Promise<Artifacts> {
+/**
+ * Compiles contracts for a key in one run of solc, which has a process of its own so as not to block this one. It is
+ * slow, so it reads only the contracts in `names`: by default the verifier and `MultiSchnorrVerifier`.
+ *
+ * @example
+ * const { verifier, quorumAccount } = await compileContracts(key, signal, ["verifier", "quorumAccount"]);
+ */
+export async function compileContracts<Name extends ContractName = (typeof PLAIN)[number]>(
+  key: VerifyingKey,
+  signal?: AbortSignal,
+  names: readonly Name[] = PLAIN as readonly ContractName[] as Name[],
+): Promise<Artifacts<Name>> {
+  const sources = Object.entries(contractSources(key, undefined, names)).map(([path, content]) => [path, { content }]);
+  const outputs = ["abi", "evm.bytecode.object", "evm.deployedBytecode.object"];
+  const selection = names.map((name) => [`src/${CONTRACTS[name]}.sol`, { [CONTRACTS[name]]: outputs }]);
   const input = JSON.stringify({
     language: "Solidity",
-    sources: Object.fromEntries(Object.entries(contractSources(key)).map(([path, content]) => [path, { content }])),
-    settings: { ...SETTINGS, outputSelection: { "*": { "*": ["abi", "evm.bytecode.object"] } } },
+    sources: Object.fromEntries(sources),
+    settings: { ...SETTINGS, outputSelection: Object.fromEntries(selection) },
   });
   const { ok, stdout, stderr } = await runTool(process.execPath, [SOLC, "--standard-json"], { input, signal });
   if (!ok) throw new ContractsError("TOOL_FAILED", `solc failed:\n${stderr.trim()}`);
@@ -37,7 +56,8 @@ export async function compileContracts(key: VerifyingKey, signal?: AbortSignal):
       const messages = errors.map((error) => error.formattedMessage).join("\n");
       throw new ContractsError("TOOL_FAILED", `solc did not compile ${name}:\n${messages}`);
     }
-    return { abi: contract.abi, bytecode: `0x${contract.evm.bytecode.object}` };
+    const { abi, evm } = contract;
+    return { abi, bytecode: `0x${evm.bytecode.object}`, deployedBytecode: `0x${evm.deployedBytecode.object}` };
   };
-  return { verifier: artifact("Verifier"), multiSchnorrVerifier: artifact("MultiSchnorrVerifier") };
+  return Object.fromEntries(names.map((name) => [name, artifact(CONTRACTS[name])])) as Artifacts<Name>;
 }

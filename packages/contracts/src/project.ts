@@ -2,10 +2,27 @@
 
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { type QuorumProof, readProof, readSet, readVerifyingKey, type VerifyingKey, verifyProof } from "@msig/ts-api";
-import { exists, fileError, folderFile, toJson, totalWeight, writeText } from "@msig/ts-api/internal";
+import {
+  type KeyOrigin,
+  type QuorumProof,
+  readProof,
+  readSet,
+  readVerifyingKey,
+  type VerifyingKey,
+  verifyProof,
+} from "@msig/ts-api";
+import {
+  exists,
+  fileError,
+  folderFile,
+  keyOrigin,
+  readKeyRecord,
+  toJson,
+  totalWeight,
+  writeText,
+} from "@msig/ts-api/internal";
 import { ContractsError } from "./errors.ts";
-import { contractSources, type Files, SETTINGS, templates } from "./sources.ts";
+import { contractSources, type Files, projectSources, SETTINGS } from "./sources.ts";
 import { SOLC, SOLC_VERSION } from "./tools.ts";
 
 const FOUNDRY_TOML = `[profile.default]
@@ -16,7 +33,7 @@ optimizer_runs = ${SETTINGS.optimizer.runs}
 bytecode_hash = "${SETTINGS.metadata.bytecodeHash}"
 auto_detect_remappings = false
 remappings = ${JSON.stringify(SETTINGS.remappings).replaceAll(",", ", ")}
-fs_permissions = [{ access = "read", path = "committee.json" }, { access = "read", path = "test/proof.json" }]
+fs_permissions = [{ access = "read", path = "./" }]
 `;
 
 const DOT_ENV = `# Forge uses the solc that came with msig on this machine. Without these two lines it downloads its own.
@@ -24,42 +41,33 @@ FOUNDRY_SOLC=${JSON.stringify(SOLC)}
 FOUNDRY_OFFLINE=true
 `;
 
-const UNCHANGING = [
-  "README.md",
-  "lib/cheats/Vm.sol",
-  "lib/openzeppelin-contracts/LICENSE",
-  "script/Deploy.s.sol",
-  "test/Owner.t.sol",
-  "test/Verifier.t.sol",
-  "test/Verify.t.sol",
-  "test/WithProof.sol",
-];
-
 export interface Project {
   /** Relative to the project. */
   files: string[];
   /** Without a proof, the tests that need one are skipped. */
   hasProof: boolean;
+  keyOrigin: KeyOrigin;
 }
 
 /** The least that forge needs to build the contracts. */
-export function buildFiles(key: VerifyingKey): Files {
-  return { "foundry.toml": FOUNDRY_TOML, ...contractSources(key) };
+export function buildFiles(key: VerifyingKey, origin: KeyOrigin): Files {
+  return { "foundry.toml": FOUNDRY_TOML, ...contractSources(key, origin) };
 }
 
 /** Writes the project for a committee's folder into `out`. Unless forced, it writes nothing if a file would change. */
 export async function writeProject(dir: string, out: string, options: { force?: boolean } = {}): Promise<Project> {
   const verifyingKey = await readVerifyingKey(dir);
-  const build = buildFiles(verifyingKey);
+  const origin = keyOrigin(await readKeyRecord(dir), verifyingKey);
+  const sources = projectSources(verifyingKey, origin);
   const set = await readSet(dir);
   const { suite, capacity, root } = set;
   const proof = await checkedProof(dir, verifyingKey);
   const versioned = (value: object): string => `${toJson({ version: 1, ...value }, 2)}\n`;
   const files: Files = {
-    ...build,
-    ...templates(UNCHANGING),
+    ...sources,
+    "foundry.toml": FOUNDRY_TOML,
     ".gitignore": "/.env\n/broadcast/*/31337/\n/cache/\n/out/\n",
-    "committee.json": versioned({ suite, capacity, root, totalWeight: totalWeight(set) }),
+    "committee.json": versioned({ suite, capacity, root, totalWeight: totalWeight(set), keyOrigin: origin }),
     ...(proof && { "test/proof.json": versioned(proof) }),
   };
   // People keep secrets in .env, so not even `force` replaces it.
@@ -67,7 +75,7 @@ export async function writeProject(dir: string, out: string, options: { force?: 
 
   if (!options.force) await refuseToChange(out, files);
   await writeFiles(out, files);
-  return { files: Object.keys(files).sort(), hasProof: proof !== undefined };
+  return { files: Object.keys(files).sort(), hasProof: proof !== undefined, keyOrigin: origin };
 }
 
 export async function writeFiles(out: string, files: Files): Promise<void> {

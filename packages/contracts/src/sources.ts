@@ -1,9 +1,10 @@
 // The Solidity of the contracts and the settings that it is compiled with, for solc and Foundry alike.
 
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
+import { posix, relative } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { VerifyingKey } from "@msig/ts-api";
-import { toWord } from "@msig/ts-api/internal";
+import type { KeyOrigin, VerifyingKey } from "@msig/ts-api";
+import { hashVerifyingKey, toWord } from "@msig/ts-api/internal";
 import { keyConstants } from "./verifying-key.ts";
 
 /** File contents by their path in a Foundry project. */
@@ -11,38 +12,86 @@ export type Files = Record<string, string>;
 
 export const TEMPLATE_DIR: string = fileURLToPath(new URL("../foundry/", import.meta.url));
 
+const OPENZEPPELIN = { imported: "@openzeppelin/contracts/", copied: "lib/openzeppelin-contracts/" };
+
+/** The contracts that msig deploys. Each is in `src/`, in a file of its name. */
+export const CONTRACTS = {
+  verifier: "Verifier",
+  multiSchnorrVerifier: "MultiSchnorrVerifier",
+  quorumAccount: "QuorumAccount",
+} as const;
+
+export type ContractName = keyof typeof CONTRACTS;
+
 /** With no metadata hash, `msig deploy` and `forge build` make the same bytecode wherever they run. */
 export const SETTINGS = {
   evmVersion: "cancun",
   optimizer: { enabled: true, runs: 1_000_000 },
   metadata: { bytecodeHash: "none" },
-  remappings: ["@openzeppelin/contracts/=lib/openzeppelin-contracts/", "cheats/=lib/cheats/"],
+  remappings: [`${OPENZEPPELIN.imported}=${OPENZEPPELIN.copied}`, "cheats/=lib/cheats/"],
 } as const;
 
-/** The source of a `Verifier` for this key. A malformed or degenerate key is refused. */
-export function generateVerifier(key: VerifyingKey): string {
+const ORIGIN_NOTICES: Record<KeyOrigin, string> = {
+  development: "DEVELOPMENT KEY: one machine made it, and whoever ran that setup could forge proofs.",
+  unverified: "UNVERIFIED KEY: it was not checked against a ceremony's .ptau, so whoever made it might forge proofs.",
+  ceremony: "The key is the result of a ceremony, which snarkjs verified against the circuit and a .ptau.",
+};
+
+/** The source of a `Verifier` for this key, with its origin in the header. A malformed or degenerate key is refused. */
+export function generateVerifier(key: VerifyingKey, origin: KeyOrigin = "unverified"): string {
   const declare = ([name, value]: [string, bigint]): string =>
     `    uint256 private constant ${name} = ${toWord(value)};`;
   const points = keyConstants(key).map((point) => Object.entries(point).map(declare).join("\n"));
-  return readTemplate("src/Verifier.sol.in").replace("    // {{verifying key}}", points.join("\n\n"));
+  const hash = `    bytes32 private constant VERIFYING_KEY_HASH = ${hashVerifyingKey(key)};`;
+  return readTemplate("src/Verifier.sol.in")
+    .replace("{{origin}}", ORIGIN_NOTICES[origin])
+    .replace("    // {{verifying key}}", [hash, ...points].join("\n\n"));
 }
 
-/** Every file that the deployed contracts are made of. */
-export function contractSources(key: VerifyingKey): Files {
-  const openZeppelin = (path: string): [string, string] => [
-    `lib/openzeppelin-contracts/${path}`,
-    readFileSync(fileURLToPath(import.meta.resolve(`@openzeppelin/contracts/${path}`)), "utf8"),
-  ];
-  return {
-    "src/Verifier.sol": generateVerifier(key),
-    ...templates(["src/IVerifier.sol", "src/MultiSchnorrVerifier.sol"]),
-    ...Object.fromEntries(["access/Ownable.sol", "utils/Context.sol"].map(openZeppelin)),
+/** Every file that these contracts are made of. The origin is only a comment, and changes no bytecode. */
+export function contractSources(
+  key: VerifyingKey,
+  origin?: KeyOrigin,
+  names = Object.keys(CONTRACTS) as readonly ContractName[],
+): Files {
+  const paths = names.map((name) => `src/${CONTRACTS[name]}.sol`);
+  return withImports(paths, { "src/Verifier.sol": generateVerifier(key, origin) });
+}
+
+/** Every file of `foundry/`, with the verifier generated, and what they import of OpenZeppelin. */
+export function projectSources(key: VerifyingKey, origin: KeyOrigin): Files {
+  const paths = readdirSync(TEMPLATE_DIR, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile() && !entry.name.startsWith("."))
+    .map((entry) => relative(TEMPLATE_DIR, posix.join(entry.parentPath, entry.name)).replace(/\.in$/, ""));
+  return withImports(paths, { "src/Verifier.sol": generateVerifier(key, origin) });
+}
+
+/** The files at these paths of a project, and all that they import. Those in `given` are not read from disk. */
+export function withImports(paths: string[], given: Files): Files {
+  const files: Files = {};
+  const add = (path: string): void => {
+    if (path in files) return;
+    const content = given[path] ?? readSource(path);
+    files[path] = content;
+    if (path.endsWith(".sol")) importsOf(path, content).forEach(add);
   };
+  paths.forEach(add);
+  return files;
 }
 
-/** Files that every project holds unchanged. */
-export function templates(paths: string[]): Files {
-  return Object.fromEntries(paths.map((path) => [path, readTemplate(path)]));
+/** The project's paths of what a Solidity file imports. */
+function importsOf(path: string, source: string): string[] {
+  const remappings = SETTINGS.remappings.map((remapping) => remapping.split("=") as [string, string]);
+  return [...source.matchAll(/^import\s[^;"]*"([^"]+)"/gm)].map(([, target = ""]) => {
+    const remapping = remappings.find(([prefix]) => target.startsWith(prefix));
+    return remapping ? target.replace(...remapping) : posix.join(posix.dirname(path), target);
+  });
+}
+
+function readSource(path: string): string {
+  if (!path.startsWith(OPENZEPPELIN.copied) || !path.endsWith(".sol")) return readTemplate(path);
+  const module = path.replace(OPENZEPPELIN.copied, OPENZEPPELIN.imported);
+  return readFileSync(fileURLToPath(import.meta.resolve(module)), "utf8");
 }
 
 function readTemplate(path: string): string {
