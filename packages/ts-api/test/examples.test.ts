@@ -1,0 +1,51 @@
+// The examples run under every runtime, print what their comments say, and are all the code that the docs show.
+
+import { expect, test } from "bun:test";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+
+const ROOT = join(import.meta.dir, "../../..");
+const read = (path) => readFileSync(join(ROOT, path), "utf8");
+const examples = readdirSync(join(ROOT, "examples")).map((name) => `examples/${name}`);
+
+const RUNTIMES = {
+  Bun: [process.execPath],
+  Node: ["node"],
+  Deno: [join(ROOT, "node_modules/.bin/deno"), "run", "--no-lock", "-RWES", "--allow-ffi"],
+};
+
+async function runIn(command) {
+  const cwd = mkdtempSync(join(tmpdir(), "msig-example-"));
+  const env = { ...process.env, NO_COLOR: "1", DENO_NO_UPDATE_CHECK: "1" };
+  const child = Bun.spawn(command, { cwd, env, stderr: "pipe" });
+  const [stdout, stderr, code] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
+  rmSync(cwd, { recursive: true });
+  return { stdout, stderr, code };
+}
+
+for (const [runtime, command] of Object.entries(RUNTIMES)) {
+  test.each(examples)(
+    `%s runs under ${runtime}`,
+    async (example) => {
+      const printed = [...read(example).matchAll(/console\.log\(.*; \/\/ (.*)/g)].map((match) => `${match[1]}\n`);
+      expect(printed).not.toBeEmpty();
+      expect(await runIn([...command, join(ROOT, example)])).toEqual({ stdout: printed.join(""), stderr: "", code: 0 });
+    },
+    60_000,
+  );
+
+  test(`under ${runtime}, a script that fails with a prover loaded and proofs running exits by itself`, async () => {
+    const { stdout, stderr, code } = await runIn([...command, join(import.meta.dir, "careless.js")]);
+    expect({ stdout, code }).toEqual({ stdout: "proved\n", code: 1 });
+    expect(stderr).toContain("no valid signature");
+  }, 60_000);
+}
+
+test("each script in the docs is an example, and each example is in the docs", () => {
+  const pages = ["README.md", ...new Bun.Glob("docs/*.md").scanSync(ROOT)];
+  const shown = pages.flatMap((page) =>
+    [...read(page).matchAll(/^```(?:js|ts)\n(.*?)^```/gms)].map(([, code]) => code),
+  );
+  expect([...new Set(shown)].sort()).toEqual(examples.map(read).sort());
+});
