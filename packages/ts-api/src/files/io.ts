@@ -1,8 +1,8 @@
 // The one place where files are read and written.
 
 import { rmSync } from "node:fs";
-import { access, link, mkdir, open, rename, rm, writeFile } from "node:fs/promises";
-import { dirname } from "node:path";
+import { access, constants, copyFile, link, mkdir, open, readdir, rename, rm, writeFile } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
 import { MsigError } from "../errors.ts";
 import { LIMITS, overLimit } from "../limits.ts";
 import { decodeText } from "./text.ts";
@@ -80,6 +80,32 @@ function removeStaged(): void {
   for (const path of staged) rmSync(path, { force: true });
 }
 
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "EPERM";
+  }
+}
+
+/** Removes the temporary files for `path` of processes that were killed outright. A proving key's is large. */
+async function removeAbandoned(path: string): Promise<void> {
+  for (const name of await readdir(dirname(path))) {
+    const [, target, pid] = /^(.*)\.msig-(\d+)-\w+\.tmp$/s.exec(name) ?? [];
+    if (target === basename(path) && !isRunning(Number(pid))) await rm(join(dirname(path), name), { force: true });
+  }
+}
+
+/** Unlike a rename, it fails when the name is taken. */
+async function nameOnce(temporary: string, path: string): Promise<void> {
+  await link(temporary, path).catch(async (error: NodeJS.ErrnoException) => {
+    // FAT, as on a USB stick, has no links.
+    if (error.code !== "EPERM" && error.code !== "ENOTSUP") throw error;
+    await copyFile(temporary, path, constants.COPYFILE_EXCL);
+    await flush(path);
+  });
+}
+
 async function flush(path: string): Promise<void> {
   const file = await open(path, "r+");
   await file.sync().finally(() => file.close());
@@ -98,15 +124,15 @@ export async function writeAtomically<Result>(
   write: (temporary: string) => Promise<Result>,
   { secret = false, durable = secret }: WriteOptions = {},
 ): Promise<Result> {
-  const temporary = `${path}.${Math.random().toString(36).slice(2)}.tmp`;
+  const temporary = `${path}.msig-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
   if (staged.size === 0) process.on("exit", removeStaged);
   staged.add(temporary);
   try {
     await mkdir(dirname(path), { recursive: true });
+    await removeAbandoned(path).catch(() => undefined);
     const result = await write(temporary);
     if (durable) await flush(temporary);
-    // Unlike a rename, a link fails when the name is taken.
-    await (secret ? link : rename)(temporary, path);
+    await (secret ? nameOnce : rename)(temporary, path);
     return result;
   } catch (cause) {
     throw secret && (await exists(path)) ? secretExists(path) : fileError(cause, "write", path);
