@@ -39,6 +39,11 @@ describe("a table", () => {
     ["row numbers", `#,publicKey,weight,name\n1,${A},1500,Zoë Inc\n2,${B},2,Bob`],
     ["a data frame's index", `,publicKey,weight,name\n0,${A},1500,Zoë Inc\n1,${B},2,Bob`],
     ["two files joined", `publicKey,weight,name\n${A},1500,Zoë Inc\n\ufeffpublicKey,weight,name\n${B},2,Bob`],
+    ["a no-break space in the header", csv.replace(",", "\u00a0").replaceAll(",", " ")],
+    [
+      "JSON lines under a comment",
+      `// ours\n{"publicKey":"${A}","weight":1500,"name":"Zoë Inc"},\n{"publicKey":"${B}","weight":2,"name":"Bob"}`,
+    ],
     ["JSON lines", set.validators.map((each) => JSON.stringify({ ...each, weight: Number(each.weight) })).join("\n")],
     [
       "JSON with comments and trailing commas",

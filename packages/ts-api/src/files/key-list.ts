@@ -6,7 +6,7 @@ import type { ValidatorSet } from "../set/set.ts";
 import { SUITES } from "../suite.ts";
 import { readBytes } from "./io.ts";
 import { Json } from "./json.ts";
-import { tokensOf } from "./json-text.ts";
+import { strictJson, tokensOf } from "./json-text.ts";
 import { parseKeysFile } from "./keys.ts";
 import { columnOf, columnsOf, entriesOf, HINT, type ListRow, refuse, type Warn } from "./list/columns.ts";
 import { linesOf } from "./list/lines.ts";
@@ -44,11 +44,12 @@ function jsonRow(item: Json): ListRow {
 
 function jsonList(text: string, path: string, warn: Warn): KeyList {
   const entries = (items: Json[]): ValidatorEntry[] => entriesOf(withinLimit(items, path).map(jsonRow), warn);
-  if (/^\s*\{.*\},?\s*\n\s*\{/.test(text.slice(0, 2000))) {
-    const lines = withinLimit(linesOf(text, path), path);
+  const strict = strictJson(text, path);
+  if (/^\{.*\},? *\n\s*\{/.test(strict.trimStart().slice(0, 2000))) {
+    const lines = withinLimit(linesOf(strict, path), path);
     return { entries: entries(lines.map((line) => Json.parse(line.text, `${path} line ${line.number}`, HINT))) };
   }
-  const json = Json.parse(text, path, HINT);
+  const json = Json.parse(strict, path, HINT);
   if (json.isList) return { entries: entries(json.list()) };
   if (json.get("keys").optional) {
     withinLimit(json.get("keys").list(), path);

@@ -93,7 +93,10 @@ export function splitRows(lines: Line[], separator: string, path: string, width?
 function headersIn(line: Line, separators: string[]): (Header & { score: number })[] {
   if (line.text.length > MAX_HEADER_LENGTH || !/pub|\bx\b/i.test(line.text) || holdsKey(line.text)) return [];
   // `# publicKey,weight` is a header, and so is `#,publicKey,weight`, whose first column is called `#`.
-  const text = line.text.replace(/^\s*(#|\/\/) *(?=[\p{L}"])/u, "").replace(/(public) (key)/i, "$1$2");
+  const text = line.text
+    .replace(/\p{Zs}/gu, " ")
+    .replace(/^\s*(#|\/\/) *(?=[\p{L}"])/u, "")
+    .replace(/(public) (key)/i, "$1$2");
   return separators.flatMap((separator) => {
     let cells: string[];
     try {
