@@ -16,11 +16,15 @@ describe("the ABI", () => {
     expect(lines(artifacts.multiSchnorrVerifier)).toEqual(prototype.trim().split("\n"));
   });
 
-  test("of Verifier is a view that returns nothing, and two errors", () => {
+  test("of Verifier is gnark's, with one more error and the key's hash", () => {
     expect(lines(artifacts.verifier)).toEqual([
+      "error InsufficientGas()",
       "error ProofInvalid()",
       "error PublicInputNotInField()",
+      "function compressProof(uint256[8] proof) view returns (uint256[4] compressed)",
+      "function verifyCompressedProof(uint256[4] compressedProof, uint256[3] input) view",
       "function verifyProof(uint256[8] proof, uint256[3] input) view",
+      "function verifyingKeyHash() pure returns (bytes32)",
     ]);
   });
 });

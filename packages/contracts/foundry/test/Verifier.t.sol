@@ -78,9 +78,19 @@ contract VerifierTest is WithProof {
         _expect(IVerifier.ProofInvalid.selector);
     }
 
-    /// @dev A precompile that refuses a point uses up all the gas that it was given, so each call has a limit.
+    /// forge-config: default.fuzz.runs = 64
+    function testFuzz_RejectsAnyOtherValueOfEachWord(uint256 value) external {
+        for (uint256 i; i < 8; ++i) {
+            uint256 word = proof[i];
+            if (value % P == word) continue;
+            proof[i] = value % P;
+            _expect(IVerifier.ProofInvalid.selector);
+            proof[i] = word;
+        }
+    }
+
     function _expect(bytes4 selector) private {
         vm.expectRevert(selector);
-        verifier.verifyProof{gas: 1_000_000}(proof, input);
+        verifier.verifyProof(proof, input);
     }
 }
