@@ -23,7 +23,10 @@ const COMMANDS: Record<string, Registration> = {
   groth16: { summary: "prove any circom circuit", load: () => import("./commands/groth16.ts") },
   contracts: { summary: "write a Foundry project with the verifier", load: () => import("./commands/contracts.ts") },
   deploy: { summary: "deploy the contracts", load: () => import("./commands/deploy.ts") },
+  tx: { summary: "write a proposal for an account", load: () => import("./commands/tx/index.ts") },
   submit: { summary: "send a proof to the contract", load: () => import("./commands/submit.ts") },
+  status: { summary: "compare the folder with the chain", load: () => import("./commands/status.ts") },
+  serve: { summary: "collect signatures and prove, with a dashboard", load: () => import("./commands/serve.ts") },
   devices: { summary: "list what can prove here, and check GPUs", load: () => import("./commands/devices.ts") },
   bench: { summary: "time proofs on this machine", load: () => import("./commands/bench.ts") },
 };

@@ -1,6 +1,15 @@
 // Options that several commands take.
 
-import { checkThreshold, LIMITS, messageBytes, readBytes, SUITES, textMessage } from "@msig/ts-api/internal";
+import {
+  checkThreshold,
+  LIMITS,
+  messageBytes,
+  proposalMessage,
+  readBytes,
+  readTypedData,
+  SUITES,
+  textMessage,
+} from "@msig/ts-api/internal";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { UsageError } from "./failure.ts";
 
@@ -53,10 +62,23 @@ export function thresholdOption(purpose: string): Option {
   });
 }
 
+function byteCount(text: string): number {
+  const [, amount, unit] = /^(\d+(?:\.\d+)?)\s*([KMG])(?:i?B)?$/i.exec(text) ?? [];
+  if (text === "0") return 0;
+  if (!unit) throw new InvalidArgumentError("Give a size with its unit, such as 512M or 2G, or 0 for no tables.");
+  return Math.floor(Number(amount) * 1024 ** ("KMG".indexOf(unit.toUpperCase()) + 1));
+}
+
+/** `--memory`, which is the library's `tableBytes`. */
+export function addMemoryOption(command: Command): void {
+  command.option("--memory <size>", "the most that precomputed tables may take, such as 512M or 2G", byteCount);
+}
+
 export interface MessageOptions {
   msg?: string;
   text?: string;
   msgFile?: string;
+  proposal?: string;
 }
 
 export function addMessageOptions(command: Command): void {
@@ -68,7 +90,17 @@ export function addMessageOptions(command: Command): void {
     .option("--msg-file <file>", "a file whose bytes are the message");
 }
 
-export async function optionalMessage({ msg, text, msgFile }: MessageOptions): Promise<Uint8Array | undefined> {
+export function addProposalOption(command: Command, help = "a file from `msig tx`, in place of a message"): void {
+  command.addOption(new Option("--proposal <file>", help).conflicts(["msg", "text", "msgFile"]));
+}
+
+export async function optionalMessage({
+  msg,
+  text,
+  msgFile,
+  proposal,
+}: MessageOptions): Promise<Uint8Array | undefined> {
+  if (proposal !== undefined) return proposalMessage(await readTypedData(proposal));
   if (msg !== undefined) return messageBytes(msg);
   if (text !== undefined) return textMessage(text);
   return msgFile === undefined ? undefined : readBytes(msgFile, undefined, LIMITS.messageBytes);

@@ -1,11 +1,11 @@
 // The message and signatures that `prove` and `export witness` take, and the report of those left out.
 
-import type { Attendance, QuorumRequest, Rejection, SignatureFiles } from "@msig/ts-api";
-import { BelowThresholdError, NoSignersError, readSignatures } from "@msig/ts-api/internal";
+import type { Attendance, Proposal, QuorumRequest, Rejection, SignatureFiles } from "@msig/ts-api";
+import { BelowThresholdError, NoSignersError, proposalMessage, readSignatures } from "@msig/ts-api/internal";
 import { type Command, Option } from "commander";
 import type { Context } from "./action.ts";
 import { UsageError } from "./failure.ts";
-import { addMessageOptions, type MessageOptions, requiredMessage } from "./options.ts";
+import { addMessageOptions, addProposalOption, type MessageOptions, requiredMessage } from "./options.ts";
 
 export interface QuorumOptions extends MessageOptions {
   signatures?: string[];
@@ -14,6 +14,7 @@ export interface QuorumOptions extends MessageOptions {
 
 export function addQuorumOptions(command: Command): void {
   addMessageOptions(command);
+  addProposalOption(command);
   command
     .option("--signatures <paths...>", "files of signatures, one JSON object a line, or folders of them")
     .addOption(
@@ -40,12 +41,16 @@ function describe({ source, slot, name, publicKey, reason }: Rejection): string 
   return `left out ${source}${who ? ` (${who})` : ""}: ${reason}`;
 }
 
-/** Hands the command line's quorum to `use`, and names each signature that is left out, also when too few are left. */
+/**
+ * Hands the command line's quorum to `use`, and names each signature that is left out, also when too few are left.
+ * `proposal` is that of --proposal, for a caller that has read it already.
+ */
 export async function withQuorum<Result extends Attendance>(
   context: Context<QuorumOptions>,
   use: (request: QuorumRequest) => Promise<Result>,
+  proposal?: Proposal,
 ): Promise<Result> {
-  const message = await requiredMessage(context.options);
+  const message = proposal ? proposalMessage(proposal) : await requiredMessage(context.options);
   const { signatures, unreadable } = await gather(context, message);
   const report = (rejected: Rejection[]): void => {
     for (const rejection of rejected) context.note(describe(rejection));

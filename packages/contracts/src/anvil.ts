@@ -10,6 +10,13 @@ export interface Anvil extends AsyncDisposable {
   privateKey: string;
 }
 
+export interface AnvilOptions {
+  /** 31337 by default. */
+  chainId?: bigint;
+  /** By default anvil's latest. */
+  hardfork?: string;
+}
+
 const START_TIMEOUT_MS = 60_000;
 
 /**
@@ -19,8 +26,10 @@ const START_TIMEOUT_MS = 60_000;
 const WATCHED = 'exec 3<&0; (read -r _ <&3; kill -s KILL -- "-$$") >/dev/null 2>&1 & exec "$@"';
 
 /** Starts a local chain on a free loopback port. Disposing of the result stops it. */
-export async function startAnvil(): Promise<Anvil> {
+export async function startAnvil({ chainId, hardfork }: AnvilOptions = {}): Promise<Anvil> {
   const args = ["--host", "127.0.0.1", "--port", "0", "--accounts", "1", "--mnemonic-random", "--color", "never"];
+  if (chainId !== undefined) args.push("--chain-id", `${chainId}`);
+  if (hardfork !== undefined) args.push("--hardfork", hardfork);
   const child = spawn("/bin/sh", ["-c", WATCHED, "anvil", foundryBinary("anvil"), ...args], {
     detached: true,
     env: toolEnvironment(),

@@ -17,11 +17,14 @@ const POLL_MS = 250;
 const SLOWEST_POLL_MS = 4000;
 const RECEIPT_TIMEOUT_MS = 600_000;
 
-export interface ChainOptions {
+export interface ReaderOptions {
   rpcUrl: string;
+  signal?: AbortSignal;
+}
+
+export interface ChainOptions extends ReaderOptions {
   /** 64 hex digits, with or without `0x`. */
   privateKey: string;
-  signal?: AbortSignal;
 }
 
 /** A transaction that passed its simulation, with every field filled in. */
@@ -29,6 +32,14 @@ export interface Simulated {
   transaction: TransactionRequest;
   /** The most that it can cost, in wei. */
   maxCost: bigint;
+}
+
+/** Plain data, to be stored before it is sent. */
+export interface SignedTransaction {
+  hash: string;
+  raw: string;
+  /** The wallet's. */
+  nonce: number;
 }
 
 /** A simulation reverted. `data` is the contract's error, for the caller to explain. */
@@ -44,8 +55,53 @@ export class RevertError extends ContractsError {
   }
 }
 
-export class Chain implements Disposable {
+interface Connection {
+  rpc: Rpc;
+  provider: JsonRpcProvider;
+  id: bigint;
+  signal?: AbortSignal;
+}
+
+async function open({ rpcUrl, signal }: ReaderOptions): Promise<Connection> {
+  const rpc = new Rpc(rpcUrl, signal);
+  const provider = await rpc.connect();
+  return { rpc, provider, id: (await provider.getNetwork()).chainId, signal };
+}
+
+/** A chain without a wallet. */
+export class ChainReader implements Disposable {
   readonly id: bigint;
+  readonly #connection: Connection;
+
+  protected constructor(connection: Connection) {
+    this.id = connection.id;
+    this.#connection = connection;
+  }
+
+  static async connect(options: ReaderOptions): Promise<ChainReader> {
+    return new ChainReader(await open(options));
+  }
+
+  /** Runs requests that change nothing. A revert becomes a `RevertError`. */
+  read<Result>(request: (provider: JsonRpcProvider) => Promise<Result>): Promise<Result> {
+    const { rpc, provider } = this.#connection;
+    return rpc.ask(() =>
+      request(provider).catch((error) => {
+        // ethers calls every failed eth_call a revert, also one that the node refused to run. geth omits empty data.
+        if (isError(error, "CALL_EXCEPTION") && (error.data || /revert/i.test(error.info?.error?.message))) {
+          throw new RevertError(error.data ?? "0x");
+        }
+        throw error;
+      }),
+    );
+  }
+
+  [Symbol.dispose](): void {
+    this.#connection.provider.destroy();
+  }
+}
+
+export class Chain extends ChainReader {
   /** The wallet's address. */
   readonly sender: string;
   readonly #rpc: Rpc;
@@ -53,47 +109,38 @@ export class Chain implements Disposable {
   readonly #wallet: Wallet;
   readonly #signal: AbortSignal | undefined;
 
-  private constructor(rpc: Rpc, provider: JsonRpcProvider, id: bigint, wallet: Wallet, signal?: AbortSignal) {
-    this.id = id;
+  private constructor(connection: Connection, wallet: Wallet) {
+    super(connection);
     this.sender = wallet.address;
-    this.#rpc = rpc;
-    this.#provider = provider;
-    this.#wallet = wallet.connect(provider);
-    this.#signal = signal;
+    this.#rpc = connection.rpc;
+    this.#provider = connection.provider;
+    this.#wallet = wallet.connect(connection.provider);
+    this.#signal = connection.signal;
   }
 
-  static async connect({ rpcUrl, privateKey, signal }: ChainOptions): Promise<Chain> {
-    const wallet = openWallet(privateKey);
-    const rpc = new Rpc(rpcUrl, signal);
-    const provider = await rpc.connect();
-    return new Chain(rpc, provider, (await provider.getNetwork()).chainId, wallet, signal);
+  static override async connect(options: ChainOptions): Promise<Chain> {
+    const wallet = openWallet(options.privateKey);
+    return new Chain(await open(options), wallet);
   }
 
-  /** Runs requests that change nothing. A revert becomes a `RevertError`. */
-  read<Result>(request: (provider: JsonRpcProvider) => Promise<Result>): Promise<Result> {
-    return this.#rpc.ask(() =>
-      request(this.#provider).catch((error) => {
-        // ethers calls every failed eth_call a revert, also one that the node refused to run.
-        if (isError(error, "CALL_EXCEPTION") && error.data) throw new RevertError(error.data);
-        throw error;
-      }),
-    );
-  }
-
-  /** Runs the transaction without sending it, and fills in its nonce, gas limit and fees. */
-  simulate(request: TransactionRequest): Promise<Simulated> {
+  /** Runs the transaction without sending it, and fills in its nonce, its fees and, unless it is given, its gas limit. */
+  simulate(request: TransactionRequest, limit?: bigint): Promise<Simulated> {
     return this.read(async () => {
       // Some nodes leave the revert's data out of a failed estimate, and none out of a call.
       await this.#wallet.call(request);
       const estimate = await this.#wallet.estimateGas(request);
-      const gasLimit = estimate + estimate / 10n;
+      const gasLimit = limit ?? estimate + estimate / 10n;
+      if (gasLimit < estimate) {
+        const summary = `The transaction would succeed with ${estimate} gas, but its limit is ${gasLimit}. Nothing was sent.`;
+        throw new ContractsError("OUT_OF_GAS", summary, { hint: "Raise --gas-limit, or leave it out." });
+      }
       const transaction = await this.#wallet.populateTransaction({ ...request, gasLimit });
-      return { transaction, maxCost: gasLimit * BigInt(transaction.maxFeePerGas ?? transaction.gasPrice ?? 0) };
+      return { transaction, maxCost: maxCost(transaction, gasLimit) };
     });
   }
 
   /** Refuses unless the wallet can pay for all of these, so that a sequence does not stop half-way. */
-  async requireFunds(...planned: Simulated[]): Promise<void> {
+  async requireFunds(...planned: Pick<Simulated, "maxCost">[]): Promise<void> {
     const needed = planned.reduce((sum, { maxCost }) => sum + maxCost, 0n);
     const balance = await this.read((provider) => provider.getBalance(this.sender));
     if (balance >= needed) return;
@@ -101,20 +148,36 @@ export class Chain implements Disposable {
     throw new ContractsError("INSUFFICIENT_FUNDS", summary, { hint: "Fund it, or use another wallet." });
   }
 
-  /** Sends the transaction, and waits until it has succeeded in a block. */
-  async send({ transaction }: Simulated): Promise<TransactionReceipt> {
-    const signed = await this.#wallet.signTransaction(transaction);
-    const hash = keccak256(signed);
+  /** Signs, and sends nothing. */
+  async sign({ transaction }: Simulated): Promise<SignedTransaction> {
+    const raw = await this.#wallet.signTransaction(transaction);
+    return { hash: keccak256(raw), raw, nonce: Number(transaction.nonce) };
+  }
+
+  /** Hands the transaction to the node. Doing so again, as after a crash, is harmless. */
+  async broadcast({ hash, raw }: SignedTransaction): Promise<void> {
     throwIfAborted(this.#signal);
-    await this.#provider.send("eth_sendRawTransaction", [signed]).catch((error) => {
+    await this.#provider.send("eth_sendRawTransaction", [raw]).catch(async (error) => {
+      if (await this.#provider.send("eth_getTransactionByHash", [hash]).catch(() => null)) return;
       // A node that fails to answer may still have passed the transaction on.
       throw unconfirmed(hash, this.#rpc.explain(error).summary, this.#signal);
     });
+  }
+
+  /** Waits until the transaction has succeeded in a block. */
+  async confirm(hash: string): Promise<TransactionReceipt> {
     const receipt = await this.#receipt(hash);
     if (receipt.status === 1) return receipt;
     throw new ContractsError("REVERTED", `Transaction ${hash} passed its simulation, but reverted in its block.`, {
       hint: "The contract changed in between. Run the command again to see how.",
     });
+  }
+
+  /** Signs, broadcasts and confirms. */
+  async send(simulated: Simulated): Promise<TransactionReceipt> {
+    const signed = await this.sign(simulated);
+    await this.broadcast(signed);
+    return this.confirm(signed.hash);
   }
 
   async #receipt(hash: string): Promise<TransactionReceipt> {
@@ -129,10 +192,11 @@ export class Chain implements Disposable {
     }
     throw unconfirmed(hash, `No receipt came in ${RECEIPT_TIMEOUT_MS / 60_000} minutes.`, this.#signal);
   }
+}
 
-  [Symbol.dispose](): void {
-    this.#provider.destroy();
-  }
+/** In wei, at this transaction's fees. */
+export function maxCost({ maxFeePerGas, gasPrice }: TransactionRequest, gas: bigint): bigint {
+  return gas * BigInt(maxFeePerGas ?? gasPrice ?? 0);
 }
 
 function unconfirmed(hash: string, summary: string, signal: AbortSignal | undefined): ContractsError {

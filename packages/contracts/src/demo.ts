@@ -58,7 +58,7 @@ export async function runDemo(options: DemoOptions): Promise<DemoResult> {
   const { constraints } = await setup(dir, work);
   const signatures = secretKeys.slice(0, signers).map((key, done) => {
     onProgress?.({ stage: "signing", done, total: signers });
-    return key.sign(message, set.suite);
+    return key.sign(message, set.suite, { blind: true });
   });
 
   using prover = await Prover.load(dir, { resident: false, ...work });
@@ -74,7 +74,7 @@ export async function runDemo(options: DemoOptions): Promise<DemoResult> {
   const terms = { threshold: BigInt(signers), root: set.root, owner: chain.sender };
   const { multiSchnorrVerifier } = await deployContracts(chain, artifacts, terms, work);
   begin("submitting the proof");
-  const submission = await submitProof(chain, multiSchnorrVerifier, proof);
+  const submission = await submitProof(chain, { multiSchnorrVerifier }, proof);
 
   const { suite, root } = set;
   return { suite, validators, signers, constraints, root, provingMs, kernel: kernel(), ...submission };

@@ -1,6 +1,6 @@
 import type { WorkOptions } from "@msig/ts-api";
 import { AbiCoder } from "ethers";
-import type { DeployResult } from "./deploy.ts";
+import type { DeployResult, VerifierResult } from "./deploy.ts";
 import { ContractsError } from "./errors.ts";
 import { forge } from "./forge.ts";
 import { buildFiles, writeFiles } from "./project.ts";
@@ -15,22 +15,25 @@ export interface EtherscanOptions extends WorkOptions {
   apiUrl?: string;
 }
 
-/** Has `forge verify-contract` publish the source of both contracts. For this, forge downloads a solc of its own. */
-export async function publishSource(deployed: DeployResult, options: EtherscanOptions): Promise<void> {
+/** Has `forge verify-contract` publish the source of each contract. For this, forge downloads a solc of its own. */
+export async function publishSource(deployed: DeployResult | VerifierResult, options: EtherscanOptions): Promise<void> {
   const { apiKey, apiUrl, signal, onProgress } = options;
-  const { chainId, verifier, multiSchnorrVerifier, threshold, root, owner } = deployed;
+  const { chainId, verifier } = deployed;
   if (chainId === ANVIL_CHAIN_ID && apiUrl === undefined) {
     throw new ContractsError("INVALID_ARGUMENT", `Chain ${chainId} is a local chain, which has no Etherscan.`);
   }
   using project = temporaryFolder();
-  await writeFiles(project.path, buildFiles(deployed.verifyingKey));
+  await writeFiles(project.path, buildFiles(deployed.verifyingKey, deployed.keyOrigin));
 
-  const types = ["address", "uint256", "uint256", "address"];
-  const encoded = AbiCoder.defaultAbiCoder().encode(types, [verifier, threshold, root, owner]);
-  const contracts = [
-    [verifier, "src/Verifier.sol:Verifier"],
-    [multiSchnorrVerifier, "src/MultiSchnorrVerifier.sol:MultiSchnorrVerifier", "--constructor-args", encoded],
-  ];
+  const contracts = [[verifier, "src/Verifier.sol:Verifier"]];
+  if ("multiSchnorrVerifier" in deployed) {
+    const { multiSchnorrVerifier, account, threshold, root, owner } = deployed;
+    const name = account ? "QuorumAccount" : "MultiSchnorrVerifier";
+    const args = [verifier, threshold, root, ...(account ? [] : [owner])];
+    const types = ["address", "uint256", "uint256", "address"].slice(0, args.length);
+    const encoded = AbiCoder.defaultAbiCoder().encode(types, args);
+    contracts.push([multiSchnorrVerifier, `src/${name}.sol:${name}`, "--constructor-args", encoded]);
+  }
   const flags = ["--chain", `${chainId}`, "--compiler-version", SOLC_VERSION, "--verifier", "etherscan", "--watch"];
   // The key goes through the environment, where other users of the machine cannot read it.
   const env = { ETHERSCAN_API_KEY: apiKey, ...(apiUrl && { VERIFIER_URL: apiUrl }) };

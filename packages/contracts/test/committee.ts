@@ -10,7 +10,7 @@ export async function smallCommittee() {
   await setup(dir);
   const prover = await Prover.load(dir, { resident: false });
   const prove = async (message: Message, signers = 3) => {
-    const signatures = secretKeys.slice(0, signers).map((key) => key.sign(message, set.suite));
+    const signatures = secretKeys.slice(0, signers).map((key) => key.sign(message, set.suite, { blind: true }));
     return (await prover.prove({ message, signatures })).proof;
   };
   const proof = await prove("Hello world");

@@ -34,6 +34,23 @@ test("forge is given each contract's source, address and arguments, and the key 
   expect(existsSync(project)).toBe(false);
 });
 
+test("an account has no owner among its arguments, and a verifier may come alone", async () => {
+  const forge = spyOn(foundry, "forge").mockImplementation(async (project, [, , contract]) => {
+    return { ok: existsSync(join(project, contract.split(":")[0])), stdout: "", stderr: "no such file" };
+  });
+  const account = { ...deployed, account: multiSchnorrVerifier, owner: undefined };
+  await publishSource({ ...account, verifyingKey: knownKey }, { apiKey, apiUrl });
+  await publishSource({ chainId: 1n, verifier, verifyingKey: knownKey }, { apiKey, apiUrl });
+
+  const encoded = AbiCoder.defaultAbiCoder().encode(["address", "uint256", "uint256"], [verifier, 3n, 5n]);
+  expect(forge.mock.calls.map(([, args]) => args[1])).toEqual([verifier, multiSchnorrVerifier, verifier]);
+  expect(forge.mock.calls[1][1].slice(2, 5)).toEqual([
+    "src/QuorumAccount.sol:QuorumAccount",
+    "--constructor-args",
+    encoded,
+  ]);
+});
+
 test("a failure does not show the key", async () => {
   spyOn(foundry, "forge").mockResolvedValue({ ok: false, stdout: "", stderr: `refused ?apikey=${apiKey}` });
   expect((await failure(publish({ apiUrl }))).message).toContain("refused ?apikey=… The contracts are deployed.");

@@ -5,6 +5,9 @@ export type ErrorCode =
   | NativeErrorCode
   | "INVALID_KEY"
   | "INVALID_MESSAGE"
+  | "INVALID_PROPOSAL"
+  /** A raw message is an EIP-712 envelope, whose meaning its signer cannot see. */
+  | "BLIND_SIGNING"
   | "WRONG_PASSWORD"
   /** Input is over one of the limits. */
   | "TOO_LARGE"

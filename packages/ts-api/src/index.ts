@@ -7,6 +7,7 @@ export { createSetFromFile, type ListOptions } from "./files/key-list.ts";
 export type { CircuitId, KeyOrigin, KeyRecord } from "./files/key-record.ts";
 export { importKey } from "./files/keys.ts";
 export { type QuorumProof, readProof, writeProof } from "./files/proof.ts";
+export { readProposal, type WriteProposalOptions, writeProposal } from "./files/proposal.ts";
 export { readSignatures, type SignatureFiles } from "./files/signatures.ts";
 export { readVerifyingKey, type SnarkjsProof, toSnarkjsProof } from "./files/snarkjs.ts";
 export { writeSet } from "./files/validators.ts";

@@ -2,20 +2,34 @@
 // commands whose start-up time matters import from here alone.
 
 export { proveCircom } from "./circom.ts";
-export { type Hex, parseWord, toWord } from "./encoding.ts";
+export { type OpenSet, openSet } from "./committee.ts";
+export { type Hex, parseHex, parseWord, toHex, toWord } from "./encoding.ts";
 export { type ErrorDetails, MsigError, quote } from "./errors.ts";
 export { folderFile } from "./files/folder.ts";
 export { exists, fileError, readBytes, readText, writeText } from "./files/io.ts";
 export { FORMAT_VERSION, Json, toJson, writeJson, writeVersionedJson } from "./files/json.ts";
-export { keyOrigin, readKeyRecord } from "./files/key-record.ts";
+export { hashVerifyingKey, keyOrigin, readKeyRecord } from "./files/key-record.ts";
 export { parseWeight } from "./files/list/weights.ts";
 export { writeProof } from "./files/proof.ts";
+export { readTypedData } from "./files/proposal.ts";
 export { readSignatures } from "./files/signatures.ts";
 export { LIMITS } from "./limits.ts";
 export { messageBytes, textMessage } from "./message.ts";
 export { kernel } from "./native.ts";
+export {
+  describeTime,
+  encodeQuorum,
+  isEnvelope,
+  isProofOf,
+  isTransaction,
+  proposalJson,
+  proposalMessage,
+  refuseEnvelope,
+} from "./proposal/proposal.ts";
+export { parseTypedData } from "./proposal/typed-data.ts";
 export { Prover } from "./prover.ts";
 export { BelowThresholdError, NoSignersError } from "./quorum.ts";
+export { screenSignatures } from "./screen.ts";
 export { totalWeight } from "./set/set.ts";
 export { SUITES } from "./suite.ts";
 export { checkThreshold, resolveThreshold } from "./threshold.ts";

@@ -9,6 +9,8 @@ export const LIMITS = {
   validators: 4096,
   nameLength: 256,
   messageBytes: MIB,
+  /** In one proposal, whose data together counts as a message. */
+  calls: 1024,
   listBytes: 8 * MIB,
   /** Lines of a list that are not blank. */
   listLines: 16_384,

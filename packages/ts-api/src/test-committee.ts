@@ -49,7 +49,7 @@ export async function signWithTestCommittee(dir: string, signers: string, messag
   const secrets = new Map((await readKeysFile(dir)).entries.map((entry) => [entry.publicKey, entry]));
   return slots.map((slot) => {
     const entry = secrets.get(set.validators[slot]?.publicKey ?? "");
-    if (entry) return entry.secretKey().sign(bytes, set.suite);
+    if (entry) return entry.secretKey().sign(bytes, set.suite, { blind: true });
     throw new MsigError("INVALID_KEY", `${folderFile(dir, "keys")} has no secret for slot ${slot} of the set.`, {
       hint: "Leave that slot out, or give its signature with --signatures.",
     });

@@ -1,13 +1,24 @@
-import { ContractsError, type DeployResult, deploy, publishSource } from "@msig/contracts";
+import {
+  ContractsError,
+  type DeployResult,
+  deploy,
+  deployVerifier,
+  publishSource,
+  type VerifierResult,
+} from "@msig/contracts";
 import { folderFile } from "@msig/ts-api/internal";
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
-import { addChainOptions, type ChainFlags, chainOptions } from "../chain.ts";
+import { addChainOptions, addUnsafeKeyOption, type ChainFlags, chainOptions } from "../chain.ts";
+import { UsageError } from "../failure.ts";
 import { KEY_ORIGINS, table } from "../format.ts";
 import { thresholdOption } from "../options.ts";
 
 interface Flags extends ChainFlags {
-  threshold: string;
+  threshold?: string;
+  account?: boolean;
+  verifierOnly?: boolean;
+  allowUnsafeKey?: boolean;
   merkleRoot?: string;
   owner?: string;
   etherscanApiKey?: string;
@@ -16,11 +27,15 @@ interface Flags extends ChainFlags {
 
 const EXAMPLES = [
   "msig deploy --threshold 43 --rpc-url http://127.0.0.1:8545 --dir committee",
-  'msig deploy --threshold ">2/3" --rpc-url http://127.0.0.1:8545',
+  'msig deploy --account --threshold ">2/3" --rpc-url http://127.0.0.1:8545 --keystore wallet.json',
+  "msig deploy --verifier-only --dir next-committee",
 ];
 
 /** The deployment stands whatever the explorer says, so a failure here must not make a script deploy again. */
-async function publish({ options, work, note }: Context<Flags>, deployed: DeployResult): Promise<boolean> {
+async function publish(
+  { options, work, note }: Context<Flags>,
+  deployed: DeployResult | VerifierResult,
+): Promise<boolean> {
   const { etherscanApiKey: apiKey = process.env.MSIG_ETHERSCAN_API_KEY, etherscanUrl: apiUrl } = options;
   if (!apiKey) return false;
   try {
@@ -33,30 +48,50 @@ async function publish({ options, work, note }: Context<Flags>, deployed: Deploy
   }
 }
 
+async function run(context: Context<Flags>): Promise<DeployResult | VerifierResult> {
+  const { options, dir, work } = context;
+  const { threshold, merkleRoot: root, owner, account, verifierOnly, allowUnsafeKey } = options;
+  if (!verifierOnly && threshold === undefined) throw new UsageError("No threshold is given.", "Give --threshold.");
+  const shared = { ...(await chainOptions(context)), allowUnsafeKey, ...work };
+  return threshold === undefined
+    ? deployVerifier(dir, shared)
+    : deploy(dir, { ...shared, threshold, root, owner, account });
+}
+
+function contractRows(result: DeployResult): Record<string, string> {
+  return {
+    [result.account ? "QuorumAccount" : "MultiSchnorrVerifier"]: result.multiSchnorrVerifier,
+    root: result.root,
+    threshold: `${result.threshold} of ${result.totalWeight ?? "a total weight that this folder does not know"}`,
+    owner: result.owner ?? "none but the committee",
+  };
+}
+
 export function define(command: Command): void {
+  const verifierOnly = new Option("--verifier-only", "deploy only the verifier, for a rotation to new keys");
   command
-    .description("Deploy the verifier for verification_key.json and a MultiSchnorrVerifier, into deployment.json.")
-    .addOption(thresholdOption("the least signed weight that the contract accepts").makeOptionMandatory())
+    .description(
+      "Deploy the verifier for verification_key.json, and a MultiSchnorrVerifier or an account, into deployment.json.",
+    )
+    .addOption(thresholdOption("the least signed weight that the contract accepts"))
+    .addOption(new Option("--account", "deploy a QuorumAccount, which only its committee controls").conflicts("owner"))
+    .addOption(verifierOnly.conflicts(["threshold", "account", "merkleRoot", "owner"]))
     .option("--merkle-root <root>", "the set's root, by default that of validators.json")
     .option("--owner <address>", "who can change the root, threshold and verifier, by default the wallet");
+  addUnsafeKeyOption(command);
   addChainOptions(command);
   command
     .option("--etherscan-api-key <key>", "have Foundry publish the source (default: $MSIG_ETHERSCAN_API_KEY)")
     .option("--etherscan-url <url>", "the API of an explorer that Foundry does not know");
   action<Flags>(command, EXAMPLES, async (context) => {
-    const { options, dir, work } = context;
-    const { threshold, merkleRoot: root, owner } = options;
-    const deployed = await deploy(dir, { ...chainOptions(options), threshold, root, owner, ...work });
+    const deployed = await run(context);
     const sourcePublished = await publish(context, deployed);
 
     const { verifyingKey: _, ...result } = deployed;
-    const file = folderFile(dir, "deployment");
+    const file = folderFile(context.dir, "deployment");
     const rows = {
       Verifier: result.verifier,
-      MultiSchnorrVerifier: result.multiSchnorrVerifier,
-      root: result.root,
-      threshold: `${result.threshold} of ${result.totalWeight ?? "a total weight that this folder does not know"}`,
-      owner: result.owner,
+      ...("multiSchnorrVerifier" in deployed && contractRows(deployed)),
       gas: result.transactions.map(({ gasUsed }) => gasUsed).join(" + "),
       key: KEY_ORIGINS[result.keyOrigin],
       ...(sourcePublished && { source: "published" }),

@@ -1,8 +1,8 @@
 import type { DeviceOptions, ProofResult, QuorumRequest } from "@msig/ts-api";
-import { folderFile, kernel, Prover, totalWeight, writeProof } from "@msig/ts-api/internal";
+import { folderFile, kernel, Prover, readTypedData, totalWeight, writeProof } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../action.ts";
-import { addSubmitOptions, optionalSubmitOptions, type SubmitFlags, submitAndReport } from "../chain.ts";
+import { addSubmitOptions, optionalSubmission, type SubmitFlags } from "../chain.ts";
 import { UsageError } from "../failure.ts";
 import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
 import { addDeviceOption, type ThresholdOptions, thresholdOption } from "../options.ts";
@@ -15,14 +15,16 @@ interface Flags extends QuorumOptions, ThresholdOptions, SubmitFlags, DeviceOpti
 const EXAMPLES = [
   'msig prove --msg "Hello world" --signatures signatures/',
   'msig prove --msg "Hello world" --signatures signatures/ --threshold ">2/3" --claim-threshold',
+  "msig prove --proposal proposal.json --signatures signatures/",
   "msig prove --msg 0xc0ffee --signers 0-42 --dir committee",
 ];
 
 async function prove(context: Context<Flags>): Promise<Report> {
   const { dir, work } = context;
-  const { threshold: wanted, claimThreshold } = context.options;
+  const { threshold: wanted, claimThreshold, proposal: path } = context.options;
   if (claimThreshold && wanted === undefined) throw new UsageError("--claim-threshold needs --threshold.");
-  const destination = optionalSubmitOptions(context.options);
+  const proposal = path === undefined ? undefined : await readTypedData(path);
+  const send = await optionalSubmission(context, proposal);
   const proveOnce = async (request: QuorumRequest): Promise<ProofResult & { prover: Prover; provingMs: number }> => {
     using prover = await Prover.load(dir, { resident: false, device: context.options.device, ...work });
     const start = performance.now();
@@ -32,7 +34,7 @@ async function prove(context: Context<Flags>): Promise<Report> {
       provingMs: performance.now() - start,
     };
   };
-  const { proof, prover, ...result } = await withQuorum(context, proveOnce);
+  const { proof, prover, ...result } = await withQuorum(context, proveOnce, proposal);
   const { signedWeight, validWeight, threshold, signers, provingMs } = result;
   const file = folderFile(dir, "proof");
   await writeProof(file, proof);
@@ -53,8 +55,8 @@ async function prove(context: Context<Flags>): Promise<Report> {
     json: { root, m, ...result, kernel: kernel(), devices, keyOrigin, file },
     lines: [`Wrote ${file}`, ...table(rows)],
   };
-  if (!destination) return report;
-  const sent = await submitAndReport(context, proof, destination).catch((error) => {
+  if (!send) return report;
+  const sent = await send(proof).catch((error) => {
     context.note(`Wrote ${file}; \`msig submit\` sends it without proving again.`);
     throw error;
   });

@@ -5,6 +5,7 @@ import { action } from "../action.ts";
 import { KEY_ORIGINS, table } from "../format.ts";
 import {
   addMessageOptions,
+  addProposalOption,
   type MessageOptions,
   optionalMessage,
   type ThresholdOptions,
@@ -22,6 +23,7 @@ export function define(command: Command): void {
     .argument("[proof]", "the proof file (default: proof.json in the folder)")
     .addOption(thresholdOption("the least signed weight to accept"));
   addMessageOptions(command);
+  addProposalOption(command);
   action<MessageOptions & ThresholdOptions>(command, EXAMPLES, async ({ options, args, dir }) => {
     const file = args[0] ?? folderFile(dir, "proof");
     const message = await optionalMessage(options);

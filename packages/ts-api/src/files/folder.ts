@@ -8,6 +8,7 @@ const FILE_NAMES = {
   keyRecord: "circuit.zkey.json",
   verifyingKey: "verification_key.json",
   proof: "proof.json",
+  proposal: "proposal.json",
   deployment: "deployment.json",
 } as const;
 

@@ -3,6 +3,9 @@
 export type { Hex } from "../encoding.ts";
 export { type ErrorCode, MsigError } from "../errors.ts";
 export { hashMessage, type Message, textMessage } from "../message.ts";
+export { describeProposal } from "../proposal/describe.ts";
+export { parseProposal } from "../proposal/parse.ts";
+export { type Call, encodeQuorum, type Proposal, proposalJson, proposalMessage } from "../proposal/proposal.ts";
 export { createSet, type SetOptions, type ValidatorEntry } from "../set/create.ts";
 export { totalWeight, type Validator, type ValidatorSet } from "../set/set.ts";
 export type { Suite } from "../suite.ts";
@@ -16,4 +19,4 @@ export {
   type UnlockedKey,
 } from "./encrypted-key.ts";
 export { type SignatureCheck, verifySignature } from "./schnorr.ts";
-export { SecretKey, type SignedMessage } from "./secret-key.ts";
+export { SecretKey, type SignedMessage, type SignOptions } from "./secret-key.ts";

@@ -3,6 +3,8 @@ import { randomBytes } from "@noble/hashes/utils.js";
 import { type Hex, toHex, toWord } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
 import { hashMessage, type Message, messageBytes } from "../message.ts";
+import { parseProposal } from "../proposal/parse.ts";
+import { type Proposal, proposalJson, proposalMessage, refuseEnvelope } from "../proposal/proposal.ts";
 import { checkSuite, DEFAULT_SUITE, type Suite } from "../suite.ts";
 import { type Coordinates, encodePoint, GROUP_ORDER, Point } from "./curve.ts";
 import { drawNonce, signWithNonce } from "./schnorr.ts";
@@ -13,6 +15,11 @@ export interface SignedMessage {
   signature: Hex;
   messageHex: Hex;
   suite: Suite;
+}
+
+export interface SignOptions {
+  /** Sign even an EIP-712 envelope, which may authorise anything. */
+  blind?: boolean;
 }
 
 /** A validator's secret. Printing or serialising it shows only its public key. */
@@ -47,8 +54,14 @@ export class SecretKey {
     return toWord(this.#scalar);
   }
 
-  sign(message: Message, suite: Suite = DEFAULT_SUITE): SignedMessage {
+  /** Checks the proposal as `parseProposal` does, a rotation's set included, and signs it. */
+  signProposal(proposal: Proposal, suite: Suite = DEFAULT_SUITE): SignedMessage {
+    return this.sign(proposalMessage(parseProposal(proposalJson(proposal))), suite, { blind: true });
+  }
+
+  sign(message: Message, suite: Suite = DEFAULT_SUITE, { blind }: SignOptions = {}): SignedMessage {
     const bytes = messageBytes(message);
+    if (!blind) refuseEnvelope(bytes);
     const m = BigInt(hashMessage(bytes));
     const nonce = drawNonce(checkSuite(suite), this.#scalar, m);
     const signature = toHex(signWithNonce(suite, this.#scalar, this.#point, m, nonce));

@@ -1,0 +1,53 @@
+import { type Check, readStatus, type StatusOptions } from "@msig/contracts";
+import type { Command } from "commander";
+import { action } from "../action.ts";
+import { addContractOption, addRpcOption, addUnsafeKeyOption, type RpcFlags, requiredRpcUrl } from "../chain.ts";
+import { table } from "../format.ts";
+import { thresholdOption } from "../options.ts";
+
+type Flags = RpcFlags & { contract?: string } & Pick<
+    StatusOptions,
+    "threshold" | "proposal" | "next" | "allowUnsafeKey"
+  >;
+
+const EXAMPLES = [
+  "msig status --rpc-url http://127.0.0.1:8545 --dir committee",
+  "msig status --proposal rotation.json --next next-committee",
+];
+
+const LABELS: Record<string, string> = { verifyingKey: "verifying key", next: "next committee" };
+
+function show({ ok, detail }: Check): string {
+  return `${ok === null ? "unknown" : ok ? "ok" : "MISMATCH"}: ${detail}`;
+}
+
+export function define(command: Command): void {
+  command.description(
+    "Compare the folder's verifying key, set, proposal and proof with the contract. Exits with 1 on a mismatch.",
+  );
+  addRpcOption(command);
+  addContractOption(command);
+  command
+    .addOption(thresholdOption("the threshold that the contract should have"))
+    .option("--proposal <file>", "the proposal to check (default: proposal.json in the folder)")
+    .option("--next <folder>", "check a rotation's root and its verifier's code against this folder");
+  addUnsafeKeyOption(command);
+  action<Flags>(command, EXAMPLES, async ({ options, dir, work }) => {
+    const status = await readStatus(dir, {
+      ...options,
+      rpcUrl: requiredRpcUrl(options),
+      address: options.contract,
+      ...work,
+    });
+    const { ok, chainId, multiSchnorrVerifier, verifier, epoch, nonce, checks } = status;
+    const rows = {
+      contract: multiSchnorrVerifier,
+      verifier,
+      ...(epoch !== undefined && { epoch, nonce }),
+      ...Object.fromEntries(Object.entries(checks).map(([name, check]) => [LABELS[name] ?? name, show(check)])),
+    };
+    const kind = epoch === undefined ? "MultiSchnorrVerifier" : "account";
+    const heading = `The folder ${ok ? "matches" : "does not match"} the ${kind} on chain ${chainId}`;
+    return { json: status, lines: [heading, ...table(rows)], refused: !ok };
+  });
+}

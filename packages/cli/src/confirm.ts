@@ -1,0 +1,16 @@
+import { createInterface } from "node:readline";
+import { isatty } from "node:tty";
+import { MsigError } from "@msig/ts-api/internal";
+
+/** Asks on the terminal, and throws unless the answer is yes. With no terminal there is nobody to ask, and it returns. */
+export async function confirm(question: string, signal: AbortSignal): Promise<void> {
+  if (!isatty(0) || !isatty(2)) return;
+  process.stderr.write(`${question} [y/N] `);
+  const input = createInterface({ input: process.stdin, terminal: false });
+  signal.addEventListener("abort", () => input.close());
+  const answer = await new Promise<string>((resolve) => input.once("line", resolve).once("close", () => resolve("")));
+  input.close();
+  if (signal.aborted) throw new MsigError("ABORTED", "No answer was given.");
+  if (!/^y(es)?$/i.test(answer.trim()))
+    throw new MsigError<"DECLINED">("DECLINED", "The answer was not yes, so nothing was done.");
+}

@@ -1,0 +1,282 @@
+// Proposing, planning and status against an account, on a chain whose id is not a local one.
+
+import { afterAll, afterEach, beforeEach, describe, expect, setDefaultTimeout, test } from "bun:test";
+import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { createSet, proposalMessage, SecretKey, setup, writeProof, writeSet } from "@msig/ts-api";
+import { ErrorFragment, Wallet } from "ethers";
+import { scratchFolders } from "../../ts-api/test/support.ts";
+import { ABI } from "../src/abi.ts";
+import {
+  Chain,
+  checkSubmission,
+  deploy,
+  deployVerifier,
+  parseCall,
+  planSubmission,
+  propose,
+  readStatus,
+  startAnvil,
+  submit,
+} from "../src/index.ts";
+import { requireSafeKey } from "../src/keys.ts";
+import { TEMPLATE_DIR } from "../src/sources.ts";
+import { failure, smallCommittee } from "./committee.ts";
+import { deployToken, mined, walletOn } from "./safe.ts";
+
+setDefaultTimeout(120_000);
+
+const scratch = scratchFolders();
+const committee = await smallCommittee();
+const { dir, verifyingKey } = committee;
+const anvil = await startAnvil({ chainId: 11_155_111n });
+const { rpcUrl } = anvil;
+const deployed = await deploy(dir, { ...anvil, threshold: 3n, account: true, allowUnsafeKey: true });
+const wallet = walletOn(anvil);
+const { provider } = wallet;
+const token = await deployToken(wallet, deployed.account, 100);
+const chain = await Chain.connect(anvil);
+const payee = Wallet.createRandom().address;
+
+let snapshot: string;
+beforeEach(async () => {
+  snapshot = await provider.send("evm_snapshot", []);
+});
+afterEach(() => provider.send("evm_revert", [snapshot]));
+afterAll(async () => {
+  provider.destroy();
+  chain[Symbol.dispose]();
+  committee[Symbol.dispose]();
+  await anvil[Symbol.asyncDispose]();
+});
+
+const transfer = (amount) =>
+  parseCall({ to: token.target, function: "transfer(address,uint256)", args: [payee, `${amount}`] });
+const execute = (...calls) => ({ primaryType: "Execute", calls });
+const make = async (request, options = {}) =>
+  (await propose(dir, request, { rpcUrl, out: join(scratch(), "proposal.json"), ...options })).proposal;
+const plan = async (proposal, signers) =>
+  planSubmission(chain, deployed, await committee.prove(proposalMessage(proposal), signers), {
+    proposal,
+    verifyingKey,
+  });
+
+function copyOfCommittee() {
+  const copy = scratch();
+  cpSync(dir, copy, { recursive: true });
+  return copy;
+}
+
+function editJson(path, edit) {
+  const json = JSON.parse(readFileSync(path, "utf8"));
+  edit(json);
+  writeFileSync(path, JSON.stringify(json));
+}
+
+/** The chain, through a node that answers some requests in its own way. */
+function nodeThat(answer) {
+  const fetch = async (request) => {
+    const body = await request.json();
+    const own = answer(body);
+    if (own) return Response.json({ jsonrpc: "2.0", id: body.id, ...own });
+    return Response.json(
+      await (
+        await globalThis.fetch(rpcUrl, {
+          method: "POST",
+          headers: { "content-type": "application/json" },
+          body: JSON.stringify(body),
+        })
+      ).json(),
+    );
+  };
+  const server = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch });
+  return { rpcUrl: server.url.href, [Symbol.asyncDispose]: () => server.stop(true) };
+}
+
+test("the client knows every error that the contracts declare", () => {
+  const sources = ["IVerifier", "MultiSchnorrVerifier", "QuorumControlled", "QuorumAccount"];
+  const declared = sources.flatMap((name) =>
+    readFileSync(`${TEMPLATE_DIR}src/${name}.sol`, "utf8").match(/(?<=^ +)error \w+\(.*\)/gm),
+  );
+  expect(declared).not.toBeEmpty();
+  expect(declared.filter((error) => !ABI.getError(ErrorFragment.from(error).selector))).toEqual([]);
+});
+
+describe("a development key", () => {
+  test("is refused on a chain that is not local, though its node is on loopback", async () => {
+    const attempts = [
+      deploy(dir, { ...anvil, threshold: 3n }),
+      deploy(dir, { ...anvil, threshold: 3n, account: true }),
+      deployVerifier(dir, anvil),
+      make({ primaryType: "Rotate", next: dir, threshold: 2n }),
+    ];
+    for (const error of await Promise.all(attempts.map(failure))) {
+      expect([error.code, error.hint]).toEqual(["UNTRUSTED_KEY", expect.stringContaining("--allow-unsafe-key")]);
+    }
+  });
+
+  test("is treated like an unverified one, and unlike a ceremony's", () => {
+    expect(() => requireSafeKey(1n, "unverified", {})).toThrow("unverified");
+    expect(() => requireSafeKey(1337n, "unverified", {})).not.toThrow();
+    expect(() => requireSafeKey(1n, "ceremony", {})).not.toThrow();
+  });
+});
+
+test("an account is not deployed on a chain without Cancun", async () => {
+  await using old = await startAnvil({ hardfork: "shanghai" });
+  expect((await failure(deploy(dir, { ...old, threshold: 3n, account: true }))).hint).toContain("Cancun");
+});
+
+describe("calls are simulated before anyone signs", () => {
+  test("as one batch, with the callee's reason", async () => {
+    await make(execute(transfer(60), transfer(40)));
+    const { message } = await failure(make(execute(transfer(60), transfer(41))));
+    expect(message).toContain(`call 1, to ${token.target}, fails: it said "ERC20: transfer amount exceeds balance"`);
+    expect((await failure(make(execute(parseCall({ to: payee, value: "1ether" }))))).message).toContain(
+      "has 0.0 ether, and needs 1.0",
+    );
+  });
+
+  test("or only the first, on a node that takes no state override", async () => {
+    await using node = nodeThat(
+      ({ params }) => params[2] && { error: { code: -32602, message: "too many arguments" } },
+    );
+    const warnings = [];
+    await make(execute(transfer(60), transfer(41)), { ...node, onWarning: (text) => warnings.push(text) });
+    expect(warnings).toEqual([expect.stringContaining("only its first call")]);
+    expect((await failure(make(execute(transfer(101)), node))).message).toContain("exceeds balance");
+  });
+
+  test("with a warning for a target without code, and for a queued batch that fails now", async () => {
+    const warnings = [];
+    await make(execute({ ...transfer(1), to: payee }, transfer(101)), {
+      nonce: 1n,
+      onWarning: (text) => warnings.push(text),
+    });
+    expect(warnings).toEqual([expect.stringContaining("has no code"), expect.stringContaining("exceeds balance")]);
+  });
+});
+
+describe("a rotation is refused for", () => {
+  const rotate = (next, change, options) =>
+    make({ primaryType: "Rotate", next, threshold: 1n, allowUnsafeKey: true, ...change }, options);
+  const record = (next) => join(next, "circuit.zkey.json");
+  const shrink = (next) => writeSet(next, createSet([SecretKey.generate()], { capacity: 2 }));
+
+  test.each([
+    ["a threshold of 0", () => {}, { threshold: 0n }, "from 1 to 4"],
+    ["a threshold above the total", () => {}, { threshold: 5n }, "from 1 to 4"],
+    ["another capacity under the same verifier", shrink, {}, "are for 4 poseidon2 slots, but the set has 2"],
+    [
+      "another suite",
+      (next) => writeSet(next, createSet([SecretKey.generate()], { suite: "mimc", capacity: 4 })),
+      {},
+      "4 mimc slots",
+    ],
+    ["keys without a record", (next) => rmSync(record(next)), {}, "nothing shows"],
+    [
+      "a record of another key",
+      (next) => editJson(record(next), (json) => (json.verifyingKeyHash = `0x${"1".repeat(64)}`)),
+      {},
+      "not the record of",
+    ],
+    ["a damaged proving key", (next) => writeFileSync(join(next, "circuit.zkey"), ""), {}, "circuit.zkey"],
+    ["new keys under the same verifier", (next) => setup(next, { force: true }), {}, "is not the verifier of"],
+  ])("%s", async (_, prepare, change, why) => {
+    const next = copyOfCommittee();
+    await prepare(next);
+    expect((await failure(rotate(next, change))).message).toContain(why);
+  });
+
+  test("a verifier that tells the right key, but has other code", async () => {
+    await provider.send("anvil_setCode", [payee, `${await provider.getCode(deployed.verifier)}00`]);
+    expect((await failure(rotate(dir, { verifier: payee }))).message).toContain(`The code at ${payee} is not`);
+  });
+
+  test("a verifier that no node is there to check, unless it is taken on trust", async () => {
+    const offline = { rpcUrl: undefined, epoch: 0n, nonce: 0n };
+    const next = copyOfCommittee();
+    expect((await failure(rotate(next, { verifier: payee }, offline))).hint).toContain("--trust-verifier");
+    const out = join(scratch(), "rotation.json");
+    await rotate(next, { verifier: payee, trustVerifier: true }, { ...offline, out });
+    const { ok, checks } = await readStatus(dir, { rpcUrl, proposal: out, next, allowUnsafeKey: true });
+    expect([ok, checks.next.code]).toEqual([false, "KEY_MISMATCH"]);
+  });
+});
+
+describe("planning", () => {
+  const verdict = async (planning) => {
+    const { code, retryable } = await failure(planning);
+    return [code, retryable];
+  };
+
+  test("sends nothing, nor does signing, and a stored transaction can be broadcast twice", async () => {
+    const before = await provider.getBlockNumber();
+    const stored = JSON.stringify(await chain.sign(await plan(await make(execute(transfer(7))))));
+    expect(await provider.getBlockNumber()).toBe(before);
+    const signed = JSON.parse(stored);
+    await chain.broadcast(signed);
+    const { hash } = await chain.confirm(signed.hash);
+    await chain.broadcast(signed);
+    expect([hash, await token.balanceOf(payee)]).toEqual([signed.hash, 7n]);
+  });
+
+  test("tells a refusal that may pass later from a final one", async () => {
+    const [first, rival] = [await make(execute()), await make(execute(transfer(1)))];
+    const second = await make({ ...execute(transfer(150)), simulate: false }, { nonce: 1n });
+    expect(await verdict(plan(first, 2))).toEqual(["INSUFFICIENT_WEIGHT", false]);
+    expect(await verdict(plan(second))).toEqual(["NOT_YET", true]);
+    await chain.send(await plan(first));
+    expect(await verdict(plan(first))).toEqual(["ALREADY_DONE", false]);
+    expect(await verdict(plan(rival))).toEqual(["NONCE_USED", false]);
+    expect(await verdict(plan(second))).toEqual(["CALL_FAILED", true]);
+    expect((await failure(plan(second))).message).toMatch(/CallFailed.*quorum is good.*exceeds balance/);
+    await mined(token.transfer(deployed.account, 50));
+    await plan(second);
+    await provider.send("evm_mine", [Number(second.message.deadline) + 1]);
+    expect(await verdict(plan(second))).toEqual(["EXPIRED", false]);
+    expect((await failure(make(execute(), { nonce: 0n }))).message).toContain("can never pass");
+  });
+
+  test("takes no attestation, which can still be checked", async () => {
+    const proposal = await make({ primaryType: "Attest", payload: "0xc0ffee" });
+    const proof = await committee.prove(proposalMessage(proposal));
+    expect((await failure(plan(proposal))).hint).toContain("encodeQuorum");
+    await checkSubmission(chain, deployed, proof, { proposal });
+    const altered = { ...proof, proof: committee.proof.proof };
+    expect(await verdict(checkSubmission(chain, deployed, altered, { proposal, verifyingKey }))).toEqual([
+      "INVALID_PROOF",
+      false,
+    ]);
+  });
+
+  test("sends a plain message to the account's verify", async () => {
+    expect((await submit(dir, committee.proof, anvil)).multiSchnorrVerifier).toBe(deployed.account);
+  });
+});
+
+describe("with a MultiSchnorrVerifier whose verifier tells no key, on a node that omits empty revert data", () => {
+  const missing = ["verifyingKeyHash", "epoch", "nonce"].map((name) => ABI.getFunction(name).selector);
+  const prototype = () =>
+    nodeThat(
+      ({ params }) => missing.includes(params[0]?.data) && { error: { code: -32000, message: "execution reverted" } },
+    );
+
+  test("status, submit and their refusals still work", async () => {
+    await using node = prototype();
+    const copy = copyOfCommittee();
+    await deploy(copy, { ...anvil, threshold: 3n, allowUnsafeKey: true });
+    const status = await readStatus(copy, node);
+    expect(status).toMatchObject({ ok: true, checks: { verifyingKey: { ok: null }, proof: { ok: true } } });
+    expect(status.epoch).toBeUndefined();
+    expect((await readStatus(copy, { ...node, threshold: "100%" })).checks.threshold.ok).toBe(false);
+    expect((await submit(copy, committee.proof, { ...anvil, ...node })).signedWeight).toBe(3n);
+
+    const foreign = { ...committee.proof, proof: (await committee.prove("Another")).proof };
+    expect((await failure(submit(copy, foreign, { ...anvil, ...node }))).message).toContain("another setup");
+    await writeProof(join(copy, "proof.json"), foreign);
+    expect((await readStatus(copy, node)).ok).toBe(false);
+    expect((await failure(propose(copy, execute(), node))).hint).toContain("--account");
+    expect(existsSync(join(copy, "proposal.json"))).toBe(false);
+  });
+});

@@ -1,0 +1,55 @@
+// `proposal.json`: a typed message, and for a rotation the next set.
+
+import { toHex } from "../encoding.ts";
+import { MsigError } from "../errors.ts";
+import { type Proposal, proposalJson, proposalMessage } from "../proposal/proposal.ts";
+import { parseTypedData } from "../proposal/typed-data.ts";
+import { exists } from "./io.ts";
+import { Json, writeJson } from "./json.ts";
+import { withLock } from "./lock.ts";
+
+export interface WriteProposalOptions {
+  /** Whether to replace a file that holds something else. A function is asked about the proposal that is there. */
+  force?: boolean | ((present: Proposal) => boolean);
+}
+
+async function readValue(path: string): Promise<unknown> {
+  return JSON.parse((await Json.read(path, "Make it with `msig tx`.")).written());
+}
+
+/** Only a rotation's set needs the curve, which proving must not wait for. */
+async function parse(value: unknown, source?: string): Promise<Proposal> {
+  return (await import("../proposal/parse.ts")).parseProposal(value, source);
+}
+
+/** Reads a proposal, and checks it as `parseProposal` does. */
+export async function readProposal(path: string): Promise<Proposal> {
+  return parse(await readValue(path), path);
+}
+
+/** Reads a proposal as `parseTypedData` does, without a rotation's set. */
+export async function readTypedData(path: string): Promise<Proposal> {
+  return parseTypedData(await readValue(path), path);
+}
+
+/** Checks a proposal and writes it. Validators may be signing the one that is there, so it is replaced only by force. */
+export async function writeProposal(
+  path: string,
+  proposal: Proposal,
+  options: WriteProposalOptions = {},
+): Promise<void> {
+  const { force = false } = options;
+  const checked = await parse(proposalJson(proposal));
+  const mayReplace = async (): Promise<boolean> => {
+    if (force === true || !(await exists(path))) return true;
+    const present = await readTypedData(path).catch(() => undefined);
+    if (!present) return false;
+    return toHex(proposalMessage(present)) === toHex(proposalMessage(checked)) || (force !== false && force(present));
+  };
+  await withLock(path, async () => {
+    if (await mayReplace()) return writeJson(path, proposalJson(checked));
+    throw new MsigError("FILE_EXISTS", `${path} already exists, and is not this proposal.`, {
+      hint: "Name another file with --out, or add --force to replace it. What was signed stays valid either way.",
+    });
+  });
+}

@@ -1,0 +1,106 @@
+// A proposal in words. Everything shown is signed, or was recomputed from what is: so no name of a validator or token.
+
+import { keccak_256 } from "@noble/hashes/sha3.js";
+import { hexToBytes } from "@noble/hashes/utils.js";
+import { type Hex, toHex } from "../encoding.ts";
+import { totalWeight, type ValidatorSet } from "../set/set.ts";
+import { type Call, describeTime, type Proposal, proposalMessage } from "./proposal.ts";
+import { checksumAddress } from "./strict.ts";
+
+const WEI_IN_ETHER = 10n ** 18n;
+const UNLIMITED = 2n ** 256n - 1n;
+
+/** By selector: the function's name and the names of its addresses, which an amount follows. */
+const TOKEN_CALLS: Record<string, [name: string, ...addresses: string[]]> = {
+  "0xa9059cbb": ["transfer", "to"],
+  "0x095ea7b3": ["approve", "spender"],
+  "0x23b872dd": ["transferFrom", "from", "to"],
+  "0x39509351": ["increaseAllowance", "spender"],
+  "0xa457c2d7": ["decreaseAllowance", "spender"],
+};
+
+type Row = [label: string, value: string | number | bigint];
+
+function describeValue(wei: bigint): string {
+  const fraction = (wei % WEI_IN_ETHER).toString().padStart(18, "0").replace(/0+$/, "");
+  return wei === 0n ? "0" : `${wei / WEI_IN_ETHER}${fraction && `.${fraction}`} ether (${wei} wei)`;
+}
+
+/** Only data that is exactly a canonical encoding is decoded: a token might read anything else in another way. */
+function describeTokenCall(data: Hex): string | undefined {
+  const [name, ...labels] = TOKEN_CALLS[data.slice(0, 10)] ?? [];
+  if (name === undefined || data.length !== 10 + 64 * (labels.length + 1)) return undefined;
+  const words = labels.map((_, at) => data.slice(10 + 64 * at, 74 + 64 * at));
+  if (!words.every((word) => word.startsWith("0".repeat(24)))) return undefined;
+  const addresses = words.map((word, at) => `${labels[at]} ${checksumAddress(`0x${word.slice(24)}`)}`);
+  const amount = BigInt(`0x${data.slice(-64)}`);
+  const units = amount === UNLIMITED ? "UNLIMITED (2^256 - 1)" : `${amount} of the token's smallest unit`;
+  return `${name}: ${addresses.join(", ")}, amount ${units}`;
+}
+
+function callRows({ to, value, data }: Call, index: number): Row[] {
+  const token = describeTokenCall(data);
+  const rows: Row[] = [
+    [`call ${index}`, `to ${to}`],
+    ["  value", describeValue(value)],
+    ["  data", data === "0x" ? "none" : data],
+  ];
+  return token ? [...rows, ["  as ERC-20", token]] : rows;
+}
+
+function setRows(set: ValidatorSet): Row[] {
+  const { validators, capacity, suite } = set;
+  return [
+    ["next set", `${validators.length} validators in ${capacity} ${suite} slots, of total weight ${totalWeight(set)}`],
+    ...validators.map(({ publicKey, weight }, slot): Row => [`  slot ${slot}`, `${publicKey}  weight ${weight}`]),
+  ];
+}
+
+function payloadRows(payload: Hex): Row[] {
+  const bytes = hexToBytes(payload.slice(2));
+  const isText = bytes.length > 0 && bytes.every((byte) => byte >= 0x20 && byte < 0x7f);
+  const text: Row[] = isText ? [["  as text", JSON.stringify(new TextDecoder().decode(bytes))]] : [];
+  return [["payload", payload], ...text];
+}
+
+function meaning(proposal: Proposal): [heading: string, rows: Row[]] {
+  switch (proposal.primaryType) {
+    case "Execute": {
+      const { calls } = proposal.message;
+      if (calls.length === 0) return ["Make no call, and so cancel every other proposal with this nonce", []];
+      return [calls.length === 1 ? "Make 1 call" : `Make ${calls.length} calls, all or none`, calls.flatMap(callRows)];
+    }
+    case "Rotate": {
+      const { message, nextSet } = proposal;
+      const rows: Row[] = [
+        ...(nextSet ? setRows(nextSet) : []),
+        ["next root", `${message.root} (${nextSet ? "recomputed from this set" : "of a set that is not given"})`],
+        ["threshold", nextSet ? `${message.threshold} of ${totalWeight(nextSet)}` : message.threshold],
+        ["verifier", `${message.verifier} (its code decides which proofs pass)`],
+      ];
+      return ["Hand the contract to another committee", rows];
+    }
+    case "Attest":
+      return ["Attest to a payload, until the next rotation", payloadRows(proposal.message.payload)];
+    case "Approve":
+      return [
+        "Sign a hash as the account (ERC-1271), until the next rotation",
+        [["hash", `${proposal.message.hash} (work it out yourself: it may stand for any order or transaction)`]],
+      ];
+  }
+}
+
+/** Lines that tell a validator what it is about to sign. Give it what `parseProposal` or `readProposal` returned. */
+export function describeProposal(proposal: Proposal): string[] {
+  const { domain, message } = proposal;
+  const [heading, details] = meaning(proposal);
+  const rows: Row[] = [
+    ["chain", domain.chainId],
+    ["contract", domain.verifyingContract],
+    ["epoch", message.epoch],
+  ];
+  if ("nonce" in message) rows.push(["nonce", message.nonce], ["deadline", describeTime(message.deadline)]);
+  rows.push(...details, ["digest", toHex(keccak_256(proposalMessage(proposal)))]);
+  const width = Math.max(...rows.map(([label]) => label.length));
+  return [heading, ...rows.map(([label, value]) => `  ${label.padEnd(width)}  ${value}`)];
+}

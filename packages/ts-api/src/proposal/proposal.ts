@@ -1,0 +1,147 @@
+// The four EIP-712 messages that msig's contracts act on, and their bytes.
+
+import { keccak_256 } from "@noble/hashes/sha3.js";
+import { concatBytes, hexToBytes, utf8ToBytes } from "@noble/hashes/utils.js";
+import { type Hex, toWord } from "../encoding.ts";
+import { MsigError } from "../errors.ts";
+import { hashMessage } from "../message.ts";
+import type { ValidatorSet } from "../set/set.ts";
+
+export interface Call {
+  to: Hex;
+  /** In wei. */
+  value: bigint;
+  data: Hex;
+}
+
+/** What a message holds that runs once and in its turn. The deadline is in seconds since 1970. */
+interface Ordered {
+  epoch: bigint;
+  nonce: bigint;
+  deadline: bigint;
+}
+
+/** A typed message for one contract on one chain. */
+export type Proposal = { domain: { chainId: bigint; verifyingContract: Hex } } & (
+  | { primaryType: "Execute"; message: { calls: Call[] } & Ordered }
+  | {
+      primaryType: "Rotate";
+      message: { root: Hex; threshold: bigint; verifier: Hex } & Ordered;
+      /** The set behind `root`. A rotation is neither signed nor written without it. */
+      nextSet?: ValidatorSet;
+    }
+  | { primaryType: "Attest"; message: { payload: Hex; epoch: bigint } }
+  | { primaryType: "Approve"; message: { hash: Hex; epoch: bigint } }
+);
+
+/** What is needed here of a `QuorumProof`. */
+interface ProofWords {
+  proof: Hex[];
+  input: [root: Hex, m: Hex, signedWeight: Hex];
+}
+
+export const PRIMARY_TYPES = ["Execute", "Rotate", "Attest", "Approve"] as const;
+export const DOMAIN = { name: "msig", version: "1" } as const;
+export const PROPOSAL_VERSION = 1;
+
+const ORDERED = { epoch: "uint256", nonce: "uint256", deadline: "uint256" } as const;
+
+/** Each struct's fields, in the order in which they are hashed. */
+export const STRUCTS = {
+  EIP712Domain: { name: "string", version: "string", chainId: "uint256", verifyingContract: "address" },
+  Execute: { calls: "Call[]", ...ORDERED },
+  Call: { to: "address", value: "uint256", data: "bytes" },
+  Rotate: { root: "uint256", threshold: "uint256", verifier: "address", ...ORDERED },
+  Attest: { payload: "bytes", epoch: "uint256" },
+  Approve: { hash: "bytes32", epoch: "uint256" },
+} as const;
+
+export type StructName = keyof typeof STRUCTS;
+
+const ENVELOPE_PREFIX = Uint8Array.of(0x19, 0x01);
+const LAST_SECOND_OF_9999 = 253_402_300_799n;
+
+function withDependencies(struct: StructName): StructName[] {
+  return struct === "Execute" ? [struct, "Call"] : [struct];
+}
+
+function fieldsOf(struct: StructName): { name: string; type: string }[] {
+  return Object.entries(STRUCTS[struct]).map(([name, type]) => ({ name, type }));
+}
+
+/** The `types` of `eth_signTypedData_v4`. */
+export function typesOf(primaryType: StructName): Record<string, { name: string; type: string }[]> {
+  const structs: StructName[] = ["EIP712Domain", ...withDependencies(primaryType)];
+  return Object.fromEntries(structs.map((struct) => [struct, fieldsOf(struct)]));
+}
+
+function encodeField(type: string, value: unknown): Uint8Array {
+  if (type === "string") return keccak_256(utf8ToBytes(value as string));
+  if (type === "bytes") return keccak_256(hexToBytes((value as Hex).slice(2)));
+  if (type === "Call[]") return keccak_256(concatBytes(...(value as Call[]).map((call) => hashStruct("Call", call))));
+  return hexToBytes(toWord(BigInt(value as bigint | Hex)).slice(2));
+}
+
+function hashStruct(struct: StructName, value: object): Uint8Array {
+  const declare = (name: StructName): string => `${name}(${fieldsOf(name).map(({ name, type }) => `${type} ${name}`)})`;
+  const typeHash = encodeField("string", withDependencies(struct).map(declare).join(""));
+  const fields = fieldsOf(struct).map(({ name, type }) => encodeField(type, (value as Record<string, unknown>)[name]));
+  return keccak_256(concatBytes(typeHash, ...fields));
+}
+
+/** The bytes that validators sign, and that `prove` takes: `0x1901`, the domain separator and the struct's hash. */
+export function proposalMessage({ domain, primaryType, message }: Proposal): Uint8Array {
+  const separator = hashStruct("EIP712Domain", { ...DOMAIN, ...domain });
+  return concatBytes(ENVELOPE_PREFIX, separator, hashStruct(primaryType, message));
+}
+
+/** Whether the contract itself acts on this proposal. An `Attest` or an `Approve` goes into another's transaction. */
+export function isTransaction({ primaryType }: Proposal): boolean {
+  return primaryType === "Execute" || primaryType === "Rotate";
+}
+
+/** Whether this is the message that the proof claims. It does not verify the proof. */
+export function isProofOf({ input }: ProofWords, proposal: Proposal): boolean {
+  return BigInt(input[1]) === BigInt(hashMessage(proposalMessage(proposal)));
+}
+
+/** Whether these bytes could be a proposal's, or any other EIP-712 message. */
+export function isEnvelope(bytes: Uint8Array): boolean {
+  return bytes.length === 66 && ENVELOPE_PREFIX.every((byte, at) => bytes[at] === byte);
+}
+
+export function refuseEnvelope(bytes: Uint8Array): void {
+  if (!isEnvelope(bytes)) return;
+  const summary = "The message is an EIP-712 envelope: it may move an account's funds, and does not show how.";
+  throw new MsigError("BLIND_SIGNING", summary, {
+    hint: "Ask for its proposal file, and sign that with --proposal (signProposal() in the library). --blind signs it unseen.",
+  });
+}
+
+/** The content of a proposal file, as plain JSON data. `eth_signTypedData_v4` takes it as it is. */
+export function proposalJson(proposal: Proposal): object {
+  const { domain, primaryType, message } = proposal;
+  const set = proposal.primaryType === "Rotate" ? proposal.nextSet : undefined;
+  // Wallets expect the chain's id as a number.
+  const chainId = domain.chainId <= Number.MAX_SAFE_INTEGER ? Number(domain.chainId) : domain.chainId;
+  const file = {
+    version: PROPOSAL_VERSION,
+    domain: { ...DOMAIN, chainId, verifyingContract: domain.verifyingContract },
+    types: typesOf(primaryType),
+    primaryType,
+    message,
+    nextSet: set && { version: PROPOSAL_VERSION, ...set },
+  };
+  return JSON.parse(JSON.stringify(file, (_, item) => (typeof item === "bigint" ? item.toString() : item)));
+}
+
+/** A deadline or a block's time, in UTC. */
+export function describeTime(seconds: bigint): string {
+  if (seconds > LAST_SECOND_OF_9999) return `never (${seconds})`;
+  return new Date(Number(seconds) * 1000).toISOString().replace(".000", "");
+}
+
+/** `abi.encode(Quorum)`: what a contract's `requireQuorum` decodes, and an account's ERC-1271 signature. */
+export function encodeQuorum({ proof, input }: ProofWords): Hex {
+  return `0x${[...proof, input[2]].map((word) => toWord(BigInt(word)).slice(2)).join("")}`;
+}
