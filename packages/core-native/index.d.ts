@@ -12,6 +12,8 @@ export type NativeErrorCode =
   | "INVALID_FILE"
   /** The proving key is for another circuit, or the witness for another key. */
   | "KEY_MISMATCH"
+  /** A ceremony's key has a secret that anyone can know, or is not the result of the contributions that it lists. */
+  | "UNTRUSTED_KEY"
   /** The claim is above the weight of the valid signatures. */
   | "INSUFFICIENT_WEIGHT"
   /** A valid signature that the circuit cannot express. */
@@ -146,6 +148,29 @@ export interface SetupResult {
 
 /** A development setup. It writes straight to `zkeyPath`: give it a temporary name and rename. So do the exports. */
 export function setup(circuit: CircuitShape, zkeyPath: string, watch?: Watch): Promise<SetupResult>;
+
+/** One step of a ceremony's second phase. */
+export interface Contribution {
+  /** What the contributor called themselves. Anyone who held the key later could have changed it. */
+  name?: string;
+  /** The 128 hex digits that snarkjs printed for the contributor. */
+  hash: string;
+  /** A `beacon` is derived from a public value, so it adds nothing secret. */
+  kind: "secret" | "beacon";
+}
+
+/**
+ * Checks all of a ceremony's key that can be checked without its `.ptau`: its sizes, its A and B matrices, that its
+ * points are on their curves, and that it has a contribution that is no beacon. Contributions are in their order.
+ */
+export function auditKey(
+  circuit: CircuitShape,
+  zkeyPath: string,
+  watch?: Watch,
+): Promise<{ key: SetupResult; contributions: Contribution[] }>;
+
+/** Refuses a file that is not a `.ptau` over BN254, prepared for phase 2 and large enough for the circuit. */
+export function checkPtau(circuit: CircuitShape, path: string): Promise<void>;
 
 export function exportR1cs(circuit: CircuitShape, path: string, watch?: Watch): Promise<{ constraints: number }>;
 

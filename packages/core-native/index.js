@@ -22,6 +22,8 @@ function addon() {
 
 export const kernel = () => addon().kernel();
 export const setup = async (...args) => addon().setup(...args);
+export const auditKey = async (...args) => addon().auditKey(...args);
+export const checkPtau = async (...args) => addon().checkPtau(...args);
 export const exportR1cs = async (...args) => addon().exportR1cs(...args);
 export const proveFiles = async (...args) => addon().proveFiles(...args);
 export const describeDevices = async (...args) => addon().describeDevices(...args);

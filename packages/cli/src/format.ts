@@ -14,7 +14,8 @@ export function milliseconds(ms: number): string {
 
 export const KEY_ORIGINS: Record<KeyOrigin, string> = {
   development: "development (whoever ran the setup could forge proofs)",
-  unverified: "unverified (nothing records where it came from)",
+  unverified: "unverified (not checked against a ceremony's .ptau, so whoever made it might forge proofs)",
+  ceremony: "ceremony (verified by snarkjs)",
 };
 
 export function setReport(set: ValidatorSet, files: string[]): Report {

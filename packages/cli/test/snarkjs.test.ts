@@ -1,4 +1,4 @@
-// snarkjs and circom are the other implementation here. They run under Node: under Bun, snarkjs can exit early.
+// snarkjs and circom are the other implementation here.
 
 import { beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { copyFileSync } from "node:fs";
@@ -6,17 +6,11 @@ import { join } from "node:path";
 import { readProof, readVerifyingKey, toSnarkjsProof, verifyProof } from "@msig/ts-api";
 import { FIELD_ORDER, toWord } from "../../ts-api/src/encoding.ts";
 import { scratchFolders } from "../../ts-api/test/support.ts";
-import { msig, msigJson, run } from "./run.ts";
+import { msig, msigJson } from "./run.ts";
+import { tool } from "./tool.ts";
 
 setDefaultTimeout(300_000);
 const scratch = scratchFolders();
-
-async function tool(cwd, line) {
-  const [name, ...args] = line.split(" ");
-  const result = await run(["node", join(import.meta.dir, "../../../node_modules/.bin", name), ...args], { cwd });
-  if (result.code !== 0) throw new Error(`${line} exited with ${result.code}:\n${result.stdout}${result.stderr}`);
-  return result.stdout;
-}
 
 const VERIFY = "snarkjs groth16 verify verification_key.json public.json groth16.json";
 

@@ -57,6 +57,17 @@ pub struct SetupResult {
     pub verifying_key: VerifyingKey,
 }
 
+impl SetupResult {
+    pub fn new(system: System, zkey: &Zkey) -> Outcome<Self> {
+        Ok(Self {
+            circuit_version: Circuit::VERSION,
+            constraints: system.shape().constraints as u32,
+            zkey_digest: zkey.digest()?,
+            verifying_key: VerifyingKey::new(&zkey.verifying_key),
+        })
+    }
+}
+
 #[napi(object)]
 pub struct ExportResult {
     pub constraints: u32,
@@ -72,13 +83,7 @@ pub fn setup<'env>(
     job::spawn(env, watch, move |watch| {
         let system = System::new(&circuit.suite, circuit.capacity)?;
         msig_prover::setup(system, path.as_ref(), watch)?;
-        let zkey = Zkey::open(path.as_ref())?;
-        Ok(SetupResult {
-            circuit_version: Circuit::VERSION,
-            constraints: system.shape().constraints as u32,
-            zkey_digest: zkey.digest()?,
-            verifying_key: VerifyingKey::new(&zkey.verifying_key),
-        })
+        SetupResult::new(system, &Zkey::open(path.as_ref())?)
     })
 }
 

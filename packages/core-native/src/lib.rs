@@ -3,6 +3,7 @@
 // Only Node-API calls the exports, and a test build does not register them.
 #![cfg_attr(test, allow(dead_code))]
 
+mod ceremony;
 mod circuit;
 mod committee;
 mod devices;

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type DeviceOptions, listDevices } from "./devices.ts";
 import { MsigError } from "./errors.ts";
-import { readKeyRecord } from "./files/key-record.ts";
+import { type KeyOrigin, readKeyRecord } from "./files/key-record.ts";
 import { readKeysFile } from "./files/keys.ts";
 import { type Kernel, kernel, type WorkOptions } from "./native.ts";
 import { Prover, type StageTime } from "./prover.ts";
@@ -30,6 +30,7 @@ export interface BenchResult {
   signers: number;
   runs: number;
   constraints?: number;
+  keyOrigin: KeyOrigin;
   kernel: Kernel;
   devices: readonly string[];
   /** Loading the key and precomputing, which happens once. */
@@ -78,6 +79,7 @@ export async function benchFolder(dir: string, options: RunOptions): Promise<Ben
   const loadStart = performance.now();
   using prover = await Prover.load(dir, { ...options, resident: true });
   const loadMs = performance.now() - loadStart;
+  const { keyOrigin } = prover;
   const { suite, capacity } = prover.set;
 
   const runsMs: number[] = [];
@@ -94,7 +96,15 @@ export async function benchFolder(dir: string, options: RunOptions): Promise<Ben
   }
   const constraints = (await readKeyRecord(dir))?.constraints;
   const shape = { suite, validators: secretKeys.length, capacity, signers, runs, constraints, devices: prover.devices };
-  return { ...shape, kernel: kernel(), loadMs, medianMs: median(runsMs), runsMs, stages: medianStages(stages) };
+  return {
+    ...shape,
+    keyOrigin,
+    kernel: kernel(),
+    loadMs,
+    medianMs: median(runsMs),
+    runsMs,
+    stages: medianStages(stages),
+  };
 }
 
 /** As `benchFolder`, for a committee that is made, set up and thrown away. */

@@ -35,12 +35,16 @@ function translate(cause: unknown, { hints, file }: NativeCall): MsigError {
   return new MsigError(ours, summary, { hint: hints?.[ours], cause });
 }
 
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw new MsigError("ABORTED", "The work was stopped.", { cause: signal.reason });
+}
+
 export async function callNative<Result>(
   work: (watch: Watch) => Promise<Result>,
   call: NativeCall = {},
 ): Promise<Result> {
   const { signal, onProgress, onWarning = (sentence) => process.emitWarning(sentence, "MsigWarning") } = call;
-  if (signal?.aborted) throw new MsigError("ABORTED", "The work was stopped.", { cause: signal.reason });
+  throwIfAborted(signal);
   let token: CancelToken | undefined;
   const cancel = (): void => token?.cancel();
   try {

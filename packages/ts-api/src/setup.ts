@@ -1,56 +1,116 @@
 import { rm } from "node:fs/promises";
-import { setup as nativeSetup, type SetupResult } from "@msig/core-native";
+import { type CircuitShape, setup as nativeSetup, type SetupResult } from "@msig/core-native";
 import { readSet } from "./committee.ts";
 import { MsigError } from "./errors.ts";
 import { folderFile } from "./files/folder.ts";
 import { exists, writeAtomically } from "./files/io.ts";
-import { type KeyRecord, writeKeyRecord } from "./files/key-record.ts";
-import { writeVerifyingKey } from "./files/snarkjs.ts";
+import {
+  hashVerifyingKey,
+  type KeyRecord,
+  keyOrigin,
+  type Provenance,
+  readKeyRecord,
+  writeKeyRecord,
+} from "./files/key-record.ts";
+import { readVerifyingKey, writeVerifyingKey } from "./files/snarkjs.ts";
 import { callNative, type WorkOptions } from "./native.ts";
 
 export interface SetupOptions extends WorkOptions {
+  /** The path of a snarkjs ceremony's last key, to check and install in place of a development setup. */
+  zkey?: string;
+  /** The path of the `.ptau` that the ceremony started from. With it, your own snarkjs verifies `zkey`. */
+  ptau?: string;
   /** Replace the folder's keys. Contracts deployed with the old ones will refuse every new proof. */
   force?: boolean;
 }
 
-async function refuseToReplace(paths: string[]): Promise<void> {
-  for (const path of paths) {
-    if (!(await exists(path))) continue;
-    throw new MsigError("FILE_EXISTS", `${path} already exists.`, {
-      hint: "To replace the keys, run `msig setup --force`; a verifier deployed with the old ones will refuse new proofs.",
-    });
-  }
+/** A key that is ready in a temporary file. */
+interface Staged {
+  key: SetupResult;
+  provenance: Provenance;
+  /** The folder's `circuit.zkey` has the same bytes. */
+  present?: boolean;
+}
+
+async function refuseToReplace(path: string, { force }: SetupOptions): Promise<void> {
+  if (force || !(await exists(path))) return;
+  throw new MsigError("FILE_EXISTS", `${path} already exists.`, {
+    hint: "To replace the keys, add --force to `msig setup`; a verifier deployed with the old ones will refuse new proofs.",
+  });
+}
+
+async function stageNew(dir: string, circuit: CircuitShape, path: string, options: SetupOptions): Promise<Staged> {
+  const guard = async (): Promise<void> => {
+    for (const file of ["provingKey", "verifyingKey"] as const) await refuseToReplace(folderFile(dir, file), options);
+  };
+  await guard();
+  const key = await callNative((watch) => nativeSetup(circuit, path, watch), options);
+  await guard();
+  return { key, provenance: { origin: "development", contributions: [] } };
+}
+
+async function stageImport(
+  dir: string,
+  circuit: CircuitShape,
+  copy: string,
+  options: SetupOptions & { zkey: string },
+): Promise<Staged> {
+  const { checkCeremonyKey, hashFile } = await import("./ceremony/check.ts");
+  const { zkey, ptau, force, signal } = options;
+  const zkeyPath = folderFile(dir, "provingKey");
+  let present = false;
+  // Files that already hold this very key are not replaced by it, so an installed key can be verified later.
+  const approve = async ({ verifyingKey }: SetupResult): Promise<void> => {
+    present = (await exists(zkeyPath)) && (await hashFile(zkeyPath, signal)) === (await hashFile(copy, signal));
+    if (!present) await refuseToReplace(zkeyPath, options);
+    const installed = await readVerifyingKey(dir).then(hashVerifyingKey, () => undefined);
+    if (installed !== hashVerifyingKey(verifyingKey)) await refuseToReplace(folderFile(dir, "verifyingKey"), options);
+  };
+  const [key, provenance] = await checkCeremonyKey({ circuit, zkey, ptau, copy, approve }, options);
+  await approve(key);
+
+  // Importing a verified key again, without its .ptau, does not undo that.
+  const earlier = present && !force && ptau === undefined ? await readKeyRecord(dir).catch(() => undefined) : undefined;
+  const verified = keyOrigin(earlier, key.verifyingKey) === "ceremony" && earlier?.zkeyDigest === key.zkeyDigest;
+  if (!verified) return { key, provenance, present };
+  return { key, provenance: { ...provenance, origin: "ceremony", ptauHash: earlier.ptauHash }, present };
 }
 
 /**
  * Makes `circuit.zkey`, its record and `verification_key.json` for the suite and capacity of the folder's set.
- * This is a development setup: whoever controls this machine while it runs could forge proofs.
+ *
+ * Without `zkey` this is a development setup: whoever controls this machine while it runs could forge proofs. With
+ * `zkey`, it checks and installs a ceremony's key, whose origin is `ceremony` given `ptau`, and otherwise `unverified`.
+ *
+ * @example
+ * const { origin, contributions } = await setup("committee", { zkey: "final.zkey", ptau: "phase1.ptau" });
  */
 export async function setup(dir: string, options: SetupOptions = {}): Promise<KeyRecord> {
+  const { zkey, ptau } = options;
+  if (zkey === undefined && ptau !== undefined) {
+    throw new MsigError("INVALID_ARGUMENT", "A ptau is given without a zkey.", {
+      hint: "A .ptau only serves to verify a ceremony's key: give that key too.",
+    });
+  }
   const { suite, capacity } = await readSet(dir);
   const zkeyPath = folderFile(dir, "provingKey");
-  const guard = (): Promise<void> => refuseToReplace(options.force ? [] : [zkeyPath, folderFile(dir, "verifyingKey")]);
-  await guard();
 
-  // The old proving key goes first and the new one comes last, so none is ever beside another's record or verifying key.
-  const install = async ({
-    circuitVersion,
-    constraints,
-    zkeyDigest,
-    verifyingKey,
-  }: SetupResult): Promise<KeyRecord> => {
-    await guard();
-    const circuit = { suite, version: circuitVersion, capacity };
-    const record: KeyRecord = { circuit, constraints, zkeyDigest, origin: "development" };
-    await rm(zkeyPath, { force: true });
+  const install = async (temporary: string): Promise<KeyRecord> => {
+    const { key, provenance, present } = await (zkey === undefined
+      ? stageNew(dir, { suite, capacity }, temporary, options)
+      : stageImport(dir, { suite, capacity }, temporary, { ...options, zkey }));
+    const record: KeyRecord = {
+      circuit: { suite, version: key.circuitVersion, capacity },
+      constraints: key.constraints,
+      zkeyDigest: key.zkeyDigest,
+      verifyingKeyHash: hashVerifyingKey(key.verifyingKey),
+      ...provenance,
+    };
+    // An old proving key goes first and the new one comes last, so none is ever beside another's record or verifying key.
+    if (!present) await rm(zkeyPath, { force: true });
     await writeKeyRecord(dir, record);
-    await writeVerifyingKey(dir, verifyingKey);
+    await writeVerifyingKey(dir, key.verifyingKey);
     return record;
   };
-  return writeAtomically(
-    zkeyPath,
-    async (temporary) =>
-      install(await callNative((watch) => nativeSetup({ suite, capacity }, temporary, watch), options)),
-    { durable: true },
-  );
+  return writeAtomically(zkeyPath, install, { durable: true });
 }

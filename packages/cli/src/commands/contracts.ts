@@ -1,14 +1,13 @@
 import { testProject, writeProject } from "@msig/contracts";
 import type { Command } from "commander";
 import { action } from "../action.ts";
+import { KEY_ORIGINS, table } from "../format.ts";
 
 const EXAMPLES = ["msig contracts onchain --dir committee", "msig contracts onchain --test"];
 
 export function define(command: Command): void {
   command
-    .description(
-      "Write a Foundry project: the verifier, MultiSchnorrVerifier, a deploy script, and tests of proof.json.",
-    )
+    .description("Write a Foundry project: the contracts, scripts that deploy and rotate, and tests of proof.json.")
     .argument("<out>", "the project's folder")
     .option("--force", "replace files that differ from what msig writes")
     .option("--test", "then run its tests, with the forge and solc that came with msig");
@@ -16,7 +15,10 @@ export function define(command: Command): void {
     const out = args[0] as string;
     const project = await writeProject(dir, out, options);
     if (!project.hasProof) note("The tests that need a proof are skipped: run `msig prove`, then this command again.");
-    const lines = [`Wrote a Foundry project of ${project.files.length} files to ${out}`];
+    const lines = [
+      `Wrote a Foundry project of ${project.files.length} files to ${out}`,
+      ...table({ key: KEY_ORIGINS[project.keyOrigin] }),
+    ];
     if (!options.test) return { json: { out, ...project }, lines };
 
     work.onProgress({ stage: "running forge test", done: 0, total: 1 });

@@ -43,6 +43,6 @@ export function define(command: Command): void {
       key: KEY_ORIGINS.development,
     };
     const heading = `${result.signers} of ${result.validators} validators signed, and a contract on anvil verified the proof`;
-    return { json: result, lines: [heading, ...table(rows)] };
+    return { json: { ...result, keyOrigin: "development" }, lines: [heading, ...table(rows)] };
   });
 }

@@ -1,13 +1,21 @@
 // `circuit.zkey.json`: what a zkey does not say about itself.
 
+import type { Contribution, VerifyingKey } from "@msig/core-native";
+import { keccak_256 } from "@noble/hashes/sha3.js";
+import { hexToBytes } from "@noble/hashes/utils.js";
+import { type Hex, toHex } from "../encoding.ts";
 import { SUITES, type Suite } from "../suite.ts";
 import { folderFile } from "./folder.ts";
 import { exists } from "./io.ts";
 import { Json, writeVersionedJson } from "./json.ts";
 
-const ORIGINS = ["development", "unverified"] as const;
+const ORIGINS = ["development", "unverified", "ceremony"] as const;
 
-/** `development`: one machine made the key, and whoever ran it could forge proofs. `unverified`: nothing is known. */
+/**
+ * - `development`: one machine made the key, and whoever ran it could forge proofs.
+ * - `unverified`: nothing shows that the key is what it claims to be, so whoever made it might forge proofs.
+ * - `ceremony`: snarkjs verified the key against this circuit and a `.ptau`.
+ */
 export type KeyOrigin = (typeof ORIGINS)[number];
 
 export interface CircuitId {
@@ -16,11 +24,32 @@ export interface CircuitId {
   capacity: number;
 }
 
-export interface KeyRecord {
+export interface Provenance {
+  origin: KeyOrigin;
+  /** In the order in which they were made. A development key has none. */
+  contributions: Contribution[];
+  /** BLAKE2b-512, in hex, of the `.ptau` that the key was verified against. Nothing here vouches for that file. */
+  ptauHash?: string;
+}
+
+export interface KeyRecord extends Provenance {
   circuit: CircuitId;
   constraints: number;
   zkeyDigest: string;
-  origin: KeyOrigin;
+  /** Which verifying key the record is about. */
+  verifyingKeyHash: Hex;
+}
+
+function readHash(json: Json): string {
+  return json.hex(64).slice(2);
+}
+
+function readContribution(json: Json): Contribution {
+  return {
+    name: json.get("name").optional?.text(),
+    hash: readHash(json.get("hash")),
+    kind: json.get("kind").oneOf(["secret", "beacon"]),
+  };
 }
 
 /** Undefined when the folder has no record, as when only `circuit.zkey` was copied into it. */
@@ -28,7 +57,7 @@ export async function readKeyRecord(dir: string): Promise<KeyRecord | undefined>
   const path = folderFile(dir, "keyRecord");
   if (!(await exists(path))) return undefined;
   const json = (await Json.read(path, "Copy it again from whoever ran the setup.")).versioned();
-  const circuit = json.get("circuit");
+  const [circuit, ptauHash] = [json.get("circuit"), json.get("ptauHash").optional];
   return {
     circuit: {
       suite: circuit.get("suite").oneOf(SUITES),
@@ -37,12 +66,22 @@ export async function readKeyRecord(dir: string): Promise<KeyRecord | undefined>
     },
     constraints: json.get("constraints").count(),
     zkeyDigest: json.get("zkeyDigest").text(),
+    verifyingKeyHash: json.get("verifyingKeyHash").hex(32),
     origin: json.get("origin").oneOf(ORIGINS),
+    contributions: json.get("contributions").list().map(readContribution),
+    ptauHash: ptauHash && readHash(ptauHash),
   };
 }
 
-export function keyOrigin(record: KeyRecord | undefined): KeyOrigin {
-  return record?.origin ?? "unverified";
+/** Keccak-256 of the coordinates of α, β, γ, δ and the input points, as 32-byte words in the EVM's order. */
+export function hashVerifyingKey({ alpha, beta, gamma, delta, ic }: VerifyingKey): Hex {
+  const words = [alpha, beta, gamma, delta, ...ic].flat();
+  return toHex(keccak_256(hexToBytes(words.map((word) => word.slice(2)).join(""))));
+}
+
+/** A record speaks only for the key that it was written for. */
+export function keyOrigin(record: KeyRecord | undefined, key: VerifyingKey): KeyOrigin {
+  return record?.verifyingKeyHash === hashVerifyingKey(key) ? record.origin : "unverified";
 }
 
 export function writeKeyRecord(dir: string, record: KeyRecord): Promise<void> {

@@ -8,6 +8,9 @@ import { Json, writeJson } from "./json.ts";
 
 const SCHEME = { protocol: "groth16", curve: "bn128" };
 
+/** The order of the field of BN254's coordinates. */
+const P = 21888242871839275222246405745257275088696311157297823662689037894645226208583n;
+
 function decimals(words: string[]): string[] {
   return words.map((word) => BigInt(word).toString());
 }
@@ -26,11 +29,26 @@ function toG2(point: string[]): string[][] {
   return [decimals(point.slice(0, 2)).reverse(), decimals(point.slice(2)).reverse(), real("1")];
 }
 
+type Complex = [im: bigint, re: bigint];
+
+function times([a, b]: Complex, [c, d]: Complex): Complex {
+  return [a * d + b * c, b * d - a * c];
+}
+
+/** G1 is y² = x³ + 3, and G2 is y² = x³ + 3 / (9 + i). This finds damage; subgroups are checked where a key is used. */
+function isOnCurve(xParts: bigint[], yParts: bigint[]): boolean {
+  const [x, y] = [xParts, yParts].map((parts) => [0n, ...parts].slice(-2)) as [Complex, Complex];
+  const [square, cube] = [times(y, y), times(x, times(x, x))];
+  const [im, re] = times([square[0] - cube[0], square[1] - cube[1]], xParts.length === 1 ? [0n, 1n] : [1n, 9n]);
+  return [...x, ...y].every((part) => part < P) && im % P === 0n && (re - 3n) % P === 0n;
+}
+
 /** `parts` reads one coordinate, in the EVM's order. */
 function fromProjective(point: Json, parts: (coordinate: Json) => bigint[]): string[] {
   const [x = [], y = [], z = []] = point.list(3).map(parts);
-  if (z.every((part) => part === 0n)) return [...x, ...y].map(() => toWord(0n));
+  if ([...x, ...z].every((part) => part === 0n)) return [...x, ...y].map(() => toWord(0n));
   if (z.pop() !== 1n || z.some(Boolean)) throw point.error("is not an affine point");
+  if (!isOnCurve(x, y)) throw point.error("is not on its curve, so the file is damaged");
   return [...x, ...y].map(toWord);
 }
 

@@ -8,6 +8,10 @@ pub enum Error {
     InvalidFile { path: PathBuf, problem: String },
     #[error("{} is for another circuit: it has {found} {what}, where {expected} are needed", path.display())]
     Mismatch { path: PathBuf, what: &'static str, found: usize, expected: usize },
+    #[error("{} is damaged, or for another circuit: its sizes are right, but its matrices differ", path.display())]
+    OtherMatrices { path: PathBuf },
+    #[error("{} {problem}", path.display())]
+    Untrusted { path: PathBuf, problem: &'static str },
     #[error("the proof did not verify: {} is damaged, or the witness does not satisfy its circuit", path.display())]
     ProofFailed { path: PathBuf },
     #[error(transparent)]

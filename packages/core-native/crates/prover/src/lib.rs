@@ -1,6 +1,7 @@
 //! Groth16 over BN254 for any rank-1 constraint system, on snarkjs's `.zkey` proving keys.
 
 mod arkworks;
+mod ceremony;
 mod circom;
 mod error;
 mod formats;
@@ -17,6 +18,8 @@ mod workers;
 pub use arkworks::ArkworksProver;
 pub use circom::prove_files;
 pub use error::Error;
+pub use formats::contributions::Contribution;
+pub use formats::ptau::expect_fit as check_ptau;
 pub use formats::r1cs::write as write_r1cs;
 pub use formats::wtns::{read as read_witness, write as write_witness};
 pub use formats::zkey::Zkey;

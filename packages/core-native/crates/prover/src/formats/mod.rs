@@ -1,5 +1,7 @@
 //! iden3's binary files, as circom, snarkjs and rapidsnark read and write them.
 
+pub mod contributions;
+pub mod ptau;
 pub mod r1cs;
 mod reader;
 mod writer;

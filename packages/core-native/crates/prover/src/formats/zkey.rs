@@ -3,7 +3,7 @@
 //! Points are little-endian Montgomery words, and are used as they are read. Coefficients are stored times R².
 //! The H points are the odd Lagrange points of the doubled domain, over δ.
 
-use super::reader::Reader;
+use super::reader::{Reader, Section};
 use crate::{Error, Shape, VerifyingKey};
 use ark_bn254::{Fq, Fr};
 use ark_ec::AffineRepr;
@@ -30,7 +30,7 @@ pub(crate) mod id {
 pub(crate) const GROTH16: u32 = 1;
 
 /// One coefficient of the A (0) or the B (1) matrix. A zkey does not store C.
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Term {
     pub matrix: u32,
@@ -66,16 +66,21 @@ pub struct Zkey {
     pub verifying_key: VerifyingKey,
 }
 
+/// `None` unless it is infinity, or on its curve with reduced coordinates.
+pub(crate) fn curve_point<const D: usize>(point: Point<D>) -> Option<Affine<<Point<D> as Curve>::Config>>
+where
+    Point<D>: Curve,
+{
+    Some(point.to_affine()).filter(|affine| point.is_reduced() && affine.is_on_curve())
+}
+
 /// A point of the verifying key.
 fn group_element<const D: usize>(file: &Reader, point: Point<D>) -> Result<Affine<<Point<D> as Curve>::Config>, Error>
 where
     Point<D>: Curve,
 {
-    let affine = point.to_affine();
-    if point.is_reduced() && affine.is_on_curve() && affine.is_in_correct_subgroup_assuming_on_curve() {
-        return Ok(affine);
-    }
-    Err(file.invalid("is damaged: a point of its verifying key is not in its group"))
+    let in_group = curve_point(point).filter(Affine::is_in_correct_subgroup_assuming_on_curve);
+    in_group.ok_or_else(|| file.invalid("is damaged: a point of its verifying key is not in its group"))
 }
 
 impl Zkey {
@@ -111,6 +116,10 @@ impl Zkey {
         Ok(Self { file, wires, inputs, domain_size, in_g1: [beta_g1, delta_g1], verifying_key: key })
     }
 
+    pub fn wires(&self) -> usize {
+        self.wires
+    }
+
     /// A fast digest of the whole file.
     pub fn digest(&self) -> Result<String, Error> {
         self.file.digest()
@@ -142,11 +151,17 @@ impl Zkey {
         self.file.array(self.file.section(id)?, count)
     }
 
-    /// Maps the terms a chunk at a time, in parallel. Each has been checked to be in range.
-    pub(crate) fn map_terms<R: Send>(&self, map: impl Fn(&[Term]) -> R + Sync) -> Result<Vec<R>, Error> {
+    /// Where the terms are, and their number.
+    pub(crate) fn terms(&self) -> Result<(Section, u32), Error> {
         let mut section = self.file.section(id::TERMS)?;
         let count = self.file.take::<u32>(&mut section)?;
         self.file.expect_len::<Term>(section, count as usize)?;
+        Ok((section, count))
+    }
+
+    /// Maps the terms a chunk at a time, in parallel. Each has been checked to be in range.
+    pub(crate) fn map_terms<R: Send>(&self, map: impl Fn(&[Term]) -> R + Sync) -> Result<Vec<R>, Error> {
+        let (section, _) = self.terms()?;
         let in_range = |term: &Term| {
             let in_matrix = term.matrix < 2 && (term.row as usize) < self.domain_size;
             in_matrix && (term.wire as usize) < self.wires && term.stored().0 < Fr::MODULUS

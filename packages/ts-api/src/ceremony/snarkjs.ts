@@ -1,0 +1,98 @@
+// Runs the user's own `snarkjs zkey verify`. snarkjs is GPL: msig neither ships it nor downloads it.
+
+import { execFile } from "node:child_process";
+import { mkdtemp, realpath, rm, stat } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { delimiter, join, resolve } from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import { type CircuitShape, exportR1cs } from "@msig/core-native";
+import { MsigError } from "../errors.ts";
+import { callNative, throwIfAborted, type WorkOptions } from "../native.ts";
+
+const SUCCESS = /^\[INFO\]\s+snarkJS: ZKey Ok!$/;
+const MAX_OUTPUT_BYTES = 1 << 26;
+
+/** Under Bun, snarkjs can exit with 0 before it has done its work. */
+const NODE = process.versions.bun || process.versions.deno ? "node" : process.execPath;
+
+/** The file that `MSIG_SNARKJS` names, or else the first `snarkjs` on the PATH or in `./node_modules/.bin`. */
+export async function findSnarkjs(): Promise<string> {
+  const { MSIG_SNARKJS: named, PATH = "" } = process.env;
+  const folders = [...PATH.split(delimiter).filter(Boolean), "node_modules/.bin"];
+  for (const path of named ? [named] : folders.map((folder) => join(folder, "snarkjs"))) {
+    if ((await stat(path).catch(() => undefined))?.isFile()) return realpath(path);
+  }
+  const fault = named
+    ? `MSIG_SNARKJS names ${named}, which is not a file`
+    : "none is on the PATH or in ./node_modules/.bin";
+  throw new MsigError("TOOL_FAILED", `Checking a key against a .ptau needs snarkjs, and ${fault}.`, {
+    hint: "Install it with `npm install --global snarkjs`, or set MSIG_SNARKJS to its build/cli.cjs.",
+  });
+}
+
+interface Outcome {
+  /** The exit code, or the name of the signal or system error that ended it. */
+  end: number | string;
+  lines: string[];
+}
+
+function run(snarkjs: string, args: string[], signal: AbortSignal | undefined): Promise<Outcome> {
+  // Some package managers install a launcher that starts Node itself, in place of a link to the script.
+  const [file, ...script] = /\.[cm]?js$/.test(snarkjs) ? [NODE, snarkjs] : [snarkjs];
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("MSIG_")));
+  const options = { env, signal, maxBuffer: MAX_OUTPUT_BYTES };
+  return new Promise((done) => {
+    execFile(file as string, [...script, ...args], options, (error, stdout, stderr) => {
+      const lines = stripVTControlCharacters(`${stderr}\n${stdout}`).split("\n");
+      const end = error ? (error.code ?? error.signal ?? error.name) : 0;
+      done({ end, lines: lines.map((line) => line.trim()).filter(Boolean) });
+    });
+  });
+}
+
+export interface Verification {
+  /** From `findSnarkjs`. */
+  snarkjs: string;
+  circuit: CircuitShape;
+  ptau: string;
+  zkey: string;
+}
+
+/** Throws unless snarkjs finds that the key comes from this circuit, this `.ptau` and the contributions that it lists. */
+export async function verifyWithSnarkjs(files: Verification, work: WorkOptions): Promise<void> {
+  const { snarkjs, circuit, ptau, zkey } = files;
+  const folder = await mkdtemp(join(tmpdir(), "msig-verify-"));
+  try {
+    const r1cs = join(folder, "circuit.r1cs");
+    await callNative((watch) => exportR1cs(circuit, r1cs, watch), work);
+    work.onProgress?.({ stage: "running snarkjs zkey verify", done: 0, total: 1 });
+    // snarkjs would take a relative path that starts with a dash for an option.
+    const outcome = await run(
+      snarkjs,
+      ["zkey", "verify", ...[r1cs, ptau, zkey].map((path) => resolve(path))],
+      work.signal,
+    );
+    // Ctrl-C reaches snarkjs too, which is no verdict on the key.
+    throwIfAborted(work.signal);
+    // Only the last line counts: the earlier ones hold names that contributors chose.
+    if (outcome.end !== 0 || !SUCCESS.test(outcome.lines.at(-1) ?? "")) throw failure(files, outcome);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+function failure({ snarkjs, ptau, zkey }: Verification, { end, lines }: Outcome): MsigError {
+  const complaint = lines.find((line) => /^(\[ERROR\]\s+snarkJS:|INVALID\()/.test(line));
+  if (end === 1 && complaint) {
+    const words = complaint.replace(/^.*snarkJS: /, "").slice(0, 200);
+    return new MsigError("UNTRUSTED_KEY", `snarkjs does not accept ${zkey} for this circuit and ${ptau}: "${words}".`, {
+      hint: "Check that the ceremony started from this .ptau. If it did, the key was altered: do not use it.",
+    });
+  }
+  const words = lines.find((line) => /error/i.test(line))?.slice(0, 200);
+  const fault =
+    end === "ENOENT" ? "Node is not on the PATH" : `it ended with ${end}${words ? `, after "${words}"` : ""}`;
+  return new MsigError("TOOL_FAILED", `${snarkjs} gave no verdict on ${zkey}: ${fault}.`, {
+    hint: "It must run under Node. A large circuit needs more memory, such as NODE_OPTIONS=--max-old-space-size=16384.",
+  });
+}
