@@ -9,6 +9,7 @@ import { knownKey } from "../test/known-key.ts";
 
 using copy = temporaryFolder();
 cpSync(TEMPLATE_DIR, copy.path, { recursive: true });
+cpSync(join(import.meta.dir, "../test"), join(copy.path, "ours"), { recursive: true });
 writeFileSync(join(copy.path, "src/Verifier.sol"), generateVerifier(knownKey));
 
 const files = [...new Bun.Glob("**/*.sol").scanSync(copy.path)];

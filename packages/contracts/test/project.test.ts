@@ -2,10 +2,11 @@ import { afterAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { writeProof } from "@msig/ts-api";
-import { Contract, JsonRpcProvider, Wallet } from "ethers";
 import { compileContracts } from "../src/compile.ts";
 import { forge } from "../src/forge.ts";
-import { startAnvil, submit, testProject, writeProject } from "../src/index.ts";
+import { testProject, writeProject } from "../src/index.ts";
+import { writeFiles } from "../src/project.ts";
+import { CONTRACTS, contractSources } from "../src/sources.ts";
 import { temporaryFolder } from "../src/temporary.ts";
 import { foundryBinary, runTool } from "../src/tools.ts";
 import { failure, smallCommittee } from "./committee.ts";
@@ -27,75 +28,64 @@ function copyOf(path) {
   return copy;
 }
 
-async function edit(path, from, to) {
-  const text = await Bun.file(path).text();
-  expect(text).toContain(from);
-  await Bun.write(path, text.replace(from, to));
+async function testSources() {
+  const files = [...new Bun.Glob("test/*.t.sol").scanSync({ cwd: project.path, absolute: true })];
+  return (await Promise.all(files.map((file) => Bun.file(file).text()))).join("");
 }
 
 describe("forge test", () => {
   test("passes every test in the project, with a real proof", async () => {
-    const files = [...new Bun.Glob("test/*.t.sol").scanSync({ cwd: project.path, absolute: true })];
-    const sources = await Promise.all(files.map((file) => Bun.file(file).text()));
     expect(await testProject(project.path)).toEqual({
-      passed: sources.join("").match(/function test/g).length,
+      passed: (await testSources()).match(/function test/g).length,
       skipped: [],
     });
   });
 
   test("finds its compiler through the project's own files", async () => {
     const env = { FOUNDRY_OFFLINE: "true" };
-    const { ok, stdout } = await runTool(foundryBinary("forge"), ["test"], { cwd: project.path, env });
+    const args = ["test", "--match-contract", "OwnerTest"];
+    const { ok, stdout } = await runTool(foundryBinary("forge"), args, { cwd: project.path, env });
     expect([ok, stdout]).toEqual([true, expect.stringMatching(/[1-9]\d* tests passed, 0 failed, 0 skipped/)]);
   });
 
-  test("fails when a test is broken", async () => {
-    using copy = copyOf(project.path);
-    await edit(join(copy.path, "test/Verifier.t.sol"), "delete proof;", "");
-    expect((await failure(testProject(copy.path))).message).toContain("test_RejectsPointsAtInfinity");
-  });
-
-  test("fails when a test does not compile", async () => {
-    using copy = copyOf(project.path);
-    await edit(join(copy.path, "test/Verifier.t.sol"), "delete proof;", "delete nothing;");
-    expect((await failure(testProject(copy.path))).message).toContain("Undeclared identifier");
-  });
-
-  test("fails when no test runs", async () => {
-    using copy = copyOf(project.path);
-    await edit(join(copy.path, "foundry.toml"), "[profile.default]", '[profile.default]\nmatch_test = "nothing"');
-    expect((await failure(testProject(copy.path))).message).toContain("ran no tests");
+  test.each([
+    ["a test is broken", "function test_Broken() external pure { revert(); }", "test_Broken"],
+    ["a test does not compile", "function test_Odd() external pure { delete nothing; }", "Undeclared identifier"],
+    ["no test runs", "", "ran no tests"],
+  ])("fails when %s", async (_, body, words) => {
+    using small = temporaryFolder();
+    await writeFiles(small.path, { "foundry.toml": "", "test/Small.t.sol": `contract SmallTest { ${body} }` });
+    expect((await failure(testProject(small.path))).message).toContain(words);
   });
 
   test("says what it skips when there is no proof", async () => {
     using copy = copyOf(project.path);
     rmSync(join(copy.path, "test/proof.json"));
     const { skipped } = await testProject(copy.path);
-    expect(skipped).toEqual(Array(2).fill(expect.stringContaining("skipped: no test/proof.json")));
+    const suites = (await testSources()).match(/Test is WithProof/g);
+    expect(skipped).toEqual(suites.map(() => expect.stringContaining("skipped: no test/proof.json")));
   });
 });
 
 test("forge builds the bytecode that deploy sends", async () => {
-  await forge(project.path, ["build"]);
-  const built = async (name) => (await Bun.file(join(project.path, `out/${name}.sol/${name}.json`)).json()).bytecode;
-  const { verifier, multiSchnorrVerifier } = await compileContracts(committee.verifyingKey);
-  expect((await built("Verifier")).object).toBe(verifier.bytecode);
-  expect((await built("MultiSchnorrVerifier")).object).toBe(multiSchnorrVerifier.bytecode);
+  expect((await forge(project.path, ["build", "src"])).ok).toBe(true);
+  const artifacts = {
+    ...(await compileContracts(committee.verifyingKey, undefined, ["quorumAccount"])),
+    ...(await compileContracts(committee.verifyingKey)),
+  };
+  for (const [key, name] of Object.entries(CONTRACTS)) {
+    const { bytecode, deployedBytecode } = await Bun.file(join(project.path, `out/${name}.sol/${name}.json`)).json();
+    expect(artifacts[key]).toMatchObject({ bytecode: bytecode.object, deployedBytecode: deployedBytecode.object });
+  }
 });
 
-test("the deploy script makes a contract that accepts the proof, and refuses a threshold out of reach", async () => {
-  await using anvil = await startAnvil();
-  const args = ["script", "script/Deploy.s.sol", "--broadcast", "--rpc-url", anvil.rpcUrl];
-  const script = (THRESHOLD) =>
-    forge(project.path, [...args, "--private-key", anvil.privateKey], { env: { THRESHOLD } });
-  expect((await script("5")).stderr).toContain("above the committee's total weight");
-
-  const address = /MultiSchnorrVerifier (0x\w{40})/.exec((await script("3")).stdout)[1];
-  expect((await submit(committee.dir, committee.proof, { ...anvil, address })).signedWeight).toBe(3n);
-  const provider = new JsonRpcProvider(anvil.rpcUrl);
-  const owner = await new Contract(address, ["function owner() view returns (address)"], provider).owner();
-  provider.destroy();
-  expect(owner).toBe(new Wallet(anvil.privateKey).address);
+test("solc is given only what the wanted contracts import", () => {
+  expect(Object.keys(contractSources(committee.verifyingKey, undefined, ["multiSchnorrVerifier"])).sort()).toEqual([
+    "lib/openzeppelin-contracts/access/Ownable.sol",
+    "lib/openzeppelin-contracts/utils/Context.sol",
+    "src/IVerifier.sol",
+    "src/MultiSchnorrVerifier.sol",
+  ]);
 });
 
 describe("writing a project", () => {

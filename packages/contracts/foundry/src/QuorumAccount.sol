@@ -103,7 +103,8 @@ contract QuorumAccount is QuorumControlled, IERC1271, ERC721Holder, ERC1155Holde
         try verifier().verifyProof(quorum.proof, _publicInputs(structHash, quorum.signedWeight)) {
             return true;
         } catch (bytes memory reason) {
-            if (reason.length == 4 && bytes4(reason) == IVerifier.ProofInvalid.selector) return false;
+            // forge-lint: disable-next-line(unsafe-typecast)
+            if (bytes4(reason) == IVerifier.ProofInvalid.selector) return false;
             assembly ("memory-safe") {
                 revert(add(reason, 0x20), mload(reason))
             }

@@ -104,6 +104,7 @@ abstract contract QuorumControlled is EIP712 {
 
     /// @dev Returns the nonce of an ordered message, and moves on to the next.
     function _useNonce(uint256 deadline) internal returns (uint256) {
+        // forge-lint: disable-next-line(block-timestamp)
         if (block.timestamp > deadline) revert Expired(deadline);
         return _nonce++;
     }
@@ -122,6 +123,7 @@ abstract contract QuorumControlled is EIP712 {
         uint256[8] memory proof;
         (bool accepted, bytes memory reason) =
             address(candidate).staticcall(abi.encodeCall(IVerifier.verifyProof, (proof, [R, R, R])));
+        // forge-lint: disable-next-line(unsafe-typecast)
         return !accepted && bytes4(reason) == IVerifier.PublicInputNotInField.selector;
     }
 }

@@ -1,0 +1,44 @@
+// Runs the Solidity tests in foundry/, of QuorumControlled, QuorumAccount and the inbox. They need a prover, so they
+// are not in the project that users get.
+
+import { expect, test } from "bun:test";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { testProject } from "../src/forge.ts";
+import { buildFiles, writeFiles } from "../src/project.ts";
+import { generateVerifier, withImports } from "../src/sources.ts";
+import { temporaryFolder } from "../src/temporary.ts";
+import { startProverServer } from "./prover-server.ts";
+
+// Most runs and most calls cost a proof, and so would shrinking.
+const CAMPAIGNS = `
+[fuzz]
+runs = 16
+
+[invariant]
+runs = 3
+depth = 48
+fail_on_revert = true
+shrink_run_limit = 0
+`;
+
+test("forge passes the unit, fuzz and invariant tests, with real proofs", async () => {
+  await using prover = await startProverServer();
+  using project = temporaryFolder();
+  const folder = join(import.meta.dir, "foundry");
+  const tests = Object.fromEntries(
+    readdirSync(folder).map((name) => [`test/${name}`, readFileSync(join(folder, name), "utf8")]),
+  );
+  const build = buildFiles(prover.verifyingKey, "development");
+  const given = { ...build, ...tests, "src/LargerVerifier.sol": generateVerifier(prover.largerKey) };
+  await writeFiles(project.path, {
+    ...withImports(Object.keys(tests), given),
+    "foundry.toml": build["foundry.toml"] + CAMPAIGNS,
+    ".env": `PROVER_URL=${prover.url}\n`,
+  });
+
+  const written = Object.values(tests)
+    .join("")
+    .match(/function (test|invariant)/g);
+  expect(await testProject(project.path)).toEqual({ passed: written.length, skipped: [] });
+}, 300_000);
