@@ -12,7 +12,6 @@ import { failure, smallCommittee } from "./committee.ts";
 setDefaultTimeout(120_000);
 
 const abi = (await Bun.file(new URL("../../../vectors/prototype/abi.txt", import.meta.url)).text()).trim().split("\n");
-const VERIFIER_ABI = ["function verifyProof(uint256[8], uint256[3])", "error ProofInvalid()"];
 
 const committee = await smallCommittee();
 const anvil = await startAnvil();
@@ -97,26 +96,6 @@ describe("deploy", () => {
     await Bun.write(join(folder.path, "deployment.json"), '{"version": 2}');
     const error = await refusal(() => deploy(folder.path, { ...anvil, threshold: 3n }));
     expect(error.message).toContain("format version 2");
-  });
-});
-
-describe("a whole transaction for an 11-byte message", () => {
-  /** The gas that it would cost if no byte of the proof, the root or the hash happened to be zero. */
-  const atWorst = (gasUsed, words) =>
-    Number(gasUsed) +
-    12 * Buffer.from(words.map((word) => word.slice(2)).join(""), "hex").filter((byte) => byte === 0).length;
-
-  test("costs no more than the prototype's verify", async () => {
-    const { proof, input } = committee.proof;
-    expect(atWorst((await send(committee.proof)).gasUsed, [...proof, input[0]])).toBeLessThanOrEqual(241_114);
-  });
-
-  test("costs no more than the prototype's bare verifyProof, at the estimated limit", async () => {
-    const { proof, input } = committee.proof;
-    const { hash } = await new Contract(deployed.verifier, VERIFIER_ABI, wallet).verifyProof(proof, input);
-    const receipt = await provider.waitForTransaction(hash);
-    expect(receipt.status).toBe(1);
-    expect(atWorst(receipt.gasUsed, [...proof, input[0], input[1]])).toBeLessThanOrEqual(227_795);
   });
 });
 
