@@ -1,5 +1,6 @@
 // What every command shares: --dir and --json, progress, Ctrl-C, and how its result is printed.
 
+import { once } from "node:events";
 import type { WorkOptions } from "@msig/ts-api";
 import { toJson } from "@msig/ts-api/internal";
 import type { Command } from "commander";
@@ -8,6 +9,8 @@ import { endProgress, note, printable, showProgress } from "./terminal.ts";
 
 /** How long a command has, after Ctrl-C, to clean up by itself. */
 const GRACE_MS = 3000;
+/** The same for a service, which may be in the middle of a large proof. */
+const SERVICE_GRACE_MS = 30_000;
 
 export interface Context<Options> {
   options: Options;
@@ -28,6 +31,8 @@ export interface Report {
   lines: string[];
   /** Exit with 1. */
   refused?: boolean;
+  /** What goes on after the report, until Ctrl-C or SIGTERM disposes of it. That is then no failure. */
+  running?: AsyncDisposable;
 }
 
 export function addSharedOptions(command: Command): Command {
@@ -37,7 +42,7 @@ export function addSharedOptions(command: Command): Command {
 }
 
 /** Aborts at the first Ctrl-C or SIGTERM. A second one, or the end of the grace period, exits. */
-function interruption(): AbortSignal {
+function interruption(grace: { ms: number }): AbortSignal {
   const controller = new AbortController();
   const exit = (): never => {
     endProgress();
@@ -46,7 +51,7 @@ function interruption(): AbortSignal {
   const interrupt = (): void => {
     if (controller.signal.aborted) exit();
     controller.abort();
-    setTimeout(exit, GRACE_MS).unref();
+    setTimeout(exit, grace.ms).unref();
   };
   process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
   return controller.signal;
@@ -64,11 +69,16 @@ export function action<Options>(
     .action(async () => {
       const options = command.optsWithGlobals<Options & { dir?: string; json?: boolean }>();
       const onWarning = (sentence: string): void => note(`warning: ${sentence}`);
-      const work = { signal: interruption(), onProgress: showProgress, onWarning };
+      const grace = { ms: GRACE_MS };
+      const work = { signal: interruption(grace), onProgress: showProgress, onWarning };
       const report = await run({ options, args: command.args, dir: options.dir ?? ".", work, note }).finally(
         endProgress,
       );
       console.log(options.json ? toJson(report.json) : printable(report.lines.join("\n")));
       if (report.refused) process.exitCode = EXIT.refused;
+      if (!report.running) return;
+      grace.ms = SERVICE_GRACE_MS;
+      if (!work.signal.aborted) await once(work.signal, "abort");
+      await report.running[Symbol.asyncDispose]();
     });
 }

@@ -1,18 +1,11 @@
 import type { TestCommitteeOptions } from "@msig/ts-api";
 import { bench, type RunOptions } from "@msig/ts-api/bench";
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { action } from "../action.ts";
-import { milliseconds, table } from "../format.ts";
-import { addDeviceOption, addSetOptions, addValidatorsOption, positiveInteger } from "../options.ts";
+import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
+import { addDeviceOption, addMemoryOption, addSetOptions, addValidatorsOption, positiveInteger } from "../options.ts";
 
 const EXAMPLES = ["msig bench --validators 64 --signers 43 --runs 10", "msig bench --suite mimc --memory 512M"];
-
-function byteCount(text: string): number {
-  const [, amount, unit] = /^(\d+(?:\.\d+)?)\s*([KMG])(?:i?B)?$/i.exec(text) ?? [];
-  if (text === "0") return 0;
-  if (!unit) throw new InvalidArgumentError("Give a size with its unit, such as 512M or 2G, or 0 for no tables.");
-  return Math.floor(Number(amount) * 1024 ** ("KMG".indexOf(unit.toUpperCase()) + 1));
-}
 
 export function define(command: Command): void {
   command.description(
@@ -23,9 +16,8 @@ export function define(command: Command): void {
   command.option("--signers <count>", "how many sign, by default two thirds", positiveInteger);
   addSetOptions(command);
   addDeviceOption(command);
-  command
-    .option("--runs <count>", "how many proofs to time", positiveInteger, 10)
-    .option("--memory <size>", "the most that precomputed tables may take, such as 512M or 2G", byteCount);
+  addMemoryOption(command);
+  command.option("--runs <count>", "how many proofs to time", positiveInteger, 10);
   action<RunOptions & TestCommitteeOptions & { memory?: number }>(command, EXAMPLES, async ({ options, work }) => {
     const result = await bench({ ...options, tableBytes: options.memory, ...work });
     const { signers, validators, suite, runs, runsMs } = result;
@@ -33,6 +25,7 @@ export function define(command: Command): void {
       devices: result.devices.join(", "),
       kernel: result.kernel,
       constraints: result.constraints ?? "unknown",
+      key: KEY_ORIGINS[result.keyOrigin],
       "key load": milliseconds(result.loadMs),
       fastest: milliseconds(Math.min(...runsMs)),
       slowest: milliseconds(Math.max(...runsMs)),

@@ -1,0 +1,75 @@
+import { DEFAULT_LIMITS, type Limits, serve } from "@msig/service";
+import type { KeyOrigin } from "@msig/ts-api";
+import type { Command } from "commander";
+import { action } from "../action.ts";
+import { KEY_ORIGINS, table } from "../format.ts";
+import { positiveInteger, thresholdOption } from "../options.ts";
+import { addProverOptions, addTokenOption, duration, type ProverFlags, portNumber, readToken } from "../service.ts";
+
+const EXAMPLES = ["msig serve --threshold 2/3 --dir committee"];
+
+interface Flags extends ProverFlags {
+  threshold: string;
+  host: string;
+  port: number;
+  tokenFile?: string;
+  database?: string;
+  maxRate: number;
+  maxQueue: number;
+  maxOpen: number;
+  openFor?: number;
+  retention?: number;
+}
+
+function addLimitOptions(command: Command): void {
+  const { requestsPerSecond, queueLength, openMessages } = DEFAULT_LIMITS;
+  command
+    .option(
+      "--max-rate <count>",
+      "requests a second, for each address and validator",
+      positiveInteger,
+      requestsPerSecond,
+    )
+    .option("--max-queue <count>", "messages that may wait for a proof", positiveInteger, queueLength)
+    .option(
+      "--max-open <count>",
+      "messages without a quorum that one validator may start",
+      positiveInteger,
+      openMessages,
+    )
+    .option("--open-for <time>", "how long a message may go without its quorum (default: 24h)", duration)
+    .option("--retention <time>", "how long a finished message is kept (default: 30d)", duration);
+}
+
+function limitsOf({ maxRate, maxQueue, maxOpen, openFor, retention }: Flags): Partial<Limits> {
+  return {
+    requestsPerSecond: maxRate,
+    queueLength: maxQueue,
+    openMessages: maxOpen,
+    openMs: openFor,
+    retentionMs: retention,
+  };
+}
+
+export function define(command: Command): void {
+  command
+    .description("Collect signatures over HTTP, prove each message that reaches the threshold, and serve a dashboard.")
+    .addOption(thresholdOption("when to prove").makeOptionMandatory())
+    .option("--host <address>", "where to listen; any but loopback needs a token", "127.0.0.1")
+    .option("--port <port>", "0 takes any free one", portNumber, 8080)
+    .option("--database <file>", "the SQLite file (default: service.sqlite in the folder)");
+  addTokenOption(command);
+  addProverOptions(command);
+  addLimitOptions(command);
+  action<Flags>(command, EXAMPLES, async ({ options, dir }) => {
+    const token = await readToken(options);
+    const service = await serve(dir, { ...options, token, tableBytes: options.memory, limits: limitsOf(options) });
+    const { url, committee } = service;
+    const rows = {
+      root: committee.root,
+      threshold: `${committee.threshold} of ${committee.totalWeight}`,
+      key: KEY_ORIGINS[committee.keyOrigin as KeyOrigin],
+    };
+    return { json: { url, ...committee }, lines: [`Serving ${url}`, ...table(rows)], running: service };
+  });
+}

@@ -1,0 +1,137 @@
+// Checks signatures as they arrive, stores them, and queues a message once it has its quorum.
+
+import { type Hex, hashMessage } from "@msig/ts-api";
+import type { BundleReceipt } from "@msig/ts-api/client";
+import {
+  messageBytes,
+  parseHex,
+  parseTypedData,
+  proposalJson,
+  proposalMessage,
+  screenSignatures,
+  toHex,
+} from "@msig/ts-api/internal";
+import type { Committee } from "./committee.ts";
+import { Refusal } from "./errors.ts";
+import type { State } from "./state.ts";
+import type { MessageRow, StoredSignature } from "./store/messages.ts";
+
+export interface Bundle {
+  messageHex: string;
+  signatures: { publicKey: string; signature: string; suite?: string }[];
+  proposal?: Record<string, unknown>;
+}
+
+function sum(committee: Committee, signatures: StoredSignature[]): { weight: bigint; signers: number } {
+  const weights = signatures.flatMap(({ publicKey }) => committee.weights.get(publicKey) ?? []);
+  return { weight: weights.reduce((total, weight) => total + weight, 0n), signers: weights.length };
+}
+
+/** Counts an unfinished message's signatures for the current set, and gives it the status that follows. */
+function recount({ messages, committee }: State, { id }: MessageRow): void {
+  const { set, threshold } = committee;
+  const count = sum(committee, messages.signatures(id, set.suite));
+  messages.setCount(id, { root: set.root, threshold, ...count });
+  messages.setStatus(id, count.weight >= threshold ? "queued" : "collecting");
+}
+
+/** Makes `committee` the service's. Signatures of validators who stay still count, and finished proofs are kept. */
+export async function seat(state: State, committee: Committee): Promise<void> {
+  const previous = state.committee;
+  const unfinished = await state.db
+    .write(() => {
+      state.committee = committee;
+      const rows = (["queued", "collecting", "failed"] as const).flatMap((status) => state.messages.having(status));
+      for (const row of rows) recount(state, row);
+      return rows;
+    })
+    .catch((error) => {
+      state.committee = previous;
+      throw error;
+    });
+  for (const { m } of unfinished) state.emit("changed", m);
+  state.emit("queued");
+}
+
+function open({ messages, committee, limits }: State, m: Hex, bytes: Uint8Array, valid: StoredSignature[]): MessageRow {
+  const opener = valid.find(({ publicKey }) => messages.countOpenedBy(publicKey) < limits.openMessages);
+  if (opener) return messages.open(m, bytes, opener.publicKey, { ...committee, root: committee.set.root });
+  const summary = `This validator was the first to sign ${limits.openMessages} messages that still lack a quorum.`;
+  throw new Refusal("TOO_MANY_OPEN", summary, "Post again when one of them is done, or another validator has signed.");
+}
+
+/** Whether a finished message needs a new proof: its set or threshold has gone, and it has not been acted on. */
+function isOutdated(state: State, row: MessageRow): boolean {
+  const { set, threshold } = state.committee;
+  if (row.root === set.root && BigInt(row.threshold) >= threshold) return false;
+  return !["sent", "executed"].includes(state.transaction(row.m)?.status ?? "");
+}
+
+/** Returns whether anything changed. */
+function store(state: State, row: MessageRow, valid: StoredSignature[]): boolean {
+  const { messages, committee, limits } = state;
+  const added = valid.filter((signature) => messages.addSignature(row.id, committee.set.suite, signature));
+  if (row.status === "failed" || (row.status === "proved" && isOutdated(state, row))) {
+    recount(state, row);
+    return true;
+  }
+  if (added.length === 0 || row.root !== committee.set.root) return false;
+
+  const more = sum(committee, added);
+  const [weight, threshold] = [BigInt(row.weight) + more.weight, BigInt(row.threshold)];
+  messages.setCount(row.id, { root: row.root, threshold, weight, signers: row.signers + more.signers });
+  if (row.status !== "collecting" || weight < threshold) return true;
+  if (messages.count("queued") >= limits.queueLength) {
+    throw new Refusal(
+      "BUSY",
+      `The service is busy: ${limits.queueLength} messages wait for a proof.`,
+      "Post again soon.",
+    );
+  }
+  messages.setStatus(row.id, "queued");
+  return true;
+}
+
+/** Its signed part alone, as JSON. Whoever posts it is not trusted, so it must hash to the message. */
+function checkedProposal(value: unknown, message: Uint8Array): string {
+  const proposal = parseTypedData(value);
+  if (Buffer.compare(proposalMessage(proposal), message) === 0) return JSON.stringify(proposalJson(proposal));
+  throw new Refusal("INVALID_PROPOSAL", "The proposal is not the message that was signed.", "Post the one that was.");
+}
+
+/** Resolves once the valid signatures are on the disk. Refuses a bundle that has none. */
+export async function collect(state: State, bundle: Bundle): Promise<BundleReceipt> {
+  const { committee } = state;
+  const message = messageBytes(bundle.messageHex);
+  const reasons = await screenSignatures(
+    { set: committee.set, committee: committee.native },
+    message,
+    bundle.signatures,
+  );
+  const rejected = reasons.flatMap((reason, index) => (reason === undefined ? [] : [{ index, reason }]));
+  const canonical = (text: string): Hex => toHex(parseHex(text) as Uint8Array);
+  const valid = bundle.signatures
+    .filter((_, index) => reasons[index] === undefined)
+    .map(({ publicKey, signature }) => ({ publicKey: canonical(publicKey), signature: canonical(signature) }));
+  if (valid.length === 0) {
+    const which = rejected.length > 1 ? "Every signature is refused. The first" : "The signature";
+    const hint = `Sign this message with a ${committee.set.suite} key of the set ${committee.set.root}.`;
+    throw new Refusal("INVALID_SIGNATURE", `${which} does not count: ${reasons[0]}.`, hint);
+  }
+
+  const [m, proposal] = [hashMessage(message), bundle.proposal && checkedProposal(bundle.proposal, message)];
+  const outcome = await state.db.write(() => {
+    if (state.committee !== committee) return undefined;
+    const before = state.messages.find(m) ?? open(state, m, message, valid);
+    const attached = proposal !== undefined && state.messages.attachProposal(before.id, proposal);
+    const changed = store(state, before, valid) || attached;
+    return { changed, before, after: state.messages.find(m) as MessageRow };
+  });
+  // The set changed while the signatures were being checked.
+  if (!outcome) return collect(state, bundle);
+
+  const { changed, before, after } = outcome;
+  if (changed) state.emit("changed", m);
+  if (after.status === "queued" && before.status !== "queued") state.emit("queued");
+  return { ...state.summary(after), accepted: valid.length, rejected };
+}

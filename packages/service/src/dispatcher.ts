@@ -1,0 +1,106 @@
+// Hands queued messages to the provers, and stores their proofs. The queue is the database, so a crash loses no job.
+
+import { type Hex, verifyProof } from "@msig/ts-api";
+import type { Committee } from "./committee.ts";
+import { sentence } from "./errors.ts";
+import type { Job, Proved, Provers } from "./provers.ts";
+import { pause, repeat } from "./repeat.ts";
+import type { State } from "./state.ts";
+import type { MessageRow } from "./store/messages.ts";
+
+const ATTEMPTS = 5;
+const FIRST_RETRY_MS = 500;
+/** Workers come and go without an event. */
+const POLL_MS = 500;
+
+function jobFor({ messages }: State, row: MessageRow, { set, weights, threshold, keyHash }: Committee): Job {
+  const weightOf = (publicKey: Hex): bigint => weights.get(publicKey) ?? 0n;
+  const heaviestFirst = messages
+    .signatures(row.id, set.suite)
+    .sort((a, b) => Number(weightOf(b.publicKey) - weightOf(a.publicKey)));
+  // An idle slot costs nothing to prove, so take no more signatures than the threshold needs.
+  let weight = 0n;
+  const signatures = heaviestFirst.filter(({ publicKey }) => {
+    const needed = weight < threshold;
+    weight += weightOf(publicKey);
+    return needed;
+  });
+  const { messageHex } = messages.content(row.id);
+  // The threshold, and not their total, which could tell who signed.
+  return { m: row.m, root: set.root, keyHash, messageHex, signatures, claim: String(threshold) };
+}
+
+async function check({ proof, worker }: Proved, job: Job, { verifyingKey }: Committee): Promise<void> {
+  const verdict = await verifyProof(proof, { verifyingKey, root: job.root, message: job.messageHex });
+  if (verdict.valid && verdict.signedWeight === BigInt(job.claim)) return;
+  throw new Error(
+    `The proof from ${worker} is refused: ${verdict.valid ? "it claims another weight" : verdict.reason}.`,
+  );
+}
+
+/** One try. A change of committee voids it, and the message is then queued for the new one, if it still has a quorum. */
+async function attempt(state: State, provers: Provers, row: MessageRow, signal: AbortSignal): Promise<void> {
+  const { committee, messages } = state;
+  const { m, id } = row;
+  const job = jobFor(state, row, committee);
+  const onStart = (): void => {
+    state.proving.add(m);
+    state.emit("changed", m);
+  };
+  const proved = await provers.prove(job, { signal, onStart });
+  if (!provers.trusted) await check(proved, job, committee);
+
+  const totalMs = Date.now() - row.changed_at;
+  const stages = proved.stages.map(({ stage, ms }) => ({ stage, ms }));
+  const queue = { stage: "queue", ms: Math.max(0, totalMs - stages.reduce((sum, { ms }) => sum + ms, 0)) };
+  const stored = await state.db.write(() => {
+    if (state.committee !== committee) return false;
+    messages.addProof(id, proved.proof, proved.worker, { totalMs, stages: [queue, ...stages] });
+    messages.setStatus(id, "proved");
+    return true;
+  });
+  if (!stored) return;
+  state.log.info({ m, worker: proved.worker, totalMs }, "proved");
+  state.emit("proved", m, totalMs);
+}
+
+async function prove(state: State, provers: Provers, row: MessageRow, signal: AbortSignal): Promise<void> {
+  const { committee } = state;
+  const isCurrent = (): boolean => !signal.aborted && state.committee === committee;
+  for (let tried = 1; isCurrent(); tried++) {
+    try {
+      return await attempt(state, provers, row, signal);
+    } catch (error) {
+      if (!isCurrent()) return;
+      state.log.warn({ m: row.m, attempt: tried }, sentence(error));
+      if (tried < ATTEMPTS) await pause(FIRST_RETRY_MS * 2 ** (tried - 1), signal);
+      else
+        return state.db.write(() =>
+          isCurrent() ? state.messages.setStatus(row.id, "failed", sentence(error)) : undefined,
+        );
+    }
+  }
+}
+
+/** Runs until `signal` aborts, and then until the jobs in hand are finished or handed back. */
+export async function dispatch(state: State, provers: Provers, signal: AbortSignal): Promise<void> {
+  const running = new Map<Hex, Promise<void>>();
+  const fill = (): void => {
+    const lanes = signal.aborted ? 0 : provers.lanes();
+    if (running.size >= lanes) return;
+    for (const row of state.messages.having("queued", lanes)) {
+      if (running.size >= lanes || running.has(row.m)) continue;
+      const done = (): void => {
+        running.delete(row.m);
+        state.proving.delete(row.m);
+        state.emit("changed", row.m);
+        fill();
+      };
+      const failed = (err: unknown): void => state.log.error({ err, m: row.m }, "cannot store the outcome of a job");
+      running.set(row.m, prove(state, provers, row, signal).catch(failed).finally(done));
+    }
+  };
+  state.on("queued", fill);
+  await repeat(POLL_MS, signal, state.log, fill);
+  await Promise.all(running.values());
+}

@@ -1,0 +1,78 @@
+// A resident prover that moves from set to set. The server runs one of its own, and so does each worker.
+
+import { type DeviceOptions, deviceCounters, kernel, Prover, type ValidatorSet } from "@msig/ts-api";
+import { folderFile, hashVerifyingKey, MsigError } from "@msig/ts-api/internal";
+import type { Logger } from "./log.ts";
+import type { Job, Proved, Provers, WorkerReport } from "./provers.ts";
+
+export interface EngineOptions extends DeviceOptions {
+  tableBytes?: number;
+}
+
+export class Engine implements Provers {
+  readonly trusted = true;
+  readonly #dir: string;
+  readonly #name: string;
+  readonly #options: EngineOptions;
+  readonly #log: Logger;
+  #loaded: { prover: Prover; keyHash: string } | undefined;
+
+  constructor(
+    dir: string,
+    name: string,
+    { device, icicleDir, deviceTimeoutMs, tableBytes }: EngineOptions,
+    log: Logger,
+  ) {
+    this.#dir = dir;
+    this.#name = name;
+    this.#options = { device, icicleDir, deviceTimeoutMs, tableBytes };
+    this.#log = log;
+  }
+
+  isReady(): boolean {
+    return this.#loaded !== undefined;
+  }
+
+  /** One more than there are devices, so that the next job is at hand when one ends. */
+  lanes(): number {
+    return (this.#loaded?.prover.devices.length ?? 0) + 1;
+  }
+
+  /** Loads the next prover before it frees the last, so a change of set needs the memory of both for a moment. */
+  async follow({ set, keyHash }: { set: ValidatorSet; keyHash: string }): Promise<void> {
+    if (this.#loaded?.prover.set.root === set.root && this.#loaded.keyHash === keyHash) return;
+    const onWarning = (sentence: string): void => this.#log.warn({ worker: this.#name }, sentence);
+    const prover = await Prover.load(this.#dir, { ...this.#options, set, onWarning });
+    if (hashVerifyingKey(prover.verifyingKey) !== keyHash) {
+      prover.dispose();
+      const summary = `${folderFile(this.#dir, "provingKey")} is not from the setup of the service's verifying key.`;
+      throw new MsigError("KEY_MISMATCH", summary, { hint: "Copy all three key files from one setup." });
+    }
+    this.#loaded?.prover.dispose();
+    this.#loaded = { prover, keyHash };
+  }
+
+  async prove(job: Job, { onStart }: { onStart(): void }): Promise<Proved> {
+    const { prover, keyHash } = this.#loaded ?? {};
+    if (prover?.set.root !== job.root || keyHash !== job.keyHash) {
+      throw new MsigError("KEY_MISMATCH", `${this.#name} no longer holds the set ${job.root} and its keys.`);
+    }
+    onStart();
+    const request = { message: job.messageHex, signatures: job.signatures, claim: BigInt(job.claim) };
+    const { proof, stages } = await prover.prove(request);
+    return { proof, stages, worker: this.#name };
+  }
+
+  workers(): WorkerReport[] {
+    // The CPU is listed beside GPUs too, since it finishes what they cannot.
+    const devices = deviceCounters();
+    return [
+      { name: this.#name, state: "live", seenAt: Date.now(), clockMs: performance.now(), kernel: kernel(), devices },
+    ];
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.#loaded?.prover.dispose();
+    this.#loaded = undefined;
+  }
+}

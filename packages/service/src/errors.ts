@@ -1,0 +1,34 @@
+import { MsigError } from "@msig/ts-api/internal";
+
+const STATUS = {
+  INVALID_ARGUMENT: 400,
+  INVALID_MESSAGE: 400,
+  INVALID_PROPOSAL: 400,
+  INVALID_SIGNATURE: 400,
+  UNAUTHORIZED: 401,
+  NOT_FOUND: 404,
+  TOO_LARGE: 413,
+  RATE_LIMITED: 429,
+  TOO_MANY_OPEN: 429,
+  BUSY: 503,
+} as const;
+
+type Code = keyof typeof STATUS;
+
+/** A request that is turned down. Nothing of it has been stored. */
+export class Refusal extends MsigError<Code> {
+  override name = "Refusal";
+
+  constructor(code: Code, summary: string, hint: string) {
+    super(code, summary, { hint });
+  }
+}
+
+/** Undefined for an error that is the service's own fault. */
+export function statusOf(error: unknown): (typeof STATUS)[Code] | undefined {
+  return error instanceof MsigError ? STATUS[error.code as Code] : undefined;
+}
+
+export function sentence(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,75 @@
+// The HTTP application: guards, then routes, and how a failure is answered.
+
+import { OpenAPIHono } from "@hono/zod-openapi";
+import type { MsigError } from "@msig/ts-api";
+import type { Context } from "hono";
+import { HTTPException } from "hono/http-exception";
+import { Refusal, statusOf } from "../errors.ts";
+import { Metrics } from "../metrics.ts";
+import type { Monitor } from "../monitor.ts";
+import type { Provers } from "../provers.ts";
+import type { State } from "../state.ts";
+import { addEventRoute } from "./events.ts";
+import { boundPosts, requireLoopbackName, requireToken, throttle } from "./guards.ts";
+import { addMessageRoutes, POST_SIGNATURE } from "./messages.ts";
+import { addOperationsRoutes } from "./operations.ts";
+
+const SEE_SCHEMAS = "/openapi.json describes each route.";
+
+export interface AppParts {
+  state: State;
+  provers: Provers;
+  monitor: Monitor;
+  token?: string;
+  /** Ends the event streams. */
+  closing: AbortSignal;
+}
+
+function answerFailure({ log }: State, thrown: unknown, c: Context): Response {
+  // Hono raises one for a body that does not parse.
+  const error =
+    thrown instanceof HTTPException ? new Refusal("INVALID_ARGUMENT", "The body is not JSON.", SEE_SCHEMAS) : thrown;
+  const status = statusOf(error);
+  if (status === undefined) {
+    log.error({ err: error, method: c.req.method, route: c.req.routePath }, "a request failed");
+    return c.json({ error: { code: "INTERNAL", message: "The service failed.", hint: "Its log says why." } }, 500);
+  }
+  const { code, summary, hint } = error as MsigError<string>;
+  log.debug({ code, method: c.req.method, route: c.req.routePath }, summary);
+  if (code === "BUSY" || code === "TOO_MANY_OPEN") c.header("Retry-After", "1");
+  return c.json({ error: { code, message: summary, hint } }, status);
+}
+
+export async function createApp({ state, provers, monitor, token, closing }: AppParts): Promise<OpenAPIHono> {
+  const app = new OpenAPIHono({
+    defaultHook: (result) => {
+      const [issue] = result.success ? [] : result.error.issues;
+      if (issue)
+        throw new Refusal("INVALID_ARGUMENT", `${issue.path.join(".") || "The body"}: ${issue.message}.`, SEE_SCHEMAS);
+    },
+  });
+  const [metrics, spend] = [new Metrics(state, monitor), throttle(state.limits)];
+  app.onError((error, c) => answerFailure(state, error, c));
+  app.notFound((c) => answerFailure(state, new Refusal("NOT_FOUND", "There is no such route.", SEE_SCHEMAS), c));
+  app.use(async (c, next) => {
+    await next();
+    metrics.countResponse(c.res.status);
+  });
+  for (const path of ["/v1/*", "/metrics"]) {
+    app.use(path, token === undefined ? requireLoopbackName : requireToken(token), async (c, next) => {
+      // That route spends its validator's allowance, once it has read who that is.
+      if (c.req.path !== POST_SIGNATURE.path) await spend(c);
+      await next();
+    });
+  }
+  app.post("/v1/*", boundPosts(state.limits));
+
+  addMessageRoutes(app, state, spend);
+  addEventRoute(app, state, monitor, closing);
+  addOperationsRoutes(app, provers, monitor, metrics);
+  app.openAPIRegistry.registerComponent("securitySchemes", "token", { type: "http", scheme: "bearer" });
+  const security = token === undefined ? [] : [{ token: [] }];
+  const document = app.getOpenAPI31Document({ openapi: "3.1.0", info: { title: "msig", version: "1" }, security });
+  app.get("/openapi.json", (c) => c.json(document));
+  return app;
+}

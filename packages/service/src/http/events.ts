@@ -1,0 +1,56 @@
+// Server-sent events: the status each second, and each message that changes.
+
+import { createRoute, type OpenAPIHono, z } from "@hono/zod-openapi";
+import type { Hex } from "@msig/ts-api";
+import type { ServiceEvent } from "@msig/ts-api/client";
+import { streamSSE } from "hono/streaming";
+import { Refusal } from "../errors.ts";
+import type { Monitor } from "../monitor.ts";
+import { pause } from "../repeat.ts";
+import type { State } from "../state.ts";
+
+/** A message's changes within this time make one event. */
+const GATHER_MS = 100;
+const STATUS_MS = 1000;
+/** A listener that is this many messages behind is cut off. */
+const MOST_BEHIND = 10_000;
+
+const EVENTS = createRoute({
+  method: "get",
+  path: "/v1/events",
+  summary: "Stream events: `status`, a ServiceStatus each second, and `message`, a MessageSummary for each change",
+  responses: { 200: { description: "Nothing is replayed", content: { "text/event-stream": { schema: z.string() } } } },
+});
+
+export function addEventRoute(app: OpenAPIHono, state: State, monitor: Monitor, closing: AbortSignal): void {
+  const listeners = new Map<Set<Hex>, () => void>();
+  state.on("changed", (m) => {
+    for (const [changed, cutOff] of listeners) if (changed.add(m).size > MOST_BEHIND) cutOff();
+  });
+
+  app.openapi(EVENTS, (c) => {
+    if (listeners.size >= state.limits.eventStreams) {
+      throw new Refusal("BUSY", `The service is busy with ${listeners.size} event streams.`, "Close one.");
+    }
+    // Asks a proxy to pass each event on at once.
+    c.header("X-Accel-Buffering", "no");
+    return streamSSE(c, async (stream) => {
+      const changed = new Set<Hex>();
+      const send = ({ type, data }: ServiceEvent): Promise<void> =>
+        stream.writeSSE({ event: type, data: JSON.stringify(data) });
+      listeners.set(changed, () => stream.abort());
+      stream.onAbort(() => void listeners.delete(changed));
+      for (let statusDue = 0; !stream.aborted && !closing.aborted; await pause(GATHER_MS, closing)) {
+        if (Date.now() >= statusDue) {
+          // The first has each device's history. The others overlap, so that no sample falls between two.
+          await send({ type: "status", data: monitor.status(statusDue === 0 ? undefined : 3) });
+          statusDue = Date.now() + STATUS_MS;
+        }
+        for (const m of [...changed]) {
+          const row = changed.delete(m) && !closing.aborted && state.messages.find(m);
+          if (row) await send({ type: "message", data: state.summary(row) });
+        }
+      }
+    });
+  });
+}

@@ -1,0 +1,81 @@
+// The routes that take signatures and give messages and proofs.
+
+import { createRoute, type OpenAPIHono, z } from "@hono/zod-openapi";
+import type { Hex } from "@msig/ts-api";
+import { collect } from "../collector.ts";
+import { Refusal } from "../errors.ts";
+import type { State } from "../state.ts";
+import type { MessageRow } from "../store/messages.ts";
+import type { Throttle } from "./guards.ts";
+import * as schemas from "./schemas.ts";
+
+const { answers, json } = schemas;
+const params = z.object({ m: schemas.Word.openapi({ description: "keccak256(message) mod r" }) });
+
+export const POST_SIGNATURE = createRoute({
+  method: "post",
+  path: "/v1/signatures",
+  summary: "Post one signature. Posting it twice is harmless",
+  request: { body: { required: true, ...json(schemas.SignaturePost, "A line from `msig sign`") } },
+  responses: answers(schemas.MessageSummary, "It is valid, and on the disk"),
+});
+
+const POST_BUNDLE = createRoute({
+  method: "post",
+  path: "/v1/bundles",
+  summary: "Post many signatures on one message. Those that are not valid are named and left out",
+  request: { body: { required: true, ...json(schemas.BundlePost, "The message and its signatures") } },
+  responses: answers(schemas.BundleReceipt, "The valid ones are on the disk"),
+});
+
+const LIST = createRoute({
+  method: "get",
+  path: "/v1/messages",
+  summary: "List the latest messages",
+  request: { query: z.object({ limit: z.coerce.number().int().min(1).max(1000).default(50) }) },
+  responses: answers(z.object({ messages: z.array(schemas.MessageSummary) }), "Newest first"),
+});
+
+const PROGRESS = createRoute({
+  method: "get",
+  path: "/v1/messages/{m}",
+  summary: "Read a message's progress",
+  request: { params },
+  responses: answers(schemas.MessageProgress, "With its proof and its transaction, once it has them"),
+});
+
+const PROOF = createRoute({
+  method: "get",
+  path: "/v1/messages/{m}/proof",
+  summary: "Fetch a message's proof",
+  request: { params, query: z.object({ root: schemas.Word.optional() }) },
+  responses: answers(schemas.Proof, "The newest, or the newest for the set with that root"),
+});
+
+export function addMessageRoutes(app: OpenAPIHono, state: State, throttle: Throttle): void {
+  const find = (m: Hex): MessageRow => {
+    const row = state.messages.find(m);
+    if (row) return row;
+    throw new Refusal("NOT_FOUND", `There is no message ${m}.`, "Nobody has signed it, or it has expired.");
+  };
+
+  app.openapi(POST_SIGNATURE, async (c) => {
+    const { messageHex, proposal, ...signature } = c.req.valid("json");
+    await throttle(c, state.committee.weights.has(signature.publicKey) ? signature.publicKey : undefined);
+    const { accepted, rejected, ...summary } = await collect(state, { messageHex, proposal, signatures: [signature] });
+    return c.json(summary, 200);
+  });
+  app.openapi(POST_BUNDLE, async (c) => c.json(await collect(state, c.req.valid("json")), 200));
+  app.openapi(LIST, (c) => {
+    const rows = state.messages.latest(c.req.valid("query").limit);
+    return c.json({ messages: rows.map((row) => state.summary(row)) }, 200);
+  });
+  app.openapi(PROGRESS, (c) => c.json(state.progress(find(c.req.valid("param").m)), 200));
+  app.openapi(PROOF, (c) => {
+    const row = find(c.req.valid("param").m);
+    const proof = state.proofFile(row, c.req.valid("query").root);
+    if (proof) return c.json(proof, 200);
+    const summary = `${row.m} has no such proof. It is ${row.status}, with ${row.weight} of ${row.threshold} signed.`;
+    throw new Refusal("NOT_FOUND", summary, "Ask again later, or follow /v1/events.");
+  });
+}

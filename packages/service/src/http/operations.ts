@@ -1,0 +1,59 @@
+// The routes for operators and their machines.
+
+import { createRoute, type OpenAPIHono, z } from "@hono/zod-openapi";
+import { Refusal } from "../errors.ts";
+import type { Metrics } from "../metrics.ts";
+import type { Monitor } from "../monitor.ts";
+import type { Provers } from "../provers.ts";
+import { answers, Participation, ServiceStatus } from "./schemas.ts";
+
+const Ok = z.object({ ok: z.literal(true) });
+const OK = { ok: true } as const;
+
+const HEALTH = createRoute({
+  method: "get",
+  path: "/healthz",
+  summary: "Whether the process answers",
+  security: [],
+  responses: answers(Ok, "It does"),
+});
+
+const READINESS = createRoute({
+  method: "get",
+  path: "/readyz",
+  summary: "Whether a message with its quorum would be proved",
+  security: [],
+  responses: answers(Ok, "A prover is loaded, or a worker is live"),
+});
+
+const STATUS = createRoute({
+  method: "get",
+  path: "/v1/status",
+  summary: "Read the committee, the queue, latencies, and each worker's devices",
+  responses: answers(ServiceStatus, "With five minutes of samples"),
+});
+
+const VALIDATORS = createRoute({
+  method: "get",
+  path: "/v1/validators",
+  summary: "List the validators, with how many of the latest messages each one signed",
+  responses: answers(Participation, "In slot order"),
+});
+
+const METRICS = createRoute({
+  method: "get",
+  path: "/metrics",
+  summary: "Read Prometheus metrics",
+  responses: { 200: { description: "The text format", content: { "text/plain": { schema: z.string() } } } },
+});
+
+export function addOperationsRoutes(app: OpenAPIHono, provers: Provers, monitor: Monitor, metrics: Metrics): void {
+  app.openapi(HEALTH, (c) => c.json(OK, 200));
+  app.openapi(READINESS, (c) => {
+    if (provers.isReady()) return c.json(OK, 200);
+    throw new Refusal("BUSY", "Nothing can prove now.", "Start `msig worker`. /v1/status lists the workers.");
+  });
+  app.openapi(STATUS, (c) => c.json(monitor.status(), 200));
+  app.openapi(VALIDATORS, (c) => c.json(monitor.participation(), 200));
+  app.openapi(METRICS, async (c) => c.text(await metrics.text(), 200, { "Content-Type": metrics.contentType }));
+}

@@ -1,0 +1,143 @@
+// The shapes of requests and answers. Requests are checked against them, and the compiler holds answers to the client's types.
+
+import { z } from "@hono/zod-openapi";
+import type { Hex } from "@msig/ts-api";
+import type * as Api from "@msig/ts-api/client";
+import { LIMITS, parseWord, SUITES, toWord } from "@msig/ts-api/internal";
+
+const hex = z.string().regex(/^0x[0-9a-f]*$/) as unknown as z.ZodType<Hex>;
+const weight = z.string().regex(/^\d+$/).openapi({ description: "A weight, in decimal" });
+const time = z.number().openapi({ description: "Milliseconds since 1970" });
+
+export const Word = z
+  .string()
+  .trim()
+  .refine((text) => parseWord(text) !== undefined, "expected 0x and 64 hex digits")
+  .transform((text) => toWord(parseWord(text) as bigint));
+
+const proposal = z
+  .record(z.string(), z.unknown())
+  .openapi({ description: "The content of a proposal file, whose EIP-712 envelope is the message" });
+const content = {
+  messageHex: z.string().trim().startsWith("0x").openapi({ description: "The message's bytes", example: "0x4869" }),
+  proposal: proposal.optional(),
+};
+const signed = z.object({
+  publicKey: z.string().trim().max(100),
+  signature: z.string().trim().max(200),
+  suite: z.string().max(100).optional(),
+});
+
+export const SignaturePost = signed.extend(content).openapi("Signature", { description: "A line from `msig sign`" });
+
+export const BundlePost = z
+  .object({ ...content, signatures: z.array(signed).min(1).max(LIMITS.validators) })
+  .openapi("Bundle");
+
+const summary = z.object({
+  m: hex,
+  previewHex: hex,
+  messageBytes: z.int(),
+  status: z.enum(["collecting", "queued", "proving", "proved", "failed"]),
+  root: hex,
+  signers: z.int(),
+  signedWeight: weight,
+  threshold: weight,
+  createdAt: time,
+  error: z.string().optional(),
+  transaction: z
+    .object({
+      status: z.enum(["waiting", "sent", "executed", "refused"]),
+      hash: hex.optional(),
+      blockNumber: z.int().optional(),
+      gasUsed: z.int().optional(),
+      reason: z.string().optional(),
+    })
+    .optional(),
+});
+
+export const MessageSummary: z.ZodType<Api.MessageSummary> = summary.openapi("MessageSummary");
+
+export const Proof = z
+  .object({ version: z.int(), proof: z.array(hex).length(8), input: z.tuple([hex, hex, hex]), messageHex: hex })
+  .openapi("Proof", { description: "The content of a proof.json" });
+
+export const MessageProgress: z.ZodType<Api.MessageProgress> = summary
+  .extend({ messageHex: hex, proof: Proof.optional(), proposal: proposal.optional() })
+  .openapi("MessageProgress");
+
+export const BundleReceipt: z.ZodType<Api.BundleReceipt> = summary
+  .extend({ accepted: z.int(), rejected: z.array(z.object({ index: z.int(), reason: z.string() })) })
+  .openapi("BundleReceipt");
+
+const percentiles = z.object({ p50: z.number(), p90: z.number(), p99: z.number() });
+
+const device = z.object({
+  name: z.string(),
+  total: z.object({ proofs: z.number(), points: z.number(), hashes: z.number() }),
+  busyMs: z.number(),
+  memoryBytes: z.number(),
+  errors: z.int(),
+  fault: z.string().optional(),
+  samples: z.array(z.object({ time, proofsPerSecond: z.number(), busy: z.number(), memoryBytes: z.number() })),
+});
+
+export const ServiceStatus: z.ZodType<Api.ServiceStatus> = z
+  .object({
+    time,
+    ready: z.boolean(),
+    problems: z.array(z.string()),
+    committee: z.object({
+      root: hex,
+      suite: z.enum(SUITES),
+      capacity: z.int(),
+      validators: z.int(),
+      totalWeight: weight,
+      threshold: weight,
+      keyOrigin: z.string(),
+    }),
+    messages: z.object({ collecting: z.int(), queued: z.int(), proving: z.int(), failed: z.int() }),
+    latency: z
+      .object({ proofs: z.int(), total: percentiles, stages: z.array(percentiles.extend({ stage: z.string() })) })
+      .optional(),
+    workers: z.array(
+      z.object({
+        name: z.string(),
+        state: z.enum(["live", "stale", "stopped", "refused"]),
+        seenAt: time,
+        kernel: z.string(),
+        devices: z.array(device),
+      }),
+    ),
+  })
+  .openapi("ServiceStatus");
+
+export const Participation: z.ZodType<Api.Participation> = z
+  .object({
+    messages: z.int(),
+    validators: z.array(
+      z.object({ slot: z.int(), publicKey: hex, name: z.string().optional(), weight, signed: z.int() }),
+    ),
+  })
+  .openapi("Participation");
+
+export const Failure = z
+  .object({ error: z.object({ code: z.string(), message: z.string(), hint: z.string().optional() }) })
+  .openapi("Failure");
+
+interface Described<Schema> {
+  description: string;
+  content: { "application/json": { schema: Schema } };
+}
+
+export function json<Schema extends z.ZodType>(schema: Schema, description: string): Described<Schema> {
+  return { description, content: { "application/json": { schema } } };
+}
+
+/** The answers of a route that gives JSON. */
+export function answers<Schema extends z.ZodType>(
+  schema: Schema,
+  description: string,
+): { 200: Described<Schema>; default: Described<typeof Failure> } {
+  return { 200: json(schema, description), default: json(Failure, "Refused. A 429 or 503 has a Retry-After") };
+}

@@ -1,0 +1,2 @@
+export { DEFAULT_LIMITS, type Limits } from "./limits.ts";
+export { type ServeOptions, type Service, serve } from "./serve.ts";

@@ -1,0 +1,112 @@
+// The service's status, with a short history of each device, worked out from the workers' counters.
+
+import { totalWeight } from "@msig/ts-api";
+import type { DeviceSample, Participation, Percentiles, ServiceStatus, WorkerStatus } from "@msig/ts-api/client";
+import type { Provers, WorkerReport } from "./provers.ts";
+import type { State } from "./state.ts";
+
+/** Five minutes, at a sample a second. */
+const HISTORY = 300;
+const LATEST_PROOFS = 500;
+const LATEST_MESSAGES = 100;
+
+/** By nearest rank, so each figure is one that was measured. */
+function percentiles(values: number[]): Percentiles {
+  const sorted = values.toSorted((a, b) => a - b);
+  const at = (share: number): number => sorted[Math.ceil(share * sorted.length) - 1] as number;
+  return { p50: at(0.5), p90: at(0.9), p99: at(0.99) };
+}
+
+interface Track {
+  last: WorkerReport;
+  samples: Map<string, DeviceSample[]>;
+}
+
+export class Monitor {
+  readonly #state: State;
+  readonly #provers: Provers;
+  #tracks = new Map<string, Track>();
+
+  constructor(state: State, provers: Provers) {
+    this.#state = state;
+    this.#provers = provers;
+  }
+
+  /** Adds a sample for each device whose worker has reported since the last call. */
+  sample(): void {
+    const follow = (report: WorkerReport): [string, Track] => {
+      const { last, samples } = this.#tracks.get(report.name) ?? { last: report, samples: new Map() };
+      const elapsedMs = report.clockMs - last.clockMs;
+      for (const { name, total, busyMs, memoryBytes } of elapsedMs > 0 ? report.devices : []) {
+        const before = last.devices.find((device) => device.name === name);
+        // Counters that fell are those of a worker that has started again.
+        if (!before || before.busyMs > busyMs) continue;
+        const proofsPerSecond = (1000 * (total.proofs - before.total.proofs)) / elapsedMs;
+        const busy = Math.min(1, (busyMs - before.busyMs) / elapsedMs);
+        const sample = { time: report.seenAt, proofsPerSecond, busy, memoryBytes };
+        samples.set(name, [...(samples.get(name) ?? []).slice(1 - HISTORY), sample]);
+      }
+      return [report.name, { last: report, samples }];
+    };
+    this.#tracks = new Map(this.#provers.workers().map(follow));
+  }
+
+  /** With up to `samples` of each device's newest. */
+  status(samples: number = HISTORY): ServiceStatus {
+    const { committee, messages, proving, problems } = this.#state;
+    const { root, suite, capacity, validators } = committee.set;
+    return {
+      time: Date.now(),
+      ready: this.#provers.isReady(),
+      problems: [...problems.values()],
+      committee: {
+        ...{ root, suite, capacity, validators: validators.length, keyOrigin: committee.keyOrigin },
+        totalWeight: String(totalWeight(committee.set)),
+        threshold: String(committee.threshold),
+      },
+      messages: {
+        collecting: messages.count("collecting"),
+        queued: Math.max(0, messages.count("queued") - proving.size),
+        proving: proving.size,
+        failed: messages.count("failed"),
+      },
+      latency: this.#latency(),
+      workers: this.#provers.workers().map((report) => this.#worker(report, samples)),
+    };
+  }
+
+  participation(): Participation {
+    const { suite, validators } = this.#state.committee.set;
+    const { messages, signed } = this.#state.messages.participation(LATEST_MESSAGES, suite);
+    return {
+      messages,
+      validators: validators.map(({ publicKey, name, weight }, slot) => {
+        return { slot, publicKey, name, weight: String(weight), signed: signed.get(publicKey) ?? 0 };
+      }),
+    };
+  }
+
+  #worker({ name, state, seenAt, kernel, devices }: WorkerReport, count: number): WorkerStatus {
+    const history = this.#tracks.get(name)?.samples;
+    return {
+      ...{ name, state, seenAt, kernel },
+      devices: devices.map(({ name, total, busyMs, memoryBytes, errors, fault }) => {
+        return { name, total, busyMs, memoryBytes, errors, fault, samples: history?.get(name)?.slice(-count) ?? [] };
+      }),
+    };
+  }
+
+  #latency(): ServiceStatus["latency"] {
+    const timings = this.#state.messages.timings(LATEST_PROOFS);
+    if (timings.length === 0) return undefined;
+    const times = new Map<string, number[]>();
+    for (const { stage, ms } of timings.flatMap(({ stages }) => stages)) {
+      if (!times.get(stage)?.push(ms)) times.set(stage, [ms]);
+    }
+    return {
+      proofs: timings.length,
+      total: percentiles(timings.map(({ totalMs }) => totalMs)),
+      stages: [...times].map(([stage, values]) => ({ stage, ...percentiles(values) })),
+    };
+  }
+}

@@ -1,0 +1,47 @@
+// What the server asks of whatever proves for it: its own prover, or workers behind Redis.
+
+import type { DeviceCounters, Hex, QuorumProof, StageTime } from "@msig/ts-api";
+import type { WorkerStatus } from "@msig/ts-api/client";
+import type { Committee } from "./committee.ts";
+import type { StoredSignature } from "./store/messages.ts";
+
+/** Plain JSON, so that it can cross Redis. */
+export interface Job {
+  m: Hex;
+  /** The set and the keys to prove with. */
+  root: Hex;
+  keyHash: Hex;
+  messageHex: Hex;
+  signatures: StoredSignature[];
+  /** The decimal weight to publish. */
+  claim: string;
+}
+
+export interface Proved {
+  proof: QuorumProof;
+  stages: StageTime[];
+  worker: string;
+}
+
+export interface WorkerReport extends Omit<WorkerStatus, "devices"> {
+  /** Milliseconds on the worker's own steady clock, at which it read its counters. */
+  clockMs: number;
+  devices: DeviceCounters[];
+}
+
+export interface Provers extends AsyncDisposable {
+  /** Whether `prove` gives only proofs that this process has verified. */
+  readonly trusted: boolean;
+  /** Whether a job would be proved now. */
+  isReady(): boolean;
+  /** How many jobs keep every device busy. */
+  lanes(): number;
+  /** Prepares for the jobs of this committee. If it throws, the previous one stays. */
+  follow(committee: Committee): Promise<void>;
+  /**
+   * Rejects only when proving itself failed: a lost worker or a lost Redis is waited out. When `signal` aborts, a job
+   * is either finished or left for the next start.
+   */
+  prove(job: Job, watch: { signal: AbortSignal; onStart(): void }): Promise<Proved>;
+  workers(): WorkerReport[];
+}

@@ -1,0 +1,119 @@
+// Starts a server's parts in order, and stops them in the opposite one.
+
+import { hostname } from "node:os";
+import { join } from "node:path";
+import type { ServiceStatus } from "@msig/ts-api/client";
+import { MsigError } from "@msig/ts-api/internal";
+import type { Server } from "bun";
+import { seat } from "./collector.ts";
+import { folderStamp, readCommittee } from "./committee.ts";
+import { dispatch } from "./dispatcher.ts";
+import { Engine, type EngineOptions } from "./engine.ts";
+import { sentence } from "./errors.ts";
+import { createApp } from "./http/app.ts";
+import { isLoopback } from "./http/guards.ts";
+import { DEFAULT_LIMITS, type Limits } from "./limits.ts";
+import { createLogger } from "./log.ts";
+import { Monitor } from "./monitor.ts";
+import type { Provers } from "./provers.ts";
+import { repeat } from "./repeat.ts";
+import { State } from "./state.ts";
+import { Database } from "./store/database.ts";
+import { followFolder, prune } from "./upkeep.ts";
+
+const SAMPLE_MS = 1000;
+const SHORTEST_TOKEN = 16;
+/** How long requests have to end once the service stops. */
+const DRAIN_MS = 2000;
+
+export interface ServeOptions extends EngineOptions {
+  /** A weight, or a share such as `2/3`, which is worked out again for each set. */
+  threshold: string | bigint;
+  host?: string;
+  /** 0 takes any free one. */
+  port?: number;
+  /** Required unless `host` is loopback. */
+  token?: string;
+  /** By default `service.sqlite` in the folder. */
+  database?: string;
+  limits?: Partial<Limits>;
+  logLevel?: string;
+}
+
+/** Disposing of it stops it, after the requests and proofs in hand. */
+export interface Service extends AsyncDisposable {
+  url: string;
+  committee: ServiceStatus["committee"];
+}
+
+function checkAccess(host: string, token: string | undefined): void {
+  const hint = "Set MSIG_TOKEN or --token-file to a long random string, as from `openssl rand -hex 32`.";
+  if (token === undefined && !isLoopback(host)) {
+    throw new MsigError("INVALID_ARGUMENT", `Listening on ${host} needs a token.`, { hint });
+  }
+  if (token !== undefined && !(token.length >= SHORTEST_TOKEN && /^[!-~]+$/.test(token))) {
+    throw new MsigError("INVALID_ARGUMENT", `A token is ${SHORTEST_TOKEN} or more visible ASCII characters.`, { hint });
+  }
+}
+
+function listen(host: string, port: number, fetch: Bun.Serve.Options<undefined>["fetch"]): Server<undefined> {
+  try {
+    return Bun.serve({
+      hostname: host,
+      port,
+      fetch,
+      development: false,
+      idleTimeout: 30,
+    } as Bun.Serve.Options<undefined>);
+  } catch (cause) {
+    throw new MsigError("IO", `Cannot listen on ${host}, port ${port}: ${sentence(cause)}`, {
+      hint: "Choose another with --host or --port.",
+    });
+  }
+}
+
+async function drain(server: Server<undefined>): Promise<void> {
+  const timer = setTimeout(() => server.stop(true), DRAIN_MS);
+  await server.stop();
+  clearTimeout(timer);
+}
+
+/** Resolves once the service listens. */
+export async function serve(dir: string, options: ServeOptions): Promise<Service> {
+  const { threshold, host = "127.0.0.1", port = 8080, token } = options;
+  checkAccess(host, token);
+  const log = createLogger(options.logLevel);
+  const stamp = await folderStamp(dir);
+  const committee = await readCommittee(dir, threshold);
+
+  await using parts = new AsyncDisposableStack();
+  const db = parts.use(new Database(options.database ?? join(dir, "service.sqlite")));
+  const given = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined);
+  const state = new State(db, committee, { ...DEFAULT_LIMITS, ...Object.fromEntries(given) }, log);
+  const provers: Provers = parts.use(new Engine(dir, hostname(), options, log));
+  await provers.follow(committee);
+  await seat(state, committee);
+
+  const closing = new AbortController();
+  const { signal } = closing;
+  const monitor = new Monitor(state, provers);
+  const app = await createApp({ state, provers, monitor, token, closing: signal });
+  const server = listen(host, port, app.fetch);
+  const tasks = [
+    dispatch(state, provers, signal),
+    followFolder(state, provers, { dir, threshold, stamp }, signal),
+    prune(state, signal),
+    repeat(SAMPLE_MS, signal, log, () => monitor.sample()),
+  ];
+  parts.defer(async () => {
+    closing.abort();
+    await Promise.all([drain(server), ...tasks]);
+    log.info("stopped");
+  });
+
+  const url = server.url.origin;
+  const summary = monitor.status().committee;
+  log.info({ url, ...summary }, "listening");
+  const running = parts.move();
+  return { url, committee: summary, [Symbol.asyncDispose]: () => running.disposeAsync() };
+}

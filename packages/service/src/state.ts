@@ -1,0 +1,83 @@
+// What the parts of one server share.
+
+import { EventEmitter } from "node:events";
+import type { Hex } from "@msig/ts-api";
+import type { MessageProgress, MessageSummary, TransactionProgress } from "@msig/ts-api/client";
+import { FORMAT_VERSION } from "@msig/ts-api/internal";
+import type { Committee } from "./committee.ts";
+import type { Limits } from "./limits.ts";
+import type { Logger } from "./log.ts";
+import type { Database } from "./store/database.ts";
+import { type MessageRow, Messages } from "./store/messages.ts";
+
+interface Events {
+  /** Something about this message has changed, and is on the disk. */
+  changed: [m: Hex];
+  /** A message may have joined the queue. */
+  queued: [];
+  /** A proof has been stored, this long after its message reached the quorum. */
+  proved: [m: Hex, totalMs: number];
+}
+
+export class State extends EventEmitter<Events> {
+  readonly db: Database;
+  readonly messages: Messages;
+  readonly limits: Limits;
+  readonly log: Logger;
+  /** Replaced only inside a write that counts the open messages anew. */
+  committee: Committee;
+  /** The messages that a worker has begun. After a restart they are simply queued. */
+  readonly proving = new Set<Hex>();
+  /** What is wrong now, by the part that says so. */
+  readonly problems = new Map<string, string>();
+
+  constructor(db: Database, committee: Committee, limits: Limits, log: Logger) {
+    super();
+    this.db = db;
+    this.messages = new Messages(db);
+    this.committee = committee;
+    this.limits = limits;
+    this.log = log;
+  }
+
+  /** Shows a part's problem in the status, and logs it once. Without `problem`, clears it. */
+  report(part: string, problem?: string): void {
+    if (problem === this.problems.get(part)) return;
+    if (problem === undefined) this.problems.delete(part);
+    else this.problems.set(part, problem);
+    this.log[problem ? "warn" : "info"]({ part }, problem ?? "working again");
+  }
+
+  transaction(m: Hex): TransactionProgress | undefined {
+    const sql = "SELECT status, hash, block_number AS blockNumber, gas_used AS gasUsed, reason FROM transactions";
+    const row = this.db.get<object>(`${sql} WHERE m = ?`, m);
+    return row && (Object.fromEntries(Object.entries(row).filter(([, value]) => value !== null)) as never);
+  }
+
+  summary(row: MessageRow): MessageSummary {
+    const { m, root, signers, threshold } = row;
+    return {
+      m,
+      previewHex: row.preview,
+      messageBytes: row.bytes,
+      status: row.status === "queued" && this.proving.has(m) ? "proving" : row.status,
+      root,
+      signers,
+      signedWeight: row.weight,
+      threshold,
+      createdAt: row.created_at,
+      error: row.error ?? undefined,
+      transaction: this.transaction(m),
+    };
+  }
+
+  /** As a `proof.json` holds it. */
+  proofFile(row: MessageRow, root?: Hex): MessageProgress["proof"] {
+    const proof = this.messages.proof(row.id, root);
+    return proof && { version: FORMAT_VERSION, ...proof };
+  }
+
+  progress(row: MessageRow): MessageProgress {
+    return { ...this.summary(row), ...this.messages.content(row.id), proof: this.proofFile(row) };
+  }
+}

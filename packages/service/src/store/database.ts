@@ -1,0 +1,163 @@
+// The service's SQLite file: its schema, its one owner, and commits that many requests share.
+
+import { type SQLQueryBindings, Database as Sqlite } from "bun:sqlite";
+import { MsigError } from "@msig/ts-api/internal";
+import { sentence } from "../errors.ts";
+
+/** `MIGRATIONS[v]` takes a database from version `v` to the next. A released one never changes. */
+const MIGRATIONS = [
+  `CREATE TABLE messages (
+     id INTEGER PRIMARY KEY AUTOINCREMENT,
+     m TEXT NOT NULL UNIQUE,
+     preview TEXT NOT NULL,
+     bytes INTEGER NOT NULL,
+     opened_by TEXT NOT NULL,
+     status TEXT NOT NULL CHECK (status IN ('collecting', 'queued', 'proved', 'failed')),
+     root TEXT NOT NULL,
+     threshold TEXT NOT NULL,
+     weight TEXT NOT NULL,
+     signers INTEGER NOT NULL,
+     error TEXT,
+     created_at INTEGER NOT NULL,
+     -- When it took its status.
+     changed_at INTEGER NOT NULL
+   ) STRICT;
+   CREATE INDEX messages_by_status ON messages (status, changed_at);
+   CREATE INDEX open_messages ON messages (opened_by) WHERE status = 'collecting';
+
+   -- Apart from the row that each signature rewrites.
+   CREATE TABLE contents (
+     message INTEGER PRIMARY KEY REFERENCES messages ON DELETE CASCADE,
+     bytes BLOB NOT NULL,
+     proposal TEXT
+   ) STRICT;
+
+   -- By key and not by slot, so that they outlast a change of set.
+   CREATE TABLE signatures (
+     message INTEGER NOT NULL REFERENCES messages ON DELETE CASCADE,
+     suite TEXT NOT NULL,
+     public_key TEXT NOT NULL,
+     signature TEXT NOT NULL,
+     PRIMARY KEY (message, suite, public_key)
+   ) STRICT, WITHOUT ROWID;
+
+   CREATE TABLE proofs (
+     id INTEGER PRIMARY KEY AUTOINCREMENT,
+     message INTEGER NOT NULL REFERENCES messages ON DELETE CASCADE,
+     root TEXT NOT NULL,
+     proof TEXT NOT NULL,
+     worker TEXT NOT NULL,
+     total_ms REAL NOT NULL,
+     stages TEXT NOT NULL
+   ) STRICT;
+   CREATE INDEX proofs_by_message ON proofs (message);
+
+   -- An executed one outlasts its message, so that signatures that are posted again cannot cause a second.
+   CREATE TABLE transactions (
+     m TEXT PRIMARY KEY,
+     status TEXT NOT NULL CHECK (status IN ('waiting', 'sent', 'executed', 'refused')),
+     hash TEXT,
+     block_number INTEGER,
+     gas_used INTEGER,
+     reason TEXT
+   ) STRICT;`,
+];
+
+interface Pending {
+  change(): unknown;
+  resolve(result: never): void;
+  reject(error: unknown): void;
+}
+
+function openFailure(path: string, cause: unknown): MsigError {
+  if (cause instanceof MsigError) return cause;
+  if ((cause as { code?: string }).code === "SQLITE_BUSY") {
+    const hint = "Stop the other `msig serve`, or name another file with --database.";
+    return new MsigError("IO", `${path} is in use by another process.`, { hint });
+  }
+  return new MsigError("INVALID_FILE", `Cannot open the database ${path}: ${sentence(cause)}.`, {
+    hint: "Check the path and its permissions. If the file is damaged, restore it or move it away.",
+  });
+}
+
+function migrate(sqlite: Sqlite, path: string): void {
+  const { user_version: version } = sqlite.query("PRAGMA user_version").get() as { user_version: number };
+  if (version > MIGRATIONS.length) {
+    const summary = `${path} has format version ${version}, which this msig cannot read.`;
+    throw new MsigError("INVALID_FILE", summary, { hint: "Upgrade msig." });
+  }
+  if (version === 0 && sqlite.query("SELECT 1 FROM sqlite_schema").get()) {
+    throw new MsigError("INVALID_FILE", `${path} is not msig's database.`, { hint: "Name another file." });
+  }
+  for (const migration of MIGRATIONS.slice(version)) sqlite.run(migration);
+  sqlite.run(`PRAGMA user_version = ${MIGRATIONS.length}`);
+}
+
+export class Database implements Disposable {
+  readonly #sqlite: Sqlite;
+  #pending: Pending[] = [];
+
+  /** The process holds the file's lock until it disposes of this or dies, so two services never share a queue. */
+  constructor(path: string) {
+    let sqlite: Sqlite | undefined;
+    try {
+      sqlite = new Sqlite(path, { create: true, strict: true });
+      sqlite.run("PRAGMA locking_mode = EXCLUSIVE; PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL");
+      sqlite.transaction(migrate).exclusive(sqlite, path);
+      sqlite.run("PRAGMA journal_mode = WAL");
+      this.#sqlite = sqlite;
+    } catch (cause) {
+      sqlite?.close();
+      throw openFailure(path, cause);
+    }
+  }
+
+  all<Row>(sql: string, ...values: SQLQueryBindings[]): Row[] {
+    return this.#sqlite.query(sql).all(...values) as Row[];
+  }
+
+  get<Row>(sql: string, ...values: SQLQueryBindings[]): Row | undefined {
+    return (this.#sqlite.query(sql).get(...values) as Row | null) ?? undefined;
+  }
+
+  /** Only inside `write`. Returns how many rows it changed. */
+  run(sql: string, ...values: SQLQueryBindings[]): number {
+    return this.#sqlite.query(sql).run(...values).changes;
+  }
+
+  /**
+   * Makes a change whole or not at all, and resolves once it is on the disk. The changes of one turn of the event loop
+   * share a commit, and so one wait for the disk.
+   */
+  write<Result>(change: () => Result): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      if (this.#pending.push({ change, resolve, reject }) === 1) setImmediate(() => this.#commit());
+    });
+  }
+
+  #commit(): void {
+    const batch = this.#pending;
+    if (batch.length === 0) return;
+    this.#pending = [];
+    const attempt = ({ change, resolve, reject }: Pending): (() => void) => {
+      try {
+        const result = this.#sqlite.transaction(change)();
+        return () => resolve(result as never);
+      } catch (error) {
+        // A full disk can roll back the whole batch, and not only this change.
+        if (!this.#sqlite.inTransaction) throw error;
+        return () => reject(error);
+      }
+    };
+    try {
+      for (const settle of this.#sqlite.transaction(() => batch.map(attempt))()) settle();
+    } catch (error) {
+      for (const { reject } of batch) reject(error);
+    }
+  }
+
+  [Symbol.dispose](): void {
+    this.#commit();
+    this.#sqlite.close();
+  }
+}

@@ -1,0 +1,56 @@
+// The server's chores: following the folder's set and keys, and deleting old messages.
+
+import { seat } from "./collector.ts";
+import { folderStamp, readCommittee } from "./committee.ts";
+import { sentence } from "./errors.ts";
+import type { Provers } from "./provers.ts";
+import { repeat } from "./repeat.ts";
+import type { State } from "./state.ts";
+
+const FOLLOW_MS = 500;
+const PRUNE_MS = 10_000;
+/** Deleting more at once would hold up requests. */
+const PRUNE_BATCH = 100;
+
+export interface Source {
+  dir: string;
+  threshold: string | bigint;
+  /** Of the folder, from before the current committee was read. */
+  stamp: string;
+}
+
+/** A folder that is damaged, or half-way through a change, leaves the last good committee in office. */
+export function followFolder(state: State, provers: Provers, source: Source, signal: AbortSignal): Promise<void> {
+  let seen = source.stamp;
+  return repeat(FOLLOW_MS, signal, state.log, async () => {
+    const stamp = await folderStamp(source.dir);
+    if (stamp === seen) return;
+    seen = stamp;
+    try {
+      const committee = await readCommittee(source.dir, source.threshold);
+      await provers.follow(committee);
+      await seat(state, committee);
+      state.report("set");
+      state.log.info(
+        { root: committee.set.root, threshold: String(committee.threshold) },
+        "following the folder's set",
+      );
+    } catch (error) {
+      state.report("set", `The set ${state.committee.set.root} stays in use. ${sentence(error)}`);
+    }
+  });
+}
+
+export function prune({ db, messages, limits, log }: State, signal: AbortSignal): Promise<void> {
+  const lifetimes = [
+    ["collecting", limits.openMs],
+    ["proved", limits.retentionMs],
+    ["failed", limits.retentionMs],
+  ] as const;
+  return repeat(Math.min(PRUNE_MS, limits.openMs, limits.retentionMs), signal, log, async () => {
+    for (const [status, ms] of lifetimes) {
+      const deleteSome = (): number => messages.deleteOlder(status, Date.now() - ms, PRUNE_BATCH);
+      while (!signal.aborted && (await db.write(deleteSome)) === PRUNE_BATCH);
+    }
+  });
+}

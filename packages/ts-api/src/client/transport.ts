@@ -1,0 +1,125 @@
+// Requests to one service. Its URL may hold a secret, so only its host ever appears in a message.
+
+import { MsigError } from "../errors.ts";
+
+const TIMEOUT_MS = 30_000;
+const FIRST_RETRY_MS = 250;
+const LONGEST_RETRY_MS = 10_000;
+
+export interface ClientOptions {
+  token?: string;
+  /** How often to try again when the service is busy or out of reach. 4 by default. Every request is safe to repeat. */
+  retries?: number;
+}
+
+export interface RequestOptions {
+  signal?: AbortSignal;
+}
+
+/** `code` is the service's own, or `UNREACHABLE`, `BAD_ANSWER`, `PROOF_FAILED` or `ABORTED`. */
+export class ServiceError extends MsigError<string> {
+  override name = "ServiceError";
+  /** Of the HTTP answer, if there was one. */
+  readonly status: number | undefined;
+
+  constructor(code: string, summary: string, hint?: string, status?: number) {
+    super(code, summary, { hint });
+    this.status = status;
+  }
+}
+
+function aborted(): ServiceError {
+  return new ServiceError("ABORTED", "The request was stopped.");
+}
+
+export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const end = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener("abort", end);
+      if (signal?.aborted) reject(aborted());
+      else resolve();
+    };
+    const timer = setTimeout(end, signal?.aborted ? 0 : ms);
+    signal?.addEventListener("abort", end);
+  });
+}
+
+export class Transport {
+  readonly #base: URL;
+  readonly #headers: Record<string, string>;
+  readonly #retries: number;
+
+  constructor(url: string, { token, retries = 4 }: ClientOptions) {
+    if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) {
+      const hint = "Give one such as http://127.0.0.1:8080.";
+      throw new MsigError("INVALID_ARGUMENT", "The service's URL is not an http or https URL.", { hint });
+    }
+    if (token !== undefined && !/^[!-~]+$/.test(token)) {
+      const hint = "Ask the service's operator for it again.";
+      throw new MsigError("INVALID_ARGUMENT", "The token is empty, or is not all visible ASCII.", { hint });
+    }
+    this.#base = new URL(url);
+    this.#base.pathname = this.#base.pathname.replace(/\/*(v1\/signatures\/?)?$/, "/");
+    this.#headers = token === undefined ? {} : { Authorization: `Bearer ${token}` };
+    this.#retries = retries;
+  }
+
+  /** Posts `body` if there is one. */
+  async json<Answer>(path: string, { signal }: RequestOptions, body?: object): Promise<Answer> {
+    for (let tried = 0; ; tried++) {
+      const limited = AbortSignal.any([AbortSignal.timeout(TIMEOUT_MS), ...(signal ? [signal] : [])]);
+      let waitMs = FIRST_RETRY_MS * 2 ** tried;
+      try {
+        const response = await this.#fetch(path, limited, body);
+        waitMs = Math.max(waitMs, 1000 * Number(response.headers.get("Retry-After")) || 0);
+        if (!response.ok) throw await this.#refusal(response);
+        return this.#parse(await response.text());
+      } catch (cause) {
+        const error = this.failure(cause, signal);
+        const passing = error.code === "UNREACHABLE" || [429, 502, 503, 504].includes(error.status ?? 0);
+        if (!passing || tried >= this.#retries) throw error;
+      }
+      await sleep(Math.min(waitMs, LONGEST_RETRY_MS), signal);
+    }
+  }
+
+  async stream(path: string, signal: AbortSignal): Promise<ReadableStream<Uint8Array>> {
+    const response = await this.#fetch(path, signal);
+    if (!response.ok || !response.body) throw await this.#refusal(response);
+    return response.body;
+  }
+
+  failure(cause: unknown, signal?: AbortSignal): ServiceError {
+    if (signal?.aborted) return aborted();
+    if (cause instanceof ServiceError) return cause;
+    const hint = "Check the URL, and that `msig serve` is running.";
+    return new ServiceError("UNREACHABLE", `No answer came from ${this.#base.host}.`, hint);
+  }
+
+  #fetch(path: string, signal: AbortSignal, body?: object): Promise<Response> {
+    const headers = { ...this.#headers, ...(body && { "Content-Type": "application/json" }) };
+    const post = body && { method: "POST", body: JSON.stringify(body) };
+    // A redirect would hand the signature to a server that nobody named.
+    return fetch(new URL(path, this.#base), { ...post, headers, signal, redirect: "manual" });
+  }
+
+  #parse<Answer>(text: string, status?: number): Answer {
+    try {
+      return JSON.parse(text);
+    } catch {
+      throw this.#badAnswer(status);
+    }
+  }
+
+  #badAnswer(status?: number): ServiceError {
+    const summary = `${this.#base.host} does not answer as an msig service does${status ? ` (HTTP ${status})` : ""}.`;
+    return new ServiceError("BAD_ANSWER", summary, "Check the URL, and any proxy in front of it.", status);
+  }
+
+  async #refusal(response: Response): Promise<ServiceError> {
+    type Body = { error?: { code?: string; message?: string; hint?: string } } | null;
+    const { code, message, hint } = this.#parse<Body>(await response.text(), response.status)?.error ?? {};
+    return code && message ? new ServiceError(code, message, hint, response.status) : this.#badAnswer(response.status);
+  }
+}

@@ -1,0 +1,110 @@
+// What the service's HTTP API takes and gives. Weights are decimal strings, and times are milliseconds since 1970.
+
+import type { Hex } from "../encoding.ts";
+import type { Suite } from "../suite.ts";
+
+export interface TransactionProgress {
+  /** `waiting`: not signed yet, or to be signed again. `refused`: it cannot succeed, and is not tried again. */
+  status: "waiting" | "sent" | "executed" | "refused";
+  hash?: Hex;
+  blockNumber?: number;
+  gasUsed?: number;
+  /** Why it waits, or was refused. */
+  reason?: string;
+}
+
+export interface MessageSummary {
+  m: Hex;
+  /** The first 64 bytes. */
+  previewHex: Hex;
+  messageBytes: number;
+  status: "collecting" | "queued" | "proving" | "proved" | "failed";
+  /** The set that the next three fields are counted for. */
+  root: Hex;
+  signers: number;
+  signedWeight: string;
+  threshold: string;
+  createdAt: number;
+  /** Why proving failed. */
+  error?: string;
+  /** Only when the service has a wallet. */
+  transaction?: TransactionProgress;
+}
+
+export interface MessageProgress extends MessageSummary {
+  messageHex: Hex;
+  /** The newest finished proof, as the content of a `proof.json`. */
+  proof?: { version: number; proof: Hex[]; input: [root: Hex, m: Hex, signedWeight: Hex]; messageHex: Hex };
+  proposal?: Record<string, unknown>;
+}
+
+export interface BundleReceipt extends MessageSummary {
+  /** How many signatures are valid, whether or not the service had them before. */
+  accepted: number;
+  rejected: { index: number; reason: string }[];
+}
+
+/** A device's work between two reports of its worker, about a second apart. */
+export interface DeviceSample {
+  time: number;
+  proofsPerSecond: number;
+  /** From 0 to 1. */
+  busy: number;
+  memoryBytes: number;
+}
+
+export interface DeviceStatus {
+  name: string;
+  /** Since its worker started. A proof that is split counts for each device that had a share in it. */
+  total: { proofs: number; points: number; hashes: number };
+  busyMs: number;
+  memoryBytes: number;
+  errors: number;
+  /** Why it is set aside, while it is. */
+  fault?: string;
+  /** Oldest first. An event holds only the newest. */
+  samples: DeviceSample[];
+}
+
+export interface WorkerStatus {
+  name: string;
+  /** `stale`: it has stopped reporting. `refused`: it has another proving key. */
+  state: "live" | "stale" | "stopped" | "refused";
+  seenAt: number;
+  kernel: string;
+  devices: DeviceStatus[];
+}
+
+export interface Percentiles {
+  p50: number;
+  p90: number;
+  p99: number;
+}
+
+export interface ServiceStatus {
+  time: number;
+  ready: boolean;
+  /** What is wrong, a sentence each: a set that could not be followed, or Redis or the chain being down. */
+  problems: string[];
+  committee: {
+    root: Hex;
+    suite: Suite;
+    capacity: number;
+    validators: number;
+    totalWeight: string;
+    threshold: string;
+    keyOrigin: string;
+  };
+  messages: { collecting: number; queued: number; proving: number; failed: number };
+  /** In milliseconds, over the latest proofs. `total` runs from the quorum to the stored proof. Absent before the first. */
+  latency?: { proofs: number; total: Percentiles; stages: ({ stage: string } & Percentiles)[] };
+  workers: WorkerStatus[];
+}
+
+export interface Participation {
+  /** How many of the latest messages were looked at. */
+  messages: number;
+  validators: { slot: number; publicKey: Hex; name?: string; weight: string; signed: number }[];
+}
+
+export type ServiceEvent = { type: "status"; data: ServiceStatus } | { type: "message"; data: MessageSummary };
