@@ -8,6 +8,7 @@ import { parseArgs } from "node:util";
 import { kernel } from "@msig/ts-api";
 import { chart } from "./chart.ts";
 import { contestants } from "./contestants.ts";
+import { fillPage } from "./page.ts";
 import { prepare } from "./prepare.ts";
 import { ROOT } from "./process.ts";
 import { tables } from "./report.ts";
@@ -45,11 +46,5 @@ const machine = [
   `Medians of ${rounds} rounds on ${availableParallelism()} cores of ${cpus()[0]?.model.trim()}, kernel \`${kernel()}\`.`,
   rapidsnark ? `rapidsnark is ${values["rapidsnark-version"]}.` : "rapidsnark was not run.",
 ].join("\n");
-const page = Bun.file(join(ROOT, "docs/performance.md"));
-let text = await page.text();
-for (const [name, part] of Object.entries({ machine, ...tables(samples) })) {
-  console.log(`${part}\n`);
-  text = text.replace(new RegExp(`(?<=<!-- ${name} -->\n).*?(?=<!-- end -->)`, "s"), () => `${part}\n`);
-}
-await Bun.write(page, text);
+await fillPage("docs/performance.md", { machine, ...tables(samples) });
 await Bun.write(join(ROOT, "docs/performance.svg"), chart(samples));

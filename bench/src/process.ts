@@ -3,6 +3,7 @@
 import { join } from "node:path";
 
 export const ROOT = join(import.meta.dir, "../..");
+export const MSIG = join(ROOT, "node_modules/.bin/msig");
 
 export interface Finished {
   stdout: string;
@@ -32,5 +33,5 @@ export async function runJson<Result>(command: string[], options?: RunOptions): 
 
 /** Runs the `msig` bin as a shell would. */
 export function msig(cwd: string, ...args: string[]): Promise<Finished> {
-  return run([join(ROOT, "node_modules/.bin/msig"), ...args], { cwd });
+  return run([MSIG, ...args], { cwd });
 }

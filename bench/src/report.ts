@@ -12,13 +12,13 @@ export function figure(value: number, unit = ""): string {
   return value.toLocaleString("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals }) + unit;
 }
 
-function table(header: string[], rows: string[][]): string {
+export function table(header: string[], rows: string[][]): string {
   return [header, header.map((_, i) => (i === 0 ? "---" : "--:")), ...rows]
     .map((r) => `| ${r.join(" | ")} |`)
     .join("\n");
 }
 
-function verdict(value: number, met: boolean): string {
+export function verdict(value: number, met: boolean): string {
   return Number.isNaN(value) ? MISSING : met ? "met" : "**missed**";
 }
 

@@ -1,2 +1,3 @@
+export { type ServiceDemoOptions, serveDemo } from "./demo.ts";
 export { DEFAULT_LIMITS, type Limits } from "./limits.ts";
 export { type ServeOptions, type Service, serve } from "./serve.ts";

@@ -1,13 +1,11 @@
 // Times a resident prover on a throwaway committee.
 
 import { randomInt, randomUUID } from "node:crypto";
-import { mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { type DeviceOptions, listDevices } from "./devices.ts";
 import { MsigError } from "./errors.ts";
 import { type KeyOrigin, readKeyRecord } from "./files/key-record.ts";
 import { readKeysFile } from "./files/keys.ts";
+import { temporaryFolder } from "./files/temporary.ts";
 import { type Kernel, kernel, type WorkOptions } from "./native.ts";
 import { Prover, type StageTime } from "./prover.ts";
 import { setup } from "./setup.ts";
@@ -112,12 +110,8 @@ export async function bench(options: RunOptions & TestCommitteeOptions): Promise
   signerCount(options.validators, options);
   // A missing device is named before the setup, which is slow.
   if (options.device) await listDevices(options);
-  const dir = await mkdtemp(join(tmpdir(), "msig-bench-"));
-  try {
-    await createTestCommittee(dir, options);
-    await setup(dir, options);
-    return await benchFolder(dir, options);
-  } finally {
-    await rm(dir, { recursive: true, force: true });
-  }
+  using scratch = temporaryFolder();
+  await createTestCommittee(scratch.path, options);
+  await setup(scratch.path, options);
+  return await benchFolder(scratch.path, options);
 }

@@ -13,6 +13,7 @@ export { parseWeight } from "./files/list/weights.ts";
 export { writeProof } from "./files/proof.ts";
 export { readTypedData } from "./files/proposal.ts";
 export { readSignatures } from "./files/signatures.ts";
+export { temporaryFolder } from "./files/temporary.ts";
 export { LIMITS } from "./limits.ts";
 export { messageBytes, textMessage } from "./message.ts";
 export { kernel } from "./native.ts";

@@ -1,9 +1,9 @@
 // The examples run under every runtime, print what their comments say, and are all the code that the docs show.
 
 import { expect, test } from "bun:test";
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { harness } from "../../service/test/harness.ts";
 
 const ROOT = join(import.meta.dir, "../../..");
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
@@ -12,15 +12,19 @@ const examples = readdirSync(join(ROOT, "examples")).map((name) => `examples/${n
 const RUNTIMES = {
   Bun: [process.execPath],
   Node: ["node"],
-  Deno: [join(ROOT, "node_modules/.bin/deno"), "run", "--no-lock", "-RWES", "--allow-ffi"],
+  Deno: [join(ROOT, "node_modules/.bin/deno"), "run", "--no-lock", "-RWES", "--allow-ffi", "--allow-net=127.0.0.1"],
 };
 
+const { folder, serve, scratch } = await harness(2);
+
 async function runIn(command) {
-  const cwd = mkdtempSync(join(tmpdir(), "msig-example-"));
+  const cwd = scratch();
+  const served = command.at(-1).endsWith("client.js") && folder();
+  if (served) symlinkSync(served, join(cwd, "served"));
+  const args = served ? [(await serve(served, ["--threshold", "2"])).url] : [];
   const env = { ...process.env, NO_COLOR: "1", DENO_NO_UPDATE_CHECK: "1" };
-  const child = Bun.spawn(command, { cwd, env, stderr: "pipe" });
+  const child = Bun.spawn([...command, ...args], { cwd, env, stderr: "pipe" });
   const [stdout, stderr, code] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
-  rmSync(cwd, { recursive: true });
   return { stdout, stderr, code };
 }
 

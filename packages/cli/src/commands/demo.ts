@@ -1,6 +1,6 @@
-import { type DemoOptions, runDemo } from "@msig/contracts";
-import type { Command } from "commander";
-import { action } from "../action.ts";
+import type { DemoOptions } from "@msig/contracts";
+import { type Command, Option } from "commander";
+import { action, type Context, type Report } from "../action.ts";
 import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
 import {
   addMessageOptions,
@@ -10,14 +10,45 @@ import {
   optionalMessage,
   positiveInteger,
 } from "../options.ts";
+import { portNumber, serviceReport } from "../service.ts";
 
-const EXAMPLES = ["msig demo", 'msig demo --validators 8 --msg "Hello again" --dir committee'];
+const EXAMPLES = ["msig demo", "msig demo --serve", 'msig demo --validators 8 --msg "Hello again" --dir committee'];
+
+interface Flags extends Omit<DemoOptions, "message">, MessageOptions {
+  serve?: boolean;
+  port?: number;
+}
 
 /** Text in quotes, and other bytes in hex. */
 function showMessage(hex: string): string {
   const text = Buffer.from(hex.slice(2), "hex").toString();
   const shown = /[\p{Cc}\ufffd]/u.test(text) ? hex : JSON.stringify(text);
   return shown.length > 80 ? `${shown.slice(0, 80)}… (${hex.length / 2 - 1} bytes)` : shown;
+}
+
+async function proveOnce({ options, work }: Context<Flags>): Promise<Report> {
+  const { runDemo } = await import("@msig/contracts");
+  const message = (await optionalMessage(options)) ?? "Hello world";
+  const result = await runDemo({ ...options, message, ...work });
+  const rows = {
+    message: showMessage(result.messageHex),
+    circuit: `${result.suite}, ${result.constraints} constraints`,
+    root: result.root,
+    "proving time": milliseconds(result.provingMs),
+    kernel: result.kernel,
+    transaction: result.transactionHash,
+    gas: result.gasUsed,
+    key: KEY_ORIGINS.development,
+  };
+  const heading = `${result.signers} of ${result.validators} validators signed, and a contract on anvil verified the proof`;
+  return { json: { ...result, keyOrigin: "development" }, lines: [heading, ...table(rows)] };
+}
+
+async function keepSigning({ options, work, note }: Context<Flags>): Promise<Report> {
+  const { serveDemo } = await import("@msig/service");
+  const service = await serveDemo({ ...options, ...work });
+  note(`A test committee is signing. Open ${service.url} to watch, and press Ctrl-C to stop.`);
+  return serviceReport(service);
 }
 
 export function define(command: Command): void {
@@ -29,20 +60,12 @@ export function define(command: Command): void {
   command.option("--signers <count>", "how many sign, by default two thirds", positiveInteger);
   addSetOptions(command);
   addMessageOptions(command);
-  action<Omit<DemoOptions, "message"> & MessageOptions>(command, EXAMPLES, async ({ options, work }) => {
-    const message = (await optionalMessage(options)) ?? "Hello world";
-    const result = await runDemo({ ...options, message, ...work });
-    const rows = {
-      message: showMessage(result.messageHex),
-      circuit: `${result.suite}, ${result.constraints} constraints`,
-      root: result.root,
-      "proving time": milliseconds(result.provingMs),
-      kernel: result.kernel,
-      transaction: result.transactionHash,
-      gas: result.gasUsed,
-      key: KEY_ORIGINS.development,
-    };
-    const heading = `${result.signers} of ${result.validators} validators signed, and a contract on anvil verified the proof`;
-    return { json: { ...result, keyOrigin: "development" }, lines: [heading, ...table(rows)] };
-  });
+  command
+    .addOption(
+      new Option("--serve", "keep signing for a service, and show its dashboard").conflicts(["msg", "text", "msgFile"]),
+    )
+    .addOption(
+      new Option("--port <port>", "the service's port (default: 8080)").argParser(portNumber).implies({ serve: true }),
+    );
+  action<Flags>(command, EXAMPLES, (context) => (context.options.serve ? keepSigning(context) : proveOnce(context)));
 }

@@ -1,10 +1,16 @@
 import { DEFAULT_LIMITS, type Limits, serve } from "@msig/service";
-import type { KeyOrigin } from "@msig/ts-api";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { KEY_ORIGINS, table } from "../format.ts";
 import { positiveInteger, thresholdOption } from "../options.ts";
-import { addProverOptions, addTokenOption, duration, type ProverFlags, portNumber, readToken } from "../service.ts";
+import {
+  addProverOptions,
+  addTokenOption,
+  duration,
+  type ProverFlags,
+  portNumber,
+  readToken,
+  serviceReport,
+} from "../service.ts";
 
 const EXAMPLES = ["msig serve --threshold 2/3 --dir committee"];
 
@@ -64,12 +70,6 @@ export function define(command: Command): void {
   action<Flags>(command, EXAMPLES, async ({ options, dir }) => {
     const token = await readToken(options);
     const service = await serve(dir, { ...options, token, tableBytes: options.memory, limits: limitsOf(options) });
-    const { url, committee } = service;
-    const rows = {
-      root: committee.root,
-      threshold: `${committee.threshold} of ${committee.totalWeight}`,
-      key: KEY_ORIGINS[committee.keyOrigin as KeyOrigin],
-    };
-    return { json: { url, ...committee }, lines: [`Serving ${url}`, ...table(rows)], running: service };
+    return serviceReport(service);
   });
 }

@@ -1,0 +1,81 @@
+// A service whose test committee keeps signing, through the same HTTP API as real validators.
+
+import {
+  createTestCommittee,
+  type SecretKey,
+  type SetOptions,
+  type Suite,
+  setup,
+  type WorkOptions,
+} from "@msig/ts-api";
+import { ServiceClient } from "@msig/ts-api/client";
+import { resolveThreshold, temporaryFolder } from "@msig/ts-api/internal";
+import { sentence } from "./errors.ts";
+import { pause } from "./repeat.ts";
+import { type Service, serve } from "./serve.ts";
+
+/** How many messages gather signatures at one time, and about how long each takes. */
+const STREAMS = 3;
+const MESSAGE_MS = 4000;
+
+export interface ServiceDemoOptions extends SetOptions, WorkOptions {
+  validators: number;
+  /** The threshold. By default two thirds, rounded up. */
+  signers?: number;
+  port?: number;
+  /** Where to keep the committee, its keys and the database. By default nothing is kept. */
+  dir?: string;
+}
+
+interface Troupe {
+  keys: SecretKey[];
+  suite: Suite;
+  threshold: number;
+  client: ServiceClient;
+}
+
+/** Validators sign in a random order, and some never get to it. Those in later slots tend to be slower. */
+async function signOne(
+  { keys, suite, threshold, client }: Troupe,
+  message: string,
+  signal: AbortSignal,
+): Promise<void> {
+  const spare = keys.length - threshold;
+  const signers = keys
+    .map((key, slot) => ({ key, lateness: Math.random() + slot / keys.length / 2 }))
+    .sort((a, b) => a.lateness - b.lateness)
+    .slice(0, keys.length - Math.round((Math.random() * spare) / 2));
+  for (const { key } of signers) {
+    await pause((2 * Math.random() * MESSAGE_MS) / signers.length, signal);
+    await client.postSignature(key.sign(message, suite), { signal });
+  }
+}
+
+export async function serveDemo(options: ServiceDemoOptions): Promise<Service> {
+  const { validators, port, onWarning } = options;
+  const threshold = resolveThreshold(String(options.signers ?? "2/3"), BigInt(validators));
+  await using parts = new AsyncDisposableStack();
+  const dir = options.dir ?? parts.use(temporaryFolder()).path;
+  const { set, secretKeys: keys } = await createTestCommittee(dir, options);
+  await setup(dir, { signal: options.signal, onProgress: options.onProgress });
+  const service = parts.use(await serve(dir, { threshold, port, logLevel: "warn" }));
+
+  const troupe = { keys, suite: set.suite, threshold: Number(threshold), client: new ServiceClient(service.url) };
+  const closing = new AbortController();
+  const { signal } = closing;
+  let count = 0;
+  const streams = Array.from({ length: STREAMS }, async (_, index) => {
+    await pause((index * MESSAGE_MS) / STREAMS, signal);
+    while (!signal.aborted) {
+      await signOne(troupe, `Demo message ${++count}`, signal).catch((error) => {
+        if (!signal.aborted) onWarning?.(sentence(error));
+      });
+    }
+  });
+  parts.defer(async () => {
+    closing.abort();
+    await Promise.all(streams);
+  });
+  const running = parts.move();
+  return { ...service, [Symbol.asyncDispose]: () => running.disposeAsync() };
+}
