@@ -64,6 +64,8 @@ export class Prover {
   readonly #native: NativeProver;
   readonly #committee: Committee;
   readonly #zkeyPath: string;
+  #running = 0;
+  #disposed = false;
 
   private constructor(native: NativeProver, zkeyPath: string, open: OpenSet, origin: KeyOrigin, work: WorkOptions) {
     this.#onWarning = work.onWarning;
@@ -100,6 +102,17 @@ export class Prover {
 
   /** Proves the valid signatures and reports the others. The proof has been verified. */
   async prove(request: ProofRequest, options: WorkOptions = {}): Promise<ProofResult> {
+    if (this.#disposed) throw new MsigError("DISPOSED", "This prover has been disposed of.", { hint: "Load another." });
+    this.#running++;
+    try {
+      return await this.#prove(request, options);
+    } finally {
+      this.#running--;
+      if (this.#disposed) this.dispose();
+    }
+  }
+
+  async #prove(request: ProofRequest, options: WorkOptions): Promise<ProofResult> {
     const { quorum, messageHex, threshold, attendance } = await seatAtThreshold(this.set, this.#committee, request);
     const { proof, tally } = await callNative((watch) => this.#native.prove(quorum, watch), {
       onWarning: this.#onWarning,
@@ -123,7 +136,8 @@ export class Prover {
 
   /** Frees the key once running proofs end. */
   dispose(): void {
-    this.#native.dispose();
+    this.#disposed = true;
+    if (this.#running === 0) this.#native.dispose();
   }
 
   [Symbol.dispose](): void {
