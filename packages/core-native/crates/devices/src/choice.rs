@@ -42,9 +42,12 @@ pub struct Choice {
     pub timeout: Option<Duration>,
 }
 
+/// A kind of device, and the numbers unless all are meant.
+type Named = (Kind, Option<Vec<usize>>);
+
 impl Choice {
-    /// The kind, and the numbers unless all are meant. `None` for `cpu`.
-    fn parse(&self) -> Result<Option<(Kind, Option<Vec<usize>>)>, Error> {
+    /// `None` for `cpu`.
+    fn parse(&self) -> Result<Option<Named>, Error> {
         let unknown = || Error::Unknown(self.device.chars().take(60).collect());
         Ok(match self.device.trim().to_lowercase().as_str() {
             "cpu" => None,

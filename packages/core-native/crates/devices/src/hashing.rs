@@ -94,8 +94,8 @@ impl Context {
     pub fn hasher(&self, kind: HashKind, input: usize) -> Result<Hasher<'_>, Fault> {
         assert!(input > 0, "an input is not empty");
         let api = self.api;
-        // SAFETY: it takes a number.
         let of_bytes = |function: Function<unsafe extern "C-unwind" fn(u64) -> Handle>| {
+            // SAFETY: it takes a number.
             self.invoke(function, 0, |create| unsafe { create(input as u64) })
         };
         let handle = match kind {

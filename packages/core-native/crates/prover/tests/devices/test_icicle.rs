@@ -85,7 +85,9 @@ fn memory_rests_after_100_proofs_and_is_freed_with_the_prover(choice: &Choice) {
     let (empty, prover) = (resting(&devices), load(&Files::new(Chain(30)), &devices));
     let loaded = resting(&devices);
     assert!(loaded.iter().zip(empty).all(|(loaded, empty)| *loaded > empty));
-    (0..100).for_each(|x| drop(prove(&prover, &Chain(30).wires(x)).unwrap()));
+    for x in 0..100 {
+        prove(&prover, &Chain(30).wires(x)).unwrap();
+    }
     assert_eq!(resting(&devices), loaded);
     assert_eq!(devices[0].counters().read().memory as u64, loaded[0]);
     drop(prover);
