@@ -13,6 +13,7 @@ import { addEventRoute } from "./events.ts";
 import { boundPosts, requireLoopbackName, requireToken, throttle } from "./guards.ts";
 import { addMessageRoutes, POST_SIGNATURE } from "./messages.ts";
 import { addOperationsRoutes } from "./operations.ts";
+import { addPageRoutes } from "./page.ts";
 
 const SEE_SCHEMAS = "/openapi.json describes each route.";
 
@@ -67,6 +68,7 @@ export async function createApp({ state, provers, monitor, token, closing }: App
   addMessageRoutes(app, state, spend);
   addEventRoute(app, state, monitor, closing);
   addOperationsRoutes(app, provers, monitor, metrics);
+  addPageRoutes(app);
   app.openAPIRegistry.registerComponent("securitySchemes", "token", { type: "http", scheme: "bearer" });
   const security = token === undefined ? [] : [{ token: [] }];
   const document = app.getOpenAPI31Document({ openapi: "3.1.0", info: { title: "msig", version: "1" }, security });

@@ -1,0 +1,128 @@
+// Keeps a view of the service current, through lost connections and changes of token.
+
+import { ServiceClient, ServiceError } from "@msig/ts-api/client";
+import { recall, remember } from "./storage.ts";
+import { LISTED_MESSAGES, type View, withMessage, withStatus } from "./view.ts";
+
+/** A status is due each second. A connection can die without closing, so this much silence ends it. */
+const SILENCE_MS = 10_000;
+const FIRST_RETRY_MS = 1000;
+const LONGEST_RETRY_MS = 15_000;
+/** No event tells of an expired message, or of who signed. */
+const REFRESH_MS = 5000;
+/** A busy service changes hundreds of messages a second. */
+const PAINT_MS = 100;
+
+export class Feed {
+  readonly url: string;
+  view: View = { link: { state: "connecting" }, queue: [] };
+  onChange: (view: View) => void = () => {};
+  readonly #tokenKey: string;
+  #token: string | undefined;
+  #isHeld = false;
+  #refreshAt = 0;
+  #retryMs = FIRST_RETRY_MS;
+  #wake = (): void => {};
+  #paint: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(url: string) {
+    this.url = url;
+    // Two services behind one proxy share an origin, and must not be sent each other's tokens.
+    this.#tokenKey = `msig token ${url}`;
+    this.#token = recall("sessionStorage", this.#tokenKey);
+  }
+
+  get client(): ServiceClient {
+    return new ServiceClient(this.url, { token: this.#token, retries: 0 });
+  }
+
+  /** Runs for as long as the page is open. */
+  async run(): Promise<never> {
+    for (;;) {
+      const failure = await this.#listen();
+      const reason = typeof failure === "string" ? failure : failure.summary;
+      let timer: ReturnType<typeof setTimeout> | undefined;
+      if (failure instanceof ServiceError && failure.status === 401) {
+        this.#update({ link: { state: "locked", reason, triedToken: this.#token !== undefined } });
+        this.#setToken(undefined);
+      } else {
+        this.#update({ link: { state: "lost", reason, retryAt: Date.now() + this.#retryMs } });
+        timer = setTimeout(() => this.retry(), this.#retryMs);
+        this.#retryMs = Math.min(2 * this.#retryMs, LONGEST_RETRY_MS);
+      }
+      await new Promise<void>((resolve) => {
+        this.#wake = resolve;
+      });
+      clearTimeout(timer);
+    }
+  }
+
+  retry(): void {
+    this.#wake();
+  }
+
+  unlock(token: string): void {
+    this.#setToken(token);
+    this.retry();
+  }
+
+  /** While it is held, no message joins or leaves the list. */
+  hold(isHeld: boolean): void {
+    if (this.#isHeld && !isHeld) this.#refreshAt = 0;
+    this.#isHeld = isHeld;
+  }
+
+  #setToken(token: string | undefined): void {
+    this.#token = token;
+    remember("sessionStorage", this.#tokenKey, token);
+  }
+
+  /** Follows one connection, and returns why it ended. */
+  async #listen(): Promise<ServiceError | string> {
+    const silence = new AbortController();
+    const { signal } = silence;
+    const watch = (): ReturnType<typeof setTimeout> => setTimeout(() => silence.abort(), SILENCE_MS);
+    let watchdog = watch();
+    this.#refreshAt = 0;
+    try {
+      for await (const { type, data } of this.client.events({ signal })) {
+        clearTimeout(watchdog);
+        watchdog = watch();
+        if (type === "message") {
+          this.#update({ messages: withMessage(this.view.messages ?? [], data, this.#isHeld) });
+          continue;
+        }
+        // Events wait meanwhile, so a list that is read now never undoes a later one.
+        if (performance.now() >= this.#refreshAt) await this.#refresh(signal);
+        this.#update({ link: { state: "live" }, heardAt: Date.now(), ...withStatus(this.view, data) });
+        this.#retryMs = FIRST_RETRY_MS;
+      }
+      return "The service closed the connection.";
+    } catch (error) {
+      if (signal.aborted) return `The service sent nothing for ${SILENCE_MS / 1000} seconds.`;
+      return error instanceof ServiceError ? error : `The page cannot read the service's answer: ${error}`;
+    } finally {
+      clearTimeout(watchdog);
+    }
+  }
+
+  async #refresh(signal: AbortSignal): Promise<void> {
+    const { client } = this;
+    this.#refreshAt = performance.now() + REFRESH_MS;
+    const [latest, participation] = await Promise.all([
+      client.messages({ limit: LISTED_MESSAGES, signal }),
+      client.validators({ signal }),
+    ]);
+    const held = this.#isHeld ? this.view.messages : undefined;
+    const messages = held ? latest.reduce((listed, message) => withMessage(listed, message, true), held) : latest;
+    this.#update({ messages, participation });
+  }
+
+  #update(change: Partial<View>): void {
+    this.view = { ...this.view, ...change };
+    this.#paint ??= setTimeout(() => {
+      this.#paint = undefined;
+      this.onChange(this.view);
+    }, PAINT_MS);
+  }
+}
