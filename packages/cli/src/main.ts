@@ -27,6 +27,7 @@ const COMMANDS: Record<string, Registration> = {
   submit: { summary: "send a proof to the contract", load: () => import("./commands/submit.ts") },
   status: { summary: "compare the folder with the chain", load: () => import("./commands/status.ts") },
   serve: { summary: "collect signatures and prove, with a dashboard", load: () => import("./commands/serve.ts") },
+  worker: { summary: "prove for a service, through Redis", load: () => import("./commands/worker.ts") },
   devices: { summary: "list what can prove here, and check GPUs", load: () => import("./commands/devices.ts") },
   bench: { summary: "time proofs on this machine", load: () => import("./commands/bench.ts") },
 };

@@ -1,15 +1,17 @@
 // Hands queued messages to the provers, and stores their proofs. The queue is the database, so a crash loses no job.
 
+import { setMaxListeners } from "node:events";
 import { type Hex, verifyProof } from "@msig/ts-api";
 import type { Committee } from "./committee.ts";
 import { sentence } from "./errors.ts";
-import type { Job, Proved, Provers } from "./provers.ts";
+import { type Job, type Proved, type Provers, WrongProof } from "./provers.ts";
 import { pause, repeat } from "./repeat.ts";
 import type { State } from "./state.ts";
 import type { MessageRow } from "./store/messages.ts";
 
 const ATTEMPTS = 5;
 const FIRST_RETRY_MS = 500;
+const SLOWEST_RETRY_MS = 8000;
 /** Workers come and go without an event. */
 const POLL_MS = 500;
 
@@ -31,11 +33,11 @@ function jobFor({ messages }: State, row: MessageRow, { set, weights, threshold,
 }
 
 async function check({ proof, worker }: Proved, job: Job, { verifyingKey }: Committee): Promise<void> {
-  const verdict = await verifyProof(proof, { verifyingKey, root: job.root, message: job.messageHex });
+  const verdict = await verifyProof(proof, { verifyingKey, root: job.root, message: job.messageHex }).catch((error) => {
+    throw new WrongProof(worker, sentence(error));
+  });
   if (verdict.valid && verdict.signedWeight === BigInt(job.claim)) return;
-  throw new Error(
-    `The proof from ${worker} is refused: ${verdict.valid ? "it claims another weight" : verdict.reason}.`,
-  );
+  throw new WrongProof(worker, verdict.valid ? "it claims another weight" : verdict.reason);
 }
 
 /** One try. A change of committee voids it, and the message is then queued for the new one, if it still has a quorum. */
@@ -47,8 +49,17 @@ async function attempt(state: State, provers: Provers, row: MessageRow, signal: 
     state.proving.add(m);
     state.emit("changed", m);
   };
-  const proved = await provers.prove(job, { signal, onStart });
-  if (!provers.trusted) await check(proved, job, committee);
+  const onLost = (): void => {
+    if (state.proving.delete(m)) state.emit("changed", m);
+  };
+  let proved: Proved;
+  try {
+    proved = await provers.prove(job, { signal, onStart, onLost });
+    if (!provers.trusted) await check(proved, job, committee);
+  } catch (error) {
+    onLost();
+    throw error;
+  }
 
   const totalMs = Date.now() - row.changed_at;
   const stages = proved.stages.map(({ stage, ms }) => ({ stage, ms }));
@@ -67,13 +78,16 @@ async function attempt(state: State, provers: Provers, row: MessageRow, signal: 
 async function prove(state: State, provers: Provers, row: MessageRow, signal: AbortSignal): Promise<void> {
   const { committee } = state;
   const isCurrent = (): boolean => !signal.aborted && state.committee === committee;
-  for (let tried = 1; isCurrent(); tried++) {
+  for (let tried = 1, failures = 0; isCurrent(); tried++) {
     try {
       return await attempt(state, provers, row, signal);
     } catch (error) {
       if (!isCurrent()) return;
-      state.log.warn({ m: row.m, attempt: tried }, sentence(error));
-      if (tried < ATTEMPTS) await pause(FIRST_RETRY_MS * 2 ** (tried - 1), signal);
+      const worker = error instanceof WrongProof ? error.worker : undefined;
+      state.log.warn({ m: row.m, attempt: tried, worker }, sentence(error));
+      // One bad worker must not use up a message's attempts.
+      if (worker === undefined) failures++;
+      if (failures < ATTEMPTS) await pause(Math.min(FIRST_RETRY_MS * 2 ** (tried - 1), SLOWEST_RETRY_MS), signal);
       else
         return state.db.write(() =>
           isCurrent() ? state.messages.setStatus(row.id, "failed", sentence(error)) : undefined,
@@ -100,6 +114,8 @@ export async function dispatch(state: State, provers: Provers, signal: AbortSign
       running.set(row.m, prove(state, provers, row, signal).catch(failed).finally(done));
     }
   };
+  // Each job in hand listens to it.
+  setMaxListeners(0, signal);
   state.on("queued", fill);
   await repeat(POLL_MS, signal, state.log, fill);
   await Promise.all(running.values());

@@ -3,10 +3,19 @@
 import { type DeviceOptions, deviceCounters, kernel, Prover, type ValidatorSet } from "@msig/ts-api";
 import { folderFile, hashVerifyingKey, MsigError } from "@msig/ts-api/internal";
 import type { Logger } from "./log.ts";
-import type { Job, Proved, Provers, WorkerReport } from "./provers.ts";
+import type { Job, Proved, Provers, Watch, WorkerReport } from "./provers.ts";
+import { orAbort } from "./wait.ts";
+
+/** How long a proof has to finish once its process is told to stop. */
+export const FINISH_MS = 5000;
 
 export interface EngineOptions extends DeviceOptions {
   tableBytes?: number;
+}
+
+export function otherKey(dir: string, own: string, wanted: string): MsigError {
+  const summary = `${folderFile(dir, "provingKey")} is from another setup: its verifying key has the hash ${own}, and the service's has ${wanted}.`;
+  return new MsigError("KEY_MISMATCH", summary, { hint: "Copy all three key files from the service's setup." });
 }
 
 export class Engine implements Provers {
@@ -43,24 +52,29 @@ export class Engine implements Provers {
     if (this.#loaded?.prover.set.root === set.root && this.#loaded.keyHash === keyHash) return;
     const onWarning = (sentence: string): void => this.#log.warn({ worker: this.#name }, sentence);
     const prover = await Prover.load(this.#dir, { ...this.#options, set, onWarning });
-    if (hashVerifyingKey(prover.verifyingKey) !== keyHash) {
+    const own = hashVerifyingKey(prover.verifyingKey);
+    if (own !== keyHash) {
       prover.dispose();
-      const summary = `${folderFile(this.#dir, "provingKey")} is not from the setup of the service's verifying key.`;
-      throw new MsigError("KEY_MISMATCH", summary, { hint: "Copy all three key files from one setup." });
+      throw otherKey(this.#dir, own, keyHash);
     }
     this.#loaded?.prover.dispose();
     this.#loaded = { prover, keyHash };
   }
 
-  async prove(job: Job, { onStart }: { onStart(): void }): Promise<Proved> {
+  async prove(job: Job, { signal, onStart }: Omit<Watch, "onLost">): Promise<Proved> {
     const { prover, keyHash } = this.#loaded ?? {};
     if (prover?.set.root !== job.root || keyHash !== job.keyHash) {
       throw new MsigError("KEY_MISMATCH", `${this.#name} no longer holds the set ${job.root} and its keys.`);
     }
     onStart();
     const request = { message: job.messageHex, signatures: job.signatures, claim: BigInt(job.claim) };
-    const { proof, stages } = await prover.prove(request);
-    return { proof, stages, worker: this.#name };
+    const abandon = new AbortController();
+    try {
+      const { proof, stages } = await orAbort(prover.prove(request, { signal: abandon.signal }), signal, FINISH_MS);
+      return { proof, stages, worker: this.#name };
+    } finally {
+      abandon.abort();
+    }
   }
 
   workers(): WorkerReport[] {

@@ -23,6 +23,23 @@ export interface Proved {
   worker: string;
 }
 
+/** A worker's answer that is no proof of its job. That says nothing about the job. */
+export class WrongProof extends Error {
+  readonly worker: string;
+
+  constructor(worker: string, reason: string) {
+    super(`The proof from ${worker} is refused: ${reason}.`);
+    this.worker = worker;
+  }
+}
+
+export interface Watch {
+  signal: AbortSignal;
+  onStart(): void;
+  /** The worker that had started has gone, and the job waits again. */
+  onLost(): void;
+}
+
 export interface WorkerReport extends Omit<WorkerStatus, "devices"> {
   /** Milliseconds on the worker's own steady clock, at which it read its counters. */
   clockMs: number;
@@ -42,6 +59,6 @@ export interface Provers extends AsyncDisposable {
    * Rejects only when proving itself failed: a lost worker or a lost Redis is waited out. When `signal` aborts, a job
    * is either finished or left for the next start.
    */
-  prove(job: Job, watch: { signal: AbortSignal; onStart(): void }): Promise<Proved>;
+  prove(job: Job, watch: Watch): Promise<Proved>;
   workers(): WorkerReport[];
 }

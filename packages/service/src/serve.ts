@@ -16,6 +16,7 @@ import { DEFAULT_LIMITS, type Limits } from "./limits.ts";
 import { createLogger } from "./log.ts";
 import { Monitor } from "./monitor.ts";
 import type { Provers } from "./provers.ts";
+import type { QueueOptions } from "./redis/link.ts";
 import { repeat } from "./repeat.ts";
 import { State } from "./state.ts";
 import { Database } from "./store/database.ts";
@@ -26,7 +27,7 @@ const SHORTEST_TOKEN = 16;
 /** How long requests have to end once the service stops. */
 const DRAIN_MS = 2000;
 
-export interface ServeOptions extends EngineOptions {
+export interface ServeOptions extends Partial<QueueOptions>, EngineOptions {
   /** A weight, or a share such as `2/3`, which is worked out again for each set. */
   threshold: string | bigint;
   host?: string;
@@ -87,10 +88,15 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
   const committee = await readCommittee(dir, threshold);
 
   await using parts = new AsyncDisposableStack();
-  const db = parts.use(new Database(options.database ?? join(dir, "service.sqlite")));
+  const database = options.database ?? join(dir, "service.sqlite");
+  const db = parts.use(new Database(database));
   const given = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined);
   const state = new State(db, committee, { ...DEFAULT_LIMITS, ...Object.fromEntries(given) }, log);
-  const provers: Provers = parts.use(new Engine(dir, hostname(), options, log));
+  const provers: Provers = parts.use(
+    options.redis === undefined
+      ? new Engine(dir, hostname(), options, log)
+      : await (await import("./redis/provers.ts")).RedisProvers.open(state, options as QueueOptions, database),
+  );
   await provers.follow(committee);
   await seat(state, committee);
 

@@ -6,6 +6,10 @@ import { createTestCommittee, setup } from "@msig/ts-api";
 import { ServiceClient } from "@msig/ts-api/client";
 import { BIN } from "../../cli/test/run.ts";
 import { scratchFolders } from "../../ts-api/test/support.ts";
+import { redisTest, startRedis, WITH_REDIS } from "./redis.ts";
+
+/** For `describe.each`. Where "redis" cannot run it is left out, and a skipped test says why. */
+export const MODES = WITH_REDIS ? ["local", "redis"] : ["local"];
 
 /** Polls until `read` gives something truthy, and returns that. Errors count as "not yet". */
 export async function until(what, read, limitMs = 60_000) {
@@ -28,12 +32,17 @@ export async function harness(validators = 4) {
   const { set, secretKeys } = await createTestCommittee(original, { validators });
   await setup(original);
   const children = [];
-  afterEach(() => Promise.all(children.splice(0).map((child) => child.stop("SIGKILL"))));
+  const backEnds = new Map();
+  afterEach(() => {
+    backEnds.clear();
+    return Promise.all(children.splice(0).map((child) => child.stop("SIGKILL")));
+  });
+  if (!WITH_REDIS) redisTest("whatever this file tests in the redis mode", async () => {});
 
   /** Starts a command that goes on running, and waits for its report. */
   async function start(args, env = {}) {
     const child = Bun.spawn([process.execPath, BIN, ...args, "--json"], {
-      env: { ...process.env, ...env },
+      env: { ...process.env, MSIG_REDIS_URL: "", ...env },
       stderr: "pipe",
     });
     const running = {
@@ -55,11 +64,41 @@ export async function harness(validators = 4) {
     return Object.assign(running, { report });
   }
 
+  /** Later flags win, so `flags` can name another port or threshold. */
+  async function serve(dir, flags = [], env = {}) {
+    const server = await start(["serve", "--dir", dir, "--threshold", "3", "--port", "0", ...flags], env);
+    const { url } = server.report;
+    return Object.assign(server, { url, client: new ServiceClient(url, { token: env.MSIG_TOKEN, retries: 0 }) });
+  }
+
+  const work = (dir, redis, flags = [], env = {}) =>
+    start(["worker", "--dir", dir, "--redis", redis.url, ...flags], env);
+
+  /**
+   * A server that is ready. In the redis mode it also has `redis` and `worker`, which a later server of the same folder
+   * shares, and the worker gets `--device` and `--memory`.
+   */
+  async function serveIn(mode, dir, flags = [], env = {}) {
+    if (mode === "local") return serve(dir, flags, env);
+    const isWorkers = (flag, index) => [flag, flags[index - 1]].some((it) => it === "--device" || it === "--memory");
+    const redis = backEnds.get(dir)?.redis ?? (await startRedis());
+    const [server, worker] = await Promise.all([
+      serve(dir, ["--redis", redis.url, ...flags.filter((flag, index) => !isWorkers(flag, index))], env),
+      backEnds.get(dir)?.worker ?? work(dir, redis, flags.filter(isWorkers), env),
+    ]);
+    backEnds.set(dir, { redis, worker });
+    await until("the worker is live", async () => (await fetch(`${server.url}/readyz`)).ok);
+    return Object.assign(server, { redis, worker });
+  }
+
   return {
     set,
     secretKeys,
     scratch,
     start,
+    serve,
+    work,
+    serveIn,
     /** A copy of the committee's folder. */
     folder() {
       const dir = scratch();
@@ -67,11 +106,5 @@ export async function harness(validators = 4) {
       return dir;
     },
     sign: (message, slots = [0, 1, 2]) => slots.map((slot) => secretKeys[slot].sign(message)),
-    /** Later flags win, so `flags` can name another port or threshold. */
-    async serve(dir, flags = [], env = {}) {
-      const server = await start(["serve", "--dir", dir, "--threshold", "3", "--port", "0", ...flags], env);
-      const { url } = server.report;
-      return Object.assign(server, { url, client: new ServiceClient(url, { token: env.MSIG_TOKEN, retries: 0 }) });
-    },
   };
 }

@@ -2,6 +2,7 @@ import { DEFAULT_LIMITS, type Limits, serve } from "@msig/service";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { positiveInteger, thresholdOption } from "../options.ts";
+import { addRedisOptions, type RedisFlags, serverRedisUrl } from "../redis.ts";
 import {
   addProverOptions,
   addTokenOption,
@@ -14,7 +15,7 @@ import {
 
 const EXAMPLES = ["msig serve --threshold 2/3 --dir committee"];
 
-interface Flags extends ProverFlags {
+interface Flags extends RedisFlags, ProverFlags {
   threshold: string;
   host: string;
   port: number;
@@ -66,8 +67,10 @@ export function define(command: Command): void {
     .option("--database <file>", "the SQLite file (default: service.sqlite in the folder)");
   addTokenOption(command);
   addProverOptions(command);
+  addRedisOptions(command, "leave proving to `msig worker`s behind this Redis");
   addLimitOptions(command);
   action<Flags>(command, EXAMPLES, async ({ options, dir }) => {
+    options.redis = serverRedisUrl(options);
     const token = await readToken(options);
     const service = await serve(dir, { ...options, token, tableBytes: options.memory, limits: limitsOf(options) });
     return serviceReport(service);

@@ -1,0 +1,43 @@
+import { startWorker } from "@msig/service";
+import type { Command } from "commander";
+import { action } from "../action.ts";
+import { reportFailure, UsageError } from "../failure.ts";
+import { table } from "../format.ts";
+import { addRedisOptions, type RedisFlags, redisUrl } from "../redis.ts";
+import { addProverOptions, type ProverFlags } from "../service.ts";
+
+const EXAMPLES = [
+  "msig worker --redis redis://127.0.0.1:6379 --dir committee",
+  "msig worker --redis redis://127.0.0.1:6379 --device cuda:0,1 --name rack-3 --dir committee",
+];
+/** A device's call cannot be interrupted, and would keep the process alive after its job was handed back. */
+const LINGER_MS = 5000;
+
+interface Flags extends ProverFlags, RedisFlags {
+  name?: string;
+}
+
+export function define(command: Command): void {
+  command
+    .description("Prove for `msig serve --redis`. The folder needs only the key files: the set comes from the service.")
+    .option("--name <name>", "how the service lists it (default: the host's name and the process's number)");
+  addRedisOptions(command, "the service's Redis");
+  addProverOptions(command);
+  action<Flags>(command, EXAMPLES, async ({ options, dir }) => {
+    const url = redisUrl(options);
+    if (url === undefined) throw new UsageError("No Redis is given.", "Give its URL with --redis or MSIG_REDIS_URL.");
+    const worker = await startWorker(dir, { ...options, redis: url, tableBytes: options.memory });
+    // Under --json, the one object has been printed by then.
+    void worker.failure.then((error) => process.exit(reportFailure(error, false)));
+    const stop = async (): Promise<void> => {
+      await worker[Symbol.asyncDispose]();
+      setTimeout(() => process.exit(), LINGER_MS).unref();
+    };
+    const { name, redis, queue } = worker;
+    return {
+      json: { name, redis, queue },
+      lines: [`Working as ${name}`, ...table({ redis, queue })],
+      running: { [Symbol.asyncDispose]: stop },
+    };
+  });
+}

@@ -1,0 +1,103 @@
+// What a server and its workers say through Redis. Each side checks what it reads.
+//
+// - The server keeps its set in one hash, which expires unless it is renewed. That is also its claim to the queue.
+// - Jobs go through BullMQ, which gives each to one worker, and to another when that one dies.
+// - Workers publish notes. A note can be lost: the server sends a job again when Redis no longer has it.
+
+import type { Hex, ValidatorSet } from "@msig/ts-api";
+import { LIMITS, SUITES, toJson } from "@msig/ts-api/internal";
+import { z } from "zod";
+
+export const VERSION = 1;
+/** BullMQ's name for the queue, under the link's prefix. */
+export const JOBS = "jobs";
+export const LONGEST_NOTE = 2 ** 17;
+export const LONGEST_REASON = 1000;
+const MOST_DEVICES = 64;
+
+const hex = (pattern: RegExp): z.ZodType<Hex> => z.string().regex(pattern) as z.ZodType<Hex>;
+const Word = hex(/^0x[0-9a-f]{64}$/);
+const Bytes = hex(/^0x[0-9a-f]*$/);
+const Decimal = z.string().regex(/^\d{1,78}$/);
+const Amount = z.number().min(0).max(Number.MAX_SAFE_INTEGER);
+const Reason = z.string().max(LONGEST_REASON);
+const Work = z.object({ proofs: Amount, points: Amount, hashes: Amount });
+
+export const Name = z.string().regex(/^\P{C}{1,100}$/u);
+
+const Report = z.object({
+  type: z.literal("report"),
+  state: z.enum(["live", "stopped", "refused"]),
+  /** Tells two processes of one name apart. */
+  instance: Name,
+  /** How many jobs it takes at once. */
+  lanes: z
+    .int()
+    .min(0)
+    .max(MOST_DEVICES + 1),
+  /** Of the proving key that it has loaded. */
+  keyHash: Word.optional(),
+  reason: Reason.optional(),
+  clockMs: Amount,
+  kernel: Name,
+  devices: z
+    .array(
+      z.object({
+        ...{ name: Name, total: Work, perSecond: Work, busyMs: Amount, memoryBytes: Amount, errors: Amount },
+        fault: Reason.optional(),
+      }),
+    )
+    .max(MOST_DEVICES),
+});
+
+const Body = z.discriminatedUnion("type", [
+  Report,
+  z.object({ type: z.literal("started"), id: Name }),
+  z.object({ type: z.literal("proved"), id: Name, result: z.unknown() }),
+  z.object({ type: z.literal("failed"), id: Name, reason: Reason }),
+]);
+
+export const Note = z.object({ version: z.literal(VERSION), worker: Name, body: Body });
+
+/** Without the message, which the server has. */
+export const Result = z.object({
+  proof: z.array(Word).length(8),
+  input: z.tuple([Word, Word, Word]),
+  stages: z.array(z.object({ stage: Name, ms: Amount, products: Amount })).max(32),
+});
+
+export const JobData = z.object({
+  ...{ m: Word, root: Word, keyHash: Word, messageHex: Bytes, claim: Decimal },
+  signatures: z.array(z.object({ publicKey: Bytes, signature: Bytes })).max(LIMITS.validators),
+});
+
+export const Assignment = z.object({
+  keyHash: Word,
+  set: z.object({
+    ...{ suite: z.enum(SUITES), capacity: z.int().min(2).max(LIMITS.validators), root: Word },
+    validators: z.array(z.object({ publicKey: Bytes, weight: Decimal.transform(BigInt) })).max(LIMITS.validators),
+  }),
+});
+
+export type Report = z.infer<typeof Report>;
+export type Assignment = z.infer<typeof Assignment>;
+export type Body = z.infer<typeof Body>;
+
+/** Names a set together with its keys. */
+export function stampOf(of: ({ root: Hex } | { set: { root: Hex } }) & { keyHash: Hex }): string {
+  return `${"set" in of ? of.set.root : of.root} ${of.keyHash}`;
+}
+
+export function encodeAssignment({ set, keyHash }: { set: ValidatorSet; keyHash: Hex }): string {
+  const validators = set.validators.map(({ publicKey, weight }) => ({ publicKey, weight }));
+  return toJson({ keyHash, set: { ...set, validators } });
+}
+
+/** Undefined unless `text` is JSON of that shape. */
+export function decode<Value>(schema: z.ZodType<Value>, text: string): Value | undefined {
+  try {
+    return schema.parse(JSON.parse(text));
+  } catch {
+    return undefined;
+  }
+}

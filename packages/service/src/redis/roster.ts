@@ -1,0 +1,80 @@
+// The workers that a server has heard from. Silence is measured on the server's own steady clock.
+
+import type { Hex } from "@msig/ts-api";
+import type { Logger } from "../log.ts";
+import type { WorkerReport } from "../provers.ts";
+import type { Report } from "./protocol.ts";
+
+const STALE_MS = 5000;
+const FORGET_MS = 10 * 60_000;
+const MOST_WORKERS = 256;
+
+interface Entry {
+  report: Report;
+  state: WorkerReport["state"];
+  heardMs: number;
+  seenAt: number;
+  /** The process that had the name before. If it is heard again, the two share it. */
+  replaced?: string;
+  shared?: boolean;
+}
+
+export class Roster {
+  readonly #entries = new Map<string, Entry>();
+  readonly #log: Logger;
+  readonly #now: () => number;
+
+  constructor(log: Logger, now: () => number = () => performance.now()) {
+    this.#log = log;
+    this.#now = now;
+  }
+
+  hear(worker: string, report: Report): void {
+    const before = this.#entries.get(worker);
+    if (!before && !this.#makeRoom()) return;
+    const { state, reason, instance } = report;
+    if (state !== before?.state) {
+      if (state === "refused") this.#log.warn({ worker, reason }, `The worker ${worker} is refused.`);
+      else this.#log.info({ worker, reason }, `The worker ${worker} is ${state}.`);
+    }
+    const shared = before?.shared || before?.replaced === instance;
+    if (shared && !before?.shared) this.#log.warn({ worker }, `Two workers are named ${worker}. Give each its own.`);
+    const replaced = before?.report.instance === instance ? before.replaced : before?.report.instance;
+    this.#entries.set(worker, { report, state, heardMs: this.#now(), seenAt: Date.now(), replaced, shared });
+  }
+
+  isLive(worker: string): boolean {
+    return this.#current().get(worker)?.state === "live";
+  }
+
+  /** Of the live workers that hold this key. */
+  lanes(keyHash: Hex): number {
+    const able = [...this.#current().values()].filter((it) => it.state === "live" && it.report.keyHash === keyHash);
+    return able.reduce((sum, { report }) => sum + report.lanes, 0);
+  }
+
+  list(): WorkerReport[] {
+    return [...this.#current()].map(([name, { state, seenAt, report }]) => {
+      return { name, state, seenAt, clockMs: report.clockMs, kernel: report.kernel, devices: report.devices };
+    });
+  }
+
+  #current(): Map<string, Entry> {
+    const now = this.#now();
+    for (const [worker, entry] of this.#entries) {
+      if (entry.state === "live" && now - entry.heardMs > STALE_MS) {
+        entry.state = "stale";
+        this.#log.warn({ worker }, `The worker ${worker} is stale.`);
+      }
+      if (now - entry.heardMs > FORGET_MS) this.#entries.delete(worker);
+    }
+    return this.#entries;
+  }
+
+  /** A live worker never gives up its place. */
+  #makeRoom(): boolean {
+    if (this.#current().size < MOST_WORKERS) return true;
+    const gone = [...this.#entries].find(([, { state }]) => state !== "live");
+    return gone !== undefined && this.#entries.delete(gone[0]);
+  }
+}
