@@ -5,13 +5,16 @@ import { join } from "node:path";
 
 export async function buildDashboard(): Promise<void> {
   const here = (path: string): string => join(import.meta.dirname, path);
+  // By its path, since an installed copy has no links between its inner packages.
+  const client = (): { path: string } => ({ path: here("../../packages/ts-api/src/client/index.ts") });
   await Bun.build({
     entrypoints: [here("src/main.tsx"), here("src/styles/main.css")],
     outdir: here("dist"),
     naming: "[name].[ext]",
     target: "browser",
-    // Takes the client from its source, whether or not ts-api has been built.
-    conditions: ["bun"],
+    plugins: [
+      { name: "client", setup: (build) => void build.onResolve({ filter: /^@msig\/ts-api\/client$/ }, client) },
+    ],
     jsx: { runtime: "automatic", importSource: "preact", development: false },
     minify: true,
   });

@@ -4,18 +4,37 @@ import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 
+const ADDON = fileURLToPath(new URL("msig.node", import.meta.url));
+const INSTALLED = import.meta.url.includes("/node_modules/");
+const require = createRequire(import.meta.url);
+
 let loaded;
+/** An installed copy builds its addon if it has none, or has that of another platform. */
+let mayBuild = INSTALLED;
+
+function build() {
+  mayBuild = false;
+  console.error("msig is building its native core. That takes a few minutes, once.");
+  const folder = fileURLToPath(new URL(".", import.meta.url));
+  const args = [...(process.versions.deno ? ["run", "-A"] : []), "scripts/build.js"];
+  require("node:child_process").spawnSync(process.execPath, args, { cwd: folder, stdio: ["ignore", 2, 2] });
+}
 
 /** @returns {typeof import("./index.d.ts")} */
 function addon() {
-  if (loaded) return loaded;
-  const path = fileURLToPath(new URL("msig.node", import.meta.url));
   try {
-    loaded = createRequire(import.meta.url)(path);
+    loaded ??= require(ADDON);
     return loaded;
   } catch (cause) {
-    const fault = existsSync(path) ? `does not load (${cause.message})` : "is not built";
-    const message = `The native core ${path} ${fault}. Run \`npm run build\` in msig's checkout; it needs cargo.`;
+    if (mayBuild) {
+      build();
+      return addon();
+    }
+    const fault = existsSync(ADDON) ? `does not load (${cause.message})` : "is not built";
+    const remedy = INSTALLED
+      ? "Run this again, as a user who may write there"
+      : "Run `npm run build` in msig's checkout";
+    const message = `The native core ${ADDON} ${fault}. ${remedy}; it needs cargo and a C++ compiler.`;
     throw Object.assign(new Error(message, { cause }), { code: "NOT_BUILT" });
   }
 }

@@ -1,16 +1,31 @@
 // Builds the addon with cargo and puts it beside index.js. Plain Node, so that it runs before anything is installed.
 
 import { spawnSync } from "node:child_process";
-import { copyFileSync, renameSync } from "node:fs";
+import { copyFileSync, mkdtempSync, renameSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const addon = fileURLToPath(new URL("../msig.node", import.meta.url));
 
+// An installed copy is built once, and has no use for cargo's leavings.
+if (addon.includes("/node_modules/") && !process.env.CARGO_TARGET_DIR) {
+  const target = mkdtempSync(join(tmpdir(), "msig-build-"));
+  process.env.CARGO_TARGET_DIR = target;
+  process.on("exit", () => rmSync(target, { recursive: true, force: true }));
+}
+
 // Cargo reports where it put the library, which CARGO_TARGET_DIR and its config files can move out of `target/`.
 const cargo = spawnSync(
   "cargo",
-  ["build", "--release", "-p", "msig-native", "--message-format=json-render-diagnostics"],
-  { cwd: new URL("..", import.meta.url), stdio: ["ignore", "pipe", "inherit"], encoding: "utf8", maxBuffer: 1 << 28 },
+  ["build", "--release", "--locked", "-p", "msig-native", "--message-format=json-render-diagnostics"],
+  {
+    cwd: new URL("..", import.meta.url),
+    stdio: ["ignore", "pipe", "inherit"],
+    env: process.env,
+    encoding: "utf8",
+    maxBuffer: 1 << 28,
+  },
 );
 if (cargo.error) {
   console.error(`cargo did not start (${cargo.error.message}). Install Rust 1.89 or later, then run this again.`);

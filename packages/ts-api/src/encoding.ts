@@ -6,6 +6,12 @@ export type Hex = `0x${string}`;
 /** The order of BN254's scalar field, which is also the field of BabyJubJub's coordinates. */
 export const FIELD_ORDER = 21888242871839275222246405745257275088548364400416034343698204186575808495617n;
 
+/** A point of BabyJubJub. */
+export interface Coordinates {
+  x: bigint;
+  y: bigint;
+}
+
 export function toHex(bytes: Uint8Array): Hex {
   return `0x${bytesToHex(bytes)}`;
 }

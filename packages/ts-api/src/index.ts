@@ -1,3 +1,5 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
 export type { Contribution, DeviceCounters, DeviceInfo, VerifyingKey } from "@msig/core-native";
 export { exportR1cs, exportWitness, proveCircom } from "./circom.ts";
 export { readSet } from "./committee.ts";

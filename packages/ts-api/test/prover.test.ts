@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
-import { cpSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { cpSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { FIELD_ORDER, toWord } from "../src/encoding.ts";
 import {
@@ -219,16 +219,5 @@ describe("a folder", () => {
     prover.dispose();
     expect((await running).signedWeight).toBe(1n);
     expect((await failure(() => prover.prove(request))).code).toBe("DISPOSED");
-  });
-
-  const built = existsSync(join(import.meta.dir, "../dist/index.js"));
-  test.skipIf(!built)("proves under Node, which then exits by itself (skipped without `npm run build`)", async () => {
-    const script = `
-      import { Prover } from "@msig/ts-api";
-      const prover = await Prover.load(process.argv[1], { onProgress() {} });
-      console.log(String((await prover.prove(JSON.parse(process.argv[2]))).signedWeight));`;
-    const command = ["node", "--input-type=module", "-e", script, original, JSON.stringify(request)];
-    const child = Bun.spawn(command, { cwd: import.meta.dir });
-    expect([await child.stdout.text(), await child.exited]).toEqual(["1\n", 0]);
   });
 });

@@ -1,11 +1,11 @@
 // `keys.json`: all the secrets of a test committee, in the prototype's format with `version` and `suite` added.
 // Numbers are hex without `0x`. The list is padded with the identity, and its length is the capacity.
 
-import { parseHex, parseWord, toHex } from "../encoding.ts";
+import { type Coordinates, parseHex, parseWord, toHex } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
 import type { ValidatorEntry } from "../set/create.ts";
 import type { ValidatorSet } from "../set/set.ts";
-import { type Coordinates, decodePoint, encodePoint, isOnCurve } from "../signer/curve.ts";
+import { decodePoint, encodePoint, isOnCurve } from "../signer/curve.ts";
 import type { UnlockedKey } from "../signer/encrypted-key.ts";
 import { SecretKey } from "../signer/secret-key.ts";
 import { SUITES, type Suite } from "../suite.ts";

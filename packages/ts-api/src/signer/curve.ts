@@ -4,7 +4,7 @@
 import { type EdwardsPoint, type EdwardsPointCons, edwards } from "@noble/curves/abstract/edwards.js";
 import { FpIsSquare, type IField } from "@noble/curves/abstract/modular.js";
 import { bytesToNumberLE, numberToBytesLE } from "@noble/curves/utils.js";
-import { FIELD_ORDER } from "../encoding.ts";
+import { type Coordinates, FIELD_ORDER } from "../encoding.ts";
 
 const D = 12181644023421730124874158521699555681764249180949974110617291017600649128846n;
 const SIGN_BIT = 1n << 255n;
@@ -24,11 +24,6 @@ export const Point: EdwardsPointCons = edwards({
 });
 
 export const Fp: IField<bigint> = Point.Fp;
-
-export interface Coordinates {
-  x: bigint;
-  y: bigint;
-}
 
 function isNegative(x: bigint): boolean {
   return x > FIELD_ORDER / 2n;
