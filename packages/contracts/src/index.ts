@@ -4,6 +4,7 @@ export {
   Chain,
   type ChainOptions,
   ChainReader,
+  maxCost,
   type ReaderOptions,
   type SignedTransaction,
   type Simulated,
@@ -22,10 +23,17 @@ export { ContractsError, type ContractsErrorCode } from "./errors.ts";
 export { type EtherscanOptions, publishSource } from "./etherscan.ts";
 export { type TestReport, testProject } from "./forge.ts";
 export { unlockKeystore } from "./keystore.ts";
-export { type CheckOptions, checkSubmission, type PlanOptions, planSubmission } from "./plan.ts";
+export {
+  type CheckOptions,
+  checkChainId,
+  checkProposal,
+  checkSubmission,
+  type PlanOptions,
+  planSubmission,
+} from "./plan.ts";
 export { type Project, writeProject } from "./project.ts";
 export { type ProposalRequest, type Proposed, type ProposeOptions, propose } from "./propose.ts";
 export { generateVerifier } from "./sources.ts";
-export { type ContractState, readState } from "./state.ts";
+export { type ContractState, readKeyHash, readState } from "./state.ts";
 export { type Check, readStatus, type Status, type StatusOptions } from "./status.ts";
 export { checkOnChain, type Submission, type SubmitOptions, submit } from "./submit.ts";

@@ -1,9 +1,12 @@
 // A JSON-RPC endpoint. Its URL often holds an API key, so only its host ever appears in a message.
 
+import { setTimeout as sleep } from "node:timers/promises";
 import { FetchRequest, type GetUrlResponse, JsonRpcProvider, Network } from "ethers";
 import { ContractsError, throwIfAborted } from "./errors.ts";
 
 const REQUEST_TIMEOUT_MS = 30_000;
+const THROTTLED_MS = 250;
+const THROTTLED_RETRIES = 6;
 /** A shorter part of a URL, such as `v3`, is no secret, and hiding it would garble the node's words. */
 const SHORTEST_SECRET = 6;
 
@@ -68,6 +71,11 @@ export class Rpc {
     const request = new FetchRequest(this.#url.href);
     request.timeout = REQUEST_TIMEOUT_MS;
     request.allowGzip = false;
+    // After a 429, in place of ethers' own pause, which nothing can interrupt.
+    request.setThrottleParams({ slotInterval: 0 });
+    request.retryFunc = async (_request, _response, attempt) =>
+      attempt < THROTTLED_RETRIES &&
+      sleep(THROTTLED_MS * 2 ** attempt, true, { signal: this.#signal }).catch(() => false);
     request.getUrlFunc = (post) => this.#fetch(post);
     // With its cache, ethers gives back-to-back transactions one nonce. Some nodes refuse batches.
     const options = { staticNetwork: true, cacheTimeout: -1, batchMaxCount: 1 };

@@ -33,6 +33,18 @@ export class Metrics {
     const help = "From a message's quorum to its stored proof";
     const latency = new Histogram({ name: "msig_proof_seconds", help, buckets: SECONDS, registers: [this.#lasting] });
     state.on("proved", (_, totalMs) => latency.observe(totalMs / 1000));
+    new Gauge({
+      name: "msig_transactions",
+      help: "Messages by the status of their transaction",
+      labelNames: ["status"],
+      registers: [this.#lasting],
+      collect(): void {
+        for (const status of ["waiting", "sent", "executed", "refused"]) {
+          const row = state.db.get<{ n: number }>("SELECT count(*) AS n FROM transactions WHERE status = ?", status);
+          this.set({ status }, row?.n ?? 0);
+        }
+      },
+    });
   }
 
   countResponse(status: number): void {

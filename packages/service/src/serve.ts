@@ -5,6 +5,7 @@ import { join } from "node:path";
 import type { ServiceStatus } from "@msig/ts-api/client";
 import { MsigError } from "@msig/ts-api/internal";
 import type { Server } from "bun";
+import type { SubmissionOptions } from "./chain/options.ts";
 import { seat } from "./collector.ts";
 import { folderStamp, readCommittee } from "./committee.ts";
 import { dispatch } from "./dispatcher.ts";
@@ -38,6 +39,8 @@ export interface ServeOptions extends Partial<QueueOptions>, EngineOptions {
   /** By default `service.sqlite` in the folder. */
   database?: string;
   limits?: Partial<Limits>;
+  /** A chain and a wallet, to send each proof to the contract in `deployment.json`. */
+  submission?: SubmissionOptions;
   logLevel?: string;
 }
 
@@ -92,6 +95,8 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
   const db = parts.use(new Database(database));
   const given = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined);
   const state = new State(db, committee, { ...DEFAULT_LIMITS, ...Object.fromEntries(given) }, log);
+  const { submission } = options;
+  const submitter = submission && (await (await import("./chain/submitter.ts")).Submitter.open(state, dir, submission));
   const provers: Provers = parts.use(
     options.redis === undefined
       ? new Engine(dir, hostname(), options, log)
@@ -109,6 +114,7 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
     dispatch(state, provers, signal),
     followFolder(state, provers, { dir, threshold, stamp }, signal),
     prune(state, signal),
+    submitter?.run(signal),
     repeat(SAMPLE_MS, signal, log, () => monitor.sample()),
   ];
   parts.defer(async () => {

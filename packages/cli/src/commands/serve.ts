@@ -12,10 +12,11 @@ import {
   readToken,
   serviceReport,
 } from "../service.ts";
+import { addSubmissionOptions, type SubmissionFlags, submissionOptions } from "../submission.ts";
 
 const EXAMPLES = ["msig serve --threshold 2/3 --dir committee"];
 
-interface Flags extends RedisFlags, ProverFlags {
+interface Flags extends SubmissionFlags, RedisFlags, ProverFlags {
   threshold: string;
   host: string;
   port: number;
@@ -69,10 +70,19 @@ export function define(command: Command): void {
   addProverOptions(command);
   addRedisOptions(command, "leave proving to `msig worker`s behind this Redis");
   addLimitOptions(command);
-  action<Flags>(command, EXAMPLES, async ({ options, dir }) => {
+  addSubmissionOptions(command);
+  action<Flags>(command, EXAMPLES, async (context) => {
+    const { options, dir } = context;
+    const submission = await submissionOptions(context);
     options.redis = serverRedisUrl(options);
     const token = await readToken(options);
-    const service = await serve(dir, { ...options, token, tableBytes: options.memory, limits: limitsOf(options) });
+    const service = await serve(dir, {
+      ...options,
+      token,
+      submission,
+      tableBytes: options.memory,
+      limits: limitsOf(options),
+    });
     return serviceReport(service);
   });
 }

@@ -59,7 +59,27 @@ const MIGRATIONS = [
      hash TEXT,
      block_number INTEGER,
      gas_used INTEGER,
-     reason TEXT
+     reason TEXT,
+     reverts INTEGER NOT NULL DEFAULT 0,
+     -- While it is sent: the newest signed transaction, and the nonce that the message is bound to.
+     raw TEXT,
+     chain_id TEXT,
+     sender TEXT,
+     nonce INTEGER,
+     free_at INTEGER,
+     account TEXT
+   ) STRICT;
+   CREATE INDEX transactions_by_status ON transactions (status);
+   CREATE TRIGGER expire_transaction AFTER DELETE ON messages BEGIN
+     DELETE FROM transactions WHERE m = OLD.m AND status IN ('waiting', 'refused');
+   END;
+
+   -- Every hash that was signed for a message. Those at its present nonce are open.
+   CREATE TABLE attempts (
+     m TEXT NOT NULL REFERENCES transactions ON DELETE CASCADE,
+     hash TEXT NOT NULL,
+     open INTEGER NOT NULL,
+     PRIMARY KEY (m, hash)
    ) STRICT;`,
 ];
 

@@ -1,0 +1,51 @@
+// The options with which `serve` sends its proofs to the contract.
+
+import { DEFAULT_SUBMISSION, type SubmissionOptions } from "@msig/service";
+import { type Command, InvalidArgumentError } from "commander";
+import type { Context } from "./action.ts";
+import { addChainOptions, type ChainFlags, chainOptions } from "./chain.ts";
+import { UsageError } from "./failure.ts";
+import { positiveInteger } from "./options.ts";
+import { duration } from "./service.ts";
+
+const GWEI_DIGITS = 9;
+
+export interface SubmissionFlags extends ChainFlags {
+  submit?: boolean;
+  confirmations?: number;
+  maxFee?: bigint;
+  pollEvery?: number;
+  replaceAfter?: number;
+}
+
+/** In wei. */
+function gasPrice(text: string): bigint {
+  const [, whole = "0", fraction = ""] = /^(\d{1,9})(?:\.(\d{1,9}))?\s*gwei$/i.exec(text) ?? [];
+  const wei = BigInt(whole + fraction.padEnd(GWEI_DIGITS, "0"));
+  if (wei === 0n) throw new InvalidArgumentError("Give a price above 0 with its unit, such as 50gwei or 0.2gwei.");
+  return wei;
+}
+
+export function addSubmissionOptions(command: Command): void {
+  const { confirmations, maxFee, pollMs, replaceAfterMs } = DEFAULT_SUBMISSION;
+  const cap = `${Number(maxFee) / 10 ** GWEI_DIGITS}gwei`;
+  addChainOptions(command, "send each proof to deployment.json's contract, through this JSON-RPC URL");
+  command
+    .option("--submit", "the same through $MSIG_RPC_URL, which other users cannot see")
+    .option("--confirmations <blocks>", `when a transaction is final (default: ${confirmations})`, positiveInteger)
+    .option("--max-fee <price>", `the most to pay for a unit of gas (default: ${cap})`, gasPrice)
+    .option("--replace-after <time>", `when to raise a stuck one's fees (default: ${replaceAfterMs / 1000}s)`, duration)
+    .option("--poll-every <time>", `how often to ask the node (default: ${pollMs / 1000}s)`, duration);
+}
+
+/** Undefined unless the command line itself, never the environment alone, asks for transactions. */
+export async function submissionOptions(context: Context<SubmissionFlags>): Promise<SubmissionOptions | undefined> {
+  const { rpcUrl, submit, privateKey, keystore, confirmations, maxFee, pollEvery, replaceAfter } = context.options;
+  const settings = { confirmations, maxFee, pollMs: pollEvery, replaceAfterMs: replaceAfter };
+  if (rpcUrl !== undefined || submit) return { ...(await chainOptions(context)), ...settings };
+  if ([privateKey, keystore, ...Object.values(settings)].every((value) => value === undefined)) return undefined;
+  throw new UsageError(
+    "A wallet or an option for transactions is given, but no chain.",
+    "Add --rpc-url, or --submit with MSIG_RPC_URL.",
+  );
+}

@@ -1,0 +1,114 @@
+// A real anvil for a test file, and a loopback proxy in front of it that misbehaves on demand.
+
+import { afterAll, afterEach } from "bun:test";
+import { deploy, startAnvil } from "@msig/contracts";
+import { Contract, toQuantity, Wallet } from "ethers";
+import { ABI } from "../../contracts/src/abi.ts";
+import { walletOn } from "../../contracts/test/safe.ts";
+import { harness, until } from "./harness.ts";
+
+export const API_KEY = "a-secret-api-key";
+export const GWEI = 10n ** 9n;
+
+/** `rules[method](params, forward)` gives a result or a whole `Response`. `forward()` gives anvil's result. */
+function startProxy(rpcUrl) {
+  const proxy = { isDown: false, rules: {}, requests: 0 };
+  const server = Bun.serve({
+    hostname: "127.0.0.1",
+    port: 0,
+    idleTimeout: 0,
+    async fetch(request) {
+      proxy.requests++;
+      if (proxy.isDown) return new Response(`nothing at ${request.url}`, { status: 502 });
+      const { id, method, params } = await request.json();
+      const ask = (params) =>
+        fetch(rpcUrl, {
+          method: "POST",
+          headers: { "Content-Type": "application/json" },
+          body: JSON.stringify({ jsonrpc: "2.0", id, method, params }),
+        }).then((response) => response.json());
+      const rule = proxy.rules[method];
+      if (!rule) return Response.json(await ask(params));
+      try {
+        const result = await rule(params, async (other = params) => (await ask(other)).result);
+        return result instanceof Response ? result : Response.json({ jsonrpc: "2.0", id, result });
+      } catch ({ message }) {
+        return Response.json({ jsonrpc: "2.0", id, error: { code: -32000, message } });
+      }
+    },
+  });
+  afterAll(() => server.stop(true));
+  return Object.assign(proxy, { url: `${server.url.origin}/v3/${API_KEY}` });
+}
+
+/** Call it at the top of a test file. `terms` are `deploy`'s. */
+export async function chainHarness(terms = {}) {
+  const [base, anvil] = await Promise.all([harness(), startAnvil()]);
+  const owner = walletOn(anvil);
+  const { provider } = owner;
+  const rpc = (method, ...params) => provider.send(method, params);
+  const proxy = startProxy(anvil.rpcUrl);
+  const home = base.folder();
+  const { multiSchnorrVerifier: address } = await deploy(home, { ...anvil, threshold: 3n, ...terms });
+  const deployment = await Bun.file(`${home}/deployment.json`).json();
+  const contract = new Contract(address, ABI, owner);
+
+  afterEach(async () => {
+    Object.assign(proxy, { isDown: false, rules: {} });
+    await rpc("anvil_dropAllTransactions");
+    await rpc("evm_setAutomine", true);
+    await rpc("anvil_setNextBlockBaseFeePerGas", toQuantity(GWEI));
+    await rpc("evm_mine");
+  });
+  afterAll(async () => {
+    provider.destroy();
+    await anvil[Symbol.asyncDispose]();
+  });
+  const fund = (who) => rpc("anvil_setBalance", who, toQuantity(10n ** 19n));
+
+  return {
+    ...base,
+    anvil,
+    provider,
+    rpc,
+    proxy,
+    contract,
+    fund,
+    /** A folder with the deployment, and a funded wallet of its own. */
+    async site() {
+      const [dir, wallet] = [base.folder(), Wallet.createRandom(provider)];
+      const point = (changes) => Bun.write(`${dir}/deployment.json`, JSON.stringify({ ...deployment, ...changes }));
+      await Promise.all([point(), fund(wallet.address)]);
+      const env = { MSIG_RPC_URL: proxy.url, MSIG_PRIVATE_KEY: wallet.privateKey };
+      const start = async (flags = [], more = {}) =>
+        observe(await base.serve(dir, ["--submit", "--poll-every", "1s", ...flags], { ...env, ...more }), base);
+      return { dir, wallet, env, point, start, nonce: () => provider.getTransactionCount(wallet.address) };
+    },
+    /** The hashes of the transactions that verified this text. */
+    async verified(text) {
+      const events = await contract.queryFilter("ProofVerified");
+      const hex = `0x${Buffer.from(text).toString("hex")}`;
+      return events.filter(({ args }) => args.message === hex).map(({ transactionHash }) => transactionHash);
+    },
+  };
+}
+
+function observe(server, { sign }) {
+  const { client } = server;
+  const waitFor = (what, read) =>
+    until(what, () => Bun.sleep(75).then(read), 120_000).catch((error) => {
+      throw new Error(`${error.message}\n${server.stderr}`);
+    });
+  return Object.assign(server, {
+    post: async (message) => (await client.postBundle({ message, signatures: sign(message) })).m,
+    /** Waits for the message's transaction to have this status, and a reason that holds `words`. */
+    reaches: (m, status, words = "") =>
+      waitFor(`${m} is ${status} (${words})`, async () => {
+        const { transaction } = await client.message(m);
+        return transaction?.status === status && (transaction.reason ?? "").includes(words) && transaction;
+      }),
+    reports: (words) =>
+      waitFor(`it reports "${words}"`, async () => (await client.status()).problems.find((it) => it.includes(words))),
+    recovers: () => waitFor("it has no problem", async () => (await client.status()).problems.length === 0),
+  });
+}
