@@ -4,9 +4,9 @@
 
 missing=""
 command -v redis-server >/dev/null || missing="redis-server"
-# The tests take no other Chromium than the one that MSIG_CHROMIUM names.
-[ -n "$MSIG_CHROMIUM" ] || command -v chromium >/dev/null || missing="${missing:+$missing }chromium"
-[ -z "$missing" ] && exit 0
+# Where Homebrew puts it. The tests look only at MSIG_CHROMIUM, or else at /usr/bin/chromium.
+app=/Applications/Chromium.app/Contents/MacOS/Chromium
+[ -n "$MSIG_CHROMIUM" ] || [ -x "$app" ] || command -v chromium >/dev/null || missing="$missing chromium"
 
 as_root() {
   if [ "$(id -u)" = 0 ]; then env "$@"; else sudo -n env "$@"; fi
@@ -30,4 +30,7 @@ for package in $missing; do
   install_package "$package" </dev/null ||
     echo "Cannot install $package here. Its tests are skipped until you install it, and fail under CI=1." >&2
 done
+if [ -z "$MSIG_CHROMIUM" ] && [ ! -x /usr/bin/chromium ]; then
+  found=$(command -v chromium || command -v "$app") && echo "To run the browser tests, set MSIG_CHROMIUM=$found" >&2
+fi
 exit 0

@@ -11,7 +11,6 @@ import type { MessageRow } from "./store/messages.ts";
 
 const ATTEMPTS = 5;
 const FIRST_RETRY_MS = 500;
-const SLOWEST_RETRY_MS = 8000;
 /** Workers come and go without an event. */
 const POLL_MS = 500;
 
@@ -87,7 +86,7 @@ async function prove(state: State, provers: Provers, row: MessageRow, signal: Ab
       state.log.warn({ m: row.m, attempt: tried, worker }, sentence(error));
       // One bad worker must not use up a message's attempts.
       if (worker === undefined) failures++;
-      if (failures < ATTEMPTS) await pause(Math.min(FIRST_RETRY_MS * 2 ** (tried - 1), SLOWEST_RETRY_MS), signal);
+      if (failures < ATTEMPTS) await pause(FIRST_RETRY_MS * 2 ** Math.max(0, failures - 1), signal);
       else
         return state.db.write(() =>
           isCurrent() ? state.messages.setStatus(row.id, "failed", sentence(error)) : undefined,

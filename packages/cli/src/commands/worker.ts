@@ -11,7 +11,7 @@ const EXAMPLES = [
   "msig worker --redis redis://127.0.0.1:6379 --device cuda:0,1 --name rack-3 --dir committee",
 ];
 /** A device's call cannot be interrupted, and would keep the process alive after its job was handed back. */
-const LINGER_MS = 5000;
+const LINGER_MS = 500;
 
 interface Flags extends ProverFlags, RedisFlags {
   name?: string;

@@ -76,11 +76,12 @@ export class RedisProvers implements Provers {
     const link = provers.#link;
     await link.greet();
     // A dead server's lease runs out, and a live one's is renewed.
-    for (let least = Infinity; link.isUp; await pause(TICK_MS, provers.#closing.signal)) {
+    for (let endMs = Infinity; link.isUp; await pause(TICK_MS, provers.#closing.signal)) {
+      const askedMs = performance.now();
       const left = await within(20 * TICK_MS, provers.#tick());
       if (left === undefined) break;
-      if (left >= least) throw new MsigError("IO", provers.#rivalry(), { hint: RIVAL_HINT });
-      least = left;
+      if (askedMs + left > endMs + TICK_MS) throw new MsigError("IO", provers.#rivalry(), { hint: RIVAL_HINT });
+      endMs = Math.min(endMs, performance.now() + left);
     }
     if (!link.isUp) state.report("redis", link.outage);
     const { signal } = provers.#closing;

@@ -237,7 +237,7 @@ class Worker implements RunningWorker {
       this.#closing.abort();
       // BullMQ's own gentle close waits for ever while Redis is down.
       await this.#consumer?.pause(true);
-      await within(FINISH_MS + GOODBYE_MS, Promise.allSettled(this.#inHand));
+      if (this.#link.isUp) await within(FINISH_MS + GOODBYE_MS, Promise.allSettled(this.#inHand));
       const state = (error as MsigError | undefined)?.code === "KEY_MISMATCH" ? "refused" : "stopped";
       const reason = error === undefined ? undefined : sentence(error);
       if (this.#link.isUp) await within(GOODBYE_MS, this.#report(state, reason));
