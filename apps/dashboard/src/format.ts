@@ -2,6 +2,7 @@
 
 const WHOLE = new Intl.NumberFormat("en");
 const ROUGH = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
+const RATE = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 const POWERS = new Intl.NumberFormat("en", { notation: "scientific", maximumSignificantDigits: 3 });
 const CLOCK = new Intl.DateTimeFormat("en", { timeStyle: "medium", hourCycle: "h23" });
@@ -11,7 +12,8 @@ const BYTE_UNITS = ["B", "kB", "MB", "GB", "TB"];
 export const NONE = "–";
 
 export const whole = (value: number | bigint): string => WHOLE.format(value);
-export const rough = (value: number): string => ROUGH.format(value);
+const rough = (value: number): string => ROUGH.format(value);
+export const rate = (value: number): string => RATE.format(value);
 export const percent = (share: number): string => `${Math.round(100 * share)}%`;
 export const clock = (time: number): string => CLOCK.format(time);
 export const counted = (count: number, noun: string): string => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;

@@ -4,6 +4,7 @@ import uPlot from "uplot";
 import { clock } from "./format.ts";
 
 const FONT = "10px system-ui, sans-serif";
+const HALF_LABEL = 24;
 
 export interface Measure {
   label: string;
@@ -18,6 +19,12 @@ export interface Measure {
 function ceiling(value: number): number {
   const unit = 10 ** Math.floor(Math.log10(value));
   return unit * ([1, 2, 4, 6, 8].find((step) => step * unit >= value) ?? 10);
+}
+
+/** A label near either end would be cut, or run into the other axis. */
+function hasRoom(plot: uPlot, time: number): boolean {
+  const left = plot.valToPos(time, "x");
+  return Math.min(left, plot.bbox.width / uPlot.pxRatio - left) >= HALF_LABEL;
 }
 
 /** `onPoint` gets the time that the pointer is at, or nothing once it leaves. */
@@ -42,11 +49,10 @@ export function createPlot(box: HTMLElement, measure: Measure, onPoint: (time?: 
       {
         ...axis,
         size: 18,
-        space: 72,
+        space: 2.5 * HALF_LABEL,
         incrs: [15_000, 30_000, 60_000, 120_000, 300_000],
         grid: { show: false },
-        // A label at the very edge would be cut in half.
-        values: (plot, times) => times.map((time) => (plot.valToPos(time, "x") > plot.width - 72 ? "" : clock(time))),
+        values: (plot, times) => times.map((time) => (hasRoom(plot, time) ? clock(time) : "")),
       },
       {
         ...axis,

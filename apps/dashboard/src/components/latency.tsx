@@ -34,7 +34,9 @@ export function Latency({ latency }: Pick<ServiceStatus, "latency">): VNode {
         <thead>
           <tr>
             <th scope="col">Stage</th>
-            <td />
+            <th scope="col">
+              <span class="wide">Share of the median</span>
+            </th>
             {RANKS.map((rank) => (
               <th key={rank} scope="col" class="number">
                 {rank}

@@ -26,7 +26,7 @@ export function Content({ hex, length }: { hex: string; length: number }): VNode
 export function Quorum({ message }: { message: MessageSummary }): VNode {
   const { signedWeight, threshold, signers } = message;
   return (
-    <span class="gauge" title={`${signedWeight} of ${threshold}, from ${counted(signers, "signer")}`}>
+    <span class="gauge" title={`Weight ${signedWeight} of the ${threshold} needed, from ${counted(signers, "signer")}`}>
       <Bar
         share={Number(signedWeight) / Number(threshold)}
         tone={BigInt(signedWeight) >= BigInt(threshold) ? "good" : "active"}

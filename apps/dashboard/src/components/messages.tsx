@@ -11,15 +11,33 @@ interface RowProps {
   message: MessageSummary;
   now: number;
   hasWallet: boolean;
+  isTabStop: boolean;
+  onFocus(m: string): void;
   onOpen(m: string): void;
 }
 
-function Row({ message, now, hasWallet, onOpen }: RowProps): VNode {
+/** The list is one stop for Tab, and the arrow keys move within it. */
+function step(event: KeyboardEvent): void {
+  if (event.key !== "ArrowDown" && event.key !== "ArrowUp") return;
+  event.preventDefault();
+  const row = (event.target as Element).closest("tr");
+  (event.key === "ArrowDown" ? row?.nextElementSibling : row?.previousElementSibling)?.querySelector("button")?.focus();
+}
+
+function Row({ message, now, hasWallet, isTabStop, onFocus, onOpen }: RowProps): VNode {
   const { m, previewHex, messageBytes, status, transaction, createdAt } = message;
   return (
     <tr>
       <th scope="row" class="fill">
-        <button type="button" class="link" aria-haspopup="dialog" onClick={() => onOpen(m)}>
+        <button
+          type="button"
+          class="link"
+          aria-haspopup="dialog"
+          tabIndex={isTabStop ? 0 : -1}
+          onKeyDown={step}
+          onFocus={() => onFocus(m)}
+          onClick={() => onOpen(m)}
+        >
           <Content hex={previewHex} length={messageBytes} />
         </button>
       </th>
@@ -43,6 +61,7 @@ function Finder({ onOpen }: Pick<RowProps, "onOpen">): VNode {
   return (
     <form onSubmit={submit}>
       <input
+        class="finder"
         type="search"
         aria-label="Open a message by its hash"
         placeholder="Open by hash"
@@ -56,6 +75,7 @@ function Finder({ onOpen }: Pick<RowProps, "onOpen">): VNode {
 
 export function Messages({ feed, messages, now }: { feed: Feed; messages: MessageSummary[]; now: number }): VNode {
   const [opened, setOpened] = useState<string | undefined>(undefined);
+  const [focused, setFocused] = useState<string | undefined>(undefined);
   const [hasFocus, setHasFocus] = useState(false);
   const [hasPointer, setHasPointer] = useState(false);
   // Rows that moved could not be clicked, and one that left the list would take the focus with it.
@@ -65,8 +85,9 @@ export function Messages({ feed, messages, now }: { feed: Feed; messages: Messag
     return () => feed.hold(false);
   }, [feed, isHeld]);
 
+  const tabStop = (isHeld && messages.find(({ m }) => m === focused)) || messages[0];
   const hasWallet = messages.some(({ transaction }) => transaction);
-  const note = isHeld ? "New ones wait while you are in the list." : "Newest first. Open one for its proof.";
+  const note = isHeld ? "Paused while you are in the list." : "Newest first. Open one for its proof.";
   return (
     <Panel title="Messages" note={messages.length > 0 && note} controls={<Finder onOpen={setOpened} />}>
       {messages.length === 0 ? (
@@ -87,7 +108,7 @@ export function Messages({ feed, messages, now }: { feed: Feed; messages: Messag
             <thead>
               <tr>
                 <th scope="col">Message</th>
-                <th scope="col">Signed / needed</th>
+                <th scope="col">Quorum</th>
                 <th scope="col">Proof</th>
                 {hasWallet && (
                   <th scope="col" class="wide">
@@ -101,7 +122,15 @@ export function Messages({ feed, messages, now }: { feed: Feed; messages: Messag
             </thead>
             <tbody>
               {messages.map((message) => (
-                <Row key={message.m} message={message} now={now} hasWallet={hasWallet} onOpen={setOpened} />
+                <Row
+                  key={message.m}
+                  message={message}
+                  now={now}
+                  hasWallet={hasWallet}
+                  isTabStop={message === tabStop}
+                  onFocus={setFocused}
+                  onOpen={setOpened}
+                />
               ))}
             </tbody>
           </table>

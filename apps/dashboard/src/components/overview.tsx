@@ -42,7 +42,7 @@ function Committee({ committee }: Pick<ServiceStatus, "committee">): VNode {
 
 export function Overview({ status }: { status: ServiceStatus }): VNode {
   const { ready, problems, committee, messages, latency } = status;
-  const workers = status.workers.filter(({ state }) => state !== "stopped");
+  const workers = status.workers.filter(({ state }) => state === "live" || state === "stale");
   const all = workers.flatMap(({ devices }) => devices).length;
   const healthy = workers.flatMap(({ state, devices }) => devices.filter(({ fault }) => state === "live" && !fault));
   return (
@@ -63,8 +63,8 @@ export function Overview({ status }: { status: ServiceStatus }): VNode {
             isBad={healthy.length < Math.max(1, all)}
           />
           <Tile name="Latency" value={latency ? duration(latency.total.p50) : NONE} note="median" />
-          <Tile name="Collecting" value={whole(messages.collecting)} note="short of a quorum" />
-          <Tile name="Queued" value={whole(messages.queued)} note="awaiting a device" />
+          <Tile name="Collecting" value={whole(messages.collecting)} note="below quorum" />
+          <Tile name="Queued" value={whole(messages.queued)} note="for a device" />
           <Tile name="Proving" value={whole(messages.proving)} note="under way" />
           <Tile name="Failed" value={whole(messages.failed)} note="not proved" isBad={messages.failed > 0} />
         </dl>

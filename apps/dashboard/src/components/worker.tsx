@@ -1,6 +1,6 @@
 import type { DeviceSample, DeviceStatus, WorkerStatus } from "@msig/ts-api/client";
 import type { VNode } from "preact";
-import { age, bytes, counted, percent, rough } from "../format.ts";
+import { age, bytes, counted, percent, rate } from "../format.ts";
 import { Chart, type Span } from "./chart.tsx";
 import { Badge, type Tone } from "./parts.tsx";
 
@@ -8,7 +8,7 @@ type State = WorkerStatus["state"];
 
 const MEASURES = [
   {
-    ...{ name: "rate", label: "Proofs per second", format: rough, floor: 1, isSmoothed: true },
+    ...{ name: "rate", label: "Proofs per second", format: rate, floor: 1, isSmoothed: true },
     read: (sample: DeviceSample) => sample.proofsPerSecond,
   },
   {
@@ -32,7 +32,7 @@ function Device({ device, state, span }: { device: DeviceStatus; state: State; s
     ? ["bad", "failed"]
     : state === "live"
       ? ["good", "healthy"]
-      : ["plain", state === "stale" ? "unknown" : "off"];
+      : ["plain", "unknown"];
   return (
     <li class={fault ? "device failed" : "device"} aria-label={name}>
       <div class="about">
@@ -47,7 +47,7 @@ function Device({ device, state, span }: { device: DeviceStatus; state: State; s
       ))}
       {fault && (
         <p class="fault">
-          <b class="error">Set aside:</b> {fault}{" "}
+          <b class="error">Set aside:</b> {fault}.{" "}
           <span class="note">Other devices take its share until the worker restarts.</span>
         </p>
       )}
@@ -65,7 +65,7 @@ export function Worker({ worker, span }: { worker: WorkerStatus; span: Span }): 
         <p>{explain(worker, span.now)}</p>
         <span class="note">{kernel && `${kernel} kernel`}</span>
       </header>
-      {state !== "refused" && (
+      {(state === "live" || state === "stale") && (
         <ul>
           {devices.map((device) => (
             <Device key={device.name} device={device} state={state} span={span} />
