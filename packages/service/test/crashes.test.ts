@@ -138,6 +138,15 @@ redisTest("on SIGTERM a worker finishes a short proof", async () => {
   await expectOneProofEach(server, dir, ["short"]);
 });
 
+test("SIGTERM ends a server with 0 though its own device hangs, and the next start does the job", async () => {
+  const dir = folder();
+  const server = await serve(dir, ["--device", "cuda:0"], { ...ICICLE, MSIG_TEST_ICICLE: "0:stall" });
+  const { m } = await post(server.client, "hung");
+  await until("it is being proved", async () => (await server.client.message(m)).status === "proving");
+  expect(await server.stop()).toBe(0);
+  await expectOneProofEach(await serve(dir), dir, ["hung"]);
+});
+
 for (const empty of [false, true]) {
   redisTest(`jobs survive a restart of Redis ${empty ? "without" : "with"} its data`, async () => {
     const [dir, redis] = [folder(), await startRedis()];

@@ -3,6 +3,7 @@ import type { Command } from "commander";
 import { action } from "../action.ts";
 import { reportFailure, UsageError } from "../failure.ts";
 import { table } from "../format.ts";
+import { exitOnceStopped } from "../linger.ts";
 import { addRedisOptions, type RedisFlags, redisUrl } from "../redis.ts";
 import { addProverOptions, type ProverFlags } from "../service.ts";
 
@@ -10,8 +11,6 @@ const EXAMPLES = [
   "msig worker --redis redis://127.0.0.1:6379 --dir committee",
   "msig worker --redis redis://127.0.0.1:6379 --device cuda:0,1 --name rack-3 --dir committee",
 ];
-/** A device's call cannot be interrupted, and would keep the process alive after its job was handed back. */
-const LINGER_MS = 500;
 
 interface Flags extends ProverFlags, RedisFlags {
   name?: string;
@@ -29,15 +28,8 @@ export function define(command: Command): void {
     const worker = await startWorker(dir, { ...options, redis: url, tableBytes: options.memory });
     // Under --json, the one object has been printed by then.
     void worker.failure.then((error) => process.exit(reportFailure(error, false)));
-    const stop = async (): Promise<void> => {
-      await worker[Symbol.asyncDispose]();
-      setTimeout(() => process.exit(), LINGER_MS).unref();
-    };
     const { name, redis, queue } = worker;
-    return {
-      json: { name, redis, queue },
-      lines: [`Working as ${name}`, ...table({ redis, queue })],
-      running: { [Symbol.asyncDispose]: stop },
-    };
+    const lines = [`Working as ${name}`, ...table({ redis, queue })];
+    return exitOnceStopped({ json: { name, redis, queue }, lines, running: worker });
   });
 }
