@@ -1,10 +1,16 @@
 import { createInterface } from "node:readline";
 import { isatty } from "node:tty";
 import { MsigError } from "@msig/ts-api/internal";
+import { UsageError } from "./failure.ts";
 
-/** Asks on the terminal, and throws unless the answer is yes. With no terminal there is nobody to ask, and it returns. */
+/** Asks on the terminal, and throws unless the answer is yes. With no terminal, nobody can say yes. */
 export async function confirm(question: string, signal: AbortSignal): Promise<void> {
-  if (!isatty(0) || !isatty(2)) return;
+  if (!isatty(0) || !isatty(2)) {
+    throw new UsageError(
+      "There is no terminal to ask on, so nothing was done.",
+      "If you agree to the above, add --yes.",
+    );
+  }
   process.stderr.write(`${question} [y/N] `);
   const input = createInterface({ input: process.stdin, terminal: false });
   signal.addEventListener("abort", () => input.close());

@@ -202,6 +202,16 @@ describe("a small committee", () => {
     expect(existsSync(join(next, "deployment.json"))).toBe(false);
     const { verifier } = await ok(next, "deploy --verifier-only");
     expect((await ok(dir, rotate)).message.verifier).toBe(verifier);
+
+    expect(await msig(dir, "status")).toMatchObject({ code: 1, stdout: expect.stringContaining("--next") });
+    const record = readJson(next, "circuit.zkey.json");
+    const contributions = [{ name: "first", hash: "ab".repeat(64), kind: "secret" }];
+    writeFileSync(join(next, "circuit.zkey.json"), JSON.stringify({ ...record, origin: "ceremony", contributions }));
+    expect(await msig(dir, `status --next ${next}`)).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(`CHANGES[^]*claims[^]*${record.verifyingKeyHash}[^]*${contributions[0].hash}`),
+      stderr: expect.stringContaining("only a claim, unless you ran `msig setup --zkey"),
+    });
     await ok(dir, `${prove} --rpc-url ${anvil.rpcUrl}`);
     expect(await new Contract(account, ["function verifier() view returns (address)"], provider).verifier()).toBe(
       verifier,

@@ -156,7 +156,7 @@ describe("a ceremony's key", () => {
       await msigJson(other, "prove", "--msg", "hi", "--signers", "0");
       for (const name of ["circuit.zkey", "circuit.zkey.json"]) cpSync(join(dir, name), join(other, name));
       expect(await msigJson(other, "verify")).toMatchObject({ valid: true, keyOrigin: "unverified" });
-      expect((await msigJson(other, "contracts", scratch())).keyOrigin).toBe("unverified");
+      expect((await msig(other, "contracts", scratch())).stderr).toContain("is not the record of");
       expect((await refusal(other, ["--zkey", zkey])).message).toContain("verification_key.json already exists");
     });
   });

@@ -1,13 +1,22 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { createSet, createTestCommittee, proposalJson, SecretKey, verifySignature, writeKeyFile } from "@msig/ts-api";
+import {
+  createSet,
+  createTestCommittee,
+  proposalJson,
+  SecretKey,
+  verifySignature,
+  writeKeyFile,
+  writeSet,
+} from "@msig/ts-api";
 import { scratchFolders } from "../../ts-api/test/support.ts";
 import { BIN, run } from "./run.ts";
 
 setDefaultTimeout(120_000);
 
-const cwd = scratchFolders()();
+const scratch = scratchFolders();
+const cwd = scratch();
 const env = { MSIG_PASSWORD: "correct horse", MSIG_RPC_URL: "" };
 const msig = (line) => run([process.execPath, BIN, ...line.split(" ")], { cwd, env });
 const [contract, payee] = ["11", "22"].map((byte) => `0x${byte.repeat(20)}`);
@@ -31,7 +40,7 @@ test("a proposal is made without a node, given all that the node would tell", as
 });
 
 test("sign shows a proposal on standard error, and prints one line that makes a witness", async () => {
-  const { stdout, stderr, json } = await msig(`${sign} proposal.json`);
+  const { stdout, stderr, json } = await msig(`${sign} proposal.json --yes`);
   expect(stderr).toMatch(/chain +10\n.*epoch +3\n +nonce +4\n +deadline +2099-01-31T11:00:00Z.*2 ether/s);
   expect(stdout.trimEnd()).not.toContain("\n");
   expect(json.proposal).toEqual(JSON.parse(readFileSync(join(cwd, "proposal.json"), "utf8")));
@@ -39,6 +48,11 @@ test("sign shows a proposal on standard error, and prints one line that makes a 
   expect(
     (await msig("export witness w.wtns --proposal proposal.json --signatures a.json --json")).json.signers,
   ).toEqual([0]);
+});
+
+test("without a terminal or --yes, it shows the proposal and signs nothing", async () => {
+  const { code, stdout, stderr } = await msig(`${sign} proposal.json`);
+  expect([code, stdout, stderr]).toEqual([2, "", expect.stringMatching(/2 ether.*no terminal.*add --yes/s)]);
 });
 
 test("its raw message is signed only with --blind, or by a test committee", async () => {
@@ -56,15 +70,32 @@ test("a rotation is signed only if it adds up, and a large one stays out of the 
     writeFileSync(join(cwd, "rotation.json"), JSON.stringify(proposalJson(proposal)));
   };
   write(42n);
-  expect(await msig(`${sign} rotation.json`)).toMatchObject({
+  expect(await msig(`${sign} rotation.json --yes`)).toMatchObject({
     code: 1,
     stdout: "",
     stderr: expect.stringContaining("weighs only 41"),
   });
   write(41n);
-  const { json, stderr } = await msig(`${sign} rotation.json`);
+  const { json, stderr } = await msig(`${sign} rotation.json --yes`);
   expect(stderr).toMatch(new RegExp(`${nextSet.root}.*41 of 41.*Your key is in slot 40.*deadline has passed`, "s"));
   expect(Object.keys(json)).toEqual(["publicKey", "signature", "messageHex", "suite"]);
+  expect(stderr).toContain("Cannot tell whether the verifier changes: there is no");
+});
+
+test.each([
+  ["THE VERIFIER CHANGES", { verifier: contract }, false],
+  ["The verifier stays", {}, false],
+  ["is for another contract or chain", { chainId: "2" }, false],
+  ["may already name the next verifier", {}, true],
+])("of a rotation, sign says: %s", async (words, change, isNext) => {
+  const [dir, nextSet] = [scratch(), createSet([key])];
+  const message = { root: nextSet.root, threshold: 1n, verifier: payee, epoch: 0n, nonce: 0n, deadline: 1n };
+  const proposal = { domain: { chainId: 1n, verifyingContract: contract }, primaryType: "Rotate", message, nextSet };
+  const deployment = { version: 1, chainId: "1", verifier: payee, multiSchnorrVerifier: contract, ...change };
+  writeFileSync(join(dir, "proposal.json"), JSON.stringify(proposalJson(proposal)));
+  writeFileSync(join(dir, "deployment.json"), JSON.stringify(deployment));
+  if (isNext) await writeSet(dir, nextSet);
+  expect((await msig(`${sign} ${dir}/proposal.json --dir ${dir}`)).stderr).toContain(words);
 });
 
 test.each([

@@ -27,6 +27,7 @@ export const ABI: Interface = new Interface([
   "error UnusableRoot(uint256 root)",
   "error UnusableThreshold(uint256 threshold)",
   "error UnusableVerifier(address verifier)",
+  "error NoPairing()",
   "error CallFailed(uint256 index, bytes reason)",
   "error ReentrancyGuardReentrantCall()",
 ]);

@@ -12,15 +12,16 @@ import {
   toWord,
 } from "@msig/ts-api/internal";
 import { bn254 } from "@noble/curves/bn254.js";
-import { ContractFactory, dataLength, getCreateAddress, ZeroAddress } from "ethers";
+import { ContractFactory, dataLength, getCreateAddress, toBeHex, ZeroAddress } from "ethers";
 import { Chain, type ChainOptions, maxCost, type Simulated } from "./chain.ts";
 import { type Artifact, type Artifacts, compileContracts } from "./compile.ts";
 import { type DeploymentRecord, parseAddress, readDeployments, writeDeployment } from "./deployment.ts";
 import { ContractsError } from "./errors.ts";
 import { type KeyPolicy, readFittingKey, requireSafeKey } from "./keys.ts";
 
-/** PUSH0, TLOAD. An account can be deployed on a chain that lacks Cancun's opcodes, and could never act there. */
+/** PUSH0, TLOAD. An account's constructor fails without them or the pairing, but only once the verifier is paid for. */
 const CANCUN_PROBE = "0x5f5c";
+const PAIRING = toBeHex(8, 20);
 
 /** The constructor's arguments, but for the verifier. An account has no owner. */
 export interface Terms {
@@ -48,7 +49,7 @@ export interface VerifierOptions extends ChainOptions, WorkOptions, KeyPolicy {}
 export interface DeployOptions extends VerifierOptions {
   /** The least signed weight that the contract accepts, or text such as `"2/3"` as `parseThreshold` takes it. */
   threshold: bigint | string;
-  /** By default the root of the folder's set. */
+  /** By default the root of the folder's set. An account takes no other. */
   root?: string;
   /** By default the wallet. */
   owner?: string;
@@ -68,20 +69,22 @@ export interface DeployResult extends DeployedContracts, VerifierResult {
 
 /** Deploys the contracts for a folder's verifying key and set, and records them in its `deployment.json`. */
 export async function deploy(dir: string, options: DeployOptions): Promise<DeployResult> {
-  const { signal, onProgress, onWarning } = options;
+  const { signal, onProgress } = options;
   const verifyingKey = await readVerifyingKey(dir);
   const origin = keyOrigin(await readKeyRecord(dir), verifyingKey);
   const { root, totalWeight } = await chooseRoot(dir, options.root);
+  if (options.account && totalWeight === undefined) {
+    const summary = `The root is not that of ${folderFile(dir, "validators")}, so nothing shows that the keys and the threshold fit its set. The account could be locked for good.`;
+    throw new ContractsError("WRONG_SET", summary, {
+      hint: "Deploy from the folder of that set, and leave out --merkle-root.",
+    });
+  }
   const threshold = resolveThreshold(options.threshold, totalWeight);
   const owner = options.owner === undefined ? undefined : parseAddress(options.owner, "The owner");
   if (owner === ZeroAddress) throw new ContractsError("INVALID_ARGUMENT", "The owner cannot be the zero address.");
   if (options.account) {
     if (owner) throw new ContractsError("INVALID_ARGUMENT", "An account has no owner but its committee.");
-    if (totalWeight !== undefined) await readFittingKey(dir, await readSet(dir), options);
-    else
-      onWarning?.(
-        "The root's set is not in this folder. If the keys or the threshold do not fit it, the account can never act.",
-      );
+    await readFittingKey(dir, await readSet(dir), options);
   }
   const previous = await readDeployments(dir);
 
@@ -176,10 +179,19 @@ async function deployAccount(
         hint: `That was a test for the Cancun upgrade, without which an account on chain ${chain.id} could never act.`,
       });
     });
+  if ((await chain.read((provider) => provider.call({ to: PAIRING }))) !== toWord(1n)) {
+    throw new ContractsError(
+      "WRONG_CONTRACT",
+      `Chain ${chain.id} has no BN254 pairing, so no proof could pass there.`,
+      {
+        hint: "Use a chain that has the precompiles of EIP-196 and EIP-197.",
+      },
+    );
+  }
   const artifacts = await compileContracts(key, signal, ["verifier", "quorumAccount"]);
   const first = await simulateCreation(chain, artifacts.verifier);
   // 200 to store each byte and under 20 to carry it, the fixed costs and the constructor, and a tenth as ever.
-  const gas = (BigInt(220 * dataLength(artifacts.quorumAccount.bytecode) + 200_000) * 11n) / 10n;
+  const gas = (BigInt(220 * dataLength(artifacts.quorumAccount.bytecode) + 250_000) * 11n) / 10n;
   await chain.requireFunds(first, { maxCost: maxCost(first.transaction, gas) });
 
   onProgress?.({ stage: "deploying the contracts", done: 0, total: 2 });

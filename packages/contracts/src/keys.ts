@@ -2,6 +2,7 @@
 
 import {
   type KeyOrigin,
+  type KeyRecord,
   Prover,
   readVerifyingKey,
   type ValidatorSet,
@@ -28,12 +29,16 @@ export function requireSafeKey(chainId: bigint, origin: KeyOrigin, { allowUnsafe
   });
 }
 
+export interface FittingKey {
+  verifyingKey: VerifyingKey;
+  /** Plain text that anyone can edit. Only the proving key bears out its suite and capacity, and nothing its origin. */
+  record: KeyRecord;
+  /** Whether the proving key is there, and so was checked against the set's circuit and the verifying key. */
+  hasProvingKey: boolean;
+}
+
 /** The folder's verifying key, if its record shows that `set` can prove under it. Any other would lock an account. */
-export async function readFittingKey(
-  dir: string,
-  set: ValidatorSet,
-  work: WorkOptions,
-): Promise<{ verifyingKey: VerifyingKey; keyOrigin: KeyOrigin }> {
+export async function readFittingKey(dir: string, set: ValidatorSet, work: WorkOptions): Promise<FittingKey> {
   const [zkeyPath, recordPath, keyPath] = [
     folderFile(dir, "provingKey"),
     folderFile(dir, "keyRecord"),
@@ -55,12 +60,13 @@ export async function readFittingKey(
   if (record.verifyingKeyHash !== hashVerifyingKey(verifyingKey))
     throw refuse(`${recordPath} is not the record of ${keyPath}`);
 
-  if (await exists(zkeyPath)) {
+  const hasProvingKey = await exists(zkeyPath);
+  if (hasProvingKey) {
     using prover = await Prover.load(dir, { resident: false, set, signal: work.signal });
     if (hashVerifyingKey(prover.verifyingKey) !== record.verifyingKeyHash)
       throw refuse(`${zkeyPath} is not the proving key of ${keyPath}`);
   } else {
     work.onWarning?.(`${zkeyPath} is missing. Make sure that someone has it: without it, the account can never act.`);
   }
-  return { verifyingKey, keyOrigin: record.origin };
+  return { verifyingKey, record, hasProvingKey };
 }

@@ -7,21 +7,13 @@ import {
   type QuorumProof,
   readProof,
   readSet,
-  readVerifyingKey,
   type VerifyingKey,
   verifyProof,
+  type WorkOptions,
 } from "@msig/ts-api";
-import {
-  exists,
-  fileError,
-  folderFile,
-  keyOrigin,
-  readKeyRecord,
-  toJson,
-  totalWeight,
-  writeText,
-} from "@msig/ts-api/internal";
+import { exists, fileError, folderFile, toJson, totalWeight, writeText } from "@msig/ts-api/internal";
 import { ContractsError } from "./errors.ts";
+import { readFittingKey } from "./keys.ts";
 import { contractSources, type Files, projectSources, SETTINGS } from "./sources.ts";
 import { SOLC, SOLC_VERSION } from "./tools.ts";
 
@@ -55,11 +47,16 @@ export function buildFiles(key: VerifyingKey, origin: KeyOrigin): Files {
 }
 
 /** Writes the project for a committee's folder into `out`. Unless forced, it writes nothing if a file would change. */
-export async function writeProject(dir: string, out: string, options: { force?: boolean } = {}): Promise<Project> {
-  const verifyingKey = await readVerifyingKey(dir);
-  const origin = keyOrigin(await readKeyRecord(dir), verifyingKey);
-  const sources = projectSources(verifyingKey, origin);
+export async function writeProject(
+  dir: string,
+  out: string,
+  options: { force?: boolean } & WorkOptions = {},
+): Promise<Project> {
   const set = await readSet(dir);
+  // The scripts take committee.json's word that the verifier is for this suite and capacity.
+  const { verifyingKey, record } = await readFittingKey(dir, set, options);
+  const { origin } = record;
+  const sources = projectSources(verifyingKey, origin);
   const { suite, capacity, root } = set;
   const proof = await checkedProof(dir, verifyingKey);
   const versioned = (value: object): string => `${toJson({ version: 1, ...value }, 2)}\n`;

@@ -25,7 +25,7 @@ import { ContractsError } from "./errors.ts";
 import { type KeyPolicy, requireSafeKey } from "./keys.ts";
 import { checkChainId } from "./plan.ts";
 import { rehearse } from "./rehearse.ts";
-import { findVerifier, readNextCommittee } from "./rotation.ts";
+import { findVerifier, onlyAClaim, readNextCommittee, requireProvingKey } from "./rotation.ts";
 import { type ControlledState, readState, requireControlled } from "./state.ts";
 
 /** Long enough to reach validators over a weekend, and short enough that a forgotten proposal does not linger. */
@@ -76,6 +76,7 @@ interface Online {
 }
 
 interface Setting {
+  dir: string;
   domain: Proposal["domain"];
   online?: Online;
   options: ProposeOptions;
@@ -123,11 +124,11 @@ async function proposeCalls(calls: Call[], simulate: boolean, setting: Setting):
 }
 
 async function proposeRotation(request: RotationRequest, setting: Setting): Promise<Proposal> {
-  const { domain, online, options } = setting;
+  const { dir, domain, online, options } = setting;
   const order = chooseOrder(setting);
   const next = await readNextCommittee(request.next, options);
   const threshold = resolveThreshold(request.threshold, totalWeight(next.set));
-  requireSafeKey(domain.chainId, next.keyOrigin, request);
+  requireSafeKey(domain.chainId, next.record.origin, request);
 
   const [recorded] = await readDeployments(next.dir);
   let verifier = request.verifier === undefined ? undefined : parseAddress(request.verifier, "The verifier");
@@ -142,6 +143,9 @@ async function proposeRotation(request: RotationRequest, setting: Setting): Prom
     const hint = "Give --rpc-url. Or give --verifier and --trust-verifier: a wrong one locks the account for good.";
     throw invalid("Without a node, the code of the next verifier cannot be checked.", hint);
   }
+  const verifierStays = verifier === online?.state.verifier;
+  await requireProvingKey(dir, next, verifierStays);
+  if (!verifierStays) options.onWarning?.(`The verifier ${online ? "changes" : "may change"}. ${onlyAClaim(next.dir)}`);
   const message = { root: next.set.root, threshold, verifier: verifier as Hex, ...order };
   return { domain, primaryType: "Rotate", message, nextSet: next.set };
 }
@@ -210,7 +214,12 @@ export async function propose(dir: string, request: ProposalRequest, options: Pr
   const online = chain && { chain, state: requireControlled(await readState(chain, address)) };
   if (online) await warnOfOtherSet(dir, online, options);
 
-  const proposal = await build(request, { domain: { chainId, verifyingContract: address as Hex }, online, options });
+  const proposal = await build(request, {
+    dir,
+    domain: { chainId, verifyingContract: address as Hex },
+    online,
+    options,
+  });
   const replaceSpent = (present: Proposal): boolean => {
     if (!online || !isSpent(present, online)) return false;
     onWarning?.(`This replaces the proposal in ${out}, which has run or no longer can.`);

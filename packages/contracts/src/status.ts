@@ -2,6 +2,7 @@
 
 import {
   type Hex,
+  type KeyRecord,
   type Proposal,
   readProof,
   readProposal,
@@ -24,7 +25,7 @@ import { ContractsError } from "./errors.ts";
 import { type KeyPolicy, requireSafeKey } from "./keys.ts";
 import { checkChainId, checkProposal, checkSubmission } from "./plan.ts";
 import { rehearse } from "./rehearse.ts";
-import { findVerifier, readNextCommittee } from "./rotation.ts";
+import { findVerifier, onlyAClaim, readNextCommittee, recordFits, requireProvingKey } from "./rotation.ts";
 import { type ContractState, readKeyHash, readState } from "./state.ts";
 
 export interface StatusOptions extends ReaderOptions, WorkOptions, KeyPolicy {
@@ -34,7 +35,7 @@ export interface StatusOptions extends ReaderOptions, WorkOptions, KeyPolicy {
   threshold?: bigint | string;
   /** The path of a proposal, in place of the folder's. */
   proposal?: string;
-  /** For a rotation: the next committee's folder, to check the proposal's root and verifier against. */
+  /** For a rotation: the next committee's folder, to check the proposal's root and verifier against. A new verifier needs it. */
   next?: string;
 }
 
@@ -57,6 +58,8 @@ export interface Status {
   epoch?: bigint;
   nonce?: bigint;
   checks: Record<"verifyingKey" | "root" | "threshold", Check> & Partial<Record<"proposal" | "proof" | "next", Check>>;
+  /** When a rotation changes the verifier: what the next folder's record claims of its key. */
+  nextKey?: Pick<KeyRecord, "verifyingKeyHash" | "origin" | "contributions" | "ptauHash">;
 }
 
 function compare(onChain: Hex | bigint, expected: Hex | bigint, holder = "the folder has"): Check {
@@ -87,20 +90,48 @@ async function checkCalls(
   if (failure) throw new ContractsError("CALL_FAILED", `In a simulation, ${failure}.`);
 }
 
+type Rotation = Extract<Proposal, { primaryType: "Rotate" }>;
+
+/** Without the next folder, only a rotation that keeps the verifier can be checked. */
+async function checkKeptVerifier(dir: string, keyHash: Hex, state: ContractState, rotation: Rotation): Promise<void> {
+  const { message, nextSet } = rotation;
+  if (message.verifier !== state.verifier) {
+    const summary = `The verifier changes from ${state.verifier} to ${message.verifier}, which nothing has checked. A false one could empty or lock the account.`;
+    throw new ContractsError("KEY_MISMATCH", summary, {
+      hint: "Make the next committee's folder yourself, with `msig setup --zkey FILE --ptau FILE`, and give it to --next.",
+    });
+  }
+  if (nextSet && (await recordFits(dir, keyHash, nextSet))) return;
+  const summary = `The verifier stays, but ${folderFile(dir, "keyRecord")} does not show that it is for the next set's ${nextSet?.capacity} ${nextSet?.suite} slots, so the rotation could lock the account for good.`;
+  throw new ContractsError("KEY_MISMATCH", summary, { hint: "Another suite or capacity needs a verifier of its own." });
+}
+
 async function checkNext(
   chain: ChainReader,
-  dir: string,
-  proposal: Proposal | undefined,
+  { dir, nextDir, state }: { dir: string; nextDir: string; state: ContractState },
+  rotation: Rotation | undefined,
   options: StatusOptions,
-): Promise<void> {
-  if (proposal?.primaryType !== "Rotate")
-    throw new ContractsError("INVALID_ARGUMENT", "There is no rotation to check.");
-  const next = await readNextCommittee(dir, options);
-  if (next.set.root !== proposal.message.root) {
-    throw new ContractsError("WRONG_SET", `The proposal's next set is not that of ${folderFile(dir, "validators")}.`);
-  }
-  requireSafeKey(chain.id, next.keyOrigin, options);
-  await findVerifier(chain, next, [proposal.message.verifier], options);
+): Promise<{ check: Check; nextKey: Status["nextKey"] }> {
+  const changes = rotation?.message.verifier !== state.verifier;
+  const change = changes ? `CHANGES from ${state.verifier} to ${rotation?.message.verifier}` : "stays";
+  let nextKey: Status["nextKey"];
+  const check = await judge(`the verifier ${change}, and the set, the keys and its code fit`, async () => {
+    if (!rotation) throw new ContractsError("INVALID_ARGUMENT", "There is no rotation to check.");
+    const next = await readNextCommittee(nextDir, options);
+    const { verifyingKeyHash, origin, contributions, ptauHash } = next.record;
+    if (changes) {
+      nextKey = { verifyingKeyHash, origin, contributions, ptauHash };
+      options.onWarning?.(`The verifier changes. ${onlyAClaim(nextDir)}`);
+    }
+    if (next.set.root !== rotation.message.root) {
+      const summary = `The proposal's next set is not that of ${folderFile(nextDir, "validators")}.`;
+      throw new ContractsError("WRONG_SET", summary);
+    }
+    requireSafeKey(chain.id, origin, options);
+    await requireProvingKey(dir, next, !changes);
+    await findVerifier(chain, next, [rotation.message.verifier], options);
+  });
+  return { check, nextKey };
 }
 
 export async function readStatus(dir: string, options: StatusOptions): Promise<Status> {
@@ -153,12 +184,16 @@ export async function readStatus(dir: string, options: StatusOptions): Promise<S
     if (checks.proof.code === "NO_PROPOSAL")
       checks.proof = { ok: null, detail: `it is not for ${proposalPath}, but for another proposal` };
   }
-  const { next } = options;
-  if (next !== undefined) {
-    checks.next = await judge("its set, its keys and the verifier's code fit", () =>
-      checkNext(chain, next, proposal, options),
+  const rotation = proposal?.primaryType === "Rotate" ? proposal : undefined;
+  let nextKey: Status["nextKey"];
+  if (options.next !== undefined) {
+    const next = await checkNext(chain, { dir, nextDir: options.next, state }, rotation, options);
+    [checks.next, nextKey] = [next.check, next.nextKey];
+  } else if (rotation && checks.proposal?.code !== "ALREADY_DONE") {
+    checks.next = await judge("the verifier stays, and is for the next set's suite and capacity", () =>
+      checkKeptVerifier(dir, hashVerifyingKey(verifyingKey), state, rotation),
     );
   }
   const ok = Object.values(checks).every((check) => check.ok !== false);
-  return { ok, chainId: chain.id, multiSchnorrVerifier: address, verifier, root, threshold, ...turn, checks };
+  return { ok, chainId: chain.id, multiSchnorrVerifier: address, verifier, root, threshold, ...turn, checks, nextKey };
 }

@@ -1,7 +1,7 @@
 import { afterAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { writeProof } from "@msig/ts-api";
+import { createSet, SecretKey, writeProof, writeSet } from "@msig/ts-api";
 import { compileContracts } from "../src/compile.ts";
 import { forge } from "../src/forge.ts";
 import { testProject, writeProject } from "../src/index.ts";
@@ -102,6 +102,16 @@ describe("writing a project", () => {
     expect(await Bun.file(source).text()).toContain("contract Verifier");
     expect(await Bun.file(env).text()).toBe("SECRET=1");
   });
+
+  test.each([{ capacity: 2 }, { capacity: 4, suite: "mimc" }])(
+    "refuses keys that do not fit a set of %j",
+    async (shape) => {
+      using folder = copyOf(committee.dir);
+      const out = join(folder.path, "out");
+      await writeSet(folder.path, createSet([SecretKey.generate()], shape));
+      expect([(await failure(writeProject(folder.path, out))).code, existsSync(out)]).toEqual(["KEY_MISMATCH", false]);
+    },
+  );
 
   test("refuses a proof that does not verify, and does without one", async () => {
     using folder = copyOf(committee.dir);

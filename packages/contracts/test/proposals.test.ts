@@ -3,7 +3,7 @@
 import { afterAll, afterEach, beforeEach, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { createSet, proposalMessage, SecretKey, setup, writeProof, writeSet } from "@msig/ts-api";
+import { createSet, proposalMessage, SecretKey, setup, writeProof, writeProposal, writeSet } from "@msig/ts-api";
 import { ErrorFragment, Wallet } from "ethers";
 import { scratchFolders } from "../../ts-api/test/support.ts";
 import { ABI } from "../src/abi.ts";
@@ -127,6 +127,27 @@ test("an account is not deployed on a chain without Cancun", async () => {
   expect((await failure(deploy(dir, { ...old, threshold: 3n, account: true }))).hint).toContain("Cancun");
 });
 
+test("nor on one without the pairing", async () => {
+  await using node = nodeThat(({ params }) => /^0x0{39}8$/.test(params[0]?.to) && { result: "0x" });
+  const options = { ...anvil, ...node, threshold: 3n, account: true, allowUnsafeKey: true };
+  expect((await failure(deploy(dir, options))).message).toContain("has no BN254 pairing");
+});
+
+test("its constructor itself needs transient storage", async () => {
+  const { data } = await provider.getTransaction(deployed.transactions[1].hash);
+  const brief = { disableStack: true, disableStorage: true };
+  const { structLogs } = await provider.send("debug_traceCall", [{ data }, "latest", brief]);
+  expect([...new Set(structLogs.map(({ op }) => op))]).toContainValues(["TLOAD", "TSTORE"]);
+});
+
+test("an account takes no root but that of the folder's set", async () => {
+  const options = { ...anvil, threshold: 3n, account: true, allowUnsafeKey: true };
+  const bare = copyOfCommittee();
+  rmSync(join(bare, "validators.json"));
+  expect((await failure(deploy(dir, { ...options, root: "1" }))).code).toBe("WRONG_SET");
+  expect((await failure(deploy(bare, { ...options, root: committee.set.root }))).code).toBe("WRONG_SET");
+});
+
 describe("calls are simulated before anyone signs", () => {
   test("as one batch, with the callee's reason", async () => {
     await make(execute(transfer(60), transfer(40)));
@@ -201,6 +222,45 @@ describe("a rotation is refused for", () => {
     await rotate(next, { verifier: payee, trustVerifier: true }, { ...offline, out });
     const { ok, checks } = await readStatus(dir, { rpcUrl, proposal: out, next, allowUnsafeKey: true });
     expect([ok, checks.next.code]).toEqual([false, "KEY_MISMATCH"]);
+  });
+
+  /** The status of a rotation that its proposer wrote without msig's checks. */
+  async function statusOf(nextSet, verifier, next) {
+    const proposal = join(scratch(), "rotation.json");
+    const message = { root: nextSet.root, threshold: 1n, verifier, epoch: 0n, nonce: 0n, deadline: 2n ** 40n };
+    const domain = { chainId: chain.id, verifyingContract: deployed.account };
+    await writeProposal(proposal, { domain, primaryType: "Rotate", message, nextSet });
+    const { ok, checks } = await readStatus(dir, { rpcUrl, proposal, next, allowUnsafeKey: true });
+    return [ok, checks.next?.detail];
+  }
+
+  test("a record that was edited to fit the set, with its proving key or without", async () => {
+    const next = copyOfCommittee();
+    const set = createSet([SecretKey.generate()], { capacity: 2 });
+    await writeSet(next, set);
+    editJson(record(next), (json) => (json.circuit.capacity = 2));
+    expect((await failure(rotate(next))).message).toContain("wires");
+    rmSync(join(next, "circuit.zkey"));
+    const why = "nothing shows that the next verifier is for 2 poseidon2 slots";
+    expect((await failure(rotate(next))).message).toContain(why);
+    expect(await statusOf(set, deployed.verifier, next)).toEqual([false, expect.stringContaining(why)]);
+  });
+
+  test("a missing proving key, only if the verifier changes", async () => {
+    const next = copyOfCommittee();
+    rmSync(join(next, "circuit.zkey"));
+    await rotate(next);
+    await provider.send("anvil_setCode", [payee, await provider.getCode(deployed.verifier)]);
+    expect((await failure(rotate(next, { verifier: payee }))).message).toContain("nothing shows");
+    expect(await statusOf(committee.set, payee, next)).toEqual([false, expect.stringContaining("nothing shows")]);
+  });
+
+  test("another verifier, suite or capacity, by a status without the next folder", async () => {
+    const setOf = (shape) => createSet([SecretKey.generate()], { capacity: 4, ...shape });
+    expect(await statusOf(setOf(), deployed.verifier)).toEqual([true, expect.stringContaining("stays")]);
+    expect(await statusOf(setOf(), payee)).toEqual([false, expect.stringContaining("--next")]);
+    for (const shape of [{ capacity: 2 }, { suite: "mimc" }])
+      expect(await statusOf(setOf(shape), deployed.verifier)).toEqual([false, expect.stringContaining("could lock")]);
   });
 });
 

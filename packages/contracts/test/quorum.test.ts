@@ -30,7 +30,16 @@ test("forge passes the unit, fuzz and invariant tests, with real proofs", async 
     readdirSync(folder).map((name) => [`test/${name}`, readFileSync(join(folder, name), "utf8")]),
   );
   const build = buildFiles(prover.verifyingKey, "development");
-  const given = { ...build, ...tests, "src/LargerVerifier.sol": generateVerifier(prover.largerKey) };
+  const given = {
+    ...build,
+    ...tests,
+    "src/LargerVerifier.sol": generateVerifier(prover.largerKey),
+    // No cheat code reprices a precompile, so this copy calls a contract in its place.
+    "src/RepricedVerifier.sol": generateVerifier(prover.verifyingKey).replace(
+      "EC_PAIRING = 0x08",
+      "EC_PAIRING = 0xdea2",
+    ),
+  };
   await writeFiles(project.path, {
     ...withImports(Object.keys(tests), given),
     "foundry.toml": build["foundry.toml"] + CAMPAIGNS,

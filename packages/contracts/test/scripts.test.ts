@@ -170,13 +170,20 @@ describe("Rotate", () => {
     ["deadline has passed", { message: { deadline: 1n } }],
     ["not that of its next set", { message: { root: toBeHex(1, 32) } }],
     ["above the next set's total weight", { message: { threshold: 2n ** 95n + 6n } }],
-    ["does not have this project's key", { message: { verifier: sender } }],
+    ["code is not this project's", { message: { verifier: sender } }],
     ["another suite or capacity", { set: { capacity: 8 } }],
     ["another suite or capacity", { set: { suite: "mimc" } }],
     ["below the threshold", { signers: 2 }],
   ])("refuses with: %s", async (words, change) => {
     await propose(change);
     expect(await refusal("Rotate")).toContain(words);
+  });
+
+  test("refuses a verifier that tells the right key, but has other code", async () => {
+    const verifier = Wallet.createRandom().address;
+    await provider.send("anvil_setCode", [verifier, `${await provider.getCode(await account.verifier())}00`]);
+    await propose({ message: { verifier } });
+    expect(await refusal("Rotate")).toContain("code is not this project's");
   });
 
   test("refuses a missing file, and the proof of another message", async () => {

@@ -126,6 +126,15 @@ describe("a description", () => {
   test.each([`${transfer}00`, transfer.replace("a9059cbb00", "a9059cbb01")])("does not decode %s", (data) => {
     const text = shown(executing({ to: token, value: 0n, data }));
     expect([text.includes(data), text.includes("ERC-20")]).toEqual([true, false]);
+    expect(text).toMatch(/WARNING +this calls transfer with data that is not canonical/);
+  });
+
+  test("says that an amount may be an NFT's id, where ERC-721 has the same function", () => {
+    const word = (value) => toWord(BigInt(value)).slice(2);
+    const calls = [`0x095ea7b3${word(payee)}${word(7)}`, `0x23b872dd${word(token)}${word(payee)}${word(7)}`, transfer];
+    const texts = calls.map((data) => shown(executing({ to: token, value: 0n, data })));
+    expect(texts.map((text) => text.includes("or an NFT's id"))).toEqual([true, true, false]);
+    expect(texts.join()).not.toContain("WARNING");
   });
 
   test("has the next set, but not its names, which nobody signs", () => {

@@ -13,7 +13,7 @@ export function define(command: Command): void {
     .option("--test", "then run its tests, with the forge and solc that came with msig");
   action<{ force?: boolean; test?: boolean }>(command, EXAMPLES, async ({ options, args, dir, work, note }) => {
     const out = args[0] as string;
-    const project = await writeProject(dir, out, options);
+    const project = await writeProject(dir, out, { force: options.force, ...work });
     if (!project.hasProof) note("The tests that need a proof are skipped: run `msig prove`, then this command again.");
     const lines = [
       `Wrote a Foundry project of ${project.files.length} files to ${out}`,

@@ -76,7 +76,7 @@ export function define(command: Command): void {
     .addOption(thresholdOption("the least signed weight that the contract accepts"))
     .addOption(new Option("--account", "deploy a QuorumAccount, which only its committee controls").conflicts("owner"))
     .addOption(verifierOnly.conflicts(["threshold", "account", "merkleRoot", "owner"]))
-    .option("--merkle-root <root>", "the set's root, by default that of validators.json")
+    .option("--merkle-root <root>", "the set's root, by default that of validators.json; an account takes no other")
     .option("--owner <address>", "who can change the root, threshold and verifier, by default the wallet");
   addUnsafeKeyOption(command);
   addChainOptions(command);

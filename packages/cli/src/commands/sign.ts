@@ -1,6 +1,15 @@
 import { describeProposal, type Proposal, readKeyFile, readProposal, unlockKeyFile } from "@msig/ts-api";
 import { ServiceClient } from "@msig/ts-api/client";
-import { proposalJson, proposalMessage, refuseEnvelope, toJson } from "@msig/ts-api/internal";
+import {
+  exists,
+  folderFile,
+  Json,
+  MsigError,
+  proposalJson,
+  proposalMessage,
+  refuseEnvelope,
+  toJson,
+} from "@msig/ts-api/internal";
 import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
 import { confirm } from "../confirm.ts";
@@ -24,14 +33,43 @@ interface Options extends MessageOptions {
   tokenFile?: string;
 }
 
+/** Offline, only the folder's `deployment.json` can tell whether a rotation changes the verifier. */
+async function describeVerifier(
+  dir: string,
+  { domain, message }: Extract<Proposal, { primaryType: "Rotate" }>,
+): Promise<string> {
+  const [path, setPath] = [folderFile(dir, "deployment"), folderFile(dir, "validators")];
+  const unknown = (why: string): string => `Cannot tell whether the verifier changes: ${why}`;
+  if (!(await exists(path))) return unknown(`there is no ${path}.`);
+  try {
+    const { readDeployment } = await import("@msig/contracts");
+    const { chainId, multiSchnorrVerifier, verifier } = await readDeployment(dir);
+    if (chainId !== domain.chainId || multiSchnorrVerifier !== domain.verifyingContract)
+      return unknown(`${path} is for another contract or chain.`);
+    if (verifier !== message.verifier) return `THE VERIFIER CHANGES: ${path} has ${verifier}.`;
+    // `tx rotate` writes the next verifier into the next set's folder.
+    if (
+      (await exists(setPath)) &&
+      (await Json.read(setPath, "Mend it, or move it away.")).get("root").word() === message.root
+    )
+      return unknown(`this folder has the next set, so ${path} may already name the next verifier.`);
+    return `The verifier stays, according to ${path}.`;
+  } catch (error) {
+    if (!(error instanceof MsigError)) throw error;
+    return unknown(error.summary);
+  }
+}
+
 /** Returns the proposal's message, once the validator has seen what it means. */
-async function review({ options, work, note }: Context<Options>, proposal: Proposal): Promise<Uint8Array> {
+async function review({ options, dir, work, note }: Context<Options>, proposal: Proposal): Promise<Uint8Array> {
   const { publicKey } = await readKeyFile(options.key);
   note(describeProposal(proposal).join("\n"));
   if (proposal.primaryType === "Rotate") {
     const slot = proposal.nextSet?.validators.findIndex((validator) => validator.publicKey === publicKey) ?? -1;
     note(slot < 0 ? "Your key is not in the next set." : `Your key is in slot ${slot} of the next set.`);
-    note("The verifier's code is not in this file. `msig status --proposal FILE --next DIR` checks it on chain.");
+    note(await describeVerifier(dir, proposal));
+    note("A wrong verifier can empty or lock the account, and this command cannot check one. Before you sign, run");
+    note("`msig status --proposal FILE`, and for a new verifier add `--next DIR`, a folder that you set up yourself.");
   }
   if ("deadline" in proposal.message && proposal.message.deadline < Date.now() / 1000) {
     work.onWarning("By this machine's clock, the deadline has passed.");
@@ -47,7 +85,7 @@ export function define(command: Command): void {
   addMessageOptions(command);
   addProposalOption(command, "a file from `msig tx`, whose meaning is shown first");
   command
-    .option("--yes", "do not ask before signing a proposal")
+    .option("--yes", "do not ask before signing a proposal; needed when there is no terminal")
     .addOption(new Option("--blind", "sign a raw EIP-712 envelope, whatever it authorises").conflicts("proposal"));
   addPasswordOption(command, KEY_PASSWORD);
   command.option("--to <url>", "also post the signature to this `msig serve`");

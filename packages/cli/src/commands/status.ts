@@ -1,4 +1,4 @@
-import { type Check, readStatus, type StatusOptions } from "@msig/contracts";
+import { type Check, readStatus, type Status, type StatusOptions } from "@msig/contracts";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { addContractOption, addRpcOption, addUnsafeKeyOption, type RpcFlags, requiredRpcUrl } from "../chain.ts";
@@ -21,6 +21,21 @@ function show({ ok, detail }: Check): string {
   return `${ok === null ? "unknown" : ok ? "ok" : "MISMATCH"}: ${detail}`;
 }
 
+/** A name is quoted, since its author could make it look like more lines. */
+function showKey({ verifyingKeyHash, origin, ptauHash, contributions }: NonNullable<Status["nextKey"]>): string[] {
+  const listed = contributions.map(({ hash, kind, name }, index) => [
+    `contribution ${index + 1}`,
+    `${hash} (${kind}, ${name ? JSON.stringify(name) : "no name"})`,
+  ]);
+  const rows = {
+    "verifying key": verifyingKeyHash,
+    origin,
+    ...(ptauHash && { ".ptau hash": ptauHash }),
+    ...(listed.length > 0 ? Object.fromEntries(listed) : { contributions: "none" }),
+  };
+  return ["The verifier changes. The next folder's record claims this of its key:", ...table(rows)];
+}
+
 export function define(command: Command): void {
   command.description(
     "Compare the folder's verifying key, set, proposal and proof with the contract. Exits with 1 on a mismatch.",
@@ -30,7 +45,10 @@ export function define(command: Command): void {
   command
     .addOption(thresholdOption("the threshold that the contract should have"))
     .option("--proposal <file>", "the proposal to check (default: proposal.json in the folder)")
-    .option("--next <folder>", "check a rotation's root and its verifier's code against this folder");
+    .option(
+      "--next <folder>",
+      "check a rotation's root, keys and verifier against this folder; a new verifier needs it",
+    );
   addUnsafeKeyOption(command);
   action<Flags>(command, EXAMPLES, async ({ options, dir, work }) => {
     const status = await readStatus(dir, {
@@ -39,7 +57,7 @@ export function define(command: Command): void {
       address: options.contract,
       ...work,
     });
-    const { ok, chainId, multiSchnorrVerifier, verifier, epoch, nonce, checks } = status;
+    const { ok, chainId, multiSchnorrVerifier, verifier, epoch, nonce, checks, nextKey } = status;
     const rows = {
       contract: multiSchnorrVerifier,
       verifier,
@@ -48,6 +66,6 @@ export function define(command: Command): void {
     };
     const kind = epoch === undefined ? "MultiSchnorrVerifier" : "account";
     const heading = `The folder ${ok ? "matches" : "does not match"} the ${kind} on chain ${chainId}`;
-    return { json: status, lines: [heading, ...table(rows)], refused: !ok };
+    return { json: status, lines: [heading, ...table(rows), ...(nextKey ? showKey(nextKey) : [])], refused: !ok };
   });
 }

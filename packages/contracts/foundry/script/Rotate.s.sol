@@ -56,13 +56,13 @@ contract Rotate {
         }
     }
 
-    /// @dev Only for this project's key does the script know the circuit and the origin.
-    function _nextVerifier(string memory proposal) private returns (Verifier verifier) {
+    /// @dev Only for this project's key does the script know the circuit and the origin. Any contract can claim
+    /// a `verifyingKeyHash()`, so this compares the code, which holds the key.
+    function _nextVerifier(string memory proposal) private view returns (Verifier verifier) {
         verifier = Verifier(vm.parseJsonAddress(proposal, ".message.verifier"));
-        (bool ok, bytes memory hash) = address(verifier).staticcall(abi.encodeCall(verifier.verifyingKeyHash, ()));
         require(
-            ok && keccak256(hash) == keccak256(abi.encode(new Verifier().verifyingKeyHash())),
-            "The next verifier does not have this project's key: run `msig contracts` in the next committee's folder"
+            address(verifier).codehash == keccak256(type(Verifier).runtimeCode),
+            "The next verifier's code is not this project's: run `msig contracts` in the next committee's folder"
         );
         string memory committee = Committee.json();
         require(

@@ -41,12 +41,19 @@ contract QuorumAccount is QuorumControlled, IERC1271, ERC721Holder, ERC1155Holde
     error InsufficientSignatures();
     error InvalidMerkleRoot();
 
-    constructor(IVerifier verifier_, uint256 threshold_, uint256 root) QuorumControlled(verifier_, threshold_, root) {}
+    /// @dev The guard runs here so that a chain without transient storage refuses the account, rather than every batch.
+    constructor(IVerifier verifier_, uint256 threshold_, uint256 root)
+        QuorumControlled(verifier_, threshold_, root)
+        nonReentrant
+    {}
 
     receive() external payable {}
 
     /// @notice Makes the calls in order: all of them, or none. An empty batch cancels other proposals for its nonce.
     /// @dev No callee can run a later batch or a rotation in the middle of this one.
+    /// The gas is not signed, and any sender chooses it. A callee that catches the failure of a call of its own can be
+    /// starved of gas there, while the batch succeeds and uses its nonce. End such a batch with a call that reverts
+    /// unless the work was done.
     function execute(Call[] calldata calls, uint256 deadline, Quorum calldata quorum) external nonReentrant {
         uint256 used = _useNonce(deadline);
         bytes32 structHash = keccak256(abi.encode(EXECUTE, _hashCalls(calls), epoch(), used, deadline));

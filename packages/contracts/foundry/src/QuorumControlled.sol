@@ -20,6 +20,8 @@ abstract contract QuorumControlled is EIP712 {
     /// @dev The circuit proves no weight of this size or more.
     uint256 private constant WEIGHT_BOUND = 1 << 112;
 
+    address private constant EC_PAIRING = address(0x08);
+
     bytes32 private constant ATTEST = keccak256("Attest(bytes payload,uint256 epoch)");
     bytes32 private constant ROTATE = keccak256(
         "Rotate(uint256 root,uint256 threshold,address verifier,uint256 epoch,uint256 nonce,uint256 deadline)"
@@ -42,13 +44,20 @@ abstract contract QuorumControlled is EIP712 {
     error UnusableThreshold(uint256 threshold);
     error UnusableVerifier(address verifier);
 
+    /// @notice This chain lacks BN254's pairing (EIP-197), so no proof could ever pass.
+    error NoPairing();
+
     constructor(IVerifier verifier_, uint256 threshold_, uint256 root) EIP712("msig", "1") {
+        // The product of no pairings is 1. An address without a precompile answers nothing.
+        (bool ran, bytes memory product) = EC_PAIRING.staticcall("");
+        if (!ran || product.length != 32 || abi.decode(product, (uint256)) != 1) revert NoPairing();
         _seat(root, threshold_, verifier_);
     }
 
     /// @notice Hands control to the next committee, and voids whatever the current one signed that has not been used.
     /// @dev A contract cannot see a set's total weight, or which circuit a verifier is for. A threshold above the first,
-    /// or a verifier for another capacity, locks this contract for good: `msig tx rotate` and `msig sign` refuse those.
+    /// or a verifier for another capacity, locks this contract for good, and a false verifier gives it away.
+    /// `msig sign` checks only the root and the threshold. For the verifier, each signer must run `msig status`.
     function rotate(uint256 root, uint256 threshold_, IVerifier verifier_, uint256 deadline, Quorum calldata quorum)
         public
         virtual

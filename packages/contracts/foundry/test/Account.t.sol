@@ -4,7 +4,7 @@ pragma solidity ^0.8.24;
 import {vm} from "cheats/Vm.sol";
 import {IVerifier} from "../src/IVerifier.sol";
 import {Call, QuorumAccount} from "../src/QuorumAccount.sol";
-import {Quorum} from "../src/QuorumControlled.sol";
+import {Quorum, QuorumControlled} from "../src/QuorumControlled.sol";
 import {WithProof} from "./WithProof.sol";
 
 /// @notice An account for the committee behind test/proof.json. That proof is of a message that does not name this
@@ -17,6 +17,12 @@ contract AccountTest is WithProof {
         super.setUp();
         account = new QuorumAccount(verifier, input[2], input[0]);
         quorum = Quorum(proof, input[2]);
+    }
+
+    function test_IsNotDeployedOnAChainWithoutThePairing() external {
+        vm.mockCall(address(0x08), "", "");
+        vm.expectRevert(QuorumControlled.NoPairing.selector);
+        new QuorumAccount(verifier, input[2], input[0]);
     }
 
     function test_VerifiesTheProof() external {

@@ -64,7 +64,7 @@ contract VerifierTest is WithProof {
     function test_RejectsWhenACurveOperationFails() external {
         vm.mockCall(address(0x08), "", abi.encode(1));
         vm.mockCallRevert(address(0x07), "", "");
-        _expect(IVerifier.ProofInvalid.selector);
+        _expect(IVerifier.InsufficientGas.selector);
     }
 
     function testFuzz_RejectsAnyOtherInput(uint8 index, uint256 value) external {

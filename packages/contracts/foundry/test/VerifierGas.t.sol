@@ -10,8 +10,8 @@ import {WithProof} from "./WithProof.sol";
 /// @dev To sweep every single limit: `GAS_STEP=1 forge test --match-contract VerifierGas --gas-limit 99999999999`.
 contract VerifierGasTest is WithProof {
     /// @dev The most that the verifier spends on any proof, and a limit at which it judges every proof.
-    uint256 private constant MOST_SPENT = 410_000;
-    uint256 private constant AMPLE = 420_000;
+    uint256 private constant MOST_SPENT = 360_000;
+    uint256 private constant AMPLE = 370_000;
 
     function test_NoLimitMakesAGoodProofBad() external {
         _sweep(address(verifier), _plain());
@@ -45,7 +45,7 @@ contract VerifierGasTest is WithProof {
         for (uint256 hint; hint <= 2; hint += 2) {
             spent += _assertRefusedCheaply(_compressed([words[0], 0, (1 << 2) | hint, words[3]]));
         }
-        require(spent > 362_000, "the pairing did not refuse the point");
+        require(spent > 185_000, "the pairing did not refuse the point");
     }
 
     function test_AWellFormedBadProofIsBadAtAGoodProofsLimit() external {
@@ -54,10 +54,13 @@ contract VerifierGasTest is WithProof {
         require(reason == IVerifier.ProofInvalid.selector, "not ProofInvalid");
     }
 
-    function test_AMalformedProofIsNotJudgedWithoutThePairingsFullLimit() external {
+    /// @dev The limits run out in the pairing, in the first probe of its price, and in the second.
+    function test_AMalformedProofIsNotJudgedUntilThePairingIsPriced() external {
         proof[0] ^= 1;
-        (, bytes4 reason) = _try(address(verifier), _plain(), 300_000);
-        require(reason == IVerifier.InsufficientGas.selector, "not InsufficientGas");
+        for (uint256 limit = 180_000; limit <= 300_000; limit += 60_000) {
+            (, bytes4 reason) = _try(address(verifier), _plain(), limit);
+            require(reason == IVerifier.InsufficientGas.selector, "not InsufficientGas");
+        }
     }
 
     /// @dev Tries limits in steps up to the first that passes, and then each one of the last step.

@@ -56,6 +56,18 @@ contract InboxTest is WithAccount {
         vm.assertEq(receiver.calls(), 2);
     }
 
+    function test_DeliversOnlyAtTheInboxAndChainThatALeafNames() external {
+        BridgeInbox named = inbox;
+        inbox = _newInbox();
+        inbox.accept(payload, _attest(_three(), payload));
+        _expectUndelivered(BridgeInbox.UnknownMessage.selector, SOURCE, _message(0), _path(tree, 0));
+
+        inbox = named;
+        inbox.deliver(SOURCE, _message(0), _path(tree, 0));
+        vm.chainId(1);
+        _expectUndelivered(BridgeInbox.UnknownMessage.selector, SOURCE, _message(1), _path(tree, 1));
+    }
+
     function test_RefusesAChangedMessageOrPath() external {
         Message[4] memory changed = [_message(0), _message(0), _message(0), _message(0)];
         (changed[0].id, changed[1].sender, changed[2].to, changed[3].data) = (9, PAYEE, PAYEE, "other");
@@ -158,7 +170,8 @@ contract InboxTest is WithAccount {
         nodes = new bytes32[](2 * count);
         for (uint256 i = 0; i < count; i++) {
             Message memory m = _message(firstId + i);
-            nodes[count + i] = keccak256(abi.encode(keccak256(abi.encode(m.id, m.sender, m.to, m.data))));
+            bytes32 inner = keccak256(abi.encode(block.chainid, inbox, m.id, m.sender, m.to, m.data));
+            nodes[count + i] = keccak256(abi.encode(inner));
         }
         for (uint256 i = count - 1; i > 0; i--) {
             (bytes32 a, bytes32 b) = (nodes[2 * i], nodes[2 * i + 1]);

@@ -97,14 +97,14 @@ contract SignatureTest is WithAccount {
 
     /// @dev The gas limit shows that no signature makes the answer dear.
     function _expect(bool valid, QuorumAccount target, bytes memory data, bytes memory signature) private view {
-        vm.assertEq(target.isValidSignature{gas: 450_000}(keccak256(data), signature), valid ? ACCEPTED : REFUSED);
-        vm.assertEq(target.isValidSignature{gas: 450_000}(data, signature), valid ? DRAFT_ACCEPTED : REFUSED);
+        vm.assertEq(target.isValidSignature{gas: 400_000}(keccak256(data), signature), valid ? ACCEPTED : REFUSED);
+        vm.assertEq(target.isValidSignature{gas: 400_000}(data, signature), valid ? DRAFT_ACCEPTED : REFUSED);
     }
 
     function _expectNoRefusalAtAnyGas(bytes4 form, bytes memory arguments) private view {
         bool ok;
         bytes memory answer;
-        for (uint256 gas = 1_000; !ok && gas < 450_000; gas += 2_000) {
+        for (uint256 gas = 1_000; !ok && gas < 400_000; gas += 2_000) {
             (ok, answer) = address(account).staticcall{gas: gas}(_question(form, arguments));
         }
         vm.assertEq(answer, abi.encode(form));

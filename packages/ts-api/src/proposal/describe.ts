@@ -19,6 +19,9 @@ const TOKEN_CALLS: Record<string, [name: string, ...addresses: string[]]> = {
   "0xa457c2d7": ["decreaseAllowance", "spender"],
 };
 
+/** ERC-721 has the same selectors for these, and reads the amount as a token's id. */
+const ALSO_ERC721 = ["approve", "transferFrom"];
+
 type Row = [label: string, value: string | number | bigint];
 
 function describeValue(wei: bigint): string {
@@ -27,25 +30,27 @@ function describeValue(wei: bigint): string {
 }
 
 /** Only data that is exactly a canonical encoding is decoded: a token might read anything else in another way. */
-function describeTokenCall(data: Hex): string | undefined {
+function tokenRows(data: Hex): Row[] {
   const [name, ...labels] = TOKEN_CALLS[data.slice(0, 10)] ?? [];
-  if (name === undefined || data.length !== 10 + 64 * (labels.length + 1)) return undefined;
+  if (name === undefined) return [];
   const words = labels.map((_, at) => data.slice(10 + 64 * at, 74 + 64 * at));
-  if (!words.every((word) => word.startsWith("0".repeat(24)))) return undefined;
+  if (data.length !== 10 + 64 * (labels.length + 1) || !words.every((word) => word.startsWith("0".repeat(24)))) {
+    return [["  WARNING", `this calls ${name} with data that is not canonical: a token may still act on it`]];
+  }
   const addresses = words.map((word, at) => `${labels[at]} ${checksumAddress(`0x${word.slice(24)}`)}`);
   const amount = BigInt(`0x${data.slice(-64)}`);
   const units = amount === UNLIMITED ? "UNLIMITED (2^256 - 1)" : `${amount} of the token's smallest unit`;
-  return `${name}: ${addresses.join(", ")}, amount ${units}`;
+  const orId = ALSO_ERC721.includes(name) ? ", or an NFT's id" : "";
+  return [["  as ERC-20", `${name}: ${addresses.join(", ")}, amount ${units}${orId}`]];
 }
 
 function callRows({ to, value, data }: Call, index: number): Row[] {
-  const token = describeTokenCall(data);
-  const rows: Row[] = [
+  return [
     [`call ${index}`, `to ${to}`],
     ["  value", describeValue(value)],
     ["  data", data === "0x" ? "none" : data],
+    ...tokenRows(data),
   ];
-  return token ? [...rows, ["  as ERC-20", token]] : rows;
 }
 
 function setRows(set: ValidatorSet): Row[] {

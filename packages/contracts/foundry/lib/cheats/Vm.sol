@@ -18,6 +18,7 @@ interface Vm {
     function envOr(string calldata name, string calldata fallbackValue) external view returns (string memory);
     function envString(string calldata name) external view returns (string memory);
     function envUint(string calldata name) external view returns (uint256);
+    function etch(address target, bytes calldata code) external;
     function exists(string calldata path) external view returns (bool);
     function expectEmit(address emitter) external;
     function expectRevert(bytes4 selector) external;

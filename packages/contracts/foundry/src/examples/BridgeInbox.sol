@@ -45,9 +45,11 @@ contract BridgeInbox is QuorumControlled {
 
     /// @notice Hands a message to its receiver. If the receiver reverts, so does this, and it can be tried again.
     function deliver(uint256 sourceChain, Message calldata message, bytes32[] calldata path) external {
+        // It names this inbox, so a root that holds messages for several destinations delivers each at its own.
+        bytes memory encoded =
+            abi.encode(block.chainid, address(this), message.id, message.sender, message.to, message.data);
         // Hashed twice, a leaf is the hash of 32 bytes, and so never that of an inner node's 64.
-        bytes32 leaf =
-            keccak256(bytes.concat(keccak256(abi.encode(message.id, message.sender, message.to, message.data))));
+        bytes32 leaf = keccak256(bytes.concat(keccak256(encoded)));
         if (!accepted[sourceChain][MerkleProof.processProofCalldata(path, leaf)]) revert UnknownMessage();
 
         // Recorded by id, since two roots may hold it, and before the call, since the receiver may call back.
