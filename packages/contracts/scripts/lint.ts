@@ -2,9 +2,9 @@
 
 import { cpSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { temporaryFolder } from "@msig/ts-api/internal";
 import { forge } from "../src/forge.ts";
 import { generateVerifier, TEMPLATE_DIR } from "../src/sources.ts";
-import { temporaryFolder } from "../src/temporary.ts";
 import { knownKey } from "../test/known-key.ts";
 
 using copy = temporaryFolder();

@@ -11,14 +11,13 @@ import {
   type WorkOptions,
   writeProof,
 } from "@msig/ts-api";
-import { folderFile } from "@msig/ts-api/internal";
+import { folderFile, temporaryFolder } from "@msig/ts-api/internal";
 import { startAnvil } from "./anvil.ts";
 import { Chain } from "./chain.ts";
 import { compileContracts } from "./compile.ts";
 import { deployContracts } from "./deploy.ts";
 import { ContractsError } from "./errors.ts";
 import { type Submission, submitProof } from "./submit.ts";
-import { temporaryFolder } from "./temporary.ts";
 
 export interface DemoOptions extends SetOptions, WorkOptions {
   validators: number;

@@ -1,10 +1,10 @@
 import type { WorkOptions } from "@msig/ts-api";
+import { temporaryFolder } from "@msig/ts-api/internal";
 import { AbiCoder } from "ethers";
 import type { DeployResult, VerifierResult } from "./deploy.ts";
 import { ContractsError } from "./errors.ts";
 import { forge } from "./forge.ts";
 import { buildFiles, writeFiles } from "./project.ts";
-import { temporaryFolder } from "./temporary.ts";
 import { SOLC_VERSION } from "./tools.ts";
 
 const ANVIL_CHAIN_ID = 31_337n;

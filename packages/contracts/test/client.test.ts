@@ -2,11 +2,10 @@ import { afterAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { createSet, hashMessage, SecretKey, writeSet } from "@msig/ts-api";
-import { toWord } from "@msig/ts-api/internal";
+import { temporaryFolder, toWord } from "@msig/ts-api/internal";
 import { bn254 } from "@noble/curves/bn254.js";
 import { Contract, JsonRpcProvider, Wallet, ZeroAddress } from "ethers";
 import { deploy, readDeployment, startAnvil, submit } from "../src/index.ts";
-import { temporaryFolder } from "../src/temporary.ts";
 import { failure, smallCommittee } from "./committee.ts";
 
 setDefaultTimeout(120_000);

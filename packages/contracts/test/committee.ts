@@ -1,6 +1,5 @@
 import { createTestCommittee, type Message, Prover, setup, writeProof } from "@msig/ts-api";
-import { folderFile } from "@msig/ts-api/internal";
-import { temporaryFolder } from "../src/temporary.ts";
+import { folderFile, temporaryFolder } from "@msig/ts-api/internal";
 
 /** A folder with four validators, their keys, and a proof that three of them signed "Hello world". */
 export async function smallCommittee() {

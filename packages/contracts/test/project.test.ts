@@ -2,12 +2,12 @@ import { afterAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { createSet, SecretKey, writeProof, writeSet } from "@msig/ts-api";
+import { temporaryFolder } from "@msig/ts-api/internal";
 import { compileContracts } from "../src/compile.ts";
 import { forge } from "../src/forge.ts";
 import { testProject, writeProject } from "../src/index.ts";
 import { writeFiles } from "../src/project.ts";
 import { CONTRACTS, contractSources } from "../src/sources.ts";
-import { temporaryFolder } from "../src/temporary.ts";
 import { foundryBinary, runTool } from "../src/tools.ts";
 import { failure, smallCommittee } from "./committee.ts";
 

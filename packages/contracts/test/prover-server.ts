@@ -2,9 +2,9 @@
 // from the types as they stand here, and owes nothing to the contracts or to msig's own client.
 
 import { createSet, createTestCommittee, Prover, SecretKey, setup } from "@msig/ts-api";
+import { temporaryFolder } from "@msig/ts-api/internal";
 import { bn254 } from "@noble/curves/bn254.js";
 import { AbiCoder, getBytes, randomBytes, TypedDataEncoder, toBigInt } from "ethers";
-import { temporaryFolder } from "../src/temporary.ts";
 
 const coder = AbiCoder.defaultAbiCoder();
 const QUORUM = ["uint256[8]", "uint256"];

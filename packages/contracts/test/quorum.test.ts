@@ -4,10 +4,10 @@
 import { expect, test } from "bun:test";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { temporaryFolder } from "@msig/ts-api/internal";
 import { testProject } from "../src/forge.ts";
 import { buildFiles, writeFiles } from "../src/project.ts";
 import { generateVerifier, withImports } from "../src/sources.ts";
-import { temporaryFolder } from "../src/temporary.ts";
 import { startProverServer } from "./prover-server.ts";
 
 // Most runs and most calls cost a proof, and so would shrinking.

@@ -13,10 +13,10 @@ import {
   setup,
   writeProof,
 } from "@msig/ts-api";
+import { temporaryFolder } from "@msig/ts-api/internal";
 import { Contract, JsonRpcProvider, toBeHex, Wallet } from "ethers";
 import { forge } from "../src/forge.ts";
 import { startAnvil, submit, writeProject } from "../src/index.ts";
-import { temporaryFolder } from "../src/temporary.ts";
 import { runTool, SOLC } from "../src/tools.ts";
 
 setDefaultTimeout(120_000);

@@ -60,10 +60,11 @@ function open({ messages, committee, limits }: State, m: Hex, bytes: Uint8Array,
   throw new Refusal("TOO_MANY_OPEN", summary, "Post again when one of them is done, or another validator has signed.");
 }
 
-/** Whether a finished message needs a new proof: its set or threshold has gone, and it has not been acted on. */
+/** Whether a finished message needs a new proof: its set, threshold or keys have gone, and it has not been acted on. */
 function isOutdated(state: State, row: MessageRow): boolean {
-  const { set, threshold } = state.committee;
-  if (row.root === set.root && BigInt(row.threshold) >= threshold) return false;
+  const { set, threshold, keyHash } = state.committee;
+  const current = row.root === set.root && BigInt(row.threshold) >= threshold;
+  if (current && state.messages.keyHash(row.id) === keyHash) return false;
   return !["sent", "executed"].includes(state.transaction(row.m)?.status ?? "");
 }
 

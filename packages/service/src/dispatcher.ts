@@ -65,7 +65,12 @@ async function attempt(state: State, provers: Provers, row: MessageRow, signal: 
   const queue = { stage: "queue", ms: Math.max(0, totalMs - stages.reduce((sum, { ms }) => sum + ms, 0)) };
   const stored = await state.db.write(() => {
     if (state.committee !== committee) return false;
-    messages.addProof(id, proved.proof, proved.worker, { totalMs, stages: [queue, ...stages] });
+    messages.addProof(
+      id,
+      proved.proof,
+      { worker: proved.worker, keyHash: job.keyHash },
+      { totalMs, stages: [queue, ...stages] },
+    );
     messages.setStatus(id, "proved");
     return true;
   });

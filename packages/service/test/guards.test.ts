@@ -4,14 +4,14 @@ import { Database } from "bun:sqlite";
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { hashMessage } from "@msig/ts-api";
+import { hashMessage, readVerifyingKey, setup, verifyProof } from "@msig/ts-api";
 import { ServiceClient } from "@msig/ts-api/client";
 import { proposalJson, proposalMessage } from "@msig/ts-api/internal";
 import { failure } from "../../ts-api/test/support.ts";
 import { harness, until } from "./harness.ts";
 
 setDefaultTimeout(120_000);
-const { secretKeys, folder, sign, serve } = await harness();
+const { set, secretKeys, folder, sign, serve } = await harness();
 const TOKEN = "a-token-of-enough-length";
 
 async function ask(url, init) {
@@ -113,6 +113,17 @@ test("open and finished messages each expire by their own limit", async () => {
   const second = await serve(dir, ["--retention", "1s"]);
   await second.client.postSignature(sign("b")[0]);
   await until("the finished one expires", async () => (await left(second)) === "collecting");
+});
+
+test("after a change of keys, a signature that is posted again brings a proof for the new ones", async () => {
+  const dir = folder();
+  const { client } = await serve(dir);
+  const prove = async () => client.waitForProof((await client.postBundle({ message: "a", signatures: sign("a") })).m);
+  const old = await prove();
+  await setup(dir, { force: true });
+  const expected = { verifyingKey: await readVerifyingKey(dir), root: set.root };
+  expect((await verifyProof(old, expected)).valid).toBe(false);
+  await until("there is a new proof", async () => (await verifyProof(await prove(), expected)).valid);
 });
 
 test("it refuses to start in a way that would expose it, or harm a database", async () => {

@@ -45,6 +45,7 @@ const MIGRATIONS = [
      id INTEGER PRIMARY KEY AUTOINCREMENT,
      message INTEGER NOT NULL REFERENCES messages ON DELETE CASCADE,
      root TEXT NOT NULL,
+     key_hash TEXT NOT NULL,
      proof TEXT NOT NULL,
      worker TEXT NOT NULL,
      total_ms REAL NOT NULL,

@@ -86,6 +86,12 @@ export class Messages {
     return row && { ...JSON.parse(row.proof), messageHex: this.content(id).messageHex };
   }
 
+  /** Of the keys that its newest proof was made with. */
+  keyHash(id: number): Hex | undefined {
+    return this.#db.get<{ key_hash: Hex }>("SELECT key_hash FROM proofs WHERE message = ? ORDER BY id DESC", id)
+      ?.key_hash;
+  }
+
   timings(limit: number): Timing[] {
     type Row = { total_ms: number; stages: string };
     const rows = this.#db.all<Row>("SELECT total_ms, stages FROM proofs ORDER BY id DESC LIMIT ?", limit);
@@ -131,10 +137,15 @@ export class Messages {
     this.#db.run(sql, status, error ?? null, Date.now(), id);
   }
 
-  addProof(id: number, { proof, input }: QuorumProof, worker: string, { totalMs, stages }: Timing): void {
+  addProof(
+    id: number,
+    { proof, input }: QuorumProof,
+    { worker, keyHash }: { worker: string; keyHash: Hex },
+    { totalMs, stages }: Timing,
+  ): void {
     this.#db.run(
-      "INSERT INTO proofs (message, root, proof, worker, total_ms, stages) VALUES (?, ?, ?, ?, ?, ?)",
-      ...[id, input[0], JSON.stringify({ proof, input }), worker, totalMs, JSON.stringify(stages)],
+      "INSERT INTO proofs (message, root, key_hash, proof, worker, total_ms, stages) VALUES (?, ?, ?, ?, ?, ?, ?)",
+      ...[id, input[0], keyHash, JSON.stringify({ proof, input }), worker, totalMs, JSON.stringify(stages)],
     );
   }
 
