@@ -23,5 +23,6 @@ if (process.versions.bun && !import.meta.url.includes("/node_modules/")) {
   const bun = createRequire(import.meta.url).resolve("bun/bin/bun.exe");
   const child = spawn(bun, ["--no-env-file", "--config=/dev/null", ...process.argv.slice(1)], { stdio: "inherit" });
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => child.kill(signal));
-  child.on("exit", (code) => process.exit(code ?? 1));
+  const { signals } = (await import("node:os")).constants;
+  child.on("exit", (code, signal) => process.exit(code ?? 128 + signals[signal]));
 }

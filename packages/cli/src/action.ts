@@ -1,16 +1,11 @@
-// What every command shares: --dir and --json, progress, Ctrl-C, and how its result is printed.
+// What every command shares: --dir and --json, examples in its help, and how it is run.
 
-import { once } from "node:events";
 import type { WorkOptions } from "@msig/ts-api";
-import { toJson } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { EXIT } from "./failure.ts";
-import { endProgress, note, printable, showProgress } from "./terminal.ts";
-
-/** How long a command has, after Ctrl-C, to clean up by itself. */
-const GRACE_MS = 3000;
-/** The same for a service, which may be in the middle of a large proof. */
-const SERVICE_GRACE_MS = 30_000;
+import { watchInterruption } from "./interrupt.ts";
+import { chooseJson, printResult } from "./output.ts";
+import { endProgress, note, showProgress } from "./terminal.ts";
 
 export interface Context<Options> {
   options: Options;
@@ -35,50 +30,31 @@ export interface Report {
   running?: AsyncDisposable;
 }
 
-export function addSharedOptions(command: Command): Command {
+/** `examples` are command lines for its --help. A command that only groups others needs no more than this. */
+export function addShared(command: Command, examples: string[]): Command {
+  const heading = examples.length > 1 ? "Examples:" : "Example:";
   return command
     .option("--dir <folder>", "the committee's folder (default: .)")
-    .option("--json", "print one JSON object on standard output, and nothing else");
+    .option("--json", "print one JSON object on standard output, and nothing else")
+    .helpCommand(false)
+    .addHelpText("after", ["", heading, ...examples.map((example) => `  ${example}`)].join("\n"));
 }
 
-/** Aborts at the first Ctrl-C or SIGTERM. A second one, or the end of the grace period, exits. */
-function interruption(grace: { ms: number }): AbortSignal {
-  const controller = new AbortController();
-  const exit = (): never => {
-    endProgress();
-    process.exit(EXIT.interrupted);
-  };
-  const interrupt = (): void => {
-    if (controller.signal.aborted) exit();
-    controller.abort();
-    setTimeout(exit, grace.ms).unref();
-  };
-  process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
-  return controller.signal;
-}
-
-/** Finishes a command's definition. `examples` are command lines for its --help. */
+/** Finishes a command's definition. */
 export function action<Options>(
   command: Command,
   examples: string[],
   run: (context: Context<Options>) => Promise<Report>,
 ): void {
-  const heading = examples.length > 1 ? "Examples:" : "Example:";
-  addSharedOptions(command)
-    .addHelpText("after", ["", heading, ...examples.map((example) => `  ${example}`)].join("\n"))
-    .action(async () => {
-      const options = command.optsWithGlobals<Options & { dir?: string; json?: boolean }>();
-      const onWarning = (sentence: string): void => note(`warning: ${sentence}`);
-      const grace = { ms: GRACE_MS };
-      const work = { signal: interruption(grace), onProgress: showProgress, onWarning };
-      const report = await run({ options, args: command.args, dir: options.dir ?? ".", work, note }).finally(
-        endProgress,
-      );
-      console.log(options.json ? toJson(report.json) : printable(report.lines.join("\n")));
-      if (report.refused) process.exitCode = EXIT.refused;
-      if (!report.running) return;
-      grace.ms = SERVICE_GRACE_MS;
-      if (!work.signal.aborted) await once(work.signal, "abort");
-      await report.running[Symbol.asyncDispose]();
-    });
+  addShared(command, examples).action(async () => {
+    const options = command.optsWithGlobals<Options & { dir?: string; json?: boolean }>();
+    chooseJson(options.json ?? false);
+    const { signal, outlast } = watchInterruption();
+    const onWarning = (sentence: string): void => note(`warning: ${sentence}`);
+    const work = { signal, onProgress: showProgress, onWarning };
+    const report = await run({ options, args: command.args, dir: options.dir ?? ".", work, note }).finally(endProgress);
+    printResult(report.json, report.lines);
+    if (report.refused) process.exitCode = EXIT.refused;
+    if (report.running) await outlast(report.running);
+  });
 }

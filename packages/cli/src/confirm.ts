@@ -18,5 +18,7 @@ export async function confirm(question: string, signal: AbortSignal): Promise<vo
   input.close();
   if (signal.aborted) throw new MsigError("ABORTED", "No answer was given.");
   if (!/^y(es)?$/i.test(answer.trim()))
-    throw new MsigError<"DECLINED">("DECLINED", "The answer was not yes, so nothing was done.");
+    throw new MsigError<"DECLINED">("DECLINED", "The answer was not yes, so nothing was done.", {
+      hint: "To agree, run the command again and answer y.",
+    });
 }

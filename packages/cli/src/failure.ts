@@ -1,12 +1,25 @@
-import { MsigError, toJson } from "@msig/ts-api/internal";
+import { BelowThresholdError, MsigError, NoSignersError } from "@msig/ts-api/internal";
 import { CommanderError } from "commander";
+import { printResult } from "./output.ts";
 import { note } from "./terminal.ts";
 
 export const EXIT = { done: 0, refused: 1, usage: 2, interrupted: 130 } as const;
 
+export const SEE_HELP = "Add --help to see the options and an example.";
+
+/** The next step for an error that names none, as those of the native core may not. */
+const GENERAL_HINTS: Record<string, string> = {
+  ABORTED: "Run the command again to start over.",
+  DEVICE_UNAVAILABLE: "`msig devices` lists what can prove here. Without --device, the CPU does.",
+  INTERNAL: "This is a fault in msig. Please report it, with the output of the same command under MSIG_DEBUG=1.",
+  IO: "Check the path, its permissions and the disk.",
+  NOT_BUILT: "Until it is built, only making a key and signing work.",
+  TOOL_FAILED: "If the above names no cause, install msig again: its tools come with it.",
+};
+
 /** The command line itself is wrong, whatever the files hold. */
 export class UsageError extends MsigError<"USAGE"> {
-  constructor(summary: string, hint = "Add --help to see the options and an example.") {
+  constructor(summary: string, hint = SEE_HELP) {
     super("USAGE", summary, { hint });
   }
 }
@@ -23,17 +36,23 @@ function describe(error: unknown): MsigError<string> {
       error.code === "commander.help" ? "Name a command." : hideValue(error.message.replace(/^error: /, "")),
     );
   }
-  return new MsigError("INTERNAL", error instanceof Error ? error.message : String(error), {
-    hint: "This is a fault in msig. Please report it, with the output of the same command under MSIG_DEBUG=1.",
-  });
+  return new MsigError("INTERNAL", error instanceof Error ? error.message : String(error));
+}
+
+/** What a script needs in order to collect the signatures that are missing. */
+function particulars(error: unknown): object {
+  if (error instanceof NoSignersError) return { rejected: error.rejected };
+  if (!(error instanceof BelowThresholdError)) return {};
+  const { threshold, signedWeight, missingWeight, signers, rejected } = error;
+  return { threshold, signedWeight, missingWeight, signers, rejected };
 }
 
 /** Prints what went wrong and the next step, and returns the exit code. */
-export function reportFailure(error: unknown, json: boolean): number {
-  const { code, summary, hint } = describe(error);
+export function reportFailure(error: unknown): number {
+  const { code, summary, hint = GENERAL_HINTS[code] ?? SEE_HELP } = describe(error);
   // Commander has printed its own errors already.
-  if (!(error instanceof CommanderError)) note(hint ? `error: ${summary}\n${hint}` : `error: ${summary}`);
+  if (!(error instanceof CommanderError)) note(`error: ${summary}\n${hint}`);
   if (process.env.MSIG_DEBUG && error instanceof Error) note(hideValue(error.stack ?? ""));
-  if (json) console.log(toJson({ error: { code, message: summary, hint } }));
+  printResult({ error: { code, message: summary, hint, ...particulars(error) } });
   return code === "USAGE" ? EXIT.usage : code === "ABORTED" ? EXIT.interrupted : EXIT.refused;
 }

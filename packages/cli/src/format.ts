@@ -12,6 +12,11 @@ export function milliseconds(ms: number): string {
   return `${ms.toFixed(1)} ms`;
 }
 
+/** Quoted, since a contributor could make its name look like more lines. */
+export function contributorName(name: string | undefined): string {
+  return name ? JSON.stringify(name) : "no name";
+}
+
 export const KEY_ORIGINS: Record<KeyOrigin, string> = {
   development: "development (whoever ran the setup could forge proofs)",
   unverified: "unverified (not checked against a ceremony's .ptau, so whoever made it might forge proofs)",

@@ -28,16 +28,19 @@ export function addAliasedOption(command: Command, option: Option, alias: string
   });
 }
 
-export function addValidatorsOption(command: Command, fallback?: number): void {
-  const option = new Option("--validators <count>", "how many validators").argParser(positiveInteger);
-  addAliasedOption(command, fallback ? option.default(fallback) : option.makeOptionMandatory(), "--num-validators");
-}
-
 /** `--suite` and `--capacity`, which are the library's `SetOptions`. */
 export function addSetOptions(command: Command): void {
   command.addOption(new Option("--suite <name>", "the signature suite, poseidon2 by default").choices(SUITES));
   const capacity = new Option("--capacity <slots>", "slots in the circuit, by default the next power of two");
   addAliasedOption(command, capacity.argParser(positiveInteger), "--maxK");
+}
+
+/** The throwaway committee of `demo` and `bench`. */
+export function addTrialOptions(command: Command): void {
+  const validators = new Option("--validators <count>", "how many validators").argParser(positiveInteger).default(64);
+  addAliasedOption(command, validators, "--num-validators");
+  command.option("--signers <count>", "how many sign, by default two thirds", positiveInteger);
+  addSetOptions(command);
 }
 
 /** `--device`, which is the library's `DeviceOptions`. */

@@ -30,7 +30,7 @@ async function gather({ options, dir }: Context<QuorumOptions>, message: Uint8Ar
     throw new UsageError("No signatures are given.", "Give --signatures PATH, or --signers 0-2 for a test committee.");
   }
   // Signing needs the curve, which proving from files must not wait for.
-  const { signWithTestCommittee } = await import("@msig/ts-api");
+  const { signWithTestCommittee } = await import("@msig/ts-api/tooling");
   return { signatures: await signWithTestCommittee(dir, options.signers.join(" "), message), unreadable: [] };
 }
 
@@ -61,7 +61,10 @@ export async function withQuorum<Result extends Attendance>(
     report(result.rejected);
     return { ...result, rejected: [...unreadable, ...result.rejected] };
   } catch (error) {
-    if (error instanceof NoSignersError || error instanceof BelowThresholdError) report(error.rejected);
+    if (error instanceof NoSignersError || error instanceof BelowThresholdError) {
+      report(error.rejected);
+      Object.assign(error, { rejected: [...unreadable, ...error.rejected] });
+    }
     throw error;
   }
 }

@@ -9,7 +9,11 @@ const empty = scratch();
 const CHECKOUT = join(import.meta.dir, "../../..");
 
 test("every command's --help has an example of it", async () => {
-  const commandsIn = (help) => [...(help.split("Commands:")[1] ?? "").split("\n\n")[0].matchAll(/^ {2}(\w+)/gm)];
+  const commandsIn = (help) =>
+    help
+      .split("\n\n")
+      .filter((section) => /^(?!Options|Arguments|Example)[\w ]+:\n/.test(section))
+      .flatMap((section) => [...section.matchAll(/^ {2}(\w+)/gm)]);
   const seen = [];
   const visit = async (path) => {
     const { code, stdout } = await msig(empty, ...path, "--help");

@@ -20,7 +20,9 @@ export async function publishSource(deployed: DeployResult | VerifierResult, opt
   const { apiKey, apiUrl, signal, onProgress } = options;
   const { chainId, verifier } = deployed;
   if (chainId === ANVIL_CHAIN_ID && apiUrl === undefined) {
-    throw new ContractsError("INVALID_ARGUMENT", `Chain ${chainId} is a local chain, which has no Etherscan.`);
+    throw new ContractsError("INVALID_ARGUMENT", `Chain ${chainId} is a local chain, which has no Etherscan.`, {
+      hint: "Leave out the API key, or name an explorer with --etherscan-url.",
+    });
   }
   using project = temporaryFolder();
   await writeFiles(project.path, buildFiles(deployed.verifyingKey, deployed.keyOrigin));

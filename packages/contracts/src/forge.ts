@@ -27,9 +27,14 @@ export async function testProject(project: string, signal?: AbortSignal): Promis
 
   const failed = having("Failure");
   if (!ok || failed.length > 0) {
-    throw new ContractsError("TOOL_FAILED", `forge test failed in ${project}:\n${failed.join("\n") || stderr.trim()}`);
+    throw new ContractsError("TOOL_FAILED", `forge test failed in ${project}:\n${failed.join("\n") || stderr.trim()}`, {
+      hint: "If proof.json is from other keys or another set, prove again, and write the project with --force.",
+    });
   }
   const passed = having("Success").length;
-  if (passed === 0) throw new ContractsError("TOOL_FAILED", `forge ran no tests in ${project}.`);
+  if (passed === 0)
+    throw new ContractsError("TOOL_FAILED", `forge ran no tests in ${project}.`, {
+      hint: "Write the project again, with --force.",
+    });
   return { passed, skipped: having("Skipped") };
 }

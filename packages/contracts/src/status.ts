@@ -87,7 +87,10 @@ async function checkCalls(
   work: WorkOptions,
 ): Promise<void> {
   const failure = proposal.primaryType === "Execute" && (await rehearse(chain, state, proposal.message.calls, work));
-  if (failure) throw new ContractsError("CALL_FAILED", `In a simulation, ${failure}.`);
+  if (failure)
+    throw new ContractsError("CALL_FAILED", `In a simulation, ${failure}.`, {
+      hint: "Submit it once the call can succeed, or propose another.",
+    });
 }
 
 type Rotation = Extract<Proposal, { primaryType: "Rotate" }>;
@@ -116,7 +119,10 @@ async function checkNext(
   const change = changes ? `CHANGES from ${state.verifier} to ${rotation?.message.verifier}` : "stays";
   let nextKey: Status["nextKey"];
   const check = await judge(`the verifier ${change}, and the set, the keys and its code fit`, async () => {
-    if (!rotation) throw new ContractsError("INVALID_ARGUMENT", "There is no rotation to check.");
+    if (!rotation)
+      throw new ContractsError("INVALID_ARGUMENT", "There is no rotation to check.", {
+        hint: "Give one with --proposal, or leave out --next.",
+      });
     const next = await readNextCommittee(nextDir, options);
     const { verifyingKeyHash, origin, contributions, ptauHash } = next.record;
     if (changes) {
@@ -125,7 +131,7 @@ async function checkNext(
     }
     if (next.set.root !== rotation.message.root) {
       const summary = `The proposal's next set is not that of ${folderFile(nextDir, "validators")}.`;
-      throw new ContractsError("WRONG_SET", summary);
+      throw new ContractsError("WRONG_SET", summary, { hint: "Do not sign until you know why the two differ." });
     }
     requireSafeKey(chain.id, origin, options);
     await requireProvingKey(dir, next, !changes);

@@ -1,9 +1,9 @@
-import type { TestCommitteeOptions } from "@msig/ts-api";
+import type { TestCommitteeOptions } from "@msig/ts-api/tooling";
 import { bench, type RunOptions } from "@msig/ts-api/bench";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
-import { addDeviceOption, addMemoryOption, addSetOptions, addValidatorsOption, positiveInteger } from "../options.ts";
+import { addDeviceOption, addMemoryOption, addTrialOptions, positiveInteger } from "../options.ts";
 
 const EXAMPLES = ["msig bench --validators 64 --signers 43 --runs 10", "msig bench --suite mimc --memory 512M"];
 
@@ -12,9 +12,7 @@ export function define(command: Command): void {
     "Time a resident prover on a throwaway committee, from signatures in to verified proof out. Each run proves a " +
       "new message with a new draw of signers.",
   );
-  addValidatorsOption(command, 64);
-  command.option("--signers <count>", "how many sign, by default two thirds", positiveInteger);
-  addSetOptions(command);
+  addTrialOptions(command);
   addDeviceOption(command);
   addMemoryOption(command);
   command.option("--runs <count>", "how many proofs to time", positiveInteger, 10);

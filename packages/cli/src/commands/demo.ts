@@ -2,14 +2,7 @@ import type { DemoOptions } from "@msig/contracts";
 import { type Command, Option } from "commander";
 import { action, type Context, type Report } from "../action.ts";
 import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
-import {
-  addMessageOptions,
-  addSetOptions,
-  addValidatorsOption,
-  type MessageOptions,
-  optionalMessage,
-  positiveInteger,
-} from "../options.ts";
+import { addMessageOptions, addTrialOptions, type MessageOptions, optionalMessage } from "../options.ts";
 import { portNumber, serviceReport } from "../service.ts";
 
 const EXAMPLES = ["msig demo", "msig demo --serve", 'msig demo --validators 8 --msg "Hello again" --dir committee'];
@@ -56,9 +49,7 @@ export function define(command: Command): void {
     'Make a test committee, prove that a quorum of it signed "Hello world", and verify the proof on a local chain. ' +
       "Nothing is kept, unless --dir names a folder for the committee, its keys and the proof.",
   );
-  addValidatorsOption(command, 64);
-  command.option("--signers <count>", "how many sign, by default two thirds", positiveInteger);
-  addSetOptions(command);
+  addTrialOptions(command);
   addMessageOptions(command);
   command
     .addOption(

@@ -1,6 +1,6 @@
-import { exportR1cs, exportWitness } from "@msig/ts-api";
+import { exportR1cs, exportWitness } from "@msig/ts-api/internal";
 import type { Command } from "commander";
-import { action } from "../action.ts";
+import { action, addShared } from "../action.ts";
 import { table } from "../format.ts";
 import { addQuorumOptions, type QuorumOptions, withQuorum } from "../quorum.ts";
 
@@ -8,10 +8,9 @@ const R1CS_EXAMPLE = "msig export r1cs circuit.r1cs --dir committee";
 const WITNESS_EXAMPLE = 'msig export witness quorum.wtns --msg "Hello world" --signers 0-42 --dir committee';
 
 export function define(command: Command): void {
-  command
-    .description("Write the circuit or a witness in iden3's formats, for snarkjs and rapidsnark.")
-    .helpCommand(false)
-    .addHelpText("after", `\nExamples:\n  ${R1CS_EXAMPLE}\n  ${WITNESS_EXAMPLE}`);
+  addShared(command, [R1CS_EXAMPLE, WITNESS_EXAMPLE]).description(
+    "Write the circuit or a witness in iden3's formats, for snarkjs and rapidsnark.",
+  );
 
   const r1cs = command
     .command("r1cs")

@@ -1,14 +1,11 @@
 import { readKeyFile } from "@msig/ts-api";
 import type { Command } from "commander";
-import { action } from "../action.ts";
+import { action, addShared } from "../action.ts";
 
 const SHOW_EXAMPLE = "msig key show validator.key";
 
 export function define(command: Command): void {
-  command
-    .description("Look at one validator's key file, from `msig keygen --out`.")
-    .helpCommand(false)
-    .addHelpText("after", `\nExample:\n  ${SHOW_EXAMPLE}`);
+  addShared(command, [SHOW_EXAMPLE]).description("Look at one validator's key file, from `msig keygen --out`.");
 
   const show = command
     .command("show")

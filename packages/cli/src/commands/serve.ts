@@ -1,7 +1,6 @@
 import { DEFAULT_LIMITS, type Limits, serve } from "@msig/service";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { exitOnceStopped } from "../linger.ts";
 import { positiveInteger, thresholdOption } from "../options.ts";
 import { addRedisOptions, type RedisFlags, serverRedisUrl } from "../redis.ts";
 import {
@@ -84,6 +83,6 @@ export function define(command: Command): void {
       tableBytes: options.memory,
       limits: limitsOf(options),
     });
-    return exitOnceStopped(serviceReport(service));
+    return serviceReport(service);
   });
 }

@@ -3,16 +3,16 @@ import { folderFile } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { UsageError } from "../failure.ts";
-import { KEY_ORIGINS, table } from "../format.ts";
+import { contributorName, KEY_ORIGINS, table } from "../format.ts";
 
 const EXAMPLES = [
   "msig setup --dir committee",
   "msig setup --zkey final.zkey --ptau powersOfTau28_hez_final_17.ptau --dir committee",
 ];
 
-/** The hash is laid out as snarkjs prints it. The name is quoted, since its author could make it look like more lines. */
+/** The hash is laid out as snarkjs prints it. */
 function showContribution({ name, hash, kind }: Contribution, index: number): string[] {
-  const title = `Contribution ${index + 1}${kind === "beacon" ? ", a beacon" : ""}: ${name ? JSON.stringify(name) : "no name"}`;
+  const title = `Contribution ${index + 1}${kind === "beacon" ? ", a beacon" : ""}: ${contributorName(name)}`;
   return [title, ...(hash.match(/.{32}/g) ?? []).map((line) => ` ${line.replace(/.{8}/g, " $&")}`)];
 }
 

@@ -2,7 +2,7 @@ import { type Check, readStatus, type Status, type StatusOptions } from "@msig/c
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { addContractOption, addRpcOption, addUnsafeKeyOption, type RpcFlags, requiredRpcUrl } from "../chain.ts";
-import { table } from "../format.ts";
+import { contributorName, table } from "../format.ts";
 import { thresholdOption } from "../options.ts";
 
 type Flags = RpcFlags & { contract?: string } & Pick<
@@ -21,11 +21,10 @@ function show({ ok, detail }: Check): string {
   return `${ok === null ? "unknown" : ok ? "ok" : "MISMATCH"}: ${detail}`;
 }
 
-/** A name is quoted, since its author could make it look like more lines. */
 function showKey({ verifyingKeyHash, origin, ptauHash, contributions }: NonNullable<Status["nextKey"]>): string[] {
   const listed = contributions.map(({ hash, kind, name }, index) => [
     `contribution ${index + 1}`,
-    `${hash} (${kind}, ${name ? JSON.stringify(name) : "no name"})`,
+    `${hash} (${kind}, ${contributorName(name)})`,
   ]);
   const rows = {
     "verifying key": verifyingKeyHash,

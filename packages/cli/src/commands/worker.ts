@@ -3,7 +3,6 @@ import type { Command } from "commander";
 import { action } from "../action.ts";
 import { reportFailure, UsageError } from "../failure.ts";
 import { table } from "../format.ts";
-import { exitOnceStopped } from "../linger.ts";
 import { addRedisOptions, type RedisFlags, redisUrl } from "../redis.ts";
 import { addProverOptions, type ProverFlags } from "../service.ts";
 
@@ -26,10 +25,9 @@ export function define(command: Command): void {
     const url = redisUrl(options);
     if (url === undefined) throw new UsageError("No Redis is given.", "Give its URL with --redis or MSIG_REDIS_URL.");
     const worker = await startWorker(dir, { ...options, redis: url, tableBytes: options.memory });
-    // Under --json, the one object has been printed by then.
-    void worker.failure.then((error) => process.exit(reportFailure(error, false)));
+    void worker.failure.then((error) => process.exit(reportFailure(error)));
     const { name, redis, queue } = worker;
     const lines = [`Working as ${name}`, ...table({ redis, queue })];
-    return exitOnceStopped({ json: { name, redis, queue }, lines, running: worker });
+    return { json: { name, redis, queue }, lines, running: worker };
   });
 }

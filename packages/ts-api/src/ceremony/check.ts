@@ -5,12 +5,12 @@ import { createReadStream, createWriteStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { auditKey, type CircuitShape, Committee, checkPtau, Prover, type SetupResult } from "@msig/core-native";
-import { parseHex } from "../encoding.ts";
-import { MsigError } from "../errors.ts";
+import { bytesOf } from "../encoding.ts";
+import { MsigError, throwIfAborted } from "../errors.ts";
 import { fileError, requireFile } from "../files/io.ts";
 import type { Provenance } from "../files/key-record.ts";
 import { hashMessage } from "../message.ts";
-import { callNative, throwIfAborted, type WorkOptions } from "../native.ts";
+import { callNative, type WorkOptions } from "../native.ts";
 import { SecretKey } from "../signer/secret-key.ts";
 import { findSnarkjs, verifyWithSnarkjs } from "./snarkjs.ts";
 
@@ -27,7 +27,10 @@ const KEY_HINTS = {
 async function* chunksOf(path: string, signal: AbortSignal | undefined): AsyncGenerator<Uint8Array> {
   try {
     // A pipe or a device might never end.
-    if (!(await stat(path)).isFile()) throw new MsigError("INVALID_FILE", `${path} is not a regular file.`);
+    if (!(await stat(path)).isFile())
+      throw new MsigError("INVALID_FILE", `${path} is not a regular file.`, {
+        hint: "Give the path of the file itself, and not of a folder or a pipe.",
+      });
     for await (const chunk of createReadStream(path, { highWaterMark: 1 << 20 })) {
       throwIfAborted(signal);
       yield chunk;
@@ -48,11 +51,10 @@ export async function hashFile(path: string, signal: AbortSignal | undefined): P
 async function trialProof(circuit: CircuitShape, zkey: string, work: WorkOptions): Promise<void> {
   work.onProgress?.({ stage: "making a trial proof", done: 0, total: 1 });
   const [key, message] = [SecretKey.generate(), "trial"];
-  const bytes = (hex: string): Uint8Array => parseHex(hex) as Uint8Array;
-  const signatures = [{ slot: 0, signature: bytes(key.sign(message, circuit.suite).signature) }];
+  const signatures = [{ slot: 0, signature: bytesOf(key.sign(message, circuit.suite).signature) }];
   await callNative(
     async (watch) => {
-      const committee = await Committee.open({ ...circuit, publicKeys: [bytes(key.publicKey)], weights: ["1"] });
+      const committee = await Committee.open({ ...circuit, publicKeys: [bytesOf(key.publicKey)], weights: ["1"] });
       const prover = await Prover.load(zkey, committee, {}, watch);
       await prover.prove({ m: hashMessage(message), signatures }, watch).finally(() => prover.dispose());
     },
@@ -60,7 +62,7 @@ async function trialProof(circuit: CircuitShape, zkey: string, work: WorkOptions
   );
 }
 
-export interface Candidate {
+interface Candidate {
   circuit: CircuitShape;
   zkey: string;
   ptau?: string;

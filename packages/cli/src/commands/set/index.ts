@@ -1,15 +1,15 @@
 import type { Command } from "commander";
+import { addShared } from "../../action.ts";
 import { CREATE_EXAMPLES, defineCreate } from "./create.ts";
 import { ADD_EXAMPLES, defineAdd, defineRemove, REMOVE_EXAMPLES } from "./edit.ts";
 import { defineProof, PROOF_EXAMPLES } from "./proof.ts";
 import { defineShow, SHOW_EXAMPLES } from "./show.ts";
 
 export function define(command: Command): void {
-  const examples = [CREATE_EXAMPLES, SHOW_EXAMPLES, ADD_EXAMPLES, REMOVE_EXAMPLES, PROOF_EXAMPLES];
-  command
-    .description("Work with the validator set.")
-    .helpCommand(false)
-    .addHelpText("after", ["", "Examples:", ...examples.map(([first]) => `  ${first}`)].join("\n"));
+  const examples = [CREATE_EXAMPLES, SHOW_EXAMPLES, ADD_EXAMPLES, REMOVE_EXAMPLES, PROOF_EXAMPLES].flatMap((all) =>
+    all.slice(0, 1),
+  );
+  addShared(command, examples).description("Work with the validator set.");
   defineCreate(command.command("create"));
   defineShow(command.command("show"));
   defineAdd(command.command("add"));

@@ -1,7 +1,7 @@
 import { parseCall, readBatch } from "@msig/contracts";
 import type { Call } from "@msig/ts-api";
 import { type Command, Option } from "commander";
-import { action, type Context } from "../../action.ts";
+import { action, addShared, type Context } from "../../action.ts";
 import { addUnsafeKeyOption } from "../../chain.ts";
 import { UsageError } from "../../failure.ts";
 import { addMessageOptions, type MessageOptions, requiredMessage, thresholdOption } from "../../options.ts";
@@ -103,11 +103,8 @@ function defineApprove(command: Command): void {
 }
 
 export function define(command: Command): void {
-  const examples = Object.values(EXAMPLES).map(([first]) => `  ${first}`);
-  command
-    .description("Write a proposal for validators to sign. It needs no wallet.")
-    .helpCommand(false)
-    .addHelpText("after", ["", "Examples:", ...examples].join("\n"));
+  const examples = Object.values(EXAMPLES).flatMap((all) => all.slice(0, 1));
+  addShared(command, examples).description("Write a proposal for validators to sign. It needs no wallet.");
   defineCall(command.command("call"));
   defineRotate(command.command("rotate"));
   defineAttest(command.command("attest"));

@@ -21,7 +21,7 @@ function wholeNumber(text: string): bigint {
   return value;
 }
 
-export function parseDeadline(text: string): ProposeOptions["deadline"] {
+function parseDeadline(text: string): ProposeOptions["deadline"] {
   const [, count, unit = ""] = /^(\d{1,9})([smhdw])$/.exec(text) ?? [];
   if (count) return { after: BigInt(count) * (SECONDS_IN[unit] as bigint) };
   if (/^\d+$/.test(text) && BigInt(text) < SURELY_MILLISECONDS) return BigInt(text);

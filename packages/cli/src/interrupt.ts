@@ -1,0 +1,49 @@
+// Ctrl-C and SIGTERM: a command is asked to stop, and made to if it does not.
+
+import { once } from "node:events";
+import { MsigError } from "@msig/ts-api/internal";
+import { reportFailure } from "./failure.ts";
+import { endProgress } from "./terminal.ts";
+
+/** How long a command has to clean up by itself. */
+const GRACE_MS = 3000;
+/** The same for a service, which may be in the middle of a large proof. */
+const SERVICE_GRACE_MS = 30_000;
+/** One Ctrl-C arrives from the terminal, and again from each launcher that passes signals on, such as npx. */
+const ECHO_MS = 500;
+/** A call to a device cannot be interrupted, and would keep the process alive after its service has stopped. */
+const LINGER_MS = 500;
+
+export interface Interruption {
+  /** Aborts at the first signal. A second one, or the end of the grace period, exits. */
+  signal: AbortSignal;
+  /** Keeps a service running until `signal` aborts. */
+  outlast(service: AsyncDisposable): Promise<void>;
+}
+
+export function watchInterruption(): Interruption {
+  const controller = new AbortController();
+  const { signal } = controller;
+  let graceMs = GRACE_MS;
+  let firstAt = 0;
+  const exit = (): never => {
+    endProgress();
+    process.exit(reportFailure(new MsigError("ABORTED", "The work was stopped.")));
+  };
+  const interrupt = (): void => {
+    if (!signal.aborted) {
+      firstAt = performance.now();
+      controller.abort();
+      setTimeout(exit, graceMs).unref();
+    } else if (performance.now() - firstAt > ECHO_MS) exit();
+  };
+  process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
+
+  const outlast = async (service: AsyncDisposable): Promise<void> => {
+    graceMs = SERVICE_GRACE_MS;
+    if (!signal.aborted) await once(signal, "abort");
+    await service[Symbol.asyncDispose]();
+    setTimeout(() => process.exit(), LINGER_MS).unref();
+  };
+  return { signal, outlast };
+}
