@@ -47,3 +47,10 @@ export function watchInterruption(): Interruption {
   };
   return { signal, outlast };
 }
+
+/** A service that is still starting has accepted no work, so a stop is no failure, and need not wait for a key to load. */
+export function exitIfStopped<Running>(signal: AbortSignal, starting: Promise<Running>): Promise<Running> {
+  const exit = (): never => process.exit(0);
+  signal.addEventListener("abort", exit);
+  return starting.finally(() => signal.removeEventListener("abort", exit));
+}

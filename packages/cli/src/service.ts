@@ -1,14 +1,13 @@
 // What `serve`, `worker`, `demo --serve` and `sign --to` share.
 
 import type { Service } from "@msig/service";
-import type { KeyOrigin } from "@msig/ts-api";
 import { readText } from "@msig/ts-api/internal";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Report } from "./action.ts";
 import { KEY_ORIGINS, table } from "./format.ts";
 import { addDeviceOption, addMemoryOption } from "./options.ts";
 
-const UNIT_MS = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+const UNIT_MS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 
 export interface ProverFlags {
   device?: string;
@@ -38,7 +37,7 @@ export function portNumber(text: string): number {
 
 /** In milliseconds. */
 export function duration(text: string): number {
-  const [, amount, unit] = /^(0*[1-9]\d{0,5})\s*([smhd])$/.exec(text) ?? [];
+  const [, amount, unit] = /^(0*[1-9]\d{0,5})\s*(ms|[smhd])$/.exec(text) ?? [];
   if (!unit) throw new InvalidArgumentError("Give a time with its unit, such as 90s, 15m, 12h or 30d.");
   return Number(amount) * UNIT_MS[unit as keyof typeof UNIT_MS];
 }
@@ -48,7 +47,7 @@ export function serviceReport(service: Service): Report {
   const rows = {
     root: committee.root,
     threshold: `${committee.threshold} of ${committee.totalWeight}`,
-    key: KEY_ORIGINS[committee.keyOrigin as KeyOrigin],
+    key: KEY_ORIGINS[committee.keyOrigin],
   };
   return { json: { url, ...committee }, lines: [`Serving ${url}`, ...table(rows)], running: service };
 }

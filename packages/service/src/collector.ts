@@ -2,21 +2,13 @@
 
 import { type Hex, hashMessage } from "@msig/ts-api";
 import type { BundleReceipt } from "@msig/ts-api/client";
-import {
-  messageBytes,
-  parseHex,
-  parseTypedData,
-  proposalJson,
-  proposalMessage,
-  screenSignatures,
-  toHex,
-} from "@msig/ts-api/internal";
+import { messageBytes, parseHex, parseTypedData, proposalJson, proposalMessage, toHex } from "@msig/ts-api/internal";
 import type { Committee } from "./committee.ts";
 import { Refusal } from "./errors.ts";
 import type { State } from "./state.ts";
 import type { MessageRow, StoredSignature } from "./store/messages.ts";
 
-export interface Bundle {
+interface Bundle {
   messageHex: string;
   signatures: { publicKey: string; signature: string; suite?: string }[];
   proposal?: Record<string, unknown>;
@@ -70,7 +62,7 @@ function isOutdated(state: State, row: MessageRow): boolean {
 
 /** Returns whether anything changed. */
 function store(state: State, row: MessageRow, valid: StoredSignature[]): boolean {
-  const { messages, committee, limits } = state;
+  const { messages, committee } = state;
   const added = valid.filter((signature) => messages.addSignature(row.id, committee.set.suite, signature));
   if (row.status === "failed" || (row.status === "proved" && isOutdated(state, row))) {
     recount(state, row);
@@ -81,16 +73,15 @@ function store(state: State, row: MessageRow, valid: StoredSignature[]): boolean
   const more = sum(committee, added);
   const [weight, threshold] = [BigInt(row.weight) + more.weight, BigInt(row.threshold)];
   messages.setCount(row.id, { root: row.root, threshold, weight, signers: row.signers + more.signers });
-  if (row.status !== "collecting" || weight < threshold) return true;
-  if (messages.count("queued") >= limits.queueLength) {
-    throw new Refusal(
-      "BUSY",
-      `The service is busy: ${limits.queueLength} messages wait for a proof.`,
-      "Post again soon.",
-    );
-  }
-  messages.setStatus(row.id, "queued");
+  if (row.status === "collecting" && weight >= threshold) messages.setStatus(row.id, "queued");
   return true;
+}
+
+/** For a write that has just queued a message. The refusal undoes it. */
+function checkQueue({ messages, limits }: State): void {
+  if (messages.count("queued") <= limits.queueLength) return;
+  const summary = `The service is busy: ${limits.queueLength} messages wait for a proof.`;
+  throw new Refusal("BUSY", summary, "Post again soon.");
 }
 
 /** Its signed part alone, as JSON. Whoever posts it is not trusted, so it must hash to the message. */
@@ -104,11 +95,7 @@ function checkedProposal(value: unknown, message: Uint8Array): string {
 export async function collect(state: State, bundle: Bundle): Promise<BundleReceipt> {
   const { committee } = state;
   const message = messageBytes(bundle.messageHex);
-  const reasons = await screenSignatures(
-    { set: committee.set, committee: committee.native },
-    message,
-    bundle.signatures,
-  );
+  const reasons = await committee.screen(message, bundle.signatures);
   const rejected = reasons.flatMap((reason, index) => (reason === undefined ? [] : [{ index, reason }]));
   const canonical = (text: string): Hex => toHex(parseHex(text) as Uint8Array);
   const valid = bundle.signatures
@@ -126,13 +113,16 @@ export async function collect(state: State, bundle: Bundle): Promise<BundleRecei
     const before = state.messages.find(m) ?? open(state, m, message, valid);
     const attached = proposal !== undefined && state.messages.attachProposal(before.id, proposal);
     const changed = store(state, before, valid) || attached;
-    return { changed, before, after: state.messages.find(m) as MessageRow };
+    const after = state.messages.find(m) as MessageRow;
+    const queued = after.status === "queued" && before.status !== "queued";
+    if (queued) checkQueue(state);
+    return { changed, queued, after };
   });
   // The set changed while the signatures were being checked.
   if (!outcome) return collect(state, bundle);
 
-  const { changed, before, after } = outcome;
+  const { changed, queued, after } = outcome;
   if (changed) state.emit("changed", m);
-  if (after.status === "queued" && before.status !== "queued") state.emit("queued");
+  if (queued) state.emit("queued");
   return { ...state.summary(after), accepted: valid.length, rejected };
 }

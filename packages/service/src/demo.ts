@@ -1,18 +1,12 @@
 // A service whose test committee keeps signing, through the same HTTP API as real validators.
 
-import {
-  createTestCommittee,
-  type SecretKey,
-  type SetOptions,
-  type Suite,
-  setup,
-  type WorkOptions,
-} from "@msig/ts-api";
+import { type SecretKey, type SetOptions, type Suite, setup, type WorkOptions } from "@msig/ts-api";
 import { ServiceClient } from "@msig/ts-api/client";
 import { resolveThreshold, temporaryFolder } from "@msig/ts-api/internal";
+import { createTestCommittee } from "@msig/ts-api/tooling";
 import { sentence } from "./errors.ts";
-import { pause } from "./repeat.ts";
 import { type Service, serve } from "./serve.ts";
+import { pause } from "./wait.ts";
 
 /** How many messages gather signatures at one time, and about how long each takes. */
 const STREAMS = 3;

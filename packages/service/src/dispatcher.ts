@@ -5,9 +5,9 @@ import { type Hex, verifyProof } from "@msig/ts-api";
 import type { Committee } from "./committee.ts";
 import { sentence } from "./errors.ts";
 import { type Job, type Proved, type Provers, WrongProof } from "./provers.ts";
-import { pause, repeat } from "./repeat.ts";
 import type { State } from "./state.ts";
 import type { MessageRow } from "./store/messages.ts";
+import { pause, repeat } from "./wait.ts";
 
 const ATTEMPTS = 5;
 const FIRST_RETRY_MS = 500;
@@ -91,11 +91,12 @@ async function prove(state: State, provers: Provers, row: MessageRow, signal: Ab
       state.log.warn({ m: row.m, attempt: tried, worker }, sentence(error));
       // One bad worker must not use up a message's attempts.
       if (worker === undefined) failures++;
-      if (failures < ATTEMPTS) await pause(FIRST_RETRY_MS * 2 ** Math.max(0, failures - 1), signal);
-      else
-        return state.db.write(() =>
-          isCurrent() ? state.messages.setStatus(row.id, "failed", sentence(error)) : undefined,
-        );
+      if (failures === ATTEMPTS) {
+        return state.db.write(() => {
+          if (isCurrent()) state.messages.setStatus(row.id, "failed", sentence(error));
+        });
+      }
+      await pause(FIRST_RETRY_MS * 2 ** Math.max(0, failures - 1), signal);
     }
   }
 }

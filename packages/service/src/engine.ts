@@ -1,7 +1,7 @@
 // A resident prover that moves from set to set. The server runs one of its own, and so does each worker.
 
-import { type DeviceOptions, deviceCounters, kernel, Prover, type ValidatorSet } from "@msig/ts-api";
-import { folderFile, hashVerifyingKey, MsigError } from "@msig/ts-api/internal";
+import { type DeviceOptions, deviceCounters, Prover, type ValidatorSet } from "@msig/ts-api";
+import { folderFile, hashVerifyingKey, kernel, MsigError } from "@msig/ts-api/internal";
 import type { Logger } from "./log.ts";
 import type { Job, Proved, Provers, Watch, WorkerReport } from "./provers.ts";
 import { orAbort } from "./wait.ts";
@@ -24,6 +24,7 @@ export class Engine implements Provers {
   readonly #name: string;
   readonly #options: EngineOptions;
   readonly #log: Logger;
+  readonly #closing = new AbortController();
   #loaded: { prover: Prover; keyHash: string } | undefined;
 
   constructor(
@@ -51,10 +52,12 @@ export class Engine implements Provers {
   async follow({ set, keyHash }: { set: ValidatorSet; keyHash: string }): Promise<void> {
     if (this.#loaded?.prover.set.root === set.root && this.#loaded.keyHash === keyHash) return;
     const onWarning = (sentence: string): void => this.#log.warn({ worker: this.#name }, sentence);
-    const prover = await Prover.load(this.#dir, { ...this.#options, set, onWarning });
+    const { signal } = this.#closing;
+    const prover = await Prover.load(this.#dir, { ...this.#options, set, signal, onWarning });
     const own = hashVerifyingKey(prover.verifyingKey);
-    if (own !== keyHash) {
+    if (signal.aborted || own !== keyHash) {
       prover.dispose();
+      signal.throwIfAborted();
       throw otherKey(this.#dir, own, keyHash);
     }
     this.#loaded?.prover.dispose();
@@ -86,6 +89,7 @@ export class Engine implements Provers {
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
+    this.#closing.abort();
     this.#loaded?.prover.dispose();
     this.#loaded = undefined;
   }

@@ -1,5 +1,5 @@
 export { DEFAULT_SUBMISSION, type SubmissionOptions } from "./chain/options.ts";
-export { type ServiceDemoOptions, serveDemo } from "./demo.ts";
+export { serveDemo } from "./demo.ts";
 export { DEFAULT_LIMITS, type Limits } from "./limits.ts";
-export { type ServeOptions, type Service, serve } from "./serve.ts";
+export { type Service, serve } from "./serve.ts";
 export { startWorker } from "./start-worker.ts";

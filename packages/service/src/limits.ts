@@ -4,7 +4,7 @@ export interface Limits {
   bodyBytes: number;
   /** For each client address, and apart from that for each validator whose signatures it posts. */
   requestsPerSecond: number;
-  /** The posts that are being read or checked, and the bytes that they have announced. */
+  /** The posts that are being read or checked, and the bytes that they have announced. One address gets half. */
   postsAtOnce: number;
   bytesAtOnce: number;
   eventStreams: number;

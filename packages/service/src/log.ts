@@ -2,8 +2,15 @@ import { type Logger, pino } from "pino";
 
 export type { Logger };
 
+/** In place of pino's own, which also writes an error's causes and fields, where libraries leave URLs and passwords. */
+function err(error: unknown): object {
+  if (!(error instanceof Error)) return { message: String(error) };
+  const { name, code, message, stack } = error as NodeJS.ErrnoException;
+  return { type: name, code, message, stack };
+}
+
 /** One JSON object a line, on standard error. Lines are written at once, so that a crash loses none. */
 export function createLogger(level = "info"): Logger {
   const formatters = { level: (label: string): object => ({ level: label }) };
-  return pino({ level, formatters, base: undefined }, pino.destination({ fd: 2, sync: true }));
+  return pino({ level, formatters, serializers: { err }, base: undefined }, pino.destination({ fd: 2, sync: true }));
 }

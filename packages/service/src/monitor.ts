@@ -60,7 +60,11 @@ export class Monitor {
       ready: this.#provers.isReady(),
       problems: [...problems.values()],
       committee: {
-        ...{ root, suite, capacity, validators: validators.length, keyOrigin: committee.keyOrigin },
+        root,
+        suite,
+        capacity,
+        validators: validators.length,
+        keyOrigin: committee.keyOrigin,
         totalWeight: String(totalWeight(committee.set)),
         threshold: String(committee.threshold),
       },
@@ -89,7 +93,10 @@ export class Monitor {
   #worker({ name, state, seenAt, kernel, devices }: WorkerReport, count: number): WorkerStatus {
     const history = this.#tracks.get(name)?.samples;
     return {
-      ...{ name, state, seenAt, kernel },
+      name,
+      state,
+      seenAt,
+      kernel,
       devices: devices.map(({ name, total, busyMs, memoryBytes, errors, fault }) => {
         return { name, total, busyMs, memoryBytes, errors, fault, samples: history?.get(name)?.slice(-count) ?? [] };
       }),

@@ -8,6 +8,7 @@ import type { Server } from "bun";
 import type { SubmissionOptions } from "./chain/options.ts";
 import { seat } from "./collector.ts";
 import { folderStamp, readCommittee } from "./committee.ts";
+import { withDefaults } from "./defaults.ts";
 import { dispatch } from "./dispatcher.ts";
 import { Engine, type EngineOptions } from "./engine.ts";
 import { sentence } from "./errors.ts";
@@ -18,10 +19,10 @@ import { createLogger } from "./log.ts";
 import { Monitor } from "./monitor.ts";
 import type { Provers } from "./provers.ts";
 import type { QueueOptions } from "./redis/link.ts";
-import { repeat } from "./repeat.ts";
 import { State } from "./state.ts";
 import { Database } from "./store/database.ts";
 import { followFolder, prune } from "./upkeep.ts";
+import { repeat } from "./wait.ts";
 
 const SAMPLE_MS = 1000;
 const SHORTEST_TOKEN = 16;
@@ -93,8 +94,7 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
   await using parts = new AsyncDisposableStack();
   const database = options.database ?? join(dir, "service.sqlite");
   const db = parts.use(new Database(database));
-  const given = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined);
-  const state = new State(db, committee, { ...DEFAULT_LIMITS, ...Object.fromEntries(given) }, log);
+  const state = new State(db, committee, withDefaults(DEFAULT_LIMITS, options.limits), log);
   const { submission } = options;
   const submitter = submission && (await (await import("./chain/submitter.ts")).Submitter.open(state, dir, submission));
   const provers: Provers = parts.use(

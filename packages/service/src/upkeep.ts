@@ -4,15 +4,15 @@ import { seat } from "./collector.ts";
 import { folderStamp, readCommittee } from "./committee.ts";
 import { sentence } from "./errors.ts";
 import type { Provers } from "./provers.ts";
-import { repeat } from "./repeat.ts";
 import type { State } from "./state.ts";
+import { orAbort, repeat } from "./wait.ts";
 
 const FOLLOW_MS = 500;
 const PRUNE_MS = 10_000;
 /** Deleting more at once would hold up requests. */
 const PRUNE_BATCH = 100;
 
-export interface Source {
+interface Source {
   dir: string;
   threshold: string | bigint;
   /** Of the folder, from before the current committee was read. */
@@ -28,14 +28,19 @@ export function followFolder(state: State, provers: Provers, source: Source, sig
     seen = stamp;
     try {
       const committee = await readCommittee(source.dir, source.threshold);
-      await provers.follow(committee);
+      // A large key loads for longer than a service has to stop.
+      await orAbort(provers.follow(committee), signal);
+      // The provers have left the last set, so a write that fails must be tried again.
+      seen = "";
       await seat(state, committee);
+      seen = stamp;
       state.report("set");
       state.log.info(
         { root: committee.set.root, threshold: String(committee.threshold) },
         "following the folder's set",
       );
     } catch (error) {
+      if (signal.aborted) return;
       state.report("set", `The set ${state.committee.set.root} stays in use. ${sentence(error)}`);
     }
   });
@@ -43,13 +48,12 @@ export function followFolder(state: State, provers: Provers, source: Source, sig
 
 export function prune({ db, messages, limits, log }: State, signal: AbortSignal): Promise<void> {
   const lifetimes = [
-    ["collecting", limits.openMs],
-    ["proved", limits.retentionMs],
-    ["failed", limits.retentionMs],
+    ["open", limits.openMs],
+    ["finished", limits.retentionMs],
   ] as const;
   return repeat(Math.min(PRUNE_MS, limits.openMs, limits.retentionMs), signal, log, async () => {
-    for (const [status, ms] of lifetimes) {
-      const deleteSome = (): number => messages.deleteOlder(status, Date.now() - ms, PRUNE_BATCH);
+    for (const [kind, ms] of lifetimes) {
+      const deleteSome = (): number => messages.deleteOlder(kind, Date.now() - ms, PRUNE_BATCH);
       while (!signal.aborted && (await db.write(deleteSome)) === PRUNE_BATCH);
     }
   });

@@ -1,6 +1,25 @@
-// Waiting for work that may never end, such as a command to a Redis that is down.
+// Waiting: for a time, between rounds of work, and for work that may never end, such as a command to a Redis that is down.
 
 import { addAbortListener } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Logger } from "./log.ts";
+
+/** Waits, but not past the abort of `signal`. */
+export function pause(ms: number, signal: AbortSignal): Promise<void> {
+  return sleep(ms, undefined, { signal }).catch(() => undefined);
+}
+
+/** Runs `work` now and then after each pause, until `signal` aborts. A failure is logged, and does not end it. */
+export async function repeat(pauseMs: number, signal: AbortSignal, log: Logger, work: () => unknown): Promise<void> {
+  while (!signal.aborted) {
+    try {
+      await work();
+    } catch (err) {
+      log.error({ err }, "a periodic task failed");
+    }
+    await pause(pauseMs, signal);
+  }
+}
 
 /** Rejects `graceMs` after `signal` aborts. The work itself goes on. */
 export async function orAbort<Value>(work: Promise<Value>, signal: AbortSignal, graceMs = 0): Promise<Value> {

@@ -8,8 +8,15 @@ import { Badge, Bar, type Tone } from "./parts.tsx";
 type Status = MessageSummary["status"] | TransactionProgress["status"];
 
 const TONES: Record<Status, Tone> = {
-  ...{ collecting: "plain", queued: "warn", proving: "active", proved: "good", failed: "bad" },
-  ...{ waiting: "warn", sent: "active", executed: "good", refused: "bad" },
+  collecting: "plain",
+  queued: "warn",
+  proving: "active",
+  proved: "good",
+  failed: "bad",
+  waiting: "warn",
+  sent: "active",
+  executed: "good",
+  refused: "bad",
 };
 
 export function StatusBadge({ status }: { status: Status }): VNode {

@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { duration, NONE, shortHex, weight, whole } from "../format.ts";
 import { Badge, Fact } from "./parts.tsx";
 
-const KEY_RISKS: Record<string, string> = {
+const KEY_RISKS: Partial<Record<ServiceStatus["committee"]["keyOrigin"], string>> = {
   development: "Whoever made it could forge proofs.",
   unverified: "Not checked against a ceremony, so its maker might forge proofs.",
 };

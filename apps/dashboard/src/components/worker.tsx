@@ -8,11 +8,19 @@ type State = WorkerStatus["state"];
 
 const MEASURES = [
   {
-    ...{ name: "rate", label: "Proofs per second", format: rate, floor: 1, isSmoothed: true },
+    name: "rate",
+    label: "Proofs per second",
+    format: rate,
+    floor: 1,
+    isSmoothed: true,
     read: (sample: DeviceSample) => sample.proofsPerSecond,
   },
   {
-    ...{ name: "busy", label: "Busy", format: percent, floor: 1, isSmoothed: true },
+    name: "busy",
+    label: "Busy",
+    format: percent,
+    floor: 1,
+    isSmoothed: true,
     read: (sample: DeviceSample) => sample.busy,
   },
   { name: "memory", label: "Memory", format: bytes, floor: 1000, read: (sample: DeviceSample) => sample.memoryBytes },

@@ -1,6 +1,7 @@
 import { DEFAULT_LIMITS, type Limits, serve } from "@msig/service";
 import type { Command } from "commander";
 import { action } from "../action.ts";
+import { exitIfStopped } from "../interrupt.ts";
 import { positiveInteger, thresholdOption } from "../options.ts";
 import { addRedisOptions, type RedisFlags, serverRedisUrl } from "../redis.ts";
 import {
@@ -76,13 +77,13 @@ export function define(command: Command): void {
     const submission = await submissionOptions(context);
     options.redis = serverRedisUrl(options);
     const token = await readToken(options);
-    const service = await serve(dir, {
+    const starting = serve(dir, {
       ...options,
       token,
       submission,
       tableBytes: options.memory,
       limits: limitsOf(options),
     });
-    return serviceReport(service);
+    return serviceReport(await exitIfStopped(context.work.signal, starting));
   });
 }

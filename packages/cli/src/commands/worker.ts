@@ -3,6 +3,7 @@ import type { Command } from "commander";
 import { action } from "../action.ts";
 import { reportFailure, UsageError } from "../failure.ts";
 import { table } from "../format.ts";
+import { exitIfStopped } from "../interrupt.ts";
 import { addRedisOptions, type RedisFlags, redisUrl } from "../redis.ts";
 import { addProverOptions, type ProverFlags } from "../service.ts";
 
@@ -21,10 +22,11 @@ export function define(command: Command): void {
     .option("--name <name>", "how the service lists it (default: the host's name and the process's number)");
   addRedisOptions(command, "the service's Redis");
   addProverOptions(command);
-  action<Flags>(command, EXAMPLES, async ({ options, dir }) => {
+  action<Flags>(command, EXAMPLES, async ({ options, dir, work }) => {
     const url = redisUrl(options);
     if (url === undefined) throw new UsageError("No Redis is given.", "Give its URL with --redis or MSIG_REDIS_URL.");
-    const worker = await startWorker(dir, { ...options, redis: url, tableBytes: options.memory });
+    const starting = startWorker(dir, { ...options, redis: url, tableBytes: options.memory });
+    const worker = await exitIfStopped(work.signal, starting);
     void worker.failure.then((error) => process.exit(reportFailure(error)));
     const { name, redis, queue } = worker;
     const lines = [`Working as ${name}`, ...table({ redis, queue })];

@@ -21,7 +21,7 @@ export interface Receipt {
   succeeded: boolean;
 }
 
-export interface Mined {
+interface Mined {
   hash: string;
   blockNumber: number;
   to?: string;

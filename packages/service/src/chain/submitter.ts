@@ -2,9 +2,10 @@
 
 import { Chain, ContractsError, type Destination, readDeployment } from "@msig/contracts";
 import { MsigError } from "@msig/ts-api/internal";
+import { withDefaults } from "../defaults.ts";
 import { sentence } from "../errors.ts";
-import { pause } from "../repeat.ts";
 import type { State } from "../state.ts";
+import { pause } from "../wait.ts";
 import { Backoff, LONGEST_PAUSE } from "./backoff.ts";
 import { readHead } from "./node.ts";
 import { DEFAULT_SUBMISSION, type SubmissionOptions, type SubmissionSettings } from "./options.ts";
@@ -27,11 +28,10 @@ export class Submitter {
   readonly #planner: Planner;
 
   private constructor(state: State, destination: Destination, { rpcUrl, privateKey, ...given }: SubmissionOptions) {
-    const chosen = Object.entries(given).filter(([, value]) => value !== undefined);
     this.#state = state;
     this.#destination = destination;
     this.#connect = (signal) => Chain.connect({ rpcUrl, privateKey, signal });
-    this.#settings = { ...DEFAULT_SUBMISSION, ...Object.fromEntries(chosen) };
+    this.#settings = withDefaults(DEFAULT_SUBMISSION, given);
     this.#transactions = new Transactions(state);
     this.#tracker = new Tracker(this.#transactions, this.#settings);
     this.#planner = new Planner(state, this.#transactions, this.#tracker, this.#settings);

@@ -17,7 +17,7 @@ import { addPageRoutes } from "./page.ts";
 
 const SEE_SCHEMAS = "/openapi.json describes each route.";
 
-export interface AppParts {
+interface AppParts {
   state: State;
   provers: Provers;
   monitor: Monitor;

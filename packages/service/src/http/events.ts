@@ -6,8 +6,8 @@ import type { ServiceEvent } from "@msig/ts-api/client";
 import { streamSSE } from "hono/streaming";
 import { Refusal } from "../errors.ts";
 import type { Monitor } from "../monitor.ts";
-import { pause } from "../repeat.ts";
 import type { State } from "../state.ts";
+import { pause } from "../wait.ts";
 
 /** A message's changes within this time make one event. */
 const GATHER_MS = 100;
@@ -39,7 +39,10 @@ export function addEventRoute(app: OpenAPIHono, state: State, monitor: Monitor, 
       const send = ({ type, data }: ServiceEvent): Promise<void> =>
         stream.writeSSE({ event: type, data: JSON.stringify(data) });
       listeners.set(changed, () => stream.abort());
-      stream.onAbort(() => void listeners.delete(changed));
+      const leave = (): void => void listeners.delete(changed);
+      stream.onAbort(leave);
+      // A stream that fails is closed, and not aborted.
+      using _ = { [Symbol.dispose]: leave };
       for (let statusDue = 0; !stream.aborted && !closing.aborted; await pause(GATHER_MS, closing)) {
         if (Date.now() >= statusDue) {
           // The first has each device's history. The others overlap, so that no sample falls between two.

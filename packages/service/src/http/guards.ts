@@ -47,28 +47,39 @@ export function throttle({ requestsPerSecond }: Limits): Throttle {
   };
 }
 
-/** Bounds one body, and all that are in memory together. */
+/** Bounds one body, and all that are in memory together. An address gets half, so that its slow posts block no other. */
 export function boundPosts({ bodyBytes, postsAtOnce, bytesAtOnce }: Limits): MiddlewareHandler {
   const tooLarge = (): never => {
     throw new Refusal("TOO_LARGE", `The body is over ${bodyBytes} bytes.`, "Post fewer signatures at once.");
   };
   const limitBody = bodyLimit({ maxSize: bodyBytes, onError: tooLarge });
-  const held = { posts: 0, bytes: 0 };
+  const all = { posts: 0, bytes: 0 };
+  const byAddress = new Map<string | undefined, typeof all>();
   return async (c, next) => {
     const bytes = Number(c.req.header("Content-Length") ?? bodyBytes);
     if (!(bytes <= bodyBytes)) tooLarge();
-    if (held.posts >= postsAtOnce || held.bytes + bytes > bytesAtOnce) {
+    const { address } = getConnInfo(c).remote;
+    const own = byAddress.get(address) ?? { posts: 0, bytes: 0 };
+    const isFull = (held: typeof all, share: number): boolean =>
+      held.posts >= share * postsAtOnce || held.bytes + bytes > share * bytesAtOnce;
+    if (isFull(all, 1) || isFull(own, 1 / 2)) {
       throw new Refusal("BUSY", "The service is busy with other posts.", "Post again soon.");
     }
-    held.posts++;
-    held.bytes += bytes;
+    const count = (sign: 1 | -1): void => {
+      for (const held of [all, own]) {
+        held.posts += sign;
+        held.bytes += sign * bytes;
+      }
+      if (own.posts > 0) byAddress.set(address, own);
+      else byAddress.delete(address);
+    };
+    count(1);
     try {
       // Every body is JSON, whatever a plain `curl --data` calls it.
       c.req.raw.headers.set("Content-Type", "application/json");
       await limitBody(c, next);
     } finally {
-      held.posts--;
-      held.bytes -= bytes;
+      count(-1);
     }
   };
 }

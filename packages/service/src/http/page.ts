@@ -12,8 +12,14 @@ const NOT_BUILT = "The dashboard is not built. Run `npm run build` in msig's fol
 const [NONE, SELF] = [["'none'"], ["'self'"]];
 const HEADERS = secureHeaders({
   contentSecurityPolicy: {
-    ...{ defaultSrc: NONE, baseUri: NONE, formAction: NONE, frameAncestors: NONE },
-    ...{ scriptSrc: SELF, styleSrc: SELF, imgSrc: SELF, connectSrc: SELF },
+    defaultSrc: NONE,
+    baseUri: NONE,
+    formAction: NONE,
+    frameAncestors: NONE,
+    scriptSrc: SELF,
+    styleSrc: SELF,
+    imgSrc: SELF,
+    connectSrc: SELF,
     requireTrustedTypesFor: ["'script'"],
   },
   xFrameOptions: "DENY",

@@ -30,8 +30,15 @@ const signed = z.object({
 
 export const SignaturePost = signed.extend(content).openapi("Signature", { description: "A line from `msig sign`" });
 
+/** Zod describes every bad item, which for a body of a million would hold up the service for seconds. */
+function upToFirstBad(list: unknown): unknown {
+  if (!Array.isArray(list)) return list;
+  const bad = list.findIndex((item) => !signed.safeParse(item).success);
+  return bad < 0 ? list : list.slice(0, bad + 1);
+}
+
 export const BundlePost = z
-  .object({ ...content, signatures: z.array(signed).min(1).max(LIMITS.validators) })
+  .object({ ...content, signatures: z.preprocess(upToFirstBad, z.array(signed).min(1).max(LIMITS.validators)) })
   .openapi("Bundle");
 
 const summary = z.object({
@@ -94,7 +101,7 @@ export const ServiceStatus: z.ZodType<Api.ServiceStatus> = z
       validators: z.int(),
       totalWeight: weight,
       threshold: weight,
-      keyOrigin: z.string(),
+      keyOrigin: z.enum(["development", "unverified", "ceremony"]),
     }),
     messages: z.object({ collecting: z.int(), queued: z.int(), proving: z.int(), failed: z.int() }),
     latency: z
@@ -121,7 +128,7 @@ export const Participation: z.ZodType<Api.Participation> = z
   })
   .openapi("Participation");
 
-export const Failure = z
+const Failure = z
   .object({ error: z.object({ code: z.string(), message: z.string(), hint: z.string().optional() }) })
   .openapi("Failure");
 

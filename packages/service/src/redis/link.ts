@@ -8,6 +8,8 @@ import { sentence } from "../errors.ts";
 const RECONNECT_MS = 500;
 /** A Redis that owes an answer for this long counts as down. */
 const SILENCE_MS = 8000;
+/** How long each last word to Redis may take, once a process stops. */
+export const GOODBYE_MS = 2000;
 
 export interface QueueOptions {
   /** `redis://[user:password@]host[:port][/database]`, or `rediss://` for TLS. */
@@ -23,7 +25,9 @@ function parseUrl(text: string): RedisOptions & { host: string; port: number; db
     if (/^rediss?:$/.test(protocol) && hostname && /^(\/\d{0,5})?$/.test(pathname + search + hash)) {
       const host = hostname.replace(/^\[|\]$/g, "");
       return {
-        ...{ host, port: Number(port || 6379), db: Number(pathname.slice(1)) },
+        host,
+        port: Number(port || 6379),
+        db: Number(pathname.slice(1)),
         username: decodeURIComponent(username) || undefined,
         password: decodeURIComponent(password) || undefined,
         tls: protocol === "rediss:" ? { servername: /^[\d.]+$|:/.test(host) ? undefined : host } : undefined,

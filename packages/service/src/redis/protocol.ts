@@ -43,7 +43,12 @@ const Report = z.object({
   devices: z
     .array(
       z.object({
-        ...{ name: Name, total: Work, perSecond: Work, busyMs: Amount, memoryBytes: Amount, errors: Amount },
+        name: Name,
+        total: Work,
+        perSecond: Work,
+        busyMs: Amount,
+        memoryBytes: Amount,
+        errors: Amount,
         fault: Reason.optional(),
       }),
     )
@@ -67,14 +72,20 @@ export const Result = z.object({
 });
 
 export const JobData = z.object({
-  ...{ m: Word, root: Word, keyHash: Word, messageHex: Bytes, claim: Decimal },
+  m: Word,
+  root: Word,
+  keyHash: Word,
+  messageHex: Bytes,
+  claim: Decimal,
   signatures: z.array(z.object({ publicKey: Bytes, signature: Bytes })).max(LIMITS.validators),
 });
 
 export const Assignment = z.object({
   keyHash: Word,
   set: z.object({
-    ...{ suite: z.enum(SUITES), capacity: z.int().min(2).max(LIMITS.validators), root: Word },
+    suite: z.enum(SUITES),
+    capacity: z.int().min(2).max(LIMITS.validators),
+    root: Word,
     validators: z.array(z.object({ publicKey: Bytes, weight: Decimal.transform(BigInt) })).max(LIMITS.validators),
   }),
 });

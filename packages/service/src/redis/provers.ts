@@ -7,16 +7,14 @@ import { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import type { Committee } from "../committee.ts";
 import { type Job, type Proved, type Provers, type Watch, type WorkerReport, WrongProof } from "../provers.ts";
-import { pause, repeat } from "../repeat.ts";
 import type { State } from "../state.ts";
-import { orAbort, within } from "../wait.ts";
+import { orAbort, pause, repeat, within } from "../wait.ts";
 import { Lease } from "./lease.ts";
-import { Link, type QueueOptions } from "./link.ts";
+import { GOODBYE_MS, Link, type QueueOptions } from "./link.ts";
 import { decode, JOBS, LONGEST_NOTE, Note, Result, stampOf } from "./protocol.ts";
 import { Roster } from "./roster.ts";
 
 const TICK_MS = 500;
-const GOODBYE_MS = 2000;
 const COMPLAIN_MS = 60_000;
 const RIVAL_HINT = "Give each service, and its workers, a --queue of its own.";
 

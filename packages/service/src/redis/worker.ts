@@ -10,9 +10,8 @@ import { Engine, type EngineOptions, FINISH_MS, otherKey } from "../engine.ts";
 import { sentence } from "../errors.ts";
 import { createLogger, type Logger } from "../log.ts";
 import type { WorkerReport } from "../provers.ts";
-import { pause, repeat } from "../repeat.ts";
-import { within } from "../wait.ts";
-import { Link, type QueueOptions } from "./link.ts";
+import { pause, repeat, within } from "../wait.ts";
+import { GOODBYE_MS, Link, type QueueOptions } from "./link.ts";
 import {
   Assignment,
   type Body,
@@ -28,7 +27,6 @@ import {
 
 const REPORT_MS = 1000;
 const FOLLOW_MS = 500;
-const GOODBYE_MS = 2000;
 /** How long a setup may be half-way through replacing the files of a folder that the server reads too. */
 const SETTLE_MS = 2000;
 
@@ -225,7 +223,12 @@ class Worker implements RunningWorker {
   #report(state: Report["state"], reason?: string): Promise<void> {
     const { clockMs, kernel, devices } = this.#engine.workers()[0] as WorkerReport;
     return this.#publish({
-      ...{ type: "report", state, instance: this.#instance, keyHash: this.#held?.keyHash, clockMs, kernel },
+      type: "report",
+      state,
+      instance: this.#instance,
+      keyHash: this.#held?.keyHash,
+      clockMs,
+      kernel,
       lanes: this.#engine.lanes(),
       reason: reason?.slice(0, LONGEST_REASON),
       devices: devices.map((device) => ({ ...device, fault: device.fault?.slice(0, LONGEST_REASON) })),

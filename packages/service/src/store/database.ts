@@ -1,7 +1,9 @@
 // The service's SQLite file: its schema, its one owner, and commits that many requests share.
 
 import { type SQLQueryBindings, Database as Sqlite } from "bun:sqlite";
-import { MsigError } from "@msig/ts-api/internal";
+import { writeFileSync } from "node:fs";
+import { resolve as fullPath } from "node:path";
+import { MsigError, unknownVersion } from "@msig/ts-api/internal";
 import { sentence } from "../errors.ts";
 
 /** `MIGRATIONS[v]` takes a database from version `v` to the next. A released one never changes. */
@@ -101,12 +103,18 @@ function openFailure(path: string, cause: unknown): MsigError {
   });
 }
 
+/** It shows who signed, and holds signed transactions. SQLite gives its side files the same mode. */
+function createForOwner(path: string): void {
+  try {
+    writeFileSync(path, "", { flag: "wx", mode: 0o600 });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
+  }
+}
+
 function migrate(sqlite: Sqlite, path: string): void {
   const { user_version: version } = sqlite.query("PRAGMA user_version").get() as { user_version: number };
-  if (version > MIGRATIONS.length) {
-    const summary = `${path} has format version ${version}, which this msig cannot read.`;
-    throw new MsigError("INVALID_FILE", summary, { hint: "Upgrade msig." });
-  }
+  if (version > MIGRATIONS.length) throw unknownVersion(path, version);
   if (version === 0 && sqlite.query("SELECT 1 FROM sqlite_schema").get()) {
     throw new MsigError("INVALID_FILE", `${path} is not msig's database.`, { hint: "Name another file." });
   }
@@ -122,7 +130,9 @@ export class Database implements Disposable {
   constructor(path: string) {
     let sqlite: Sqlite | undefined;
     try {
-      sqlite = new Sqlite(path, { create: true, strict: true });
+      createForOwner(path);
+      // In full, since SQLite takes names such as `:memory:` for no file at all.
+      sqlite = new Sqlite(fullPath(path), { strict: true });
       sqlite.run("PRAGMA locking_mode = EXCLUSIVE; PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL");
       sqlite.transaction(migrate).exclusive(sqlite, path);
       sqlite.run("PRAGMA journal_mode = WAL");

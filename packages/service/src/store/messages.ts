@@ -5,6 +5,13 @@ import { toHex } from "@msig/ts-api/internal";
 import type { Database } from "./database.ts";
 
 const PREVIEW_BYTES = 64;
+const HAS_PROOF = "EXISTS (SELECT 1 FROM proofs WHERE message = messages.id)";
+
+/** The messages that expire together. One that collects for a new set is finished, since it keeps its earlier proof. */
+const LIFETIMES = {
+  open: `status = 'collecting' AND NOT ${HAS_PROOF}`,
+  finished: `status IN ('collecting', 'proved', 'failed') AND (status != 'collecting' OR ${HAS_PROOF})`,
+};
 
 export interface MessageRow {
   id: number;
@@ -22,7 +29,7 @@ export interface MessageRow {
 }
 
 /** How far a message is from its quorum, under one set. */
-export interface Count {
+interface Count {
   root: Hex;
   threshold: bigint;
   weight: bigint;
@@ -34,7 +41,7 @@ export interface StoredSignature {
   signature: Hex;
 }
 
-export interface Timing {
+interface Timing {
   totalMs: number;
   stages: Pick<StageTime, "stage" | "ms">[];
 }
@@ -64,8 +71,9 @@ export class Messages {
     return this.#number("SELECT count(*) AS n FROM messages WHERE status = ?", status);
   }
 
+  /** Anyone can make a proved message collect again, so those are not held against its first signer. */
   countOpenedBy(publicKey: Hex): number {
-    return this.#number("SELECT count(*) AS n FROM messages WHERE status = 'collecting' AND opened_by = ?", publicKey);
+    return this.#number(`SELECT count(*) AS n FROM messages WHERE ${LIFETIMES.open} AND opened_by = ?`, publicKey);
   }
 
   content(id: number): { messageHex: Hex; proposal?: Record<string, unknown> } {
@@ -111,7 +119,13 @@ export class Messages {
     const row = this.#db.get(
       `INSERT INTO messages (m, preview, bytes, opened_by, status, root, threshold, weight, signers, created_at, changed_at)
        VALUES (?1, ?2, ?3, ?4, 'collecting', ?5, ?6, '0', 0, ?7, ?7) RETURNING *`,
-      ...[m, toHex(bytes.subarray(0, PREVIEW_BYTES)), bytes.length, openedBy, root, String(threshold), Date.now()],
+      m,
+      toHex(bytes.subarray(0, PREVIEW_BYTES)),
+      bytes.length,
+      openedBy,
+      root,
+      String(threshold),
+      Date.now(),
     ) as MessageRow;
     this.#db.run("INSERT INTO contents (message, bytes) VALUES (?, ?)", row.id, bytes);
     return row;
@@ -145,19 +159,25 @@ export class Messages {
   ): void {
     this.#db.run(
       "INSERT INTO proofs (message, root, key_hash, proof, worker, total_ms, stages) VALUES (?, ?, ?, ?, ?, ?, ?)",
-      ...[id, input[0], keyHash, JSON.stringify({ proof, input }), worker, totalMs, JSON.stringify(stages)],
+      id,
+      input[0],
+      keyHash,
+      JSON.stringify({ proof, input }),
+      worker,
+      totalMs,
+      JSON.stringify(stages),
     );
   }
 
-  /** Deletes up to `limit` that have had the status since before `time`, unless a transaction is under way. */
-  deleteOlder(status: MessageRow["status"], time: number, limit: number): number {
+  /** Deletes up to `limit` that have had their status since before `time`, unless a transaction is under way. */
+  deleteOlder(kind: keyof typeof LIFETIMES, time: number, limit: number): number {
     return this.#db.all(
       `DELETE FROM messages WHERE id IN (
-         SELECT id FROM messages WHERE status = ? AND changed_at < ?
+         SELECT id FROM messages WHERE ${LIFETIMES[kind]} AND changed_at < ?
            AND NOT EXISTS (SELECT 1 FROM transactions t WHERE t.m = messages.m AND t.status = 'sent')
-           AND (status != 'collecting' OR NOT EXISTS (SELECT 1 FROM proofs WHERE message = messages.id))
          LIMIT ?) RETURNING id`,
-      ...[status, time, limit],
+      time,
+      limit,
     ).length;
   }
 
