@@ -4,7 +4,7 @@ import type { Call, Hex } from "@msig/ts-api";
 import { Json, LIMITS, MsigError, parseWord, quote } from "@msig/ts-api/internal";
 import { FunctionFragment, Interface, isHexString, MaxUint256, type ParamType, parseUnits } from "ethers";
 import { parseAddress } from "./deployment.ts";
-import { ContractsError } from "./errors.ts";
+import { type ContractsError, invalid } from "./errors.ts";
 
 const FIELDS = ["to", "value", "data", "function", "args"];
 const BATCH_HINT =
@@ -19,10 +19,6 @@ export interface CallRequest {
   function?: string;
   /** Integers are strings. A list or a tuple is an array, or JSON text. */
   args?: unknown[];
-}
-
-function invalid(summary: string, hint?: string): ContractsError {
-  return new ContractsError("INVALID_ARGUMENT", summary, { hint });
 }
 
 function parseValue(text: string, subject: string): bigint {

@@ -1,4 +1,5 @@
 import type { VerifyingKey } from "@msig/ts-api";
+import { hashVerifyingKey } from "@msig/ts-api/internal";
 import type { JsonFragment } from "ethers";
 import { ContractsError } from "./errors.ts";
 import { CONTRACTS, type ContractName, contractSources, SETTINGS } from "./sources.ts";
@@ -26,9 +27,12 @@ interface SolcOutput {
   contracts?: Record<string, Record<string, SolcContract>>;
 }
 
+/** What this process has compiled. */
+const compiled = new Map<string, Artifact>();
+
 /**
- * Compiles contracts for a key in one run of solc, which has a process of its own so as not to block this one. It is
- * slow, so it reads only the contracts in `names`: by default the verifier and `MultiSchnorrVerifier`.
+ * Compiles contracts for a key: by default the verifier and `MultiSchnorrVerifier`. solc is slow, so it reads only those
+ * in `names` that this process has not compiled before.
  *
  * @example
  * const { verifier, quorumAccount } = await compileContracts(key, signal, ["verifier", "quorumAccount"]);
@@ -37,6 +41,22 @@ export async function compileContracts<Name extends ContractName = (typeof PLAIN
   key: VerifyingKey,
   signal?: AbortSignal,
   names: readonly Name[] = PLAIN as readonly ContractName[] as Name[],
+): Promise<Artifacts<Name>> {
+  // No other contract depends on the key.
+  const idOf = (name: Name): string => (name === "verifier" ? hashVerifyingKey(key) : name);
+  const missing = names.filter((name) => !compiled.has(idOf(name)));
+  if (missing.length > 0) {
+    const artifacts = await runSolc(key, missing, signal);
+    for (const name of missing) compiled.set(idOf(name), artifacts[name]);
+  }
+  return Object.fromEntries(names.map((name) => [name, compiled.get(idOf(name))])) as Artifacts<Name>;
+}
+
+/** In a process of its own, so as not to block this one. */
+async function runSolc<Name extends ContractName>(
+  key: VerifyingKey,
+  names: Name[],
+  signal?: AbortSignal,
 ): Promise<Artifacts<Name>> {
   const sources = Object.entries(contractSources(key, undefined, names)).map(([path, content]) => [path, { content }]);
   const outputs = ["abi", "evm.bytecode.object", "evm.deployedBytecode.object"];

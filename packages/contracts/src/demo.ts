@@ -1,8 +1,5 @@
 import {
-  createTestCommittee,
   type Hex,
-  type Kernel,
-  kernel,
   type Message,
   Prover,
   type SetOptions,
@@ -11,7 +8,8 @@ import {
   type WorkOptions,
   writeProof,
 } from "@msig/ts-api";
-import { folderFile, temporaryFolder } from "@msig/ts-api/internal";
+import { folderFile, type Kernel, kernel, temporaryFolder } from "@msig/ts-api/internal";
+import { createTestCommittee } from "@msig/ts-api/tooling";
 import { startAnvil } from "./anvil.ts";
 import { Chain } from "./chain.ts";
 import { compileContracts } from "./compile.ts";

@@ -1,8 +1,8 @@
-import type { KeyOrigin, VerifyingKey } from "@msig/ts-api";
-import { type Hex, readSet, readVerifyingKey, type WorkOptions } from "@msig/ts-api";
+import { type Hex, type KeyOrigin, readSet, readVerifyingKey, type VerifyingKey, type WorkOptions } from "@msig/ts-api";
 import {
   exists,
   folderFile,
+  keyMisfit,
   keyOrigin,
   parseWord,
   readKeyRecord,
@@ -81,9 +81,15 @@ export async function deploy(dir: string, options: DeployOptions): Promise<Deplo
   }
   const threshold = resolveThreshold(options.threshold, totalWeight);
   const owner = options.owner === undefined ? undefined : parseAddress(options.owner, "The owner");
-  if (owner === ZeroAddress) throw new ContractsError("INVALID_ARGUMENT", "The owner cannot be the zero address.");
+  if (owner === ZeroAddress)
+    throw new ContractsError("INVALID_ARGUMENT", "The owner cannot be the zero address.", {
+      hint: "For a contract without an owner, deploy it and call renounceOwnership.",
+    });
   if (options.account) {
-    if (owner) throw new ContractsError("INVALID_ARGUMENT", "An account has no owner but its committee.");
+    if (owner)
+      throw new ContractsError("INVALID_ARGUMENT", "An account has no owner but its committee.", {
+        hint: "Leave out --owner.",
+      });
     await readFittingKey(dir, await readSet(dir), options);
   }
   const previous = await readDeployments(dir);
@@ -211,9 +217,10 @@ async function chooseRoot(dir: string, given: string | undefined): Promise<{ roo
   const set = await readSet(dir);
   if (root && root !== set.root) return { root };
 
-  const circuit = (await readKeyRecord(dir))?.circuit;
-  if (circuit && (circuit.suite !== set.suite || circuit.capacity !== set.capacity)) {
-    const summary = `The keys are for ${circuit.capacity} ${circuit.suite} slots, but the set has ${set.capacity} ${set.suite} slots, so no proof would pass.`;
+  const keys = await readKeyRecord(dir);
+  const misfit = keys && keyMisfit(keys, set);
+  if (misfit) {
+    const summary = `The keys are for ${misfit}, so no proof would pass.`;
     throw new ContractsError("KEY_MISMATCH", summary, { hint: "Make keys for this set with `msig setup --force`." });
   }
   return { root: set.root, totalWeight: totalWeight(set) };

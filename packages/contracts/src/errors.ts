@@ -47,6 +47,10 @@ export class ContractsError extends MsigError<ContractsErrorCode> {
   readonly retryable: boolean = RETRYABLE.includes(this.code);
 }
 
+export function invalid(summary: string, hint?: string): ContractsError {
+  return new ContractsError("INVALID_ARGUMENT", summary, { hint });
+}
+
 export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw new ContractsError("ABORTED", "The work was stopped.");
 }

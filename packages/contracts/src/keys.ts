@@ -9,7 +9,7 @@ import {
   type VerifyingKey,
   type WorkOptions,
 } from "@msig/ts-api";
-import { exists, folderFile, hashVerifyingKey, readKeyRecord } from "@msig/ts-api/internal";
+import { exists, folderFile, hashVerifyingKey, keyMisfit, readKeyRecord } from "@msig/ts-api/internal";
 import { ContractsError } from "./errors.ts";
 
 /** By id alone: a loopback URL may well lead to a node of a real chain. */
@@ -50,12 +50,8 @@ export async function readFittingKey(dir: string, set: ValidatorSet, work: WorkO
     });
   const record = await readKeyRecord(dir);
   if (!record) throw refuse(`Without ${recordPath}, nothing shows that the keys fit the set`);
-  const { suite, capacity } = record.circuit;
-  if (suite !== set.suite || capacity !== set.capacity) {
-    throw refuse(
-      `The keys in ${dir} are for ${capacity} ${suite} slots, but the set has ${set.capacity} ${set.suite} slots`,
-    );
-  }
+  const misfit = keyMisfit(record, set);
+  if (misfit) throw refuse(`The keys in ${dir} are for ${misfit}`);
   const verifyingKey = await readVerifyingKey(dir);
   if (record.verifyingKeyHash !== hashVerifyingKey(verifyingKey))
     throw refuse(`${recordPath} is not the record of ${keyPath}`);

@@ -21,7 +21,7 @@ import {
 import { isHexString } from "ethers";
 import { ChainReader } from "./chain.ts";
 import { type Deployment, findDestination, parseAddress, readDeployments, writeDeployment } from "./deployment.ts";
-import { ContractsError } from "./errors.ts";
+import { ContractsError, invalid } from "./errors.ts";
 import { type KeyPolicy, requireSafeKey } from "./keys.ts";
 import { checkChainId } from "./plan.ts";
 import { rehearse } from "./rehearse.ts";
@@ -80,10 +80,6 @@ interface Setting {
   domain: Proposal["domain"];
   online?: Online;
   options: ProposeOptions;
-}
-
-function invalid(summary: string, hint: string): ContractsError {
-  return new ContractsError("INVALID_ARGUMENT", summary, { hint });
 }
 
 function chooseTurn(field: "epoch" | "nonce", { online, options }: Setting): bigint {

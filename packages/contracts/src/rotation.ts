@@ -1,7 +1,7 @@
 // The checks that keep a rotation from locking a contract. The contract cannot make them itself.
 
 import { type Hex, readSet, type ValidatorSet, type WorkOptions } from "@msig/ts-api";
-import { folderFile, readKeyRecord } from "@msig/ts-api/internal";
+import { folderFile, keyMisfit, readKeyRecord } from "@msig/ts-api/internal";
 import type { ChainReader } from "./chain.ts";
 import { compileContracts } from "./compile.ts";
 import { ContractsError } from "./errors.ts";
@@ -21,11 +21,7 @@ export async function readNextCommittee(dir: string, work: WorkOptions): Promise
 /** Whether the folder's record says that the key with this hash is for the suite and capacity of `set`. */
 export async function recordFits(dir: string, keyHash: Hex, set: ValidatorSet): Promise<boolean> {
   const record = await readKeyRecord(dir);
-  return (
-    record?.verifyingKeyHash === keyHash &&
-    record.circuit.suite === set.suite &&
-    record.circuit.capacity === set.capacity
-  );
+  return record?.verifyingKeyHash === keyHash && !keyMisfit(record, set);
 }
 
 /** The next folder's record is the proposer's word. It will do alone only for what the present folder knows too. */
