@@ -2,7 +2,8 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { ServiceClient } from "@msig/ts-api/client";
-import { harness, until } from "../../service/test/harness.ts";
+import { harness } from "../../service/test/harness.ts";
+import { until } from "../../ts-api/test/until.ts";
 import { BIN, msigJson, run } from "./run.ts";
 
 setDefaultTimeout(120_000);

@@ -1,8 +1,9 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { fileURLToPath } from "node:url";
+import { until } from "../../ts-api/test/until.ts";
 import { startAnvil } from "../src/index.ts";
 
-setDefaultTimeout(60_000);
+setDefaultTimeout(120_000);
 
 function answers(rpcUrl) {
   return fetch(rpcUrl, { method: "POST", keepalive: false }).then(
@@ -29,6 +30,6 @@ test.each(["SIGINT", "SIGKILL"])("anvil does not outlive a parent that dies of %
   expect(await answers(rpcUrl)).toBe(true);
   parent.kill(signal);
   await parent.exited;
-  for (let tries = 0; tries < 500 && (await answers(rpcUrl)); tries++) await Bun.sleep(20);
+  await until("anvil has gone", async () => !(await answers(rpcUrl)));
   expect(await answers(rpcUrl)).toBe(false);
 });

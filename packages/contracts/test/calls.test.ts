@@ -1,9 +1,11 @@
-import { expect, test } from "bun:test";
+import { expect, setDefaultTimeout, test } from "bun:test";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Interface } from "ethers";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
 import { parseCall, readBatch } from "../src/index.ts";
+
+setDefaultTimeout(120_000);
 
 const to = `0x${"11".repeat(20)}`;
 const path = join(scratchFolders()(), "batch.json");

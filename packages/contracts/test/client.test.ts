@@ -1,27 +1,30 @@
 import { afterAll, describe, expect, setDefaultTimeout, test } from "bun:test";
-import { cpSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { createSet, hashMessage, SecretKey, writeSet } from "@msig/ts-api";
-import { temporaryFolder, toWord } from "@msig/ts-api/internal";
+import { toWord } from "@msig/ts-api/internal";
 import { bn254 } from "@noble/curves/bn254.js";
-import { Contract, JsonRpcProvider, Wallet, ZeroAddress } from "ethers";
+import { Contract, Wallet, ZeroAddress } from "ethers";
+import { failure, scratchFolders } from "../../ts-api/test/support.ts";
+import { until } from "../../ts-api/test/until.ts";
 import { deploy, readDeployment, startAnvil, submit } from "../src/index.ts";
-import { failure, smallCommittee } from "./committee.ts";
+import { smallCommittee } from "./committee.ts";
+import { walletOn } from "./safe.ts";
 
 setDefaultTimeout(120_000);
 
 const abi = (await Bun.file(new URL("../../../vectors/prototype/abi.txt", import.meta.url)).text()).trim().split("\n");
 
+const scratch = scratchFolders();
 const committee = await smallCommittee();
 const anvil = await startAnvil();
 const deployed = await deploy(committee.dir, { ...anvil, threshold: 3n });
-const provider = new JsonRpcProvider(anvil.rpcUrl, undefined, { cacheTimeout: -1, staticNetwork: true });
-const wallet = new Wallet(anvil.privateKey, provider);
+const wallet = walletOn(anvil);
+const { provider } = wallet;
 const contract = new Contract(deployed.multiSchnorrVerifier, abi, wallet);
 
 afterAll(async () => {
   provider.destroy();
-  committee[Symbol.dispose]();
   await anvil[Symbol.asyncDispose]();
 });
 
@@ -33,12 +36,6 @@ async function refusal(call) {
   const error = await failure(call());
   expect(await provider.getBlockNumber()).toBe(before);
   return error;
-}
-
-function copyOfCommittee() {
-  const folder = temporaryFolder();
-  cpSync(committee.dir, folder.path, { recursive: true });
-  return folder;
 }
 
 describe("deploy", () => {
@@ -56,13 +53,13 @@ describe("deploy", () => {
   });
 
   test("takes a root and an owner without a set, and keeps the earlier addresses", async () => {
-    using folder = copyOfCommittee();
-    rmSync(join(folder.path, "validators.json"));
+    const folder = scratch({ copyOf: committee.dir });
+    rmSync(join(folder, "validators.json"));
     const owner = Wallet.createRandom().address;
-    const again = await deploy(folder.path, { ...anvil, threshold: 9n, root: "0x1234", owner });
+    const again = await deploy(folder, { ...anvil, threshold: 9n, root: "0x1234", owner });
     const other = contract.attach(again.multiSchnorrVerifier);
     expect(await Promise.all([other.threshold(), other.merkleRoot(), other.owner()])).toEqual([9n, 0x1234n, owner]);
-    expect(await Bun.file(join(folder.path, "deployment.json")).json()).toMatchObject({
+    expect(await Bun.file(join(folder, "deployment.json")).json()).toMatchObject({
       multiSchnorrVerifier: again.multiSchnorrVerifier,
       previous: [{ multiSchnorrVerifier: deployed.multiSchnorrVerifier }],
     });
@@ -84,16 +81,16 @@ describe("deploy", () => {
   });
 
   test("refuses keys of another capacity than the set's", async () => {
-    using folder = copyOfCommittee();
-    await writeSet(folder.path, createSet([SecretKey.generate()], { capacity: 2 }));
-    const error = await refusal(() => deploy(folder.path, { ...anvil, threshold: 1n }));
+    const folder = scratch({ copyOf: committee.dir });
+    await writeSet(folder, createSet([SecretKey.generate()], { capacity: 2 }));
+    const error = await refusal(() => deploy(folder, { ...anvil, threshold: 1n }));
     expect(error.code).toBe("KEY_MISMATCH");
   });
 
   test("does not write over a deployment.json that it cannot read", async () => {
-    using folder = copyOfCommittee();
-    await Bun.write(join(folder.path, "deployment.json"), '{"version": 2}');
-    const error = await refusal(() => deploy(folder.path, { ...anvil, threshold: 3n }));
+    const folder = scratch({ copyOf: committee.dir });
+    await Bun.write(join(folder, "deployment.json"), '{"version": 2}');
+    const error = await refusal(() => deploy(folder, { ...anvil, threshold: 3n }));
     expect(error.message).toContain("format version 2");
   });
 });
@@ -156,19 +153,19 @@ describe("submit sends nothing, and says why, for", () => {
   });
 
   test("another chain than the deployment's", async () => {
-    using folder = temporaryFolder();
+    const folder = scratch();
     const record = { ...(await readDeployment(committee.dir)), chainId: 1 };
-    await Bun.write(join(folder.path, "deployment.json"), JSON.stringify(record));
-    const error = await refusal(() => submit(folder.path, committee.proof, anvil));
+    await Bun.write(join(folder, "deployment.json"), JSON.stringify(record));
+    const error = await refusal(() => submit(folder, committee.proof, anvil));
     expect(error.message).toContain("is for chain 1, but the node serves chain 31337");
   });
 });
 
 test("submit reads the prototype's deployment.json", async () => {
-  using folder = temporaryFolder();
+  const folder = scratch();
   const record = { verifier: deployed.verifier, multiSchnorrVerifier: deployed.multiSchnorrVerifier.toLowerCase() };
-  await Bun.write(join(folder.path, "deployment.json"), JSON.stringify(record));
-  expect((await submit(folder.path, committee.proof, anvil)).multiSchnorrVerifier).toBe(deployed.multiSchnorrVerifier);
+  await Bun.write(join(folder, "deployment.json"), JSON.stringify(record));
+  expect((await submit(folder, committee.proof, anvil)).multiSchnorrVerifier).toBe(deployed.multiSchnorrVerifier);
 });
 
 describe("a transaction that waits for its block", () => {
@@ -176,11 +173,8 @@ describe("a transaction that waits for its block", () => {
   async function pending(signal) {
     await provider.send("evm_setAutomine", [false]);
     const outcome = failure(send(committee.proof, { signal }));
-    for (;;) {
-      const [hash] = (await provider.send("eth_getBlockByNumber", ["pending", false])).transactions;
-      if (hash) return { hash, outcome };
-      await Bun.sleep(20);
-    }
+    const first = async () => (await provider.send("eth_getBlockByNumber", ["pending", false])).transactions[0];
+    return { hash: await until("the node has it", first), outcome };
   }
 
   async function mine() {

@@ -1,13 +1,15 @@
 // `forge verify-contract` always reaches for the network, so these tests check what it is given, and never run it.
 
-import { afterEach, expect, mock, spyOn, test } from "bun:test";
+import { afterEach, expect, mock, setDefaultTimeout, spyOn, test } from "bun:test";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { AbiCoder, Wallet } from "ethers";
+import { failure } from "../../ts-api/test/support.ts";
 import * as foundry from "../src/forge.ts";
 import { publishSource } from "../src/index.ts";
-import { failure } from "./committee.ts";
 import { knownKey } from "./known-key.ts";
+
+setDefaultTimeout(120_000);
 
 const apiKey = "EXPLORERKEY0123";
 const [verifier, multiSchnorrVerifier, owner] = Array.from({ length: 3 }, () => Wallet.createRandom().address);

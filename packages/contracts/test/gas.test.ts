@@ -1,6 +1,8 @@
-import { describe, expect, test } from "bun:test";
+import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { measureGas } from "./gas/measure.ts";
 import { MANUAL, PROTOTYPE, SNAPSHOT, withTables } from "./gas/snapshot.ts";
+
+setDefaultTimeout(120_000);
 
 const UPDATE = "If the change is meant, run: bun packages/contracts/scripts/gas.ts";
 

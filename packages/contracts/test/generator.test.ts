@@ -1,10 +1,12 @@
-import { describe, expect, test } from "bun:test";
+import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { toWord } from "@msig/ts-api/internal";
 import { bn254 } from "@noble/curves/bn254.js";
 import { Interface } from "ethers";
 import { compileContracts } from "../src/compile.ts";
 import { generateVerifier } from "../src/index.ts";
 import { g1, g2, knownKey } from "./known-key.ts";
+
+setDefaultTimeout(120_000);
 
 const artifacts = await compileContracts(knownKey);
 

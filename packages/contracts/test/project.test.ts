@@ -1,41 +1,31 @@
-import { afterAll, describe, expect, setDefaultTimeout, test } from "bun:test";
-import { cpSync, existsSync, rmSync } from "node:fs";
+import { describe, expect, setDefaultTimeout, test } from "bun:test";
+import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { createSet, SecretKey, writeProof, writeSet } from "@msig/ts-api";
-import { temporaryFolder } from "@msig/ts-api/internal";
+import { failure, scratchFolders } from "../../ts-api/test/support.ts";
 import { compileContracts } from "../src/compile.ts";
 import { forge } from "../src/forge.ts";
 import { testProject, writeProject } from "../src/index.ts";
 import { writeFiles } from "../src/project.ts";
 import { CONTRACTS, contractSources } from "../src/sources.ts";
 import { foundryBinary, runTool } from "../src/tools.ts";
-import { failure, smallCommittee } from "./committee.ts";
+import { smallCommittee } from "./committee.ts";
 
 setDefaultTimeout(120_000);
 
+const scratch = scratchFolders();
 const committee = await smallCommittee();
-const project = temporaryFolder();
-await writeProject(committee.dir, project.path);
-
-afterAll(() => {
-  committee[Symbol.dispose]();
-  project[Symbol.dispose]();
-});
-
-function copyOf(path) {
-  const copy = temporaryFolder();
-  cpSync(path, copy.path, { recursive: true });
-  return copy;
-}
+const project = scratch();
+await writeProject(committee.dir, project);
 
 async function testSources() {
-  const files = [...new Bun.Glob("test/*.t.sol").scanSync({ cwd: project.path, absolute: true })];
+  const files = [...new Bun.Glob("test/*.t.sol").scanSync({ cwd: project, absolute: true })];
   return (await Promise.all(files.map((file) => Bun.file(file).text()))).join("");
 }
 
 describe("forge test", () => {
   test("passes every test in the project, with a real proof", async () => {
-    expect(await testProject(project.path)).toEqual({
+    expect(await testProject(project)).toEqual({
       passed: (await testSources()).match(/function test/g).length,
       skipped: [],
     });
@@ -44,7 +34,7 @@ describe("forge test", () => {
   test("finds its compiler through the project's own files", async () => {
     const env = { FOUNDRY_OFFLINE: "true" };
     const args = ["test", "--match-contract", "OwnerTest"];
-    const { ok, stdout } = await runTool(foundryBinary("forge"), args, { cwd: project.path, env });
+    const { ok, stdout } = await runTool(foundryBinary("forge"), args, { cwd: project, env });
     expect([ok, stdout]).toEqual([true, expect.stringMatching(/[1-9]\d* tests passed, 0 failed, 0 skipped/)]);
   });
 
@@ -53,28 +43,28 @@ describe("forge test", () => {
     ["a test does not compile", "function test_Odd() external pure { delete nothing; }", "Undeclared identifier"],
     ["no test runs", "", "ran no tests"],
   ])("fails when %s", async (_, body, words) => {
-    using small = temporaryFolder();
-    await writeFiles(small.path, { "foundry.toml": "", "test/Small.t.sol": `contract SmallTest { ${body} }` });
-    expect((await failure(testProject(small.path))).message).toContain(words);
+    const small = scratch();
+    await writeFiles(small, { "foundry.toml": "", "test/Small.t.sol": `contract SmallTest { ${body} }` });
+    expect((await failure(testProject(small))).message).toContain(words);
   });
 
   test("says what it skips when there is no proof", async () => {
-    using copy = copyOf(project.path);
-    rmSync(join(copy.path, "test/proof.json"));
-    const { skipped } = await testProject(copy.path);
+    const copy = scratch({ copyOf: project });
+    rmSync(join(copy, "test/proof.json"));
+    const { skipped } = await testProject(copy);
     const suites = (await testSources()).match(/Test is WithProof/g);
     expect(skipped).toEqual(suites.map(() => expect.stringContaining("skipped: no test/proof.json")));
   });
 });
 
 test("forge builds the bytecode that deploy sends", async () => {
-  expect((await forge(project.path, ["build", "src"])).ok).toBe(true);
+  expect((await forge(project, ["build", "src"])).ok).toBe(true);
   const artifacts = {
     ...(await compileContracts(committee.verifyingKey, undefined, ["quorumAccount"])),
     ...(await compileContracts(committee.verifyingKey)),
   };
   for (const [key, name] of Object.entries(CONTRACTS)) {
-    const { bytecode, deployedBytecode } = await Bun.file(join(project.path, `out/${name}.sol/${name}.json`)).json();
+    const { bytecode, deployedBytecode } = await Bun.file(join(project, `out/${name}.sol/${name}.json`)).json();
     expect(artifacts[key]).toMatchObject({ bytecode: bytecode.object, deployedBytecode: deployedBytecode.object });
   }
 });
@@ -90,15 +80,15 @@ test("solc is given only what the wanted contracts import", () => {
 
 describe("writing a project", () => {
   test("again changes nothing that a user has edited, unless forced, and never .env", async () => {
-    using out = temporaryFolder();
-    const [source, readme, env] = ["src/Verifier.sol", "README.md", ".env"].map((path) => join(out.path, path));
-    await writeProject(committee.dir, out.path);
-    await writeProject(committee.dir, out.path);
+    const out = scratch();
+    const [source, readme, env] = ["src/Verifier.sol", "README.md", ".env"].map((path) => join(out, path));
+    await writeProject(committee.dir, out);
+    await writeProject(committee.dir, out);
     await Promise.all([Bun.write(source, "mine"), Bun.write(env, "SECRET=1"), Bun.file(readme).delete()]);
 
-    expect((await failure(writeProject(committee.dir, out.path))).message).toContain("content in src/Verifier.sol.");
+    expect((await failure(writeProject(committee.dir, out))).message).toContain("content in src/Verifier.sol.");
     expect([await Bun.file(source).text(), existsSync(readme)]).toEqual(["mine", false]);
-    await writeProject(committee.dir, out.path, { force: true });
+    await writeProject(committee.dir, out, { force: true });
     expect(await Bun.file(source).text()).toContain("contract Verifier");
     expect(await Bun.file(env).text()).toBe("SECRET=1");
   });
@@ -106,19 +96,19 @@ describe("writing a project", () => {
   test.each([{ capacity: 2 }, { capacity: 4, suite: "mimc" }])(
     "refuses keys that do not fit a set of %j",
     async (shape) => {
-      using folder = copyOf(committee.dir);
-      const out = join(folder.path, "out");
-      await writeSet(folder.path, createSet([SecretKey.generate()], shape));
-      expect([(await failure(writeProject(folder.path, out))).code, existsSync(out)]).toEqual(["KEY_MISMATCH", false]);
+      const folder = scratch({ copyOf: committee.dir });
+      const out = join(folder, "out");
+      await writeSet(folder, createSet([SecretKey.generate()], shape));
+      expect([(await failure(writeProject(folder, out))).code, existsSync(out)]).toEqual(["KEY_MISMATCH", false]);
     },
   );
 
   test("refuses a proof that does not verify, and does without one", async () => {
-    using folder = copyOf(committee.dir);
-    const [out, proof] = [join(folder.path, "out"), join(folder.path, "proof.json")];
+    const folder = scratch({ copyOf: committee.dir });
+    const [out, proof] = [join(folder, "out"), join(folder, "proof.json")];
     await writeProof(proof, { ...committee.proof, proof: committee.proof.proof.toReversed() });
-    expect((await failure(writeProject(folder.path, out))).code).toBe("INVALID_PROOF");
+    expect((await failure(writeProject(folder, out))).code).toBe("INVALID_PROOF");
     rmSync(proof);
-    expect((await writeProject(folder.path, out)).hasProof).toBe(false);
+    expect((await writeProject(folder, out)).hasProof).toBe(false);
   });
 });

@@ -1,11 +1,11 @@
 // Proposing, planning and status against an account, on a chain whose id is not a local one.
 
 import { afterAll, afterEach, beforeEach, describe, expect, setDefaultTimeout, test } from "bun:test";
-import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createSet, proposalMessage, SecretKey, setup, writeProof, writeProposal, writeSet } from "@msig/ts-api";
 import { ErrorFragment, Wallet } from "ethers";
-import { scratchFolders } from "../../ts-api/test/support.ts";
+import { failure, scratchFolders } from "../../ts-api/test/support.ts";
 import { ABI } from "../src/abi.ts";
 import {
   Chain,
@@ -21,7 +21,8 @@ import {
 } from "../src/index.ts";
 import { requireSafeKey } from "../src/keys.ts";
 import { TEMPLATE_DIR } from "../src/sources.ts";
-import { failure, smallCommittee } from "./committee.ts";
+import { smallCommittee } from "./committee.ts";
+import { proxyNode } from "./proxy.ts";
 import { deployToken, mined, walletOn } from "./safe.ts";
 
 setDefaultTimeout(120_000);
@@ -46,7 +47,6 @@ afterEach(() => provider.send("evm_revert", [snapshot]));
 afterAll(async () => {
   provider.destroy();
   chain[Symbol.dispose]();
-  committee[Symbol.dispose]();
   await anvil[Symbol.asyncDispose]();
 });
 
@@ -61,11 +61,7 @@ const plan = async (proposal, signers) =>
     verifyingKey,
   });
 
-function copyOfCommittee() {
-  const copy = scratch();
-  cpSync(dir, copy, { recursive: true });
-  return copy;
-}
+const copyOfCommittee = () => scratch({ copyOf: dir });
 
 function editJson(path, edit) {
   const json = JSON.parse(readFileSync(path, "utf8"));
@@ -74,24 +70,7 @@ function editJson(path, edit) {
 }
 
 /** The chain, through a node that answers some requests in its own way. */
-function nodeThat(answer) {
-  const fetch = async (request) => {
-    const body = await request.json();
-    const own = answer(body);
-    if (own) return Response.json({ jsonrpc: "2.0", id: body.id, ...own });
-    return Response.json(
-      await (
-        await globalThis.fetch(rpcUrl, {
-          method: "POST",
-          headers: { "content-type": "application/json" },
-          body: JSON.stringify(body),
-        })
-      ).json(),
-    );
-  };
-  const server = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch });
-  return { rpcUrl: server.url.href, [Symbol.asyncDispose]: () => server.stop(true) };
-}
+const nodeThat = (answer) => proxyNode(rpcUrl, answer);
 
 test("the client knows every error that the contracts declare", () => {
   const sources = ["IVerifier", "MultiSchnorrVerifier", "QuorumControlled", "QuorumAccount"];

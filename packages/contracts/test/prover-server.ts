@@ -1,10 +1,11 @@
 // Real proofs for the Solidity tests in foundry/, which ask for them with `vm.rpc`. Typed data is encoded by ethers,
 // from the types as they stand here, and owes nothing to the contracts or to msig's own client.
 
-import { createSet, createTestCommittee, Prover, SecretKey, setup } from "@msig/ts-api";
+import { createSet, Prover, SecretKey } from "@msig/ts-api";
 import { temporaryFolder } from "@msig/ts-api/internal";
 import { bn254 } from "@noble/curves/bn254.js";
 import { AbiCoder, getBytes, randomBytes, TypedDataEncoder, toBigInt } from "ethers";
+import { sharedCommittee } from "./committee.ts";
 
 const coder = AbiCoder.defaultAbiCoder();
 const QUORUM = ["uint256[8]", "uint256"];
@@ -45,12 +46,11 @@ function rerandomise([x, y, x1, x0, y1, y0, ...c], signedWeight) {
 /** The three sets of `WithProver.sol`, and their provers, on a loopback port. */
 export async function startProverServer() {
   const [first, second] = [temporaryFolder(), temporaryFolder()];
-  const equal = await createTestCommittee(first.path, { validators: 4 });
-  const larger = await createTestCommittee(second.path, { validators: 5, capacity: 5 });
-  await setup(first.path);
-  await setup(second.path);
+  const [equal, larger] = [await sharedCommittee(4), await sharedCommittee(5)];
+  equal.writeTo(first.path);
+  larger.writeTo(second.path);
   const secretKeys = Array.from({ length: 4 }, SecretKey.generate);
-  const set = await createSet(secretKeys.map(({ publicKey }, slot) => ({ publicKey, weight: 1n << BigInt(slot) })));
+  const set = createSet(secretKeys.map(({ publicKey }, slot) => ({ publicKey, weight: 1n << BigInt(slot) })));
   const committees = [
     { ...equal, prover: await Prover.load(first.path) },
     { set, secretKeys, prover: await Prover.load(first.path, { set }) },

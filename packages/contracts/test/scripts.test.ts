@@ -3,50 +3,37 @@
 import { afterAll, beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import {
-  createSet,
-  createTestCommittee,
-  Prover,
-  proposalJson,
-  proposalMessage,
-  SecretKey,
-  setup,
-  writeProof,
-} from "@msig/ts-api";
-import { temporaryFolder } from "@msig/ts-api/internal";
-import { Contract, JsonRpcProvider, toBeHex, Wallet } from "ethers";
+import { createSet, proposalJson, proposalMessage, SecretKey, writeProof } from "@msig/ts-api";
+import { Contract, toBeHex, Wallet } from "ethers";
+import { scratchFolders } from "../../ts-api/test/support.ts";
 import { forge } from "../src/forge.ts";
 import { startAnvil, submit, writeProject } from "../src/index.ts";
 import { runTool, SOLC } from "../src/tools.ts";
+import { smallCommittee } from "./committee.ts";
+import { walletOn } from "./safe.ts";
 
 setDefaultTimeout(120_000);
 
-const folder = temporaryFolder();
-const committee = await createTestCommittee(folder.path, { validators: 4 });
-await setup(folder.path);
-const prover = await Prover.load(folder.path, { resident: false });
-const project = temporaryFolder();
-await writeProject(folder.path, project.path);
-rmSync(join(project.path, "test"), { recursive: true });
+const committee = await smallCommittee();
+const { dir, prove } = committee;
+const project = scratchFolders()();
+await writeProject(dir, project);
+rmSync(join(project, "test"), { recursive: true });
 
 // Forge asks for solc's version on every run, and to answer, npm's solc loads the whole compiler.
-const FOUNDRY_SOLC = join(project.path, "solc.sh");
+const FOUNDRY_SOLC = join(project, "solc.sh");
 const { stdout: version } = await runTool(SOLC, ["--version"]);
 writeFileSync(FOUNDRY_SOLC, `#!/bin/sh\n[ "$1" = --version ] && exec echo '${version}'\nexec '${SOLC}' "$@"\n`, {
   mode: 0o755,
 });
-await forge(project.path, ["build"], { env: { FOUNDRY_SOLC } });
+await forge(project, ["build"], { env: { FOUNDRY_SOLC } });
 
 const anvil = await startAnvil();
-const provider = new JsonRpcProvider(anvil.rpcUrl, 31337, { staticNetwork: true, cacheTimeout: -1 });
-const sender = new Wallet(anvil.privateKey).address;
+const { provider, address: sender } = walletOn(anvil);
 
 afterAll(async () => {
   provider.destroy();
   await anvil[Symbol.asyncDispose]();
-  prover.dispose();
-  folder[Symbol.dispose]();
-  project[Symbol.dispose]();
 });
 
 const GETTERS = [
@@ -54,16 +41,9 @@ const GETTERS = [
   ...["owner", "verifier"].map((name) => `function ${name}() view returns (address)`),
 ];
 
-async function prove(message, signers = 3) {
-  const signatures = committee.secretKeys
-    .slice(0, signers)
-    .map((key) => key.sign(message, "poseidon2", { blind: true }));
-  return (await prover.prove({ message, signatures })).proof;
-}
-
 function script(name, env) {
   const args = ["--broadcast", "--rpc-url", anvil.rpcUrl, "--private-key", anvil.privateKey];
-  return forge(project.path, ["script", `script/${name}.s.sol`, ...args], { env: { ...env, FOUNDRY_SOLC } });
+  return forge(project, ["script", `script/${name}.s.sol`, ...args], { env: { ...env, FOUNDRY_SOLC } });
 }
 
 /** The last contract that the script returns. */
@@ -87,7 +67,7 @@ async function onChain(id) {
 }
 
 async function withKeyOrigin(keyOrigin) {
-  const file = Bun.file(join(project.path, "committee.json"));
+  const file = Bun.file(join(project, "committee.json"));
   const before = await file.text();
   await Bun.write(file, JSON.stringify({ ...JSON.parse(before), keyOrigin }));
   return { [Symbol.asyncDispose]: () => Bun.write(file, before) };
@@ -96,7 +76,7 @@ async function withKeyOrigin(keyOrigin) {
 describe("deploying", () => {
   test("Deploy makes a contract that accepts the proof", async () => {
     const contract = await run("Deploy", { THRESHOLD: "3" });
-    const { signedWeight } = await submit(folder.path, await prove("Hello world"), {
+    const { signedWeight } = await submit(dir, await prove("Hello world"), {
       ...anvil,
       address: contract.target,
     });
@@ -140,7 +120,7 @@ describe("Rotate", () => {
   beforeAll(async () => {
     account = await run("DeployAccount", { THRESHOLD: "3" });
     const validators = [5n, 2n ** 95n].map((weight) => ({ publicKey: SecretKey.generate().publicKey, weight }));
-    nextSet = await createSet(validators, { capacity: 4 });
+    nextSet = createSet(validators, { capacity: 4 });
   });
 
   /** Writes a proposal of the highest threshold that the next set can reach, and its proof. */
@@ -156,9 +136,9 @@ describe("Rotate", () => {
       ...fields,
     };
     const proposal = { domain, primaryType: "Rotate", message, nextSet: { ...nextSet, ...set } };
-    await Bun.write(join(project.path, "proposal.json"), JSON.stringify({ ...proposalJson(proposal), ...rest }));
+    await Bun.write(join(project, "proposal.json"), JSON.stringify({ ...proposalJson(proposal), ...rest }));
     const envelope = proposalMessage(proposal);
-    await writeProof(join(project.path, "proof.json"), await prove(envelope, signers));
+    await writeProof(join(project, "proof.json"), await prove(envelope, signers));
   }
 
   test.each([
@@ -189,7 +169,7 @@ describe("Rotate", () => {
   test("refuses a missing file, and the proof of another message", async () => {
     await propose();
     expect(await refusal("Rotate", { PROPOSAL: "other.json" })).toContain("There is no other.json");
-    await writeProof(join(project.path, "hello.json"), await prove("Hello world"));
+    await writeProof(join(project, "hello.json"), await prove("Hello world"));
     expect(await refusal("Rotate", { PROOF: "hello.json" })).toContain("not of this proposal");
   });
 

@@ -1,8 +1,10 @@
-import { expect, test } from "bun:test";
+import { expect, setDefaultTimeout, test } from "bun:test";
 import { inspect } from "node:util";
 import { Wallet } from "ethers";
+import { failure } from "../../ts-api/test/support.ts";
 import { Chain } from "../src/chain.ts";
-import { failure } from "./committee.ts";
+
+setDefaultTimeout(120_000);
 
 const API_KEY = "s3cr3tApiKey0123";
 const { privateKey } = Wallet.createRandom();

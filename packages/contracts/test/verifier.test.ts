@@ -1,4 +1,4 @@
-import { afterAll, expect, test } from "bun:test";
+import { afterAll, expect, setDefaultTimeout, test } from "bun:test";
 import { hashVerifyingKey, toWord } from "@msig/ts-api/internal";
 import { bn254 } from "@noble/curves/bn254.js";
 import vectors from "../../../vectors/compressed-proofs.json";
@@ -6,6 +6,8 @@ import { compileContracts } from "../src/compile.ts";
 import { startChain } from "./gas/chain.ts";
 import { g1, g2, knownKey } from "./known-key.ts";
 import { knownProof } from "./known-proof.ts";
+
+setDefaultTimeout(120_000);
 
 const chain = await startChain();
 const { contract: verifier } = await chain.deploy((await compileContracts(knownKey)).verifier);

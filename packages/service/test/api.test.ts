@@ -5,16 +5,15 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createSet, hashMessage, readVerifyingKey, SecretKey, verifyProof, writeSet } from "@msig/ts-api";
 import { failure } from "../../ts-api/test/support.ts";
-import { harness, MODES, until } from "./harness.ts";
+import { until } from "../../ts-api/test/until.ts";
+import { harness, MODES } from "./harness.ts";
 
 setDefaultTimeout(120_000);
-const { set, secretKeys, folder, sign, serveIn } = await harness();
+const { set, secretKeys, folder, sign, post, proofOf, serveIn } = await harness();
 const verifyingKey = await readVerifyingKey(folder());
 const VALID = { valid: true, signedWeight: 3n };
 
 const verdict = (proof, message, root = set.root) => verifyProof(proof, { verifyingKey, root, message });
-const post = (client, message, slots) => client.postBundle({ message, signatures: sign(message, slots) });
-const proofOf = async (client, message) => client.waitForProof((await post(client, message)).m);
 
 describe.each(MODES)("%s", (mode) => {
   test("a message is proved once it has its quorum, and neither a repeat nor a bad signature counts", async () => {

@@ -4,8 +4,10 @@ import { afterAll, afterEach } from "bun:test";
 import { deploy, startAnvil } from "@msig/contracts";
 import { Contract, toQuantity, Wallet } from "ethers";
 import { ABI } from "../../contracts/src/abi.ts";
+import { proxyNode } from "../../contracts/test/proxy.ts";
 import { walletOn } from "../../contracts/test/safe.ts";
-import { harness, until } from "./harness.ts";
+import { until } from "../../ts-api/test/until.ts";
+import { harness } from "./harness.ts";
 
 export const API_KEY = "a-secret-api-key";
 export const GWEI = 10n ** 9n;
@@ -13,32 +15,20 @@ export const GWEI = 10n ** 9n;
 /** `rules[method](params, forward)` gives a result or a whole `Response`. `forward()` gives anvil's result. */
 function startProxy(rpcUrl) {
   const proxy = { isDown: false, rules: {}, requests: 0 };
-  const server = Bun.serve({
-    hostname: "127.0.0.1",
-    port: 0,
-    idleTimeout: 0,
-    async fetch(request) {
-      proxy.requests++;
-      if (proxy.isDown) return new Response(`nothing at ${request.url}`, { status: 502 });
-      const { id, method, params } = await request.json();
-      const ask = (params) =>
-        fetch(rpcUrl, {
-          method: "POST",
-          headers: { "Content-Type": "application/json" },
-          body: JSON.stringify({ jsonrpc: "2.0", id, method, params }),
-        }).then((response) => response.json());
-      const rule = proxy.rules[method];
-      if (!rule) return Response.json(await ask(params));
-      try {
-        const result = await rule(params, async (other = params) => (await ask(other)).result);
-        return result instanceof Response ? result : Response.json({ jsonrpc: "2.0", id, result });
-      } catch ({ message }) {
-        return Response.json({ jsonrpc: "2.0", id, error: { code: -32000, message } });
-      }
-    },
+  const node = proxyNode(rpcUrl, async ({ method, params }, ask) => {
+    proxy.requests++;
+    if (proxy.isDown) return new Response(`nothing at ${proxy.url}`, { status: 502 });
+    const rule = proxy.rules[method];
+    if (!rule) return undefined;
+    try {
+      const result = await rule(params, async (other) => (await ask(other)).result);
+      return result instanceof Response ? result : { result };
+    } catch ({ message }) {
+      return { error: { code: -32000, message } };
+    }
   });
-  afterAll(() => server.stop(true));
-  return Object.assign(proxy, { url: `${server.url.origin}/v3/${API_KEY}` });
+  afterAll(() => node[Symbol.asyncDispose]());
+  return Object.assign(proxy, { url: `${node.rpcUrl}v3/${API_KEY}` });
 }
 
 /** Call it at the top of a test file. `terms` are `deploy`'s. */
@@ -81,7 +71,7 @@ export async function chainHarness(terms = {}) {
       await Promise.all([point(), fund(wallet.address)]);
       const env = { MSIG_RPC_URL: proxy.url, MSIG_PRIVATE_KEY: wallet.privateKey };
       const start = async (flags = [], more = {}) =>
-        observe(await base.serve(dir, ["--submit", "--poll-every", "1s", ...flags], { ...env, ...more }), base);
+        observe(await base.serve(dir, ["--submit", "--poll-every", "250ms", ...flags], { ...env, ...more }), base);
       return { dir, wallet, env, point, start, nonce: () => provider.getTransactionCount(wallet.address) };
     },
     /** The hashes of the transactions that verified this text. */
@@ -93,14 +83,14 @@ export async function chainHarness(terms = {}) {
   };
 }
 
-function observe(server, { sign }) {
+function observe(server, { post }) {
   const { client } = server;
   const waitFor = (what, read) =>
     until(what, () => Bun.sleep(75).then(read), 120_000).catch((error) => {
       throw new Error(`${error.message}\n${server.stderr}`);
     });
   return Object.assign(server, {
-    post: async (message) => (await client.postBundle({ message, signatures: sign(message) })).m,
+    post: async (message) => (await post(client, message)).m,
     /** Waits for the message's transaction to have this status, and a reason that holds `words`. */
     reaches: (m, status, words = "") =>
       waitFor(`${m} is ${status} (${words})`, async () => {

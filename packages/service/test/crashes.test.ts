@@ -4,16 +4,17 @@ import { Database } from "bun:sqlite";
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { join } from "node:path";
 import { hashMessage, readVerifyingKey, verifyProof } from "@msig/ts-api";
+import { BIN } from "../../cli/test/run.ts";
 import { testIcicleDir } from "../../core-native/test/icicle.ts";
-import { harness, MODES, until } from "./harness.ts";
+import { until } from "../../ts-api/test/until.ts";
+import { harness, MODES } from "./harness.ts";
 import { redisTest, startRedis } from "./redis.ts";
 
 setDefaultTimeout(240_000);
-const { set, folder, sign, serve, serveIn, work } = await harness();
+const { set, folder, sign, serve, serveIn, post, work } = await harness();
 const verifyingKey = await readVerifyingKey(folder());
 const ICICLE = { MSIG_ICICLE_DIR: testIcicleDir(), MSIG_DEVICE_TIMEOUT_MS: "600000" };
 
-const post = (client, message) => client.postBundle({ message, signatures: sign(message) });
 const count = (text, part) => text.split(part).length - 1;
 const began = (worker) => until("the worker begins", () => worker.stderr.includes('"msg":"proving"'));
 
@@ -117,8 +118,8 @@ redisTest("a long proof stays with its worker, who hands it back on SIGTERM", as
 
   expect(await slow.stop()).toBe(0);
   expect(slow.stderr).toContain("handed back");
-  expect((await server.client.status()).workers).toContainEqual(
-    expect.objectContaining({ name: "slow", state: "stopped" }),
+  await until("it is listed as stopped", async () =>
+    (await server.client.status()).workers.some(({ name, state }) => name === "slow" && state === "stopped"),
   );
   expect(await expectOneProofEach(server, dir, ["long"])).toEqual(["idle"]);
 });
@@ -193,3 +194,17 @@ for (const outage of ["stop", "freeze"]) {
     await expectOneProofEach(await serve(dir), dir, ["left"]);
   });
 }
+
+test.each([[["serve", "--threshold", "3", "--port", "0"]], [["worker"]]])(
+  "SIGTERM ends %j with 0 while it starts",
+  async (command) => {
+    // A Redis that never answers holds up the start, as a large key does.
+    const { promise: connected, resolve: open } = Promise.withResolvers();
+    using mute = Bun.listen({ hostname: "127.0.0.1", port: 0, socket: { open: () => open(), data() {} } });
+    const args = [...command, "--redis", `redis://127.0.0.1:${mute.port}`];
+    await using child = Bun.spawn([process.execPath, BIN, ...args], { cwd: folder() });
+    await connected;
+    child.kill("SIGTERM");
+    expect([await child.exited, await child.stdout.text()]).toEqual([0, ""]);
+  },
+);

@@ -1,7 +1,9 @@
-import { expect, test } from "bun:test";
+import { expect, setDefaultTimeout, test } from "bun:test";
 import { bytes, duration, textOf, weight } from "../../../apps/dashboard/src/format.ts";
 import { linesOf } from "../../../apps/dashboard/src/series.ts";
 import { withMessage, withStatus } from "../../../apps/dashboard/src/view.ts";
+
+setDefaultTimeout(120_000);
 
 const hex = (text) => `0x${Buffer.from(text).toString("hex")}`;
 

@@ -2,22 +2,19 @@ import { describe, expect, setDefaultTimeout } from "bun:test";
 import { setup } from "@msig/ts-api";
 import { testIcicleDir } from "../../core-native/test/icicle.ts";
 import { chromiumTest } from "../../ts-api/test/chromium.ts";
+import { until } from "../../ts-api/test/until.ts";
 import { overflow, panel, readChart, sees, seesIdle, seesWorking, visit } from "./dashboard.ts";
-import { harness, until } from "./harness.ts";
+import { harness } from "./harness.ts";
 import { startRedis, WITH_REDIS } from "./redis.ts";
 
 setDefaultTimeout(300_000);
 const TEST_ICICLE = testIcicleDir();
-const { folder, serve, sign, work } = await harness(2);
+const { folder, serve, proofOf, work } = await harness(2);
 let posted = 0;
 
 /** Has `count` new messages proved at once. */
 function prove({ client }, count) {
-  const one = async () => {
-    const message = `message ${posted++}`;
-    const { m } = await client.postBundle({ message, signatures: sign(message, [0, 1]) });
-    await client.waitForProof(m);
-  };
+  const one = () => proofOf(client, `message ${posted++}`, [0, 1]);
   return Promise.all(Array.from({ length: count }, one));
 }
 

@@ -2,16 +2,16 @@ import { expect, onTestFinished, setDefaultTimeout, test } from "bun:test";
 import { OpenAPIHono } from "@hono/zod-openapi";
 import { hashMessage, readProof, readVerifyingKey, verifyProof, writeSet } from "@msig/ts-api";
 import { chromiumTest } from "../../ts-api/test/chromium.ts";
+import { until } from "../../ts-api/test/until.ts";
 import { addPageRoutes } from "../src/http/page.ts";
 import { linkIs, overflow, panel, sees, visit } from "./dashboard.ts";
-import { harness, until } from "./harness.ts";
+import { harness } from "./harness.ts";
 
 setDefaultTimeout(300_000);
-const { folder, scratch, serve, set, sign } = await harness();
+const { folder, scratch, serve, set, post } = await harness();
 const TOKEN = "a-token-for-the-tests";
 const HTML = `<img src=x onerror="document.title='ran'"><script>1</script>`;
 
-const post = ({ client }, message, slots) => client.postBundle({ message, signatures: sign(message, slots) });
 const row = (page, text) => panel(page, "Messages").getByRole("row").filter({ hasText: text });
 const focused = (page) => page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent);
 
@@ -61,10 +61,10 @@ chromiumTest("from empty to a proof, by keyboard, with HTML that stays text", as
   await sees(panel(page, "Latency"), "No proof yet");
   await sees(panel(page, "Overview"), /^development$/);
 
-  const { m } = await post(server, HTML, [0]);
+  const { m } = await post(server.client, HTML, [0]);
   await sees(row(page, HTML), "1 / 3");
   await sees(row(page, HTML), "collecting");
-  await post(server, HTML, [1, 2]);
+  await post(server.client, HTML, [1, 2]);
   await sees(row(page, HTML), "proved");
   await panel(page, "Latency")
     .getByRole("row", { name: /^witness .*\d m?s/ })
@@ -73,7 +73,7 @@ chromiumTest("from empty to a proof, by keyboard, with HTML that stays text", as
   await sees(panel(page, "Validators").getByRole("row").last(), /^0%$/);
   await page.getByRole("img", { name: /^Memory in the last 1 min: from \d.* to \d/ }).waitFor();
 
-  await post(server, "newer", [0]);
+  await post(server.client, "newer", [0]);
   await row(page, "newer").waitFor();
   for (let stops = 0; (await focused(page)) !== "newer"; stops++) {
     expect(stops).toBeLessThan(5);
@@ -82,8 +82,8 @@ chromiumTest("from empty to a proof, by keyboard, with HTML that stays text", as
   await page.keyboard.press("ArrowDown");
   await sees(page, "Paused while");
   // More than the list holds, so the focused row would have left it.
-  for (let index = 0; index < 55; index++) await post(server, `later ${index}`, [3]);
-  await post(server, "newer", [1]);
+  for (let index = 0; index < 55; index++) await post(server.client, `later ${index}`, [3]);
+  await post(server.client, "newer", [1]);
   await sees(row(page, "newer"), "2 / 3");
   expect(await focused(page)).toBe(HTML);
 
@@ -118,7 +118,7 @@ chromiumTest("from empty to a proof, by keyboard, with HTML that stays text", as
 chromiumTest("it asks for the token, keeps it out of URLs, and outlasts a restart", async (page) => {
   const [dir, env] = [folder(), { MSIG_TOKEN: TOKEN }];
   const server = await serve(dir, [], env);
-  await post(server, "before", [0]);
+  await post(server.client, "before", [0]);
   const wasClean = await visit(page, server.url);
   await page.getByLabel("Token").fill("not-the-token");
   await page.keyboard.press("Enter");
@@ -138,7 +138,8 @@ chromiumTest("it asks for the token, keeps it out of URLs, and outlasts a restar
   await page.setViewportSize({ width: 320, height: 640 });
   expect(await overflow(page)).toBe(0);
 
-  await post(await serve(dir, ["--port", new URL(server.url).port], env), "after", [0]);
+  await serve(dir, ["--port", new URL(server.url).port], env);
+  await post(server.client, "after", [0]);
   await row(page, "after").waitFor();
   await linkIs(page, "Live");
   expect(await page.getByText("are old").count()).toBe(0);
@@ -179,7 +180,7 @@ chromiumTest("1,024 validators can be searched and sorted, and a transaction is 
     return { slot, publicKey: hashMessage(`${slot}`), name: `node-${slot}`, weight, signed: slot === 700 ? 0 : 90 };
   });
   const transaction = { status: "executed", hash: hashMessage("a transaction"), blockNumber: 1234, gasUsed: 250_000 };
-  const message = { ...(await server.client.message((await post(server, "0xff00", [0])).m)), transaction };
+  const message = { ...(await server.client.message((await post(server.client, "0xff00", [0])).m)), transaction };
   await page.route("**/v1/validators", (route) => route.fulfill({ json: { messages: 100, validators } }));
   await page.route("**/v1/messages?*", (route) => route.fulfill({ json: { messages: [message] } }));
   await page.route("**/v1/messages/*", (route) => route.fulfill({ json: message }));

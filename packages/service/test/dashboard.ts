@@ -2,7 +2,7 @@
 
 import { expect } from "bun:test";
 import { buildDashboard } from "../../../apps/dashboard/build.ts";
-import { until } from "./harness.ts";
+import { until } from "../../ts-api/test/until.ts";
 
 await buildDashboard();
 

@@ -8,10 +8,11 @@ import { hashMessage, readVerifyingKey, setup, verifyProof } from "@msig/ts-api"
 import { ServiceClient } from "@msig/ts-api/client";
 import { proposalJson, proposalMessage } from "@msig/ts-api/internal";
 import { failure } from "../../ts-api/test/support.ts";
-import { harness, until } from "./harness.ts";
+import { until } from "../../ts-api/test/until.ts";
+import { harness } from "./harness.ts";
 
 setDefaultTimeout(120_000);
-const { set, secretKeys, folder, sign, serve } = await harness();
+const { set, secretKeys, folder, sign, serve, proofOf } = await harness();
 const TOKEN = "a-token-of-enough-length";
 
 async function ask(url, init) {
@@ -74,6 +75,7 @@ test("a token guards the API and the metrics, and is never logged", async () => 
     }
   }
   expect(await server.client.postSignature(sign("hi")[0])).toMatchObject({ signers: 1 });
+  await server.stop();
   expect(server.stderr).toContain("UNAUTHORIZED");
   expect(server.stderr).not.toContain(TOKEN);
 });
@@ -105,7 +107,7 @@ test("open and finished messages each expire by their own limit", async () => {
   const dir = folder();
   const left = async ({ client }) => (await client.messages()).map(({ status }) => status).join();
   const first = await serve(dir, ["--open-for", "1s"]);
-  await first.client.waitForProof((await first.client.postBundle({ message: "a", signatures: sign("a") })).m);
+  await proofOf(first.client, "a");
   await first.client.postSignature(sign("b")[0]);
   await until("the open one expires", async () => (await left(first)) === "proved");
   await first.stop();
@@ -118,7 +120,7 @@ test("open and finished messages each expire by their own limit", async () => {
 test("after a change of keys, a signature that is posted again brings a proof for the new ones", async () => {
   const dir = folder();
   const { client } = await serve(dir);
-  const prove = async () => client.waitForProof((await client.postBundle({ message: "a", signatures: sign("a") })).m);
+  const prove = () => proofOf(client, "a");
   const old = await prove();
   await setup(dir, { force: true });
   const expected = { verifyingKey: await readVerifyingKey(dir), root: set.root };

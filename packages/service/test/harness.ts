@@ -1,36 +1,22 @@
 // Real `msig serve` processes on loopback, for a small test committee.
 
 import { afterEach } from "bun:test";
-import { cpSync } from "node:fs";
-import { createTestCommittee, setup } from "@msig/ts-api";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { ServiceClient } from "@msig/ts-api/client";
 import { BIN } from "../../cli/test/run.ts";
+import { sharedCommittee } from "../../contracts/test/committee.ts";
 import { scratchFolders } from "../../ts-api/test/support.ts";
+import { until } from "../../ts-api/test/until.ts";
 import { redisTest, startRedis, WITH_REDIS } from "./redis.ts";
 
 /** For `describe.each`. Where "redis" cannot run it is left out, and a skipped test says why. */
 export const MODES = WITH_REDIS ? ["local", "redis"] : ["local"];
 
-/** Polls until `read` gives something truthy, and returns that. Errors count as "not yet". */
-export async function until(what, read, limitMs = 60_000) {
-  let last: unknown;
-  for (const start = Date.now(); Date.now() - start < limitMs; await Bun.sleep(25)) {
-    try {
-      const value = await read();
-      if (value) return value;
-    } catch (error) {
-      last = error;
-    }
-  }
-  throw new Error(`Gave up waiting until ${what}`, { cause: last });
-}
-
 /** Call it at the top of a test file. Processes are killed after each test. */
 export async function harness(validators = 4) {
   const scratch = scratchFolders();
-  const original = scratch();
-  const { set, secretKeys } = await createTestCommittee(original, { validators });
-  await setup(original);
+  const { set, secretKeys, writeTo } = await sharedCommittee(validators);
   const children = [];
   const backEnds = new Map();
   afterEach(() => {
@@ -45,20 +31,21 @@ export async function harness(validators = 4) {
       env: { ...process.env, MSIG_REDIS_URL: "", ...env },
       stderr: "pipe",
     });
+    const write = (text) => {
+      running.stderr += text;
+    };
+    const read = child.stderr.pipeThrough(new TextDecoderStream()).pipeTo(new WritableStream({ write }));
     const running = {
       child,
       stderr: "",
-      /** Returns the exit code. */
-      stop(signal = "SIGTERM") {
+      /** Returns the exit code, once `stderr` is whole. */
+      async stop(signal = "SIGTERM") {
         child.kill(signal);
+        await read;
         return child.exited;
       },
     };
     children.push(running);
-    const write = (text) => {
-      running.stderr += text;
-    };
-    child.stderr.pipeThrough(new TextDecoderStream()).pipeTo(new WritableStream({ write }));
     const report = JSON.parse(new TextDecoder().decode((await child.stdout.getReader().read()).value));
     if (report.error) throw Object.assign(new Error(report.error.message), report.error);
     return Object.assign(running, { report });
@@ -91,6 +78,16 @@ export async function harness(validators = 4) {
     return Object.assign(server, { redis, worker });
   }
 
+  /** An environment in which a process ends by printing whether it has `loaded:` a package that matches. */
+  function spyOn(packages) {
+    const spy = join(scratch(), "spy.js");
+    const isLoaded = `Object.keys(require.cache).some((path) => /node_modules.(${packages}).\\b/.test(path))`;
+    writeFileSync(spy, `process.on("exit", () => console.error("loaded:", String(${isLoaded})));`);
+    return { BUN_OPTIONS: `--preload=${spy}` };
+  }
+
+  const sign = (message, slots = [0, 1, 2]) => slots.map((slot) => secretKeys[slot].sign(message));
+  const post = (client, message, slots) => client.postBundle({ message, signatures: sign(message, slots) });
   return {
     set,
     secretKeys,
@@ -100,11 +97,10 @@ export async function harness(validators = 4) {
     work,
     serveIn,
     /** A copy of the committee's folder. */
-    folder() {
-      const dir = scratch();
-      cpSync(original, dir, { recursive: true });
-      return dir;
-    },
-    sign: (message, slots = [0, 1, 2]) => slots.map((slot) => secretKeys[slot].sign(message)),
+    folder: () => writeTo(scratch()),
+    sign,
+    post,
+    proofOf: async (client, message, slots) => client.waitForProof((await post(client, message, slots)).m),
+    spyOn,
   };
 }

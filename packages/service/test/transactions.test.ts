@@ -2,16 +2,17 @@
 
 import { Database } from "bun:sqlite";
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setup } from "@msig/ts-api";
 import { Contract, keccak256, toQuantity, Wallet } from "ethers";
+import { until } from "../../ts-api/test/until.ts";
 import { API_KEY, chainHarness, GWEI } from "./chain.ts";
-import { until } from "./harness.ts";
+import { redisTest, startRedis } from "./redis.ts";
 
 setDefaultTimeout(300_000);
 
-const { site, serve, sign, scratch, proxy, rpc, provider, contract, fund, verified } = await chainHarness();
+const { site, serve, sign, spyOn, work, proxy, rpc, provider, contract, fund, verified } = await chainHarness();
 const never = () => new Promise(() => {});
 const inPool = (hash) => until("the node has it", () => provider.getTransaction(hash));
 
@@ -48,6 +49,24 @@ test("kill -9 before, during and after sending leaves one transaction, the same 
   for (const text of Object.keys(moments)) expect(await verified(text)).toHaveLength(1);
   expect(await nonce()).toBe(4);
   expect(await (await fetch(`${server.url}/metrics`)).text()).toContain('msig_transactions{status="executed"} 4');
+});
+
+redisTest("a worker's proof is sent once, though the server is killed with the transaction out", async () => {
+  const [{ start, dir, nonce }, redis] = [await site(), await startRedis()];
+  const flags = ["--redis", redis.url];
+  await rpc("evm_setAutomine", false);
+  const [first] = await Promise.all([start(flags), work(dir, redis)]);
+  const m = await first.post("by a worker");
+  const { hash } = await first.reaches(m, "sent");
+  await first.stop("SIGKILL");
+  await rpc("evm_setAutomine", true);
+  await rpc("evm_mine");
+
+  const second = await start(flags);
+  await second.post("by a worker");
+  await second.reaches(await second.post("by a worker, later"), "executed");
+  expect((await second.reaches(m, "executed")).hash).toBe(hash);
+  expect([await verified("by a worker"), await nonce()]).toEqual([[hash], 2]);
 });
 
 test("waits out a chain that is down and an empty wallet, shows no secret, and stops at SIGTERM", async () => {
@@ -242,22 +261,19 @@ test("plans again after a revert, and waits while the contract asks for more tha
 
 test("without a wallet loads no ethers, and never pays for the proofs of that time", async () => {
   const { start, dir, env, nonce } = await site();
-  const spy = join(scratch(), "spy.js");
-  const isLoaded = "Object.keys(require.cache).some((path) => path.includes('/ethers/'))";
-  writeFileSync(spy, `process.on("exit", () => console.error("ethers:", ${isLoaded}));`);
-  const spying = { BUN_OPTIONS: `--preload ${spy}` };
+  const spying = spyOn("ethers");
   const plain = await serve(dir, [], { ...env, ...spying });
   const { m } = await plain.client.postBundle({ message: "old", signatures: sign("old") });
   await plain.client.waitForProof(m);
   await plain.stop();
-  await until("it tells that ethers is not loaded", () => plain.stderr.includes("ethers: false"));
+  expect(plain.stderr).toContain("loaded: false");
 
   const paying = await start([], spying);
   await paying.post("old");
   await paying.reaches(await paying.post("new"), "executed");
   expect([(await paying.client.message(m)).transaction, await nonce()]).toEqual([undefined, 1]);
   await paying.stop();
-  await until("it tells that ethers is loaded", () => paying.stderr.includes("ethers: true"));
+  expect(paying.stderr).toContain("loaded: true");
 });
 
 test("forgets an unsent transaction with its message, and remembers an executed one", async () => {

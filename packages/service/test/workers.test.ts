@@ -1,20 +1,22 @@
 // Who may work for a service, and what it believes of them.
 
 import { expect, onTestFinished, setDefaultTimeout, test } from "bun:test";
-import { cpSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { createSet, createTestCommittee, Prover, readVerifyingKey, setup, verifyProof, writeSet } from "@msig/ts-api";
+import { createSet, Prover, readVerifyingKey, setup, verifyProof, writeSet } from "@msig/ts-api";
 import { hashVerifyingKey } from "@msig/ts-api/internal";
+import { createTestCommittee } from "@msig/ts-api/tooling";
 import { Queue, Worker } from "bullmq";
 import { BIN, msig, run } from "../../cli/test/run.ts";
 import { failure } from "../../ts-api/test/support.ts";
+import { until } from "../../ts-api/test/until.ts";
 import { createLogger } from "../src/log.ts";
 import { Roster } from "../src/redis/roster.ts";
-import { harness, until } from "./harness.ts";
+import { harness } from "./harness.ts";
 import { redisTest, startRedis } from "./redis.ts";
 
 setDefaultTimeout(180_000);
-const { set, secretKeys, scratch, folder, sign, start, serve, serveIn, work } = await harness();
+const { set, secretKeys, scratch, folder, sign, start, serve, serveIn, post, proofOf, spyOn, work } = await harness();
 const verifyingKey = await readVerifyingKey(folder());
 const keyHash = hashVerifyingKey(verifyingKey);
 const otherSetup = scratch();
@@ -34,8 +36,6 @@ const REPORT = {
   devices: [],
 };
 
-const post = (client, message) => client.postBundle({ message, signatures: sign(message) });
-const proofOf = async (client, message) => client.waitForProof((await post(client, message)).m);
 const states = async (client) => Object.fromEntries((await client.status()).workers.map((it) => [it.name, it.state]));
 const publish = (redis, worker, body) =>
   redis.client.publish("msig:default:notes:0", JSON.stringify({ version: 1, worker, body }));
@@ -243,10 +243,7 @@ test.each([
 
 redisTest("only a command that uses Redis loads its libraries", async () => {
   const [dir, redis] = [folder(), await startRedis()];
-  const spy = join(scratch(), "spy.js");
-  const uses = "Object.keys(require.cache).some((path) => /node_modules.(bullmq|ioredis)/.test(path))";
-  writeFileSync(spy, `process.on("exit", () => console.error("loaded:", String(${uses})));`);
-  const env = { BUN_OPTIONS: `--preload=${spy}` };
+  const env = spyOn("bullmq|ioredis");
   const served = async (flags) => {
     const server = await serve(dir, flags, env);
     await server.stop();

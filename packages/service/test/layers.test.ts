@@ -1,0 +1,36 @@
+// Dependencies between the packages point one way, and go through their exports.
+
+import { expect, setDefaultTimeout, test } from "bun:test";
+import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+
+setDefaultTimeout(120_000);
+const ROOT = join(import.meta.dir, "../../..");
+const LIBRARY = ["", "/bench", "/client", "/signer", "/internal", "/tooling"].map((entry) => `@msig/ts-api${entry}`);
+
+/** What each one's source may import of ours. The page speaks only HTTP, and the service only serves its files. */
+const ALLOWED = {
+  "packages/ts-api": ["@msig/core-native"],
+  "packages/contracts": LIBRARY,
+  "apps/dashboard": ["@msig/ts-api/client"],
+  "packages/service": [...LIBRARY, "@msig/contracts"],
+  "packages/cli": [...LIBRARY, "@msig/contracts", "@msig/service"],
+};
+
+/** Imports of types count too, which Bun's own scanner drops. */
+function importsOf(file) {
+  const code = readFileSync(file, "utf8").replace(/^\s*(\*|\/\/).*$/gm, "");
+  return [...code.matchAll(/\b(?:from |import ?\(?)"([^"]+)"/g)].map(([, name]) => ({ file, name }));
+}
+
+test.each(Object.entries(ALLOWED))("%s imports only what lies below it", (folder, allowed) => {
+  const home = join(ROOT, folder);
+  const files = [...new Bun.Glob("src/**/*.{ts,tsx}").scanSync({ cwd: home, absolute: true })];
+  const imports = files.flatMap(importsOf);
+  const ours = imports.filter(({ name }) => name.startsWith("@msig/"));
+  expect(ours).not.toBeEmpty();
+  expect(ours.filter(({ name }) => !allowed.includes(name))).toEqual([]);
+
+  const relative = imports.filter(({ name }) => name.startsWith(".") && !name.endsWith("/package.json"));
+  expect(relative.filter(({ file, name }) => !join(dirname(file), name).startsWith(`${home}/src/`))).toEqual([]);
+});
