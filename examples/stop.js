@@ -1,6 +1,6 @@
-import { createTestCommittee, MsigError, setup } from "msig-prover";
+import { createSet, MsigError, SecretKey, setup, writeSet } from "msig-prover";
 
-await createTestCommittee("committee", { validators: 16 });
+await writeSet("committee", createSet([SecretKey.generate()], { capacity: 16 }));
 
 // This gives up at the first report of progress.
 const controller = new AbortController();

@@ -5,7 +5,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { kernel } from "@msig/ts-api";
+import { kernel } from "@msig/ts-api/internal";
 import { chart } from "./chart.ts";
 import { contestants } from "./contestants.ts";
 import { fillPage } from "./page.ts";

@@ -2,7 +2,7 @@
 
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
-import { signWithTestCommittee } from "@msig/ts-api";
+import { signWithTestCommittee } from "@msig/ts-api/tooling";
 import { msig, ROOT, run } from "./process.ts";
 import type { Samples } from "./samples.ts";
 

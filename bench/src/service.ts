@@ -4,10 +4,11 @@
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { createTestCommittee, hashMessage, kernel, readVerifyingKey, setup, verifyProof } from "@msig/ts-api";
+import { hashMessage, readVerifyingKey, setup, verifyProof } from "@msig/ts-api";
 import { type BenchResult, median } from "@msig/ts-api/bench";
 import { ServiceClient } from "@msig/ts-api/client";
-import { temporaryFolder } from "@msig/ts-api/internal";
+import { kernel, temporaryFolder } from "@msig/ts-api/internal";
+import { createTestCommittee } from "@msig/ts-api/tooling";
 import { fillPage } from "./page.ts";
 import { SMALL } from "./prepare.ts";
 import { MSIG, runJson } from "./process.ts";

@@ -1,7 +1,8 @@
 import { beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { hashMessage, signWithTestCommittee } from "@msig/ts-api";
+import { hashMessage } from "@msig/ts-api";
+import { signWithTestCommittee } from "@msig/ts-api/tooling";
 import { keccak256, toBeHex, toUtf8Bytes } from "ethers";
 import { FIELD_ORDER } from "../../ts-api/src/encoding.ts";
 import { PROTOTYPE_ROOT, prototypeFile, scratchFolders } from "../../ts-api/test/support.ts";

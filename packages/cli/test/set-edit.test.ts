@@ -1,7 +1,8 @@
 import { beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { addValidators, createSet, readSet, removeValidators, SecretKey, writeSet } from "@msig/ts-api";
+import { createSet, readSet, SecretKey, writeSet } from "@msig/ts-api";
+import { addValidators, removeValidators } from "@msig/ts-api/tooling";
 import { scratchFolders } from "../../ts-api/test/support.ts";
 import { msig, msigJson } from "./run.ts";
 

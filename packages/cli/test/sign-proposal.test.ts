@@ -1,15 +1,8 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import {
-  createSet,
-  createTestCommittee,
-  proposalJson,
-  SecretKey,
-  verifySignature,
-  writeKeyFile,
-  writeSet,
-} from "@msig/ts-api";
+import { createSet, proposalJson, SecretKey, verifySignature, writeKeyFile, writeSet } from "@msig/ts-api";
+import { createTestCommittee } from "@msig/ts-api/tooling";
 import { scratchFolders } from "../../ts-api/test/support.ts";
 import { BIN, run } from "./run.ts";
 

@@ -16,6 +16,11 @@ export function toHex(bytes: Uint8Array): Hex {
   return `0x${bytesToHex(bytes)}`;
 }
 
+/** For hex that has been checked. `parseHex` takes input. */
+export function bytesOf(hex: Hex): Uint8Array {
+  return hexToBytes(hex.slice(2));
+}
+
 /** The bytes of an even number of hex digits, in either case, with or without `0x`. */
 export function parseHex(text: string): Uint8Array | undefined {
   const digits = text.replace(/^0x/i, "");
@@ -32,4 +37,9 @@ export function parseWord(text: string): bigint | undefined {
   if (!/^(\d{1,78}|0x[0-9a-f]{1,64})$/i.test(text)) return undefined;
   const value = BigInt(text);
   return value >> 256n === 0n ? value : undefined;
+}
+
+/** JSON in which a bigint is a decimal string. */
+export function toJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, (_, item) => (typeof item === "bigint" ? item.toString() : item), indent);
 }

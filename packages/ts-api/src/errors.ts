@@ -45,3 +45,17 @@ export class MsigError<Code extends string = ErrorCode> extends Error {
 export function quote(value: string): string {
   return value.length <= 40 ? JSON.stringify(value) : `(${value.length} characters, not shown)`;
 }
+
+export function unknownVersion(source: string, version: number | bigint, code: ErrorCode = "INVALID_FILE"): MsigError {
+  return new MsigError(code, `${source} has format version ${version}, which this msig cannot read.`, {
+    hint: "Upgrade msig.",
+  });
+}
+
+export function badArgument(summary: string, hint: string): MsigError {
+  return new MsigError("INVALID_ARGUMENT", summary, { hint });
+}
+
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw new MsigError("ABORTED", "The work was stopped.", { cause: signal.reason });
+}

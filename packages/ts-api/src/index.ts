@@ -1,24 +1,30 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
 export type { Contribution, DeviceCounters, DeviceInfo, VerifyingKey } from "@msig/core-native";
-export { exportR1cs, exportWitness, proveCircom } from "./circom.ts";
 export { readSet } from "./committee.ts";
 export { type DeviceList, type DeviceOptions, deviceCounters, listDevices } from "./devices.ts";
 export { type Password, readKeyFile, unlockKeyFile, writeKeyFile } from "./files/encrypted-key.ts";
 export { createSetFromFile, type ListOptions } from "./files/key-list.ts";
 export type { CircuitId, KeyOrigin, KeyRecord } from "./files/key-record.ts";
 export { importKey } from "./files/keys.ts";
-export { type QuorumProof, readProof, writeProof } from "./files/proof.ts";
+export { readMembership, writeMembership } from "./files/membership.ts";
+export { readProof, writeProof } from "./files/proof.ts";
 export { readProposal, type WriteProposalOptions, writeProposal } from "./files/proposal.ts";
 export { readSignatures, type SignatureFiles } from "./files/signatures.ts";
 export { readVerifyingKey, type SnarkjsProof, toSnarkjsProof } from "./files/snarkjs.ts";
 export { writeSet } from "./files/validators.ts";
 export { type BatchOptions, hashBatch } from "./merkle/batch.ts";
-export type { MerkleNode } from "./merkle/hashes.ts";
-export { type MerkleProof, type TrustedTree, verifyMerkleProof } from "./merkle/path.ts";
-export type { TreeLayer } from "./merkle/shape.ts";
+export type { HashChoice, MerkleNode } from "./merkle/hashes.ts";
+export {
+  type MerkleProof,
+  type PathForm,
+  type PathOptions,
+  type TrustedTree,
+  verifyMerkleProof,
+} from "./merkle/path.ts";
+export type { TreeLayer, TreeShape } from "./merkle/shape.ts";
 export { buildTree, type MerkleTree, type TreeOptions } from "./merkle/tree.ts";
-export { type Kernel, kernel, type Progress, type WorkOptions } from "./native.ts";
+export type { Progress, WorkOptions } from "./native.ts";
 export { type ProofResult, Prover, type ProverOptions, type StageTime } from "./prover.ts";
 export {
   type Attendance,
@@ -29,16 +35,8 @@ export {
   type Rejection,
   type SignatureEntry,
 } from "./quorum.ts";
-export { type AddOptions, addValidators, removeValidators, type SetChange } from "./set/edit.ts";
 export { type MembershipProof, proveMembership, type TrustedSet, verifyMembership } from "./set/membership.ts";
-export { readMembership, writeMembership } from "./set/membership-file.ts";
-export { createSet } from "./set/on-device.ts";
+export { createSetOnDevice } from "./set/on-device.ts";
 export { type SetupOptions, setup } from "./setup.ts";
 export * from "./signer/index.ts";
-export {
-  createTestCommittee,
-  signWithTestCommittee,
-  type TestCommittee,
-  type TestCommitteeOptions,
-} from "./test-committee.ts";
 export { type Expectation, type Verdict, verifyProof } from "./verify.ts";

@@ -1,14 +1,14 @@
 // For msig's own packages, with no promise of stability. Nothing here loads curve arithmetic or a CSV parser, so the
-// commands whose start-up time matters import from here alone.
+// commands whose start-up time matters import from here alone. What does is in tooling.ts.
 
-export { proveCircom } from "./circom.ts";
-export { type OpenSet, openSet } from "./committee.ts";
-export { type Hex, parseHex, parseWord, toHex, toWord } from "./encoding.ts";
-export { type ErrorDetails, MsigError, quote } from "./errors.ts";
+export { exportR1cs, exportWitness, proveCircom } from "./circom.ts";
+export { openSet } from "./committee.ts";
+export { parseHex, parseWord, toHex, toJson, toWord } from "./encoding.ts";
+export { MsigError, quote, unknownVersion } from "./errors.ts";
 export { folderFile } from "./files/folder.ts";
 export { exists, fileError, readBytes, readText, writeText } from "./files/io.ts";
-export { FORMAT_VERSION, Json, toJson, writeJson, writeVersionedJson } from "./files/json.ts";
-export { hashVerifyingKey, keyOrigin, readKeyRecord } from "./files/key-record.ts";
+export { FORMAT_VERSION, Json, writeJson, writeVersionedJson } from "./files/json.ts";
+export { hashVerifyingKey, keyMisfit, keyOrigin, readKeyRecord } from "./files/key-record.ts";
 export { parseWeight } from "./files/list/weights.ts";
 export { writeProof } from "./files/proof.ts";
 export { readTypedData } from "./files/proposal.ts";
@@ -16,7 +16,7 @@ export { readSignatures } from "./files/signatures.ts";
 export { temporaryFolder } from "./files/temporary.ts";
 export { LIMITS } from "./limits.ts";
 export { messageBytes, textMessage } from "./message.ts";
-export { kernel } from "./native.ts";
+export { type Kernel, kernel } from "./native.ts";
 export {
   describeTime,
   encodeQuorum,

@@ -1,7 +1,7 @@
 // The one place where progress, cancellation and errors cross to and from the native core.
 
 import { CancelToken, kernel as nativeKernel, takeWarnings, type Watch } from "@msig/core-native";
-import { type ErrorCode, MsigError } from "./errors.ts";
+import { type ErrorCode, MsigError, throwIfAborted } from "./errors.ts";
 
 /** `done` of `total` steps of the named stage are finished. */
 export interface Progress {
@@ -18,7 +18,7 @@ export interface WorkOptions {
   onWarning?: (sentence: string) => void;
 }
 
-export interface NativeCall extends WorkOptions {
+interface NativeCall extends WorkOptions {
   /** The next step for each code that this call can end with. */
   hints?: Partial<Record<ErrorCode, string>>;
   /** The file that an error is about, when the native core cannot know. */
@@ -33,10 +33,6 @@ function translate(cause: unknown, { hints, file }: NativeCall): MsigError {
   const aboutFile = file && ours !== "NOT_BUILT" && ours !== "DEVICE_UNAVAILABLE";
   const summary = `${aboutFile ? `${file}: ` : ""}${message.replace(/\.?$/, ".")}`;
   return new MsigError(ours, summary, { hint: hints?.[ours], cause });
-}
-
-export function throwIfAborted(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw new MsigError("ABORTED", "The work was stopped.", { cause: signal.reason });
 }
 
 export async function callNative<Result>(

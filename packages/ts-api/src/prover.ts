@@ -6,7 +6,7 @@ import type { Hex } from "./encoding.ts";
 import { MsigError } from "./errors.ts";
 import { folderFile } from "./files/folder.ts";
 import { requireFile } from "./files/io.ts";
-import { type KeyOrigin, keyOrigin, readKeyRecord } from "./files/key-record.ts";
+import { type KeyOrigin, keyMisfit, keyOrigin, readKeyRecord } from "./files/key-record.ts";
 import type { QuorumProof } from "./files/proof.ts";
 import { callNative, type WorkOptions } from "./native.ts";
 import { type Attendance, type ProofRequest, seatAtThreshold } from "./quorum.ts";
@@ -85,9 +85,10 @@ export class Prover {
     const { set, committee } = await openSet(dir, options.set);
     await requireFile(path, "Make it with `msig setup`.");
     const record = await readKeyRecord(dir);
-    if (record && (record.circuit.suite !== set.suite || record.circuit.capacity !== set.capacity)) {
+    const misfit = record && keyMisfit(record, set);
+    if (misfit) {
       const { suite, capacity } = record.circuit;
-      const summary = `${folderFile(dir, "keyRecord")} says that the key is for ${capacity} ${suite} slots, but the set has ${set.capacity} ${set.suite} slots.`;
+      const summary = `${folderFile(dir, "keyRecord")} says that the key is for ${misfit}.`;
       throw new MsigError("KEY_MISMATCH", summary, {
         hint: `Make the set with --suite ${suite} --capacity ${capacity}, or make new keys with \`msig setup --force\`.`,
       });

@@ -2,7 +2,7 @@
 
 import type { Committee, Quorum, Tally } from "@msig/core-native";
 import { type Hex, parseHex, toHex } from "./encoding.ts";
-import { MsigError } from "./errors.ts";
+import { badArgument, MsigError } from "./errors.ts";
 import { LIMITS, overLimit } from "./limits.ts";
 import { hashMessage, type Message, messageBytes } from "./message.ts";
 import { callNative } from "./native.ts";
@@ -84,7 +84,7 @@ export class BelowThresholdError extends MsigError implements Attendance {
   }
 }
 
-export interface SeatedQuorum {
+interface SeatedQuorum {
   messageHex: Hex;
   quorum: Quorum;
   /** Who counted and who did not. Throws when nobody did. */
@@ -148,15 +148,17 @@ export async function seatAtThreshold(
   committee: Committee,
   request: ProofRequest,
 ): Promise<SeatedQuorum & { threshold?: bigint }> {
-  const refuse = (summary: string, hint: string): MsigError => new MsigError("INVALID_ARGUMENT", summary, { hint });
   const { claim, claimThreshold } = request;
   if (request.threshold === undefined) {
-    if (claimThreshold) throw refuse("There is no threshold to claim.", "Give one, or leave out claimThreshold.");
+    if (claimThreshold) throw badArgument("There is no threshold to claim.", "Give one, or leave out claimThreshold.");
     return seatQuorum(set, request);
   }
   const threshold = resolveThreshold(request.threshold, totalWeight(set));
   if (claim !== undefined && (claimThreshold ? claim !== threshold : claim < threshold)) {
-    throw refuse(`The claim ${claim} is at odds with the threshold ${threshold}.`, "Give claimThreshold and no claim.");
+    throw badArgument(
+      `The claim ${claim} is at odds with the threshold ${threshold}.`,
+      "Give claimThreshold and no claim.",
+    );
   }
   try {
     const seated = seatQuorum(set, { ...request, claim: claimThreshold ? threshold : claim });

@@ -16,7 +16,7 @@ export interface TestCommitteeOptions extends SetOptions {
   validators: number;
 }
 
-export interface TestCommittee {
+interface TestCommittee {
   set: ValidatorSet;
   /** In slot order. */
   secretKeys: SecretKey[];

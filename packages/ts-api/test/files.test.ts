@@ -7,15 +7,14 @@ import { writeVerifyingKey } from "../src/files/snarkjs.ts";
 import {
   createSet,
   createSetFromFile,
-  createTestCommittee,
   readProof,
   readSignatures,
   readVerifyingKey,
-  signWithTestCommittee,
   writeProof,
   writeSet,
 } from "../src/index.ts";
 import { toWord } from "../src/internal.ts";
+import { createTestCommittee, signWithTestCommittee } from "../src/tooling.ts";
 import { failure, PROTOTYPE_ROOT, prototypeFile, scratchFolders, vectors } from "./support.ts";
 
 setDefaultTimeout(60_000);

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { FIELD_ORDER, parseHex, toHex, toWord } from "../src/encoding.ts";
 import {
   createSet,
+  createSetOnDevice,
   proveMembership,
   readMembership,
   SecretKey,
@@ -44,7 +45,7 @@ test("proofs in both forms lead to the known roots", () => {
 
 test("the native core gives the known roots", async () => {
   for (const set of vectors.sets)
-    expect((await createSet(entriesOf(set), { ...set, device: "cpu" })).root).toBe(set.root);
+    expect((await createSetOnDevice(entriesOf(set), { ...set, device: "cpu" })).root).toBe(set.root);
 });
 
 test("a validator is found by slot, name or key, unless that is ambiguous", () => {

@@ -1,5 +1,5 @@
-import type { TestCommitteeOptions } from "@msig/ts-api/tooling";
 import { bench, type RunOptions } from "@msig/ts-api/bench";
+import type { TestCommitteeOptions } from "@msig/ts-api/tooling";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { KEY_ORIGINS, milliseconds, table } from "../format.ts";

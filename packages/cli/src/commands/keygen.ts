@@ -1,6 +1,6 @@
-import { createTestCommittee } from "@msig/ts-api/tooling";
 import { importKey, SecretKey, type SetOptions, type Suite, writeKeyFile } from "@msig/ts-api";
 import { folderFile, MsigError } from "@msig/ts-api/internal";
+import { createTestCommittee } from "@msig/ts-api/tooling";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { action, type Context, type Report } from "../action.ts";
 import { UsageError } from "../failure.ts";

@@ -1,13 +1,13 @@
 // Runs the user's own `snarkjs zkey verify`. snarkjs is GPL: msig neither ships it nor downloads it.
 
 import { execFile } from "node:child_process";
-import { mkdtemp, realpath, rm, stat } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { realpath, stat } from "node:fs/promises";
 import { delimiter, join, resolve } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { type CircuitShape, exportR1cs } from "@msig/core-native";
-import { MsigError } from "../errors.ts";
-import { callNative, throwIfAborted, type WorkOptions } from "../native.ts";
+import { MsigError, throwIfAborted } from "../errors.ts";
+import { temporaryFolder } from "../files/temporary.ts";
+import { callNative, type WorkOptions } from "../native.ts";
 
 const SUCCESS = /^\[INFO\]\s+snarkJS: ZKey Ok!$/;
 const MAX_OUTPUT_BYTES = 1 << 26;
@@ -50,7 +50,7 @@ function run(snarkjs: string, args: string[], signal: AbortSignal | undefined): 
   });
 }
 
-export interface Verification {
+interface Verification {
   /** From `findSnarkjs`. */
   snarkjs: string;
   circuit: CircuitShape;
@@ -61,24 +61,17 @@ export interface Verification {
 /** Throws unless snarkjs finds that the key comes from this circuit, this `.ptau` and the contributions that it lists. */
 export async function verifyWithSnarkjs(files: Verification, work: WorkOptions): Promise<void> {
   const { snarkjs, circuit, ptau, zkey } = files;
-  const folder = await mkdtemp(join(tmpdir(), "msig-verify-"));
-  try {
-    const r1cs = join(folder, "circuit.r1cs");
-    await callNative((watch) => exportR1cs(circuit, r1cs, watch), work);
-    work.onProgress?.({ stage: "running snarkjs zkey verify", done: 0, total: 1 });
-    // snarkjs would take a relative path that starts with a dash for an option.
-    const outcome = await run(
-      snarkjs,
-      ["zkey", "verify", ...[r1cs, ptau, zkey].map((path) => resolve(path))],
-      work.signal,
-    );
-    // Ctrl-C reaches snarkjs too, which is no verdict on the key.
-    throwIfAborted(work.signal);
-    // Only the last line counts: the earlier ones hold names that contributors chose.
-    if (outcome.end !== 0 || !SUCCESS.test(outcome.lines.at(-1) ?? "")) throw failure(files, outcome);
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+  using folder = temporaryFolder();
+  const r1cs = join(folder.path, "circuit.r1cs");
+  await callNative((watch) => exportR1cs(circuit, r1cs, watch), work);
+  work.onProgress?.({ stage: "running snarkjs zkey verify", done: 0, total: 1 });
+  // snarkjs would take a relative path that starts with a dash for an option.
+  const paths = [r1cs, ptau, zkey].map((path) => resolve(path));
+  const outcome = await run(snarkjs, ["zkey", "verify", ...paths], work.signal);
+  // Ctrl-C reaches snarkjs too, which is no verdict on the key.
+  throwIfAborted(work.signal);
+  // Only the last line counts: the earlier ones hold names that contributors chose.
+  if (outcome.end !== 0 || !SUCCESS.test(outcome.lines.at(-1) ?? "")) throw failure(files, outcome);
 }
 
 function failure({ snarkjs, ptau, zkey }: Verification, { end, lines }: Outcome): MsigError {

@@ -1,5 +1,6 @@
 import { createParser } from "eventsource-parser";
 import { toHex } from "../encoding.ts";
+import type { QuorumProof } from "../files/proof.ts";
 import { type Message, messageBytes } from "../message.ts";
 import { type Proposal, proposalJson } from "../proposal/proposal.ts";
 import type { SignedMessage } from "../signer/secret-key.ts";
@@ -15,8 +16,6 @@ import type {
 
 const FIRST_POLL_MS = 50;
 const SLOWEST_POLL_MS = 1000;
-
-type Proof = NonNullable<MessageProgress["proof"]>;
 
 export interface PostOptions extends RequestOptions {
   /** What the message stands for. The service needs it to send an account's transaction. */
@@ -72,7 +71,7 @@ export class ServiceClient {
   }
 
   /** Waits for as long as the message lacks its quorum, so give it a `signal` with a time limit. */
-  async waitForProof(m: string, options: RequestOptions = {}): Promise<Proof> {
+  async waitForProof(m: string, options: RequestOptions = {}): Promise<QuorumProof> {
     for (let pauseMs = FIRST_POLL_MS; ; pauseMs = Math.min(2 * pauseMs, SLOWEST_POLL_MS)) {
       const { status, proof, error } = await this.message(m, options);
       if (status === "proved" && proof) return proof;

@@ -1,6 +1,7 @@
 // What the service's HTTP API takes and gives. Weights are decimal strings, and times are milliseconds since 1970.
 
 import type { Hex } from "../encoding.ts";
+import type { QuorumProof } from "../files/proof.ts";
 import type { Suite } from "../suite.ts";
 
 export interface TransactionProgress {
@@ -34,7 +35,7 @@ export interface MessageSummary {
 export interface MessageProgress extends MessageSummary {
   messageHex: Hex;
   /** The newest finished proof, as the content of a `proof.json`. */
-  proof?: { version: number; proof: Hex[]; input: [root: Hex, m: Hex, signedWeight: Hex]; messageHex: Hex };
+  proof?: QuorumProof & { version: number };
   proposal?: Record<string, unknown>;
 }
 
@@ -93,7 +94,7 @@ export interface ServiceStatus {
     validators: number;
     totalWeight: string;
     threshold: string;
-    keyOrigin: string;
+    keyOrigin: "development" | "unverified" | "ceremony";
   };
   messages: { collecting: number; queued: number; proving: number; failed: number };
   /** In milliseconds, over the latest proofs. `total` runs from the quorum to the stored proof. Absent before the first. */

@@ -2,7 +2,7 @@
 
 import { LIMITS, overLimit } from "../limits.ts";
 
-export interface Token {
+interface Token {
   /** Its first character, or `comment`. */
   kind: string;
   start: number;

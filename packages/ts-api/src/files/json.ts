@@ -1,6 +1,6 @@
 import { parse } from "lossless-json";
-import { type Hex, parseHex, parseWord, toHex, toWord } from "../encoding.ts";
-import { MsigError } from "../errors.ts";
+import { type Hex, parseHex, parseWord, toHex, toJson, toWord } from "../encoding.ts";
+import { MsigError, unknownVersion } from "../errors.ts";
 import { readText, type WriteOptions, writeText } from "./io.ts";
 import { strictJson } from "./json-text.ts";
 import { lineAt } from "./text.ts";
@@ -73,9 +73,7 @@ export class Json {
   versioned(): Json {
     const version = this.get("version").optional?.count() ?? FORMAT_VERSION;
     if (version === FORMAT_VERSION) return this;
-    throw new MsigError("INVALID_FILE", `${this.#file} has format version ${version}, which this msig cannot read.`, {
-      hint: "Upgrade msig.",
-    });
+    throw unknownVersion(this.#file, version);
   }
 
   fields(): string[] {
@@ -148,11 +146,6 @@ export class Json {
   #expected(kind: string): MsigError {
     return this.error(this.#value === undefined ? "is missing" : `is not ${kind}`);
   }
-}
-
-/** JSON in which a bigint is a decimal string. */
-export function toJson(value: unknown, indent?: number): string {
-  return JSON.stringify(value, (_, item) => (typeof item === "bigint" ? item.toString() : item), indent);
 }
 
 /** Writes a format that someone else defines. */

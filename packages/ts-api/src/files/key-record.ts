@@ -4,11 +4,14 @@ import type { Contribution, VerifyingKey } from "@msig/core-native";
 import { keccak_256 } from "@noble/hashes/sha3.js";
 import { hexToBytes } from "@noble/hashes/utils.js";
 import { type Hex, toHex } from "../encoding.ts";
+import { MsigError } from "../errors.ts";
 import { SUITES, type Suite } from "../suite.ts";
 import { folderFile } from "./folder.ts";
 import { exists } from "./io.ts";
 import { Json, writeVersionedJson } from "./json.ts";
 
+/** The versions of the circuits that the native core builds. A key for another would give no valid proof. */
+const CIRCUIT_VERSIONS = [1];
 const ORIGINS = ["development", "unverified", "ceremony"] as const;
 
 /**
@@ -58,10 +61,15 @@ export async function readKeyRecord(dir: string): Promise<KeyRecord | undefined>
   if (!(await exists(path))) return undefined;
   const json = (await Json.read(path, "Copy it again from whoever ran the setup.")).versioned();
   const [circuit, ptauHash] = [json.get("circuit"), json.get("ptauHash").optional];
+  const version = circuit.get("version").count();
+  if (!CIRCUIT_VERSIONS.includes(version)) {
+    const summary = `${path} says that the key is for circuit version ${version}, which this msig does not have.`;
+    throw new MsigError("KEY_MISMATCH", summary, { hint: "Upgrade msig." });
+  }
   return {
     circuit: {
       suite: circuit.get("suite").oneOf(SUITES),
-      version: circuit.get("version").count(),
+      version,
       capacity: circuit.get("capacity").count(),
     },
     constraints: json.get("constraints").count(),
@@ -82,6 +90,12 @@ export function hashVerifyingKey({ alpha, beta, gamma, delta, ic }: VerifyingKey
 /** A record speaks only for the key that it was written for. */
 export function keyOrigin(record: KeyRecord | undefined, key: VerifyingKey): KeyOrigin {
   return record?.verifyingKeyHash === hashVerifyingKey(key) ? record.origin : "unverified";
+}
+
+/** How the keys' slots differ from the set's, as words that follow "the keys are for". Undefined when they fit. */
+export function keyMisfit({ circuit }: KeyRecord, set: Pick<CircuitId, "suite" | "capacity">): string | undefined {
+  if (circuit.suite === set.suite && circuit.capacity === set.capacity) return undefined;
+  return `${circuit.capacity} ${circuit.suite} slots, but the set has ${set.capacity} ${set.suite} slots`;
 }
 
 export function writeKeyRecord(dir: string, record: KeyRecord): Promise<void> {

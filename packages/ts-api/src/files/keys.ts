@@ -14,7 +14,7 @@ import { Json, writeVersionedJson } from "./json.ts";
 
 const PADDING = { priv_sk: "0", pub_ax: "0", pub_ay: "1" };
 
-export interface KeysFile {
+interface KeysFile {
   suite: Suite;
   capacity: number;
   /** Padding is left out. A secret is read only when it is asked for. */

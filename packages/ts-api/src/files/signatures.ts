@@ -2,10 +2,11 @@
 
 import { opendir, stat } from "node:fs/promises";
 import { join } from "node:path";
-import { MsigError } from "../errors.ts";
+import { MsigError, quote } from "../errors.ts";
 import { LIMITS, overLimit } from "../limits.ts";
 import type { Rejection, SignatureEntry } from "../quorum.ts";
 import { fileError, readBytes } from "./io.ts";
+import { FORMAT_VERSION } from "./json.ts";
 import { strictJson, tokensOf } from "./json-text.ts";
 import { decodeText } from "./text.ts";
 
@@ -56,6 +57,10 @@ function parseSignature(text: string, source: string): SignatureEntry | string {
     if (error instanceof MsigError) return `it is nested more than ${LIMITS.jsonDepth} levels deep`;
     if (/[“”]/.test(text)) return "it is not valid JSON: an editor has curled its quotes";
     return text.endsWith("}") ? "it is not valid JSON" : "its JSON is cut short";
+  }
+  const version = JSON.stringify(object.version ?? FORMAT_VERSION).replaceAll('"', "");
+  if (version !== String(FORMAT_VERSION)) {
+    return `it has format version ${quote(version)}, which this msig cannot read: upgrade msig`;
   }
   const field = (name: string): string | undefined => {
     const value = object[name] ?? Object.entries(object).find(([key]) => key.toLowerCase() === name.toLowerCase())?.[1];

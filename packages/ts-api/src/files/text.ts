@@ -2,7 +2,7 @@
 
 import { MsigError, quote } from "../errors.ts";
 
-export interface DecodeOptions {
+interface DecodeOptions {
   /** The encoding of a file with no byte-order mark, such as `windows-1251`. */
   encoding?: string;
   /** Allows lines that are not UTF-8, reading them as Windows-1252, and hears the number of the first. */

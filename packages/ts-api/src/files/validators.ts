@@ -1,10 +1,11 @@
 // `validators.json`, and `merkle_root.txt`, which repeats its root for the prototype's scripts.
 
+import { toJson } from "../encoding.ts";
 import type { ValidatorSet } from "../set/set.ts";
 import { SUITES } from "../suite.ts";
 import { folderFile } from "./folder.ts";
 import { exists, writeText } from "./io.ts";
-import { Json, toJson, writeVersionedJson } from "./json.ts";
+import { Json, writeVersionedJson } from "./json.ts";
 import { withLock } from "./lock.ts";
 
 const HINT =

@@ -1,7 +1,8 @@
 import { hashBatch as nativeHashBatch } from "@msig/core-native";
 import { type DeviceOptions, deviceChoice } from "../devices.ts";
+import { badArgument } from "../errors.ts";
 import { callNative, type WorkOptions } from "../native.ts";
-import { badArgument, checkHash, type HashChoice, isFieldHash, type MerkleNode } from "./hashes.ts";
+import { checkHash, type HashChoice, isFieldHash, type MerkleNode } from "./hashes.ts";
 import { checkList, nativeHash, type Packed, pack, unpackAll } from "./packing.ts";
 
 export type BatchOptions<Node extends MerkleNode = MerkleNode> = HashChoice<Node> & DeviceOptions & WorkOptions;

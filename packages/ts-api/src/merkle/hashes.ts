@@ -4,7 +4,7 @@ import { concatBytes, equalBytes, numberToBytesLE } from "@noble/curves/utils.js
 import { blake2s } from "@noble/hashes/blake2.js";
 import { keccak_256, keccak_512, sha3_256, sha3_512 } from "@noble/hashes/sha3.js";
 import { FIELD_ORDER } from "../encoding.ts";
-import { MsigError, quote } from "../errors.ts";
+import { badArgument, quote } from "../errors.ts";
 import { mimc } from "../signer/mimc.ts";
 import { poseidon2 } from "../signer/poseidon2.ts";
 
@@ -20,16 +20,12 @@ const BYTE_HASHES = {
 export type MerkleNode = bigint | Uint8Array;
 
 type FieldHash = { hash: "poseidon2"; tag: bigint } | { hash: "mimc"; tag?: undefined };
-type ByteHash = { hash: keyof typeof BYTE_HASHES; tag?: undefined };
+type ByteHash = { hash: "keccak256" | "keccak512" | "sha3-256" | "sha3-512" | "blake2s"; tag?: undefined };
 
 /** A hash that gives this kind of node. `poseidon2` takes a domain tag, which is a field element. */
 export type HashChoice<Node extends MerkleNode = MerkleNode> = Node extends bigint ? FieldHash : ByteHash;
 
 export const ELEMENT_SIZE = 32;
-
-export function badArgument(summary: string, hint: string): MsigError {
-  return new MsigError("INVALID_ARGUMENT", summary, { hint });
-}
 
 export function isFieldHash(choice: HashChoice): choice is FieldHash {
   return choice.hash === "poseidon2" || choice.hash === "mimc";

@@ -2,8 +2,8 @@
 
 import type { Hash } from "@msig/core-native";
 import { toWord } from "../encoding.ts";
+import { badArgument } from "../errors.ts";
 import {
-  badArgument,
   digestSize,
   ELEMENT_SIZE,
   type HashChoice,

@@ -1,7 +1,7 @@
 // The path from a leaf to the root: reading it off a tree, and checking it. Nothing here needs the native core.
 
+import { badArgument } from "../errors.ts";
 import {
-  badArgument,
   digestSize,
   type HashChoice,
   hashGroup,

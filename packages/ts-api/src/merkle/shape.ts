@@ -1,7 +1,7 @@
 // A tree's layers, which its builder and its verifier must agree on.
 
-import { quote } from "../errors.ts";
-import { badArgument, checkHash, type HashChoice, isFieldHash, type MerkleNode } from "./hashes.ts";
+import { badArgument, quote } from "../errors.ts";
+import { checkHash, type HashChoice, isFieldHash, type MerkleNode } from "./hashes.ts";
 
 /** A node of this layer hashes `arity` neighbours from below. That is always 3 under `poseidon2`, else 2 by default. */
 export type TreeLayer<Node extends MerkleNode = MerkleNode> = HashChoice<Node> & { arity?: number };

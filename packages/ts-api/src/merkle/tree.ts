@@ -1,15 +1,15 @@
-import { buildTree as nativeBuildTree, type Tree, type TreeSpec } from "@msig/core-native";
+import { buildTree as nativeBuildTree, type Tree } from "@msig/core-native";
 import { type DeviceOptions, deviceChoice } from "../devices.ts";
-import { quote } from "../errors.ts";
+import { badArgument, quote } from "../errors.ts";
 import { callNative, type WorkOptions } from "../native.ts";
-import { badArgument, digestSize, type MerkleNode, sameNode } from "./hashes.ts";
+import { digestSize, type MerkleNode, sameNode } from "./hashes.ts";
 import { checkList, nativeHash, pack, unpack, unpackAll } from "./packing.ts";
 import { type Level, type MerkleProof, type PathOptions, readPath } from "./path.ts";
-import { isWhole, type Layer, layersOf, span, type TreeShape } from "./shape.ts";
+import { isWhole, type Layer, layersOf, span, type TreeLayer, type TreeShape } from "./shape.ts";
 
 interface Settings extends DeviceOptions, WorkOptions {
   /** What fills the places past the last leaf: zeros, by default, or copies of that leaf. */
-  padding?: TreeSpec["padding"];
+  padding?: "zero" | "last";
   /** The lowest layer to keep, where 0, the default, is the leaves' parents. The root is always kept. */
   keepFrom?: number;
   /** Recompute on the CPU all that a device gives, and not only samples. */
@@ -23,7 +23,7 @@ export interface MerkleTree<Node extends MerkleNode = MerkleNode> {
   readonly root: Node;
   readonly leafCount: number;
   /** From the leaves up. */
-  readonly layers: readonly Layer<Node>[];
+  readonly layers: readonly (TreeLayer<Node> & { arity: number })[];
   /** The nodes of a kept layer, without those that cover only padding. */
   nodes(layer: number): Node[];
   /** The path of one of the leaves that the tree was built from. Dropped layers are hashed again, on the CPU. */

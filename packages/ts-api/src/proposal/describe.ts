@@ -1,8 +1,7 @@
 // A proposal in words. Everything shown is signed, or was recomputed from what is: so no name of a validator or token.
 
 import { keccak_256 } from "@noble/hashes/sha3.js";
-import { hexToBytes } from "@noble/hashes/utils.js";
-import { type Hex, toHex } from "../encoding.ts";
+import { bytesOf, type Hex, toHex } from "../encoding.ts";
 import { totalWeight, type ValidatorSet } from "../set/set.ts";
 import { type Call, describeTime, type Proposal, proposalMessage } from "./proposal.ts";
 import { checksumAddress } from "./strict.ts";
@@ -62,7 +61,7 @@ function setRows(set: ValidatorSet): Row[] {
 }
 
 function payloadRows(payload: Hex): Row[] {
-  const bytes = hexToBytes(payload.slice(2));
+  const bytes = bytesOf(payload);
   const isText = bytes.length > 0 && bytes.every((byte) => byte >= 0x20 && byte < 0x7f);
   const text: Row[] = isText ? [["  as text", JSON.stringify(new TextDecoder().decode(bytes))]] : [];
   return [["payload", payload], ...text];

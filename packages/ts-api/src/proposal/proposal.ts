@@ -1,9 +1,10 @@
 // The four EIP-712 messages that msig's contracts act on, and their bytes.
 
 import { keccak_256 } from "@noble/hashes/sha3.js";
-import { concatBytes, hexToBytes, utf8ToBytes } from "@noble/hashes/utils.js";
-import { type Hex, toWord } from "../encoding.ts";
+import { concatBytes, utf8ToBytes } from "@noble/hashes/utils.js";
+import { bytesOf, type Hex, toJson, toWord } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
+import type { QuorumProof } from "../files/proof.ts";
 import { hashMessage } from "../message.ts";
 import type { ValidatorSet } from "../set/set.ts";
 
@@ -33,12 +34,6 @@ export type Proposal = { domain: { chainId: bigint; verifyingContract: Hex } } &
   | { primaryType: "Attest"; message: { payload: Hex; epoch: bigint } }
   | { primaryType: "Approve"; message: { hash: Hex; epoch: bigint } }
 );
-
-/** What is needed here of a `QuorumProof`. */
-interface ProofWords {
-  proof: Hex[];
-  input: [root: Hex, m: Hex, signedWeight: Hex];
-}
 
 export const PRIMARY_TYPES = ["Execute", "Rotate", "Attest", "Approve"] as const;
 export const DOMAIN = { name: "msig", version: "1" } as const;
@@ -77,9 +72,9 @@ export function typesOf(primaryType: StructName): Record<string, { name: string;
 
 function encodeField(type: string, value: unknown): Uint8Array {
   if (type === "string") return keccak_256(utf8ToBytes(value as string));
-  if (type === "bytes") return keccak_256(hexToBytes((value as Hex).slice(2)));
+  if (type === "bytes") return keccak_256(bytesOf(value as Hex));
   if (type === "Call[]") return keccak_256(concatBytes(...(value as Call[]).map((call) => hashStruct("Call", call))));
-  return hexToBytes(toWord(BigInt(value as bigint | Hex)).slice(2));
+  return bytesOf(toWord(BigInt(value as bigint | Hex)));
 }
 
 function hashStruct(struct: StructName, value: object): Uint8Array {
@@ -101,7 +96,7 @@ export function isTransaction({ primaryType }: Proposal): boolean {
 }
 
 /** Whether this is the message that the proof claims. It does not verify the proof. */
-export function isProofOf({ input }: ProofWords, proposal: Proposal): boolean {
+export function isProofOf({ input }: Pick<QuorumProof, "input">, proposal: Proposal): boolean {
   return BigInt(input[1]) === BigInt(hashMessage(proposalMessage(proposal)));
 }
 
@@ -132,7 +127,7 @@ export function proposalJson(proposal: Proposal): object {
     message,
     nextSet: set && { version: PROPOSAL_VERSION, ...set },
   };
-  return JSON.parse(JSON.stringify(file, (_, item) => (typeof item === "bigint" ? item.toString() : item)));
+  return JSON.parse(toJson(file));
 }
 
 /** A deadline or a block's time, in UTC. */
@@ -142,6 +137,6 @@ export function describeTime(seconds: bigint): string {
 }
 
 /** `abi.encode(Quorum)`: what a contract's `requireQuorum` decodes, and an account's ERC-1271 signature. */
-export function encodeQuorum({ proof, input }: ProofWords): Hex {
+export function encodeQuorum({ proof, input }: Pick<QuorumProof, "proof" | "input">): Hex {
   return `0x${[...proof, input[2]].map((word) => toWord(BigInt(word)).slice(2)).join("")}`;
 }

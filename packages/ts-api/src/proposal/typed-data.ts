@@ -1,6 +1,7 @@
 // The signed part of a proposal, from JSON. It needs no curve arithmetic.
 
 import { FIELD_ORDER, toWord } from "../encoding.ts";
+import { unknownVersion } from "../errors.ts";
 import { LIMITS, overLimit } from "../limits.ts";
 import {
   DOMAIN,
@@ -17,9 +18,7 @@ export const UNNAMED = "The proposal";
 
 export function checkVersion(json: Strict): void {
   const version = json.get("version").integer();
-  if (version !== BigInt(PROPOSAL_VERSION)) {
-    throw json.error(`has format version ${version}, which this msig cannot read`, "Upgrade msig.");
-  }
+  if (version !== BigInt(PROPOSAL_VERSION)) throw unknownVersion(json.source, version, "INVALID_PROPOSAL");
 }
 
 function checkTypes(json: Strict, primaryType: StructName): void {

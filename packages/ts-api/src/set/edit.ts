@@ -9,7 +9,7 @@ import { createSet, type ValidatorEntry } from "./create.ts";
 import { chooseCapacity, type ValidatorSet } from "./set.ts";
 import { findSlot } from "./slots.ts";
 
-export interface SetChange {
+interface SetChange {
   before: ValidatorSet;
   after: ValidatorSet;
 }

@@ -1,15 +1,15 @@
 // Proofs that one validator is in a set. Nothing here needs the native core.
 
 import { type Hex, parseHex, parseWord, toWord } from "../encoding.ts";
-import { MsigError } from "../errors.ts";
-import { badArgument } from "../merkle/hashes.ts";
+import { badArgument, MsigError } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
 import { climb, type PathForm, type PathOptions, readPath } from "../merkle/path.ts";
 import { isWhole } from "../merkle/shape.ts";
 import { decodePoint, decodePublicKey } from "../signer/curve.ts";
 import { checkSuite, DEFAULT_SUITE, type Suite } from "../suite.ts";
 import { isWeight } from "./create.ts";
 import { joinRoots, setLevels, setTrees, topOf } from "./root.ts";
-import { chooseCapacity, MAX_CAPACITY, type Validator, type ValidatorSet } from "./set.ts";
+import { chooseCapacity, type Validator, type ValidatorSet } from "./set.ts";
 import { findSlot } from "./slots.ts";
 
 export interface MembershipProof {
@@ -97,7 +97,8 @@ export function verifyMembership(proof: MembershipProof, trusted: TrustedSet): b
   const { root, suite, capacity = proof?.capacity } = checkTrusted(trusted);
   if (proof?.suite !== suite || proof.capacity !== capacity || wordOf(proof.root) !== root) return false;
   const { slot, publicKey, weight, form, paths } = proof;
-  if (!isWhole(capacity, 2, MAX_CAPACITY) || !isWeight(weight) || (suite === "mimc" && weight !== 1n)) return false;
+  if (!isWhole(capacity, 2, LIMITS.validators) || !isWeight(weight) || (suite === "mimc" && weight !== 1n))
+    return false;
   // With one spelling for each key, a caller can tell validators apart by comparing text.
   if (typeof publicKey !== "string" || !/^0x[0-9a-f]{64}$/.test(publicKey)) return false;
   // The order rules out padding, which is the identity, and (x, −y), which has the same poseidon2 leaf as (x, y).

@@ -1,22 +1,17 @@
-// `createSet` with a choice of device. That takes the native core, which the signer's own `createSet` must do without.
+// A set whose root the native core computes. `createSet` does without it, so that it runs in a browser too.
 
 import type { DeviceOptions } from "../devices.ts";
 import { toWord } from "../encoding.ts";
 import { buildTree } from "../merkle/tree.ts";
 import type { WorkOptions } from "../native.ts";
-import {
-  type CheckedSet,
-  checkSet,
-  createSet as createSetHere,
-  type SetOptions,
-  type ValidatorEntry,
-} from "./create.ts";
+import { type CheckedSet, checkSet, type SetOptions, type ValidatorEntry } from "./create.ts";
 import { joinRoots, PADDING, setTrees } from "./root.ts";
 import type { ValidatorSet } from "./set.ts";
 
-type DeviceWork = DeviceOptions & WorkOptions;
-
-async function rootOnDevice({ suite, capacity, slots }: CheckedSet, work: DeviceWork): Promise<bigint> {
+async function rootOnDevice(
+  { suite, capacity, slots }: CheckedSet,
+  work: DeviceOptions & WorkOptions,
+): Promise<bigint> {
   // A wrong root can lock a contract, so samples are not enough.
   const settings = { ...work, confirm: true };
   const all = Array.from({ length: capacity }, (_, slot) => slots[slot] ?? PADDING);
@@ -32,39 +27,18 @@ async function rootOnDevice({ suite, capacity, slots }: CheckedSet, work: Device
   return joinRoots(suite, capacity, roots);
 }
 
-async function createOnDevice(
+/**
+ * `createSet`, with the hashing done on a device. The CPU then confirms every hash, and a device that gave a wrong one
+ * is set aside with a warning.
+ *
+ * @example
+ * const set = await createSetOnDevice([{ publicKey: alice, weight: 3n }, { publicKey: bob }], { device: "cuda" });
+ */
+export async function createSetOnDevice(
   entries: readonly ValidatorEntry[],
-  options: SetOptions & DeviceWork,
+  options: SetOptions & DeviceOptions & WorkOptions = {},
 ): Promise<ValidatorSet> {
   const checked = checkSet(entries, options);
   const { suite, capacity, validators } = checked;
   return { suite, capacity, root: toWord(await rootOnDevice(checked, options)), validators };
-}
-
-/**
- * Checks the rules that proofs take on trust (distinct keys of prime order, weights in range) and computes the root.
- * Given a `device`, it hashes there and returns a promise. The CPU then confirms every hash, and a device that gave a
- * wrong one is set aside with a warning.
- *
- * @example
- * const set = createSet([{ publicKey: alice, weight: 3n }, { publicKey: bob }]);
- * const same = await createSet(set.validators, { device: "cuda" });
- */
-export function createSet(
-  entries: readonly ValidatorEntry[],
-  options?: SetOptions & { device?: undefined },
-): ValidatorSet;
-export function createSet(
-  entries: readonly ValidatorEntry[],
-  options: SetOptions & DeviceWork & { device: string },
-): Promise<ValidatorSet>;
-export function createSet(
-  entries: readonly ValidatorEntry[],
-  options?: SetOptions & DeviceWork,
-): ValidatorSet | Promise<ValidatorSet>;
-export function createSet(
-  entries: readonly ValidatorEntry[],
-  options: SetOptions & DeviceWork = {},
-): ValidatorSet | Promise<ValidatorSet> {
-  return options.device === undefined ? createSetHere(entries, options) : createOnDevice(entries, options);
 }

@@ -15,7 +15,7 @@ export interface Slot extends Coordinates {
 export const PADDING: Slot = { x: 0n, y: 1n, weight: 0n };
 
 /** One of the trees that a suite's root commits to. */
-export interface SetTree {
+interface SetTree {
   name: "keys" | "weights";
   layers: Layer<bigint>[];
   leaf(slot: Slot): bigint;

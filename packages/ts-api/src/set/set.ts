@@ -19,7 +19,7 @@ export interface ValidatorSet {
   validators: Validator[];
 }
 
-export const MAX_CAPACITY: number = LIMITS.validators;
+const MAX_CAPACITY = LIMITS.validators;
 
 export function totalWeight(set: ValidatorSet): bigint {
   return set.validators.reduce((sum, { weight }) => sum + weight, 0n);

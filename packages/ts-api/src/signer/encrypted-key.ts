@@ -3,9 +3,9 @@
 import { xchacha20poly1305 } from "@noble/ciphers/chacha.js";
 import { scryptAsync } from "@noble/hashes/scrypt.js";
 import { sha256 } from "@noble/hashes/sha2.js";
-import { concatBytes, hexToBytes, randomBytes, utf8ToBytes } from "@noble/hashes/utils.js";
-import { type Hex, parseHex, toHex } from "../encoding.ts";
-import { MsigError } from "../errors.ts";
+import { concatBytes, randomBytes, utf8ToBytes } from "@noble/hashes/utils.js";
+import { bytesOf, type Hex, parseHex, toHex } from "../encoding.ts";
+import { MsigError, throwIfAborted, unknownVersion } from "../errors.ts";
 import { checkSuite, DEFAULT_SUITE, SUITES, type Suite } from "../suite.ts";
 import { SecretKey } from "./secret-key.ts";
 
@@ -50,10 +50,6 @@ export interface EncryptOptions extends DecryptOptions {
 
 type Header = Omit<EncryptedKey, "ciphertext" | "checksum">;
 
-function bytesOf(hex: Hex): Uint8Array {
-  return hexToBytes(hex.slice(2));
-}
-
 function associatedData({ version, suite, publicKey, kdf, N, r, p, salt, cipher, nonce }: Header): Uint8Array {
   return utf8ToBytes(["msig/key", version, suite, publicKey, kdf, N, r, p, salt, cipher, nonce].join(" "));
 }
@@ -76,9 +72,7 @@ async function cipherFor(
   signal?: AbortSignal,
 ): Promise<ReturnType<typeof xchacha20poly1305>> {
   const { N, r, p, salt, nonce } = header;
-  const onProgress = (): void => {
-    if (signal?.aborted) throw new MsigError("ABORTED", "The work was stopped.", { cause: signal.reason });
-  };
+  const onProgress = (): void => throwIfAborted(signal);
   const key = await scryptAsync(passwordBytes(password), bytesOf(salt), { N, r, p, dkLen: 32, onProgress });
   return xchacha20poly1305(key, bytesOf(nonce), associatedData(header));
 }
@@ -109,13 +103,7 @@ export function parseEncryptedKey(value: unknown, source: string): EncryptedKey 
     });
   }
   if (Number.isInteger(fields.version) && (fields.version as number) > VERSION) {
-    throw new MsigError(
-      "INVALID_FILE",
-      `${source} has format version ${fields.version}, which this msig cannot read.`,
-      {
-        hint: "Upgrade msig.",
-      },
-    );
+    throw unknownVersion(source, fields.version as number);
   }
   if (fields.ciphertext === undefined) throw notAKey(source, "it has no ciphertext");
   const encrypted: EncryptedKey = {

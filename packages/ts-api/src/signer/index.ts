@@ -1,7 +1,8 @@
 // Keys, signatures and sets. Nothing here imports Node or the native core, so it runs in a browser too.
 
 export type { Hex } from "../encoding.ts";
-export { type ErrorCode, MsigError } from "../errors.ts";
+export { type ErrorCode, type ErrorDetails, MsigError } from "../errors.ts";
+export type { QuorumProof } from "../files/proof.ts";
 export { hashMessage, type Message, textMessage } from "../message.ts";
 export { describeProposal } from "../proposal/describe.ts";
 export { parseProposal } from "../proposal/parse.ts";

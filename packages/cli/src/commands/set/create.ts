@@ -1,6 +1,6 @@
 import {
-  createSetOnDevice,
   createSetFromFile,
+  createSetOnDevice,
   type DeviceOptions,
   type ListOptions,
   type SetOptions,
@@ -31,7 +31,8 @@ export function defineCreate(command: Command): void {
     const listed = await createSetFromFile(args[0] ?? "", { ...options, ...work });
     const { device } = options;
     const { suite, capacity, validators } = listed;
-    const set = device === undefined ? listed : await createSetOnDevice(validators, { suite, capacity, device, ...work });
+    const set =
+      device === undefined ? listed : await createSetOnDevice(validators, { suite, capacity, device, ...work });
     const path = folderFile(dir, "validators");
     if (await exists(path)) note(`Replacing ${path}. A deployed contract keeps the root that it has.`);
     await writeSet(dir, set);

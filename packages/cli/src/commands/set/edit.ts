@@ -1,6 +1,6 @@
-import { type AddOptions, addValidators, removeValidators } from "@msig/ts-api/tooling";
-import { type Validator, type ValidatorEntry, type ValidatorSet } from "@msig/ts-api";
+import type { Validator, ValidatorEntry, ValidatorSet } from "@msig/ts-api";
 import { exists, parseWeight } from "@msig/ts-api/internal";
+import { type AddOptions, addValidators, removeValidators } from "@msig/ts-api/tooling";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../../action.ts";
 import { UsageError } from "../../failure.ts";

@@ -66,7 +66,7 @@ export function readWeight(text: string, mark?: DecimalMark): bigint | [fault: s
   return ["is not a whole number", "Write it in digits, in the smallest unit, such as wei."];
 }
 
-export interface WeightPlace {
+interface WeightPlace {
   source: string;
   code: ErrorCode;
   mark?: DecimalMark;

@@ -2,11 +2,11 @@
 
 import type { Hex } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
-import { exists } from "../files/io.ts";
-import { Json, writeVersionedJson } from "../files/json.ts";
 import { PATH_FORMS } from "../merkle/path.ts";
+import type { MembershipProof } from "../set/membership.ts";
 import { SUITES } from "../suite.ts";
-import type { MembershipProof } from "./membership.ts";
+import { exists } from "./io.ts";
+import { Json, writeVersionedJson } from "./json.ts";
 
 /** Reads a membership proof. It does not verify it. */
 export async function readMembership(path: string): Promise<MembershipProof> {
