@@ -2,7 +2,8 @@
 
 import { once } from "node:events";
 import { MsigError } from "@msig/ts-api/internal";
-import { reportFailure } from "./failure.ts";
+import { EXIT, reportFailure } from "./failure.ts";
+import { printResult } from "./output.ts";
 import { endProgress } from "./terminal.ts";
 
 /** How long a command has to clean up by itself. */
@@ -50,7 +51,10 @@ export function watchInterruption(): Interruption {
 
 /** A service that is still starting has accepted no work, so a stop is no failure, and need not wait for a key to load. */
 export function exitIfStopped<Running>(signal: AbortSignal, starting: Promise<Running>): Promise<Running> {
-  const exit = (): never => process.exit(0);
+  const exit = (): never => {
+    printResult({ stopped: true });
+    process.exit(EXIT.done);
+  };
   signal.addEventListener("abort", exit);
   return starting.finally(() => signal.removeEventListener("abort", exit));
 }

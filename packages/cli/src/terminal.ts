@@ -12,8 +12,14 @@ const interactive = isatty(2) && process.env.TERM !== "dumb";
 let shown: string | undefined;
 let finished = false;
 
+/** A reader that has left, such as `head`, is no reason to give up the work. */
+function write(text: string): void {
+  if (process.stderr.listenerCount("error") === 0) process.stderr.on("error", () => {});
+  process.stderr.write(text);
+}
+
 function eraseBar(): void {
-  if (interactive && shown !== undefined) process.stderr.write(ERASE_LINE);
+  if (interactive && shown !== undefined) write(ERASE_LINE);
   shown = undefined;
 }
 
@@ -24,7 +30,7 @@ export function printable(text: string): string {
 
 export function note(text: string): void {
   eraseBar();
-  process.stderr.write(`${printable(text)}\n`);
+  write(`${printable(text)}\n`);
 }
 
 /** A bar on a terminal. Anywhere else, one plain line for each stage. */
@@ -35,7 +41,7 @@ export function showProgress({ stage, done, total }: Progress): void {
   const line = interactive
     ? `${ERASE_LINE}${bar} ${String(Math.floor(share * 100)).padStart(3)}% ${stage}`
     : `${stage}...\n`;
-  if (line !== shown) process.stderr.write(line);
+  if (line !== shown) write(line);
   shown = line;
 }
 

@@ -18,6 +18,7 @@ export {
 export { type Destination, readDeployment } from "./deployment.ts";
 export { ContractsError, type ContractsErrorCode } from "./errors.ts";
 export { publishSource } from "./etherscan.ts";
+export { findProposal } from "./find-proposal.ts";
 export { testProject } from "./forge.ts";
 export { unlockKeystore } from "./keystore.ts";
 export {
@@ -32,3 +33,4 @@ export { generateVerifier } from "./sources.ts";
 export { type ContractState, readKeyHash, readState } from "./state.ts";
 export { type Check, readStatus, type Status, type StatusOptions } from "./status.ts";
 export { checkOnChain, submit } from "./submit.ts";
+export { describeVerifier } from "./verifier-change.ts";

@@ -1,7 +1,7 @@
 // Finds and runs forge, anvil and solc as npm installed them.
 
 import { spawn } from "node:child_process";
-import { once } from "node:events";
+import { addAbortListener, once } from "node:events";
 import { createRequire } from "node:module";
 import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
@@ -45,10 +45,21 @@ export function toolEnvironment(): NodeJS.ProcessEnv {
   return Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(MSIG|FOUNDRY|DAPP|ANVIL)_/.test(name)));
 }
 
+function killGroup(leader: number | undefined): void {
+  try {
+    if (leader !== undefined) process.kill(-leader, "SIGKILL");
+  } catch {
+    // It has ended by itself.
+  }
+}
+
 /** Runs a tool to its end. A failure is reported in `ok`, since only the caller knows what it means. */
 export async function runTool(file: string, args: string[], options: RunOptions = {}): Promise<ToolOutput> {
   const { cwd, env, input, signal } = options;
-  const child = spawn(file, args, { cwd, env: { ...toolEnvironment(), ...env }, signal });
+  throwIfAborted(signal);
+  // A tool that can be stopped leads a process group, so that what it has started, such as forge's solc, stops too.
+  const child = spawn(file, args, { cwd, env: { ...toolEnvironment(), ...env }, detached: signal !== undefined });
+  using _ = signal && addAbortListener(signal, () => killGroup(child.pid));
   // A tool that exits before it has read its input says why on standard error.
   child.stdin.on("error", () => {}).end(input);
   try {
@@ -57,7 +68,7 @@ export async function runTool(file: string, args: string[], options: RunOptions 
   } catch (cause) {
     throw new ContractsError("TOOL_FAILED", `Cannot run ${file}: ${(cause as Error).message}.`, { cause });
   } finally {
-    // Ctrl-C reaches the tool too, which is no failure of the tool's.
+    // Being stopped is no failure of the tool's.
     throwIfAborted(signal);
   }
 }

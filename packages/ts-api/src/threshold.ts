@@ -51,7 +51,7 @@ export function resolveThreshold(threshold: string | bigint, total: bigint | und
   const weight = above ? dividend / divisor + 1n : (dividend + divisor - 1n) / divisor;
   const most = total ?? MOST_PROVABLE;
   if (weight >= 1n && weight <= most) return weight;
-  const why = weight < 1n ? "It would need no signature." : "No proof could reach it.";
+  const why = weight < 1n ? "Raise it: it would need no signature." : "Lower it: no proof could reach it.";
   throw refuse(threshold, `must come to a weight from 1 to ${most}`, why);
 }
 
@@ -71,4 +71,12 @@ export function parseThreshold(text: string, totalWeight: bigint): bigint {
     });
   }
   return resolveThreshold(text, totalWeight);
+}
+
+/** How few validators can reach `threshold`, which is at most their total weight. */
+export function fewestSigners(validators: { weight: bigint }[], threshold: bigint): number {
+  const heaviestFirst = validators.map(({ weight }) => weight).sort((a, b) => Number(b - a));
+  let [count, sum] = [0, 0n];
+  while (sum < threshold) sum += heaviestFirst[count++] as bigint;
+  return count;
 }

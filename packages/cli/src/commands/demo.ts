@@ -5,7 +5,7 @@ import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
 import { addMessageOptions, addTrialOptions, type MessageOptions, optionalMessage } from "../options.ts";
 import { portNumber, serviceReport } from "../service.ts";
 
-const EXAMPLES = ["msig demo", "msig demo --serve", 'msig demo --validators 8 --msg "Hello again" --dir committee'];
+const EXAMPLES = ["msig demo", "msig demo --serve", 'msig demo --validators 8 --msg "Hello again" --dir kept'];
 
 interface Flags extends Omit<DemoOptions, "message">, MessageOptions {
   serve?: boolean;

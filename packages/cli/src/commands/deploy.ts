@@ -28,7 +28,7 @@ interface Flags extends ChainFlags {
 const EXAMPLES = [
   "msig deploy --threshold 43 --rpc-url http://127.0.0.1:8545 --dir committee",
   'msig deploy --account --threshold ">2/3" --rpc-url http://127.0.0.1:8545 --keystore wallet.json',
-  "msig deploy --verifier-only --dir next-committee",
+  "msig deploy --verifier-only --rpc-url http://127.0.0.1:8545 --dir next-committee",
 ];
 
 /** The deployment stands whatever the explorer says, so a failure here must not make a script deploy again. */

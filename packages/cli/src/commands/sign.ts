@@ -1,15 +1,6 @@
 import { describeProposal, type Proposal, readKeyFile, readProposal, unlockKeyFile } from "@msig/ts-api";
 import { ServiceClient } from "@msig/ts-api/client";
-import {
-  exists,
-  folderFile,
-  Json,
-  MsigError,
-  proposalJson,
-  proposalMessage,
-  refuseEnvelope,
-  toJson,
-} from "@msig/ts-api/internal";
+import { proposalJson, proposalMessage, refuseEnvelope, toJson } from "@msig/ts-api/internal";
 import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
 import { confirm } from "../confirm.ts";
@@ -33,33 +24,6 @@ interface Options extends MessageOptions {
   tokenFile?: string;
 }
 
-/** Offline, only the folder's `deployment.json` can tell whether a rotation changes the verifier. */
-async function describeVerifier(
-  dir: string,
-  { domain, message }: Extract<Proposal, { primaryType: "Rotate" }>,
-): Promise<string> {
-  const [path, setPath] = [folderFile(dir, "deployment"), folderFile(dir, "validators")];
-  const unknown = (why: string): string => `Cannot tell whether the verifier changes: ${why}`;
-  if (!(await exists(path))) return unknown(`there is no ${path}.`);
-  try {
-    const { readDeployment } = await import("@msig/contracts");
-    const { chainId, multiSchnorrVerifier, verifier } = await readDeployment(dir);
-    if (chainId !== domain.chainId || multiSchnorrVerifier !== domain.verifyingContract)
-      return unknown(`${path} is for another contract or chain.`);
-    if (verifier !== message.verifier) return `THE VERIFIER CHANGES: ${path} has ${verifier}.`;
-    // `tx rotate` writes the next verifier into the next set's folder.
-    if (
-      (await exists(setPath)) &&
-      (await Json.read(setPath, "Mend it, or move it away.")).get("root").word() === message.root
-    )
-      return unknown(`this folder has the next set, so ${path} may already name the next verifier.`);
-    return `The verifier stays, according to ${path}.`;
-  } catch (error) {
-    if (!(error instanceof MsigError)) throw error;
-    return unknown(error.summary);
-  }
-}
-
 /** Returns the proposal's message, once the validator has seen what it means. */
 async function review({ options, dir, work, note }: Context<Options>, proposal: Proposal): Promise<Uint8Array> {
   const { publicKey } = await readKeyFile(options.key);
@@ -67,6 +31,7 @@ async function review({ options, dir, work, note }: Context<Options>, proposal: 
   if (proposal.primaryType === "Rotate") {
     const slot = proposal.nextSet?.validators.findIndex((validator) => validator.publicKey === publicKey) ?? -1;
     note(slot < 0 ? "Your key is not in the next set." : `Your key is in slot ${slot} of the next set.`);
+    const { describeVerifier } = await import("@msig/contracts");
     note(await describeVerifier(dir, proposal));
     note("A wrong verifier can empty or lock the account, and this command cannot check one. Before you sign, run");
     note("`msig status --proposal FILE`, and for a new verifier add `--next DIR`, a folder that you set up yourself.");

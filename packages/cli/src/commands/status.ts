@@ -12,7 +12,7 @@ type Flags = RpcFlags & { contract?: string } & Pick<
 
 const EXAMPLES = [
   "msig status --rpc-url http://127.0.0.1:8545 --dir committee",
-  "msig status --proposal rotation.json --next next-committee",
+  "msig status --proposal rotation.json --next next-committee --rpc-url http://127.0.0.1:8545",
 ];
 
 const LABELS: Record<string, string> = { verifyingKey: "verifying key", next: "next committee" };

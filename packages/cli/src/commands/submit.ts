@@ -1,33 +1,14 @@
-import { type Proposal, type QuorumProof, readProof } from "@msig/ts-api";
-import {
-  exists,
-  folderFile,
-  isEnvelope,
-  isProofOf,
-  MsigError,
-  messageBytes,
-  readTypedData,
-} from "@msig/ts-api/internal";
+import { findProposal } from "@msig/contracts";
+import { readProof } from "@msig/ts-api";
+import { folderFile } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { addSubmitOptions, prepareSubmission, type SubmitFlags } from "../chain.ts";
 
 const EXAMPLES = [
   "msig submit --rpc-url http://127.0.0.1:8545 --dir committee",
-  "msig submit received.json --proposal payroll.json --keystore wallet.json",
+  "msig submit received.json --proposal payroll.proposal.json --rpc-url http://127.0.0.1:8545 --keystore wallet.json",
 ];
-
-/** The proposal at `path`, or else the folder's if the proof is for it. */
-async function findProposal(dir: string, proof: QuorumProof, path?: string): Promise<Proposal | undefined> {
-  const file = path ?? folderFile(dir, "proposal");
-  if (path === undefined && !(isEnvelope(messageBytes(proof.messageHex)) && (await exists(file)))) return undefined;
-  const proposal = await readTypedData(file);
-  if (isProofOf(proof, proposal)) return proposal;
-  if (path === undefined) return undefined;
-  throw new MsigError<"INVALID_PROOF">("INVALID_PROOF", `The proof is for another message than ${file}.`, {
-    hint: `Prove it with \`msig prove --proposal ${file}\`.`,
-  });
-}
 
 export function define(command: Command): void {
   command

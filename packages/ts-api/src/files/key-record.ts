@@ -9,6 +9,7 @@ import { SUITES, type Suite } from "../suite.ts";
 import { folderFile } from "./folder.ts";
 import { exists } from "./io.ts";
 import { Json, writeVersionedJson } from "./json.ts";
+import { readVerifyingKey } from "./snarkjs.ts";
 
 /** The versions of the circuits that the native core builds. A key for another would give no valid proof. */
 const CIRCUIT_VERSIONS = [1];
@@ -100,4 +101,14 @@ export function keyMisfit({ circuit }: KeyRecord, set: Pick<CircuitId, "suite" |
 
 export function writeKeyRecord(dir: string, record: KeyRecord): Promise<void> {
   return writeVersionedJson(folderFile(dir, "keyRecord"), record);
+}
+
+/** Undefined when the folder has no keys. */
+export async function originOfKeys(dir: string): Promise<KeyOrigin | undefined> {
+  if (await exists(folderFile(dir, "verifyingKey"))) {
+    return keyOrigin(await readKeyRecord(dir), await readVerifyingKey(dir));
+  }
+  if (!(await exists(folderFile(dir, "provingKey")))) return undefined;
+  // A record's word that a ceremony made the key counts only beside the verifying key that it names.
+  return (await readKeyRecord(dir))?.origin === "development" ? "development" : "unverified";
 }

@@ -1,5 +1,5 @@
-import { type KeyOrigin, parseThreshold, readSet, readVerifyingKey, totalWeight, type Validator } from "@msig/ts-api";
-import { exists, folderFile, keyOrigin, readKeyRecord } from "@msig/ts-api/internal";
+import { parseThreshold, readSet, totalWeight, type Validator } from "@msig/ts-api";
+import { fewestSigners, folderFile, originOfKeys } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../../action.ts";
 import { KEY_ORIGINS, table } from "../../format.ts";
@@ -11,23 +11,6 @@ export const SHOW_EXAMPLES = ["msig set show --dir committee", 'msig set show --
 /** Rounded to two decimals. */
 function percent(weight: bigint, total: bigint): string {
   return `${(Number((20_000n * weight + total) / (2n * total)) / 100).toFixed(2)}%`;
-}
-
-function fewestSigners(validators: Validator[], threshold: bigint): number {
-  const heaviestFirst = validators.map(({ weight }) => weight).sort((a, b) => Number(b - a));
-  let [count, sum] = [0, 0n];
-  while (sum < threshold) sum += heaviestFirst[count++] as bigint;
-  return count;
-}
-
-/** Undefined when the folder has no keys. */
-async function originOfKeys(dir: string): Promise<KeyOrigin | undefined> {
-  if (await exists(folderFile(dir, "verifyingKey"))) {
-    return keyOrigin(await readKeyRecord(dir), await readVerifyingKey(dir));
-  }
-  if (!(await exists(folderFile(dir, "provingKey")))) return undefined;
-  // A record's word that a ceremony made the key counts only beside the verifying key that it names.
-  return (await readKeyRecord(dir))?.origin === "development" ? "development" : "unverified";
 }
 
 /** Names come last, as their width on a terminal is not known. */

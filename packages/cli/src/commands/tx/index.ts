@@ -9,13 +9,13 @@ import { addProposalOptions, type ProposalFlags, proposeAndReport } from "./shar
 
 const EXAMPLES = {
   call: [
-    'msig tx call --to $TOKEN "transfer(address,uint256)" $PAYEE 1000000',
-    "msig tx call --to $PAYEE --value 1.5ether --deadline 36h",
-    "msig tx call --batch payroll.json --out payroll.proposal.json",
+    'msig tx call --to $TOKEN "transfer(address,uint256)" $PAYEE 1000000 --rpc-url http://127.0.0.1:8545',
+    "msig tx call --to $PAYEE --value 1.5ether --deadline 36h --rpc-url http://127.0.0.1:8545",
+    "msig tx call --batch payroll.json --out payroll.proposal.json --rpc-url http://127.0.0.1:8545",
   ],
-  rotate: ['msig tx rotate --next next-committee --threshold ">2/3" --dir committee'],
-  attest: ["msig tx attest --contract $INBOX --msg-file payload.bin"],
-  approve: ["msig tx approve $SAFE_TX_HASH"],
+  rotate: ['msig tx rotate --next next-committee --threshold ">2/3" --rpc-url http://127.0.0.1:8545 --dir committee'],
+  attest: ["msig tx attest --contract $INBOX --msg-file payload.bin --rpc-url http://127.0.0.1:8545"],
+  approve: ["msig tx approve $SAFE_TX_HASH --rpc-url http://127.0.0.1:8545"],
 };
 
 interface CallFlags extends ProposalFlags {
