@@ -27,7 +27,7 @@ export interface SubmitFlags extends ChainFlags {
 }
 
 /** Takes a proof to where it is going. */
-export type Submitter = (proof: QuorumProof) => Promise<Report>;
+type Submitter = (proof: QuorumProof) => Promise<Report>;
 
 export function addRpcOption(command: Command, help = "the chain's JSON-RPC URL (default: $MSIG_RPC_URL)"): void {
   command.option("--rpc-url <url>", help);

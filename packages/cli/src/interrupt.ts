@@ -15,7 +15,7 @@ const ECHO_MS = 500;
 /** A call to a device cannot be interrupted, and would keep the process alive after its service has stopped. */
 const LINGER_MS = 500;
 
-export interface Interruption {
+interface Interruption {
   /** Aborts at the first signal. A second one, or the end of the grace period, exits. */
   signal: AbortSignal;
   /** Keeps a service running until `signal` aborts. */

@@ -8,7 +8,7 @@ import { UsageError } from "./failure.ts";
 import { printable } from "./terminal.ts";
 
 /** How one kind of password is given. */
-export interface PasswordSource {
+interface PasswordSource {
   /** The option that names its file. */
   flag: string;
   variable: string;
