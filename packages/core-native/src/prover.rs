@@ -58,8 +58,13 @@ impl Loaded {
             zkey.expect_shape(System(committee.circuit()).shape())?;
             msig_prover::Prover::load(&zkey, kernel, &devices)
         };
-        let (prover, solver) = rayon::join(load, || Solver::new(committee.clone()));
-        let mut prover = prover?;
+        // `load` stays on this thread: it must not hold one of rayon's.
+        let mut solver = None;
+        let mut prover = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| solver = Some(Solver::new(committee.clone())));
+            load()
+        })?;
+        let solver = solver.expect("a scope waits for its work");
         watch.step("load", 1, 1)?;
         if options.resident.unwrap_or(false) {
             if devices.is_empty() {

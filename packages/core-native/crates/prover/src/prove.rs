@@ -65,6 +65,8 @@ impl Prover {
     }
 
     /// With no devices, it proves on our own kernels.
+    ///
+    /// With devices, this and [`Prover::prove`] wait for threads that need rayon's, so none of those may call them.
     pub fn load(zkey: &Zkey, kernel: Kernel, devices: &[Device]) -> Result<Self, Error> {
         let (key, verifier) = rayon::join(|| Key::load(zkey, kernel), || prepare_verifying_key(&zkey.verifying_key));
         let known = Sums { a: verifier.vk.alpha_g1.into(), b: verifier.vk.beta_g2.into(), c: Default::default() };
