@@ -70,16 +70,18 @@ impl Context {
         Ok(root)
     }
 
+    pub(crate) fn release_domain(&self) -> Result<(), Fault> {
+        self.domain.set(0);
+        // SAFETY: it takes no arguments, and needs no domain.
+        self.call(self.api.bn254_ntt_release_domain, 0, |release| unsafe { release() })
+    }
+
     fn grow_domain(&self, order: usize) -> Result<(), Fault> {
         if self.domain.get() >= order {
             return Ok(());
         }
-        // Initialising over an old domain reports success and does nothing.
-        if self.domain.get() > 0 {
-            // SAFETY: it takes no arguments.
-            self.call(self.api.bn254_ntt_release_domain, 0, |release| unsafe { release() })?;
-            self.domain.set(0);
-        }
+        // Initialising over an old domain does nothing, and on CUDA over a failed attempt gives a wrong size.
+        self.release_domain()?;
         let (root, config) = (self.root_of_unity(order)?, config::NttDomain::default());
         // SAFETY: both outlive the call.
         self.call(self.api.bn254_ntt_init_domain, order, |init| unsafe { init(root.0.as_ptr(), &config) })?;

@@ -10,7 +10,7 @@ pub struct DeviceId {
 
 impl DeviceId {
     pub fn new(kind: &str, id: usize) -> Self {
-        let mut device = Self { kind: [0; 64], id: id as i32 };
+        let mut device = Self { kind: [0; 64], id: id.try_into().unwrap_or(i32::MAX) };
         device.kind[..kind.len()].copy_from_slice(kind.as_bytes());
         device
     }

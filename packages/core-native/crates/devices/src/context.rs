@@ -4,7 +4,7 @@ use crate::api::{Api, Function};
 use crate::config::DeviceId;
 use crate::device::Owner;
 use crate::guard::guard;
-use crate::{Abilities, Fault, HashKind, Work};
+use crate::{Abilities, Fault, Work, exit};
 use std::cell::Cell;
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -90,6 +90,11 @@ impl Context {
         let pointer = function.get()?;
         let limit = self.timeout.get().unwrap_or(LEAST_TIMEOUT + TIMEOUT_EACH.mul_f64(size as f64));
         self.owner.health().call = Some((function.name, Instant::now(), limit));
+        // In this order, either the exit sees the call or the call sees the exit.
+        while exit::has_begun() {
+            self.owner.health().call = None;
+            std::thread::park();
+        }
         let result = guard(function.name, || call(pointer));
         self.owner.health().call = None;
         result
@@ -119,27 +124,11 @@ impl Context {
 
     /// Selects the device, and finds what it offers.
     pub(crate) fn activate(&self, device: &DeviceId) -> Result<Abilities, Fault> {
-        let api = self.api;
         // SAFETY: the struct outlives the call.
-        self.call(api.icicle_set_device, 0, |set| unsafe { set(device) })?;
-        // A backend can lack a hasher that the library names, and shows it only when asked for one.
-        let hasher = |kind: HashKind| self.hasher(kind, 96).ok().filter(|_| api.icicle_hasher_hash.exists());
-        let tree = |kind| hasher(kind).is_some_and(|hasher| self.tree(&[&hasher], 32).is_ok());
-        let poseidon2 = HashKind::Poseidon2 { tag: [0; 32] };
-        Ok(Abilities {
-            msm: api.bn254_msm.exists(),
-            g2_msm: api.bn254_g2_msm.exists(),
-            ntt: api.bn254_ntt.exists(),
-            vectors: api.bn254_vector_add.exists() && api.bn254_vector_sub.exists() && api.bn254_vector_mul.exists(),
-            constants: api.bn254_scalar_add_vec.exists() && api.bn254_scalar_mul_vec.exists(),
-            poseidon2: hasher(poseidon2).is_some(),
-            byte_hashes: HashKind::BYTES
-                .into_iter()
-                .filter(|kind| hasher(*kind).is_some())
-                .map(HashKind::name)
-                .collect(),
-            tree: tree(poseidon2) || tree(HashKind::Keccak256),
-        })
+        self.call(self.api.icicle_set_device, 0, |set| unsafe { set(device) })?;
+        // What an earlier user left behind goes: its domain, and an error that CUDA would give to the next kernel.
+        drop(self.release_domain());
+        Ok(Abilities::probe(self))
     }
 
     /// `None` where the device does not say, as ICICLE's CPU does not.

@@ -4,7 +4,7 @@
 //! device, whoever uses it, and that thread lasts as long as the process.
 
 use crate::api::Api;
-use crate::{Abilities, Context, Counters, Error, Fault, Kind, Reading, warn};
+use crate::{Abilities, Context, Counters, Error, Fault, Kind, Reading, exit, warn};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
@@ -102,6 +102,12 @@ pub fn readings() -> Vec<(&'static str, Reading)> {
     owners.iter().map(|owner| (owner.name.as_str(), owner.counters.read())).collect()
 }
 
+/// Whether a device is in a call to ICICLE that has not been given up on.
+pub(crate) fn any_in_a_call() -> bool {
+    let owners = OWNERS.lock().unwrap_or_else(PoisonError::into_inner);
+    owners.iter().any(|owner| matches!(*owner.health(), Health { call: Some(_), fault: None, .. }))
+}
+
 /// Work that a device has been sent.
 #[must_use]
 pub struct Pending<T> {
@@ -148,6 +154,7 @@ impl Device {
         let probed = owner.send(timeout, move |context| context.activate(&kind.id(id))).wait();
         let abilities = Arc::new(probed.map_err(|fault| Error::Faulty { name: owner.name.clone(), fault })?);
         owner.health().users = Arc::downgrade(&abilities);
+        exit::wait_for_calls_at_exit();
         Ok(Self { owner, abilities, timeout })
     }
 

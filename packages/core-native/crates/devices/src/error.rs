@@ -18,7 +18,7 @@ pub enum Error {
     NoBackend(PathBuf),
     #[error("there is no {name}: ICICLE sees {count} such devices, numbered from 0")]
     Missing { name: String, count: usize },
-    #[error("{name} cannot be used: {fault}")]
+    #[error("{name} cannot be used: {fault}; check the driver and ICICLE's backend, or choose another device")]
     Faulty { name: String, fault: Fault },
     #[error("{name} cannot prove, since this ICICLE has no {lacks}; build it with MSM, G2 and NTT on")]
     Unable { name: String, lacks: &'static str },

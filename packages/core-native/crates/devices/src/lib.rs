@@ -5,18 +5,21 @@
 //!
 //! ICICLE's field elements are 32 little-endian bytes, and not in Montgomery form.
 
+mod abilities;
 mod api;
 mod arithmetic;
+mod backend;
 mod choice;
 mod config;
 mod context;
 mod counters;
 mod device;
 mod error;
+mod exit;
 mod guard;
 mod hashing;
 
-pub use api::Abilities;
+pub use abilities::Abilities;
 pub use arithmetic::{Element, Group, Operation};
 pub use choice::{Choice, Kind};
 pub use context::{Buffer, Context, Memory, Slice};

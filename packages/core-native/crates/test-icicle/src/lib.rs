@@ -22,6 +22,7 @@
 //! | any of these, then `@N` | the device's first `N` compute calls (allocations, for `full`) are sound |
 //! | `memory=BYTES`, `ID:memory=BYTES` | the memory of every GPU, or of one device; 2 GiB by default |
 //! | `ID:delay=MS` | each MSM takes this much longer |
+//! | `ID:taken` | `icicle_set_device` returns error 1, as for a GPU that another process holds alone |
 //! | `no-hash` | creating a hasher throws, and creating a tree gives null |
 //! | `no-cuda` | there is no `CUDA` device type |
 //!

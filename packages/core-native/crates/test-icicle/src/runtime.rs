@@ -33,7 +33,8 @@ extern "C-unwind" fn icicle_is_device_available(id: &DeviceId) -> i32 {
 #[unsafe(no_mangle)]
 extern "C-unwind" fn icicle_set_device(id: &DeviceId) -> i32 {
     let mut indices = of_type(id).unwrap_or_else(|| throw(c"no such device type is registered"));
-    let index = usize::try_from(id.id).ok().and_then(|id| indices.nth(id));
+    let index =
+        usize::try_from(id.id).ok().and_then(|id| indices.nth(id)).filter(|index| !device(*index).settings.taken);
     status(|| index.map(|index| ACTIVE.set(index)).ok_or(Error::InvalidDevice))
 }
 

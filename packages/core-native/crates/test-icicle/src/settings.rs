@@ -21,6 +21,7 @@ pub struct Settings {
     faults: Vec<(Fault, u64)>,
     memory: Option<usize>,
     pub delay: Duration,
+    pub taken: bool,
     pub no_hash: bool,
     pub no_cuda: bool,
 }
@@ -39,6 +40,7 @@ impl Settings {
         match item.split_once('=') {
             Some(("memory", bytes)) => self.memory = Some(bytes.parse().ok()?),
             Some(("delay", millis)) => self.delay = Duration::from_millis(millis.parse().ok()?),
+            None if item == "taken" => self.taken = true,
             _ => {
                 let (name, after) = item.split_once('@').unwrap_or((item, "0"));
                 let fault = match name {

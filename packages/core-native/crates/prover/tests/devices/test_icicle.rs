@@ -153,11 +153,15 @@ fn the_cpu_finishes_when_every_device_has_failed(choice: &Choice) {
 
 fn only_the_named_devices_are_used_and_a_missing_one_is_an_error(choice: &Choice) {
     let named = |device: &str| Choice { device: device.to_owned(), ..choice.clone() };
+    configure("0:taken");
+    assert_eq!(named("cuda:2").open().unwrap()[0].name(), "cuda:2");
+    configure("");
     let (_devices, prover) = open(&named("cuda:0,2"));
     prove_for(&prover, 1);
     assert_eq!(stats("msm_points").map(|points| points > 0), [true, false, true, false]);
     let error = |choice: Choice| choice.open().err().unwrap().to_string();
     assert!(error(named("cuda:4")).contains("there is no cuda:4"));
+    assert!(error(named("cuda:4294967296")).contains("ICICLE sees 4"));
     assert!(error(named("gpu")).contains("give cpu, cuda"));
     assert!(error(Choice { icicle_dir: None, ..named("cuda") }).contains("set MSIG_ICICLE_DIR"));
 }
