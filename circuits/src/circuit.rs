@@ -1,7 +1,5 @@
 //! The constraint system, for setup and export.
 
-use ark_relations::gr1cs::{ConstraintSynthesizer, ConstraintSystemRef, LinearCombination, SynthesisError, Variable};
-
 use crate::{
     Error, Fr, SetError, Suite,
     backend::{Combination, Count, Number, Rows, Template, Unknown},
@@ -79,30 +77,6 @@ impl Circuit {
             Signer { key: signer.key.iter().map(moved).collect(), message: moved(&signer.message) }
         });
         rows.shape()
-    }
-}
-
-/// For setup mode. Outside it this gives [`SynthesisError::AssignmentMissing`]: values come from a [`crate::Solver`].
-impl ConstraintSynthesizer<Fr> for Circuit {
-    fn generate_constraints(self, cs: ConstraintSystemRef<Fr>) -> Result<(), SynthesisError> {
-        let missing = || Err(SynthesisError::AssignmentMissing);
-        let variables = (0..self.shape().wires)
-            .map(|wire| match wire {
-                0 => Ok(Variable::one()),
-                1..=3 => cs.new_input_variable(missing),
-                _ => cs.new_witness_variable(missing),
-            })
-            .collect::<Result<Vec<_>, _>>()?;
-        let side = |terms: &[(Fr, u32)]| {
-            LinearCombination(terms.iter().map(|&(factor, wire)| (factor, variables[wire as usize])).collect())
-        };
-        let mut result = Ok(());
-        self.rows(&mut |[a, b, c]| {
-            if result.is_ok() {
-                result = cs.enforce_r1cs_constraint(|| side(a), || side(b), || side(c));
-            }
-        });
-        result
     }
 }
 

@@ -10,7 +10,7 @@ use sha3::{Digest, Keccak256};
 use crate::{Arithmetic, Fr, arithmetic::fifth_power};
 
 /// The number of rounds for each block.
-pub const ROUNDS: usize = 110;
+const ROUNDS: usize = 110;
 
 /// The round constants, from iterating Keccak-256 on `seed`.
 pub fn round_constants() -> &'static [Fr; ROUNDS] {

@@ -42,7 +42,7 @@ pub fn hash<T: Arithmetic>(tag: Fr, [a, b, c]: [T; 3]) -> T {
 }
 
 /// The permutation.
-pub fn permute<T: Arithmetic>(state: [T; 4]) -> [T; 4] {
+fn permute<T: Arithmetic>(state: [T; 4]) -> [T; 4] {
     let mut state = external(&state, T::plus);
     for constants in round_constants() {
         for (x, constant) in state.iter_mut().zip(constants) {

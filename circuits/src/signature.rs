@@ -22,13 +22,6 @@ pub struct Signed {
     pub(crate) digest: Fr,
 }
 
-impl Signed {
-    /// The signer's slot.
-    pub fn slot(&self) -> usize {
-        self.slot
-    }
-}
-
 /// What became of a list of signatures.
 #[derive(Clone, Debug, Default)]
 pub struct Tally {

@@ -24,17 +24,22 @@ pub fn msm_case<G: CurveGroup<ScalarField = Fr>>(scalars: &[Fr]) -> (Vec<G::Affi
     (G::generator().batch_mul(&logs), G::generator() * logs.iter().zip(scalars).map(|(a, b)| a * b).sum::<Fr>())
 }
 
+/// What `work` gives, and its milliseconds.
+pub fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
+    let start = Instant::now();
+    (black_box(work()), start.elapsed().as_secs_f64() * 1e3)
+}
+
+pub fn median(times: impl Iterator<Item = f64>) -> f64 {
+    let mut times: Vec<f64> = times.collect();
+    times.sort_by(f64::total_cmp);
+    times[times.len() / 2]
+}
+
 /// The median of `runs` calls after one to warm up, as the gnark peer takes it.
 pub fn median_ms<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
     black_box(work());
-    let time = |_| {
-        let start = Instant::now();
-        black_box(work());
-        start.elapsed().as_secs_f64() * 1e3
-    };
-    let mut times: Vec<f64> = (0..runs).map(time).collect();
-    times.sort_by(f64::total_cmp);
-    times[runs / 2]
+    median((0..runs).map(|_| timed(&mut work).1))
 }
 
 pub fn print(report: serde_json::Value) -> Outcome {

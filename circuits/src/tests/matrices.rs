@@ -1,9 +1,6 @@
 //! The rows themselves: their number, their digest, and that they pin down every wire.
 
 use ark_ff::{AdditiveGroup, BigInteger, Field, PrimeField};
-use ark_relations::gr1cs::{
-    ConstraintSynthesizer, ConstraintSystem, R1CS_PREDICATE_LABEL, SynthesisError, SynthesisMode,
-};
 use sha3::{Digest, Keccak256};
 
 use super::{SUITES, committee, evaluate, keccak, solve};
@@ -54,28 +51,6 @@ fn the_circuits_keep_to_their_budgets() {
     assert!(constraints(Suite::Poseidon2, 1024) + 4 < 1 << 21);
     // Wires are numbered in 32 bits.
     assert!(u32::try_from(Circuit::new(Suite::Mimc, MAX_CAPACITY).unwrap().shape().wires).is_ok());
-}
-
-#[test]
-fn arkworks_gets_the_same_rows() {
-    for suite in SUITES {
-        let circuit = Circuit::new(suite, 4).unwrap();
-        let cs = ConstraintSystem::new_ref();
-        cs.set_mode(SynthesisMode::Setup);
-        circuit.generate_constraints(cs.clone()).unwrap();
-        cs.finalize();
-        assert_eq!(cs.num_instance_variables(), 4);
-        assert_eq!(Shape { wires: cs.num_variables(), constraints: cs.num_constraints() }, circuit.shape());
-
-        let matrices = &cs.to_matrices().unwrap()[R1CS_PREDICATE_LABEL];
-        for (index, row) in rows(circuit).into_iter().enumerate() {
-            for (matrix, side) in matrices.iter().zip(row) {
-                let side: Vec<_> = side.into_iter().map(|(coefficient, wire)| (coefficient, wire as usize)).collect();
-                assert_eq!(matrix[index], side, "{suite}: row {index}");
-            }
-        }
-        assert_eq!(circuit.generate_constraints(ConstraintSystem::new_ref()), Err(SynthesisError::AssignmentMissing));
-    }
 }
 
 #[test]

@@ -180,7 +180,7 @@ fn a_tally_counts_each_slots_first_valid_signature() {
             (0, &first),
         ];
         let tally = committee.tally(message(), &list);
-        assert_eq!(tally.signed.iter().map(|signed| signed.slot()).collect::<Vec<_>>(), [2, 0]);
+        assert_eq!(tally.signed.iter().map(|signed| signed.slot).collect::<Vec<_>>(), [2, 0]);
         assert_eq!(tally.signed[0].digest, committee.check(2, message(), &third).unwrap().digest);
         assert_eq!(tally.weight, weight(&committee, &[0, 2]));
         let rejected = [

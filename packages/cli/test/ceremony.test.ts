@@ -2,7 +2,6 @@
 // unless MSIG_TEST_PTAU names a prepared one of power 13 or more.
 
 import { beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
-import { execFileSync } from "node:child_process";
 import {
   chmodSync,
   cpSync,
@@ -18,6 +17,7 @@ import { startAnvil } from "@msig/contracts";
 import { checkPtau } from "@msig/core-native";
 import { setup } from "@msig/ts-api";
 import { blake2b } from "@noble/hashes/blake2.js";
+import { runExample } from "../../core-native/test/example.ts";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
 import { BIN, msig, msigJson, run } from "./run.ts";
 import { tool, toolPath } from "./tool.ts";
@@ -29,8 +29,7 @@ const stage = scratch();
 const at = (name) => join(stage, name);
 
 function throwawayPtau(power) {
-  const args = ["run", "--quiet", "--release", "--example", "throwaway-ptau", "--", `${power}`, at(`${power}.ptau`)];
-  execFileSync("cargo", args, { cwd: ROOT, stdio: "inherit" });
+  runExample("throwaway-ptau", `${power}`, at(`${power}.ptau`));
   return at(`${power}.ptau`);
 }
 

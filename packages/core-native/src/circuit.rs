@@ -1,10 +1,9 @@
 //! The quorum circuit as the prover's constraint system: its setup and its export.
 
-use crate::failure::{Failure, Outcome};
+use crate::encoding::whole;
+use crate::failure::Outcome;
 use crate::groth16::VerifyingKey;
 use crate::job;
-use ark_bn254::Fr;
-use ark_relations::gr1cs::{ConstraintSynthesizer, ConstraintSystemRef, SynthesisError};
 use msig_circuits::Circuit;
 use msig_prover::{R1cs, Row, Shape, Zkey};
 use napi::Env;
@@ -19,10 +18,7 @@ pub struct System(pub Circuit);
 
 impl System {
     pub fn new(suite: &str, capacity: f64) -> Outcome<Self> {
-        if capacity.fract() != 0.0 || capacity < 0.0 {
-            return Err(Failure::argument(format!("the capacity {capacity} is not a whole number")));
-        }
-        Ok(Self(Circuit::new(suite.parse()?, capacity as usize)?))
+        Ok(Self(Circuit::new(suite.parse()?, whole("capacity", capacity)?)?))
     }
 }
 
@@ -34,12 +30,6 @@ impl R1cs for System {
 
     fn rows(&self, visit: &mut dyn FnMut(Row<'_>)) {
         self.0.rows(visit);
-    }
-}
-
-impl ConstraintSynthesizer<Fr> for System {
-    fn generate_constraints(self, cs: ConstraintSystemRef<Fr>) -> Result<(), SynthesisError> {
-        self.0.generate_constraints(cs)
     }
 }
 
@@ -82,7 +72,7 @@ pub fn setup<'env>(
 ) -> napi::Result<Object<'env>> {
     job::spawn(env, watch, move |watch| {
         let system = System::new(&circuit.suite, circuit.capacity)?;
-        msig_prover::setup(system, path.as_ref(), watch)?;
+        msig_prover::setup(&system, path.as_ref(), watch)?;
         SetupResult::new(system, &Zkey::open(path.as_ref())?)
     })
 }

@@ -1,4 +1,4 @@
-//! Field elements, weights and points as JavaScript sees them.
+//! Field elements, counts, weights and points as JavaScript sees them.
 
 use crate::failure::{Failure, Outcome};
 use ark_bn254::{Fq2, G1Affine, G2Affine};
@@ -14,6 +14,11 @@ pub fn from_hex<F: PrimeField<BigInt = BigInt<4>>>(text: &str) -> Option<F> {
     hex::decode_to_slice(text.strip_prefix("0x")?, &mut bytes).ok()?;
     let words = bytes.as_chunks().0;
     F::from_bigint(BigInt(std::array::from_fn(|i| u64::from_be_bytes(words[3 - i]))))
+}
+
+pub fn whole(what: &str, value: f64) -> Outcome<usize> {
+    let count = (value >= 0.0 && value.fract() == 0.0).then_some(value as usize);
+    count.ok_or_else(|| Failure::argument(format!("the {what} {value} is not a whole number")))
 }
 
 pub fn weight(text: &str) -> Outcome<u128> {

@@ -61,6 +61,15 @@ impl From<msig_circuits::Error> for Failure {
     }
 }
 
+impl From<msig_merkle::Error> for Failure {
+    fn from(error: msig_merkle::Error) -> Self {
+        match error {
+            msig_merkle::Error::Lacks { .. } => Self::new("DEVICE_UNAVAILABLE", error),
+            _ => Self::argument(error),
+        }
+    }
+}
+
 impl From<msig_kernels::KernelError> for Failure {
     fn from(error: msig_kernels::KernelError) -> Self {
         Self::argument(error)

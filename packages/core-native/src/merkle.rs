@@ -1,7 +1,7 @@
 //! Batches of hashes, and Merkle trees.
 
 use crate::devices::DeviceChoice;
-use crate::encoding::from_hex;
+use crate::encoding::{from_hex, whole};
 use crate::failure::{Failure, Outcome};
 use crate::job;
 use ark_bn254::Fr;
@@ -40,11 +40,6 @@ pub struct Tree {
     pub fillers: Vec<Uint8Array>,
 }
 
-fn whole(what: &str, value: f64) -> Outcome<usize> {
-    let count = (value >= 0.0 && value.fract() == 0.0).then_some(value as usize);
-    count.ok_or_else(|| Failure::argument(format!("the {what} {value} is not a whole number")))
-}
-
 impl Hash {
     fn parse(&self) -> Outcome<msig_merkle::Hash> {
         use msig_merkle::Hash;
@@ -73,15 +68,6 @@ impl TreeSpec {
             keep_from: whole("layer", self.keep_from)?,
             confirm: self.confirm,
         })
-    }
-}
-
-impl From<msig_merkle::Error> for Failure {
-    fn from(error: msig_merkle::Error) -> Self {
-        match error {
-            msig_merkle::Error::Lacks { .. } => Self::new("DEVICE_UNAVAILABLE", error),
-            _ => Self::argument(error),
-        }
     }
 }
 

@@ -1,4 +1,4 @@
-import { execFileSync } from "node:child_process";
+import { runExample } from "./example.ts";
 
 let dir: string | undefined;
 
@@ -8,10 +8,6 @@ let dir: string | undefined;
  * counts against no test's time.
  */
 export function testIcicleDir(): string {
-  dir ??= execFileSync("cargo", ["run", "--quiet", "--release", "-p", "msig-test-icicle"], {
-    cwd: import.meta.dirname,
-    stdio: ["ignore", "pipe", "inherit"],
-    encoding: "utf8",
-  }).trim();
+  dir ??= runExample("test-icicle-dir");
   return dir;
 }

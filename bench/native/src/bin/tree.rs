@@ -4,13 +4,12 @@
 
 use ark_bn254::Fr;
 use ark_ff::{AdditiveGroup, BigInteger, Field, PrimeField};
-use msig_bench::{Outcome, print, random_scalars};
+use msig_bench::{Outcome, median, print, random_scalars, timed};
 use msig_circuits::poseidon2::{DIAGONAL, KEYS, round_constants};
 use msig_kernels::Kernel;
 use msig_merkle::{Hash, Hashers, Layer, Padding, TreeSpec};
 use rayon::prelude::*;
 use serde_json::json;
-use std::time::Instant;
 
 fn sbox(x: Fr) -> Fr {
     x.square().square() * x
@@ -52,11 +51,6 @@ fn bytes(value: &Fr) -> Vec<u8> {
     value.into_bigint().to_bytes_le()
 }
 
-fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
-    let start = Instant::now();
-    (work(), start.elapsed().as_secs_f64() * 1e3)
-}
-
 fn main() -> Outcome {
     let args: Vec<usize> = std::env::args().skip(1).map(|arg| arg.parse()).collect::<Result<_, _>>()?;
     let [depth @ 1..=16, runs @ 1..=1000] = args[..] else { return Err("usage: tree DEPTH RUNS, such as 11 9".into()) };
@@ -75,11 +69,7 @@ fn main() -> Outcome {
         }
         pairs.push([ours, theirs]);
     }
-    let [ours, theirs] = [0, 1].map(|side| {
-        let mut times: Vec<f64> = pairs[1..].iter().map(|pair| pair[side]).collect();
-        times.sort_by(f64::total_cmp);
-        times[runs / 2]
-    });
+    let [ours, theirs] = [0, 1].map(|side| median(pairs[1..].iter().map(|pair| pair[side])));
     print(json!({
         "leaves": leaves.len(),
         "threads": rayon::current_num_threads(),

@@ -49,7 +49,7 @@ impl Hash {
     }
 
     /// Whether it takes and gives field elements.
-    pub fn is_field(self) -> bool {
+    pub(crate) fn is_field(self) -> bool {
         matches!(self, Self::Poseidon2 { .. } | Self::Mimc)
     }
 

@@ -40,6 +40,8 @@ impl ArkworksProver {
     }
 
     /// An ordinary zero-knowledge proof, not verified.
+    // Inlined, so that only its callers compile arkworks' prover, and the addon does not.
+    #[inline]
     pub fn prove(&self, wires: &[Fr]) -> Result<Proof, Error> {
         let ([r, s], inputs) = ([(); 2].map(|()| Fr::rand(&mut OsRng)), self.key.vk.gamma_abc_g1.len());
         let prove = Groth16::<Bn254, ZkeyReduction>::create_proof_with_reduction_and_matrices;

@@ -10,6 +10,7 @@ mod prove;
 mod r1cs;
 mod reduction;
 mod setup;
+mod synthesis;
 mod tables;
 mod verify;
 mod watch;

@@ -2,30 +2,26 @@
 
 use crate::formats::zkey_writer;
 use crate::reduction::{PERCENT_DONE, ZkeyReduction};
+use crate::synthesis::Synthesizer;
 use crate::{Error, R1cs, Watch};
 use ark_bn254::{Bn254, Fr};
 use ark_ec::PrimeGroup;
 use ark_ff::UniformRand;
 use ark_groth16::Groth16;
-use ark_relations::gr1cs::ConstraintSynthesizer;
 use ark_std::rand::rngs::OsRng;
 use std::path::Path;
 use std::sync::mpsc::channel;
 
-/// Writes a proving key for `circuit`, whose two descriptions of itself must agree, with secrets from the OS.
-pub fn setup<C>(circuit: C, path: &Path, watch: &dyn Watch) -> Result<(), Error>
-where
-    C: R1cs + ConstraintSynthesizer<Fr> + Clone + Send,
-{
+/// Writes a proving key for `circuit`, with secrets from the OS.
+pub fn setup(circuit: &(dyn R1cs + Sync), path: &Path, watch: &dyn Watch) -> Result<(), Error> {
     watch.step("setup", 0, 100)?;
     let (sender, percentages) = channel();
-    let synthesizer = circuit.clone();
     let generate = move || {
         PERCENT_DONE.set(Some(sender));
         let [alpha, beta, gamma, delta] = [(); 4].map(|()| Fr::rand(&mut OsRng));
         let (g1, g2) = (PrimeGroup::generator(), PrimeGroup::generator());
         let key = Groth16::<Bn254, ZkeyReduction>::generate_parameters_with_qap(
-            synthesizer,
+            Synthesizer(circuit),
             alpha,
             beta,
             gamma,
@@ -43,6 +39,6 @@ where
         Ok::<_, Error>(generator.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?)
     })?;
     watch.step("setup", 90, 100)?;
-    zkey_writer::write(&key, &circuit, path)?;
+    zkey_writer::write(&key, circuit, path)?;
     watch.step("setup", 100, 100)
 }

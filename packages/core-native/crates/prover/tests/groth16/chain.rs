@@ -2,7 +2,6 @@
 
 use ark_bn254::Fr;
 use ark_ff::Field;
-use ark_relations::gr1cs::{ConstraintSynthesizer, ConstraintSystemRef, LinearCombination, SynthesisError, Variable};
 use msig_kernels::Kernel;
 use msig_prover::{Error, Proof, Prover, R1cs, Row, Shape, Stopwatch, Witness, Zkey};
 use std::path::PathBuf;
@@ -21,20 +20,6 @@ impl R1cs for Chain {
             let next = if wire as usize == self.0 + 1 { 1 } else { wire + 1 };
             visit([&[(Fr::from(3), 0), (Fr::ONE, wire)], &[(Fr::ONE, wire)], &[(Fr::ONE, next)]]);
         }
-    }
-}
-
-impl ConstraintSynthesizer<Fr> for Chain {
-    fn generate_constraints(self, cs: ConstraintSystemRef<Fr>) -> Result<(), SynthesisError> {
-        let unknown = || Err(SynthesisError::AssignmentMissing);
-        let mut wires = vec![Variable::One, cs.new_input_variable(unknown)?];
-        (0..self.0).for_each(|_| wires.push(cs.new_witness_variable(unknown).unwrap()));
-        self.rows(&mut |row| {
-            let [a, b, c] =
-                row.map(|side| LinearCombination(side.iter().map(|(k, w)| (*k, wires[*w as usize])).collect()));
-            cs.enforce_r1cs_constraint(|| a, || b, || c).unwrap();
-        });
-        Ok(())
     }
 }
 
@@ -71,7 +56,7 @@ impl Files {
     pub fn new(chain: Chain) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let (zkey, wtns) = (folder.path().join("chain.zkey"), folder.path().join("chain.wtns"));
-        msig_prover::setup(chain, &zkey, &()).unwrap();
+        msig_prover::setup(&chain, &zkey, &()).unwrap();
         msig_prover::write_witness(&chain.wires(5), &wtns).unwrap();
         Self { _folder: folder, zkey, wtns }
     }

@@ -90,6 +90,6 @@ fn a_cancelled_setup_writes_nothing() {
     }
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("chain.zkey");
-    assert!(matches!(msig_prover::setup(Chain(100), &path, &Impatient), Err(Error::Cancelled)));
+    assert!(matches!(msig_prover::setup(&Chain(100), &path, &Impatient), Err(Error::Cancelled)));
     assert!(!path.exists());
 }
