@@ -38,7 +38,7 @@ function circom(cwd: string, prove: () => Promise<Finished>): Turn {
   };
 }
 
-/** In the order of a round, in which each of msig's turns stands beside its peer's. */
+/** In the order of a round. The machine drifts, so two that are compared stand side by side, or one around the other. */
 export function contestants(arena: Arena, rapidsnark?: string): [string, Turn | undefined][] {
   const { folders, kernels, tree, arkworks, gnark } = arena;
   const cwd = folders.poseidon2;
@@ -52,9 +52,11 @@ export function contestants(arena: Arena, rapidsnark?: string): [string, Turn | 
     return { ms, peakMb };
   };
   const statement = [SMALL.validators, SMALL.signers].map(String);
+  const [small, ourKernels] = [resident(cwd, SMALL.signers, 15), json([kernels, LOG_SIZE, "25"])];
   return [
+    ["poseidon2", small],
     ["large", resident(folders.large, LARGE.signers, 3)],
-    ["poseidon2", resident(cwd, SMALL.signers, 15)],
+    ["poseidon2", small],
     ["cold", cold],
     ["gnark", gnark ? json([gnark, "prove", ...statement, "1"]) : undefined],
     ["mimc", resident(folders.mimc, SMALL.signers, 5)],
@@ -64,8 +66,9 @@ export function contestants(arena: Arena, rapidsnark?: string): [string, Turn | 
     ["rapidsnark", rapidsnark ? circom(cwd, () => run([rapidsnark, ...INPUTS, ...OUTPUTS], { cwd })) : undefined],
     ["ark-groth16", json([arkworks, "prove", ...INPUTS, "1"])],
     ["snarkjs", circom(cwd, () => run([...SNARKJS, "prove", ...INPUTS, ...OUTPUTS], { cwd }))],
-    ["kernels", json([kernels, LOG_SIZE, "9"])],
+    ["kernels", ourKernels],
     ["gnark-crypto", gnark ? json([gnark, "kernels", LOG_SIZE, "5"]) : undefined],
+    ["kernels", ourKernels],
     ["portable kernels", json([kernels, LOG_SIZE, "3"], PORTABLE)],
     ["arkworks", json([arkworks, "kernels", LOG_SIZE, "3"])],
     ["tree", json([tree, "11", "3"])],

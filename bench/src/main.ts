@@ -42,8 +42,14 @@ try {
   await rm(scratch, { recursive: true, force: true });
 }
 
+// A virtual machine often hides the model's name, and generations differ twofold in IFMA.
+const cpuinfo = await Bun.file("/proc/cpuinfo")
+  .text()
+  .catch(() => "");
+const [, family, model] = /cpu family\s*: (\d+)\nmodel\s*: (\d+)/.exec(cpuinfo) ?? [];
+const cpu = `${cpus()[0]?.model.trim()}${family ? ` (family ${family}, model ${model})` : ""}`;
 const machine = [
-  `Medians of ${rounds} rounds on ${availableParallelism()} cores of ${cpus()[0]?.model.trim()}, kernel \`${kernel()}\`.`,
+  `Medians of ${rounds} rounds on ${availableParallelism()} cores of ${cpu}, kernel \`${kernel()}\`.`,
   rapidsnark ? `rapidsnark is ${values["rapidsnark-version"]}.` : "rapidsnark was not run.",
 ].join("\n");
 await fillPage("docs/performance.md", { machine, ...tables(samples) });
