@@ -1,11 +1,10 @@
 // `npm run bench -- [--rounds N] [--rapidsnark PATH [--rapidsnark-version V]]`: runs every contestant in turn, round
 // after round, and rewrites the measured parts of docs/performance.md.
 
-import { mkdtemp, rm } from "node:fs/promises";
-import { availableParallelism, cpus, tmpdir } from "node:os";
+import { availableParallelism, cpus } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { kernel } from "@msig/ts-api/internal";
+import { kernel, temporaryFolder } from "@msig/ts-api/internal";
 import { chart } from "./chart.ts";
 import { contestants } from "./contestants.ts";
 import { fillPage } from "./page.ts";
@@ -27,19 +26,15 @@ const rapidsnark = values.rapidsnark && resolve(values.rapidsnark);
 if (rapidsnark && !Bun.which(rapidsnark)) throw new Error(`${rapidsnark} is no program. Give rapidsnark's \`prover\`.`);
 
 const samples = new Samples();
-const scratch = await mkdtemp(join(tmpdir(), "msig-benchmark-"));
-try {
-  console.error("Building the contestants, and running the setups");
-  const turns = contestants(await prepare(scratch, samples), rapidsnark);
-  for (let round = 1; round <= rounds; round++) {
-    for (const [name, turn] of turns) {
-      const skipped = `skipped: it needs ${name === "rapidsnark" ? "--rapidsnark PATH" : "Go"}`;
-      console.error(`Round ${round} of ${rounds}: ${name}${turn ? "" : `, ${skipped}`}`);
-      if (turn) samples.add(name, await turn());
-    }
+using scratch = temporaryFolder();
+console.error("Building the contestants, and running the setups");
+const turns = contestants(await prepare(scratch.path, samples), rapidsnark);
+for (let round = 1; round <= rounds; round++) {
+  for (const [name, turn] of turns) {
+    const skipped = `skipped: it needs ${name === "rapidsnark" ? "--rapidsnark PATH" : "Go"}`;
+    console.error(`Round ${round} of ${rounds}: ${name}${turn ? "" : `, ${skipped}`}`);
+    if (turn) samples.add(name, await turn());
   }
-} finally {
-  await rm(scratch, { recursive: true, force: true });
 }
 
 // A virtual machine often hides the model's name, and generations differ twofold in IFMA.
