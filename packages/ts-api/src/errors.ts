@@ -1,4 +1,5 @@
 import type { NativeErrorCode } from "@msig/core-native";
+import { visible } from "./visible.ts";
 
 /** Why a call failed. Codes are stable; the wording of messages is not. */
 export type ErrorCode =
@@ -43,7 +44,7 @@ export class MsigError<Code extends string = ErrorCode> extends Error {
 
 /** Shows input in a message, unless it is long enough to be a secret that was put in the wrong place. */
 export function quote(value: string): string {
-  return value.length <= 40 ? JSON.stringify(value) : `(${value.length} characters, not shown)`;
+  return value.length <= 40 ? visible(JSON.stringify(value)) : `(${value.length} characters, not shown)`;
 }
 
 export function unknownVersion(source: string, version: number | bigint, code: ErrorCode = "INVALID_FILE"): MsigError {

@@ -2,18 +2,23 @@
 // commands whose start-up time matters import from here alone. What does is in tooling.ts.
 
 export { exportR1cs, exportWitness, proveCircom } from "./circom.ts";
+export { fetchUrl } from "./client/fetch.ts";
 export { openSet } from "./committee.ts";
 export { parseHex, parseWord, toHex, toJson, toWord } from "./encoding.ts";
 export { MsigError, quote, unknownVersion } from "./errors.ts";
 export { folderFile } from "./files/folder.ts";
-export { exists, fileError, readBytes, readText, writeText } from "./files/io.ts";
+export { exists, fileError, readBytes, readText } from "./files/io.ts";
 export { FORMAT_VERSION, Json, writeJson, writeVersionedJson } from "./files/json.ts";
 export { hashVerifyingKey, keyMisfit, keyOrigin, originOfKeys, readKeyRecord } from "./files/key-record.ts";
 export { parseWeight } from "./files/list/weights.ts";
+export { checkOutputs } from "./files/output/protect.ts";
+export { isSameFile, statOf } from "./files/output/target.ts";
+export { writeText } from "./files/output/write.ts";
 export { writeProof } from "./files/proof.ts";
 export { readTypedData } from "./files/proposal.ts";
 export { readSignatures } from "./files/signatures.ts";
 export { temporaryFolder } from "./files/temporary.ts";
+export { decodeText } from "./files/text.ts";
 export { LIMITS } from "./limits.ts";
 export { messageBytes, textMessage } from "./message.ts";
 export { type Kernel, kernel } from "./native.ts";
@@ -31,6 +36,8 @@ export { parseTypedData } from "./proposal/typed-data.ts";
 export { Prover } from "./prover.ts";
 export { BelowThresholdError, NoSignersError } from "./quorum.ts";
 export { screenSignatures } from "./screen.ts";
+export { quoteName, warnOfEqualNames } from "./set/names.ts";
 export { totalWeight } from "./set/set.ts";
 export { SUITES } from "./suite.ts";
 export { checkThreshold, fewestSigners, resolveThreshold } from "./threshold.ts";
+export { visible } from "./visible.ts";
