@@ -1,11 +1,10 @@
 // Where a password comes from: a file, else a variable, else a hidden prompt. Never the command line.
 
 import { isatty } from "node:tty";
-import { MsigError, readText } from "@msig/ts-api/internal";
+import { decodeText, MsigError, readBytes, readText, visible } from "@msig/ts-api/internal";
 import { type Command, Option } from "commander";
 import type { Context } from "./action.ts";
 import { UsageError } from "./failure.ts";
-import { printable } from "./terminal.ts";
 
 /** How one kind of password is given. */
 interface PasswordSource {
@@ -41,38 +40,84 @@ function passwordIn(text: string, origin: string): string {
 
 async function ask(question: string, signal: AbortSignal): Promise<string> {
   const { default: prompt } = await import("@inquirer/password");
-  const config = { message: printable(question), toggleMask: false };
-  const answer = await prompt(config, { output: process.stderr, signal }).catch((error: Error) => {
+  const config = { message: visible(question), toggleMask: false };
+  return prompt(config, { output: process.stderr, signal }).catch((error: Error) => {
     const left = error.name === "ExitPromptError" || error.name === "AbortPromptError";
     throw left ? new MsigError("ABORTED", "No password was entered.") : error;
   });
-  return passwordIn(answer, "The password");
 }
 
-/** The password of the file `subject`. With `confirm`, as for a new file, a prompt asks twice. */
+function passwordFile(options: object, source: PasswordSource): string | undefined {
+  return (options as Record<string, string | undefined>)[fileOption(source).attributeName()];
+}
+
+function requireTerminal(source: PasswordSource, subject: string): void {
+  if (isatty(0) && isatty(2)) return;
+  const hint = `Name a file that holds it with ${source.flag}, or set ${source.variable}.`;
+  throw new UsageError(`${subject} needs a password, and there is no terminal to ask on.`, hint);
+}
+
+function warnOfSpaces(password: string, origin: string, warn: (sentence: string) => void): void {
+  if (password !== password.trim()) warn(`The spaces around the password in ${origin} are part of it.`);
+}
+
+/** The password of msig's own file `subject`. With `confirm`, as for a new file, a prompt asks twice. */
 export async function getPassword(
   { options, work, note }: Context<object>,
   source: PasswordSource,
   subject: string,
   { confirm = false } = {},
 ): Promise<string> {
-  const file = (options as Record<string, string | undefined>)[fileOption(source).attributeName()];
+  const file = passwordFile(options, source);
   const origin = file ?? source.variable;
   const given = file === undefined ? process.env[source.variable] : await readText(file);
   if (given !== undefined) {
     const password = passwordIn(given, origin);
-    if (password !== password.trim()) work.onWarning(`The spaces around the password in ${origin} are part of it.`);
+    warnOfSpaces(password, origin, work.onWarning);
     // A variable left over in the shell must not lock a new key unnoticed.
     if (confirm && file === undefined) note(`The password of ${subject} is the value of ${source.variable}.`);
     return password;
   }
-  if (!isatty(0) || !isatty(2)) {
-    const hint = `Name a file that holds it with ${source.flag}, or set ${source.variable}.`;
-    throw new UsageError(`${subject} needs a password, and there is no terminal to ask on.`, hint);
-  }
-  const password = await ask(`${confirm ? "New password" : "Password"} for ${subject}:`, work.signal);
-  if (confirm && password !== (await ask("The same again:", work.signal))) {
+  requireTerminal(source, subject);
+  const answer = await ask(`${confirm ? "New password" : "Password"} for ${subject}:`, work.signal);
+  const password = passwordIn(answer, "The password");
+  if (confirm && answer !== (await ask("The same again:", work.signal))) {
     throw new MsigError("INVALID_ARGUMENT", "The two passwords differ.", { hint: "Nothing was written. Try again." });
   }
   return password;
+}
+
+/** The first line that is not blank, as an editor shows it. Undefined if `bytes` are not text. */
+function lineAsShown(bytes: Uint8Array): string | undefined {
+  try {
+    const lines = decodeText(bytes, "", { onLegacyLine: () => undefined }).split("\n");
+    return lines.find((line) => line.trim() !== "") ?? lines[0];
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * The ways to read the password of the wallet's keystore `subject`, the likeliest first. Another tool chose it, so none
+ * is refused: it may be empty, or any bytes at all.
+ */
+export async function getWalletPassword(
+  { options, work }: Context<object>,
+  source: PasswordSource,
+  subject: string,
+): Promise<Uint8Array[]> {
+  const file = passwordFile(options, source);
+  const given = file === undefined ? process.env[source.variable] : await readBytes(file);
+  if (given === undefined) {
+    requireTerminal(source, subject);
+    return [Buffer.from(await ask(`Password for ${subject}:`, work.signal))];
+  }
+  const bytes = Buffer.from(given);
+  // geth takes the bytes of a file's first line as they are, even with a byte-order mark.
+  const [firstLine = ""] = bytes.toString("latin1").split(/\r*\n|\r+$/, 1);
+  const raw = file === undefined ? bytes : Buffer.from(firstLine, "latin1");
+  const shown = lineAsShown(bytes);
+  if (shown === undefined) return [raw];
+  warnOfSpaces(shown, file ?? source.variable, work.onWarning);
+  return [Buffer.from(shown), raw];
 }
