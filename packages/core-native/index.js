@@ -1,45 +1,67 @@
 // Loads `msig.node` on first use, so that importing this module costs nothing and works before the addon is built.
 
-import { existsSync } from "node:fs";
-import { createRequire } from "node:module";
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const ADDON = fileURLToPath(new URL("msig.node", import.meta.url));
-const INSTALLED = import.meta.url.includes("/node_modules/");
-const require = createRequire(import.meta.url);
-
 let loaded;
-/** An installed copy builds its addon if it has none, or has that of another platform. */
-let mayBuild = INSTALLED;
+let hasBuilt = false;
 
-function build() {
-  mayBuild = false;
+function notBuilt(message, cause) {
+  return Object.assign(new Error(message, { cause }), { code: "NOT_BUILT" });
+}
+
+/**
+ * This package's folder. A bundle has none: there `import.meta.url` is empty or the bundle's own, or under webpack a path
+ * on the machine that built it.
+ */
+function ownFolder() {
+  try {
+    const folder = dirname(fileURLToPath(import.meta.url));
+    const { name } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+    if (name === "@msig/core-native" && typeof __webpack_require__ === "undefined") return folder;
+  } catch (error) {
+    if (error.code === "EACCES" || error.name === "NotCapable") throw error;
+  }
+  throw notBuilt(
+    "msig-prover has been bundled, and its native core cannot be. Mark the package external: " +
+      "--external:msig-prover in esbuild, `externals` in webpack, `serverExternalPackages` in Next.js",
+  );
+}
+
+function build(folder) {
+  hasBuilt = true;
   console.error("msig is building its native core. That takes a few minutes, once.");
-  const folder = fileURLToPath(new URL(".", import.meta.url));
   const args = [...(process.versions.deno ? ["run", "-A"] : []), "scripts/build.js"];
-  require("node:child_process").spawnSync(process.execPath, args, { cwd: folder, stdio: ["ignore", 2, 2] });
+  const { spawnSync } = process.getBuiltinModule("node:child_process");
+  spawnSync(process.execPath, args, { cwd: folder, stdio: ["ignore", 2, 2] });
 }
 
 /** @returns {typeof import("./index.d.ts")} */
 function addon() {
+  if (loaded) return loaded;
+  const folder = ownFolder();
+  const [file, installed] = [join(folder, "msig.node"), folder.includes("/node_modules/")];
   try {
-    loaded ??= require(ADDON);
+    // Asked for at run time, so that no bundler rewrites it.
+    loaded = process.getBuiltinModule("node:module").createRequire(file)(file);
     return loaded;
   } catch (cause) {
-    if (mayBuild) {
-      build();
+    // An installed copy builds its addon if it has none, or has that of another platform.
+    if (installed && !hasBuilt) {
+      build(folder);
       return addon();
     }
-    const fault = existsSync(ADDON) ? `does not load (${cause.message})` : "is not built";
-    const remedy = INSTALLED
+    const fault = existsSync(file) ? `does not load (${cause.message})` : "is not built";
+    const remedy = installed
       ? "Run this again, as a user who may write there"
       : "Run `npm run build` in msig's checkout";
-    const message = `The native core ${ADDON} ${fault}. ${remedy}; it needs cargo and a C++ compiler.`;
-    throw Object.assign(new Error(message, { cause }), { code: "NOT_BUILT" });
+    throw notBuilt(`The native core ${file} ${fault}. ${remedy}; it needs cargo and a C++ compiler.`, cause);
   }
 }
 
 export const kernel = () => addon().kernel();
+export const resources = () => addon().resources();
 export const setup = async (...args) => addon().setup(...args);
 export const auditKey = async (...args) => addon().auditKey(...args);
 export const checkPtau = async (...args) => addon().checkPtau(...args);
