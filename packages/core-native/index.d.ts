@@ -1,7 +1,7 @@
 /**
  * The native core. Field elements are `0x` and 64 hex digits, big-endian, and are refused when not below their modulus.
- * Every function that returns a promise works off the JavaScript thread. A failure is an `Error` whose `code` is a
- * `NativeErrorCode` and whose message names the file or value at fault.
+ * Every function that returns a promise works off the JavaScript thread, unless the system gives no other. A failure is
+ * an `Error` whose `code` is a `NativeErrorCode` and whose message names the file or value at fault.
  */
 
 export type NativeErrorCode =
@@ -22,6 +22,8 @@ export type NativeErrorCode =
   | "PROOF_FAILED"
   /** A device that was asked for is not there, or cannot do the work. */
   | "DEVICE_UNAVAILABLE"
+  /** The work would not fit the memory that the process may use, and was not begun. */
+  | "INSUFFICIENT_MEMORY"
   | "DISPOSED"
   | "ABORTED"
   | "INTERNAL";
@@ -93,6 +95,18 @@ export interface Proof {
 
 /** The kernel that this process uses. Throws when `MSIG_KERNEL` names one that this CPU lacks. */
 export function kernel(): "ifma" | "scalar";
+
+/** What this process may use, within its CPU affinity, its cgroups and its `ulimit`s. */
+export interface Resources {
+  /** The threads that share a proof. */
+  threads: number;
+  /** The lowest limit on its memory. */
+  totalBytes: number;
+  /** The most memory that a job would be given now. */
+  freeBytes: number;
+}
+
+export function resources(): Resources;
 
 export interface DeviceChoice {
   /** `cpu`, `cuda`, a list such as `cuda:0,2`, or `icicle-cpu`. */
@@ -187,7 +201,7 @@ export interface LoadOptions {
   digest?: string;
   /** Spend time and memory now to make each proof faster. Leave it off for a single proof. */
   resident?: boolean;
-  /** The most that a resident prover's precomputed tables may take, in bytes. By default there are none. */
+  /** The most that a resident prover's precomputed tables may take, in bytes, if memory allows. By default none. */
   tableBytes?: number;
   devices?: DeviceChoice;
 }
@@ -203,7 +217,7 @@ export class Prover {
   dispose(): void;
 }
 
-/** Proves any circom circuit over BN254. */
+/** Proves any circom circuit over BN254. Either path may be a pipe; the key is read first. */
 export function proveFiles(zkeyPath: string, wtnsPath: string, watch?: Watch, devices?: DeviceChoice): Promise<Proof>;
 
 /** False for any proof or input that is not valid, points off the curve and values out of range included. */

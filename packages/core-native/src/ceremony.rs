@@ -32,12 +32,14 @@ fn identify(zkey: &Zkey) -> Option<Circuit> {
 }
 
 fn expect_circuit(zkey: &Zkey, path: &str, system: System) -> Outcome<()> {
-    let slots = |circuit: Circuit| format!("{} {} slots", circuit.capacity(), circuit.suite());
     zkey.expect_circuit(&system).map_err(|error| {
         let Some(other) = matches!(error, Error::Mismatch { .. }).then(|| identify(zkey)).flatten() else {
             return error.into();
         };
-        Failure::new("KEY_MISMATCH", format!("{path} is for {}, but the set has {}", slots(other), slots(system.0)))
+        Failure::new(
+            "KEY_MISMATCH",
+            format!("{path} is for {}, but the set has {}", System(other).slots(), system.slots()),
+        )
     })
 }
 
@@ -49,7 +51,9 @@ pub fn audit_key<'env>(
     watch: Option<Object>,
 ) -> napi::Result<Object<'env>> {
     job::spawn(env, watch, move |watch| {
-        let (system, zkey) = (System::new(&circuit.suite, circuit.capacity)?, Zkey::open(path.as_ref())?);
+        let (system, zkey) =
+            (System::new(&circuit.suite, circuit.capacity)?, Zkey::open_watched(path.as_ref(), watch)?);
+        watch.reserve(&format!("Checking a key for {}", system.slots()), system.rows_bytes())?;
         watch.step("comparing the matrices", 0, 1)?;
         expect_circuit(&zkey, &path, system)?;
         let contributions = zkey.audit(watch)?.into_iter().map(|each| Contribution {

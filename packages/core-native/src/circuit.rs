@@ -72,6 +72,7 @@ pub fn setup<'env>(
 ) -> napi::Result<Object<'env>> {
     job::spawn(env, watch, move |watch| {
         let system = System::new(&circuit.suite, circuit.capacity)?;
+        watch.reserve(&format!("A setup for {}", system.slots()), system.setup_bytes())?;
         msig_prover::setup(&system, path.as_ref(), watch)?;
         SetupResult::new(system, &Zkey::open(path.as_ref())?)
     })
@@ -86,6 +87,7 @@ pub fn export_r1cs<'env>(
 ) -> napi::Result<Object<'env>> {
     job::spawn(env, watch, move |watch| {
         let system = System::new(&circuit.suite, circuit.capacity)?;
+        watch.reserve(&format!("Exporting the circuit of {}", system.slots()), system.rows_bytes())?;
         watch.step("export", 0, 1)?;
         msig_prover::write_r1cs(&system, path.as_ref())?;
         watch.step("export", 1, 1)?;

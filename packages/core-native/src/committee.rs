@@ -117,7 +117,9 @@ impl Committee {
     #[napi]
     pub fn export_witness<'env>(&self, env: &'env Env, quorum: Quorum, path: String) -> napi::Result<Object<'env>> {
         let committee = self.inner.clone();
-        job::spawn(env, None, move |_| {
+        job::spawn(env, None, move |watch| {
+            let system = System(committee.circuit());
+            watch.reserve(&format!("A witness for {}", system.slots()), system.witness_bytes())?;
             let (Checked { m, signed, claim, tally }, mut assignment) =
                 (quorum.check(&committee)?, Assignment::default());
             Solver::new(committee).solve(m, &signed, claim, &mut assignment)?;

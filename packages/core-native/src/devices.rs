@@ -23,6 +23,10 @@ pub struct DeviceChoice {
 impl DeviceChoice {
     /// None for `cpu`. It can take seconds, so it belongs in a job.
     pub fn open(&self) -> Outcome<Vec<Device>> {
+        // A device's own thread hands work to the pool, so it cannot do without one.
+        if !msig_host::threads().pooled && !self.device.trim().eq_ignore_ascii_case("cpu") {
+            return Err(msig_devices::Error::NoThread(self.device.chars().take(60).collect()).into());
+        }
         let timeout = self.timeout_ms.map(|ms| Duration::from_millis(ms.into()));
         Ok(Choice { device: self.device.clone(), icicle_dir: self.icicle_dir.clone().map(Into::into), timeout }
             .open()?)

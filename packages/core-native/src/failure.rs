@@ -29,6 +29,7 @@ impl From<msig_prover::Error> for Failure {
         use msig_prover::Error::*;
         let code = match error {
             Device(error) => return error.into(),
+            Memory(shortage) => return shortage.into(),
             Io { .. } => "IO",
             InvalidFile { .. } => "INVALID_FILE",
             Mismatch { .. } | OtherMatrices { .. } => "KEY_MISMATCH",
@@ -38,6 +39,12 @@ impl From<msig_prover::Error> for Failure {
             Arkworks(_) => "INTERNAL",
         };
         Self::new(code, error)
+    }
+}
+
+impl From<msig_host::Shortage> for Failure {
+    fn from(shortage: msig_host::Shortage) -> Self {
+        Self::new("INSUFFICIENT_MEMORY", shortage)
     }
 }
 

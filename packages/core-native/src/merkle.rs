@@ -3,9 +3,10 @@
 use crate::devices::DeviceChoice;
 use crate::encoding::{from_hex, whole};
 use crate::failure::{Failure, Outcome};
-use crate::job;
+use crate::{job, memory};
 use ark_bn254::Fr;
 use ark_ff::{BigInteger, PrimeField};
+use msig_host::Reservation;
 use msig_kernels::Kernel;
 use msig_merkle::{Hashers, Padding};
 use msig_prover::Watch;
@@ -71,6 +72,12 @@ impl TreeSpec {
     }
 }
 
+/// Reserves the memory for a copy of `data` and for `more` bytes, and then copies it. JavaScript cannot change the copy.
+fn take_in(work: &str, data: &[u8], more: usize) -> Outcome<(Vec<u8>, Option<Reservation>)> {
+    let reservation = memory::reserve(work, data.len().saturating_add(more) as u64)?;
+    Ok((data.to_vec(), reservation))
+}
+
 /// Does `work` on the chosen devices, as one stage.
 fn hash_on<T>(
     devices: &DeviceChoice,
@@ -93,9 +100,12 @@ pub fn hash_batch<'env>(
     devices: DeviceChoice,
     watch: Option<Object>,
 ) -> napi::Result<Object<'env>> {
-    let data = data.to_vec();
+    let input = hash.parse().and_then(|hash| {
+        let size = whole("input size", input_size)?;
+        Ok((hash, size, take_in("This batch of hashes", &data, hash.batch_bytes(size, data.len()))?))
+    });
     job::spawn(env, watch, move |watch| {
-        let (hash, size) = (hash.parse()?, whole("input size", input_size)?);
+        let (hash, size, (data, _reservation)) = input?;
         hash_on(&devices, watch, |hashers| hashers.hash_batch(hash, size, &data)).map(Uint8Array::new)
     })
 }
@@ -108,9 +118,9 @@ pub fn build_tree<'env>(
     devices: DeviceChoice,
     watch: Option<Object>,
 ) -> napi::Result<Object<'env>> {
-    let leaves = leaves.to_vec();
+    let input = spec.parse().and_then(|spec| Ok((take_in("This tree", &leaves, spec.peak_bytes(leaves.len()))?, spec)));
     job::spawn(env, watch, move |watch| {
-        let spec = spec.parse()?;
+        let ((leaves, _reservation), spec) = input?;
         let tree = hash_on(&devices, watch, |hashers| hashers.tree(&spec, &leaves))?;
         let arrays = |levels: Vec<Vec<u8>>| levels.into_iter().map(Uint8Array::new).collect();
         Ok(Tree { levels: arrays(tree.levels), fillers: arrays(tree.fillers) })

@@ -1,6 +1,5 @@
 // Where proofs and hashes are computed: on msig's own CPU kernels, or on devices of an installed ICICLE.
 
-import { availableParallelism, freemem, totalmem } from "node:os";
 import {
   type DeviceChoice,
   type DeviceCounters,
@@ -9,7 +8,7 @@ import {
   deviceCounters as nativeCounters,
 } from "@msig/core-native";
 import { MsigError } from "./errors.ts";
-import { callNative, kernel } from "./native.ts";
+import { callNative, kernel, resources } from "./native.ts";
 
 export interface DeviceOptions {
   /** `cpu` (the default), `cuda` for every GPU, a list such as `cuda:0,2`, or `icicle-cpu`. */
@@ -46,12 +45,13 @@ export function deviceChoice({ device = "cpu", icicleDir, deviceTimeoutMs }: Dev
 export async function listDevices(options: DeviceOptions & { check?: boolean } = {}): Promise<DeviceList> {
   const describe = (device: string): Promise<DeviceInfo[]> =>
     callNative(() => describeDevices(deviceChoice({ ...options, device }), options.check ?? false));
+  const { threads, totalBytes, freeBytes } = resources();
   const cpu: DeviceInfo = {
     name: "cpu",
     kind: "cpu",
-    description: `${availableParallelism()} threads, ${kernel()} kernel`,
-    totalBytes: totalmem(),
-    freeBytes: freemem(),
+    description: `${threads} threads, ${kernel()} kernel`,
+    totalBytes,
+    freeBytes,
     abilities: CPU_ABILITIES,
   };
   if (options.device !== undefined) {

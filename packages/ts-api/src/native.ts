@@ -1,6 +1,13 @@
 // The one place where progress, cancellation and errors cross to and from the native core.
 
-import { CancelToken, kernel as nativeKernel, takeWarnings, type Watch } from "@msig/core-native";
+import {
+  CancelToken,
+  kernel as nativeKernel,
+  resources as nativeResources,
+  type Resources,
+  takeWarnings,
+  type Watch,
+} from "@msig/core-native";
 import { type ErrorCode, MsigError, throwIfAborted } from "./errors.ts";
 
 /** `done` of `total` steps of the named stage are finished. */
@@ -55,13 +62,22 @@ export async function callNative<Result>(
   }
 }
 
+function askNative<Answer>(ask: () => Answer): Answer {
+  try {
+    return ask();
+  } catch (cause) {
+    throw translate(cause, {});
+  }
+}
+
 export type Kernel = "ifma" | "scalar";
 
 /** The arithmetic that this process proves with: AVX-512 IFMA where the CPU has it, unless `MSIG_KERNEL=scalar`. */
 export function kernel(): Kernel {
-  try {
-    return nativeKernel();
-  } catch (cause) {
-    throw translate(cause, {});
-  }
+  return askNative(nativeKernel);
+}
+
+/** The threads and the memory that this process may use, which in a container are less than the machine has. */
+export function resources(): Resources {
+  return askNative(nativeResources);
 }

@@ -1,4 +1,3 @@
-import { totalmem } from "node:os";
 import { type Committee, Prover as NativeProver, type VerifyingKey } from "@msig/core-native";
 import { type OpenSet, openSet } from "./committee.ts";
 import { type DeviceOptions, deviceChoice } from "./devices.ts";
@@ -8,7 +7,7 @@ import { folderFile } from "./files/folder.ts";
 import { requireFile } from "./files/io.ts";
 import { type KeyOrigin, keyMisfit, keyOrigin, readKeyRecord } from "./files/key-record.ts";
 import type { QuorumProof } from "./files/proof.ts";
-import { callNative, type WorkOptions } from "./native.ts";
+import { callNative, resources, type WorkOptions } from "./native.ts";
 import { type Attendance, type ProofRequest, seatAtThreshold } from "./quorum.ts";
 import type { ValidatorSet } from "./set/set.ts";
 
@@ -17,7 +16,10 @@ export interface ProverOptions extends WorkOptions, DeviceOptions {
   set?: ValidatorSet;
   /** Spend time and memory while loading to make each proof faster. On by default; turn it off for a single proof. */
   resident?: boolean;
-  /** The most bytes for a resident CPU prover's tables: by default 1 GiB, or a quarter of the memory if that is less. */
+  /**
+   * The most bytes for a resident CPU prover's tables: by default 1 GiB, or a quarter of the memory if that is less.
+   * They shrink to fit what the process has left.
+   */
   tableBytes?: number;
 }
 
@@ -40,7 +42,7 @@ export interface ProofResult extends Attendance {
 }
 
 function defaultTableBytes(): number {
-  return Math.min(2 ** 30, totalmem() / 4, (process.constrainedMemory?.() || Infinity) / 4);
+  return Math.min(2 ** 30, resources().totalBytes / 4);
 }
 
 const REPLACE_KEY =
@@ -80,7 +82,7 @@ export class Prover {
 
   /** Loads the folder's `circuit.zkey`, and checks it against the digest that `setup` recorded. */
   static async load(dir: string, options: ProverOptions = {}): Promise<Prover> {
-    const { resident = true, tableBytes = defaultTableBytes() } = options;
+    const { resident = true } = options;
     const path = folderFile(dir, "provingKey");
     const { set, committee } = await openSet(dir, options.set);
     await requireFile(path, "Make it with `msig setup`.");
@@ -93,6 +95,7 @@ export class Prover {
         hint: `Make the set with --suite ${suite} --capacity ${capacity}, or make new keys with \`msig setup --force\`.`,
       });
     }
+    const tableBytes = options.tableBytes ?? (resident ? defaultTableBytes() : 0);
     const load = { digest: record?.zkeyDigest, resident, tableBytes, devices: deviceChoice(options) };
     const native = await callNative((watch) => NativeProver.load(path, committee, load, watch), {
       ...options,

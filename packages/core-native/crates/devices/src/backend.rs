@@ -54,6 +54,7 @@ pub fn count_gpus(api: &'static Api, wanted: usize, timeout: Option<Duration>) -
         false => Err(Error::NoBackend(folder)),
     };
     let (send, receive) = std::sync::mpsc::channel();
-    std::thread::spawn(move || drop(send.send(ask())));
+    let asking = std::thread::Builder::new().spawn(move || drop(send.send(ask())));
+    asking.map_err(|_| Error::NoThread("cuda".to_owned()))?;
     receive.recv_timeout(limit).unwrap_or_else(|_| Err(faulty(Fault::Stalled { call: "the CUDA backend", limit })))
 }

@@ -35,22 +35,25 @@ pub(crate) struct Owner {
 static OWNERS: Mutex<Vec<&'static Owner>> = Mutex::new(Vec::new());
 
 impl Owner {
-    fn of(api: &'static Api, kind: Kind, id: usize) -> &'static Self {
+    fn of(api: &'static Api, kind: Kind, id: usize) -> Result<&'static Self, Error> {
         let (name, mut owners) = (kind.device_name(id), OWNERS.lock().unwrap_or_else(PoisonError::into_inner));
         if let Some(owner) = owners.iter().find(|owner| owner.name == name) {
-            return owner;
+            return Ok(owner);
         }
-        let (jobs, queue) = channel::<Job>();
-        let owner =
-            &*Box::leak(Box::new(Self { name, kind, jobs, counters: Counters::default(), health: Mutex::default() }));
+        let ((jobs, queue), (hand_over, handed)) = (channel::<Job>(), channel());
         let serve = move || {
+            let Ok(owner) = handed.recv() else { return };
             let context = Context::new(api, owner);
             queue.into_iter().for_each(|job| job(context));
         };
-        // ICICLE's CPU device works on the caller's stack. Without the thread, every job fails as it is sent.
-        drop(std::thread::Builder::new().name(owner.name.clone()).stack_size(32 << 20).spawn(serve));
+        // ICICLE's CPU device works on the caller's stack.
+        let thread = std::thread::Builder::new().name(name.clone()).stack_size(32 << 20);
+        thread.spawn(serve).map_err(|_| Error::NoThread(name.clone()))?;
+        let owner =
+            &*Box::leak(Box::new(Self { name, kind, jobs, counters: Counters::default(), health: Mutex::default() }));
+        hand_over.send(owner).expect("the thread waits for its owner");
         owners.push(owner);
-        owner
+        Ok(owner)
     }
 
     pub fn health(&self) -> MutexGuard<'_, Health> {
@@ -143,7 +146,7 @@ impl Device {
     pub(crate) fn open(api: &'static Api, kind: Kind, id: usize, timeout: Option<Duration>) -> Result<Self, Error> {
         static OPENING: Mutex<()> = Mutex::new(());
         let _opening = OPENING.lock().unwrap_or_else(PoisonError::into_inner);
-        let owner = Owner::of(api, kind, id);
+        let owner = Owner::of(api, kind, id)?;
         let mut health = owner.health();
         if let Some(abilities) = health.users.upgrade() {
             return Ok(Self { owner, abilities, timeout });

@@ -20,6 +20,8 @@ pub enum Error {
     Missing { name: String, count: usize },
     #[error("{name} cannot be used: {fault}; check the driver and ICICLE's backend, or choose another device")]
     Faulty { name: String, fault: Fault },
+    #[error("{0} needs threads, and the system allows no more; raise `ulimit -u` or the pids limit, or use the cpu")]
+    NoThread(String),
     #[error("{name} cannot prove, since this ICICLE has no {lacks}; build it with MSM, G2 and NTT on")]
     Unable { name: String, lacks: &'static str },
 }

@@ -48,6 +48,11 @@ impl Hash {
         self.kind().map_or(field::SIZE, HashKind::output)
     }
 
+    /// The memory for the digests of `len` bytes of inputs, or 0 if it does not take inputs of this size.
+    pub fn batch_bytes(self, input_size: usize, len: usize) -> usize {
+        self.check_input_size(input_size).map_or(0, |()| (len / input_size).saturating_mul(self.output()))
+    }
+
     /// Whether it takes and gives field elements.
     pub(crate) fn is_field(self) -> bool {
         matches!(self, Self::Poseidon2 { .. } | Self::Mimc)

@@ -90,6 +90,30 @@ impl TreeSpec {
         }
     }
 
+    /// The most memory that a tree over `len` bytes of leaves takes, beside the leaves. 0 if a layer is not valid.
+    pub fn peak_bytes(&self, len: usize) -> usize {
+        if self.leaf_size == 0 || (0..self.layers.len()).any(|layer| self.check_layer(layer).is_err()) {
+            return 0;
+        }
+        let (mut count, mut kept, mut unkept, mut peak) = (len / self.leaf_size, 0, 0, 0);
+        for (layer, Layer { hash, arity }) in self.layers.iter().enumerate() {
+            let (size, parents) = (self.size_below(layer), count.div_ceil(*arity));
+            let inputs = parents + usize::from(parents < capacity(&self.layers[layer + 1..]));
+            // A level that lacks items is copied, with its padding, which is made first.
+            let padding = (inputs * arity - count) * size;
+            let padded = if padding == 0 { 0 } else { count * size + 2 * padding };
+            let nodes = inputs * hash.output();
+            peak = peak.max(kept + unkept + padded + nodes);
+            if layer >= self.keep_from {
+                kept += nodes
+            } else {
+                unkept = nodes
+            }
+            count = parents;
+        }
+        peak
+    }
+
     /// The step that starts with `layer`, over `count` items. It is a subtree if ICICLE's tree can pass over levels that
     /// are not kept. It stops growing once it covers the items, since its padding is written out.
     fn step(&self, team: &Team, layer: usize, count: usize) -> Step {

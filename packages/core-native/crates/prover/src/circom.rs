@@ -1,7 +1,7 @@
 //! Proves any circom circuit from its files.
 
 use crate::formats::wtns;
-use crate::{Error, Proof, Prover, Stopwatch, Witness, Zkey};
+use crate::{Error, Footprint, Proof, Prover, Stopwatch, Witness, Zkey};
 use ark_bn254::Fr;
 use msig_devices::Device;
 use msig_kernels::{Kernel, differences};
@@ -15,15 +15,19 @@ pub fn prove_files(
     devices: &[Device],
     stopwatch: &mut Stopwatch,
 ) -> Result<(Proof, Vec<Fr>), Error> {
-    let (zkey, wires) = (Zkey::open(zkey)?, wtns::read(witness)?);
-    if wires.len() != zkey.wires {
+    let (watch, work) = (stopwatch.watch, format!("Proving with {}", zkey.display()));
+    let zkey = Zkey::open_watched(zkey, watch)?;
+    watch.reserve(&work, Footprint::of_files(&zkey, zkey.terms()?.1, devices.len()))?;
+    let witness_file = wtns::Wtns::open(witness, watch)?;
+    if witness_file.wires != zkey.wires {
         return Err(Error::Mismatch {
             path: witness.to_owned(),
             what: "wires",
-            found: wires.len(),
+            found: witness_file.wires,
             expected: zkey.wires,
         });
     }
+    let wires = witness_file.values()?;
     let prover = Prover::load(&zkey, kernel, devices)?;
     stopwatch.lap("load")?;
     let [a, b] = zkey.evaluate(&differences(kernel, &wires, &[]))?;

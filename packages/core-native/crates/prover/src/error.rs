@@ -16,6 +16,8 @@ pub enum Error {
     ProofFailed { path: PathBuf },
     #[error(transparent)]
     Device(#[from] msig_devices::Error),
+    #[error(transparent)]
+    Memory(#[from] msig_host::Shortage),
     #[error("arkworks failed: {0}")]
     Arkworks(#[from] ark_relations::gr1cs::SynthesisError),
     #[error("the work was cancelled")]

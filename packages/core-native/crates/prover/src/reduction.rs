@@ -1,22 +1,40 @@
 //! Teaches `ark-groth16` snarkjs's H points, the one way in which their keys differ.
 
+use crate::Watch;
 use ark_ff::PrimeField;
 use ark_groth16::r1cs_to_qap::{LibsnarkReduction, R1CSToQAP, evaluate_constraint};
 use ark_poly::{EvaluationDomain, Radix2EvaluationDomain};
 use ark_relations::gr1cs::{ConstraintSystemRef, Matrix, SynthesisError};
 use rayon::prelude::*;
-use std::cell::RefCell;
-use std::sync::mpsc::Sender;
+use std::cell::Cell;
 
 thread_local! {
-    /// arkworks reports no progress, and its calls to the reduction carry no context. So they report here.
-    pub static PERCENT_DONE: RefCell<Option<Sender<usize>>> = const { RefCell::new(None) };
+    /// arkworks reports no progress, and its calls to the reduction carry no context. So they find their watcher here.
+    static WATCH: Cell<Option<*const dyn Watch>> = const { Cell::new(None) };
 }
 
-/// Fails once nobody listens, which is how a cancelled setup ends early.
+/// Does `work`, and tells `watch` how far a setup within it has come.
+pub fn watched<T>(watch: &dyn Watch, work: impl FnOnce() -> T) -> T {
+    /// Puts the earlier watcher back, after a panic too.
+    struct Restore(Option<*const dyn Watch>);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            WATCH.set(self.0);
+        }
+    }
+    // SAFETY: only the lifetime changes, and the pointer is taken back before this function returns.
+    let pointer = unsafe { std::mem::transmute::<&dyn Watch, *const (dyn Watch + 'static)>(watch) };
+    let _restore = Restore(WATCH.replace(Some(pointer)));
+    work()
+}
+
+/// The error that stands for a cancelled setup on its way through arkworks, which has none for that.
+pub const CANCELLED: SynthesisError = SynthesisError::MissingCS;
+
 fn reach(percent: usize) -> Result<(), SynthesisError> {
-    let sent = PERCENT_DONE.with_borrow(|sender| sender.as_ref().and_then(|sender| sender.send(percent).ok()));
-    sent.ok_or(SynthesisError::MissingCS)
+    // SAFETY: the pointer is set only while `watched`, further up this thread's stack, borrows the watcher.
+    let watch = WATCH.get().map(|watch| unsafe { &*watch });
+    watch.map_or(Ok(()), |watch| watch.step("setup", percent, 100)).map_err(|_| CANCELLED)
 }
 
 pub struct ZkeyReduction;

@@ -6,6 +6,16 @@ use std::time::{Duration, Instant};
 pub trait Watch: Sync {
     /// `done` of `total` steps of `stage` are finished. Returning [`Error::Cancelled`] stops the work.
     fn step(&self, stage: &'static str, done: usize, total: usize) -> Result<(), Error>;
+
+    /// A checkpoint with no progress to report. Returning [`Error::Cancelled`] stops the work.
+    fn check(&self) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// `work`, named as the subject of a sentence, is about to take `bytes` more. [`Error::Memory`] refuses it.
+    fn reserve(&self, _work: &str, _bytes: u64) -> Result<(), Error> {
+        Ok(())
+    }
 }
 
 /// Nobody is watching.
@@ -24,7 +34,7 @@ pub struct Stage {
 
 /// Times the stages of one proof, and reports each as a step.
 pub struct Stopwatch<'a> {
-    watch: &'a dyn Watch,
+    pub(crate) watch: &'a dyn Watch,
     total: usize,
     last: Instant,
     pub stages: Vec<Stage>,

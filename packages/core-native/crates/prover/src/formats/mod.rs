@@ -4,6 +4,7 @@ pub mod contributions;
 pub mod ptau;
 pub mod r1cs;
 mod reader;
+mod stream;
 mod writer;
 pub mod wtns;
 pub mod zkey;

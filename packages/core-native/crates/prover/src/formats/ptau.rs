@@ -10,7 +10,11 @@ const LAGRANGE_G1: u32 = 12;
 
 /// Refuses a file from which no key for a circuit of this shape can have been made.
 pub fn expect_fit(path: &Path, shape: Shape) -> Result<(), Error> {
-    let file = Reader::open(path, "ptau", 1)?;
+    // snarkjs reads it after us, and a pipe can be read only once.
+    if !path.metadata().map_err(Error::io("read", path))?.is_file() {
+        return Err(Error::InvalidFile { path: path.to_owned(), problem: "is not a regular file".into() });
+    }
+    let file = Reader::open(path, "ptau", 1, &())?;
     let header = &mut file.section(1)?;
     file.take_field::<Fq>(header)?;
     let (power, needed) = (file.take::<u32>(header)?, shape.domain_size().ilog2());

@@ -1,9 +1,10 @@
 //! Reads iden3's container: a four-letter kind, a version, and numbered sections.
 //!
 //! Every size is checked against the file's own before anything is allocated. The file is read, not mapped: a mapped
-//! file that is cut short kills the process.
+//! file that is cut short kills the process. Anything but a plain file is first taken into memory.
 
-use crate::Error;
+use super::stream::Stream;
+use crate::{Error, Watch};
 use ark_ff::{BigInt, PrimeField};
 use bytemuck::Pod;
 use rayon::prelude::*;
@@ -14,11 +15,20 @@ use xxhash_rust::xxh3::xxh3_128;
 
 const MAX_SECTIONS: u32 = 64;
 
+/// The bytes of the container's header, and of each section's.
+const HEADER: u64 = 12;
+
 /// Bytes that one task reads. The digest depends on it.
 const CHUNK: usize = 1 << 18;
 
+enum Source {
+    File(File),
+    /// What has come through a stream, in the pieces that it was taken in, each with its offset.
+    Pieces(Vec<(u64, Vec<u8>)>),
+}
+
 pub struct Reader {
-    file: File,
+    source: Source,
     len: u64,
     sections: Vec<(u32, Section)>,
     pub path: PathBuf,
@@ -32,15 +42,31 @@ pub struct Section {
 }
 
 impl Reader {
-    pub fn open(path: &Path, kind: &str, newest_version: u32) -> Result<Self, Error> {
-        // Opening a pipe would wait for its writer, so the kind of file is checked first.
-        if !path.metadata().map_err(Error::io("read", path))?.is_file() {
-            return Err(Error::InvalidFile { path: path.to_owned(), problem: "is not a regular file".into() });
+    pub fn open(path: &Path, kind: &str, newest_version: u32, watch: &dyn Watch) -> Result<Self, Error> {
+        let metadata = path.metadata().map_err(Error::io("read", path))?;
+        if metadata.is_dir() {
+            return Err(Error::InvalidFile { path: path.to_owned(), problem: "is a folder, not a file".into() });
         }
-        let file = File::open(path).map_err(Error::io("read", path))?;
-        let len = file.metadata().map_err(Error::io("read", path))?.len();
-        let mut reader = Self { file, len, sections: Vec::new(), path: path.to_owned() };
+        let (source, len, mut stream) = if metadata.is_file() {
+            let file = File::open(path).map_err(Error::io("read", path))?;
+            let len = file.metadata().map_err(Error::io("read", path))?.len();
+            (Source::File(file), len, None)
+        } else {
+            (Source::Pieces(Vec::new()), 0, Some(Stream::open(path, watch)?))
+        };
+        let mut reader = Self { source, len, sections: Vec::new(), path: path.to_owned() };
         let rest = &mut Section { start: 0, len };
+        // A stream is read only as far as its headers say, so one that never ends does no harm.
+        let mut fetch = |reader: &mut Self, rest: &mut Section, len: u64| {
+            if let (Some(stream), Source::Pieces(pieces)) = (&mut stream, &mut reader.source) {
+                let (start, piece) = (reader.len, stream.take(len)?);
+                reader.len += piece.len() as u64;
+                rest.len += piece.len() as u64;
+                pieces.push((start, piece));
+            }
+            Ok::<_, Error>(())
+        };
+        fetch(&mut reader, rest, HEADER)?;
         if reader.take::<[u8; 4]>(rest)? != kind.as_bytes() {
             return Err(reader.invalid(format!("is not a .{kind} file")));
         }
@@ -51,10 +77,12 @@ impl Reader {
             );
         }
         for _ in 0..count {
+            fetch(&mut reader, rest, HEADER)?;
             let (id, len) = (reader.take::<u32>(rest)?, reader.take::<u64>(rest)?);
             if reader.sections.iter().any(|(seen, _)| *seen == id) {
                 return Err(reader.invalid(format!("is damaged: it has section {id} twice")));
             }
+            fetch(&mut reader, rest, len)?;
             let section = reader.split(rest, len)?;
             reader.sections.push((id, section));
         }
@@ -79,7 +107,20 @@ impl Reader {
     }
 
     fn read(&self, start: u64, bytes: &mut [u8]) -> Result<(), Error> {
-        self.file.read_exact_at(bytes, start).map_err(Error::io("read", &self.path))
+        match &self.source {
+            Source::File(file) => file.read_exact_at(bytes, start).map_err(Error::io("read", &self.path))?,
+            Source::Pieces(pieces) => {
+                for (offset, piece) in pieces {
+                    let (from, to) =
+                        (start.max(*offset), (start + bytes.len() as u64).min(offset + piece.len() as u64));
+                    if from < to {
+                        let within = |base: u64| (from - base) as usize..(to - base) as usize;
+                        bytes[within(start)].copy_from_slice(&piece[within(*offset)]);
+                    }
+                }
+            }
+        }
+        Ok(())
     }
 
     /// The next little-endian value of a section.

@@ -1,8 +1,8 @@
 //! Witnesses: `.wtns`.
 
-use super::reader::Reader;
+use super::reader::{Reader, Section};
 use super::writer::Writer;
-use crate::Error;
+use crate::{Error, Watch};
 use ark_bn254::Fr;
 use ark_ff::{BigInt, PrimeField};
 use rayon::prelude::*;
@@ -19,13 +19,32 @@ pub fn write(wires: &[Fr], path: &Path) -> Result<(), Error> {
 }
 
 pub fn read(path: &Path) -> Result<Vec<Fr>, Error> {
-    let file = Reader::open(path, "wtns", 2)?;
-    let header = &mut file.section(1)?;
-    file.take_field::<Fr>(header)?;
-    let words: Vec<[u64; 4]> = file.array(file.section(2)?, file.take::<u32>(header)? as usize)?;
-    // The message names the wire and not its value, which may be a secret.
-    if let Some(wire) = words.iter().position(|words| BigInt(*words) >= Fr::MODULUS) {
-        return Err(file.invalid(format!("is damaged: wire {wire} is not below the field's modulus")));
+    Wtns::open(path, &())?.values()
+}
+
+/// An open witness, with its header read and checked.
+pub struct Wtns {
+    file: Reader,
+    values: Section,
+    pub wires: usize,
+}
+
+impl Wtns {
+    pub fn open(path: &Path, watch: &dyn Watch) -> Result<Self, Error> {
+        let file = Reader::open(path, "wtns", 2, watch)?;
+        let header = &mut file.section(1)?;
+        file.take_field::<Fr>(header)?;
+        let (values, wires) = (file.section(2)?, file.take::<u32>(header)? as usize);
+        file.expect_len::<[u64; 4]>(values, wires)?;
+        Ok(Self { file, values, wires })
     }
-    Ok(words.par_iter().map(|words| Fr::new(BigInt(*words))).collect())
+
+    pub fn values(self) -> Result<Vec<Fr>, Error> {
+        let words: Vec<[u64; 4]> = self.file.array(self.values, self.wires)?;
+        // The message names the wire and not its value, which may be a secret.
+        if let Some(wire) = words.iter().position(|words| BigInt(*words) >= Fr::MODULUS) {
+            return Err(self.file.invalid(format!("is damaged: wire {wire} is not below the field's modulus")));
+        }
+        Ok(words.par_iter().map(|words| Fr::new(BigInt(*words))).collect())
+    }
 }

@@ -4,7 +4,7 @@
 //! The H points are the odd Lagrange points of the doubled domain, over δ.
 
 use super::reader::{Reader, Section};
-use crate::{Error, Shape, VerifyingKey};
+use crate::{Error, Shape, VerifyingKey, Watch};
 use ark_bn254::{Fq, Fr};
 use ark_ec::AffineRepr;
 use ark_ec::short_weierstrass::Affine;
@@ -85,7 +85,12 @@ where
 
 impl Zkey {
     pub fn open(path: &Path) -> Result<Self, Error> {
-        let file = Reader::open(path, "zkey", 1)?;
+        Self::open_watched(path, &())
+    }
+
+    /// `watch` is asked for the memory to hold a key that comes through a pipe, and can end the wait for one.
+    pub fn open_watched(path: &Path, watch: &dyn Watch) -> Result<Self, Error> {
+        let file = Reader::open(path, "zkey", 1, watch)?;
         if file.take::<u32>(&mut file.section(id::PROTOCOL)?)? != GROTH16 {
             return Err(file.invalid("is a key for another proof system than Groth16"));
         }
@@ -184,6 +189,7 @@ impl Zkey {
                     _ => sums.push((term.matrix, term.row, product)),
                 }
             }
+            sums.shrink_to_fit();
             sums
         })?;
         let mut sides = [(); 2].map(|()| vec![Fr::zero(); self.domain_size]);

@@ -9,6 +9,7 @@ use crate::{Error, Proof, Stopwatch};
 use msig_devices::{Device, Work, warn};
 use std::panic::resume_unwind;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread::ScopedJoinHandle;
 
 struct Share<'a> {
     worker: &'a dyn Worker,
@@ -24,12 +25,24 @@ pub struct Pool {
     queued: Mutex<Vec<usize>>,
 }
 
-/// Runs each on a thread of its own, since they wait for devices rather than compute.
+/// Runs each on a thread of its own, since they wait for devices rather than compute. One that the system gives no
+/// thread runs on the caller's, once the others have started.
 fn at_once<T: Send, R: Send>(items: impl IntoIterator<Item = T>, run: impl Fn(T) -> R + Sync) -> Vec<R> {
+    // A thread that fails to start drops what it was given, so the items stay here until they are run.
+    let items: Vec<_> = items.into_iter().map(|item| Mutex::new(Some(item))).collect();
+    let run = |item: &Mutex<Option<T>>| {
+        let item = item.lock().unwrap_or_else(PoisonError::into_inner).take();
+        run(item.expect("each item is run once"))
+    };
     std::thread::scope(|scope| {
-        let run = &run;
-        let threads: Vec<_> = items.into_iter().map(|item| scope.spawn(move || run(item))).collect();
-        threads.into_iter().map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic))).collect()
+        let start = |item| std::thread::Builder::new().spawn_scoped(scope, move || run(item)).map_err(|_| item);
+        let threads: Vec<_> = items.iter().map(start).collect();
+        let threads: Vec<_> = threads.into_iter().map(|thread| thread.map_err(run)).collect();
+        let finish = |thread: Result<ScopedJoinHandle<R>, R>| match thread {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic)),
+            Err(done) => done,
+        };
+        threads.into_iter().map(finish).collect()
     })
 }
 

@@ -1,0 +1,45 @@
+//! The memory that each job on one of our circuits takes, in bytes. `docs/performance.md` has the measured peaks.
+
+use crate::circuit::System;
+use msig_circuits::Suite;
+use msig_prover::{Footprint, R1cs};
+
+/// Buffers, and the rows of one slot, which stand for all the slots.
+const BASE: u64 = 16 << 20;
+
+impl System {
+    /// Such as `64 poseidon2 slots`.
+    pub fn slots(self) -> String {
+        format!("{} {} slots", self.0.capacity(), self.0.suite())
+    }
+
+    /// arkworks holds all the matrices, and later the whole key.
+    pub fn setup_bytes(self) -> u64 {
+        let shape = self.shape();
+        let per_constraint = match self.0.suite() {
+            Suite::Poseidon2 => 750,
+            Suite::Mimc => 750,
+        };
+        BASE + per_constraint * shape.constraints as u64 + 64 * shape.domain_size() as u64
+    }
+
+    /// Passing over the rows, to export them or to compare them with a key's.
+    pub fn rows_bytes(self) -> u64 {
+        BASE + 8192 * self.0.capacity() as u64
+    }
+
+    /// A value for each wire, and for two sides of each constraint. A solver keeps one, and each proof fills another.
+    pub fn assignment_bytes(self) -> u64 {
+        let shape = self.shape();
+        32 * (shape.wires + 2 * shape.constraints) as u64
+    }
+
+    pub fn witness_bytes(self) -> u64 {
+        BASE + 2 * self.assignment_bytes()
+    }
+
+    pub fn footprint(self, devices: usize) -> Footprint {
+        let shape = self.shape();
+        Footprint::new(shape.wires, shape.domain_size(), devices)
+    }
+}
