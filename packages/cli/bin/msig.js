@@ -21,7 +21,14 @@ if (process.versions.bun && !import.meta.url.includes("/node_modules/")) {
   const { spawn } = await import("node:child_process");
   const { createRequire } = await import("node:module");
   const bun = createRequire(import.meta.url).resolve("bun/bin/bun.exe");
-  const child = spawn(bun, ["--no-env-file", "--config=/dev/null", ...process.argv.slice(1)], { stdio: "inherit" });
+  // A child gets only the descriptors that it is given, and a shell's `<(…)` or `3>file` names a further one.
+  const { existsSync } = await import("node:fs");
+  const stdio = ["inherit", "inherit", "inherit"];
+  for (const [path, number] of process.argv.join("\n").matchAll(/\/(?:dev|proc\/self)\/fd\/(\d+)$/gm)) {
+    if (existsSync(path)) stdio[number] = Number(number);
+  }
+  const args = ["--no-env-file", "--config=/dev/null", ...process.argv.slice(1)];
+  const child = spawn(bun, args, { stdio: Array.from(stdio, (entry) => entry ?? "ignore") });
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => child.kill(signal));
   const { signals } = (await import("node:os")).constants;
   child.on("exit", (code, signal) => process.exit(code ?? 128 + signals[signal]));

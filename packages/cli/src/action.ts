@@ -1,10 +1,11 @@
 // What every command shares: --dir and --json, examples in its help, and how it is run.
 
 import type { WorkOptions } from "@msig/ts-api";
+import { checkOutputs } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { EXIT } from "./failure.ts";
 import { watchInterruption } from "./interrupt.ts";
-import { chooseJson, printResult } from "./output.ts";
+import { chooseJson, printResult, yieldStandardOutput } from "./output.ts";
 import { endProgress, note, showProgress } from "./terminal.ts";
 
 export interface Context<Options> {
@@ -17,6 +18,11 @@ export interface Context<Options> {
   work: Required<WorkOptions>;
   /** Prints a line on standard error. */
   note(text: string): void;
+  /**
+   * Call it before the work, with each path that the command will write. It refuses one that is a committee's file or
+   * an input: a file that an option names, or one of the further `inputs`.
+   */
+  claimOutputs(outputs: string[], inputs?: string[]): void;
 }
 
 export interface Report {
@@ -40,6 +46,21 @@ export function addShared(command: Command, examples: string[]): Command {
     .addHelpText("after", ["", heading, ...examples.map((example) => `  ${example}`)].join("\n"));
 }
 
+/** The values of the options that take one of these placeholders. `--out` is the one that is written and not read. */
+function optionPaths(command: Command, placeholders: RegExp): string[] {
+  return command.options
+    .filter(({ flags, long }) => placeholders.test(flags) && long !== "--out")
+    .flatMap((option) => command.getOptionValue(option.attributeName()) ?? []);
+}
+
+function claimOutputs(command: Command, dir: string, outputs: string[], inputs: string[] = []): void {
+  checkOutputs(outputs, {
+    inputs: [...inputs, ...optionPaths(command, /<(file|paths\.\.\.)>/)],
+    dirs: [dir, ...optionPaths(command, /<folder>/)],
+  });
+  yieldStandardOutput(outputs);
+}
+
 /** Finishes a command's definition. */
 export function action<Options>(
   command: Command,
@@ -52,8 +73,17 @@ export function action<Options>(
     const { signal, outlast } = watchInterruption();
     const onWarning = (sentence: string): void => note(`warning: ${sentence}`);
     const work = { signal, onProgress: showProgress, onWarning };
-    const report = await run({ options, args: command.args, dir: options.dir ?? ".", work, note }).finally(endProgress);
-    printResult(report.json, report.lines);
+    const dir = options.dir ?? ".";
+    const context = {
+      options,
+      args: command.args,
+      dir,
+      work,
+      note,
+      claimOutputs: claimOutputs.bind(null, command, dir),
+    };
+    const report = await run(context).finally(endProgress);
+    if (!printResult(report.json, report.lines)) return report.running?.[Symbol.asyncDispose]();
     if (report.refused) process.exitCode = EXIT.refused;
     if (report.running) await outlast(report.running);
   });

@@ -52,8 +52,7 @@ export function watchInterruption(): Interruption {
 /** A service that is still starting has accepted no work, so a stop is no failure, and need not wait for a key to load. */
 export function exitIfStopped<Running>(signal: AbortSignal, starting: Promise<Running>): Promise<Running> {
   const exit = (): never => {
-    printResult({ stopped: true });
-    process.exit(EXIT.done);
+    process.exit(printResult({ stopped: true }) ? EXIT.done : EXIT.refused);
   };
   signal.addEventListener("abort", exit);
   return starting.finally(() => signal.removeEventListener("abort", exit));

@@ -1,20 +1,59 @@
 // Standard output: a command's lines, or under --json exactly one object.
 
-import { toJson } from "@msig/ts-api/internal";
-import { printable } from "./terminal.ts";
+import { fstatSync, writeSync } from "node:fs";
+import { fileError, isSameFile, statOf, toJson } from "@msig/ts-api/internal";
+import { note, printable } from "./terminal.ts";
+
+const STDOUT = 1;
+const POLL_MS = 2;
 
 /** Read from the raw arguments until they are parsed, since a command line that does not parse is reported too. */
 let asJson = process.argv.includes("--json");
 let printed = false;
+let yielded = false;
 
 export function chooseJson(json: boolean): void {
   asJson = json;
 }
 
-/** Only the first call prints. So a service that fails after its report says so on standard error alone. */
-export function printResult(json: object, lines: string[] = []): void {
-  if (printed) return;
+/** When one of a command's files goes to standard output, its report goes to standard error, and does not spoil that. */
+export function yieldStandardOutput(outputs: string[]): void {
+  const own = fstatSync(STDOUT, { bigint: true });
+  yielded ||= !own.isCharacterDevice() && outputs.some((path) => isSameFile(own, statOf(path)));
+}
+
+/** In place of `console.log`, which drops a failure. It is synchronous, since the process may exit next. */
+function writeOut(text: string): void {
+  const bytes = Buffer.from(text);
+  for (let at = 0; at < bytes.length; ) {
+    try {
+      at += writeSync(STDOUT, bytes, at);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      // A reader that has left, such as `head`, has had what it wanted.
+      if (code === "EPIPE") return;
+      if (code !== "EAGAIN") throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, POLL_MS);
+    }
+  }
+}
+
+/**
+ * Only the first call prints. So a service that fails after its report says so on standard error alone.
+ * If the text is lost, this says why, makes the exit code 1 and returns false.
+ */
+export function printResult(json: object, lines: string[] = []): boolean {
+  if (printed || (!asJson && lines.length === 0)) return true;
   printed = true;
-  if (asJson) console.log(toJson(json));
-  else if (lines.length > 0) console.log(printable(lines.join("\n")));
+  const text = asJson ? toJson(json) : printable(lines.join("\n"));
+  try {
+    if (yielded) note(text);
+    else writeOut(`${text}\n`);
+    return true;
+  } catch (cause) {
+    note(`error: ${fileError(cause, "write", "standard output").summary}`);
+    note("What the command printed is lost, but any file, post or transaction that it made stands.");
+    process.exitCode = 1;
+    return false;
+  }
 }

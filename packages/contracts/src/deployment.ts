@@ -74,5 +74,9 @@ export function writeDeployment(
   deployment: DeploymentRecord,
   previous: DeploymentRecord[],
 ): Promise<void> {
-  return writeVersionedJson(folderFile(dir, "deployment"), { ...deployment, previous }, { durable: true });
+  return writeVersionedJson(
+    folderFile(dir, "deployment"),
+    { ...deployment, previous },
+    { durable: true, committee: true },
+  );
 }

@@ -11,7 +11,7 @@ import {
   verifyProof,
   type WorkOptions,
 } from "@msig/ts-api";
-import { exists, fileError, folderFile, toJson, totalWeight, writeText } from "@msig/ts-api/internal";
+import { checkOutputs, exists, fileError, folderFile, toJson, totalWeight, writeText } from "@msig/ts-api/internal";
 import { ContractsError } from "./errors.ts";
 import { readFittingKey } from "./keys.ts";
 import { contractSources, type Files, projectSources, SETTINGS } from "./sources.ts";
@@ -70,6 +70,10 @@ export async function writeProject(
   // People keep secrets in .env, so not even `force` replaces it.
   if (!(await exists(join(out, ".env")))) files[".env"] = DOT_ENV;
 
+  checkOutputs(
+    Object.keys(files).map((path) => join(out, path)),
+    { inputs: [folderFile(dir, "proof")], dirs: [dir] },
+  );
   if (!options.force) await refuseToChange(out, files);
   await writeFiles(out, files);
   return { files: Object.keys(files).sort(), hasProof: proof !== undefined, keyOrigin: origin };

@@ -1,9 +1,8 @@
 // Starts a server's parts in order, and stops them in the opposite one.
 
 import { hostname } from "node:os";
-import { join } from "node:path";
 import type { ServiceStatus } from "@msig/ts-api/client";
-import { MsigError } from "@msig/ts-api/internal";
+import { folderFile, MsigError } from "@msig/ts-api/internal";
 import type { Server } from "bun";
 import type { SubmissionOptions } from "./chain/options.ts";
 import { seat } from "./collector.ts";
@@ -92,7 +91,7 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
   const committee = await readCommittee(dir, threshold);
 
   await using parts = new AsyncDisposableStack();
-  const database = options.database ?? join(dir, "service.sqlite");
+  const database = options.database ?? folderFile(dir, "database");
   const db = parts.use(new Database(database));
   const state = new State(db, committee, withDefaults(DEFAULT_LIMITS, options.limits), log);
   const { submission } = options;

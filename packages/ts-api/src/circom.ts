@@ -3,7 +3,8 @@
 import { exportR1cs as nativeExportR1cs, proveFiles } from "@msig/core-native";
 import { openSet, readSet } from "./committee.ts";
 import { type DeviceOptions, deviceChoice } from "./devices.ts";
-import { requireFile, writeAtomically } from "./files/io.ts";
+import { requireFile } from "./files/io.ts";
+import { writeOutput } from "./files/output/write.ts";
 import { type SnarkjsProof, toSnarkjsProof } from "./files/snarkjs.ts";
 import { callNative, type WorkOptions } from "./native.ts";
 import type { StageTime } from "./prover.ts";
@@ -12,7 +13,7 @@ import { type Attendance, type QuorumRequest, seatQuorum } from "./quorum.ts";
 /** Writes the circuit for the suite and capacity of the folder's set, as an `.r1cs`. */
 export async function exportR1cs(dir: string, path: string, options?: WorkOptions): Promise<{ constraints: number }> {
   const { suite, capacity } = await readSet(dir);
-  return writeAtomically(path, (temporary) =>
+  return writeOutput(path, (temporary) =>
     callNative((watch) => nativeExportR1cs({ suite, capacity }, temporary, watch), options),
   );
 }
@@ -25,7 +26,7 @@ export async function exportWitness(
 ): Promise<Attendance & { signedWeight: bigint }> {
   const { set, committee } = await openSet(dir);
   const { quorum, attendance } = seatQuorum(set, request);
-  return writeAtomically(path, async (temporary) => {
+  return writeOutput(path, async (temporary) => {
     const tally = await callNative(() => committee.exportWitness(quorum, temporary));
     return { signedWeight: request.claim ?? BigInt(tally.validWeight), ...attendance(tally) };
   });

@@ -1,9 +1,8 @@
-import { rm } from "node:fs/promises";
 import { type CircuitShape, setup as nativeSetup, type SetupResult } from "@msig/core-native";
 import { readSet } from "./committee.ts";
 import { MsigError } from "./errors.ts";
 import { folderFile } from "./files/folder.ts";
-import { exists, writeAtomically } from "./files/io.ts";
+import { exists } from "./files/io.ts";
 import {
   hashVerifyingKey,
   type KeyRecord,
@@ -12,6 +11,7 @@ import {
   readKeyRecord,
   writeKeyRecord,
 } from "./files/key-record.ts";
+import { discardOutput, writeOutput } from "./files/output/write.ts";
 import { readVerifyingKey, writeVerifyingKey } from "./files/snarkjs.ts";
 import { callNative, type WorkOptions } from "./native.ts";
 
@@ -107,10 +107,10 @@ export async function setup(dir: string, options: SetupOptions = {}): Promise<Ke
       ...provenance,
     };
     // An old proving key goes first and the new one comes last, so none is ever beside another's record or verifying key.
-    if (!present) await rm(zkeyPath, { force: true });
+    if (!present) await discardOutput(zkeyPath);
     await writeKeyRecord(dir, record);
     await writeVerifyingKey(dir, key.verifyingKey);
     return record;
   };
-  return writeAtomically(zkeyPath, install, { durable: true });
+  return writeOutput(zkeyPath, install, { durable: true, committee: true });
 }

@@ -2,8 +2,9 @@
 
 import { MsigError } from "./errors.ts";
 import { folderFile } from "./files/folder.ts";
-import { exists, secretExists } from "./files/io.ts";
+import { exists } from "./files/io.ts";
 import { readKeysFile, writeKeysFile } from "./files/keys.ts";
+import { secretExists } from "./files/output/write.ts";
 import { readUncheckedSet, writeRoot, writeSet } from "./files/validators.ts";
 import { type Message, messageBytes } from "./message.ts";
 import { createSet, type SetOptions } from "./set/create.ts";

@@ -2,7 +2,7 @@ import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { bn254 } from "@noble/curves/bn254.js";
-import { writeAtomically, writeText } from "../src/files/io.ts";
+import { writeOutput, writeText } from "../src/files/output/write.ts";
 import { writeVerifyingKey } from "../src/files/snarkjs.ts";
 import {
   createSet,
@@ -215,7 +215,7 @@ test("a write that fails half-way leaves the old file, and nothing else", async 
     await Bun.write(temporary, "half");
     throw new Error("the writer failed");
   };
-  expect(await failure(() => writeAtomically(path, write))).toMatchObject({ code: "IO" });
+  expect(await failure(() => writeOutput(path, write))).toMatchObject({ code: "IO" });
   expect(await Bun.file(path).text()).toBe("old");
   expect(readdirSync(join(path, ".."))).toEqual(["list"]);
 });

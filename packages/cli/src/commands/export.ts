@@ -16,7 +16,8 @@ export function define(command: Command): void {
     .command("r1cs")
     .description("Write the circuit for the suite and capacity of validators.json.")
     .argument("<file>", "the .r1cs to write");
-  action(r1cs, [R1CS_EXAMPLE], async ({ args: [file = ""], dir, work }) => {
+  action(r1cs, [R1CS_EXAMPLE], async ({ args: [file = ""], dir, work, claimOutputs }) => {
+    claimOutputs([file]);
     const { constraints } = await exportR1cs(dir, file, work);
     return { json: { constraints, file }, lines: [`Wrote ${file}`, ...table({ constraints })] };
   });
@@ -28,6 +29,7 @@ export function define(command: Command): void {
   addQuorumOptions(witness);
   action<QuorumOptions>(witness, [WITNESS_EXAMPLE], async (context) => {
     const [file = ""] = context.args;
+    context.claimOutputs([file]);
     const result = await withQuorum(context, (request) => exportWitness(context.dir, file, request));
     const rows = { signers: result.signers.length, "signed weight": result.signedWeight };
     return { json: { ...result, file }, lines: [`Wrote ${file}`, ...table(rows)] };

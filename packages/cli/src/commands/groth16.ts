@@ -14,8 +14,10 @@ export function define(command: Command): void {
     .argument("<proof>", "where to write the proof")
     .argument("<public>", "where to write the public signals");
   addDeviceOption(command);
-  action<DeviceOptions>(command, EXAMPLES, async ({ options, args, work }) => {
+  action<DeviceOptions>(command, EXAMPLES, async (context) => {
+    const { options, args, work } = context;
     const [zkey = "", wtns = "", proofFile = "", publicFile = ""] = args;
+    context.claimOutputs([proofFile, publicFile], [zkey, wtns]);
     const { proof, publicSignals, stages } = await proveCircom(zkey, wtns, { device: options.device, ...work });
     await Promise.all([writeJson(proofFile, proof), writeJson(publicFile, publicSignals)]);
     return {

@@ -23,6 +23,8 @@ async function prove(context: Context<Flags>): Promise<Report> {
   const { dir, work } = context;
   const { threshold: wanted, claimThreshold, proposal: path } = context.options;
   if (claimThreshold && wanted === undefined) throw new UsageError("--claim-threshold needs --threshold.");
+  const file = folderFile(dir, "proof");
+  context.claimOutputs([file]);
   const proposal = path === undefined ? undefined : await readTypedData(path);
   const send = await optionalSubmission(context, proposal);
   const proveOnce = async (request: QuorumRequest): Promise<ProofResult & { prover: Prover; provingMs: number }> => {
@@ -36,7 +38,6 @@ async function prove(context: Context<Flags>): Promise<Report> {
   };
   const { proof, prover, ...result } = await withQuorum(context, proveOnce, proposal);
   const { signedWeight, validWeight, threshold, signers, provingMs } = result;
-  const file = folderFile(dir, "proof");
   await writeProof(file, proof);
 
   const { set, keyOrigin, devices } = prover;

@@ -10,9 +10,12 @@ const FILE_NAMES = {
   proof: "proof.json",
   proposal: "proposal.json",
   deployment: "deployment.json",
+  database: "service.sqlite",
 } as const;
 
+export type FolderFile = keyof typeof FILE_NAMES;
+
 /** The path of one of the files in a committee's folder. */
-export function folderFile(dir: string, file: keyof typeof FILE_NAMES): string {
+export function folderFile(dir: string, file: FolderFile): string {
   return join(dir, FILE_NAMES[file]);
 }

@@ -1,14 +1,17 @@
-// The one place where files are read and written.
+// The one place where files are read, and where a failure to read or write one is put into words.
 
-import { rmSync } from "node:fs";
-import { access, constants, copyFile, link, mkdir, open, readdir, rename, rm, writeFile } from "node:fs/promises";
-import { basename, dirname, join } from "node:path";
+import { access, open } from "node:fs/promises";
 import { MsigError } from "../errors.ts";
 import { LIMITS, overLimit } from "../limits.ts";
 import { decodeText } from "./text.ts";
 
 const FAULTS: Record<string, string> = {
   EACCES: "permission is denied",
+  EPERM: "permission is denied",
+  EBADF: "it is not open for that",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "it would pass the limit on a file's size",
+  ELOOP: "its links lead in a circle",
   EISDIR: "it is a folder",
   ENOTDIR: "part of its path is not a folder",
   EEXIST: "part of its path is not a folder",
@@ -72,84 +75,4 @@ export async function readBytes(path: string, hint?: string, limit: number = LIM
 /** Reads UTF-8, UTF-16 or UTF-32, without byte-order marks and with `\n` at the ends of lines. */
 export async function readText(path: string, hint?: string): Promise<string> {
   return decodeText(await readBytes(path, hint), path);
-}
-
-const staged = new Set<string>();
-
-function removeStaged(): void {
-  for (const path of staged) rmSync(path, { force: true });
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "EPERM";
-  }
-}
-
-/** Removes the temporary files for `path` of processes that were killed outright. A proving key's is large. */
-async function removeAbandoned(path: string): Promise<void> {
-  for (const name of await readdir(dirname(path))) {
-    const [, target, pid] = /^(.*)\.msig-(\d+)-\w+\.tmp$/s.exec(name) ?? [];
-    if (target === basename(path) && !isRunning(Number(pid))) await rm(join(dirname(path), name), { force: true });
-  }
-}
-
-/** Unlike a rename, it fails when the name is taken. */
-async function nameOnce(temporary: string, path: string): Promise<void> {
-  await link(temporary, path).catch(async (error: NodeJS.ErrnoException) => {
-    // FAT, as on a USB stick, has no links.
-    if (error.code !== "EPERM" && error.code !== "ENOTSUP") throw error;
-    await copyFile(temporary, path, constants.COPYFILE_EXCL);
-    await flush(path);
-  });
-}
-
-async function flush(path: string): Promise<void> {
-  const file = await open(path, "r+");
-  await file.sync().finally(() => file.close());
-}
-
-export interface WriteOptions {
-  /** Only its owner can read the file, and it never replaces another. */
-  secret?: boolean;
-  /** Wait for the disk, as a file that cannot be made again must. Secrets always do. */
-  durable?: boolean;
-}
-
-/** Lets `write` fill a temporary file, and then gives it the name `path`, so that `path` is whole or untouched. */
-export async function writeAtomically<Result>(
-  path: string,
-  write: (temporary: string) => Promise<Result>,
-  { secret = false, durable = secret }: WriteOptions = {},
-): Promise<Result> {
-  const temporary = `${path}.msig-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
-  if (staged.size === 0) process.on("exit", removeStaged);
-  staged.add(temporary);
-  try {
-    await mkdir(dirname(path), { recursive: true });
-    await removeAbandoned(path).catch(() => undefined);
-    const result = await write(temporary);
-    if (durable) await flush(temporary);
-    await (secret ? nameOnce : rename)(temporary, path);
-    return result;
-  } catch (cause) {
-    throw secret && (await exists(path)) ? secretExists(path) : fileError(cause, "write", path);
-  } finally {
-    await rm(temporary, { force: true }).catch(() => undefined);
-    staged.delete(temporary);
-    if (staged.size === 0) process.off("exit", removeStaged);
-  }
-}
-
-export function secretExists(path: string): MsigError {
-  return new MsigError("FILE_EXISTS", `${path} already exists, and secrets are never overwritten.`, {
-    hint: "Choose another folder with --dir, or move the file away.",
-  });
-}
-
-export function writeText(path: string, text: string, options: WriteOptions = {}): Promise<void> {
-  const mode = options.secret ? 0o600 : 0o666;
-  return writeAtomically(path, (temporary) => writeFile(temporary, text, { mode, flag: "wx" }), options);
 }

@@ -1,8 +1,9 @@
 import { parse } from "lossless-json";
 import { type Hex, parseHex, parseWord, toHex, toJson, toWord } from "../encoding.ts";
 import { MsigError, unknownVersion } from "../errors.ts";
-import { readText, type WriteOptions, writeText } from "./io.ts";
+import { readText } from "./io.ts";
 import { strictJson } from "./json-text.ts";
+import { type WriteOptions, writeText } from "./output/write.ts";
 import { lineAt } from "./text.ts";
 
 /** The version of every format that msig defines. A file without one, as the prototype writes them, is version 1. */

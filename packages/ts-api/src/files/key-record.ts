@@ -100,7 +100,7 @@ export function keyMisfit({ circuit }: KeyRecord, set: Pick<CircuitId, "suite" |
 }
 
 export function writeKeyRecord(dir: string, record: KeyRecord): Promise<void> {
-  return writeVersionedJson(folderFile(dir, "keyRecord"), record);
+  return writeVersionedJson(folderFile(dir, "keyRecord"), record, { committee: true });
 }
 
 /** Undefined when the folder has no keys. */

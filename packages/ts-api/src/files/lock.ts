@@ -2,6 +2,7 @@ import { closeSync, mkdirSync, openSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
 import { MsigError } from "../errors.ts";
 import { fileError } from "./io.ts";
+import { hasRoomBeside, outputTarget } from "./output/target.ts";
 
 const PATIENCE_MS = 5000;
 const POLL_MS = 20;
@@ -20,10 +21,12 @@ function tryToCreate(lock: string, path: string): boolean {
 
 /**
  * Runs `work`, which must be brief, while no other process does so for `path`. A lock is never broken: two processes
- * that both judged it stale would both go ahead.
+ * that both judged it stale would both go ahead. A stream, or a file in a read-only folder, has no lock.
  */
 export async function withLock<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
-  const lock = `${path}.lock`;
+  const target = outputTarget(path);
+  if (!hasRoomBeside(target)) return work();
+  const lock = `${target.path}.lock`;
   for (let waited = 0; !tryToCreate(lock, path); waited += POLL_MS) {
     if (waited >= PATIENCE_MS) {
       throw new MsigError("IO", `Cannot write ${path}: another msig is changing it.`, {

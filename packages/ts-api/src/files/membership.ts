@@ -5,8 +5,8 @@ import { MsigError } from "../errors.ts";
 import { PATH_FORMS } from "../merkle/path.ts";
 import type { MembershipProof } from "../set/membership.ts";
 import { SUITES } from "../suite.ts";
-import { exists } from "./io.ts";
 import { Json, writeVersionedJson } from "./json.ts";
+import { holdsContent } from "./output/target.ts";
 
 /** Reads a membership proof. It does not verify it. */
 export async function readMembership(path: string): Promise<MembershipProof> {
@@ -32,7 +32,7 @@ export async function readMembership(path: string): Promise<MembershipProof> {
 
 /** It replaces an earlier membership proof, but no other file: the path could be that of the set or of its secrets. */
 export async function writeMembership(path: string, proof: MembershipProof): Promise<void> {
-  if (await exists(path)) {
+  if (holdsContent(path)) {
     await readMembership(path).catch((cause) => {
       const hint = "Choose another name, or move it away.";
       throw new MsigError("FILE_EXISTS", `${path} already exists, and is not a membership proof.`, { hint, cause });

@@ -4,9 +4,10 @@ import { toHex } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
 import { type Proposal, proposalJson, proposalMessage } from "../proposal/proposal.ts";
 import { parseTypedData } from "../proposal/typed-data.ts";
-import { exists } from "./io.ts";
 import { Json, writeJson } from "./json.ts";
 import { withLock } from "./lock.ts";
+import { checkOutputs } from "./output/protect.ts";
+import { holdsContent } from "./output/target.ts";
 
 export interface WriteProposalOptions {
   /** Whether to replace a file that holds something else. A function is asked about the proposal that is there. */
@@ -40,8 +41,10 @@ export async function writeProposal(
 ): Promise<void> {
   const { force = false } = options;
   const checked = await parse(proposalJson(proposal));
+  // Before the refusal below, which advises force: not even that replaces a key or a set.
+  checkOutputs([path], { inputs: [], dirs: [] });
   const mayReplace = async (): Promise<boolean> => {
-    if (force === true || !(await exists(path))) return true;
+    if (force === true || !holdsContent(path)) return true;
     const present = await readTypedData(path).catch(() => undefined);
     if (!present) return false;
     return toHex(proposalMessage(present)) === toHex(proposalMessage(checked)) || (force !== false && force(present));

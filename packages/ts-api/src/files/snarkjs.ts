@@ -84,7 +84,7 @@ export async function readVerifyingKey(dir: string): Promise<VerifyingKey> {
 }
 
 export function writeVerifyingKey(dir: string, key: VerifyingKey): Promise<void> {
-  return writeJson(folderFile(dir, "verifyingKey"), {
+  const json = {
     ...SCHEME,
     nPublic: key.ic.length - 1,
     vk_alpha_1: toG1(key.alpha),
@@ -92,7 +92,8 @@ export function writeVerifyingKey(dir: string, key: VerifyingKey): Promise<void>
     vk_gamma_2: toG2(key.gamma),
     vk_delta_2: toG2(key.delta),
     IC: key.ic.map(toG1),
-  });
+  };
+  return writeJson(folderFile(dir, "verifyingKey"), json, { committee: true });
 }
 
 export interface SnarkjsProof {

@@ -4,9 +4,10 @@ import { toJson } from "../encoding.ts";
 import type { ValidatorSet } from "../set/set.ts";
 import { SUITES } from "../suite.ts";
 import { folderFile } from "./folder.ts";
-import { exists, writeText } from "./io.ts";
+import { exists } from "./io.ts";
 import { Json, writeVersionedJson } from "./json.ts";
 import { withLock } from "./lock.ts";
+import { writeText } from "./output/write.ts";
 
 const HINT =
   "Make it with `msig set create FILE` from a list of public keys or a keys.json, or with `msig keygen --validators N`. " +
@@ -31,12 +32,12 @@ export async function readUncheckedSet(dir: string): Promise<ValidatorSet> {
 }
 
 export function writeRoot(dir: string, set: ValidatorSet): Promise<void> {
-  return writeText(folderFile(dir, "root"), `${set.root}\n`);
+  return writeText(folderFile(dir, "root"), `${set.root}\n`, { committee: true });
 }
 
 async function writeBoth(dir: string, set: ValidatorSet): Promise<void> {
   const { suite, capacity, root, validators } = set;
-  await writeVersionedJson(folderFile(dir, "validators"), { suite, capacity, root, validators });
+  await writeVersionedJson(folderFile(dir, "validators"), { suite, capacity, root, validators }, { committee: true });
   if (await exists(folderFile(dir, "root"))) await writeRoot(dir, set);
 }
 

@@ -23,8 +23,9 @@ export function defineProof(command: Command): void {
   action<{ full?: boolean; out?: string }>(
     command,
     PROOF_EXAMPLES,
-    async ({ options, args: [validator = ""], dir }) => {
+    async ({ options, args: [validator = ""], dir, claimOutputs }) => {
       const { full, out } = options;
+      if (out !== undefined) claimOutputs([out]);
       const proof = proveMembership(await readSet(dir), validator, { full });
       if (out !== undefined) await writeMembership(out, proof);
       const { root, suite, capacity, slot, publicKey, weight } = proof;

@@ -2,7 +2,7 @@
 
 import { type ProposalRequest, type ProposeOptions, propose } from "@msig/contracts";
 import { describeProposal, hashMessage } from "@msig/ts-api";
-import { parseWord, proposalJson, proposalMessage, toHex } from "@msig/ts-api/internal";
+import { folderFile, parseWord, proposalJson, proposalMessage, toHex } from "@msig/ts-api/internal";
 import { type Command, InvalidArgumentError } from "commander";
 import type { Context, Report } from "../../action.ts";
 import { addContractOption, addRpcOption, optionalRpcUrl } from "../../chain.ts";
@@ -57,9 +57,10 @@ export function addProposalOptions(command: Command, { ordered }: { ordered: boo
 }
 
 export async function proposeAndReport(
-  { options, dir, work }: Context<ProposalFlags>,
+  { options, dir, work, claimOutputs }: Context<ProposalFlags>,
   request: ProposalRequest,
 ): Promise<Report> {
+  claimOutputs([options.out ?? folderFile(dir, "proposal")]);
   const settings = { ...options, rpcUrl: optionalRpcUrl(options), address: options.contract, ...work };
   const { proposal, files } = await propose(dir, request, settings);
   const message = proposalMessage(proposal);

@@ -1,0 +1,109 @@
+// The files that no output may replace. Files are compared by device and inode, so no link or spelling gets around it.
+
+import { closeSync, openSync, readdirSync, readSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { MsigError } from "../../errors.ts";
+import { type FolderFile, folderFile } from "../folder.ts";
+import { isSameFile, outputTarget, statOf, type Target } from "./target.ts";
+
+/** What a folder holds that cannot be made again, or that its provers and contracts depend on. */
+const KEPT: Partial<Record<FolderFile, string>> = {
+  keys: "secret keys",
+  validators: "set",
+  root: "root",
+  provingKey: "proving key",
+  keyRecord: "key record",
+  verifyingKey: "verifying key",
+  deployment: "record of its contracts",
+  database: "database",
+};
+
+/** The same files under any name and in any folder, by what they begin with. */
+const KEPT_CONTENT: [pattern: RegExp, what: string][] = [
+  [/^zkey.\0{3}/s, "a proving key"],
+  [/^ptau.\0{3}/s, "a ceremony's powers of tau"],
+  [/^SQLite format 3\0/, "a database"],
+  [/"ciphertext"\s*:/i, "an encrypted key"],
+  [/"priv_sk"\s*:/, "a file of secret keys"],
+  [/"vk_alpha_1"\s*:/, "a verifying key"],
+  [/^[^[]{0,2}\{[^{[]*"root"\s*:[^{[]*"validators"\s*:\s*\[/, "a validator set"],
+];
+const HEAD_BYTES = 2048;
+
+function head(path: string): string {
+  let file: number | undefined;
+  try {
+    file = openSync(path, "r");
+    const bytes = Buffer.alloc(HEAD_BYTES);
+    return bytes.toString("latin1", 0, readSync(file, bytes));
+  } catch {
+    return "";
+  } finally {
+    if (file !== undefined) closeSync(file);
+  }
+}
+
+function refusal(output: string, what: string): MsigError {
+  return new MsigError("FILE_EXISTS", `${output} cannot be an output: it is ${what}.`, {
+    hint: "Nothing was written. Name another file.",
+  });
+}
+
+function isCommitteeFolder(dir: string): boolean {
+  return (["validators", "keys", "keyRecord"] as const).some((file) => statOf(folderFile(dir, file)));
+}
+
+/** Refuses a key, a set or a database: one of the folder that `output` lies in, of `dirs`, or that looks like one. */
+export function refuseKeptFile(output: string, { path, stats }: Target, dirs: string[] = []): void {
+  if (!stats?.isFile()) return;
+  for (const dir of [...dirs, ...[dirname(output), dirname(path)].filter(isCommitteeFolder)]) {
+    for (const [file, what] of Object.entries(KEPT) as [FolderFile, string][]) {
+      const kept = folderFile(dir, file);
+      if (isSameFile(stats, statOf(kept))) throw refusal(output, `the committee's ${what}, ${kept}`);
+    }
+  }
+  // A database's latest commits are in the log beside it.
+  const text = head(path.replace(/-wal$/, "")) || head(path);
+  const known = KEPT_CONTENT.find(([pattern]) => pattern.test(text));
+  if (known) throw refusal(output, known[1]);
+}
+
+/** A folder as an input stands for the files in it. */
+function filesOf(input: string): string[] {
+  try {
+    return readdirSync(input).map((name) => join(input, name));
+  } catch {
+    return [input];
+  }
+}
+
+/** A terminal or `/dev/null` can be read and written at once, and written twice. */
+function isShareable({ stats }: Target): boolean {
+  return stats !== undefined && (stats.isCharacterDevice() || stats.isSocket());
+}
+
+export interface Surroundings {
+  /** The files and folders that the same job reads. */
+  inputs: string[];
+  /** The committees' folders that it uses. */
+  dirs: string[];
+}
+
+/** Refuses, before any work is done, outputs that would replace an input, a committee's file, or each other. */
+export function checkOutputs(outputs: string[], { inputs, dirs }: Surroundings): void {
+  const earlier = new Map<string, Target>();
+  for (const output of outputs) {
+    const target = outputTarget(output);
+    if (isShareable(target)) continue;
+    const { stats, path, descriptor } = target;
+    const input = stats && inputs.flatMap(filesOf).find((each) => isSameFile(stats, statOf(each)));
+    if (input !== undefined) throw refusal(output, `the input ${input}`);
+    refuseKeptFile(output, target, dirs);
+    for (const [name, other] of earlier) {
+      // One descriptor takes both outputs, one after the other.
+      if (descriptor !== undefined && descriptor === other.descriptor) continue;
+      if (path === other.path || isSameFile(stats, other.stats)) throw refusal(output, `the other output, ${name}`);
+    }
+    earlier.set(output, target);
+  }
+}

@@ -1,0 +1,102 @@
+// The one place where files are written. A plain file is whole or untouched. Links, pipes and devices are written through.
+
+import { chmod, constants, copyFile, link, open, rename, rm, writeFile } from "node:fs/promises";
+import { MsigError } from "../../errors.ts";
+import { exists, fileError } from "../io.ts";
+import { refuseKeptFile } from "./protect.ts";
+import { stage } from "./staging.ts";
+import { hasRoomBeside, isStream, outputTarget, type Target } from "./target.ts";
+import { chunksOf, overwrite, writeStream } from "./through.ts";
+
+/** How a rename fails on a bind-mounted file, or on another user's file in a folder such as /tmp. */
+const UNREPLACEABLE = ["EBUSY", "EXDEV", "EPERM"];
+
+export interface WriteOptions {
+  /** Only its owner can read the file, and it never replaces another. */
+  secret?: boolean;
+  /** Wait for the disk, as a file that cannot be made again must. Secrets always do. */
+  durable?: boolean;
+  /**
+   * This is a committee's own key, set or record, which any other output is refused for replacing. It is not written
+   * through a hard link: after `cp -al`, the other name belongs to another committee.
+   */
+  committee?: boolean;
+}
+
+async function flush(path: string): Promise<void> {
+  const file = await open(path, "r+");
+  await file.sync().finally(() => file.close());
+}
+
+/** Unlike a rename, it fails when the name is taken. */
+async function nameOnce(temporary: string, path: string): Promise<void> {
+  await link(temporary, path).catch(async (error: NodeJS.ErrnoException) => {
+    // FAT, as on a USB stick, has no links.
+    if (error.code !== "EPERM" && error.code !== "ENOTSUP") throw error;
+    await copyFile(temporary, path, constants.COPYFILE_EXCL);
+    await flush(path);
+  });
+}
+
+async function deliver(temporary: string, target: Target, { committee }: WriteOptions): Promise<void> {
+  const { path, stats } = target;
+  if (isStream(target)) return writeStream(target, chunksOf(temporary));
+  if (!stats) return rename(temporary, path);
+  if (!hasRoomBeside(target) || (stats.nlink > 1n && !committee)) return overwrite(path, temporary);
+  // A file that its owner had made private stays so. Some file systems have no modes.
+  await chmod(temporary, Number(stats.mode & 0o777n)).catch(() => undefined);
+  await rename(temporary, path).catch((error: NodeJS.ErrnoException) => {
+    if (!UNREPLACEABLE.includes(error.code ?? "")) throw error;
+    return overwrite(path, temporary);
+  });
+}
+
+function allowedTarget(path: string, { secret, committee }: WriteOptions): Target {
+  const target = outputTarget(path);
+  if (!secret && !committee) refuseKeptFile(path, target);
+  return target;
+}
+
+/** Lets `fill` write a temporary plain file, and then delivers that to `path`. If `fill` fails, `path` is untouched. */
+export async function writeOutput<Result>(
+  path: string,
+  fill: (temporary: string) => Promise<Result>,
+  options: WriteOptions = {},
+): Promise<Result> {
+  const { secret = false, durable = secret } = options;
+  try {
+    using temporary = await stage(allowedTarget(path, options));
+    const result = await fill(temporary.path);
+    if (durable) await flush(temporary.path);
+    // Filling can take minutes, so the target is looked at again.
+    await (secret ? nameOnce(temporary.path, path) : deliver(temporary.path, allowedTarget(path, options), options));
+    return result;
+  } catch (cause) {
+    throw secret && (await exists(path)) ? secretExists(path) : fileError(cause, "write", path);
+  }
+}
+
+export async function writeText(path: string, text: string, options: WriteOptions = {}): Promise<void> {
+  const target = outputTarget(path);
+  if (isStream(target) && !options.secret) {
+    refuseKeptFile(path, target);
+    return writeStream(target, [Buffer.from(text)]).catch((cause) => {
+      throw fileError(cause, "write", path);
+    });
+  }
+  const mode = options.secret ? 0o600 : 0o666;
+  return writeOutput(path, (temporary) => writeFile(temporary, text, { mode, flag: "wx" }), options);
+}
+
+/** Takes away what `path` holds, ahead of a new content. A link to it stays, and a file that cannot go is emptied. */
+export async function discardOutput(path: string): Promise<void> {
+  const target = outputTarget(path);
+  if (isStream(target)) return;
+  await rm(target.path, { force: true }).catch(() => writeFile(target.path, ""));
+}
+
+export function secretExists(path: string): MsigError {
+  return new MsigError("FILE_EXISTS", `${path} already exists, and secrets are never overwritten.`, {
+    hint: "Choose another folder with --dir, or move the file away.",
+  });
+}
