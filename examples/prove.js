@@ -13,5 +13,6 @@ const prover = await Prover.load("committee");
 const { proof } = await prover.prove({ message, signatures });
 prover.dispose();
 
-const verdict = await verifyProof(proof, { verifyingKey: prover.verifyingKey, root: set.root, message });
+const { verifyingKey } = prover;
+const verdict = await verifyProof(proof, { verifyingKey, root: set.root, message, threshold: 20n });
 console.log(verdict.valid && `${verdict.signedWeight} of 30 signed`); // 20 of 30 signed

@@ -32,7 +32,8 @@ function jobFor({ messages }: State, row: MessageRow, { set, weights, threshold,
 }
 
 async function check({ proof, worker }: Proved, job: Job, { verifyingKey }: Committee): Promise<void> {
-  const verdict = await verifyProof(proof, { verifyingKey, root: job.root, message: job.messageHex }).catch((error) => {
+  const expected = { verifyingKey, root: job.root, message: job.messageHex, threshold: BigInt(job.claim) };
+  const verdict = await verifyProof(proof, expected).catch((error) => {
     throw new WrongProof(worker, sentence(error));
   });
   if (verdict.valid && verdict.signedWeight === BigInt(job.claim)) return;

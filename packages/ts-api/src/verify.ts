@@ -15,7 +15,7 @@ export interface Expectation {
   threshold?: bigint;
 }
 
-/** Without a threshold, a valid proof shows only that `signedWeight` signed. */
+/** Without a threshold, a valid proof shows only that `signedWeight` signed, which may be one validator. It is never 0. */
 export type Verdict = { valid: true; signedWeight: bigint } | { valid: false; reason: string };
 
 /** Checks a proof, its message, its root and any threshold. */
@@ -32,6 +32,8 @@ export async function verifyProof(proof: QuorumProof, expected: Expectation): Pr
     return invalid("it fails under this verifying key, so it was altered or made with the keys of another setup");
   }
   const weight = BigInt(signedWeight);
+  // With no slot active, anyone can make a proof for any message.
+  if (weight === 0n) return invalid("its signed weight is 0, and such a proof needs no signature");
   if (weight < threshold) {
     return invalid(
       `its signed weight is ${weight} and the threshold is ${threshold}: ${threshold - weight} is missing`,

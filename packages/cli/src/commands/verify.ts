@@ -12,7 +12,10 @@ import {
   thresholdOption,
 } from "../options.ts";
 
-const EXAMPLES = ["msig verify --dir committee", 'msig verify received.json --msg "Hello world" --threshold 2/3'];
+const EXAMPLES = [
+  "msig verify --threshold 43 --dir committee",
+  'msig verify received.json --msg "Hello world" --threshold 2/3',
+];
 
 export function define(command: Command): void {
   command
@@ -45,14 +48,22 @@ export function define(command: Command): void {
     const origin = keyOrigin(await readKeyRecord(dir), verifyingKey);
     const weight = `${verdict.signedWeight} of ${total}`;
     return {
-      json: { ...verdict, threshold, root, m, messageHex: proof.messageHex, keyOrigin: origin },
+      json: {
+        ...verdict,
+        threshold,
+        thresholdChecked: threshold !== undefined,
+        root,
+        m,
+        messageHex: proof.messageHex,
+        keyOrigin: origin,
+      },
       lines: [
         `${file} is valid`,
         ...table({
           root,
           "message hash": m,
           "signed weight": weight,
-          ...(threshold !== undefined && { threshold }),
+          threshold: threshold ?? "none was checked, so this may be no quorum: give --threshold",
           key: KEY_ORIGINS[origin],
         }),
       ],
