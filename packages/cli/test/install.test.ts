@@ -73,9 +73,11 @@ async function installAndUse(installer, source) {
 
   const demo = JSON.parse(await succeed(cwd, ...BUNX, "demo", "--validators", "3", "--dir", "demo", "--json"));
   expect(demo).toMatchObject({ signers: 2, signedWeight: "2" });
-  expect(JSON.parse(await succeed(cwd, "npx", "--no-install", "msig", "verify", "--dir", "demo", "--json")).valid).toBe(
-    true,
-  );
+  expect(
+    JSON.parse(
+      await succeed(cwd, "npx", "--no-install", "msig", "verify", "--threshold", "2", "--dir", "demo", "--json"),
+    ).valid,
+  ).toBe(true);
   const project = JSON.parse(await succeed(cwd, ...BUNX, "contracts", "out", "--dir", "demo", "--json"));
   expect(project.files).toEqual(expect.arrayContaining(["src/QuorumAccount.sol", "test/Verifier.t.sol"]));
   expect(await dashboardOf(cwd)).toEqual({ statuses: [200, 200, 200], page: expect.stringContaining("main.js") });
@@ -89,7 +91,7 @@ async function installAndUse(installer, source) {
 
 describe.each([
   ["Bun", [BUN, "add"]],
-  ["npm", ["npm", "install", "--no-audit", "--no-fund"]],
+  ["npm", ["npm", "install", "--no-audit", "--no-fund", "--engine-strict"]],
 ])(
   "installed with %s, the demo runs, the dashboard is served and the library imports with its types",
   (_, installer) => {

@@ -1,6 +1,7 @@
 // A JSON-RPC endpoint. Its URL often holds an API key, so only its host ever appears in a message.
 
 import { setTimeout as sleep } from "node:timers/promises";
+import { fetchUrl } from "@msig/ts-api/internal";
 import { FetchRequest, type GetUrlResponse, JsonRpcProvider, Network } from "ethers";
 import { ContractsError, throwIfAborted } from "./errors.ts";
 
@@ -86,7 +87,7 @@ export class Rpc {
   async #fetch({ url, method, headers, body }: FetchRequest): Promise<GetUrlResponse> {
     const signals = [AbortSignal.timeout(REQUEST_TIMEOUT_MS), ...(this.#signal ? [this.#signal] : [])];
     try {
-      const response = await fetch(url, { method, headers, body, signal: AbortSignal.any(signals) });
+      const response = await fetchUrl(new URL(url), { method, headers, body, signal: AbortSignal.any(signals) });
       return {
         statusCode: response.status,
         statusMessage: response.statusText,

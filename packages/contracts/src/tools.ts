@@ -40,9 +40,11 @@ export function foundryBinary(tool: "forge" | "anvil"): string {
   }
 }
 
-/** This process's environment, less msig's secrets and whatever would reconfigure Foundry. */
+/** This process's environment, less msig's secrets and whatever would reconfigure Foundry. Loopback needs no proxy. */
 export function toolEnvironment(): NodeJS.ProcessEnv {
-  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(MSIG|FOUNDRY|DAPP|ANVIL)_/.test(name)));
+  const kept = Object.entries(process.env).filter(([name]) => !/^(MSIG|FOUNDRY|DAPP|ANVIL)_/.test(name));
+  const direct = [process.env.NO_PROXY ?? process.env.no_proxy, "localhost,127.0.0.0/8,::1"].filter(Boolean).join();
+  return { ...Object.fromEntries(kept), NO_PROXY: direct, no_proxy: direct };
 }
 
 function killGroup(leader: number | undefined): void {

@@ -1,4 +1,5 @@
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
+import { localBytes } from "./bytes.ts";
 
 /** `0x` and hex digits. */
 export type Hex = `0x${string}`;
@@ -13,7 +14,7 @@ export interface Coordinates {
 }
 
 export function toHex(bytes: Uint8Array): Hex {
-  return `0x${bytesToHex(bytes)}`;
+  return `0x${bytesToHex(localBytes(bytes))}`;
 }
 
 /** For hex that has been checked. `parseHex` takes input. */

@@ -1,5 +1,6 @@
 import { keccak_256 } from "@noble/hashes/sha3.js";
 import { utf8ToBytes } from "@noble/hashes/utils.js";
+import { isBytes, localBytes } from "./bytes.ts";
 import { FIELD_ORDER, type Hex, parseHex, toHex, toWord } from "./encoding.ts";
 import { MsigError, quote } from "./errors.ts";
 import { LIMITS, overLimit } from "./limits.ts";
@@ -24,9 +25,9 @@ export function textMessage(text: string): Uint8Array {
 }
 
 export function messageBytes(message: Message): Uint8Array {
-  if (message instanceof Uint8Array) {
+  if (isBytes(message)) {
     checkSize(message.length);
-    return message;
+    return localBytes(message);
   }
   if (typeof message !== "string") throw new MsigError("INVALID_MESSAGE", "A message is a string or a Uint8Array.");
   if (!message.startsWith("0x")) return textMessage(message);

@@ -1,6 +1,7 @@
 // Requests to one service. Its URL may hold a secret, so only its host ever appears in a message.
 
 import { MsigError } from "../errors.ts";
+import { fetchUrl } from "./fetch.ts";
 
 const TIMEOUT_MS = 30_000;
 const FIRST_RETRY_MS = 250;
@@ -101,7 +102,7 @@ export class Transport {
     const headers = { ...this.#headers, ...(body && { "Content-Type": "application/json" }) };
     const post = body && { method: "POST", body: JSON.stringify(body) };
     // A redirect would hand the signature to a server that nobody named.
-    return fetch(new URL(path, this.#base), { ...post, headers, signal, redirect: "manual" });
+    return fetchUrl(new URL(path, this.#base), { ...post, headers, signal, redirect: "manual" });
   }
 
   #parse<Answer>(text: string, status?: number): Answer {

@@ -3,6 +3,7 @@
 import { concatBytes, equalBytes, numberToBytesLE } from "@noble/curves/utils.js";
 import { blake2s } from "@noble/hashes/blake2.js";
 import { keccak_256, keccak_512, sha3_256, sha3_512 } from "@noble/hashes/sha3.js";
+import { isBytes, localBytes } from "../bytes.ts";
 import { FIELD_ORDER } from "../encoding.ts";
 import { badArgument, quote } from "../errors.ts";
 import { mimc } from "../signer/mimc.ts";
@@ -54,11 +55,11 @@ export function digestSize(choice: HashChoice): number {
 
 /** Whether `value` is of the same kind and size as `model`, and is in the field if it is a number. */
 export function isLike(value: unknown, model: MerkleNode): value is MerkleNode {
-  return typeof model === "bigint" ? isElement(value) : value instanceof Uint8Array && value.length === model.length;
+  return typeof model === "bigint" ? isElement(value) : isBytes(value) && value.length === model.length;
 }
 
 export function sameNode(a: MerkleNode, b: unknown): boolean {
-  return a instanceof Uint8Array && b instanceof Uint8Array ? equalBytes(a, b) : a === b;
+  return isBytes(a) && isBytes(b) ? equalBytes(localBytes(a), localBytes(b)) : a === b;
 }
 
 /** The parent of a group that the caller has checked. */
@@ -67,7 +68,7 @@ export function hashGroup<Node extends MerkleNode>(choice: HashChoice<Node>, gro
   if (hash.hash === "poseidon2") return poseidon2(hash.tag, ...(elements as [bigint, bigint, bigint])) as Node;
   if (hash.hash === "mimc") return mimc(...(elements as bigint[])) as Node;
   const parts = group.map((node: MerkleNode) =>
-    typeof node === "bigint" ? numberToBytesLE(node, ELEMENT_SIZE) : node,
+    typeof node === "bigint" ? numberToBytesLE(node, ELEMENT_SIZE) : localBytes(node),
   );
   return BYTE_HASHES[hash.hash](concatBytes(...parts)) as Node;
 }

@@ -1,6 +1,7 @@
 // Nodes as the native core takes and gives them: bytes, one after the other.
 
 import type { Hash } from "@msig/core-native";
+import { isBytes } from "../bytes.ts";
 import { toWord } from "../encoding.ts";
 import { badArgument } from "../errors.ts";
 import {
@@ -39,7 +40,7 @@ export function pack(
   name: (at: number) => string,
 ): Packed {
   const [field, first] = [isFieldHash(choice), item(0)];
-  if (!field && !(first instanceof Uint8Array && first.length > 0)) {
+  if (!field && !(isBytes(first) && first.length > 0)) {
     throw badArgument(`${name(0)} is empty, or is not bytes.`, `Give ${choice.hash} Uint8Arrays of one size.`);
   }
   const size = field ? ELEMENT_SIZE : (first as Uint8Array).length;

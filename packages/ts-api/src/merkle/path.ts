@@ -1,5 +1,6 @@
 // The path from a leaf to the root: reading it off a tree, and checking it. Nothing here needs the native core.
 
+import { isBytes } from "../bytes.ts";
 import { badArgument } from "../errors.ts";
 import {
   digestSize,
@@ -59,7 +60,7 @@ export function climb<Node extends MerkleNode>(
   leafCount: number,
   { index, leaf, form, path }: MerkleProof<Node>,
 ): Node | undefined {
-  const isLeaf = isFieldHash(layers[0] as HashChoice) ? isElement(leaf) : leaf instanceof Uint8Array;
+  const isLeaf = isFieldHash(layers[0] as HashChoice) ? isElement(leaf) : isBytes(leaf);
   if (!isLeaf || !isWhole(index, 0, leafCount - 1) || !PATH_FORMS.includes(form)) return undefined;
   if (!Array.isArray(path) || path.length !== layers.length) return undefined;
   let [node, place]: [Node, number] = [leaf as Node, index];
