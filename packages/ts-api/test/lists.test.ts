@@ -57,6 +57,7 @@ describe("a table", () => {
   test.each([
     ["a title", `[Draft] "Q3" validators\nSafe 0x${"ab".repeat(20)}\n\n${csv}`, "line 1 (a title), line 2 (a title)"],
     ["units", csv.replace("\n", "\n,(wei),\n"), "line 2 (units)"],
+    ["dashes for units", csv.replace("\n", "\n,-,\n"), "line 2 (units)"],
     ["totals", `${csv}Total,1502,`, "line 4 (totals)"],
     ["totals under the names", `${csv},1 502,TOTAL`, "line 4 (totals)"],
     ["a bare sum", `${csv},1502,`, "line 4 (totals)"],
@@ -64,6 +65,14 @@ describe("a table", () => {
     ["Windows-1252", Buffer.from(csv, "latin1"), "line 2 is not UTF-8"],
   ])("with %s gives the clean set, and a note", (_, content, note) => {
     expect(read(content)).toEqual({ ...set, warnings: expect.stringContaining(note) });
+  });
+
+  test("with one stray byte in a line of UTF-8 keeps the line's other letters", () => {
+    const bytes = Buffer.concat([Buffer.from(`publicKey,name\n${A},Zo`), Buffer.of(0xeb), Buffer.from(" Größer")]);
+    expect(read(bytes)).toMatchObject({
+      validators: [{ name: "Zoë Größer" }],
+      warnings: expect.stringContaining("UTF-8"),
+    });
   });
 
   test("in a code page that is named has the right names", async () => {

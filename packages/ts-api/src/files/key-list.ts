@@ -2,21 +2,28 @@
 
 import { LIMITS, overLimit } from "../limits.ts";
 import { createSet, type SetOptions, type ValidatorEntry } from "../set/create.ts";
+import { warnOfEqualNames } from "../set/names.ts";
 import type { ValidatorSet } from "../set/set.ts";
 import { SUITES } from "../suite.ts";
 import { readBytes } from "./io.ts";
 import { Json } from "./json.ts";
 import { strictJson, tokensOf } from "./json-text.ts";
 import { parseKeysFile } from "./keys.ts";
-import { columnOf, columnsOf, entriesOf, HINT, type ListRow, refuse, type Warn } from "./list/columns.ts";
+import { entriesOf, HINT, type ListRow, type ListSettings, refuse } from "./list/columns.ts";
+import { columnOf, columnsOf } from "./list/headings.ts";
 import { linesOf } from "./list/lines.ts";
 import { tableRows } from "./list/table.ts";
+import { checkDecimals } from "./list/weights.ts";
 import { decodeText } from "./text.ts";
 
 export interface ListOptions {
   /** The code page of a list that is not Unicode, such as `windows-1251`. It only affects names. */
   encoding?: string;
-  /** Hears of the lines that are passed over, and of what had to be assumed. By default this is a process warning. */
+  /** The heading or JSON field that holds the weights, such as `Stake`, in place of `weight`. */
+  weightColumn?: string;
+  /** Multiplies each weight by ten to this power, exactly: with 18, `32.5` is that much ether in wei. Never rounds. */
+  decimals?: number;
+  /** Hears of lines that are passed over, of assumptions, and of equal names. By default this is a process warning. */
   onWarning?: (sentence: string) => void;
 }
 
@@ -24,16 +31,29 @@ interface KeyList extends SetOptions {
   entries: ValidatorEntry[];
 }
 
+export function processWarning(sentence: string): void {
+  process.emitWarning(sentence, "MsigWarning");
+}
+
 function withinLimit<Item>(items: Item[], path: string): Item[] {
   if (items.length <= LIMITS.validators) return items;
   throw overLimit(`${path}, with ${items.length} entries,`, LIMITS.validators, "validators");
 }
 
-function jsonRow(item: Json): ListRow {
+/** The numbers that `json` has only outside of quotes. In those, a point is a decimal mark, even in `1.234`. */
+function bareNumbersIn(json: string): Set<string> {
+  const tokens = new Set<string>();
+  for (const { start, end } of tokensOf(json)) tokens.add(json.slice(start, end));
+  return new Set([...tokens].filter((token) => /^\d+\.\d+$/.test(token) && !tokens.has(`"${token}"`)));
+}
+
+function jsonRow(item: Json, weightColumn: string | undefined): ListRow {
   const { source } = item;
   if (item.isText) return { publickey: item.text(), source };
   const fields = item.fields();
-  const columns = columnsOf(fields, source, (at) => [item.get(fields[at] as string).written()]);
+  const written = (value: Json): string => (value.isText ? value.text() : value.optional ? value.written() : "");
+  const headings = fields.map((text) => ({ text, values: () => [written(item.get(text))] }));
+  const columns = columnsOf(headings, source, weightColumn);
   const row: ListRow = { source };
   for (const [at, field] of fields.entries()) {
     const column = columns[at];
@@ -42,9 +62,14 @@ function jsonRow(item: Json): ListRow {
   return row;
 }
 
-function jsonList(text: string, path: string, warn: Warn): KeyList {
-  const entries = (items: Json[]): ValidatorEntry[] => entriesOf(withinLimit(items, path).map(jsonRow), warn);
+function jsonList(text: string, path: string, settings: ListSettings): KeyList {
   const strict = strictJson(text, path);
+  const entries = (items: Json[]): ValidatorEntry[] => {
+    const rows = withinLimit(items, path).map((item) => jsonRow(item, settings.weightColumn));
+    const numbers = bareNumbersIn(strict);
+    for (const row of rows) if (numbers.has(row.weight ?? "")) row.mark = ".";
+    return entriesOf(rows, settings);
+  };
   if (/^\{.*\},? *\n\s*\{/.test(strict.trimStart().slice(0, 2000))) {
     const lines = withinLimit(linesOf(strict, path), path);
     return { entries: entries(lines.map((line) => Json.parse(line.text, `${path} line ${line.number}`, HINT))) };
@@ -77,14 +102,20 @@ function isJson(text: string): boolean {
 
 /** The entries of a list. Their keys and the range of their weights are the set's to check. */
 export function parseKeyList(bytes: Uint8Array, path: string, options: ListOptions = {}): KeyList {
-  const { encoding, onWarning: warn = (sentence) => process.emitWarning(sentence, "MsigWarning") } = options;
+  const { encoding, weightColumn, decimals, onWarning: warn = processWarning } = options;
+  checkDecimals(decimals);
+  const settings = { warn, weightColumn, decimals };
   const onLegacyLine = (line: number): void =>
     warn(`${path} line ${line} is not UTF-8, and is read as Windows-1252. If names look wrong, give --encoding.`);
   const text = decodeText(bytes, path, { encoding, onLegacyLine });
   const list = isJson(text)
-    ? jsonList(text, path, warn)
-    : { entries: entriesOf(withinLimit(tableRows(text, path, warn), path), warn) };
+    ? jsonList(text, path, settings)
+    : { entries: entriesOf(withinLimit(tableRows(text, path, settings), path), settings) };
   if (list.entries.length === 0) throw refuse(`${path} lists no validator.`);
+  if ((weightColumn !== undefined || decimals) && list.entries.every(({ weight }) => weight === undefined)) {
+    const option = weightColumn === undefined ? "--decimals" : "--weight-column";
+    throw refuse(`${path} has no weights for ${option} to apply to.`, "Leave it out, or add a column of weights.");
+  }
   return list;
 }
 
@@ -98,5 +129,8 @@ export async function readKeyList(path: string, options?: ListOptions): Promise<
  */
 export async function createSetFromFile(path: string, options: SetOptions & ListOptions = {}): Promise<ValidatorSet> {
   const list = await readKeyList(path, options);
-  return createSet(list.entries, { suite: options.suite ?? list.suite, capacity: options.capacity ?? list.capacity });
+  const { suite = list.suite, capacity = list.capacity, onWarning = processWarning } = options;
+  const set = createSet(list.entries, { suite, capacity });
+  warnOfEqualNames(set.validators, onWarning);
+  return set;
 }

@@ -26,6 +26,8 @@ const DOCUMENTS: Signatures = [
   ["7b5c727466", "rich text (.rtf)"],
 ];
 
+const UTF8_SEQUENCE_OR_BYTE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+
 function recognise(bytes: Uint8Array, signatures: Signatures): string | undefined {
   const head = Buffer.from(bytes.subarray(0, 8)).toString("hex");
   return signatures.find(([start]) => head.startsWith(start))?.[1];
@@ -91,7 +93,12 @@ function decodeLegacy(bytes: Uint8Array, onLegacyLine: (line: number) => void): 
       const text = utf8.decode(raw);
       if (!text.includes("\ufffd")) return text;
       first ??= at + 1;
-      return legacy.decode(raw);
+      // A line that is mostly sound UTF-8 has a stray byte, and only that byte is read in the code page.
+      const strays = text.split("\ufffd").length - 1;
+      if (text.replace(/\p{ASCII}/gu, "").length <= 2 * strays) return legacy.decode(raw);
+      return line.replace(UTF8_SEQUENCE_OR_BYTE, (found) =>
+        (found.length > 1 ? utf8 : legacy).decode(Buffer.from(found, "latin1")),
+      );
     });
   if (first !== undefined) onLegacyLine(first);
   return lines.join("\n");

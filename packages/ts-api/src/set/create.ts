@@ -59,7 +59,9 @@ export function checkSet(entries: readonly ValidatorEntry[], options: SetOptions
     if (!bytes || !point) {
       const fault = bytes?.length === 32 ? "is not a BabyJubJub point of prime order" : "is not 0x and 64 hex digits";
       throw new MsigError("INVALID_SET", `${source} has a public key that ${fault}.`, {
-        hint: "Ask the validator for its public key again.",
+        hint: /…|\.\.\./.test(String(entry.publicKey))
+          ? "It is shortened, as explorers show keys. Copy or export the whole key."
+          : "Ask the validator for its public key again.",
       });
     }
     const publicKey = toHex(bytes);

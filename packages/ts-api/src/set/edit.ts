@@ -2,10 +2,11 @@
 
 import { readSet } from "../committee.ts";
 import { MsigError } from "../errors.ts";
-import { type ListOptions, readKeyList } from "../files/key-list.ts";
+import { type ListOptions, processWarning, readKeyList } from "../files/key-list.ts";
 import { replaceSet } from "../files/validators.ts";
 import { LIMITS } from "../limits.ts";
 import { createSet, type ValidatorEntry } from "./create.ts";
+import { warnOfEqualNames } from "./names.ts";
 import { chooseCapacity, type ValidatorSet } from "./set.ts";
 import { findSlot } from "./slots.ts";
 
@@ -58,7 +59,9 @@ export async function addValidators(
   options: AddOptions = {},
 ): Promise<SetChange> {
   const entries = typeof validators === "string" ? (await readKeyList(validators, options)).entries : validators;
-  return changeSet(dir, (set) => withAdded(set, entries, options.capacity));
+  const change = await changeSet(dir, (set) => withAdded(set, entries, options.capacity));
+  warnOfEqualNames(change.after.validators, options.onWarning ?? processWarning);
+  return change;
 }
 
 /**

@@ -1,5 +1,6 @@
 import { parseHex, toHex } from "../encoding.ts";
 import { MsigError, quote } from "../errors.ts";
+import { visible } from "../visible.ts";
 import type { ValidatorSet } from "./set.ts";
 
 /** The distinct slots that `text` names, of a set of `count`: numbers and ranges, between commas or white space. */
@@ -27,9 +28,9 @@ export function findSlot({ validators }: ValidatorSet, wanted: number | string):
   const byKey = key?.length === 32 ? validators.map(({ publicKey }) => publicKey).indexOf(toHex(key)) : -1;
   if (byKey >= 0) return byKey;
   const number = /^\d+$/.test(text) ? Number(text) : undefined;
-  // A name that looks like a key must not answer for a key that is not in the set.
-  const named = (name?: string): boolean =>
-    typeof wanted === "string" && name?.normalize() === wanted.normalize() && key?.length !== 32;
+  // A name can be typed as it is shown. One that looks like a key must not answer for a key that is not in the set.
+  const shown = typeof wanted === "string" && key?.length !== 32 ? visible(wanted.normalize()) : undefined;
+  const named = (name?: string): boolean => name !== undefined && visible(name.normalize()) === shown;
   const [slot, ...others] = validators.flatMap(({ name }, slot) => (slot === number || named(name) ? [slot] : []));
   if (slot === undefined) {
     throw new MsigError("INVALID_ARGUMENT", `The set has no validator ${quote(text)}.`, {

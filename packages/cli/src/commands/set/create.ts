@@ -10,21 +10,25 @@ import { exists, folderFile } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { action } from "../../action.ts";
 import { addDeviceOption, addSetOptions } from "../../options.ts";
-import { addEncodingOption, writtenReport } from "./report.ts";
+import { addListOptions, writtenReport } from "./report.ts";
 
-export const CREATE_EXAMPLES = ["msig set create validators.csv --dir committee", "msig set create keys.json"];
+export const CREATE_EXAMPLES = [
+  "msig set create validators.csv --dir committee",
+  "msig set create explorer.tsv --weight-column Stake --decimals 18",
+  "msig set create keys.json",
+];
 
 export function defineCreate(command: Command): void {
   command
     .summary("write validators.json from a list of public keys")
     .description(
-      "Write validators.json from a list of public keys: JSON, CSV or one key a line, with the columns publicKey " +
+      "Write validators.json from a list of public keys: JSON, CSV, Markdown or one key a line, with the columns publicKey " +
         "(or x and y), weight and name. A keys.json works too, and brings its capacity and its suite (mimc, if it " +
         "is the prototype's).",
     )
     .argument("<file>", "the list, in slot order");
   addSetOptions(command);
-  addEncodingOption(command);
+  addListOptions(command);
   addDeviceOption(command);
   action<SetOptions & ListOptions & DeviceOptions>(command, CREATE_EXAMPLES, async (context) => {
     const { options, args, dir, work, note } = context;

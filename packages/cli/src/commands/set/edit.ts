@@ -1,11 +1,11 @@
 import type { Validator, ValidatorEntry, ValidatorSet } from "@msig/ts-api";
-import { exists, parseWeight } from "@msig/ts-api/internal";
+import { exists, parseWeight, quoteName } from "@msig/ts-api/internal";
 import { type AddOptions, addValidators, removeValidators } from "@msig/ts-api/tooling";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../../action.ts";
 import { UsageError } from "../../failure.ts";
 import { positiveInteger } from "../../options.ts";
-import { addEncodingOption, writtenReport } from "./report.ts";
+import { addListOptions, writtenReport } from "./report.ts";
 
 interface AddFlags extends AddOptions {
   name?: string;
@@ -26,15 +26,20 @@ function onlyIn(set: ValidatorSet, other: ValidatorSet): Seated[] {
 }
 
 function describe({ slot, name, publicKey, weight }: Seated): string {
-  return `slot ${slot}: ${name ? `${JSON.stringify(name)}, ` : ""}${publicKey}, weight ${weight}`;
+  return `slot ${slot}: ${name ? `${quoteName(name)}, ` : ""}${publicKey}, weight ${weight}`;
 }
 
 /** One validator, or the path of a list. */
-async function newcomers(given: string, { name, weight }: AddFlags): Promise<ValidatorEntry[] | string> {
+async function newcomers(given: string, flags: AddFlags): Promise<ValidatorEntry[] | string> {
+  const { name, weight, weightColumn, decimals } = flags;
   const publicKey = given.trim();
   if (/^(0x[^./\\]*|[0-9a-f]{40,})$/i.test(publicKey) && !(await exists(given))) {
+    if (weightColumn !== undefined) throw new UsageError("--weight-column goes with a list.", "Give --weight.");
+    if (decimals && weight === undefined)
+      throw new UsageError("--decimals has no weight to apply to.", "Give --weight.");
     const source = "The new validator";
-    const parsed = weight === undefined ? undefined : parseWeight(weight.trim(), { source, code: "INVALID_ARGUMENT" });
+    const place = { source, code: "INVALID_ARGUMENT", decimals } as const;
+    const parsed = weight === undefined ? undefined : parseWeight(weight.trim(), place);
     return [{ publicKey, name: name?.trim(), weight: parsed, source }];
   }
   if (name === undefined && weight === undefined) return given;
@@ -67,7 +72,7 @@ export function defineAdd(command: Command): void {
     .option("--name <name>", "the name that goes with the public key")
     .option("--weight <weight>", "its weight, which may be left out where every weight is 1")
     .option("--capacity <slots>", "change the number of slots, which needs a new setup", positiveInteger);
-  addEncodingOption(command);
+  addListOptions(command);
   action(command, ADD_EXAMPLES, add);
 }
 

@@ -2,12 +2,21 @@
 
 import type { ValidatorSet } from "@msig/ts-api";
 import { exists, folderFile, readKeyRecord } from "@msig/ts-api/internal";
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import type { Context, Report } from "../../action.ts";
 import { setReport } from "../../format.ts";
 
-export function addEncodingOption(command: Command): void {
-  command.option("--encoding <name>", "the code page of a list that is not Unicode, such as windows-1251 or gbk");
+function decimalCount(text: string): number {
+  if (!/^\d{1,2}$/.test(text)) throw new InvalidArgumentError("Give a whole number, such as 18 for ether.");
+  return Number(text);
+}
+
+/** The library's `ListOptions`. */
+export function addListOptions(command: Command): void {
+  command
+    .option("--weight-column <heading>", "the list's column that holds the weights, such as Stake")
+    .option("--decimals <count>", "multiply each weight by 10^count, so that one such as 32.5 is exact", decimalCount)
+    .option("--encoding <name>", "the code page of a list that is not Unicode, such as windows-1251 or gbk");
 }
 
 /** Whether the folder's proving key, or else one made for `before`, does not fit `set`. Says so if it does not. */

@@ -1,5 +1,5 @@
 import { parseThreshold, readSet, totalWeight, type Validator } from "@msig/ts-api";
-import { fewestSigners, folderFile, originOfKeys } from "@msig/ts-api/internal";
+import { fewestSigners, folderFile, originOfKeys, visible, warnOfEqualNames } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../../action.ts";
 import { KEY_ORIGINS, table } from "../../format.ts";
@@ -19,13 +19,14 @@ function columns(rows: (Validator & { slot: number; share: string })[]): string[
   const heading = { slot: "slot", publicKey: "public key", weight: "weight", share: "share", name: "name" };
   return [heading, ...rows].map(({ slot, publicKey, weight, share, name = "" }) => {
     const cells = [String(slot).padStart(4), publicKey.padEnd(66), String(weight).padStart(width), share.padStart(7)];
-    return `  ${[...cells, name.replaceAll("\n", " ")].join("  ")}`.trimEnd();
+    return `  ${[...cells, visible(name)].join("  ")}`.trimEnd();
   });
 }
 
 async function show(context: Context<ThresholdOptions>): Promise<Report> {
   const { options, dir } = context;
   const set = await readSet(dir);
+  warnOfEqualNames(set.validators, context.work.onWarning);
   const { root, suite, capacity } = set;
   const total = totalWeight(set);
   const threshold = options.threshold === undefined ? undefined : parseThreshold(options.threshold, total);

@@ -4,7 +4,15 @@ import { parseHex, parseWord, toHex } from "../../encoding.ts";
 import { MsigError, quote } from "../../errors.ts";
 import type { ValidatorEntry } from "../../set/create.ts";
 import { encodePoint, isOnCurve } from "../../signer/curve.ts";
-import { decimalMarkOf, findCutWeight, isScientific, parseWeight, SPREADSHEET_DIGITS } from "./weights.ts";
+import {
+  type DecimalMark,
+  decimalMarkOf,
+  findCutWeight,
+  isScientific,
+  parseWeight,
+  SPREADSHEET_DIGITS,
+  splitUnit,
+} from "./weights.ts";
 
 export const HINT = "A list has the columns publicKey (or x and y), weight and name, or is one key a line.";
 
@@ -13,16 +21,16 @@ export type Warn = (sentence: string) => void;
 
 export interface ListRow extends Partial<Record<Column, string>> {
   source: string;
+  /** The decimal mark of its weight, where the format fixes one. */
+  mark?: DecimalMark;
 }
 
-const HEADINGS: [RegExp, Column][] = [
-  [/^pub(lic)?keys?$/, "publickey"],
-  [/^x$/, "x"],
-  [/^y$/, "y"],
-  [/^weights?$/, "weight"],
-  [/^names?$/, "name"],
-];
-const NEVER_A_WEIGHT = /^(#|no\.?|nr\.?|id|index|row|slot|version|file|suite|address|date)$/;
+/** How one list is read. */
+export interface ListSettings {
+  warn: Warn;
+  weightColumn?: string;
+  decimals?: number;
+}
 
 export const SPREADSHEET_ERROR = /^(#[\p{L}/0]{2,12}[!?]|#N\/[AVD]\b|#{3,}(?=$|[,;\t|])|Err:\d+)/u;
 
@@ -40,40 +48,6 @@ export function bare(cell: string): string {
   return withoutFormula(cell.replace(/\p{Cf}/gu, ""))
     .replace(/^["'`“‘](.*)["'`”’]$|^'(.*)$/s, "$1$2")
     .trim();
-}
-
-function plainHeading(heading: string): string {
-  return bare(heading)
-    .toLowerCase()
-    .replace(/[\s_*:-]|\((wei|hex)\)/g, "");
-}
-
-export function columnOf(heading: string): Column | undefined {
-  const plain = plainHeading(heading);
-  return HEADINGS.find(([pattern]) => pattern.test(plain))?.[1];
-}
-
-/**
- * Other headings are passed over. But where there is no weight, one over numbers might be meant as the weight.
- * `valuesAt` gives the cells under a heading.
- */
-export function columnsOf(
-  headings: string[],
-  source: string,
-  valuesAt: (at: number) => string[],
-): (Column | undefined)[] {
-  const columns = headings.map(columnOf);
-  const twice = columns.find((column, at) => column && columns.indexOf(column) !== at);
-  if (twice) throw refuse(`${source} has the column ${twice} twice.`);
-  if (columns.includes("weight")) return columns;
-  for (const [at, heading] of headings.entries()) {
-    if (heading === "" || columns[at] || NEVER_A_WEIGHT.test(plainHeading(heading))) continue;
-    if (/weight|stake|power/i.test(heading) || valuesAt(at).some((value) => /(?<![\p{L}\p{N}])\p{N}/u.test(value))) {
-      const hint = "Call it weight if it holds the weights, or else remove it.";
-      throw refuse(`${source} has the unknown column ${quote(heading)}, and no weight.`, hint);
-    }
-  }
-  return columns;
 }
 
 function publicKeyOf({ source, ...row }: ListRow): string {
@@ -101,13 +75,32 @@ function publicKeyOf({ source, ...row }: ListRow): string {
   return publicKey;
 }
 
-export function entriesOf(rows: ListRow[], warn: Warn): ValidatorEntry[] {
-  const mark = decimalMarkOf(rows.map(({ weight }) => bare(weight ?? "")));
-  const entries = rows.map((row) => {
-    const { source, weight, name } = row;
+/** Each row's weight without its unit, which has to be the same in every row. */
+function numbersOf(rows: ListRow[], { warn, decimals }: ListSettings): string[] {
+  const amounts = rows.map(({ source, weight }) => ({ source, ...splitUnit(bare(weight ?? "")) }));
+  const first = amounts.find(({ unit }) => unit);
+  const other = amounts.find(({ number, unit }) => number && unit.toLowerCase() !== first?.unit.toLowerCase());
+  if (first && other) {
+    const theirs = other.unit ? `one in ${quote(other.unit)}` : "one with no unit";
+    const summary = `${first.source} has a weight in ${quote(first.unit)}, but ${other.source} has ${theirs}.`;
+    throw refuse(summary, "Write every weight in the same unit.");
+  }
+  if (first && decimals === undefined) {
+    warn(`${first.source} has a weight in ${quote(first.unit)}. Without --decimals, 1 ${first.unit} weighs 1.`);
+  }
+  return amounts.map(({ number }) => number);
+}
+
+export function entriesOf(rows: ListRow[], settings: ListSettings): ValidatorEntry[] {
+  const { warn, decimals } = settings;
+  const numbers = numbersOf(rows, settings);
+  const listMark = decimalMarkOf(numbers.filter((_, at) => !rows[at]?.mark));
+  const entries = rows.map((row, at) => {
+    const { source, weight, name, mark = listMark } = row;
+    const place = { source, code: "INVALID_FILE", mark, decimals } as const;
     return {
       publicKey: publicKeyOf(row),
-      weight: weight === undefined ? undefined : parseWeight(bare(weight), { source, code: "INVALID_FILE", mark }),
+      weight: weight === undefined ? undefined : parseWeight(numbers[at] ?? "", place),
       name: name && withoutFormula(name).replace(/\s+/g, " ").normalize(),
       source,
     };

@@ -2,7 +2,9 @@
 
 import { parse } from "csv-parse/sync";
 import { LIMITS, overLimit } from "../../limits.ts";
-import { columnOf, refuse, SPREADSHEET_ERROR } from "./columns.ts";
+import { refuse, SPREADSHEET_ERROR } from "./columns.ts";
+import { columnOf, isLikeWeight } from "./headings.ts";
+import { isTableRule } from "./markdown.ts";
 
 export interface Line {
   text: string;
@@ -15,12 +17,15 @@ export interface Row extends Line {
 
 export interface Header extends Row {
   separator: string;
+  isMarkdown?: boolean;
 }
 
 const SEPARATORS = [",", ";", "\t", "|", " "];
 /** How far down a header is looked for. */
 const HEADER_LINES = 200;
 const MAX_HEADER_LENGTH = 65_536;
+/** What sets aligned columns apart. */
+const GAP = / {2,}|\t/;
 const COMMENT_MARK = /^\s*(#|\/\/)/;
 
 export function isComment(text: string): boolean {
@@ -37,7 +42,7 @@ export function linesOf(text: string, path: string): Line[] {
   const lines: Line[] = [];
   for (const [at, line] of text.split("\n").entries()) {
     const isBlank = !/[^\s\p{Cf},;|]/u.test(line);
-    const isRule = !/[^\s|+:=-]/.test(line) && /---|===/.test(line);
+    const isRule = isTableRule(line) || (!/[^\s:=-]/.test(line) && /---|===/.test(line));
     if (isBlank || isRule || /^```\w{0,12}$/.test(line.trim())) continue;
     if (lines.push({ text: line, number: at + 1 }) > LIMITS.listLines) {
       throw overLimit(path, LIMITS.listLines, "lines", `A set has at most ${LIMITS.validators} validators.`);
@@ -48,7 +53,7 @@ export function linesOf(text: string, path: string): Line[] {
 
 /** The cells between two spaces or more, which may hold single spaces, if there are `width` of them. */
 export function alignedCells(text: string, width?: number): string[] | undefined {
-  const cells = text.trim().split(/ {2,}|\t/);
+  const cells = text.trim().split(GAP);
   return cells.length === width ? cells.map((cell) => cell.trim().replace(/^"(.*)"$/, "$1")) : undefined;
 }
 
@@ -89,35 +94,54 @@ export function splitRows(lines: Line[], separator: string, path: string, width?
   return rows;
 }
 
-/** The ways to read `line` as a header, each with the number of columns that it names. */
-function headersIn(line: Line, separators: string[]): (Header & { score: number })[] {
+/** How many known columns `cells` name as a header, or 0 if the keys are not among them. */
+export function namedColumns(cells: string[]): number {
+  const named = new Set(cells.flatMap((cell) => columnOf(cell) ?? []));
+  return named.has("publickey") || (named.has("x") && named.has("y")) ? named.size : 0;
+}
+
+interface Candidate extends Header {
+  /** The number of columns that it names. */
+  score: number;
+  /** 1 if it is split at spaces, and 2 more if it is a comment. */
+  doubt: number;
+}
+
+/** The ways to read `line` as a header. `next` is the line below it. */
+function headersIn(line: Line, next: Line | undefined, separators: string[]): Candidate[] {
   if (line.text.length > MAX_HEADER_LENGTH || !/pub|\bx\b/i.test(line.text) || holdsKey(line.text)) return [];
+  const spaced = line.text.replace(/\p{Zs}/gu, " ");
   // `# publicKey,weight` is a header, and so is `#,publicKey,weight`, whose first column is called `#`.
-  const text = line.text
-    .replace(/\p{Zs}/gu, " ")
-    .replace(/^\s*(#|\/\/) *(?=[\p{L}"])/u, "")
-    .replace(/(public) (key)/i, "$1$2");
-  return separators.flatMap((separator) => {
+  const uncommented = spaced.replace(/^\s*(#|\/\/) *(?=[\p{L}"])/u, "");
+  const candidates = separators.flatMap((separator) => {
+    const text = separator === " " ? uncommented.replace(/(public) (key)/i, "$1$2") : uncommented;
     let cells: string[];
     try {
       cells = splitRows([{ ...line, text }], separator, "")[0]?.cells ?? [];
     } catch {
       return [];
     }
-    const named = new Set(cells.flatMap((cell) => columnOf(cell) ?? []));
-    if (!named.has("publickey") && !(named.has("x") && named.has("y"))) return [];
+    const [score, isSpaced] = [namedColumns(cells), separator === " "];
+    const inComment = isComment(line.text) && (isSpaced || cells[0] !== "#");
     // Prose splits at spaces too, and a comment may describe the columns.
-    const isProse = (separator === " " || isComment(line.text)) && named.size * 2 <= cells.length;
-    return isProse ? [] : [{ ...line, cells, separator, score: named.size }];
+    const known = inComment ? score : score + cells.filter((cell) => !columnOf(cell) && isLikeWeight(cell)).length;
+    const isProse = (isSpaced || inComment) && known * 2 <= cells.length;
+    const doubt = Number(isSpaced) + 2 * Number(inComment);
+    return score === 0 || isProse ? [] : [{ ...line, cells, separator, score, doubt }];
   });
+  // Headings such as `Voting Power` hold a space. Wider gaps set them apart, if the first row has the same number.
+  const width = next && holdsKey(next.text) ? next.text.trim().split(GAP).length : 0;
+  const aligned = width > 1 && !spaced.includes("\t") ? alignedCells(spaced, width) : undefined;
+  const score = aligned && (aligned[0] === "#" || !isComment(spaced)) ? namedColumns(aligned) : 0;
+  return aligned && score > 0
+    ? [{ ...line, cells: aligned, separator: " ", score, doubt: 1 }, ...candidates]
+    : candidates;
 }
 
 /** The line that names the most columns. One that is split at spaces, or is a comment, counts only if no other does. */
 export function findHeader(lines: Line[]): Header | undefined {
   const declared = /^"?sep=(.)"?[\s,;]*$/i.exec(lines[0]?.text ?? "")?.[1];
   const separators = declared ? [declared, ...SEPARATORS] : SEPARATORS;
-  const headers = lines.slice(0, HEADER_LINES).flatMap((line) => headersIn(line, separators));
-  const doubt = ({ separator, text }: Header): number => Number(separator === " ") + 2 * Number(isComment(text));
-  const [header] = headers.sort((a, b) => doubt(a) - doubt(b) || b.score - a.score);
-  return header;
+  const headers = lines.slice(0, HEADER_LINES).flatMap((line, at) => headersIn(line, lines[at + 1], separators));
+  return headers.sort((a, b) => a.doubt - b.doubt || b.score - a.score)[0];
 }

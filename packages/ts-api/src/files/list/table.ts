@@ -1,7 +1,10 @@
-// Lists in rows: CSV with any separator, or one key a line. A row that might be a validator is read, refused or named.
+// Lists in rows: CSV, Markdown, or one key a line. A row that might be a validator is read, refused or named.
 
+import { stripVTControlCharacters } from "node:util";
 import { quote } from "../../errors.ts";
-import { bare, type Column, columnsOf, HINT, type ListRow, refuse, SPREADSHEET_ERROR, type Warn } from "./columns.ts";
+import { bare, type Column, HINT, type ListRow, type ListSettings, refuse, SPREADSHEET_ERROR } from "./columns.ts";
+import { findMarkdownTable } from "./document.ts";
+import { columnsOf, isRank } from "./headings.ts";
 import {
   alignedCells,
   findHeader,
@@ -13,13 +16,14 @@ import {
   type Row,
   splitRows,
 } from "./lines.ts";
-import { decimalMarkOf, readWeight, SPREADSHEET_DIGITS } from "./weights.ts";
+import { markdownCells } from "./markdown.ts";
+import { decimalMarkOf, readWeight, SPREADSHEET_DIGITS, splitUnit } from "./weights.ts";
 
 const TOTAL = /^((grand )?totals?( weight)?|sum|summe|gesamt|somme|suma|totale|totaal|итого|合计|合計) ?:?$/i;
 const UNIT = /^[([]?(in )?(g?wei|eth|votes|tokens|units|shares)[)\]]?$/i;
 const PLACEHOLDER = /^(n\/?a|tb[adc]|todo|null|none|nan|inf(inity)?|undefined|missing|pending|unknown|true|false)$/i;
 
-interface Table {
+interface Table extends ListSettings {
   path: string;
   /** Reports that a line is not read as a validator. */
   passOver(line: Line, why: string): void;
@@ -69,8 +73,11 @@ function passOverTitles(table: Table, lines: Line[]): void {
 /** A key never starts with `#`, but a name may: `#1,0x…` is a validator to one reader and a comment to another. */
 function withoutComments(table: Table, header: Header, lines: Line[]): Line[] {
   const startsWithKey = /^(pub|[xy]$)/i.test(bare(header.cells[0] ?? ""));
+  // Explorers write ranks as `#1`. Where every validator has one, none of them is commented out.
+  const hasRank = ({ text }: Line): boolean => /^\s*#\d/.test(text);
+  const isRanked = isRank(header.cells[0] ?? "") && lines.every((line) => hasRank(line) || !holdsKey(line.text));
   return lines.filter((line) => {
-    if (!isComment(line.text)) return true;
+    if (!isComment(line.text) || (isRanked && hasRank(line))) return true;
     const cells = line.text.split(header.separator);
     const hasNumber = header.separator !== " " && cells.slice(1).some((cell) => /^\W{0,3}\d/.test(cell));
     if (!holdsKey(line.text) && !hasNumber) return false;
@@ -95,7 +102,10 @@ function checkWeightIsWhole(table: Table, header: Header, columns: (Column | und
     const [first, second, third = ""] = cells.slice(at);
     const joined = `${first}${separator}${second}`;
     const isIndian = /^[1-9]\d?[, ]\d\d$/.test(joined) && /^\d{2,3}\b/.test(third);
-    if ((isIndian || /^'?[1-9]\d{0,2}[, ]\d{3}([.,]\d+)?$/.test(joined)) && line.text.includes(joined)) {
+    if (
+      (isIndian || /^'?[1-9]\d{0,2}[, ]\d{3}([.,]\d+)?$/.test(splitUnit(joined).number)) &&
+      line.text.includes(joined)
+    ) {
       const hint = "Write the weight without separators, or put each of the two cells in quotes.";
       throw refuse(`${sourceOf(table, line)} has ${quote(joined)}, which could be one weight or two cells.`, hint);
     }
@@ -123,7 +133,7 @@ function checkWeightIsInPlace(table: Table, header: Header, columns: (Column | u
 }
 
 /** A row of totals is labelled as one, or holds nothing but the sum. A sum that is wrong means that something is lost. */
-function isTotals(last: ListRow, cells: string[], rows: ListRow[]): boolean {
+function isTotals(last: ListRow, cells: string[], rows: ListRow[], decimals?: number): boolean {
   const filled = cells.map(bare).filter(Boolean);
   const keyCells = [last.publickey, last.x, last.y].map((cell) => bare(cell ?? ""));
   if (rows.length === 0 || filled.some(holdsKey)) return false;
@@ -131,10 +141,11 @@ function isTotals(last: ListRow, cells: string[], rows: ListRow[]): boolean {
     return false;
   }
   const isLabelled = filled.some((cell) => TOTAL.test(cell));
-  const texts = rows.map(({ weight }) => bare(weight ?? ""));
+  const numberOf = ({ weight }: ListRow): string => splitUnit(bare(weight ?? "")).number;
+  const texts = rows.map(numberOf);
   const mark = decimalMarkOf(texts);
-  const weights = texts.map((text) => readWeight(text, mark));
-  const stated = readWeight(bare(last.weight ?? ""), mark);
+  const weights = texts.map((text) => readWeight(text, { mark, decimals }));
+  const stated = readWeight(numberOf(last), { mark, decimals });
   if (typeof stated !== "bigint" || !weights.every((weight) => typeof weight === "bigint")) return isLabelled;
 
   const sum = weights.reduce((total, weight) => total + weight, 0n);
@@ -150,13 +161,19 @@ function isTotals(last: ListRow, cells: string[], rows: ListRow[]): boolean {
 function underHeader(table: Table, header: Header, lines: Line[]): ListRow[] {
   const { separator, cells: headings } = header;
   const body = withoutComments(table, header, lines).filter(({ text }) => text.trim() !== header.text.trim());
-  const rows = splitRows(body, separator, table.path, headings.length).filter(({ cells }) => cells.some(bare));
-  const columns = columnsOf(headings, sourceOf(table, header), (at) => rows.map(({ cells }) => cells[at] ?? ""));
+  const split = header.isMarkdown
+    ? body.map((line) => ({ ...line, cells: markdownCells(line.text, headings.length) }))
+    : splitRows(body, separator, table.path, headings.length);
+  const rows = split.filter(({ cells }) => cells.some(bare));
+  const withValues = headings.map((text, at) => ({ text, values: () => rows.map(({ cells }) => cells[at] ?? "") }));
+  const columns = columnsOf(withValues, sourceOf(table, header), table.weightColumn);
   checkWeightIsWhole(table, header, columns, rows);
   checkWeightIsInPlace(table, header, columns, rows);
 
-  // Data frames are saved with their row numbers, under an empty first heading.
-  const isIndexed = rows.every(({ cells }, at) => cells[0] === String(at));
+  // Data frames are saved with their row numbers under an empty first heading, and explorers show ranks so. Numbers
+  // from 1 could also be weights that lack a heading.
+  const countsFrom = (start: number): boolean => rows.every(({ cells }, at) => cells[0] === String(start + at));
+  const isIndexed = countsFrom(0) || (countsFrom(1) && columns.includes("weight"));
   const listed = rows.map((row) => {
     const source = sourceOf(table, row);
     let { cells } = row;
@@ -166,8 +183,8 @@ function underHeader(table: Table, header: Header, lines: Line[]): ListRow[] {
     const isStray = (cell: string, at: number): boolean =>
       cell !== "" && !headings[at] && !(at === 0 && (isIndexed || TOTAL.test(cell)));
     if (cells.some(isStray)) {
-      const hint = "Name every column, and quote a cell that holds the separator.";
-      throw refuse(`${source} has a cell under no heading.`, hint);
+      const remedy = header.isMarkdown ? "write a pipe inside a cell as \\|" : "quote a cell that holds the separator";
+      throw refuse(`${source} has a cell under no heading.`, `Name every column, and ${remedy}.`);
     }
     const read: ListRow = { source };
     for (const [at, column] of columns.entries()) if (column) read[column] = cells[at] ?? "";
@@ -175,24 +192,42 @@ function underHeader(table: Table, header: Header, lines: Line[]): ListRow[] {
   });
 
   const [first, firstRow] = [listed[0], rows[0]];
-  if (firstRow && UNIT.test(first?.weight ?? "") && !holdsKey(firstRow.text)) {
+  // A row of units has a dash for a number that has none.
+  const isUnits = UNIT.test(first?.weight ?? "") || firstRow?.cells.every((cell) => /^[-–—%]?$/.test(cell));
+  if (firstRow && isUnits && !holdsKey(firstRow.text)) {
     table.passOver(firstRow, "units");
     listed.shift();
   }
   const [last, lastRow] = [listed.at(-1), rows.at(-1)];
-  if (!last || !lastRow || !isTotals(last, lastRow.cells, listed.slice(0, -1))) return listed;
+  if (!last || !lastRow || !isTotals(last, lastRow.cells, listed.slice(0, -1), table.decimals)) return listed;
   table.passOver(lastRow, "totals");
   return listed.slice(0, -1);
 }
 
-export function tableRows(text: string, path: string, warn: Warn): ListRow[] {
-  const passed: string[] = [];
-  const table: Table = { path, passOver: ({ number }, why) => passed.push(`line ${number} (${why})`) };
-  const lines = linesOf(text, path);
+/** Colour codes outside the rows show that a terminal's output was saved. Otherwise, one may be part of a name. */
+function withoutColours(text: string): string {
+  const isColoured = (line: string): boolean => line.includes("\x1b[") && !holdsKey(line);
+  return text.includes("\x1b[") && text.split("\n").some(isColoured) ? stripVTControlCharacters(text) : text;
+}
+
+function rowsOf(table: Table, text: string): ListRow[] {
+  const markdown = findMarkdownTable(text, table.path);
+  if (markdown) {
+    for (const [line, what] of markdown.passed) table.passOver(line, what);
+    return underHeader(table, markdown.header, markdown.body);
+  }
+  const lines = linesOf(text, table.path);
   const header = findHeader(lines);
-  const at = lines.findIndex(({ number }) => number === header?.number);
-  if (header) passOverTitles(table, lines.slice(0, at));
-  const rows = header ? underHeader(table, header, lines.slice(at + 1)) : oneKeyALine(table, lines);
-  if (passed.length > 0) warn(`In ${path}, no validator is read from ${passed.join(", ")}.`);
+  if (!header) return oneKeyALine(table, lines);
+  const at = lines.findIndex(({ number }) => number === header.number);
+  passOverTitles(table, lines.slice(0, at));
+  return underHeader(table, header, lines.slice(at + 1));
+}
+
+export function tableRows(text: string, path: string, settings: ListSettings): ListRow[] {
+  const passed: string[] = [];
+  const passOver = ({ number }: Line, why: string): void => void passed.push(`line ${number} (${why})`);
+  const rows = rowsOf({ ...settings, path, passOver }, withoutColours(text));
+  if (passed.length > 0) settings.warn(`In ${path}, no validator is read from ${passed.join(", ")}.`);
   return rows;
 }

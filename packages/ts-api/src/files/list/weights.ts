@@ -1,13 +1,45 @@
 // Weights as people and spreadsheets write them. None is ever guessed.
 
 import { parseWord } from "../../encoding.ts";
-import { type ErrorCode, MsigError, quote } from "../../errors.ts";
+import { badArgument, type ErrorCode, MsigError, quote } from "../../errors.ts";
 
 const MAX_LENGTH = 100;
 /** The significant digits that a spreadsheet keeps. */
 export const SPREADSHEET_DIGITS = 15;
 
-type DecimalMark = "." | ",";
+const MAX_DECIMALS = 36;
+/** Words that scale a number, as in `1.2 million`, and so are not a unit. */
+const MAGNITUDE =
+  /^(kk|[mbt]n|mm|mi[lo]|mln|mrd|bil|tsd|thousand|hundred|[a-z]+illi\w+|lakh|lac|cr|crore|percent|pct)s?$/i;
+/** `32 ETH`, `32ETH`, `32 Ξ` and `$32`. */
+const UNIT_FORMS = [
+  /^(?<number>\d.*)\s(?<unit>[a-z]{2,12})$/i,
+  /^(?<number>\d(?:.*\d)?)(?<unit>(?![A-F]+$)[A-Z]{3,8})$/,
+  /^(?<number>\d.*?)\s?(?<unit>[\p{Sc}Ξ◎])$/u,
+  /^(?<unit>[\p{Sc}Ξ◎])\s?(?<number>\d.*)$/u,
+];
+
+export type DecimalMark = "." | ",";
+
+export interface WeightFormat {
+  mark?: DecimalMark;
+  /** The weight is the number times ten to this power. */
+  decimals?: number;
+}
+
+export function checkDecimals(decimals: number | undefined): void {
+  if (decimals === undefined || (Number.isInteger(decimals) && decimals >= 0 && decimals <= MAX_DECIMALS)) return;
+  const hint = `Give a whole number from 0 to ${MAX_DECIMALS}, such as 18 for ether.`;
+  throw badArgument(`A weight cannot have ${quote(String(decimals))} decimals.`, hint);
+}
+
+/** An amount as explorers show it, such as `32.5 ETH (4.1%)`, without its share. `unit` is empty if it has none. */
+export function splitUnit(text: string): { number: string; unit: string } {
+  if (text.length > MAX_LENGTH) return { number: text, unit: "" };
+  const amount = text.replace(/(?<=\S)\s*\([\d.,]+\s?%\)$/, "");
+  const { number, unit } = UNIT_FORMS.map((form) => form.exec(amount)?.groups).find(Boolean) ?? {};
+  return number && unit && !MAGNITUDE.test(unit) ? { number: number.trim(), unit } : { number: amount, unit: "" };
+}
 
 /** Digits in groups of three, or of two and then three as in India, and perhaps a fraction. */
 function form(group: string, decimal: string): RegExp {
@@ -28,7 +60,7 @@ interface Reading {
 function readingsOf(text: string): Reading[] {
   if (text.length > MAX_LENGTH) return [];
   const plain = text
-    .replace(/[０-９]/g, (digit) => digit.normalize("NFKC"))
+    .replace(/[０-９．，]/g, (wide) => wide.normalize("NFKC"))
     .replace(/\p{Zs}/gu, " ")
     .replace(/[’ʼ]/g, "'");
   return ([".", ","] as const).flatMap((mark) => {
@@ -47,33 +79,70 @@ export function isScientific(text: string): boolean {
   return /^[+-]?\d[\d.,]*e[+-]?\d+$/i.test(text);
 }
 
+type Fault = [fault: string, hint: string];
+
+function scaled({ whole, fraction = "" }: Reading, decimals: number | undefined): bigint | Fault {
+  const digits = fraction.replace(/0+$/, "");
+  if (digits.length <= (decimals ?? 0)) return BigInt(`${whole}${digits.padEnd(decimals ?? 0, "0")}`);
+  const hint = `Give --decimals ${digits.length} or more, such as the token's own: each weight is then multiplied by that power of ten.`;
+  return [decimals === undefined ? "is not a whole number" : `has more decimals than ${decimals}`, hint];
+}
+
+/** A number such as `1.500E+03`, if it is written down to its units. `1.5E+03` could be 1,549. */
+function scientificReading(text: string): Reading | undefined {
+  const [, first, mark = ".", rest = "", power] = /^(\d)(?:([.,])(\d{1,60}))?e([+-]?\d{1,2})$/i.exec(text) ?? [];
+  const places = rest.length - Number(power);
+  if (first === undefined || places < 0) return undefined;
+  const digits = `${first}${rest}`.padStart(places + 1, "0");
+  const point = digits.length - places;
+  return { mark: mark as DecimalMark, whole: BigInt(digits.slice(0, point)), fraction: digits.slice(point) };
+}
+
 /** The weight in `text`, or what is wrong with it and the way out. Its range is the set's to check. */
-export function readWeight(text: string, mark?: DecimalMark): bigint | [fault: string, hint: string] {
+export function readWeight(text: string, { mark, decimals }: WeightFormat = {}): bigint | Fault {
   const hex = /^0x/i.test(text) ? parseWord(text) : undefined;
-  if (hex !== undefined) return hex;
+  if (hex !== undefined) {
+    return decimals ? ["is in hex, and so has no decimals", "Write it in decimal, or leave out --decimals."] : hex;
+  }
   if (isScientific(text)) {
+    const reading = scientificReading(text);
+    if (reading) return scaled(reading, decimals);
     const hint = "Write every digit. In a spreadsheet, format the column as text and enter the weights again.";
     return ["may have been rounded", hint];
   }
   const readings = readingsOf(text);
   const [grouped, decimal] = [readings.find(({ fraction }) => !fraction), readings.find(({ fraction }) => fraction)];
   if (grouped && decimal && grouped.mark !== mark) {
-    const hint = `Write ${grouped.whole} if that is meant, or else a whole number in digits only.`;
+    if (decimals !== undefined && decimal.mark === mark) return scaled(decimal, decimals);
+    const fraction = `${decimal.whole}${decimal.mark}${decimal.fraction}0`;
+    const hint = `Write ${grouped.whole} if that is meant, or else ${fraction}, with --decimals.`;
     return ["could have a thousands separator or a decimal mark", hint];
   }
   const reading = grouped ?? decimal;
-  if (reading && !/[1-9]/.test(reading.fraction ?? "")) return reading.whole;
-  return ["is not a whole number", "Write it in digits, in the smallest unit, such as wei."];
+  if (reading) return scaled(reading, decimals);
+  if (text.endsWith("%")) {
+    return ["is not a whole number, but a share", "Give the stakes themselves. --weight-column names their column."];
+  }
+  const isShortened = /^\d[\d.,]*\s?\p{L}/u.test(text);
+  return [
+    "is not a whole number",
+    `Write it in digits${isShortened ? ", without an abbreviation such as k or M" : ""}.`,
+  ];
 }
 
-interface WeightPlace {
+interface WeightPlace extends WeightFormat {
   source: string;
   code: ErrorCode;
-  mark?: DecimalMark;
 }
 
-export function parseWeight(text: string, { source, code, mark }: WeightPlace): bigint {
-  const weight = readWeight(text, mark);
+/** A unit is allowed only with `decimals`, as nothing else says what `32 ETH` is to weigh. */
+export function parseWeight(text: string, { source, code, mark, decimals }: WeightPlace): bigint {
+  checkDecimals(decimals);
+  const { number, unit } = splitUnit(text);
+  const weight: bigint | Fault =
+    unit && decimals === undefined
+      ? ["has a unit", "Leave out the unit, or give its decimals, such as --decimals 18 to count ether in wei."]
+      : readWeight(number, { mark, decimals });
   if (typeof weight === "bigint") return weight;
   throw new MsigError(code, `${source} has the weight ${quote(text)}, which ${weight[0]}.`, { hint: weight[1] });
 }
