@@ -1,5 +1,7 @@
 // Figures and bytes as people read them.
 
+export { visible } from "@msig/ts-api/client";
+
 const WHOLE = new Intl.NumberFormat("en");
 const ROUGH = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
 const RATE = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });

@@ -1,6 +1,6 @@
 import { createInterface } from "node:readline";
 import { isatty } from "node:tty";
-import { MsigError } from "@msig/ts-api/internal";
+import { MsigError, visible } from "@msig/ts-api/internal";
 import { UsageError } from "./failure.ts";
 
 /** Asks on the terminal, and throws unless the answer is yes. With no terminal, nobody can say yes. */
@@ -11,7 +11,7 @@ export async function confirm(question: string, signal: AbortSignal): Promise<vo
       "If you agree to the above, add --yes.",
     );
   }
-  process.stderr.write(`${question} [y/N] `);
+  process.stderr.write(`${visible(question)} [y/N] `);
   const input = createInterface({ input: process.stdin, terminal: false });
   signal.addEventListener("abort", () => input.close());
   const answer = await new Promise<string>((resolve) => input.once("line", resolve).once("close", () => resolve("")));

@@ -1,5 +1,5 @@
 import type { KeyOrigin, ValidatorSet } from "@msig/ts-api";
-import { totalWeight } from "@msig/ts-api/internal";
+import { quoteName, totalWeight } from "@msig/ts-api/internal";
 import type { Report } from "./action.ts";
 
 /** Indented lines of a label and a value, with the values aligned. */
@@ -14,7 +14,7 @@ export function milliseconds(ms: number): string {
 
 /** Quoted, since a contributor could make its name look like more lines. */
 export function contributorName(name: string | undefined): string {
-  return name ? JSON.stringify(name) : "no name";
+  return name ? quoteName(name) : "no name";
 }
 
 export const KEY_ORIGINS: Record<KeyOrigin, string> = {

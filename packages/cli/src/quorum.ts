@@ -1,7 +1,7 @@
 // The message and signatures that `prove` and `export witness` take, and the report of those left out.
 
 import type { Attendance, Proposal, QuorumRequest, Rejection, SignatureFiles } from "@msig/ts-api";
-import { BelowThresholdError, NoSignersError, proposalMessage, readSignatures } from "@msig/ts-api/internal";
+import { BelowThresholdError, NoSignersError, proposalMessage, quoteName, readSignatures } from "@msig/ts-api/internal";
 import { type Command, Option } from "commander";
 import type { Context } from "./action.ts";
 import { UsageError } from "./failure.ts";
@@ -35,7 +35,7 @@ async function gather({ options, dir }: Context<QuorumOptions>, message: Uint8Ar
 }
 
 function describe({ source, slot, name, publicKey, reason }: Rejection): string {
-  const who = [slot === undefined ? undefined : `slot ${slot}`, name && JSON.stringify(name), publicKey]
+  const who = [slot === undefined ? undefined : `slot ${slot}`, name && quoteName(name), publicKey]
     .filter(Boolean)
     .join(", ");
   return `left out ${source}${who ? ` (${who})` : ""}: ${reason}`;

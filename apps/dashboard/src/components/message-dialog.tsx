@@ -2,7 +2,7 @@ import type { MessageProgress, ServiceError, TransactionProgress } from "@msig/t
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Feed } from "../feed.ts";
-import { counted, whole } from "../format.ts";
+import { counted, visible, whole } from "../format.ts";
 import { Content, Quorum, StatusBadge } from "./message-parts.tsx";
 import { Fact } from "./parts.tsx";
 import { Proof } from "./proof.tsx";
@@ -32,7 +32,7 @@ function useProgress(feed: Feed, m: string): { message?: MessageProgress; failur
 function Transaction({ status, hash, blockNumber, gasUsed, reason }: TransactionProgress): VNode {
   return (
     <Fact name="Transaction">
-      <StatusBadge status={status} /> {reason}
+      <StatusBadge status={status} /> {reason && visible(reason)}
       {blockNumber !== undefined && ` in block ${whole(blockNumber)}`}
       {gasUsed !== undefined && `, for ${whole(gasUsed)} gas`}
       <p>
@@ -65,7 +65,7 @@ function Details({ message }: { message: MessageProgress }): VNode {
           <Quorum message={message} /> <span class="note">from {counted(signers, "signer")}</span>
         </Fact>
         <Fact name="Proof">
-          <StatusBadge status={status} /> {error}
+          <StatusBadge status={status} /> {error && visible(error)}
         </Fact>
         {transaction && <Transaction {...transaction} />}
       </dl>

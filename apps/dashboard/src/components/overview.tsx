@@ -1,6 +1,6 @@
 import type { ServiceStatus } from "@msig/ts-api/client";
 import type { VNode } from "preact";
-import { duration, NONE, shortHex, weight, whole } from "../format.ts";
+import { duration, NONE, shortHex, visible, weight, whole } from "../format.ts";
 import { Badge, Fact } from "./parts.tsx";
 
 const KEY_RISKS: Partial<Record<ServiceStatus["committee"]["keyOrigin"], string>> = {
@@ -50,7 +50,7 @@ export function Overview({ status }: { status: ServiceStatus }): VNode {
       {[...(ready ? [] : ["Nothing can prove now. Messages that reach their quorum wait."]), ...problems].map(
         (problem) => (
           <p key={problem} class="notice warn" role="alert">
-            {problem}
+            {visible(problem)}
           </p>
         ),
       )}

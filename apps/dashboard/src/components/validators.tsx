@@ -1,7 +1,7 @@
 import type { Participation } from "@msig/ts-api/client";
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
-import { counted, NONE, percent, shortHex, weight, whole } from "../format.ts";
+import { counted, NONE, percent, shortHex, visible, weight, whole } from "../format.ts";
 import { Bar, Empty, Panel, Switch, type Tone } from "./parts.tsx";
 
 type Validator = Participation["validators"][number];
@@ -21,7 +21,8 @@ function toneOf(signed: number, messages: number): Tone {
 
 function matches({ slot, name, publicKey }: Validator, wanted: string): boolean {
   const isKey = wanted.startsWith("0x") && publicKey.startsWith(wanted);
-  return isKey || String(slot) === wanted || (name ?? "").toLowerCase().includes(wanted);
+  const isNamed = [name ?? "", visible(name ?? "")].some((text) => text.toLowerCase().includes(wanted));
+  return isKey || String(slot) === wanted || isNamed;
 }
 
 /** The whole set at a glance, a square for each validator. */
@@ -36,7 +37,7 @@ function Roll({ messages, validators }: Participation): VNode {
     <div class="roll">
       <div class={validators.length > 128 ? "squares small" : "squares"} aria-hidden="true">
         {validators.map(({ slot, name, signed }, index) => (
-          <i key={slot} class={tones[index]} title={`${name ?? `Slot ${slot}`}: ${signed} of ${messages}`} />
+          <i key={slot} class={tones[index]} title={`${visible(name ?? `Slot ${slot}`)}: ${signed} of ${messages}`} />
         ))}
       </div>
       <p class="note legend">
@@ -51,8 +52,8 @@ function Row({ validator, messages }: { validator: Validator; messages: number }
   return (
     <tr>
       <td class="slot note">{slot}</td>
-      <th scope="row" class="fill" title={`${name ?? ""} ${publicKey}`.trim()}>
-        {name ? <bdi>{name}</bdi> : <code>{shortHex(publicKey)}</code>}
+      <th scope="row" class="fill" title={`${visible(name ?? "")} ${publicKey}`.trim()}>
+        {name ? <bdi>{visible(name)}</bdi> : <code>{shortHex(publicKey)}</code>}
       </th>
       <td class="number" title={validator.weight}>
         {weight(validator.weight)}

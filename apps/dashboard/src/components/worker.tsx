@@ -1,6 +1,6 @@
 import type { DeviceSample, DeviceStatus, WorkerStatus } from "@msig/ts-api/client";
 import type { VNode } from "preact";
-import { age, bytes, counted, percent, rate } from "../format.ts";
+import { age, bytes, counted, percent, rate, visible } from "../format.ts";
 import { Chart, type Span } from "./chart.tsx";
 import { Badge, type Tone } from "./parts.tsx";
 
@@ -42,9 +42,9 @@ function Device({ device, state, span }: { device: DeviceStatus; state: State; s
       ? ["good", "healthy"]
       : ["plain", "unknown"];
   return (
-    <li class={fault ? "device failed" : "device"} aria-label={name}>
+    <li class={fault ? "device failed" : "device"} aria-label={visible(name)}>
       <div class="about">
-        <h4>{name}</h4>
+        <h4>{visible(name)}</h4>
         <Badge tone={tone}>{health}</Badge>
         <p class="note">
           {counted(total.proofs, "proof")}, {counted(errors, "error")}
@@ -55,7 +55,7 @@ function Device({ device, state, span }: { device: DeviceStatus; state: State; s
       ))}
       {fault && (
         <p class="fault">
-          <b class="error">Set aside:</b> {fault}.{" "}
+          <b class="error">Set aside:</b> {visible(fault)}.{" "}
           <span class="note">Other devices take its share until the worker restarts.</span>
         </p>
       )}
@@ -66,9 +66,9 @@ function Device({ device, state, span }: { device: DeviceStatus; state: State; s
 export function Worker({ worker, span }: { worker: WorkerStatus; span: Span }): VNode {
   const { name, state, kernel, devices } = worker;
   return (
-    <article class={`worker ${state}`} aria-label={name}>
+    <article class={`worker ${state}`} aria-label={visible(name)}>
       <header>
-        <h3>{name}</h3>
+        <h3>{visible(name)}</h3>
         <Badge tone={TONES[state]}>{state}</Badge>
         <p>{explain(worker, span.now)}</p>
         <span class="note">{kernel && `${kernel} kernel`}</span>
