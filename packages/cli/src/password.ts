@@ -57,10 +57,6 @@ function requireTerminal(source: PasswordSource, subject: string): void {
   throw new UsageError(`${subject} needs a password, and there is no terminal to ask on.`, hint);
 }
 
-function warnOfSpaces(password: string, origin: string, warn: (sentence: string) => void): void {
-  if (password !== password.trim()) warn(`The spaces around the password in ${origin} are part of it.`);
-}
-
 /** The password of msig's own file `subject`. With `confirm`, as for a new file, a prompt asks twice. */
 export async function getPassword(
   { options, work, note }: Context<object>,
@@ -73,7 +69,7 @@ export async function getPassword(
   const given = file === undefined ? process.env[source.variable] : await readText(file);
   if (given !== undefined) {
     const password = passwordIn(given, origin);
-    warnOfSpaces(password, origin, work.onWarning);
+    if (password !== password.trim()) work.onWarning(`The spaces around the password in ${origin} are part of it.`);
     // A variable left over in the shell must not lock a new key unnoticed.
     if (confirm && file === undefined) note(`The password of ${subject} is the value of ${source.variable}.`);
     return password;
@@ -117,7 +113,6 @@ export async function getWalletPassword(
   const [firstLine = ""] = bytes.toString("latin1").split(/\r*\n|\r+$/, 1);
   const raw = file === undefined ? bytes : Buffer.from(firstLine, "latin1");
   const shown = lineAsShown(bytes);
-  if (shown === undefined) return [raw];
-  warnOfSpaces(shown, file ?? source.variable, work.onWarning);
-  return [Buffer.from(shown), raw];
+  // Spaces at the end may be part of the password, or an editor's.
+  return shown === undefined ? [raw] : [Buffer.from(shown), raw, Buffer.from(shown.trimEnd())];
 }

@@ -129,9 +129,14 @@ export async function readKeystore(path: string): Promise<Keystore> {
     });
   }
   // All that counts is ASCII, so the code page of a label that a wallet has added does not matter.
-  const text = decodeText(await readBytes(path, HINT), path, { onLegacyLine: () => undefined });
+  // It can break the JSON, though, and then the hint names it.
+  let hint = HINT;
+  const onLegacyLine = (line: number): void => {
+    hint = `Line ${line} is not UTF-8: save the file as UTF-8. ${HINT}`;
+  };
+  const text = decodeText(await readBytes(path, HINT), path, { onLegacyLine });
   if (PLAIN_KEY.test(text)) throw unencrypted(path);
-  const json = Json.parse(text, path, HINT);
+  const json = Json.parse(text, path, hint);
   // web3.js saves a wallet as a list of keystores.
   const [only, ...others] = json.isList ? json.list() : [json];
   if (!only || others.length > 0) throw refuse(path, "holds a list, and not one keystore", HINT);
