@@ -72,11 +72,11 @@ export async function chainOptions(context: Context<ChainFlags>): Promise<ChainO
   const rpcUrl = requiredRpcUrl(context.options);
   const { keystore, privateKey = process.env.MSIG_PRIVATE_KEY } = context.options;
   if (keystore !== undefined) {
-    const [{ unlockKeystore }, { getPassword }] = await Promise.all([
+    const [{ unlockKeystore }, { getWalletPassword }] = await Promise.all([
       import("@msig/contracts"),
       import("./password.ts"),
     ]);
-    const password = (): Promise<string> => getPassword(context, KEYSTORE_PASSWORD, keystore);
+    const password = (): Promise<Uint8Array[]> => getWalletPassword(context, KEYSTORE_PASSWORD, keystore);
     return { rpcUrl, privateKey: await unlockKeystore(keystore, password, context.work.signal) };
   }
   if (privateKey) return { rpcUrl, privateKey };

@@ -2,6 +2,7 @@
 
 import { isatty } from "node:tty";
 import type { Progress } from "@msig/ts-api";
+import { visible } from "@msig/ts-api/internal";
 
 const BAR_WIDTH = 24;
 const ERASE_LINE = "\r\x1b[K";
@@ -25,7 +26,7 @@ function eraseBar(): void {
 
 /** Names and paths come from other people's files, and must not steer the terminal. */
 export function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n]/gu, "\ufffd");
+  return text.split("\n").map(visible).join("\n");
 }
 
 export function note(text: string): void {

@@ -1,3 +1,4 @@
+import { visible } from "@msig/ts-api/internal";
 import { type Logger, pino } from "pino";
 
 export type { Logger };
@@ -12,5 +13,8 @@ function err(error: unknown): object {
 /** One JSON object a line, on standard error. Lines are written at once, so that a crash loses none. */
 export function createLogger(level = "info"): Logger {
   const formatters = { level: (label: string): object => ({ level: label }) };
-  return pino({ level, formatters, serializers: { err }, base: undefined }, pino.destination({ fd: 2, sync: true }));
+  // The escapes are JSON's own, so a name keeps its value and still cannot reorder the line on a terminal.
+  const hooks = { streamWrite: (line: string): string => `${visible(line.trimEnd())}\n` };
+  const options = { level, formatters, hooks, serializers: { err }, base: undefined };
+  return pino(options, pino.destination({ fd: 2, sync: true }));
 }

@@ -1,5 +1,5 @@
 import { closeSync, mkdirSync, openSync, rmSync } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import { MsigError } from "../errors.ts";
 import { fileError } from "./io.ts";
 import { hasRoomBeside, outputTarget } from "./output/target.ts";
@@ -26,14 +26,15 @@ function tryToCreate(lock: string, path: string): boolean {
 export async function withLock<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
   const target = outputTarget(path);
   if (!hasRoomBeside(target)) return work();
-  const lock = `${target.path}.lock`;
+  // Whoever reaches the file through a link takes the same lock.
+  const lock = `${target.path === resolve(path) ? path : target.path}.lock`;
   for (let waited = 0; !tryToCreate(lock, path); waited += POLL_MS) {
     if (waited >= PATIENCE_MS) {
       throw new MsigError("IO", `Cannot write ${path}: another msig is changing it.`, {
         hint: `Try again. If none is running, delete ${lock}.`,
       });
     }
-    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    await new Promise((wake) => setTimeout(wake, POLL_MS));
   }
   const release = (): void => rmSync(lock, { force: true });
   process.on("exit", release);

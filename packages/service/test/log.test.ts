@@ -1,0 +1,11 @@
+import { expect, test } from "bun:test";
+import { join } from "node:path";
+
+test("a log line shows the invisible characters of a name, and keeps its value", () => {
+  const name = "Ada\u202e\u3164";
+  const script = `const { createLogger } = await import(${JSON.stringify(join(import.meta.dir, "../src/log.ts"))});
+    createLogger().child({ worker: ${JSON.stringify(name)} }).info("started");`;
+  const line = Bun.spawnSync([process.execPath, "-e", script]).stderr.toString();
+  expect(line).toMatch(/^[ -~]+\n$/);
+  expect(JSON.parse(line).worker).toBe(name);
+});
