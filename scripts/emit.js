@@ -12,7 +12,7 @@ import { fileURLToPath } from "node:url";
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const TSC = join(dirname(createRequire(import.meta.url).resolve("typescript/package.json")), "bin/tsc");
 /** The bin takes the last one's dist/ for a sign that all are there. */
-const PACKAGES = ["ts-api", "contracts", "service", "cli"];
+const PACKAGES = ["ts-api", "contracts", "chain", "service", "cli"];
 const SPECIFIER = /(?<=(?:from |import\(|import\.meta\.resolve\())"@msig\/([\w-]+)([^"]*)"/g;
 
 /**
@@ -23,7 +23,7 @@ const SPECIFIER = /(?<=(?:from |import\(|import\.meta\.resolve\())"@msig\/([\w-]
 function exported(name, subpath) {
   const folder = join(ROOT, name === "dashboard" ? "apps" : "packages", name);
   const { exports } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
-  const target = exports[`.${subpath}`] ?? exports;
+  const target = exports[`.${subpath}`] ?? exports["./*"]?.replace("/*", subpath) ?? exports;
   return join(folder, (target.default ?? target).replace(/^\.\/src\/(.*)\.ts$/, "./dist/$1.js"));
 }
 

@@ -1,6 +1,6 @@
 // The options of the commands that talk to a chain. Nothing here loads ethers until a chain or a keystore is needed.
 
-import type { ChainOptions } from "@msig/contracts";
+import type { ChainOptions } from "@msig/chain";
 import type { Proposal, QuorumProof } from "@msig/ts-api";
 import { encodeQuorum, isTransaction } from "@msig/ts-api/internal";
 import { type Command, Option } from "commander";
@@ -73,7 +73,7 @@ export async function chainOptions(context: Context<ChainFlags>): Promise<ChainO
   const { keystore, privateKey = process.env.MSIG_PRIVATE_KEY } = context.options;
   if (keystore !== undefined) {
     const [{ unlockKeystore }, { getWalletPassword }] = await Promise.all([
-      import("@msig/contracts"),
+      import("@msig/chain"),
       import("./password.ts"),
     ]);
     const password = (): Promise<Uint8Array[]> => getWalletPassword(context, KEYSTORE_PASSWORD, keystore);
@@ -104,14 +104,14 @@ export async function prepareSubmission(context: Context<SubmitFlags>, proposal?
   if (proposal && !isTransaction(proposal)) {
     const rpcUrl = optionalRpcUrl(options);
     return async (proof) => {
-      if (rpcUrl) await (await import("@msig/contracts")).checkOnChain(dir, proof, { rpcUrl, ...target });
+      if (rpcUrl) await (await import("@msig/chain")).checkOnChain(dir, proof, { rpcUrl, ...target });
       return quorumReport(proof, proposal);
     };
   }
   const chain = await chainOptions(context);
   const gasLimit = options.gasLimit === undefined ? undefined : BigInt(options.gasLimit);
   return async (proof) => {
-    const { submit } = await import("@msig/contracts");
+    const { submit } = await import("@msig/chain");
     const submission = await submit(dir, proof, { ...chain, ...target, gasLimit });
     const { chainId, multiSchnorrVerifier, transactionHash, blockNumber, gasUsed } = submission;
     const rows = { contract: multiSchnorrVerifier, transaction: transactionHash, block: blockNumber, gas: gasUsed };

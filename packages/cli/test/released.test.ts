@@ -25,8 +25,8 @@ import {
 } from "@msig/ts-api";
 import { readKeyRecord } from "@msig/ts-api/internal";
 import { TypedDataEncoder } from "ethers";
-import { readBatch } from "../../contracts/src/calls.ts";
-import { readDeployments } from "../../contracts/src/deployment.ts";
+import { readBatch } from "../../chain/src/calls.ts";
+import { readDeployments } from "../../chain/src/deployment.ts";
 import { harness } from "../../service/test/harness.ts";
 import { failure, VECTORS } from "../../ts-api/test/support.ts";
 

@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { KEY, keystore } from "../../contracts/test/keystores.ts";
+import { KEY, keystore } from "../../chain/test/keystores.ts";
 import { scratchFolders } from "../../ts-api/test/support.ts";
 import { chainOptions } from "../src/chain.ts";
 import { BIN } from "./run.ts";

@@ -1,13 +1,27 @@
-import type { WorkOptions } from "@msig/ts-api";
+import type { Hex, KeyOrigin, VerifyingKey, WorkOptions } from "@msig/ts-api";
 import { temporaryFolder } from "@msig/ts-api/internal";
 import { AbiCoder } from "ethers";
-import type { DeployResult, VerifierResult } from "./deploy.ts";
 import { ContractsError } from "./errors.ts";
 import { forge } from "./forge.ts";
 import { buildFiles, writeFiles } from "./project.ts";
 import { SOLC_VERSION } from "./tools.ts";
 
 const ANVIL_CHAIN_ID = 31_337n;
+
+interface VerifierResult {
+  chainId: bigint;
+  verifier: string;
+  verifyingKey: VerifyingKey;
+  keyOrigin: KeyOrigin;
+}
+
+interface DeployResult extends VerifierResult {
+  multiSchnorrVerifier: string;
+  account?: string;
+  threshold: bigint;
+  root: Hex;
+  owner?: string;
+}
 
 export interface EtherscanOptions extends WorkOptions {
   apiKey: string;

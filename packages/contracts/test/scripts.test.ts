@@ -3,11 +3,12 @@
 import { afterAll, beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { submit } from "@msig/chain";
 import { createSet, proposalJson, proposalMessage, SecretKey, writeProof } from "@msig/ts-api";
 import { Contract, toBeHex, Wallet } from "ethers";
 import { scratchFolders } from "../../ts-api/test/support.ts";
 import { forge } from "../src/forge.ts";
-import { startAnvil, submit, writeProject } from "../src/index.ts";
+import { startAnvil, writeProject } from "../src/index.ts";
 import { runTool, SOLC } from "../src/tools.ts";
 import { smallCommittee } from "./committee.ts";
 import { walletOn } from "./safe.ts";

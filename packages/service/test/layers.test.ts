@@ -12,9 +12,10 @@ const LIBRARY = ["", "/bench", "/client", "/signer", "/internal", "/tooling"].ma
 const ALLOWED = {
   "packages/ts-api": ["@msig/core-native"],
   "packages/contracts": LIBRARY,
+  "packages/chain": [...LIBRARY, "@msig/contracts"],
   "apps/dashboard": ["@msig/ts-api/client"],
-  "packages/service": [...LIBRARY, "@msig/contracts"],
-  "packages/cli": [...LIBRARY, "@msig/contracts", "@msig/service"],
+  "packages/service": [...LIBRARY, "@msig/chain"],
+  "packages/cli": [...LIBRARY, "@msig/contracts", "@msig/chain", "@msig/service"],
 };
 
 /** Imports of types count too, which Bun's own scanner drops. */
@@ -29,7 +30,7 @@ test.each(Object.entries(ALLOWED))("%s imports only what lies below it", (folder
   const imports = files.flatMap(importsOf);
   const ours = imports.filter(({ name }) => name.startsWith("@msig/"));
   expect(ours).not.toBeEmpty();
-  expect(ours.filter(({ name }) => !allowed.includes(name))).toEqual([]);
+  expect(ours.filter(({ name }) => !allowed.includes(name.replace(/^(@msig\/(?!ts-api)\w+)\/.*/, "$1")))).toEqual([]);
 
   const relative = imports.filter(({ name }) => name.startsWith(".") && !name.endsWith("/package.json"));
   expect(relative.filter(({ file, name }) => !join(dirname(file), name).startsWith(`${home}/src/`))).toEqual([]);

@@ -1,4 +1,4 @@
-import type { DemoOptions } from "@msig/contracts";
+import type { DemoOptions } from "@msig/chain";
 import { type Command, Option } from "commander";
 import { action, type Context, type Report } from "../action.ts";
 import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
@@ -20,7 +20,7 @@ function showMessage(hex: string): string {
 }
 
 async function proveOnce({ options, work }: Context<Flags>): Promise<Report> {
-  const { runDemo } = await import("@msig/contracts");
+  const { runDemo } = await import("@msig/chain");
   const message = (await optionalMessage(options)) ?? "Hello world";
   const result = await runDemo({ ...options, message, ...work });
   const rows = {

@@ -5,7 +5,7 @@ import {
   deployVerifier,
   publishSource,
   type VerifierResult,
-} from "@msig/contracts";
+} from "@msig/chain";
 import { folderFile } from "@msig/ts-api/internal";
 import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";

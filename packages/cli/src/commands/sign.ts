@@ -31,7 +31,7 @@ async function review({ options, dir, work, note }: Context<Options>, proposal: 
   if (proposal.primaryType === "Rotate") {
     const slot = proposal.nextSet?.validators.findIndex((validator) => validator.publicKey === publicKey) ?? -1;
     note(slot < 0 ? "Your key is not in the next set." : `Your key is in slot ${slot} of the next set.`);
-    const { describeVerifier } = await import("@msig/contracts");
+    const { describeVerifier } = await import("@msig/chain");
     note(await describeVerifier(dir, proposal));
     note("A wrong verifier can empty or lock the account, and this command cannot check one. Before you sign, run");
     note("`msig status --proposal FILE`, and for a new verifier add `--next DIR`, a folder that you set up yourself.");

@@ -1,4 +1,4 @@
-import { type Check, readStatus, type Status, type StatusOptions } from "@msig/contracts";
+import { type Check, readStatus, type Status, type StatusOptions } from "@msig/chain";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { addContractOption, addRpcOption, addUnsafeKeyOption, type RpcFlags, requiredRpcUrl } from "../chain.ts";

@@ -1,4 +1,4 @@
-import { findProposal } from "@msig/contracts";
+import { findProposal } from "@msig/chain";
 import { readProof } from "@msig/ts-api";
 import { folderFile } from "@msig/ts-api/internal";
 import type { Command } from "commander";

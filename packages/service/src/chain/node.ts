@@ -1,6 +1,6 @@
 // What the node says. It may be behind, or several nodes behind one URL, so nothing follows from what it lacks.
 
-import type { ChainReader } from "@msig/contracts";
+import type { ChainReader } from "@msig/chain";
 import { toQuantity } from "ethers";
 
 /** How deep a reorganisation the search for a nonce allows for. */

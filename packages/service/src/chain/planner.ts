@@ -9,7 +9,7 @@ import {
   maxCost,
   planSubmission,
   type Simulated,
-} from "@msig/contracts";
+} from "@msig/chain";
 import type { Hex, Proposal } from "@msig/ts-api";
 import { isTransaction, parseTypedData } from "@msig/ts-api/internal";
 import { dataLength, Transaction } from "ethers";

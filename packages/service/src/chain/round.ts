@@ -1,4 +1,4 @@
-import type { Chain } from "@msig/contracts";
+import type { Chain } from "@msig/chain";
 import type { Head } from "./node.ts";
 
 /** One look at the chain, and what is done about it. */

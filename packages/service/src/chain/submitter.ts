@@ -1,6 +1,6 @@
 // Sends the service's proofs to the contract. Only a service with a wallet loads this, and with it ethers.
 
-import { Chain, ContractsError, type Destination, readDeployment } from "@msig/contracts";
+import { Chain, ContractsError, type Destination, readDeployment } from "@msig/chain";
 import { MsigError } from "@msig/ts-api/internal";
 import { withDefaults } from "../defaults.ts";
 import { sentence } from "../errors.ts";

@@ -8,7 +8,7 @@ import {
   type Destination,
   readKeyHash,
   readState,
-} from "@msig/contracts";
+} from "@msig/chain";
 import type { Committee } from "../committee.ts";
 
 export interface Target {

@@ -1,6 +1,6 @@
 // Sees each stored transaction into a final block. A message leaves its nonce only when such a block shows what used it.
 
-import { ContractsError, maxCost } from "@msig/contracts";
+import { ContractsError, maxCost } from "@msig/chain";
 import type { Hex } from "@msig/ts-api";
 import { Transaction } from "ethers";
 import { Backoff } from "./backoff.ts";

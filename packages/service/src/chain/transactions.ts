@@ -1,6 +1,6 @@
 // The `transactions` and `attempts` tables. Each change is on the disk, and announced, when its promise resolves.
 
-import type { SignedTransaction } from "@msig/contracts";
+import type { SignedTransaction } from "@msig/chain";
 import type { Hex } from "@msig/ts-api";
 import type { State } from "../state.ts";
 

@@ -1,4 +1,4 @@
-import { parseCall, readBatch } from "@msig/contracts";
+import { parseCall, readBatch } from "@msig/chain";
 import type { Call } from "@msig/ts-api";
 import { type Command, Option } from "commander";
 import { action, addShared, type Context } from "../../action.ts";

@@ -1,6 +1,6 @@
 // The options and the report that every kind of proposal has.
 
-import { type ProposalRequest, type ProposeOptions, propose } from "@msig/contracts";
+import { type ProposalRequest, type ProposeOptions, propose } from "@msig/chain";
 import { describeProposal, hashMessage } from "@msig/ts-api";
 import { folderFile, parseWord, proposalJson, proposalMessage, toHex } from "@msig/ts-api/internal";
 import { type Command, InvalidArgumentError } from "commander";

@@ -1,10 +1,10 @@
 // Runs a batch before anyone has signed it.
 
+import { ContractsError } from "@msig/contracts/errors";
 import type { Call, WorkOptions } from "@msig/ts-api";
 import { MaxUint256 } from "ethers";
 import { ABI } from "./abi.ts";
 import { type ChainReader, RevertError } from "./chain.ts";
-import { ContractsError } from "./errors.ts";
 import { decodeError, describeFailedCall } from "./reverts.ts";
 import type { ContractState } from "./state.ts";
 

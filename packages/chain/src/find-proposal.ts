@@ -1,6 +1,6 @@
+import { ContractsError } from "@msig/contracts/errors";
 import type { Proposal, QuorumProof } from "@msig/ts-api";
 import { exists, folderFile, isEnvelope, isProofOf, messageBytes, readTypedData } from "@msig/ts-api/internal";
-import { ContractsError } from "./errors.ts";
 
 /** The proposal at `path`, or else the folder's if the proof is for it. */
 export async function findProposal(dir: string, proof: QuorumProof, path?: string): Promise<Proposal | undefined> {

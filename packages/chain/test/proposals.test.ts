@@ -3,8 +3,12 @@
 import { afterAll, afterEach, beforeEach, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { requireSafeKey } from "@msig/contracts/keys";
+import { TEMPLATE_DIR } from "@msig/contracts/sources";
 import { createSet, proposalMessage, SecretKey, setup, writeProof, writeProposal, writeSet } from "@msig/ts-api";
 import { ErrorFragment, Wallet } from "ethers";
+import { smallCommittee } from "../../contracts/test/committee.ts";
+import { deployToken, mined, walletOn } from "../../contracts/test/safe.ts";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
 import { ABI } from "../src/abi.ts";
 import {
@@ -19,11 +23,7 @@ import {
   startAnvil,
   submit,
 } from "../src/index.ts";
-import { requireSafeKey } from "../src/keys.ts";
-import { TEMPLATE_DIR } from "../src/sources.ts";
-import { smallCommittee } from "./committee.ts";
 import { proxyNode } from "./proxy.ts";
-import { deployToken, mined, walletOn } from "./safe.ts";
 
 setDefaultTimeout(120_000);
 

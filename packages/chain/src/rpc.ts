@@ -1,9 +1,9 @@
 // A JSON-RPC endpoint. Its URL often holds an API key, so only its host ever appears in a message.
 
 import { setTimeout as sleep } from "node:timers/promises";
+import { ContractsError, throwIfAborted } from "@msig/contracts/errors";
 import { fetchUrl } from "@msig/ts-api/internal";
 import { FetchRequest, type GetUrlResponse, JsonRpcProvider, Network } from "ethers";
-import { ContractsError, throwIfAborted } from "./errors.ts";
 
 const REQUEST_TIMEOUT_MS = 30_000;
 const THROTTLED_MS = 250;

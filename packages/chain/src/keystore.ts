@@ -3,10 +3,10 @@
 
 import { isUtf8 } from "node:buffer";
 import { pbkdf2 } from "node:crypto";
+import { ContractsError, throwIfAborted } from "@msig/contracts/errors";
 import { cbc, ctr } from "@noble/ciphers/aes.js";
 import { scryptAsync } from "@noble/hashes/scrypt.js";
 import { computeAddress, concat, getBytes, keccak256, toBeHex, toBigInt } from "ethers";
-import { ContractsError, throwIfAborted } from "./errors.ts";
 import { type Kdf, type Keystore, readKeystore } from "./keystore-file.ts";
 
 /** A password, or the ways in which one can be read, the likeliest first. */

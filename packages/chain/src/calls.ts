@@ -1,10 +1,10 @@
 // Calls as people write them: on a command line, or in a batch file.
 
+import { type ContractsError, invalid } from "@msig/contracts/errors";
 import type { Call, Hex } from "@msig/ts-api";
 import { Json, LIMITS, MsigError, parseWord, quote } from "@msig/ts-api/internal";
 import { FunctionFragment, Interface, isHexString, MaxUint256, type ParamType, parseUnits } from "ethers";
 import { parseAddress } from "./deployment.ts";
-import { type ContractsError, invalid } from "./errors.ts";
 
 const FIELDS = ["to", "value", "data", "function", "args"];
 const BATCH_HINT =

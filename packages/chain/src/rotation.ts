@@ -1,11 +1,11 @@
 // The checks that keep a rotation from locking a contract. The contract cannot make them itself.
 
+import { compileContracts } from "@msig/contracts/compile";
+import { ContractsError } from "@msig/contracts/errors";
+import { type FittingKey, readFittingKey } from "@msig/contracts/keys";
 import { type Hex, readSet, type ValidatorSet, type WorkOptions } from "@msig/ts-api";
 import { folderFile, keyMisfit, readKeyRecord } from "@msig/ts-api/internal";
 import type { ChainReader } from "./chain.ts";
-import { compileContracts } from "./compile.ts";
-import { ContractsError } from "./errors.ts";
-import { type FittingKey, readFittingKey } from "./keys.ts";
 
 /** The folder of the next committee, checked against itself. */
 export interface NextCommittee extends FittingKey {

@@ -1,3 +1,6 @@
+import { startAnvil } from "@msig/contracts/anvil";
+import { compileContracts } from "@msig/contracts/compile";
+import { ContractsError } from "@msig/contracts/errors";
 import {
   type Hex,
   type Message,
@@ -10,11 +13,8 @@ import {
 } from "@msig/ts-api";
 import { folderFile, type Kernel, kernel, temporaryFolder } from "@msig/ts-api/internal";
 import { createTestCommittee } from "@msig/ts-api/tooling";
-import { startAnvil } from "./anvil.ts";
 import { Chain } from "./chain.ts";
-import { compileContracts } from "./compile.ts";
 import { deployContracts } from "./deploy.ts";
-import { ContractsError } from "./errors.ts";
 import { type Submission, submitProof } from "./submit.ts";
 
 export interface DemoOptions extends SetOptions, WorkOptions {

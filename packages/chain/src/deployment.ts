@@ -1,8 +1,8 @@
 // `deployment.json`: the prototype's two addresses, their chain, and the deployments that they took the place of.
 
+import { ContractsError } from "@msig/contracts/errors";
 import { exists, folderFile, Json, writeVersionedJson } from "@msig/ts-api/internal";
 import { getAddress, isAddress } from "ethers";
-import { ContractsError } from "./errors.ts";
 
 export interface Deployment {
   /** The prototype's file has none. */

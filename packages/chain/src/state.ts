@@ -1,11 +1,11 @@
 // What a deployed contract holds now.
 
+import { ContractsError } from "@msig/contracts/errors";
 import type { Hex } from "@msig/ts-api";
 import { toWord } from "@msig/ts-api/internal";
 import { dataSlice, getAddress } from "ethers";
 import { ABI } from "./abi.ts";
 import { type ChainReader, RevertError } from "./chain.ts";
-import { ContractsError } from "./errors.ts";
 
 /** All from one block. */
 export interface ContractState {

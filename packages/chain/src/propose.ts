@@ -1,5 +1,7 @@
 // Makes proposals for a contract that its committee controls. No wallet is needed.
 
+import { ContractsError, invalid } from "@msig/contracts/errors";
+import { type KeyPolicy, requireSafeKey } from "@msig/contracts/keys";
 import {
   type Call,
   type Hex,
@@ -21,8 +23,6 @@ import {
 import { isHexString } from "ethers";
 import { ChainReader } from "./chain.ts";
 import { type Deployment, findDestination, parseAddress, readDeployments, writeDeployment } from "./deployment.ts";
-import { ContractsError, invalid } from "./errors.ts";
-import { type KeyPolicy, requireSafeKey } from "./keys.ts";
 import { checkChainId } from "./plan.ts";
 import { rehearse } from "./rehearse.ts";
 import { findVerifier, onlyAClaim, readNextCommittee, requireProvingKey } from "./rotation.ts";

@@ -1,5 +1,7 @@
 // Compares a folder with its contract. No wallet is needed.
 
+import { ContractsError } from "@msig/contracts/errors";
+import { type KeyPolicy, requireSafeKey } from "@msig/contracts/keys";
 import {
   type Hex,
   type KeyRecord,
@@ -21,8 +23,6 @@ import {
 } from "@msig/ts-api/internal";
 import { ChainReader, type ReaderOptions } from "./chain.ts";
 import { findDestination } from "./deployment.ts";
-import { ContractsError } from "./errors.ts";
-import { type KeyPolicy, requireSafeKey } from "./keys.ts";
 import { checkChainId, checkProposal, checkSubmission } from "./plan.ts";
 import { rehearse } from "./rehearse.ts";
 import { findVerifier, onlyAClaim, readNextCommittee, recordFits, requireProvingKey } from "./rotation.ts";

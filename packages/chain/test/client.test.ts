@@ -5,11 +5,11 @@ import { createSet, hashMessage, SecretKey, writeSet } from "@msig/ts-api";
 import { toWord } from "@msig/ts-api/internal";
 import { bn254 } from "@noble/curves/bn254.js";
 import { Contract, Wallet, ZeroAddress } from "ethers";
+import { smallCommittee } from "../../contracts/test/committee.ts";
+import { walletOn } from "../../contracts/test/safe.ts";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
 import { until } from "../../ts-api/test/until.ts";
 import { deploy, readDeployment, startAnvil, submit } from "../src/index.ts";
-import { smallCommittee } from "./committee.ts";
-import { walletOn } from "./safe.ts";
 
 setDefaultTimeout(120_000);
 

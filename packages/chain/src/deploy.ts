@@ -1,3 +1,6 @@
+import { type Artifact, type Artifacts, compileContracts } from "@msig/contracts/compile";
+import { ContractsError } from "@msig/contracts/errors";
+import { type KeyPolicy, readFittingKey, requireSafeKey } from "@msig/contracts/keys";
 import { type Hex, type KeyOrigin, readSet, readVerifyingKey, type VerifyingKey, type WorkOptions } from "@msig/ts-api";
 import {
   exists,
@@ -14,10 +17,7 @@ import {
 import { bn254 } from "@noble/curves/bn254.js";
 import { ContractFactory, dataLength, getCreateAddress, toBeHex, ZeroAddress } from "ethers";
 import { Chain, type ChainOptions, maxCost, type Simulated } from "./chain.ts";
-import { type Artifact, type Artifacts, compileContracts } from "./compile.ts";
 import { type DeploymentRecord, parseAddress, readDeployments, writeDeployment } from "./deployment.ts";
-import { ContractsError } from "./errors.ts";
-import { type KeyPolicy, readFittingKey, requireSafeKey } from "./keys.ts";
 
 /** PUSH0, TLOAD. An account's constructor fails without them or the pairing, but only once the verifier is paid for. */
 const CANCUN_PROBE = "0x5f5c";

@@ -1,11 +1,11 @@
 // Reverts, as sentences with the way out.
 
+import { ContractsError, type ContractsErrorCode } from "@msig/contracts/errors";
 import type { Call, Hex, QuorumProof } from "@msig/ts-api";
 import { describeTime } from "@msig/ts-api/internal";
 import { type ErrorDescription, formatEther, type Interface } from "ethers";
 import { ABI, TOKEN_ERRORS } from "./abi.ts";
 import type { ChainReader, RevertError } from "./chain.ts";
-import { ContractsError, type ContractsErrorCode } from "./errors.ts";
 import { type ContractState, readKeyHash } from "./state.ts";
 
 const LONGEST_REASON = 300;

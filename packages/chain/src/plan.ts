@@ -1,5 +1,6 @@
 // From a proof to a simulated transaction, or to the reason why there is none. Nothing here signs or sends.
 
+import { ContractsError } from "@msig/contracts/errors";
 import { hashMessage, type Proposal, type QuorumProof, type VerifyingKey } from "@msig/ts-api";
 import {
   describeTime,
@@ -13,7 +14,6 @@ import { getAddress, getBytes, keccak256 } from "ethers";
 import { ABI } from "./abi.ts";
 import { type Chain, type ChainReader, RevertError, type Simulated } from "./chain.ts";
 import { type Destination, parseAddress } from "./deployment.ts";
-import { ContractsError } from "./errors.ts";
 import { type Attempt, checkRootAndWeight, explainRevert, PROPOSE_AGAIN } from "./reverts.ts";
 import { type ContractState, type ControlledState, readState, requireControlled } from "./state.ts";
 

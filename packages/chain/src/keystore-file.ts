@@ -1,9 +1,9 @@
 // Reads a wallet's keystore (Web3 Secret Storage, versions 1 and 3), and says what a file is when it is something else.
 
 import { totalmem } from "node:os";
+import { ContractsError } from "@msig/contracts/errors";
 import { decodeText, exists, Json, quote, readBytes } from "@msig/ts-api/internal";
 import { getBytes } from "ethers";
-import { ContractsError } from "./errors.ts";
 
 const HINT = "Give a wallet's keystore, as `cast wallet import` or geth writes it.";
 const REWRITE = "Check that it is the right file, or encrypt the key again with `cast wallet import`.";

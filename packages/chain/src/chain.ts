@@ -1,6 +1,7 @@
 // A wallet on a chain. Each transaction is simulated, then signed, then sent, so its hash is known before it leaves.
 
 import { setTimeout as sleep } from "node:timers/promises";
+import { ContractsError, throwIfAborted } from "@msig/contracts/errors";
 import {
   formatEther,
   isError,
@@ -10,7 +11,6 @@ import {
   type TransactionRequest,
   Wallet,
 } from "ethers";
-import { ContractsError, throwIfAborted } from "./errors.ts";
 import { Rpc } from "./rpc.ts";
 
 const POLL_MS = 250;
