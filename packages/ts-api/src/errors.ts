@@ -24,6 +24,8 @@ export interface ErrorDetails {
   /** The next step, as a sentence. */
   hint?: string;
   cause?: unknown;
+  /** Facts for a program. `reason`, where there is one, tells apart errors of one code. */
+  data?: Record<string, unknown>;
 }
 
 /** Every error that msig throws on purpose. None holds a secret. Other packages extend it with codes of their own. */
@@ -33,12 +35,15 @@ export class MsigError<Code extends string = ErrorCode> extends Error {
   /** What went wrong, naming the file or value. `message` is this followed by `hint`. */
   readonly summary: string;
   readonly hint: string | undefined;
+  readonly data: Record<string, unknown> | undefined;
 
-  constructor(code: NoInfer<Code>, summary: string, { hint, cause }: ErrorDetails = {}) {
+  constructor(code: NoInfer<Code>, summary: string, details: ErrorDetails = {}) {
+    const { hint, cause, data } = details;
     super(hint ? `${summary} ${hint}` : summary, cause === undefined ? undefined : { cause });
     this.code = code;
     this.summary = summary;
     this.hint = hint;
+    this.data = data;
   }
 }
 

@@ -19,7 +19,7 @@ export { readTypedData } from "./files/proposal.ts";
 export { readSignatures } from "./files/signatures.ts";
 export { temporaryFolder } from "./files/temporary.ts";
 export { decodeText } from "./files/text.ts";
-export { LIMITS } from "./limits.ts";
+export { LIMITS, MOST_CALLDATA_BYTES, TRANSACTION_GAS_CAP } from "./limits.ts";
 export { messageBytes, textMessage } from "./message.ts";
 export { type Kernel, kernel } from "./native.ts";
 export {

@@ -25,6 +25,11 @@ export const LIMITS = {
   jsonDepth: 32,
 } as const;
 
+/** Nodes pass on no transaction over 128 KiB. This leaves room for its other fields. */
+export const MOST_CALLDATA_BYTES = 127 * 1024;
+/** The most gas that one transaction may use on Ethereum (EIP-7825). */
+export const TRANSACTION_GAS_CAP = 2n ** 24n;
+
 export function overLimit(subject: string, limit: number, unit: string, hint?: string): MsigError {
   const amount = unit === "bytes" && limit % MIB === 0 ? `${limit / MIB} MiB` : `${limit} ${unit}`;
   return new MsigError("TOO_LARGE", `${subject} is over the limit of ${amount}.`, {

@@ -1,0 +1,22 @@
+import type { AdviceTable } from "./table.ts";
+
+const SET_UP_NEXT = "`msig setup --zkey FILE --ptau FILE`";
+
+export const CHAIN_ADVICE: AdviceTable = {
+  gasLimitTooLow: "Raise --gas-limit, or leave it out.",
+  halfDeployed: ({ hint = "" }) => `${hint} The same command then goes on from that verifier.`.trim(),
+  nextKeyMissing: `Install the key in the next committee's folder, with ${SET_UP_NEXT}.`,
+  noProposal: "Name its file with --proposal.",
+  noRotation: "Give one with --proposal, or leave out --next.",
+  notAnAccount: "Deploy an account with `msig deploy --account`.",
+  notNextVerifier: "Deploy that verifier with `msig deploy --verifier-only` in the next committee's folder.",
+  notOurContract:
+    "Use the address that deployment.json calls multiSchnorrVerifier, or run `msig deploy` if the chain was reset.",
+  rehearsalFailed: "Nothing was written. Mend the call, or add --no-simulate if it will succeed by the time it is sent.",
+  turnPassed: ({ field }) => `Leave out --${field}.`,
+  turnUnknown: ({ field }) => `Give --rpc-url to read it, or give --${field}.`,
+  unsafeKey: `Install a ceremony's key with ${SET_UP_NEXT}. On a test network, add --allow-unsafe-key.`,
+  verifierMissing: "Deploy it with `msig deploy --verifier-only` in the next committee's folder, and propose again.",
+  verifierOffline: "Give --rpc-url. Or give --verifier and --trust-verifier: a wrong one locks the account for good.",
+  verifierUnchecked: `Make the next committee's folder yourself, with ${SET_UP_NEXT}, and give it to --next.`,
+};

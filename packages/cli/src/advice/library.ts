@@ -1,0 +1,3 @@
+import type { AdviceTable } from "./table.ts";
+
+export const LIBRARY_ADVICE: AdviceTable = {};
