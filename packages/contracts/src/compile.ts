@@ -2,7 +2,8 @@ import type { VerifyingKey } from "@msig/ts-api";
 import { hashVerifyingKey } from "@msig/ts-api/internal";
 import type { JsonFragment } from "ethers";
 import { ContractsError } from "./errors.ts";
-import { CONTRACTS, type ContractName, contractSources, SETTINGS } from "./sources.ts";
+import { MIN_PAIRING_GAS } from "./pairing-gas.ts";
+import { CONTRACTS, type ContractName, contractSources, standardJson } from "./sources.ts";
 import { runTool, SOLC } from "./tools.ts";
 
 export interface Artifact {
@@ -32,7 +33,7 @@ const compiled = new Map<string, Artifact>();
 
 /**
  * Compiles contracts for a key: by default the verifier and `MultiSchnorrVerifier`. solc is slow, so it reads only those
- * in `names` that this process has not compiled before.
+ * in `names` that this process has not compiled before. `pairingGas` comes from `fitPairingGas`.
  *
  * @example
  * const { verifier, quorumAccount } = await compileContracts(key, signal, ["verifier", "quorumAccount"]);
@@ -41,12 +42,13 @@ export async function compileContracts<Name extends ContractName = (typeof PLAIN
   key: VerifyingKey,
   signal?: AbortSignal,
   names: readonly Name[] = PLAIN as readonly ContractName[] as Name[],
+  pairingGas: bigint = MIN_PAIRING_GAS,
 ): Promise<Artifacts<Name>> {
-  // No other contract depends on the key.
-  const idOf = (name: Name): string => (name === "verifier" ? hashVerifyingKey(key) : name);
+  // No other contract depends on the key or on the pairing gas.
+  const idOf = (name: Name): string => (name === "verifier" ? `${hashVerifyingKey(key)} ${pairingGas}` : name);
   const missing = names.filter((name) => !compiled.has(idOf(name)));
   if (missing.length > 0) {
-    const artifacts = await runSolc(key, missing, signal);
+    const artifacts = await runSolc(key, missing, pairingGas, signal);
     for (const name of missing) compiled.set(idOf(name), artifacts[name]);
   }
   return Object.fromEntries(names.map((name) => [name, compiled.get(idOf(name))])) as Artifacts<Name>;
@@ -56,16 +58,12 @@ export async function compileContracts<Name extends ContractName = (typeof PLAIN
 async function runSolc<Name extends ContractName>(
   key: VerifyingKey,
   names: Name[],
+  pairingGas: bigint,
   signal?: AbortSignal,
 ): Promise<Artifacts<Name>> {
-  const sources = Object.entries(contractSources(key, undefined, names)).map(([path, content]) => [path, { content }]);
   const outputs = ["abi", "evm.bytecode.object", "evm.deployedBytecode.object"];
   const selection = names.map((name) => [`src/${CONTRACTS[name]}.sol`, { [CONTRACTS[name]]: outputs }]);
-  const input = JSON.stringify({
-    language: "Solidity",
-    sources: Object.fromEntries(sources),
-    settings: { ...SETTINGS, outputSelection: Object.fromEntries(selection) },
-  });
+  const input = standardJson(contractSources(key, undefined, names, pairingGas), Object.fromEntries(selection));
   const { ok, stdout, stderr } = await runTool(process.execPath, [SOLC, "--standard-json"], { input, signal });
   if (!ok) throw new ContractsError("TOOL_FAILED", `solc failed:\n${stderr.trim()}`);
 

@@ -5,6 +5,8 @@ import { posix, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { KeyOrigin, VerifyingKey } from "@msig/ts-api";
 import { hashVerifyingKey, toWord } from "@msig/ts-api/internal";
+import { ContractsError } from "./errors.ts";
+import { isPairingGas, MAX_PAIRING_GAS, MIN_PAIRING_GAS } from "./pairing-gas.ts";
 import { keyConstants } from "./verifying-key.ts";
 
 /** File contents by their path in a Foundry project. */
@@ -37,14 +39,32 @@ const ORIGIN_NOTICES: Record<KeyOrigin, string> = {
   ceremony: "The key is the result of a ceremony, which snarkjs verified against the circuit and a .ptau.",
 };
 
-/** The source of a `Verifier` for this key, with its origin in the header. A malformed or degenerate key is refused. */
-export function generateVerifier(key: VerifyingKey, origin: KeyOrigin = "unverified"): string {
+/** solc's standard JSON input for these files. `outputs` names what is wanted, by file and contract. */
+export function standardJson(files: Files, outputs: Record<string, Record<string, string[]>>): string {
+  const sources = Object.fromEntries(Object.entries(files).map(([path, content]) => [path, { content }]));
+  return JSON.stringify({ language: "Solidity", sources, settings: { ...SETTINGS, outputSelection: outputs } });
+}
+
+/**
+ * The source of a `Verifier` for this key, with its origin in the header. A malformed or degenerate key is refused.
+ * `pairingGas` comes from `fitPairingGas`, and is by default Ethereum's.
+ */
+export function generateVerifier(
+  key: VerifyingKey,
+  origin: KeyOrigin = "unverified",
+  pairingGas: bigint = MIN_PAIRING_GAS,
+): string {
+  if (typeof pairingGas !== "bigint" || !isPairingGas(pairingGas)) {
+    const bounds = `a bigint from ${MIN_PAIRING_GAS} to ${MAX_PAIRING_GAS}`;
+    throw new ContractsError("INVALID_ARGUMENT", `The pairing gas must be ${bounds}, and is ${pairingGas}.`);
+  }
   const declare = ([name, value]: [string, bigint]): string =>
     `    uint256 private constant ${name} = ${toWord(value)};`;
   const points = keyConstants(key).map((point) => Object.entries(point).map(declare).join("\n"));
   const hash = `    bytes32 private constant VERIFYING_KEY_HASH = ${hashVerifyingKey(key)};`;
   return readTemplate("src/Verifier.sol.in")
     .replace("{{origin}}", ORIGIN_NOTICES[origin])
+    .replace("{{pairing gas}}", `${pairingGas}`.replace(/\B(?=(\d{3})+$)/g, "_"))
     .replace("    // {{verifying key}}", [hash, ...points].join("\n\n"));
 }
 
@@ -53,9 +73,10 @@ export function contractSources(
   key: VerifyingKey,
   origin?: KeyOrigin,
   names = Object.keys(CONTRACTS) as readonly ContractName[],
+  pairingGas?: bigint,
 ): Files {
   const paths = names.map((name) => `src/${CONTRACTS[name]}.sol`);
-  return withImports(paths, { "src/Verifier.sol": generateVerifier(key, origin) });
+  return withImports(paths, { "src/Verifier.sol": generateVerifier(key, origin, pairingGas) });
 }
 
 /** Every file of `foundry/`, with the verifier generated, and what they import of OpenZeppelin. */
