@@ -32,7 +32,9 @@ export {
   proposalMessage,
   refuseEnvelope,
 } from "./proposal/proposal.ts";
+export { oneLine, summarizeProposal } from "./proposal/summary.ts";
 export { parseTypedData } from "./proposal/typed-data.ts";
+export { proposalWarnings } from "./proposal/warnings.ts";
 export { Prover } from "./prover.ts";
 export { BelowThresholdError, NoSignersError } from "./quorum.ts";
 export { screenSignatures } from "./screen.ts";

@@ -3,43 +3,29 @@
 import { keccak_256 } from "@noble/hashes/sha3.js";
 import { bytesOf, type Hex, toHex } from "../encoding.ts";
 import { totalWeight, type ValidatorSet } from "../set/set.ts";
+import { inEther } from "./amounts.ts";
 import { type Call, describeTime, type Proposal, proposalMessage } from "./proposal.ts";
-import { checksumAddress } from "./strict.ts";
+import { readTokenCall } from "./token-calls.ts";
 
-const WEI_IN_ETHER = 10n ** 18n;
 const UNLIMITED = 2n ** 256n - 1n;
-
-/** By selector: the function's name and the names of its addresses, which an amount follows. */
-const TOKEN_CALLS: Record<string, [name: string, ...addresses: string[]]> = {
-  "0xa9059cbb": ["transfer", "to"],
-  "0x095ea7b3": ["approve", "spender"],
-  "0x23b872dd": ["transferFrom", "from", "to"],
-  "0x39509351": ["increaseAllowance", "spender"],
-  "0xa457c2d7": ["decreaseAllowance", "spender"],
-};
-
-/** ERC-721 has the same selectors for these, and reads the amount as a token's id. */
-const ALSO_ERC721 = ["approve", "transferFrom"];
 
 type Row = [label: string, value: string | number | bigint];
 
 function describeValue(wei: bigint): string {
-  const fraction = (wei % WEI_IN_ETHER).toString().padStart(18, "0").replace(/0+$/, "");
-  return wei === 0n ? "0" : `${wei / WEI_IN_ETHER}${fraction && `.${fraction}`} ether (${wei} wei)`;
+  return wei === 0n ? "0" : `${inEther(wei)} ether (${wei} wei)`;
 }
 
-/** Only data that is exactly a canonical encoding is decoded: a token might read anything else in another way. */
 function tokenRows(data: Hex): Row[] {
-  const [name, ...labels] = TOKEN_CALLS[data.slice(0, 10)] ?? [];
-  if (name === undefined) return [];
-  const words = labels.map((_, at) => data.slice(10 + 64 * at, 74 + 64 * at));
-  if (data.length !== 10 + 64 * (labels.length + 1) || !words.every((word) => word.startsWith("0".repeat(24)))) {
+  const call = readTokenCall(data);
+  if (call?.standard !== "ERC-20") return [];
+  const { name, decoded, mayBeNft } = call;
+  if (!decoded) {
     return [["  WARNING", `this calls ${name} with data that is not canonical: a token may still act on it`]];
   }
-  const addresses = words.map((word, at) => `${labels[at]} ${checksumAddress(`0x${word.slice(24)}`)}`);
-  const amount = BigInt(`0x${data.slice(-64)}`);
+  const addresses = Object.entries(decoded.addresses).map(([label, address]) => `${label} ${address}`);
+  const { amount } = decoded;
   const units = amount === UNLIMITED ? "UNLIMITED (2^256 - 1)" : `${amount} of the token's smallest unit`;
-  const orId = ALSO_ERC721.includes(name) ? ", or an NFT's id" : "";
+  const orId = mayBeNft ? ", or an NFT's id" : "";
   return [["  as ERC-20", `${name}: ${addresses.join(", ")}, amount ${units}${orId}`]];
 }
 
