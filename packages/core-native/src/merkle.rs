@@ -74,7 +74,9 @@ impl TreeSpec {
 
 /// Reserves the memory for a copy of `data` and for `more` bytes, and then copies it. JavaScript cannot change the copy.
 fn take_in(work: &str, data: &[u8], more: usize) -> Outcome<(Vec<u8>, Option<Reservation>)> {
-    let reservation = memory::reserve(work, data.len().saturating_add(more) as u64)?;
+    let bytes = data.len().saturating_add(more) as u64;
+    // The allocator rounds each large block up to whole huge pages.
+    let reservation = memory::reserve(work, bytes.saturating_add((bytes / 4).min(32 << 20)))?;
     Ok((data.to_vec(), reservation))
 }
 

@@ -1,7 +1,6 @@
 //! The memory that each job on one of our circuits takes, in bytes. `docs/performance.md` has the measured peaks.
 
 use crate::circuit::System;
-use msig_circuits::Suite;
 use msig_prover::{Footprint, R1cs};
 
 /// Buffers, and the rows of one slot, which stand for all the slots.
@@ -16,16 +15,12 @@ impl System {
     /// arkworks holds all the matrices, and later the whole key.
     pub fn setup_bytes(self) -> u64 {
         let shape = self.shape();
-        let per_constraint = match self.0.suite() {
-            Suite::Poseidon2 => 750,
-            Suite::Mimc => 750,
-        };
-        BASE + per_constraint * shape.constraints as u64 + 64 * shape.domain_size() as u64
+        BASE + 660 * shape.constraints as u64 + 48 * shape.domain_size() as u64
     }
 
     /// Passing over the rows, to export them or to compare them with a key's.
     pub fn rows_bytes(self) -> u64 {
-        BASE + 8192 * self.0.capacity() as u64
+        BASE + 2048 * self.0.capacity() as u64
     }
 
     /// A value for each wire, and for two sides of each constraint. A solver keeps one, and each proof fills another.

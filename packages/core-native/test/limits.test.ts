@@ -57,8 +57,8 @@ describeUnless(lacks("taskset"), "the CPU affinity", () => {
 });
 
 describeUnless(lacks("prlimit"), "under a limit on memory", () => {
-  const capped = (limit: string, ...scenario: string[]) =>
-    jsonOf(["prlimit", limit, "node", PROGRAM, ADDON, ...scenario], dir, { RAYON_NUM_THREADS: "2" });
+  const capped = (limit: string, scenario: string) =>
+    jsonOf(["prlimit", limit, "node", PROGRAM, ADDON, scenario], dir, { RAYON_NUM_THREADS: "2" });
   const refusal = (work: string, limit: string) => ({
     code: "INSUFFICIENT_MEMORY",
     message: expect.stringMatching(`^${work} needs about [\\d.]+ [MG]B .* has [\\d.]+ [MG]B left of .*${limit}`),
@@ -77,13 +77,13 @@ describeUnless(lacks("prlimit"), "under a limit on memory", () => {
   });
 
   test("a key that does not fit is refused", async () => {
-    expect(await capped("--data=1000000000", "littleMemory", "5")).toEqual([
+    expect(await capped("--data=1000000000", "littleMemory")).toEqual([
       refusal("Proving with circuit.zkey", "ulimit -d"),
       refusal("Proving for 2 poseidon2 slots", "ulimit -d"),
     ]);
   });
 
   test("tables that do not fit shrink", async () => {
-    expect(await capped("--data=1000000000", "littleMemory", "60")).toEqual(["done", "done"]);
+    expect(await capped("--data=1000000000", "littleMemoryForTables")).toBe(true);
   });
 });

@@ -40,6 +40,12 @@ function limit(option) {
   if (status !== 0) throw new Error(`prlimit failed: ${stderr}`);
 }
 
+/** Lowers the data limit until the core has `bytes` to give out. It holds a fifth of that limit back. */
+function leaveOnly(bytes) {
+  const { totalBytes, freeBytes } = addon().resources();
+  limit(`--data=${Math.round(totalBytes - 1.25 * (freeBytes - bytes))}`);
+}
+
 const report = { onProgress: () => parentPort.postMessage("working") };
 
 const scenarios = {
@@ -109,17 +115,20 @@ const scenarios = {
     results.push(await outcome(addon().buildTree(tree, data, CPU)));
     return { results, proved: await scenarios.prove() };
   },
-  /** Proving, when the core is left just `megabytes` to give out. */
-  async littleMemory(megabytes) {
+  async littleMemory() {
     const open = await committee();
-    const { totalBytes, freeBytes } = addon().resources();
-    // A fifth of a data limit is held back for memory that is mapped and not used.
-    limit(`--data=${Math.round(totalBytes - 1.25 * (freeBytes - megabytes * 1e6))}`);
-    const resident = async () => {
-      const prover = await addon().Prover.load("circuit.zkey", open, { resident: true, tableBytes: 2 ** 40 });
-      if (!(await proves(prover))) throw new Error("the proof is not valid");
-    };
-    return [await outcome(addon().proveFiles("circuit.zkey", "witness.wtns")), await outcome(resident())];
+    leaveOnly(5e6);
+    const loading = () => addon().Prover.load("circuit.zkey", open);
+    return [await outcome(addon().proveFiles("circuit.zkey", "witness.wtns")), await outcome(loading())];
+  },
+  /** At 32 slots a prover takes about 70 MB, and its tables could take several times that. */
+  async littleMemoryForTables() {
+    const open = await committee(facts.suite, 32);
+    await addon().setup({ suite: facts.suite, capacity: 32 }, "32.zkey");
+    leaveOnly(100e6);
+    const prover = await addon().Prover.load("32.zkey", open, { resident: true, tableBytes: 2 ** 40 });
+    const { proof, input } = (await prover.prove(quorum)).proof;
+    return addon().verify(prover.verifyingKey, proof, input);
   },
 };
 

@@ -29,6 +29,15 @@ impl Source {
         matches!(self, Self::AddressSpace | Self::Data)
     }
 
+    /// What an idle thread costs under it: a stack and a mimalloc segment, and of address space also a glibc arena.
+    pub(crate) fn bytes_per_thread(self) -> Option<u64> {
+        match self {
+            Self::Machine | Self::Cgroup => None,
+            Self::Data => Some(34 << 20),
+            Self::AddressSpace => Some(98 << 20),
+        }
+    }
+
     fn rlimit(self) -> Option<u64> {
         let resource = if self == Self::Data { libc::RLIMIT_DATA } else { libc::RLIMIT_AS };
         let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };

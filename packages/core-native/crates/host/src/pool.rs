@@ -1,5 +1,6 @@
 //! Starts rayon's threads: one for each core that the process may use, or as many as the system will give.
 
+use crate::{Limit, limits, mappings_are_limited};
 use rayon::{ThreadBuilder, ThreadPoolBuilder};
 use std::num::NonZero;
 use std::sync::OnceLock;
@@ -22,7 +23,14 @@ pub struct Threads {
 /// `available_parallelism` keeps to the CPU affinity, and to the CPU quota of the cgroups of either version.
 fn wanted() -> usize {
     let chosen = std::env::var("RAYON_NUM_THREADS").ok().and_then(|count| count.parse::<NonZero<usize>>().ok());
-    chosen.or(thread::available_parallelism().ok()).map_or(1, NonZero::get).min(rayon::max_num_threads())
+    chosen.or(thread::available_parallelism().ok()).map_or(1, NonZero::get).min(affordable())
+}
+
+/// Under `ulimit -v` or `ulimit -d`, the threads may take a quarter of what is left, so that the rest is there for work.
+fn affordable() -> usize {
+    let under = |limit: Limit| Some((limit.free / 4 / limit.source.bytes_per_thread()?).max(1) as usize);
+    let limits = if mappings_are_limited() { limits() } else { Vec::new() };
+    limits.into_iter().filter_map(under).fold(rayon::max_num_threads(), usize::min)
 }
 
 /// rayon fails for good if one of its threads cannot start. So the threads start first, and it is told their number.
