@@ -1,6 +1,6 @@
 import { BelowThresholdError, MsigError, NoSignersError } from "@msig/ts-api/internal";
 import { CommanderError } from "commander";
-import { advise } from "./advice/index.ts";
+import { advise, restate } from "./advice/index.ts";
 import { printResult } from "./output.ts";
 import { note } from "./terminal.ts";
 
@@ -51,7 +51,7 @@ function particulars(error: unknown): object {
 /** Prints what went wrong and the next step, and returns the exit code. */
 export function reportFailure(error: unknown): number {
   const described = describe(error);
-  const { code, summary } = described;
+  const [code, summary] = [described.code, restate(described)];
   const hint = advise(described) ?? described.hint ?? GENERAL_HINTS[code] ?? SEE_HELP;
   // Commander has printed its own errors already.
   if (!(error instanceof CommanderError)) note(`error: ${summary}\n${hint}`);

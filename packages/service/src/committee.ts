@@ -41,7 +41,10 @@ export async function readCommittee(dir: string, threshold: string | bigint): Pr
   const misfit = record && keyMisfit(record, set);
   if (misfit) {
     const summary = `The keys in ${dir} are for ${misfit}.`;
-    throw new MsigError("KEY_MISMATCH", summary, { hint: "Bring in keys for this set with `msig setup --force`." });
+    throw new MsigError("KEY_MISMATCH", summary, {
+      hint: "Bring in keys for this set, in place of those.",
+      data: { reason: "serviceKeyMisfit" },
+    });
   }
   return {
     set,

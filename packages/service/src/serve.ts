@@ -51,12 +51,15 @@ export interface Service extends AsyncDisposable {
 }
 
 function checkAccess(host: string, token: string | undefined): void {
-  const hint = "Set MSIG_TOKEN or --token-file to a long random string, as from `openssl rand -hex 32`.";
+  const details = {
+    hint: "Set `token` to a long random string, as from `openssl rand -hex 32`.",
+    data: { reason: "tokenNeeded" },
+  };
   if (token === undefined && !isLoopback(host)) {
-    throw new MsigError("INVALID_ARGUMENT", `Listening on ${host} needs a token.`, { hint });
+    throw new MsigError("INVALID_ARGUMENT", `Listening on ${host} needs a token.`, details);
   }
   if (token !== undefined && !(token.length >= SHORTEST_TOKEN && /^[!-~]+$/.test(token))) {
-    throw new MsigError("INVALID_ARGUMENT", `A token is ${SHORTEST_TOKEN} or more visible ASCII characters.`, { hint });
+    throw new MsigError("INVALID_ARGUMENT", `A token is ${SHORTEST_TOKEN} or more visible ASCII characters.`, details);
   }
 }
 
@@ -71,7 +74,8 @@ function listen(host: string, port: number, fetch: Bun.Serve.Options<undefined>[
     } as Bun.Serve.Options<undefined>);
   } catch (cause) {
     throw new MsigError("IO", `Cannot listen on ${host}, port ${port}: ${sentence(cause)}`, {
-      hint: "Choose another with --host or --port.",
+      hint: "Choose another `host` or `port`.",
+      data: { reason: "cannotListen", host, port },
     });
   }
 }

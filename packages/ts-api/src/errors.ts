@@ -28,6 +28,13 @@ export interface ErrorDetails {
   data?: Record<string, unknown>;
 }
 
+/** A hint, alone or with the data that lets a caller give advice of its own. */
+export type NextStep = string | Pick<ErrorDetails, "hint" | "data">;
+
+export function detailsOf(step: NextStep | undefined): ErrorDetails {
+  return typeof step === "object" ? step : { hint: step };
+}
+
 /** Every error that msig throws on purpose. None holds a secret. Other packages extend it with codes of their own. */
 export class MsigError<Code extends string = ErrorCode> extends Error {
   override name = "MsigError";

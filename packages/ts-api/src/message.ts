@@ -36,7 +36,8 @@ export function messageBytes(message: Message): Uint8Array {
   if (bytes) return bytes;
   const fault = /^0x[0-9a-f]*$/i.test(message) ? "has an odd number of hex digits" : "is not hex";
   throw new MsigError("INVALID_MESSAGE", `The message ${quote(message)} starts with 0x but ${fault}.`, {
-    hint: "Write two hex digits for each byte. If it is meant as text, use --text (textMessage() in the library).",
+    hint: "Write two hex digits for each byte. If it is meant as text, pass it through textMessage().",
+    data: { reason: "messageNotHex" },
   });
 }
 

@@ -8,7 +8,7 @@ import {
   takeWarnings,
   type Watch,
 } from "@msig/core-native";
-import { type ErrorCode, MsigError, throwIfAborted } from "./errors.ts";
+import { detailsOf, type ErrorCode, MsigError, type NextStep, throwIfAborted } from "./errors.ts";
 
 /** `done` of `total` steps of the named stage are finished. */
 export interface Progress {
@@ -27,7 +27,7 @@ export interface WorkOptions {
 
 interface NativeCall extends WorkOptions {
   /** The next step for each code that this call can end with. */
-  hints?: Partial<Record<ErrorCode, string>>;
+  hints?: Partial<Record<ErrorCode, NextStep>>;
   /** The file that an error is about, when the native core cannot know. */
   file?: string;
 }
@@ -39,7 +39,7 @@ function translate(cause: unknown, { hints, file }: NativeCall): MsigError {
   const ours = (code && /^[A-Z_]+$/.test(code) ? code : code ? "INVALID_ARGUMENT" : "INTERNAL") as ErrorCode;
   const aboutFile = file && ours !== "NOT_BUILT" && ours !== "DEVICE_UNAVAILABLE";
   const summary = `${aboutFile ? `${file}: ` : ""}${message.replace(/\.?$/, ".")}`;
-  return new MsigError(ours, summary, { hint: hints?.[ours], cause });
+  return new MsigError(ours, summary, { ...detailsOf(hints?.[ours]), cause });
 }
 
 export async function callNative<Result>(

@@ -45,8 +45,10 @@ function defaultTableBytes(): number {
   return Math.min(2 ** 30, resources().totalBytes / 4);
 }
 
-const REPLACE_KEY =
-  "Copy circuit.zkey and circuit.zkey.json again from whoever ran the setup, or make new keys with `msig setup --force`.";
+const REPLACE_KEY = {
+  hint: "Copy circuit.zkey and circuit.zkey.json again from whoever ran the setup, or run setup() with `force`.",
+  data: { reason: "provingKeyUnusable" },
+};
 
 /**
  * Holds one proving key and one set, and proves any number of messages, also at the same time. It never sees a secret.
@@ -92,7 +94,8 @@ export class Prover {
       const { suite, capacity } = record.circuit;
       const summary = `${folderFile(dir, "keyRecord")} says that the key is for ${misfit}.`;
       throw new MsigError("KEY_MISMATCH", summary, {
-        hint: `Make the set with --suite ${suite} --capacity ${capacity}, or make new keys with \`msig setup --force\`.`,
+        hint: `Make the set with the suite ${suite} and the capacity ${capacity}, or run setup() with \`force\`.`,
+        data: { reason: "provingKeyMisfit", suite, capacity },
       });
     }
     const tableBytes = options.tableBytes ?? (resident ? defaultTableBytes() : 0);
@@ -122,7 +125,10 @@ export class Prover {
       onWarning: this.#onWarning,
       ...options,
       hints: {
-        PROOF_FAILED: `${this.#zkeyPath} may be damaged. ${REPLACE_KEY}`,
+        PROOF_FAILED: {
+          hint: `${this.#zkeyPath} may be damaged. ${REPLACE_KEY.hint}`,
+          data: { reason: "provingKeySuspect", path: this.#zkeyPath },
+        },
         INSUFFICIENT_WEIGHT: "Collect more signatures, or claim less.",
         UNPROVABLE_SIGNATURE: "Ask that validator to sign again.",
       },

@@ -35,7 +35,8 @@ interface Staged {
 async function refuseToReplace(path: string, { force }: SetupOptions): Promise<void> {
   if (force || !(await exists(path))) return;
   throw new MsigError("FILE_EXISTS", `${path} already exists.`, {
-    hint: "To replace the keys, add --force to `msig setup`; a verifier deployed with the old ones will refuse new proofs.",
+    hint: "To replace the keys, set `force`; a verifier deployed with the old ones will refuse new proofs.",
+    data: { reason: "keysExist", path },
   });
 }
 

@@ -31,7 +31,8 @@ export async function createTestCommittee(dir: string, options: TestCommitteeOpt
   if (await exists(keysPath)) throw secretExists(keysPath);
   if (await exists(setPath)) {
     throw new MsigError("FILE_EXISTS", `${setPath} already holds a set.`, {
-      hint: "Choose another folder with --dir.",
+      hint: "Choose another folder.",
+      data: { reason: "folderHasSet", path: setPath },
     });
   }
   const secretKeys = Array.from({ length: validators }, SecretKey.generate);
@@ -52,7 +53,8 @@ export async function signWithTestCommittee(dir: string, signers: string, messag
     const entry = secrets.get(set.validators[slot]?.publicKey ?? "");
     if (entry) return entry.secretKey().sign(bytes, set.suite, { blind: true });
     throw new MsigError("INVALID_KEY", `${folderFile(dir, "keys")} has no secret for slot ${slot} of the set.`, {
-      hint: "Leave that slot out, or give its signature with --signatures.",
+      hint: "Leave that slot out, or give its signature.",
+      data: { reason: "noSecretForSlot", slot },
     });
   });
 }

@@ -126,7 +126,7 @@ describe("before a password is asked for,", () => {
   });
 
   test("another kind of file is refused, and not quoted", async () => {
-    expect(await refusal(readFileSync(prototypeFile("keys.json")))).toContain("--import");
+    expect(await refusal(readFileSync(prototypeFile("keys.json")))).toContain("importKey()");
     for (const content of ["hunter2", '"hunter2"', '["hunter2"]', "null"]) {
       expect(await refusal(content)).not.toContain("hunter2");
     }

@@ -102,7 +102,7 @@ describe("a table from an explorer", () => {
     ["ranks under no heading", joined("\t").replace("#", "")],
   ])("with %s has its stakes named, and then read exactly", async (_, content) => {
     const message = await refusal(content);
-    expect(message).toContain('--weight-column "Stake" and --decimals');
+    expect(message).toContain('`weightColumn` to "Stake" and give `decimals`');
     expect(message).not.toMatch(/Validator|Commission|Self|Voting/);
     expect(read(content, { weightColumn: "Stake", decimals: 18 })).toEqual({
       validators: [
@@ -154,7 +154,7 @@ describe("a table from an explorer", () => {
   });
 
   test.each([
-    [["32.5"], {}, "--decimals 1 or more"],
+    [["32.5"], {}, "`decimals` to 1 or more"],
     [["32.55"], { decimals: 1 }, "more decimals than 1"],
     [["1.234", "7"], { decimals: 18 }, "thousands separator or a decimal mark"],
     [["1,234"], { decimals: 18 }, "thousands separator or a decimal mark"],
@@ -173,8 +173,8 @@ describe("a table from an explorer", () => {
   });
 
   test("refuses options that a list without weights would ignore", async () => {
-    expect(await refusal(A, { weightColumn: "Stake" })).toContain("no weights for --weight-column");
-    expect(await refusal(A, { decimals: 18 })).toContain("no weights for --decimals");
+    expect(await refusal(A, { weightColumn: "Stake" })).toContain("no weights for `weightColumn`");
+    expect(await refusal(A, { decimals: 18 })).toContain("no weights for `decimals`");
   });
 
   test("with shortened keys says so", async () => {

@@ -193,7 +193,7 @@ describe("a folder", () => {
   test("with a key for another circuit is refused, with or without its record", async () => {
     const dir = copy();
     await writeSet(dir, createSet([key], { capacity: 3 }));
-    expect((await failure(() => Prover.load(dir))).message).toContain("--capacity 2");
+    expect((await failure(() => Prover.load(dir))).message).toContain("the capacity 2");
     rmSync(join(dir, "circuit.zkey.json"));
     expect((await failure(() => Prover.load(dir))).code).toBe("KEY_MISMATCH");
   });

@@ -133,8 +133,8 @@ describe("a message", () => {
   });
 
   test.each([
-    ["0x1", /odd number.*--text/],
-    ["0xzz", /not hex.*--text/],
+    ["0x1", /odd number.*textMessage/],
+    ["0xzz", /not hex.*textMessage/],
     ["0x0x01", /not hex/],
     ["\ud800", /surrogate/],
     [7, /string or a Uint8Array/],

@@ -2,9 +2,14 @@
 
 import type { MsigError } from "@msig/ts-api";
 import { CHAIN_ADVICE } from "./chain.ts";
-import { LIBRARY_ADVICE } from "./library.ts";
+import { LIBRARY_ADVICE, LIBRARY_SUMMARIES } from "./library.ts";
 
 const ADVICE = { ...LIBRARY_ADVICE, ...CHAIN_ADVICE };
+
+/** What went wrong, in the command line's terms. */
+export function restate({ data = {}, summary }: MsigError<string>): string {
+  return LIBRARY_SUMMARIES[String(data.reason)]?.(data) ?? summary;
+}
 
 /** The next step in the command line's terms, to show in place of the error's own hint. */
 export function advise({ data, hint }: MsigError<string>): string | undefined {

@@ -101,7 +101,8 @@ export class Link implements Disposable {
     } catch (error) {
       if ((error as Error).name !== "ReplyError") return;
       throw new MsigError("IO", `Redis at ${this.address} refuses the connection: ${this.explain(error)}.`, {
-        hint: "Check the user, password and database in --redis or MSIG_REDIS_URL.",
+        hint: "Check the user, password and database in the `redis` URL.",
+        data: { reason: "redisRefuses" },
       });
     } finally {
       done.abort();

@@ -16,7 +16,7 @@ import { Roster } from "./roster.ts";
 
 const TICK_MS = 500;
 const COMPLAIN_MS = 60_000;
-const RIVAL_HINT = "Give each service, and its workers, a --queue of its own.";
+const RIVAL_HINT = "Give each service, and its workers, a queue of its own.";
 
 interface Pending {
   job: Job;
@@ -78,7 +78,8 @@ export class RedisProvers implements Provers {
       const askedMs = performance.now();
       const left = await within(20 * TICK_MS, provers.#tick());
       if (left === undefined) break;
-      if (askedMs + left > endMs + TICK_MS) throw new MsigError("IO", provers.#rivalry(), { hint: RIVAL_HINT });
+      if (askedMs + left > endMs + TICK_MS)
+        throw new MsigError("IO", provers.#rivalry(), { hint: RIVAL_HINT, data: { reason: "queueTaken" } });
       endMs = Math.min(endMs, performance.now() + left);
     }
     if (!link.isUp) state.report("redis", link.outage);

@@ -262,8 +262,11 @@ export async function startWorker(dir: string, options: WorkerOptions): Promise<
   }
   const key = folderFile(dir, "provingKey");
   if (!(await exists(key))) {
-    const hint = "Copy circuit.zkey and circuit.zkey.json from the service's setup. --dir names the folder.";
-    throw new MsigError("FILE_NOT_FOUND", `${key} does not exist.`, { hint });
+    const hint = "Copy circuit.zkey and circuit.zkey.json from the service's setup into the worker's folder.";
+    throw new MsigError("FILE_NOT_FOUND", `${key} does not exist.`, {
+      hint,
+      data: { reason: "workerKeyMissing", path: key },
+    });
   }
   if (options.device !== undefined) await listDevices(options);
   const worker = new Worker(dir, name, options);

@@ -84,6 +84,10 @@ const MIGRATIONS = [
      open INTEGER NOT NULL,
      PRIMARY KEY (m, hash)
    ) STRICT;`,
+
+  `-- A transaction that only uses up the nonce, and why the message is refused once one has.
+   ALTER TABLE attempts ADD COLUMN cancels INTEGER NOT NULL DEFAULT 0;
+   ALTER TABLE transactions ADD COLUMN refusal TEXT;`,
 ];
 
 interface Pending {
@@ -95,8 +99,11 @@ interface Pending {
 function openFailure(path: string, cause: unknown): MsigError {
   if (cause instanceof MsigError) return cause;
   if ((cause as { code?: string }).code === "SQLITE_BUSY") {
-    const hint = "Stop the other `msig serve`, or name another file with --database.";
-    return new MsigError("IO", `${path} is in use by another process.`, { hint });
+    const hint = "Stop the other service, or name another file as `database`.";
+    return new MsigError("IO", `${path} is in use by another process.`, {
+      hint,
+      data: { reason: "databaseInUse", path },
+    });
   }
   return new MsigError("INVALID_FILE", `Cannot open the database ${path}: ${sentence(cause)}.`, {
     hint: "Check the path and its permissions. If the file is damaged, restore it or move it away.",

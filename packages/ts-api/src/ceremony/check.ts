@@ -18,9 +18,10 @@ const COPY_AGAIN = "Copy the ceremony's last key again.";
 const KEY_HINTS = {
   INVALID_FILE: COPY_AGAIN,
   PROOF_FAILED: `That was a trial proof with a good witness, so the key is at fault. ${COPY_AGAIN}`,
-  KEY_MISMATCH:
-    "A key fits one suite and capacity. Make the set with the key's --suite and --capacity, or run a ceremony on the " +
-    "file from `msig export r1cs`.",
+  KEY_MISMATCH: {
+    hint: "A key fits one suite and capacity. Make the set with the key's `suite` and `capacity`, or run a ceremony on the file from `msig export r1cs`.",
+    data: { reason: "ceremonyKeyMisfit" },
+  },
   UNTRUSTED_KEY: "Import the last key of a ceremony with a public .ptau and at least one `snarkjs zkey contribute`.",
 };
 
@@ -88,7 +89,11 @@ export async function checkCeremonyKey(candidate: Candidate, work: WorkOptions):
     return [key, { origin: "ceremony", contributions, ptauHash: phase1.hash }];
   } catch (error) {
     if (!(error instanceof MsigError)) throw error;
-    throw new MsigError(error.code, error.summary.split(copy).join(zkey), { hint: error.hint, cause: error });
+    throw new MsigError(error.code, error.summary.split(copy).join(zkey), {
+      hint: error.hint,
+      data: error.data,
+      cause: error,
+    });
   }
 }
 

@@ -53,10 +53,14 @@ export async function writeKeyFile(
 export async function readKeyFile(path: string): Promise<EncryptedKey> {
   if (/^(0x)?[0-9a-f]{48,}$/i.test(path) && !(await exists(path))) {
     throw new MsigError("FILE_NOT_FOUND", "The key file's name looks like a key, and no such file exists.", {
-      hint: "Give the path of a file from `msig keygen --out`, and never a secret itself.",
+      hint: "Give the path of a key file, and never a secret itself.",
+      data: { reason: "secretAsKeyPath" },
     });
   }
-  const text = await readText(path, "Check the path, or make a key with `msig keygen --out FILE`.");
+  const text = await readText(path, {
+    hint: "Check the path, or make a key file with writeKeyFile().",
+    data: { reason: "noKeyFile" },
+  });
   let value: unknown;
   try {
     value = JSON.parse(text);

@@ -1,7 +1,7 @@
 // The one place where files are read, and where a failure to read or write one is put into words.
 
 import { access, open } from "node:fs/promises";
-import { MsigError } from "../errors.ts";
+import { detailsOf, MsigError, type NextStep } from "../errors.ts";
 import { LIMITS, overLimit } from "../limits.ts";
 import { decodeText } from "./text.ts";
 
@@ -20,11 +20,14 @@ const FAULTS: Record<string, string> = {
 };
 
 /** `hint` says how to come by the file, should it be missing. */
-export function fileError(cause: unknown, verb: "read" | "write", path: string, hint?: string): MsigError {
+export function fileError(cause: unknown, verb: "read" | "write", path: string, hint?: NextStep): MsigError {
   if (cause instanceof MsigError) return cause;
   const { code = "", message } = cause as NodeJS.ErrnoException;
   if (code === "ENOENT" && verb === "read") {
-    return new MsigError("FILE_NOT_FOUND", `${path} does not exist.`, { hint: hint ?? "Check the path.", cause });
+    return new MsigError("FILE_NOT_FOUND", `${path} does not exist.`, {
+      ...detailsOf(hint ?? "Check the path."),
+      cause,
+    });
   }
   return new MsigError("IO", `Cannot ${verb} ${path}: ${FAULTS[code] ?? message}.`, {
     hint: "Check the path, its permissions and the disk.",
@@ -39,7 +42,7 @@ export function exists(path: string): Promise<boolean> {
   );
 }
 
-export async function requireFile(path: string, hint?: string): Promise<void> {
+export async function requireFile(path: string, hint?: NextStep): Promise<void> {
   await access(path).catch((cause) => {
     throw fileError(cause, "read", path, hint);
   });
@@ -64,7 +67,7 @@ async function readUpTo(path: string, limit: number): Promise<Uint8Array | undef
   }
 }
 
-export async function readBytes(path: string, hint?: string, limit: number = LIMITS.fileBytes): Promise<Uint8Array> {
+export async function readBytes(path: string, hint?: NextStep, limit: number = LIMITS.fileBytes): Promise<Uint8Array> {
   const bytes = await readUpTo(path, limit).catch((cause) => {
     throw fileError(cause, "read", path, hint);
   });
@@ -73,6 +76,6 @@ export async function readBytes(path: string, hint?: string, limit: number = LIM
 }
 
 /** Reads UTF-8, UTF-16 or UTF-32, without byte-order marks and with `\n` at the ends of lines. */
-export async function readText(path: string, hint?: string): Promise<string> {
+export async function readText(path: string, hint?: NextStep): Promise<string> {
   return decodeText(await readBytes(path, hint), path);
 }

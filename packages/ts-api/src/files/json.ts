@@ -1,6 +1,6 @@
 import { parse } from "lossless-json";
 import { type Hex, parseHex, parseWord, toHex, toJson, toWord } from "../encoding.ts";
-import { MsigError, unknownVersion } from "../errors.ts";
+import { detailsOf, MsigError, type NextStep, unknownVersion } from "../errors.ts";
 import { readText } from "./io.ts";
 import { strictJson } from "./json-text.ts";
 import { type WriteOptions, writeText } from "./output/write.ts";
@@ -16,10 +16,10 @@ export const FORMAT_VERSION = 1;
 export class Json {
   readonly #value: unknown;
   readonly #file: string;
-  readonly #hint: string;
+  readonly #hint: NextStep;
   readonly #place: string;
 
-  private constructor(value: unknown, file: string, hint: string, place: string) {
+  private constructor(value: unknown, file: string, hint: NextStep, place: string) {
     this.#value = value;
     this.#file = file;
     this.#hint = hint;
@@ -27,9 +27,9 @@ export class Json {
   }
 
   /** `hint` says how to come by a good file. */
-  static parse(text: string, file: string, hint: string): Json {
+  static parse(text: string, file: string, hint: NextStep): Json {
     const strict = strictJson(text, file);
-    if (strict.trim() === "") throw new MsigError("INVALID_FILE", `${file} is empty.`, { hint });
+    if (strict.trim() === "") throw new MsigError("INVALID_FILE", `${file} is empty.`, detailsOf(hint));
     let value: unknown;
     try {
       value = parse(strict, null, (digits) => digits);
@@ -38,12 +38,12 @@ export class Json {
       const { message } = error as Error;
       const line = lineAt(strict, Number(/at position (\d+)$/.exec(message)?.[1]));
       const fault = message.startsWith("Duplicate key") ? "gives one field twice" : "is not valid JSON";
-      throw new MsigError("INVALID_FILE", `${file} ${fault}, at line ${line}.`, { hint });
+      throw new MsigError("INVALID_FILE", `${file} ${fault}, at line ${line}.`, detailsOf(hint));
     }
     return new Json(value, file, hint, "");
   }
 
-  static async read(path: string, hint: string): Promise<Json> {
+  static async read(path: string, hint: NextStep): Promise<Json> {
     return Json.parse(await readText(path, hint), path, hint);
   }
 
@@ -67,7 +67,7 @@ export class Json {
 
   /** An error that says of this place that it `fault`. */
   error(fault: string): MsigError {
-    return new MsigError("INVALID_FILE", `${this.source} ${fault}.`, { hint: this.#hint });
+    return new MsigError("INVALID_FILE", `${this.source} ${fault}.`, detailsOf(this.#hint));
   }
 
   /** This file, unless a later release wrote it in a format that this one would misread. */

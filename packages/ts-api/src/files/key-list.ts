@@ -106,15 +106,18 @@ export function parseKeyList(bytes: Uint8Array, path: string, options: ListOptio
   checkDecimals(decimals);
   const settings = { warn, weightColumn, decimals };
   const onLegacyLine = (line: number): void =>
-    warn(`${path} line ${line} is not UTF-8, and is read as Windows-1252. If names look wrong, give --encoding.`);
+    warn(`${path} line ${line} is not UTF-8, and is read as Windows-1252. If names look wrong, give its encoding.`);
   const text = decodeText(bytes, path, { encoding, onLegacyLine });
   const list = isJson(text)
     ? jsonList(text, path, settings)
     : { entries: entriesOf(withinLimit(tableRows(text, path, settings), path), settings) };
   if (list.entries.length === 0) throw refuse(`${path} lists no validator.`);
   if ((weightColumn !== undefined || decimals) && list.entries.every(({ weight }) => weight === undefined)) {
-    const option = weightColumn === undefined ? "--decimals" : "--weight-column";
-    throw refuse(`${path} has no weights for ${option} to apply to.`, "Leave it out, or add a column of weights.");
+    const option = weightColumn === undefined ? "decimals" : "weightColumn";
+    throw refuse(`${path} has no weights for \`${option}\` to apply to.`, {
+      hint: "Leave it out, or add a column of weights.",
+      data: { reason: "noWeights", path, option },
+    });
   }
   return list;
 }

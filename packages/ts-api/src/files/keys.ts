@@ -55,19 +55,24 @@ export function parseKeysFile(json: Json): KeysFile {
 }
 
 export async function readKeysFile(dir: string): Promise<KeysFile> {
-  const hint = "--signers needs a test committee from `msig keygen --validators N`. Otherwise give --signatures.";
+  const hint = {
+    hint: "Only a test committee's folder holds its secrets. For any other, give signatures.",
+    data: { reason: "noTestCommittee" },
+  };
   return parseKeysFile(await Json.read(folderFile(dir, "keys"), hint));
 }
 
 /** One validator's key from a `keys.json`, with that file's suite. Slots count from 0. No other secret is looked at. */
 export async function importKey(path: string, slot: number): Promise<UnlockedKey> {
-  const hint = "Give a keys.json from the prototype, or from `msig keygen --validators N`.";
+  const hint = {
+    hint: "Give a keys.json from the prototype, or from a test committee.",
+    data: { reason: "noKeysToImport" },
+  };
   const { suite, entries } = parseKeysFile(await Json.read(path, hint));
   const entry = entries[slot];
   if (entry) return { key: entry.secretKey(), suite };
-  throw new MsigError("INVALID_ARGUMENT", `${path} has no key in slot ${slot}.`, {
-    hint: entries.length > 0 ? `Its keys are in slots 0 to ${entries.length - 1}.` : hint,
-  });
+  const details = entries.length > 0 ? { hint: `Its keys are in slots 0 to ${entries.length - 1}.` } : hint;
+  throw new MsigError("INVALID_ARGUMENT", `${path} has no key in slot ${slot}.`, details);
 }
 
 export function writeKeysFile(dir: string, set: ValidatorSet, secretKeys: readonly SecretKey[]): Promise<void> {

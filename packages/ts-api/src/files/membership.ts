@@ -10,7 +10,12 @@ import { holdsContent } from "./output/target.ts";
 
 /** Reads a membership proof. It does not verify it. */
 export async function readMembership(path: string): Promise<MembershipProof> {
-  const json = (await Json.read(path, "Make it with `msig set proof VALIDATOR --out FILE`.")).versioned();
+  const json = (
+    await Json.read(path, {
+      hint: "Make it with proveMembership() and writeMembership().",
+      data: { reason: "noMembershipFile" },
+    })
+  ).versioned();
   const suite = json.get("suite").oneOf(SUITES);
   const groups = (tree: string): Hex[][] =>
     json

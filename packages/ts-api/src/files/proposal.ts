@@ -33,6 +33,12 @@ export async function readTypedData(path: string): Promise<Proposal> {
   return parseTypedData(await readValue(path), path);
 }
 
+/** For those who prove or send a proposal. A rotation's set may be missing, and is checked if it is there. */
+export async function readProposalToSend(path: string): Promise<Proposal> {
+  const value = await readValue(path);
+  return Object(value).nextSet === undefined ? parseTypedData(value, path) : parse(value, path);
+}
+
 /** Checks a proposal and writes it. Validators may be signing the one that is there, so it is replaced only by force. */
 export async function writeProposal(
   path: string,
@@ -52,7 +58,8 @@ export async function writeProposal(
   await withLock(path, async () => {
     if (await mayReplace()) return writeJson(path, proposalJson(checked));
     throw new MsigError("FILE_EXISTS", `${path} already exists, and is not this proposal.`, {
-      hint: "Name another file with --out, or add --force to replace it. What was signed stays valid either way.",
+      hint: "Name another file, or set `force` to replace it. What was signed stays valid either way.",
+      data: { reason: "proposalFileExists", path },
     });
   });
 }

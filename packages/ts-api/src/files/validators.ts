@@ -9,13 +9,14 @@ import { Json, writeVersionedJson } from "./json.ts";
 import { withLock } from "./lock.ts";
 import { writeText } from "./output/write.ts";
 
-const HINT =
-  "Make it with `msig set create FILE` from a list of public keys or a keys.json, or with `msig keygen --validators N`. " +
-  "--dir names the folder.";
+const MAKE_SET = {
+  hint: "Check the folder, or make the file with createSet() and writeSet().",
+  data: { reason: "noSetFile" },
+};
 
 /** The set as the file has it. Its keys and root are not checked: `readSet` does that. */
 export async function readUncheckedSet(dir: string): Promise<ValidatorSet> {
-  const json = (await Json.read(folderFile(dir, "validators"), HINT)).versioned();
+  const json = (await Json.read(folderFile(dir, "validators"), MAKE_SET)).versioned();
   return {
     suite: json.get("suite").oneOf(SUITES),
     capacity: json.get("capacity").count(),

@@ -109,7 +109,8 @@ export function refuseEnvelope(bytes: Uint8Array): void {
   if (!isEnvelope(bytes)) return;
   const summary = "The message is an EIP-712 envelope: it may move an account's funds, and does not show how.";
   throw new MsigError("BLIND_SIGNING", summary, {
-    hint: "Ask for its proposal file, and sign that with --proposal (signProposal() in the library). --blind signs it unseen.",
+    hint: "Ask for its proposal, and sign that with signProposal(). The option `blind` signs it unseen.",
+    data: { reason: "blindEnvelope" },
   });
 }
 

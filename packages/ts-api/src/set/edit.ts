@@ -33,15 +33,18 @@ function withAdded(set: ValidatorSet, entries: readonly ValidatorEntry[], wanted
   const { suite, validators } = set;
   const count = validators.length + entries.length;
   if (wanted === undefined && count > set.capacity && count <= LIMITS.validators) {
+    const capacity = chooseCapacity(suite, count);
     throw new MsigError("INVALID_SET", `${count} validators do not fit the set's capacity of ${set.capacity}.`, {
-      hint: `Give --capacity ${chooseCapacity(suite, count)} to grow it. That needs a new setup, and a new verifier.`,
+      hint: `Set \`capacity\` to ${capacity} to grow it. That needs a new setup, and a new verifier.`,
+      data: { reason: "setIsFull", capacity },
     });
   }
   const added = entries.map((entry, at) => ({ ...entry, source: entry.source ?? `New validator ${at}` }));
   const unweighted = added.find(({ weight }) => weight === undefined);
   if (unweighted && validators.some(({ weight }) => weight !== 1n)) {
     throw new MsigError("INVALID_SET", `${unweighted.source} has no weight, though the set's validators do.`, {
-      hint: "Give it one, with --weight or in the list.",
+      hint: "Give it a `weight`.",
+      data: { reason: "weightMissing" },
     });
   }
   return createSet([...validators, ...added], { suite, capacity: wanted ?? set.capacity });

@@ -78,8 +78,9 @@ async function cipherFor(
 }
 
 export function notAKey(source: string, fault: string): MsigError {
-  return new MsigError("INVALID_FILE", `${source} is damaged, or is not from \`msig keygen --out\`: ${fault}.`, {
+  return new MsigError("INVALID_FILE", `${source} is damaged, or is not an msig key file: ${fault}.`, {
     hint: "Check that it is the right file, or restore it from a backup.",
+    data: { reason: "notAKeyFile", source, fault },
   });
 }
 
@@ -99,7 +100,8 @@ export function parseEncryptedKey(value: unknown, source: string): EncryptedKey 
 
   if (Array.isArray(fields.keys)) {
     throw new MsigError("INVALID_FILE", `${source} is a committee's keys.json, and not one encrypted key.`, {
-      hint: "Take your key from it with `msig keygen --out FILE --import keys.json --slot N`.",
+      hint: "Take your key from it with importKey().",
+      data: { reason: "keysFileAsKey" },
     });
   }
   if (Number.isInteger(fields.version) && (fields.version as number) > VERSION) {

@@ -1,7 +1,7 @@
 // What JSON lists and tables share: their columns, and how a row of cells becomes a validator.
 
 import { parseHex, parseWord, toHex } from "../../encoding.ts";
-import { MsigError, quote } from "../../errors.ts";
+import { detailsOf, MsigError, type NextStep, quote } from "../../errors.ts";
 import type { ValidatorEntry } from "../../set/create.ts";
 import { encodePoint, isOnCurve } from "../../signer/curve.ts";
 import {
@@ -34,8 +34,8 @@ export interface ListSettings {
 
 export const SPREADSHEET_ERROR = /^(#[\p{L}/0]{2,12}[!?]|#N\/[AVD]\b|#{3,}(?=$|[,;\t|])|Err:\d+)/u;
 
-export function refuse(summary: string, hint: string = HINT): MsigError {
-  return new MsigError("INVALID_FILE", summary, { hint });
+export function refuse(summary: string, hint: NextStep = HINT): MsigError {
+  return new MsigError("INVALID_FILE", summary, detailsOf(hint));
 }
 
 /** Without the `="…"` that keeps a spreadsheet from taking it for a number. */
@@ -86,7 +86,9 @@ function numbersOf(rows: ListRow[], { warn, decimals }: ListSettings): string[] 
     throw refuse(summary, "Write every weight in the same unit.");
   }
   if (first && decimals === undefined) {
-    warn(`${first.source} has a weight in ${quote(first.unit)}. Without --decimals, 1 ${first.unit} weighs 1.`);
+    warn(
+      `${first.source} has a weight in ${quote(first.unit)}. Unless its decimals are given, 1 ${first.unit} weighs 1.`,
+    );
   }
   return amounts.map(({ number }) => number);
 }

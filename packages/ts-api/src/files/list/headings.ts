@@ -57,7 +57,11 @@ function chosenColumn(headings: Heading[], wanted: string, source: string): numb
     headings.flatMap(({ text }, at) => (text && [bare(wanted), plainHeading(wanted)].includes(form(text)) ? [at] : [])),
   );
   const [at, other] = matches.find((places) => places.length > 0) ?? [];
-  const hint = `Give --weight-column one of ${headings.flatMap(({ text }) => (text ? [quote(text)] : [])).join(", ")}.`;
+  const choices = headings.flatMap(({ text }) => (text ? [quote(text)] : [])).join(", ");
+  const hint = {
+    hint: `Set \`weightColumn\` to one of ${choices}.`,
+    data: { reason: "weightColumnNotFound", choices },
+  };
   if (at === undefined) throw refuse(`${source} has no column ${quote(wanted)}.`, hint);
   if (other !== undefined) throw refuse(`${source} has more than one column ${quote(wanted)}.`, hint);
   return at;
@@ -87,10 +91,14 @@ function checkNoWeightIsLost(unknown: Heading[], source: string): void {
   const mark = decimalMarkOf(numbers);
   const isRead = (number: string, decimals?: number): boolean =>
     typeof readWeight(number, { mark, decimals }) === "bigint";
-  const decimals = numbers.some((number) => !isRead(number) && isRead(number, 18)) ? " and --decimals N" : "";
+  const needsDecimals = numbers.some((number) => !isRead(number) && isRead(number, 18));
   const rivals = others.filter(({ score }) => score === likeliest.score).map(({ text }) => quote(text));
-  const hint = `If it holds the weights, give --weight-column ${quote(likeliest.text)}${decimals}. If not, remove it.`;
-  throw refuse(summary, rivals.length > 0 ? `${hint} They could also be in ${rivals.join(" or ")}.` : hint);
+  const column = quote(likeliest.text);
+  const hint = `If it holds the weights, set \`weightColumn\` to ${column}${needsDecimals ? " and give `decimals`" : ""}. If not, remove it.`;
+  throw refuse(summary, {
+    hint: rivals.length > 0 ? `${hint} They could also be in ${rivals.join(" or ")}.` : hint,
+    data: { reason: "weightColumnNotChosen", column, needsDecimals, rivals },
+  });
 }
 
 /** What each heading stands for. Other headings are passed over, unless weights could be lost with them. */
@@ -99,7 +107,7 @@ export function columnsOf(headings: Heading[], source: string, weightColumn?: st
   if (weightColumn !== undefined) {
     const chosen = chosenColumn(headings, weightColumn, source);
     if (columns[chosen] && columns[chosen] !== "weight") {
-      const hint = "Give --weight-column the heading of the stakes.";
+      const hint = { hint: "Set `weightColumn` to the heading of the stakes.", data: { reason: "weightColumnTaken" } };
       throw refuse(`${source} has keys or names in the column ${quote(weightColumn)}, and not weights.`, hint);
     }
     columns = columns.map((column, at) => (at === chosen ? "weight" : column === "weight" ? undefined : column));

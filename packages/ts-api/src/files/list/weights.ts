@@ -1,7 +1,7 @@
 // Weights as people and spreadsheets write them. None is ever guessed.
 
 import { parseWord } from "../../encoding.ts";
-import { badArgument, type ErrorCode, MsigError, quote } from "../../errors.ts";
+import { badArgument, detailsOf, type ErrorCode, MsigError, type NextStep, quote } from "../../errors.ts";
 
 const MAX_LENGTH = 100;
 /** The significant digits that a spreadsheet keeps. */
@@ -79,13 +79,16 @@ export function isScientific(text: string): boolean {
   return /^[+-]?\d[\d.,]*e[+-]?\d+$/i.test(text);
 }
 
-type Fault = [fault: string, hint: string];
+type Fault = [fault: string, hint: NextStep];
 
 function scaled({ whole, fraction = "" }: Reading, decimals: number | undefined): bigint | Fault {
   const digits = fraction.replace(/0+$/, "");
   if (digits.length <= (decimals ?? 0)) return BigInt(`${whole}${digits.padEnd(decimals ?? 0, "0")}`);
-  const hint = `Give --decimals ${digits.length} or more, such as the token's own: each weight is then multiplied by that power of ten.`;
-  return [decimals === undefined ? "is not a whole number" : `has more decimals than ${decimals}`, hint];
+  const hint = `Set \`decimals\` to ${digits.length} or more, such as the token's own: each weight is then multiplied by that power of ten.`;
+  return [
+    decimals === undefined ? "is not a whole number" : `has more decimals than ${decimals}`,
+    { hint, data: { reason: "tooFewDecimals", needed: digits.length } },
+  ];
 }
 
 /** A number such as `1.500E+03`, if it is written down to its units. `1.5E+03` could be 1,549. */
@@ -102,7 +105,12 @@ function scientificReading(text: string): Reading | undefined {
 export function readWeight(text: string, { mark, decimals }: WeightFormat = {}): bigint | Fault {
   const hex = /^0x/i.test(text) ? parseWord(text) : undefined;
   if (hex !== undefined) {
-    return decimals ? ["is in hex, and so has no decimals", "Write it in decimal, or leave out --decimals."] : hex;
+    return decimals
+      ? [
+          "is in hex, and so has no decimals",
+          { hint: "Write it in decimal, or leave out `decimals`.", data: { reason: "hexWithDecimals" } },
+        ]
+      : hex;
   }
   if (isScientific(text)) {
     const reading = scientificReading(text);
@@ -115,13 +123,19 @@ export function readWeight(text: string, { mark, decimals }: WeightFormat = {}):
   if (grouped && decimal && grouped.mark !== mark) {
     if (decimals !== undefined && decimal.mark === mark) return scaled(decimal, decimals);
     const fraction = `${decimal.whole}${decimal.mark}${decimal.fraction}0`;
-    const hint = `Write ${grouped.whole} if that is meant, or else ${fraction}, with --decimals.`;
-    return ["could have a thousands separator or a decimal mark", hint];
+    const hint = `Write ${grouped.whole} if that is meant, or else ${fraction}, with \`decimals\`.`;
+    return [
+      "could have a thousands separator or a decimal mark",
+      { hint, data: { reason: "ambiguousWeight", whole: `${grouped.whole}`, fraction } },
+    ];
   }
   const reading = grouped ?? decimal;
   if (reading) return scaled(reading, decimals);
   if (text.endsWith("%")) {
-    return ["is not a whole number, but a share", "Give the stakes themselves. --weight-column names their column."];
+    return [
+      "is not a whole number, but a share",
+      { hint: "Give the stakes themselves. `weightColumn` names their column.", data: { reason: "weightIsShare" } },
+    ];
   }
   const isShortened = /^\d[\d.,]*\s?\p{L}/u.test(text);
   return [
@@ -141,10 +155,16 @@ export function parseWeight(text: string, { source, code, mark, decimals }: Weig
   const { number, unit } = splitUnit(text);
   const weight: bigint | Fault =
     unit && decimals === undefined
-      ? ["has a unit", "Leave out the unit, or give its decimals, such as --decimals 18 to count ether in wei."]
+      ? [
+          "has a unit",
+          {
+            hint: "Leave out the unit, or give its `decimals`, such as 18 to count ether in wei.",
+            data: { reason: "weightHasUnit" },
+          },
+        ]
       : readWeight(number, { mark, decimals });
   if (typeof weight === "bigint") return weight;
-  throw new MsigError(code, `${source} has the weight ${quote(text)}, which ${weight[0]}.`, { hint: weight[1] });
+  throw new MsigError(code, `${source} has the weight ${quote(text)}, which ${weight[0]}.`, detailsOf(weight[1]));
 }
 
 /** The place of a weight that ends in zeros just where a spreadsheet stops, unless another has more digits than that. */

@@ -97,6 +97,7 @@ export async function discardOutput(path: string): Promise<void> {
 
 export function secretExists(path: string): MsigError {
   return new MsigError("FILE_EXISTS", `${path} already exists, and secrets are never overwritten.`, {
-    hint: "Choose another folder with --dir, or move the file away.",
+    hint: "Choose another folder, or move the file away.",
+    data: { reason: "secretExists", path },
   });
 }
