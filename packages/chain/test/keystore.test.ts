@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { encryptKeystoreJsonSync, Wallet } from "ethers";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
-import { unlockKeystore } from "../src/keystore.ts";
+import { unlockKeystore } from "../src/keystore/unlock.ts";
 import { KEY, keystore } from "./keystores.ts";
 
 const path = join(scratchFolders()(), "wallet.json");

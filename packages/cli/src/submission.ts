@@ -3,7 +3,8 @@
 import { DEFAULT_SUBMISSION, type SubmissionOptions } from "@msig/service";
 import { type Command, InvalidArgumentError } from "commander";
 import type { Context } from "./action.ts";
-import { addChainOptions, type ChainFlags, chainOptions } from "./chain.ts";
+import { advise } from "./advice/index.ts";
+import { addChainOptions, type ChainFlags, chainOptions, namesWallet } from "./chain/flags.ts";
 import { UsageError } from "./failure.ts";
 import { positiveInteger } from "./options.ts";
 import { duration } from "./service.ts";
@@ -40,10 +41,20 @@ export function addSubmissionOptions(command: Command): void {
 
 /** Undefined unless the command line itself, never the environment alone, asks for transactions. */
 export async function submissionOptions(context: Context<SubmissionFlags>): Promise<SubmissionOptions | undefined> {
-  const { rpcUrl, submit, privateKey, keystore, confirmations, maxFee, pollEvery, replaceAfter } = context.options;
+  const { rpcUrl, submit, confirmations, maxFee, pollEvery, replaceAfter } = context.options;
   const settings = { confirmations, maxFee, pollMs: pollEvery, replaceAfterMs: replaceAfter };
-  if (rpcUrl !== undefined || submit) return { ...(await chainOptions(context)), ...settings };
-  if ([privateKey, keystore, ...Object.values(settings)].every((value) => value === undefined)) return undefined;
+  if (rpcUrl !== undefined || submit) {
+    const { readDeployment } = await import("./folder/deployment.ts");
+    const { chainId, multiSchnorrVerifier: address } = await readDeployment(context.dir);
+    return {
+      access: await chainOptions(context),
+      destination: { chainId, address },
+      advise,
+      maxFeeName: "--max-fee",
+      ...settings,
+    };
+  }
+  if (!namesWallet(context.options) && Object.values(settings).every((value) => value === undefined)) return undefined;
   throw new UsageError(
     "A wallet or an option for transactions is given, but no chain.",
     "Add --rpc-url, or --submit with MSIG_RPC_URL.",

@@ -25,10 +25,10 @@ import {
 } from "@msig/ts-api";
 import { readKeyRecord } from "@msig/ts-api/internal";
 import { TypedDataEncoder } from "ethers";
-import { readBatch } from "../../chain/src/calls.ts";
-import { readDeployments } from "../../chain/src/deployment.ts";
 import { harness } from "../../service/test/harness.ts";
 import { failure, VECTORS } from "../../ts-api/test/support.ts";
+import { readBatch } from "../src/chain/calls.ts";
+import { readDeployments } from "../src/folder/deployment.ts";
 
 setDefaultTimeout(120_000);
 const RELEASED = join(VECTORS, "released/1");

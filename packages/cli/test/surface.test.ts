@@ -37,13 +37,14 @@ await output(...TSC, "--emitDeclarationOnly", "--removeComments", "--outDir", ty
 const { exports: entries } = await Bun.file(join(ROOT, "package.json")).json();
 
 test("the package has these entries", () => {
-  expect(Object.keys(entries)).toEqual([".", "./signer", "./client", "./package.json"]);
+  expect(Object.keys(entries)).toEqual([".", "./signer", "./client", "./chain", "./package.json"]);
 });
 
 describe.each([
   ["library", "."],
   ["signer", "./signer"],
   ["client", "./client"],
+  ["chain", "./chain"],
 ])("the %s", (name, entry) => {
   const declarationsAt = (entry) =>
     declarationsOf(join(types, entries[entry].replace(/^.\/packages\/(.*)\/dist\/(.*)\.js$/, "$1/src/$2.d.ts")));
@@ -78,7 +79,7 @@ test("commands keep their arguments and flags", async () => {
 test("commands and routes keep their error codes", () => {
   const codes = (file, pattern) => [...new Set(readFileSync(join(types, file), "utf8").match(pattern))].sort();
   pin("errors.txt", [
-    ...["cli/src/failure.d.ts", "contracts/src/errors.d.ts"]
+    ...["cli/src/failure.d.ts", "contracts/src/errors.d.ts", "chain/src/errors.d.ts"]
       .flatMap((file) => codes(file, /(?<=")[A-Z_]+(?=")/g))
       .map((code) => `command ${code}`),
     ...codes("service/src/errors.d.ts", /[A-Z_]+: \d{3}/g).map((code) => `route ${code}`),

@@ -2,9 +2,10 @@
 
 import { type Hex, hashMessage } from "@msig/ts-api";
 import type { BundleReceipt } from "@msig/ts-api/client";
-import { messageBytes, parseHex, parseTypedData, proposalJson, proposalMessage, toHex } from "@msig/ts-api/internal";
+import { messageBytes, parseHex, toHex } from "@msig/ts-api/internal";
 import type { Committee } from "./committee.ts";
 import { Refusal } from "./errors.ts";
+import { checkedProposal } from "./proposals.ts";
 import type { State } from "./state.ts";
 import type { MessageRow, StoredSignature } from "./store/messages.ts";
 
@@ -57,7 +58,7 @@ function isOutdated(state: State, row: MessageRow): boolean {
   const { set, threshold, keyHash } = state.committee;
   const current = row.root === set.root && BigInt(row.threshold) >= threshold;
   if (current && state.messages.keyHash(row.id) === keyHash) return false;
-  return !["sent", "executed"].includes(state.transaction(row.m)?.status ?? "");
+  return !["sent", "executed"].includes(state.transactions.progress(row.m)?.status ?? "");
 }
 
 /** Returns whether anything changed. */
@@ -84,13 +85,6 @@ function checkQueue({ messages, limits }: State): void {
   throw new Refusal("BUSY", summary, "Post again soon.");
 }
 
-/** Its signed part alone, as JSON. Whoever posts it is not trusted, so it must hash to the message. */
-function checkedProposal(value: unknown, message: Uint8Array): string {
-  const proposal = parseTypedData(value);
-  if (Buffer.compare(proposalMessage(proposal), message) === 0) return JSON.stringify(proposalJson(proposal));
-  throw new Refusal("INVALID_PROPOSAL", "The proposal is not the message that was signed.", "Post the one that was.");
-}
-
 /** Resolves once the valid signatures are on the disk. Refuses a bundle that has none. */
 export async function collect(state: State, bundle: Bundle): Promise<BundleReceipt> {
   const { committee } = state;
@@ -107,7 +101,7 @@ export async function collect(state: State, bundle: Bundle): Promise<BundleRecei
     throw new Refusal("INVALID_SIGNATURE", `${which} does not count: ${reasons[0]}.`, hint);
   }
 
-  const [m, proposal] = [hashMessage(message), bundle.proposal && checkedProposal(bundle.proposal, message)];
+  const [m, proposal] = [hashMessage(message), bundle.proposal && (await checkedProposal(bundle.proposal, message))];
   const outcome = await state.db.write(() => {
     if (state.committee !== committee) return undefined;
     const before = state.messages.find(m) ?? open(state, m, message, valid);

@@ -39,10 +39,8 @@ export class Metrics {
       labelNames: ["status"],
       registers: [this.#lasting],
       collect(): void {
-        for (const status of ["waiting", "sent", "executed", "refused"]) {
-          const row = state.db.get<{ n: number }>("SELECT count(*) AS n FROM transactions WHERE status = ?", status);
-          this.set({ status }, row?.n ?? 0);
-        }
+        for (const status of ["waiting", "sent", "executed", "refused"] as const)
+          this.set({ status }, state.transactions.count(status));
       },
     });
   }

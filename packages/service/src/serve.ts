@@ -39,7 +39,7 @@ export interface ServeOptions extends Partial<QueueOptions>, EngineOptions {
   /** By default `service.sqlite` in the folder. */
   database?: string;
   limits?: Partial<Limits>;
-  /** A chain and a wallet, to send each proof to the contract in `deployment.json`. */
+  /** A chain and a wallet, to send each proof to a contract. */
   submission?: SubmissionOptions;
   logLevel?: string;
 }
@@ -99,7 +99,7 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
   const db = parts.use(new Database(database));
   const state = new State(db, committee, withDefaults(DEFAULT_LIMITS, options.limits), log);
   const { submission } = options;
-  const submitter = submission && (await (await import("./chain/submitter.ts")).Submitter.open(state, dir, submission));
+  const submitter = submission && (await (await import("./chain/submitter.ts")).Submitter.open(state, submission));
   const provers: Provers = parts.use(
     options.redis === undefined
       ? new Engine(dir, hostname(), options, log)

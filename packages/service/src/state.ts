@@ -2,13 +2,14 @@
 
 import { EventEmitter } from "node:events";
 import type { Hex } from "@msig/ts-api";
-import type { MessageProgress, MessageSummary, TransactionProgress } from "@msig/ts-api/client";
+import type { MessageProgress, MessageSummary } from "@msig/ts-api/client";
 import { FORMAT_VERSION } from "@msig/ts-api/internal";
 import type { Committee } from "./committee.ts";
 import type { Limits } from "./limits.ts";
 import type { Logger } from "./log.ts";
 import type { Database } from "./store/database.ts";
 import { type MessageRow, Messages } from "./store/messages.ts";
+import { Transactions } from "./store/transactions.ts";
 
 interface Events {
   /** Something about this message has changed, and is on the disk. */
@@ -22,6 +23,7 @@ interface Events {
 export class State extends EventEmitter<Events> {
   readonly db: Database;
   readonly messages: Messages;
+  readonly transactions: Transactions;
   readonly limits: Limits;
   readonly log: Logger;
   /** Replaced only inside a write that counts the open messages anew. */
@@ -35,6 +37,10 @@ export class State extends EventEmitter<Events> {
     super();
     this.db = db;
     this.messages = new Messages(db);
+    this.transactions = new Transactions(db, (m) => {
+      log.info({ m, ...this.transactions.progress(m) }, "transaction");
+      this.emit("changed", m);
+    });
     this.committee = committee;
     this.limits = limits;
     this.log = log;
@@ -46,12 +52,6 @@ export class State extends EventEmitter<Events> {
     if (problem === undefined) this.problems.delete(part);
     else this.problems.set(part, problem);
     this.log[problem ? "warn" : "info"]({ part }, problem ?? "working again");
-  }
-
-  transaction(m: Hex): TransactionProgress | undefined {
-    const sql = "SELECT status, hash, block_number AS blockNumber, gas_used AS gasUsed, reason FROM transactions";
-    const row = this.db.get<object>(`${sql} WHERE m = ?`, m);
-    return row && (Object.fromEntries(Object.entries(row).filter(([, value]) => value !== null)) as never);
   }
 
   summary(row: MessageRow): MessageSummary {
@@ -67,7 +67,7 @@ export class State extends EventEmitter<Events> {
       threshold,
       createdAt: row.created_at,
       error: row.error ?? undefined,
-      transaction: this.transaction(m),
+      transaction: this.transactions.progress(m),
     };
   }
 

@@ -1,10 +1,11 @@
 // A real anvil for a test file, and a loopback proxy in front of it that misbehaves on demand.
 
 import { afterAll, afterEach } from "bun:test";
-import { deploy, startAnvil } from "@msig/chain";
+import { startAnvil } from "@msig/contracts";
 import { Contract, toQuantity, Wallet } from "ethers";
-import { ABI } from "../../chain/src/abi.ts";
+import { ABI } from "../../chain/src/contract/abi.ts";
 import { proxyNode } from "../../chain/test/proxy.ts";
+import { deploy } from "../../cli/src/folder/deploy.ts";
 import { walletOn } from "../../contracts/test/safe.ts";
 import { until } from "../../ts-api/test/until.ts";
 import { harness } from "./harness.ts";

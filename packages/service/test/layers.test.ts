@@ -24,6 +24,17 @@ function importsOf(file) {
   return [...code.matchAll(/\b(?:from |import ?\(?)"([^"]+)"/g)].map(([, name]) => ({ file, name }));
 }
 
+test("only packages/chain speaks JSON-RPC, and only the service's store speaks SQL", () => {
+  const having = (pattern) =>
+    [...new Bun.Glob("packages/*/src/**/*.ts").scanSync(ROOT)].filter((file) =>
+      pattern.test(readFileSync(join(ROOT, file), "utf8")),
+    );
+  expect(having(/"eth_\w+"/).filter((file) => !file.startsWith("packages/chain/"))).toEqual([]);
+  expect(
+    having(/\bSELECT\b/).filter((file) => !/^packages\/(service\/src\/store|validator\/src\/journal)/.test(file)),
+  ).toEqual([]);
+});
+
 test.each(Object.entries(ALLOWED))("%s imports only what lies below it", (folder, allowed) => {
   const home = join(ROOT, folder);
   const files = [...new Bun.Glob("src/**/*.{ts,tsx}").scanSync({ cwd: home, absolute: true })];

@@ -15,13 +15,15 @@ export { checkOutputs } from "./files/output/protect.ts";
 export { isSameFile, statOf } from "./files/output/target.ts";
 export { writeText } from "./files/output/write.ts";
 export { writeProof } from "./files/proof.ts";
-export { readTypedData } from "./files/proposal.ts";
+export { readProposalToSend, readTypedData } from "./files/proposal.ts";
 export { readSignatures } from "./files/signatures.ts";
 export { temporaryFolder } from "./files/temporary.ts";
 export { decodeText } from "./files/text.ts";
+export { readUncheckedSet } from "./files/validators.ts";
 export { LIMITS, MOST_CALLDATA_BYTES, TRANSACTION_GAS_CAP } from "./limits.ts";
 export { messageBytes, textMessage } from "./message.ts";
 export { type Kernel, kernel } from "./native.ts";
+export { readNextSet } from "./proposal/next-set.ts";
 export {
   describeTime,
   encodeQuorum,

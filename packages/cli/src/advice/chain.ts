@@ -12,7 +12,9 @@ export const CHAIN_ADVICE: AdviceTable = {
   notNextVerifier: "Deploy that verifier with `msig deploy --verifier-only` in the next committee's folder.",
   notOurContract:
     "Use the address that deployment.json calls multiSchnorrVerifier, or run `msig deploy` if the chain was reset.",
-  rehearsalFailed: "Nothing was written. Mend the call, or add --no-simulate if it will succeed by the time it is sent.",
+  rehearsalFailed:
+    "Nothing was written. Mend the call, or add --no-simulate if it will succeed by the time it is sent.",
+  thresholdTooLow: ({ threshold }) => `Serve with --threshold ${threshold}.`,
   turnPassed: ({ field }) => `Leave out --${field}.`,
   turnUnknown: ({ field }) => `Give --rpc-url to read it, or give --${field}.`,
   unsafeKey: `Install a ceremony's key with ${SET_UP_NEXT}. On a test network, add --allow-unsafe-key.`,

@@ -1,6 +1,6 @@
-import type { DemoOptions } from "@msig/chain";
 import { type Command, Option } from "commander";
 import { action, type Context, type Report } from "../action.ts";
+import type { DemoOptions } from "../chain/demo.ts";
 import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
 import { addMessageOptions, addTrialOptions, type MessageOptions, optionalMessage } from "../options.ts";
 import { portNumber, serviceReport } from "../service.ts";
@@ -20,7 +20,7 @@ function showMessage(hex: string): string {
 }
 
 async function proveOnce({ options, work }: Context<Flags>): Promise<Report> {
-  const { runDemo } = await import("@msig/chain");
+  const { runDemo } = await import("../chain/demo.ts");
   const message = (await optionalMessage(options)) ?? "Hello world";
   const result = await runDemo({ ...options, message, ...work });
   const rows = {

@@ -1,16 +1,12 @@
-import {
-  ContractsError,
-  type DeployResult,
-  deploy,
-  deployVerifier,
-  publishSource,
-  type VerifierResult,
-} from "@msig/chain";
-import { folderFile } from "@msig/ts-api/internal";
+import { openClient } from "@msig/chain/client/open";
+import { publishSource } from "@msig/contracts";
+import { folderFile, MsigError } from "@msig/ts-api/internal";
 import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
-import { addChainOptions, addUnsafeKeyOption, type ChainFlags, chainOptions } from "../chain.ts";
+import { advise } from "../advice/index.ts";
+import { addChainOptions, addUnsafeKeyOption, type ChainFlags, chainOptions, requiredNode } from "../chain/flags.ts";
 import { UsageError } from "../failure.ts";
+import { type DeployResult, deploy, deployVerifier, type VerifierResult } from "../folder/deploy.ts";
 import { KEY_ORIGINS, table } from "../format.ts";
 import { thresholdOption } from "../options.ts";
 
@@ -39,11 +35,13 @@ async function publish(
   const { etherscanApiKey: apiKey = process.env.MSIG_ETHERSCAN_API_KEY, etherscanUrl: apiUrl } = options;
   if (!apiKey) return false;
   try {
-    await publishSource(deployed, { apiKey, apiUrl, ...work });
+    const client = await openClient({ ...requiredNode(options), ...work });
+    const verifierCode = await client.code(deployed.verifier, (await client.head()).number);
+    await publishSource({ ...deployed, verifierCode }, { apiKey, apiUrl, ...work });
     return true;
   } catch (error) {
-    if (!(error instanceof ContractsError)) throw error;
-    note(`warning: the source is not published. ${error.message}`);
+    if (!(error instanceof MsigError)) throw error;
+    note(`warning: the source is not published. ${error.summary} ${advise(error) ?? error.hint ?? ""}`);
     return false;
   }
 }
@@ -81,8 +79,8 @@ export function define(command: Command): void {
   addUnsafeKeyOption(command);
   addChainOptions(command);
   command
-    .option("--etherscan-api-key <key>", "have Foundry publish the source (default: $MSIG_ETHERSCAN_API_KEY)")
-    .option("--etherscan-url <url>", "the API of an explorer that Foundry does not know");
+    .option("--etherscan-api-key <key>", "publish the source (default: $MSIG_ETHERSCAN_API_KEY)")
+    .option("--etherscan-url <url>", "the API of another explorer than Etherscan");
   action<Flags>(command, EXAMPLES, async (context) => {
     const deployed = await run(context);
     const sourcePublished = await publish(context, deployed);
@@ -92,7 +90,7 @@ export function define(command: Command): void {
     const rows = {
       Verifier: result.verifier,
       ...("multiSchnorrVerifier" in deployed && contractRows(deployed)),
-      gas: result.transactions.map(({ gasUsed }) => gasUsed).join(" + "),
+      gas: result.transactions.map(({ gasUsed }) => gasUsed).join(" + ") || "none, as it was deployed already",
       key: KEY_ORIGINS[result.keyOrigin],
       ...(sourcePublished && { source: "published" }),
     };

@@ -1,8 +1,8 @@
 import type { DeviceOptions, ProofResult, QuorumRequest } from "@msig/ts-api";
-import { folderFile, kernel, Prover, readTypedData, totalWeight, writeProof } from "@msig/ts-api/internal";
+import { folderFile, kernel, Prover, readProposalToSend, totalWeight, writeProof } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../action.ts";
-import { addSubmitOptions, optionalSubmission, type SubmitFlags } from "../chain.ts";
+import { addSubmitOptions, optionalSubmission, type SubmitFlags } from "../chain/submitting.ts";
 import { UsageError } from "../failure.ts";
 import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
 import { addDeviceOption, type ThresholdOptions, thresholdOption } from "../options.ts";
@@ -25,7 +25,7 @@ async function prove(context: Context<Flags>): Promise<Report> {
   if (claimThreshold && wanted === undefined) throw new UsageError("--claim-threshold needs --threshold.");
   const file = folderFile(dir, "proof");
   context.claimOutputs([file]);
-  const proposal = path === undefined ? undefined : await readTypedData(path);
+  const proposal = path === undefined ? undefined : await readProposalToSend(path);
   const send = await optionalSubmission(context, proposal);
   const proveOnce = async (request: QuorumRequest): Promise<ProofResult & { prover: Prover; provingMs: number }> => {
     using prover = await Prover.load(dir, { resident: false, device: context.options.device, ...work });

@@ -1,9 +1,11 @@
 import { describeProposal, type Proposal, readKeyFile, readProposal, unlockKeyFile } from "@msig/ts-api";
 import { ServiceClient } from "@msig/ts-api/client";
-import { proposalJson, proposalMessage, refuseEnvelope, toJson } from "@msig/ts-api/internal";
+import { proposalJson, proposalMessage, refuseEnvelope, summarizeProposal, toJson } from "@msig/ts-api/internal";
 import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
+import { addNextOption, addRpcOption, optionalNode, type RpcFlags } from "../chain/flags.ts";
 import { confirm } from "../confirm.ts";
+import { UsageError } from "../failure.ts";
 import { addMessageOptions, addProposalOption, type MessageOptions, requiredMessage } from "../options.ts";
 import { addPasswordOption, getPassword, KEY_PASSWORD } from "../password.ts";
 import { addTokenOption, readToken } from "../service.ts";
@@ -16,7 +18,9 @@ const EXAMPLES = [
   "msig sign --key validator.key --proposal proposal.json --to http://127.0.0.1:8080",
 ];
 
-interface Options extends MessageOptions {
+interface Options extends MessageOptions, RpcFlags {
+  next?: string;
+  allowUnsafeKey?: boolean;
   key: string;
   yes?: boolean;
   blind?: boolean;
@@ -27,20 +31,22 @@ interface Options extends MessageOptions {
 /** Returns the proposal's message, once the validator has seen what it means. */
 async function review({ options, dir, work, note }: Context<Options>, proposal: Proposal): Promise<Uint8Array> {
   const { publicKey } = await readKeyFile(options.key);
-  note(describeProposal(proposal).join("\n"));
-  if (proposal.primaryType === "Rotate") {
-    const slot = proposal.nextSet?.validators.findIndex((validator) => validator.publicKey === publicKey) ?? -1;
-    note(slot < 0 ? "Your key is not in the next set." : `Your key is in slot ${slot} of the next set.`);
-    const { describeVerifier } = await import("@msig/chain");
-    note(await describeVerifier(dir, proposal));
-    note("A wrong verifier can empty or lock the account, and this command cannot check one. Before you sign, run");
-    note("`msig status --proposal FILE`, and for a new verifier add `--next DIR`, a folder that you set up yourself.");
-  }
-  if ("deadline" in proposal.message && proposal.message.deadline < Date.now() / 1000) {
-    work.onWarning("By this machine's clock, the deadline has passed.");
-  }
+  const { next, allowUnsafeKey } = options;
+  // Only the flag, and never the environment, takes a signer online.
+  const node = options.rpcUrl === undefined ? undefined : optionalNode(options);
+  const { reviewProposal } = await import("../folder/review.ts");
+  const findings = await reviewProposal(dir, proposal, { ...node, next, allowUnsafeKey, ...work });
+  note([...describeProposal(proposal), "", ...summarizeProposal(proposal, { ...findings, publicKey })].join("\n"));
   if (!options.yes) await confirm("Sign this?", work.signal);
   return proposalMessage(proposal);
+}
+
+function checkChainFlags({ rpcUrl, fallbackRpcUrl, next, proposal }: Options): void {
+  if (rpcUrl === undefined && (fallbackRpcUrl ?? next) !== undefined) {
+    throw new UsageError("--next and --fallback-rpc-url need a chain.", "Add --rpc-url.");
+  }
+  if (rpcUrl !== undefined && proposal === undefined)
+    throw new UsageError("--rpc-url checks a proposal, and none is given.");
 }
 
 export function define(command: Command): void {
@@ -52,11 +58,14 @@ export function define(command: Command): void {
   command
     .option("--yes", "do not ask before signing a proposal; needed when there is no terminal")
     .addOption(new Option("--blind", "sign a raw EIP-712 envelope, whatever it authorises").conflicts("proposal"));
+  addRpcOption(command, "first make the checks of `msig status`, through this JSON-RPC URL");
+  addNextOption(command);
   addPasswordOption(command, KEY_PASSWORD);
   command.option("--to <url>", "also post the signature to this `msig serve`");
   addTokenOption(command);
   action<Options>(command, EXAMPLES, async (context) => {
     const { options, work, note } = context;
+    checkChainFlags(options);
     const { to } = options;
     const service = to === undefined ? undefined : new ServiceClient(to, { token: await readToken(options) });
     const proposal = options.proposal === undefined ? undefined : await readProposal(options.proposal);

@@ -1,7 +1,8 @@
-import { type Check, readStatus, type Status, type StatusOptions } from "@msig/chain";
+import type { Check } from "@msig/chain";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { addContractOption, addRpcOption, addUnsafeKeyOption, type RpcFlags, requiredRpcUrl } from "../chain.ts";
+import { addContractOption, addNextOption, addRpcOption, type RpcFlags, requiredNode } from "../chain/flags.ts";
+import { readStatus, type Status, type StatusOptions } from "../folder/status.ts";
 import { contributorName, table } from "../format.ts";
 import { thresholdOption } from "../options.ts";
 
@@ -43,16 +44,12 @@ export function define(command: Command): void {
   addContractOption(command);
   command
     .addOption(thresholdOption("the threshold that the contract should have"))
-    .option("--proposal <file>", "the proposal to check (default: proposal.json in the folder)")
-    .option(
-      "--next <folder>",
-      "check a rotation's root, keys and verifier against this folder; a new verifier needs it",
-    );
-  addUnsafeKeyOption(command);
+    .option("--proposal <file>", "the proposal to check (default: proposal.json in the folder)");
+  addNextOption(command);
   action<Flags>(command, EXAMPLES, async ({ options, dir, work }) => {
     const status = await readStatus(dir, {
       ...options,
-      rpcUrl: requiredRpcUrl(options),
+      ...requiredNode(options),
       address: options.contract,
       ...work,
     });

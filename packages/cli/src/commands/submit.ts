@@ -1,9 +1,9 @@
-import { findProposal } from "@msig/chain";
 import { readProof } from "@msig/ts-api";
 import { folderFile } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { addSubmitOptions, prepareSubmission, type SubmitFlags } from "../chain.ts";
+import { addSubmitOptions, prepareSubmission, type SubmitFlags } from "../chain/submitting.ts";
+import { findProposal } from "../folder/find-proposal.ts";
 
 const EXAMPLES = [
   "msig submit --rpc-url http://127.0.0.1:8545 --dir committee",

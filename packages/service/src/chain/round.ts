@@ -1,11 +1,18 @@
-import type { Chain } from "@msig/chain";
-import type { Head } from "./node.ts";
+import type { Block, Client } from "@msig/chain/client/client";
+import type { Payer } from "@msig/chain/client/payer";
 
 /** One look at the chain, and what is done about it. */
 export interface Round {
-  chain: Chain;
-  head: Head;
+  client: Client;
+  payer: Payer;
+  /** Every read of the round is at this block. */
+  head: Block;
   signal: AbortSignal;
   /** What the operator should know. The first is shown. */
   problems: string[];
+}
+
+/** The block at which one that has `blockNumber` has its confirmations. */
+export function finalAt(blockNumber: number, confirmations: number): number {
+  return blockNumber + confirmations - 1;
 }

@@ -1,62 +1,86 @@
 // Sends the service's proofs to the contract. Only a service with a wallet loads this, and with it ethers.
 
-import { Chain, ContractsError, type Destination, readDeployment } from "@msig/chain";
+import { Client } from "@msig/chain/client/client";
+import type { Connection } from "@msig/chain/client/connection";
+import { openConnection, openSigner } from "@msig/chain/client/open";
+import { Payer, type TransactionSigner } from "@msig/chain/client/payer";
+import { ChainError } from "@msig/chain/errors";
 import { MsigError } from "@msig/ts-api/internal";
 import { withDefaults } from "../defaults.ts";
 import { sentence } from "../errors.ts";
 import type { State } from "../state.ts";
 import { pause } from "../wait.ts";
 import { Backoff, LONGEST_PAUSE } from "./backoff.ts";
-import { readHead } from "./node.ts";
+import { Confirmer } from "./confirmer.ts";
 import { DEFAULT_SUBMISSION, type SubmissionOptions, type SubmissionSettings } from "./options.ts";
 import { Planner } from "./planner.ts";
 import type { Round } from "./round.ts";
+import { Sender } from "./sender.ts";
 import { readTarget } from "./target.ts";
-import { Tracker } from "./tracker.ts";
-import { Transactions } from "./transactions.ts";
 
 /** How long the node has to answer before the service starts without it. */
 const START_MS = 10_000;
+/** The next round tries again anyway, so one request is retried for only this many polls. */
+const PATIENCE_POLLS = 2;
 
 export class Submitter {
   readonly #state: State;
-  readonly #destination: Destination;
-  readonly #connect: (signal: AbortSignal) => Promise<Chain>;
+  readonly #options: SubmissionOptions;
   readonly #settings: SubmissionSettings;
-  readonly #transactions: Transactions;
-  readonly #tracker: Tracker;
+  readonly #sender: Sender;
+  readonly #confirmer: Confirmer;
   readonly #planner: Planner;
 
-  private constructor(state: State, destination: Destination, { rpcUrl, privateKey, ...given }: SubmissionOptions) {
+  private constructor(state: State, options: SubmissionOptions) {
+    const { access, destination, advise, ...given } = options;
     this.#state = state;
-    this.#destination = destination;
-    this.#connect = (signal) => Chain.connect({ rpcUrl, privateKey, signal });
+    this.#options = options;
     this.#settings = withDefaults(DEFAULT_SUBMISSION, given);
-    this.#transactions = new Transactions(state);
-    this.#tracker = new Tracker(this.#transactions, this.#settings);
-    this.#planner = new Planner(state, this.#transactions, this.#tracker, this.#settings);
+    this.#sender = new Sender(state.transactions, this.#settings);
+    this.#confirmer = new Confirmer(state.transactions, this.#settings);
+    this.#planner = new Planner(state, this.#sender, this.#settings);
   }
 
   /** Refuses a wrong deployment if the chain answers. Each proof that is stored after this gets a transaction. */
-  static async open(state: State, dir: string, options: SubmissionOptions): Promise<Submitter> {
-    const submitter = new Submitter(state, await readDeployment(dir), options);
+  static async open(state: State, options: SubmissionOptions): Promise<Submitter> {
+    const submitter = new Submitter(state, options);
     await submitter.#check();
-    await submitter.#transactions.enlistNewProofs();
+    await state.transactions.enlistNewProofs();
     return submitter;
+  }
+
+  #connect(signal: AbortSignal): [Connection, TransactionSigner] {
+    const { access } = this.#options;
+    const onWarning = (words: string): void => this.#state.log.warn({ part: "chain" }, words);
+    const patienceMs = PATIENCE_POLLS * this.#settings.pollMs;
+    return [openConnection({ ...access, signal, onWarning, patienceMs }), openSigner(access, signal)];
+  }
+
+  #describe(error: unknown): string {
+    if (!(error instanceof MsigError)) return `Cannot submit: ${sentence(error)}`;
+    const advice = this.#options.advise?.(error);
+    return advice ? `${error.summary} ${advice}` : error.message;
   }
 
   async #check(): Promise<void> {
     const state = this.#state;
+    const [connection, signer] = this.#connect(AbortSignal.timeout(START_MS));
     try {
-      using chain = await this.#connect(AbortSignal.timeout(START_MS));
-      const { mismatch, contract } = await readTarget(chain, this.#destination, state.committee);
+      const client = await Client.open(connection);
+      const { mismatch, contract } = await readTarget(
+        client,
+        await client.head(),
+        this.#options.destination,
+        state.committee,
+      );
       // The sets differ for a while in every rotation.
       if (mismatch && mismatch.code !== "WRONG_SET") throw mismatch;
-      state.log.info({ chainId: String(chain.id), contract: contract.address, wallet: chain.sender }, "submitting");
-      state.report("chain", mismatch?.message);
+      const wallet = await signer.getAddress();
+      state.log.info({ chainId: String(client.chainId), contract: contract.address, wallet }, "submitting");
+      state.report("chain", mismatch && this.#describe(mismatch));
     } catch (error) {
-      if (!(error instanceof ContractsError && error.retryable)) throw error;
-      state.report("chain", error.code === "ABORTED" ? "The chain's node does not answer." : error.message);
+      if (!(error instanceof ChainError && error.retryable)) throw error;
+      state.report("chain", error.code === "ABORTED" ? "The chain's node does not answer." : this.#describe(error));
     }
   }
 
@@ -64,6 +88,7 @@ export class Submitter {
   async run(signal: AbortSignal): Promise<void> {
     const state = this.#state;
     const { pollMs } = this.#settings;
+    const [connection, signer] = this.#connect(signal);
     let woken = new AbortController();
     const wake = (): void => woken.abort();
     state.on("proved", wake);
@@ -73,26 +98,52 @@ export class Submitter {
     while (!signal.aborted) {
       woken = new AbortController();
       try {
-        await this.#round(signal);
+        // Opened each time, since the URL may have come to lead to another chain.
+        const client = await Client.open(connection);
+        await this.#round({
+          client,
+          payer: await Payer.open(client, signer),
+          head: await client.head(),
+          signal,
+          problems: [],
+        });
         failures = new Backoff(pollMs);
-        const isIdle = !this.#transactions.hasWork() && !state.problems.has("chain");
+        const isIdle = !state.transactions.hasWork() && !state.problems.has("chain");
         await pause(isIdle ? LONGEST_PAUSE * pollMs : pollMs, woken.signal);
       } catch (error) {
         if (signal.aborted) return;
-        // Whatever ethers throws about a request has become an MsigError, without the URL.
-        state.report("chain", error instanceof MsigError ? error.message : `Cannot submit: ${sentence(error)}`);
+        state.report("chain", this.#describe(error));
         await pause(failures.rest(), signal);
       }
     }
   }
 
-  async #round(signal: AbortSignal): Promise<void> {
-    // Each time, since the URL may have come to lead to another chain.
-    using chain = await this.#connect(signal);
-    const round: Round = { chain, head: await readHead(chain), signal, problems: [] };
-    await this.#tracker.follow(round);
-    const target = await readTarget(chain, this.#destination, this.#state.committee);
+  async #round(round: Round): Promise<void> {
+    await this.#follow(round);
+    const target = await readTarget(round.client, round.head, this.#options.destination, this.#state.committee);
     await this.#planner.plan(round, target);
-    this.#state.report("chain", round.problems[0] ?? target.mismatch?.message);
+    this.#state.report("chain", round.problems[0] ?? (target.mismatch && this.#describe(target.mismatch)));
+  }
+
+  /** Also follows the transactions for an earlier contract, and from an earlier wallet. */
+  async #follow(round: Round): Promise<void> {
+    const { client, head } = round;
+    const { transactions } = this.#state;
+    const nonces = new Map<string, number>();
+    for (const sent of transactions.sent()) {
+      const { m, sender, chainId } = sent;
+      if (chainId !== String(client.chainId)) {
+        await transactions.explain(m, "sent", `It is out on chain ${chainId}, which the service has left.`);
+        continue;
+      }
+      const next = nonces.get(sender) ?? (await client.nonce(sender, head.number));
+      nonces.set(sender, next);
+      if (sent.nonce >= next) await this.#sender.push(round, sent, next);
+      else {
+        // Should its block leave the chain, it is then sent again at once.
+        this.#sender.forget(m);
+        await this.#confirmer.settle(round, sent);
+      }
+    }
   }
 }

@@ -1,48 +1,53 @@
 // Whether the contract would take the proofs that the service makes.
 
-import {
-  type ChainReader,
-  type ContractState,
-  ContractsError,
-  checkChainId,
-  type Destination,
-  readKeyHash,
-  readState,
-} from "@msig/chain";
+import type { Block, Client } from "@msig/chain/client/client";
+import { type ContractState, checkChainId, readKeyHash, readState } from "@msig/chain/contract/state";
+import { ChainError } from "@msig/chain/errors";
+import type { Hex } from "@msig/ts-api";
 import type { Committee } from "../committee.ts";
+import type { Destination } from "./options.ts";
 
 export interface Target {
-  destination: Destination;
   contract: ContractState;
+  /** What its verifier says of its key, if it says. */
+  keyHash?: Hex;
   /** The committee that the contract was compared with, and how they differ. */
   committee: Committee;
-  mismatch?: ContractsError;
+  mismatch?: ChainError;
 }
 
-async function compare(
-  chain: ChainReader,
-  { address, verifier, threshold, root }: ContractState,
+function compare(
+  { address, threshold, root }: ContractState,
+  keyHash: Hex | undefined,
   committee: Committee,
-): Promise<ContractsError | undefined> {
-  const keyHash = await readKeyHash(chain, verifier);
+): ChainError | undefined {
   if (keyHash && keyHash !== committee.keyHash) {
     const summary = `The contract ${address} has the verifying key ${keyHash}, and the folder has ${committee.keyHash}.`;
-    return new ContractsError("KEY_MISMATCH", summary, {
+    return new ChainError("KEY_MISMATCH", summary, {
       hint: "Serve with the keys that the contract was deployed from or rotated to.",
     });
   }
   if (committee.threshold < threshold) {
     const summary = `The contract ${address} needs a weight of ${threshold}, and the service proves ${committee.threshold}.`;
-    return new ContractsError("INSUFFICIENT_WEIGHT", summary, { hint: `Serve with --threshold ${threshold}.` });
+    return new ChainError("INSUFFICIENT_WEIGHT", summary, {
+      hint: `Serve with a threshold of ${threshold}.`,
+      data: { reason: "thresholdTooLow", threshold },
+    });
   }
   if (root === committee.set.root) return undefined;
   const summary = `The contract ${address} holds the set ${root}, and the folder holds ${committee.set.root}.`;
-  return new ContractsError("WRONG_SET", summary, { hint: "New proofs wait until the two agree." });
+  return new ChainError("WRONG_SET", summary, { hint: "New proofs wait until the two agree." });
 }
 
 /** Throws if the node serves another chain, or has no such contract. */
-export async function readTarget(chain: ChainReader, destination: Destination, committee: Committee): Promise<Target> {
-  checkChainId(chain, "deployment.json", destination.chainId);
-  const contract = await readState(chain, destination.multiSchnorrVerifier);
-  return { destination, contract, committee, mismatch: await compare(chain, contract, committee) };
+export async function readTarget(
+  client: Client,
+  head: Block,
+  destination: Destination,
+  committee: Committee,
+): Promise<Target> {
+  checkChainId(client, "deployment.json", destination.chainId);
+  const contract = await readState(client, destination.address, head);
+  const keyHash = await readKeyHash(client, contract.verifier, head);
+  return { contract, keyHash, committee, mismatch: compare(contract, keyHash, committee) };
 }

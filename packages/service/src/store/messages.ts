@@ -131,9 +131,10 @@ export class Messages {
     return row;
   }
 
-  /** Returns whether it had none before. */
+  /** Returns whether it had none before, or had a rotation without its set. Nothing else can differ between two. */
   attachProposal(id: number, proposal: string): boolean {
-    return this.#db.run("UPDATE contents SET proposal = ? WHERE message = ? AND proposal IS NULL", proposal, id) > 0;
+    const sql = "UPDATE contents SET proposal = ?1 WHERE message = ?2 AND coalesce(length(proposal), 0) < length(?1)";
+    return this.#db.run(sql, proposal, id) > 0;
   }
 
   /** Returns whether it is this key's first. */

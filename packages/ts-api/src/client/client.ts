@@ -2,6 +2,7 @@ import { createParser } from "eventsource-parser";
 import { toHex } from "../encoding.ts";
 import type { QuorumProof } from "../files/proof.ts";
 import { type Message, messageBytes } from "../message.ts";
+import { withoutNames } from "../proposal/next-set.ts";
 import { type Proposal, proposalJson } from "../proposal/proposal.ts";
 import type { SignedMessage } from "../signer/secret-key.ts";
 import { type ClientOptions, type RequestOptions, ServiceError, sleep, Transport } from "./transport.ts";
@@ -22,9 +23,9 @@ export interface PostOptions extends RequestOptions {
   proposal?: Proposal;
 }
 
-/** The service has no use for a rotation's next set, which can be large. */
 function typedData(proposal: Proposal | undefined): object | undefined {
-  return proposal && { ...proposalJson(proposal), nextSet: undefined };
+  const nextSet = proposal?.primaryType === "Rotate" && proposal.nextSet;
+  return proposal && proposalJson({ ...proposal, ...(nextSet && { nextSet: withoutNames(nextSet) }) });
 }
 
 /**

@@ -10,6 +10,7 @@ const FILE_NAMES = {
   proof: "proof.json",
   proposal: "proposal.json",
   deployment: "deployment.json",
+  pendingDeployment: "deployment.pending.json",
   database: "service.sqlite",
 } as const;
 

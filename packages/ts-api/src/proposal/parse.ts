@@ -1,29 +1,17 @@
-import { LIMITS } from "../limits.ts";
 import { createSet } from "../set/create.ts";
 import { totalWeight, type ValidatorSet } from "../set/set.ts";
-import { SUITES } from "../suite.ts";
+import { statedSet } from "./next-set.ts";
 import type { Proposal } from "./proposal.ts";
 import { Strict } from "./strict.ts";
-import { checkVersion, parseTypedData, UNNAMED } from "./typed-data.ts";
+import { parseTypedData, UNNAMED } from "./typed-data.ts";
 
 const LOCKS =
   "Do not sign it: it could lock the account, or hand it to others. Ask for a new one from `msig tx rotate`.";
 
 function recomputeSet(json: Strict): ValidatorSet {
-  checkVersion(json.only(["version", "suite", "capacity", "root", "validators"]));
-  const entries = json
-    .get("validators")
-    .list(LIMITS.validators)
-    .map((entry) => ({
-      publicKey: entry.only(["publicKey", "weight", "name"]).get("publicKey").hex(32),
-      weight: entry.get("weight").integer(),
-      name: entry.get("name").value === undefined ? undefined : entry.get("name").text(),
-      source: entry.source,
-    }));
-  const stated = json.get("root").integer();
-  const capacity = Number(json.get("capacity").integer());
-  const set = createSet(entries, { suite: json.get("suite").oneOf(SUITES), capacity });
-  if (stated !== BigInt(set.root)) throw json.get("root").error(`is not ${set.root}, which its validators give`, LOCKS);
+  const { root, validators, ...size } = statedSet(json);
+  const set = createSet(validators, size);
+  if (root !== set.root) throw json.get("root").error(`is not ${set.root}, which its validators give`, LOCKS);
   return set;
 }
 

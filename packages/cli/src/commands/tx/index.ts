@@ -1,8 +1,8 @@
-import { parseCall, readBatch } from "@msig/chain";
 import type { Call } from "@msig/ts-api";
 import { type Command, Option } from "commander";
 import { action, addShared, type Context } from "../../action.ts";
-import { addUnsafeKeyOption } from "../../chain.ts";
+import { parseCall, readBatch } from "../../chain/calls.ts";
+import { addUnsafeKeyOption } from "../../chain/flags.ts";
 import { UsageError } from "../../failure.ts";
 import { addMessageOptions, type MessageOptions, requiredMessage, thresholdOption } from "../../options.ts";
 import { addProposalOptions, type ProposalFlags, proposeAndReport } from "./shared.ts";

@@ -1,17 +1,17 @@
 // The options and the report that every kind of proposal has.
 
-import { type ProposalRequest, type ProposeOptions, propose } from "@msig/chain";
 import { describeProposal, hashMessage } from "@msig/ts-api";
 import { folderFile, parseWord, proposalJson, proposalMessage, toHex } from "@msig/ts-api/internal";
 import { type Command, InvalidArgumentError } from "commander";
 import type { Context, Report } from "../../action.ts";
-import { addContractOption, addRpcOption, optionalRpcUrl } from "../../chain.ts";
+import { addContractOption, addRpcOption, optionalNode, type RpcFlags } from "../../chain/flags.ts";
+import { type FolderRequest, type ProposeOptions, propose } from "../../folder/propose.ts";
 
 const SECONDS_IN: Record<string, bigint> = { s: 1n, m: 60n, h: 3600n, d: 86_400n, w: 604_800n };
 /** As seconds this is in the year 5138, and as milliseconds in 1973. */
 const SURELY_MILLISECONDS = 10n ** 11n;
 
-export interface ProposalFlags extends Omit<ProposeOptions, "address"> {
+export interface ProposalFlags extends Omit<ProposeOptions, "address">, RpcFlags {
   contract?: string;
 }
 
@@ -58,10 +58,10 @@ export function addProposalOptions(command: Command, { ordered }: { ordered: boo
 
 export async function proposeAndReport(
   { options, dir, work, claimOutputs }: Context<ProposalFlags>,
-  request: ProposalRequest,
+  request: FolderRequest,
 ): Promise<Report> {
   claimOutputs([options.out ?? folderFile(dir, "proposal")]);
-  const settings = { ...options, rpcUrl: optionalRpcUrl(options), address: options.contract, ...work };
+  const settings = { ...options, ...optionalNode(options), address: options.contract, ...work };
   const { proposal, files } = await propose(dir, request, settings);
   const message = proposalMessage(proposal);
   return {

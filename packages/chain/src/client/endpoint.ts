@@ -1,0 +1,98 @@
+// One JSON-RPC server, asked once. Its URL often holds an API key, so only its host ever appears in a message.
+
+import { fetchUrl } from "@msig/ts-api/internal";
+import { invalid } from "../errors.ts";
+
+/** A shorter part of a URL, such as `v3`, is no secret, and hiding it would garble the node's words. */
+const SHORTEST_SECRET = 6;
+const LONGEST_WORDS = 300;
+
+/** A request that gave no result. */
+export interface Fault {
+  /** The server's own words, or what went wrong on the way. They are safe to show. */
+  words: string;
+  /** The JSON-RPC error. Without one, the request may or may not have been carried out. */
+  error?: { code?: unknown; message?: unknown; data?: unknown };
+  /** Of the HTTP answer, if one came. */
+  status?: number;
+  retryAfterMs?: number;
+}
+
+export type Reply = { result: unknown; fault?: undefined } | { result?: undefined; fault: Fault };
+
+export interface Endpoint {
+  host: string;
+  /** Never throws. */
+  send(method: string, params: unknown[], signal: AbortSignal): Promise<Reply>;
+}
+
+function decoded(part: string): string {
+  try {
+    return decodeURIComponent(part);
+  } catch {
+    return part;
+  }
+}
+
+/** A server's words, cut short, and without any part of `url` that could be a secret. */
+export function redact(text: string, url: URL | undefined): string {
+  const parts = url ? [url.username, url.password, ...`${url.pathname}${url.search}`.split(/[/?&=]/)] : [];
+  return [...parts, ...parts.map(decoded), ...(url?.searchParams.values() ?? [])]
+    .filter((part) => part.length >= SHORTEST_SECRET)
+    .reduce((rest, part) => rest.replaceAll(part, "…"), text)
+    .slice(0, LONGEST_WORDS)
+    .replace(/\.$/, "");
+}
+
+/** Some nodes put the reason in `data`, beside a message that says nothing. */
+export function faultOf(given: unknown, url: URL | undefined): Fault {
+  const error: NonNullable<Fault["error"]> = typeof given === "object" && given ? given : { message: given };
+  const detail = typeof error.data === "string" && !error.data.startsWith("0x") ? `: ${error.data}` : "";
+  return { words: redact(`${error.message}${detail}`, url), error };
+}
+
+async function readReply(response: Response, url: URL): Promise<Reply> {
+  const { status, statusText, headers } = response;
+  const retryAfterMs = 1000 * Number(headers.get("Retry-After")) || undefined;
+  const text = await response.text();
+  let body: { result?: unknown; error?: unknown } | undefined;
+  try {
+    body = JSON.parse(text);
+  } catch {
+    // A gateway's own page.
+  }
+  // Hosted nodes send JSON-RPC errors under any HTTP status. A gateway's own JSON has no `jsonrpc` or numeric code.
+  const isRpcError = body?.error && (response.ok || "jsonrpc" in body || typeof Object(body.error).code === "number");
+  if (isRpcError) return { fault: { ...faultOf(body?.error, url), status, retryAfterMs } };
+  if (response.ok && body?.result !== undefined) return { result: body.result };
+  const words = response.ok ? "its answer is not JSON-RPC" : redact(`HTTP ${status} ${statusText}`.trim(), url);
+  return { fault: { words, status, retryAfterMs } };
+}
+
+/** `what` names the URL in the error, which never shows it. */
+export function urlEndpoint(text: string, what = "The RPC URL"): Endpoint {
+  if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) {
+    throw invalid(`${what} is not an http or https URL.`, "Give one such as http://127.0.0.1:8545.");
+  }
+  const [url, bare] = [new URL(text), new URL(text)];
+  bare.username = bare.password = "";
+  const login = Buffer.from(`${decoded(url.username)}:${decoded(url.password)}`).toString("base64");
+  const headers = {
+    "Content-Type": "application/json",
+    ...((url.username || url.password) && { Authorization: `Basic ${login}` }),
+  };
+  let id = 0;
+  return {
+    host: url.host,
+    async send(method, params, signal) {
+      const body = JSON.stringify({ jsonrpc: "2.0", id: ++id, method, params });
+      try {
+        return await readReply(await fetchUrl(bare, { method: "POST", headers, body, signal }), url);
+      } catch (error) {
+        const { name, code, cause } = error as NodeJS.ErrnoException;
+        const why = (cause as NodeJS.ErrnoException | undefined)?.code ?? code ?? name;
+        return { fault: { words: signal.aborted ? "no answer came in time" : `no connection (${why})` } };
+      }
+    },
+  };
+}

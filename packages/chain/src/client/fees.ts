@@ -1,0 +1,69 @@
+// What a transaction offers for its gas, and what else a rollup charges for it.
+
+import { formatUnits, Interface } from "ethers";
+import type { Block, Client } from "./client.ts";
+import { ifRefused } from "./connection.ts";
+import { RevertError } from "./faults.ts";
+
+/** In wei for a unit of gas. */
+export interface Fees {
+  /** The most that it pays. On a chain without EIP-1559, what it pays. */
+  price: bigint;
+  /** Undefined on a chain without EIP-1559. */
+  tip?: bigint;
+}
+
+/** Where OP Stack chains and Scroll quote the fee for a transaction's bytes. Arbitrum counts that as gas. */
+const FEE_ORACLES = ["0x420000000000000000000000000000000000000F", "0x5300000000000000000000000000000000000002"];
+const ORACLE = new Interface([
+  "function getL1Fee(bytes transaction) view returns (uint256)",
+  "function getOperatorFee(uint256 gas) view returns (uint256)",
+]);
+
+export const least = (a: bigint, b: bigint): bigint => (a < b ? a : b);
+export const most = (a: bigint, b: bigint): bigint => (a > b ? a : b);
+
+/** Nodes take a replacement that offers a tenth more. */
+const raised = (fee: bigint): bigint => fee + fee / 8n + 1n;
+
+export function gwei(wei: bigint): string {
+  return `${formatUnits(wei, "gwei").replace(/\.0$/, "")} gwei`;
+}
+
+/** The market's tip, with room for the base fee to double. A node that will not say is a failure: no tip is guessed. */
+export async function quoteFees({ connection }: Client, { baseFee }: Block): Promise<Fees> {
+  const ask = async (method: string): Promise<bigint> =>
+    BigInt(await connection.ask<string>(method, [], { required: true }));
+  if (baseFee === 0n) return { price: await ask("eth_gasPrice") };
+  const tip =
+    (await ask("eth_maxPriorityFeePerGas").catch(ifRefused)) ?? most((await ask("eth_gasPrice")) - baseFee, 0n);
+  return { price: 2n * baseFee + tip, tip };
+}
+
+export function capped({ price, tip }: Fees, cap: bigint): Fees {
+  return { price: least(price, cap), tip: tip === undefined ? undefined : least(tip, least(price, cap)) };
+}
+
+/** Enough to replace a transaction that offers `last`, and no less than the market asks. Undefined if the cap forbids it. */
+export function outbid(last: Fees, market: Fees, cap?: bigint): Fees | undefined {
+  if (cap !== undefined && raised(last.price) > cap) return undefined;
+  const price = most(raised(last.price), market.price);
+  const tip = last.tip === undefined ? undefined : most(raised(last.tip), market.tip ?? 0n);
+  return capped({ price, tip }, cap ?? price);
+}
+
+/** What a rollup takes from the sender besides gas, and a quarter for its drift. 0 on any other chain. */
+export async function rollupFee(client: Client, unsigned: string, gasLimit: bigint, block: number): Promise<bigint> {
+  const quote = async (to: string, name: string, argument: unknown): Promise<bigint | undefined> => {
+    const answer = await client
+      .call({ to, data: ORACLE.encodeFunctionData(name, [argument]) }, block)
+      .catch((error) => (error instanceof RevertError ? undefined : ifRefused(error)));
+    return answer?.length === 66 ? BigInt(answer) : undefined;
+  };
+  for (const oracle of FEE_ORACLES) {
+    const dataFee = await quote(oracle, "getL1Fee", unsigned);
+    if (dataFee === undefined) continue;
+    return ((dataFee + ((await quote(oracle, "getOperatorFee", gasLimit)) ?? 0n)) * 5n) / 4n;
+  }
+  return 0n;
+}

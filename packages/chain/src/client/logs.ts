@@ -1,0 +1,86 @@
+// Searches logs through nodes that limit a search's blocks or results, each in its own way and with its own words.
+
+import { toQuantity } from "ethers";
+import type { Client } from "./client.ts";
+import type { Fault } from "./endpoint.ts";
+import { isPassing, isThrottled, lacksBlock, RpcError } from "./faults.ts";
+
+/** After this many searches in a row have passed, a wider range is tried again. */
+const WIDEN_AFTER = 32;
+
+export interface Log {
+  address: string;
+  topics: string[];
+  data: string;
+  blockNumber: number;
+  blockHash: string;
+  transactionHash: string;
+}
+
+export interface LogFilter {
+  address: string;
+  topics: (string | string[] | null)[];
+}
+
+/** The logs of the blocks `from` to `to`, oldest first. */
+export interface LogPage {
+  from: number;
+  to: number;
+  logs: Log[];
+}
+
+export function parseLog({ address, topics, data, blockNumber, blockHash, transactionHash }: Log): Log {
+  return { address, topics: [...topics], data, blockNumber: Number(blockNumber), blockHash, transactionHash };
+}
+
+/** These say nothing about the range. Any other failure may be a limit's. */
+function isNotAboutRange(fault: Fault): boolean {
+  if (/\b(range|blocks|results|logs)\b/i.test(fault.words)) return lacksBlock(fault);
+  return isThrottled(fault) || lacksBlock(fault) || (!fault.error && isPassing(fault));
+}
+
+/** The limit that the node names, or else a quarter. */
+function narrowed(span: number, words: string): number {
+  const named = Number(
+    /(\d[\d,]*)[ -]block|(?:range|limited to|max(?:imum)?)\D{0,20}(\d[\d,]*)/i
+      .exec(words)
+      ?.slice(1)
+      .find(Boolean)
+      ?.replaceAll(",", ""),
+  );
+  return named >= 1 && named < span ? named : Math.ceil(span / 4);
+}
+
+/** Remembers how wide a range the node takes, from one search to the next. */
+export class LogSearch {
+  #span: number;
+  #passed = 0;
+  readonly #widest: number;
+
+  constructor(widest = Number.MAX_SAFE_INTEGER) {
+    this.#span = this.#widest = widest;
+  }
+
+  /** As many of the blocks `from` to `to` as the node will search at once: the first ones, or else the last. */
+  async page(client: Client, filter: LogFilter, [from, to]: [number, number], end: "first" | "last"): Promise<LogPage> {
+    for (;;) {
+      const span = Math.min(this.#span, to - from + 1);
+      const range = end === "first" ? { from, to: from + span - 1 } : { from: to - span + 1, to };
+      const params = [{ ...filter, fromBlock: toQuantity(range.from), toBlock: toQuantity(range.to) }];
+      let last: Fault | undefined;
+      const retryIf = (fault: Fault): boolean => {
+        last = fault;
+        return span === 1 ? isPassing(fault) : isNotAboutRange(fault);
+      };
+      try {
+        type Found = Log & { removed?: boolean };
+        const found = await client.connection.ask<Found[]>("eth_getLogs", params, { required: true, retryIf });
+        if (++this.#passed % WIDEN_AFTER === 0) this.#span = Math.min(2 * this.#span, this.#widest);
+        return { ...range, logs: found.filter(({ removed }) => !removed).map(parseLog) };
+      } catch (error) {
+        if (!(error instanceof RpcError) || span === 1 || !last || isNotAboutRange(last)) throw error;
+        [this.#span, this.#passed] = [narrowed(span, last.words), 0];
+      }
+    }
+  }
+}

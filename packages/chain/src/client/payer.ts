@@ -1,0 +1,154 @@
+// A wallet on a chain. A transaction is simulated, then signed, then sent, so its hash is known before it leaves.
+
+import { formatEther, Transaction, type TransactionLike } from "ethers";
+import { isSameAddress } from "../address.ts";
+import { ChainError, throwIfAborted } from "../errors.ts";
+import type { Block, CallRequest, Client } from "./client.ts";
+import { ifFailed } from "./connection.ts";
+import { isPassing } from "./faults.ts";
+import { quoteFees, rollupFee } from "./fees.ts";
+import { findTransaction } from "./receipts.ts";
+import { judgeRejection, type Verdict } from "./rejections.ts";
+import { checkSize, type Signed, toEthers, type Unsigned, withMargin } from "./transaction.ts";
+
+/** The part of an ethers `Signer` that is used. */
+export interface TransactionSigner {
+  getAddress(): Promise<string>;
+  signTransaction(transaction: TransactionLike<string>): Promise<string>;
+  /** For a wallet that signs only what it sends itself, as a browser's does. */
+  sendTransaction?(transaction: TransactionLike<string>): Promise<{ hash: string }>;
+}
+
+export interface Broadcast {
+  verdict: Verdict;
+  /** The node's, unless it accepted. */
+  words: string;
+  /** An earlier try got no answer, so a node may have the transaction whatever the verdict. */
+  mayHaveLeft: boolean;
+}
+
+const SIGNED_FIELDS = [
+  "chainId",
+  "nonce",
+  "to",
+  "data",
+  "value",
+  "gasLimit",
+  "type",
+  "gasPrice",
+  "maxFeePerGas",
+  "maxPriorityFeePerGas",
+] as const;
+
+export function signerFailed(summary: string, data?: Record<string, unknown>): ChainError {
+  const hint = "Nothing was sent. Check the signer, and that it holds the wallet's key.";
+  return new ChainError("SIGNER_FAILED", summary, { hint, data });
+}
+
+/** A signer's own message may hold its URL or its credentials, so only ethers' short form, or a code, is shown. */
+export function explainSigner(error: unknown): ChainError {
+  if (error instanceof ChainError) return error;
+  const { shortMessage, code, name, error: inner } = Object(error);
+  const cannotSign = code === "UNSUPPORTED_OPERATION" || [4200, -32601, -32004].includes(inner?.code);
+  return signerFailed(`The signer did not sign: ${shortMessage ?? code ?? name}.`, { cannotSign });
+}
+
+/** A signer that is remote, or anyone on the way to it, could return any transaction that the key has ever signed. */
+function checkSigned(raw: string, asked: Transaction, sender: string): Signed {
+  let signed: Transaction;
+  try {
+    signed = Transaction.from(raw);
+  } catch {
+    throw signerFailed("The signer's answer is not a transaction.");
+  }
+  if (signed.unsignedHash !== asked.unsignedHash) {
+    const differing = SIGNED_FIELDS.filter((field) => signed[field] !== asked[field]).join(", ") || "access list";
+    throw signerFailed(`The signer returned another transaction than it was asked for: it differs in ${differing}.`);
+  }
+  if (!signed.hash || !isSameAddress(signed.from, sender)) {
+    throw signerFailed(`The signer returned a transaction that ${signed.from ?? "nobody"} signed, and not ${sender}.`);
+  }
+  return { hash: signed.hash, raw: signed.serialized, nonce: signed.nonce };
+}
+
+export class Payer {
+  readonly client: Client;
+  readonly signer: TransactionSigner;
+  readonly address: string;
+
+  private constructor(client: Client, signer: TransactionSigner, address: string) {
+    this.client = client;
+    this.signer = signer;
+    this.address = address;
+  }
+
+  static async open(client: Client, signer: TransactionSigner): Promise<Payer> {
+    return new Payer(client, signer, await signer.getAddress());
+  }
+
+  /** Runs the request at `block` without sending it, and fills in the rest. The nonce follows any in the mempool. */
+  async plan(request: Pick<CallRequest, "to"> & { data: string }, block: Block, limit?: bigint): Promise<Unsigned> {
+    const { client, address } = this;
+    checkSize(request.data);
+    const call = { ...request, from: address };
+    // Some nodes leave the revert's data out of a failed estimate, and none out of a call.
+    await client.call(call, block.number);
+    const [estimate, fees, mined, pending] = await Promise.all([
+      client.estimateGas(call, block.number),
+      quoteFees(client, block),
+      client.nonce(address, block.number),
+      client.nonce(address, "pending"),
+    ]);
+    if (limit !== undefined && limit < estimate) {
+      const summary = `The transaction would succeed with ${estimate} gas, but its limit is ${limit}. Nothing was sent.`;
+      const data = { reason: "gasLimitTooLow", estimate };
+      throw new ChainError("OUT_OF_GAS", summary, { hint: "Raise the gas limit, or leave it out.", data });
+    }
+    const gasLimit = limit ?? withMargin(estimate, block);
+    return { ...request, ...fees, chainId: client.chainId, nonce: Math.max(mined, pending), gasLimit };
+  }
+
+  /** Refuses unless the wallet can pay for all of these at their dearest, so that a sequence does not stop half-way. */
+  async requireFunds(planned: Unsigned[], block: Block): Promise<void> {
+    const { client, address } = this;
+    const costOf = async (transaction: Unsigned): Promise<bigint> => {
+      const { gasLimit, price } = transaction;
+      const unsigned = Transaction.from(toEthers(transaction)).unsignedSerialized;
+      return gasLimit * price + (await rollupFee(client, unsigned, gasLimit, block.number));
+    };
+    const [balance, ...costs] = await Promise.all([client.balance(address, block.number), ...planned.map(costOf)]);
+    const needed = costs.reduce((sum, cost) => sum + cost, 0n);
+    if (balance >= needed) return;
+    const summary = `${address} has ${formatEther(balance)} ether on chain ${client.chainId}, and needs ${formatEther(needed)}.`;
+    const data = { address, balance, needed };
+    throw new ChainError("INSUFFICIENT_FUNDS", summary, { hint: "Fund it, or use another wallet.", data });
+  }
+
+  /** Signs, checks what was signed, and sends nothing. */
+  async sign(transaction: Unsigned): Promise<Signed> {
+    const fields = toEthers(transaction);
+    const raw = await this.signer.signTransaction({ ...fields, from: this.address }).catch((error) => {
+      throw explainSigner(error);
+    });
+    throwIfAborted(this.client.connection.signal);
+    return checkSigned(raw, Transaction.from(fields), this.address);
+  }
+
+  /** Hands the transaction to a node. Doing so again, as after a crash, is harmless. */
+  async broadcast({ hash, raw }: Signed): Promise<Broadcast> {
+    const { connection } = this.client;
+    let last: Broadcast = { verdict: "unknown", words: "", mayHaveLeft: false };
+    const asked = new Set<string>();
+    for await (const { fault, host } of connection.attempts("eth_sendRawTransaction", [raw])) {
+      const verdict = fault ? judgeRejection(fault) : "accepted";
+      last = { ...last, verdict, words: fault?.words ?? "" };
+      if (!fault || verdict !== "unknown") return last;
+      const isOver = !isPassing(fault) && (!connection.hasFallback || asked.has(host));
+      if (isOver) break;
+      asked.add(host);
+      last.mayHaveLeft ||= !fault.error && fault.status !== 429;
+    }
+    const known = await findTransaction(this.client, hash).catch(ifFailed);
+    return known ? { ...last, verdict: "accepted" } : last;
+  }
+}

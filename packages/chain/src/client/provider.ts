@@ -1,0 +1,87 @@
+// An ethers `Provider` as an endpoint, so that a program's own connection gets the same client.
+
+import type { Provider, TransactionRequest } from "ethers";
+import { type Endpoint, type Fault, faultOf, type Reply, redact } from "./endpoint.ts";
+
+/** What `JsonRpcProvider`, `BrowserProvider` and their like add. */
+interface Extras {
+  send?(method: string, params: unknown[]): Promise<unknown>;
+  _getConnection?(): { url: string };
+}
+
+/** What ethers knows of a failure. The node's own error is in one of the first two. */
+interface EthersFailure {
+  info?: { error?: unknown; responseStatus?: string };
+  error?: unknown;
+  code?: unknown;
+  data?: unknown;
+  shortMessage?: string;
+}
+
+const request = ({ gas, ...rest }: { gas?: string }): TransactionRequest => ({ ...rest, gasLimit: gas });
+
+/** The requests that the client makes, through the methods that every provider has. The client reads numbers in any form. */
+// biome-ignore lint/suspicious/noExplicitAny: each method has parameters of its own.
+const METHODS: Record<string, (provider: Provider, ...params: any[]) => Promise<unknown>> = {
+  eth_chainId: async (provider) => (await provider.getNetwork()).chainId,
+  eth_call: (provider, call, blockTag) => provider.call({ ...request(call), blockTag }),
+  eth_estimateGas: (provider, call) => provider.estimateGas(request(call)),
+  eth_getCode: (provider, address, block) => provider.getCode(address, block),
+  eth_getBalance: (provider, address, block) => provider.getBalance(address, block),
+  eth_getTransactionCount: (provider, address, block) => provider.getTransactionCount(address, block),
+  eth_gasPrice: async (provider) => (await provider.getFeeData()).gasPrice,
+  eth_getLogs: (provider, filter) => provider.getLogs(filter),
+  eth_sendRawTransaction: async (provider, raw) => (await provider.broadcastTransaction(raw)).hash,
+  async eth_getTransactionReceipt(provider, hash) {
+    const receipt = await provider.getTransactionReceipt(hash);
+    return receipt && { ...receipt, logs: receipt.logs };
+  },
+  async eth_getTransactionByHash(provider, hash) {
+    const transaction = await provider.getTransaction(hash);
+    return transaction && { ...transaction, input: transaction.data };
+  },
+  async eth_getBlockByNumber(provider, tag, whole) {
+    const block = await provider.getBlock(tag, whole);
+    const transactions = whole ? block?.prefetchedTransactions.map((each) => ({ ...each, input: each.data })) : [];
+    return block && { ...block, transactions };
+  },
+};
+
+function translate(provider: Provider, method: string, params: unknown[]): Promise<unknown> {
+  const hasOverrides = method === "eth_call" && params.length > 2;
+  const run = hasOverrides ? undefined : METHODS[method];
+  return run?.(provider, ...params) ?? Promise.reject({ error: { code: -32601, message: "it is not supported" } });
+}
+
+/** ethers' own message holds the URL, so only its short form is used. */
+function explain({ info, error, code, data, shortMessage }: EthersFailure, url: URL | undefined): Fault {
+  const reported = info?.error ?? error;
+  if (reported && !(reported instanceof Error && code === "SERVER_ERROR")) return faultOf(reported, url);
+  if (code === "CALL_EXCEPTION" && data) return faultOf({ message: "execution reverted", data }, url);
+  const status = Number.parseInt(info?.responseStatus ?? "", 10) || undefined;
+  return { words: redact(shortMessage ?? `no connection (${code})`, url), status };
+}
+
+export function providerEndpoint(provider: Provider & Extras): Endpoint {
+  const address = provider._getConnection?.().url;
+  const url = address !== undefined && URL.canParse(address) ? new URL(address) : undefined;
+  const ask = async (method: string, params: unknown[]): Promise<Reply> => {
+    try {
+      return { result: (await (provider.send?.(method, params) ?? translate(provider, method, params))) ?? null };
+    } catch (error) {
+      return { fault: explain(Object(error), url) };
+    }
+  };
+  return {
+    host: url?.host ?? "the provider",
+    // ethers takes no signal, so a request that hangs is left behind.
+    send: (method, params, signal) =>
+      new Promise((resolve) => {
+        const giveUp = (): void => resolve({ fault: { words: "no answer came in time" } });
+        signal.addEventListener("abort", giveUp);
+        void ask(method, params)
+          .then(resolve)
+          .finally(() => signal.removeEventListener("abort", giveUp));
+      }),
+  };
+}

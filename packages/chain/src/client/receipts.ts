@@ -1,0 +1,103 @@
+// What became of a transaction. A node may be behind, so nothing follows from what it lacks.
+
+import { isSameAddress } from "../address.ts";
+import { type Client, tagOf } from "./client.ts";
+import { ifFailed } from "./connection.ts";
+import { isThrottled } from "./faults.ts";
+import { type Log, parseLog } from "./logs.ts";
+
+/** How deep a reorganisation the search for a nonce allows for. */
+export const REORG_BLOCKS = 64;
+const BLOCKS_PER_SEARCH = 4 * REORG_BLOCKS;
+
+export interface Receipt {
+  hash: string;
+  blockNumber: number;
+  blockHash: string;
+  gasUsed: number;
+  succeeded: boolean;
+  contractAddress?: string;
+  logs: Log[];
+}
+
+export interface KnownTransaction {
+  hash: string;
+  from: string;
+  nonce: number;
+  to?: string;
+  input: string;
+}
+
+type RawReceipt = Record<"blockNumber" | "blockHash" | "gasUsed" | "status", string> &
+  Pick<Receipt, "contractAddress" | "logs">;
+
+function parseTransaction({ hash, from, nonce, to, input }: KnownTransaction): KnownTransaction {
+  return { hash, from, nonce: Number(nonce), to: to ?? undefined, input };
+}
+
+/** Mined, or in the node's mempool. */
+export async function findTransaction(client: Client, hash: string): Promise<KnownTransaction | undefined> {
+  const found = await client.connection.ask<KnownTransaction | null>("eth_getTransactionByHash", [hash]);
+  return found ? parseTransaction(found) : undefined;
+}
+
+/** As the node gives it, whether or not its block is on the chain. */
+export async function readReceipt(client: Client, hash: string): Promise<Receipt | undefined> {
+  const receipt = await client.connection.ask<RawReceipt | null>("eth_getTransactionReceipt", [hash]);
+  const status = Number(receipt?.status ?? Number.NaN);
+  if (!receipt?.blockNumber || (status !== 0 && status !== 1)) return undefined;
+  const { blockNumber, blockHash, gasUsed, contractAddress, logs } = receipt;
+  const numbers = { blockNumber: Number(blockNumber), gasUsed: Number(gasUsed) };
+  const outcome = { succeeded: status === 1, contractAddress: contractAddress ?? undefined, logs: logs.map(parseLog) };
+  return { hash, blockHash, ...numbers, ...outcome };
+}
+
+/**
+ * The receipt of whichever of these is in a block of the chain. Some nodes keep receipts of blocks that have left it, and
+ * some rollups give a receipt before its block exists.
+ */
+export async function findReceipt(client: Client, hashes: string[]): Promise<Receipt | undefined> {
+  for (const hash of hashes) {
+    const receipt = await readReceipt(client, hash);
+    if (receipt && (await client.block(receipt.blockNumber))?.hash === receipt.blockHash) return receipt;
+  }
+  return undefined;
+}
+
+export type Mined = KnownTransaction & { blockNumber: number };
+
+/**
+ * Looks in the blocks `from` to `to` for the transaction that used a nonce. Without it, `next` is the first block that
+ * was not read.
+ */
+export async function findByNonce(
+  client: Client,
+  { sender, nonce }: { sender: string; nonce: number },
+  [from, to]: [number, number],
+): Promise<{ mined?: Mined; next: number }> {
+  /** Null when the node lacks the block. */
+  const lookIn = async (blockNumber: number): Promise<Mined | undefined | null> => {
+    type Answer = { transactions: KnownTransaction[] } | null;
+    const block = await client.connection.ask<Answer>("eth_getBlockByNumber", [tagOf(blockNumber), true]);
+    const found = block?.transactions.find((each) => isSameAddress(each.from, sender) && Number(each.nonce) === nonce);
+    return block && found && { ...parseTransaction(found), blockNumber };
+  };
+
+  let [low, high] = [from, to];
+  while (low < high) {
+    const middle = Math.floor((low + high) / 2);
+    const next = await client.nonce(sender, middle, { retryIf: isThrottled }).catch(ifFailed);
+    if ((next ?? 0) > nonce) high = middle;
+    else low = middle + 1;
+  }
+  let mined = await lookIn(high);
+  if (mined) return { mined, next: high };
+
+  // Most nodes forget old states, which misleads the bisection, and keep old blocks.
+  let next = from;
+  for (; next <= Math.min(to, from + BLOCKS_PER_SEARCH); next++) {
+    mined = await lookIn(next);
+    if (mined !== undefined) break;
+  }
+  return { mined: mined ?? undefined, next };
+}

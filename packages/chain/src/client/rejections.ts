@@ -1,0 +1,37 @@
+// What a node's answer to `eth_sendRawTransaction` means. The words are those of geth, Nethermind, Besu, Reth and anvil.
+
+import type { Fault } from "./endpoint.ts";
+import { isThrottled } from "./faults.ts";
+
+/**
+ * - `accepted`: the node has it, now or from before.
+ * - `tooCheap`: it would be taken with higher fees.
+ * - `tooDear`: it could cost more than the node allows, or than the wallet holds.
+ * - `never`: the node takes it at no price.
+ * - `unknown`: it may have been passed on, or even mined.
+ */
+export type Verdict = "accepted" | "tooCheap" | "tooDear" | "never" | "unknown";
+
+export const LACKS_FUNDS = /insufficient ?(funds|balance)|upfront cost|doesn't have enough funds|overdraft/i;
+export const NONCE_HELD = /replacement|replace(ment)?NotAllowed|same nonce|FeeTooLowToCompete/i;
+
+/** The first that matches decides. */
+const VERDICTS: [Verdict, RegExp][] = [
+  ["accepted", /already ?(known|imported|exists?|in (the )?(mem|tx)?pool)|(?<!un)known transaction|same hash/i],
+  // The nonce may have been used by this very transaction.
+  ["unknown", /nonce.{0,20}(too low|too high|already been used|gap)|OldNonce|NonceGap|invalid nonce/i],
+  ["tooDear", /exceeds (the )?configured cap|fee cap exceeded|exceeds? max(imum)? fee|fee.{0,12}too high/i],
+  ["tooDear", LACKS_FUNDS],
+  [
+    "never",
+    /oversized|too (large|big)|size.{0,30}(exceed|limit|max)|exceed.{0,30}size|MaxTxSize|intrinsic gas|floor data gas|gas limit.{0,20}(too high|reached|exceed)|exceed.{0,30}gas limit|GasLimitExceeded|type.{0,12}(not supported|unsupported)|invalid (sender|chain ?id|signature)|replay-protected|blacklist|sanction|not (allowed|permitted) to/i,
+  ],
+  ["tooCheap", /underpriced|fee ?too ?low|(fee|price|tip).{0,40}(too low|less than|below|lower than|minimum)/i],
+  ["tooCheap", NONCE_HELD],
+];
+
+export function judgeRejection(fault: Fault): Verdict {
+  if (fault.status === 413) return "never";
+  if (!fault.error || isThrottled(fault)) return "unknown";
+  return VERDICTS.find(([, pattern]) => pattern.test(fault.words))?.[0] ?? "unknown";
+}

@@ -1,0 +1,58 @@
+// Whether a batch whose nonce is used was the one that used it. A wrong no would have a payment made twice, and a node may
+// return too few logs, so each answer rests on a log that was found, and none on a search that came back empty.
+
+import type { Proposal } from "@msig/ts-api";
+import { proposalMessage, toWord } from "@msig/ts-api/internal";
+import { keccak256 } from "ethers";
+import type { Client } from "../client/client.ts";
+import { ifFailed } from "../client/connection.ts";
+import { LogSearch } from "../client/logs.ts";
+import { topicOf } from "./abi.ts";
+import type { ContractState } from "./state.ts";
+
+/** Through a node that searches 10 blocks at once, these reach about ten hours back on Ethereum. */
+const MOST_SEARCHES = 300;
+const LONGEST_SEARCH_MS = 15_000;
+/** A node that is behind finds nothing in blocks that it lacks, so an empty search is repeated. */
+const EMPTY_TRIES = 3;
+const EMPTY_PAUSE_MS = 400;
+
+/** `ran` is undefined when the node does not show it. The hash is that of the transaction that used the nonce. */
+export interface Fate {
+  ran?: boolean;
+  transactionHash?: string;
+}
+
+type Batch = Extract<Proposal, { primaryType: "Execute" }>;
+
+/** Searches backwards from the state's block. Undefined when it reached the first block and found nothing. */
+async function search(client: Client, { address, block }: ContractState, batch: Batch): Promise<Fate | undefined> {
+  const [executed, changed] = [topicOf("Executed"), topicOf("CommitteeChanged")];
+  const [nonce, epoch, nextEpoch] = [batch.message.nonce, batch.message.epoch, batch.message.epoch + 1n].map(toWord);
+  const filter = { address, topics: [[executed, changed], [...new Set([nonce, epoch, nextEpoch])] as string[]] };
+  const [searcher, end] = [new LogSearch(), performance.now() + LONGEST_SEARCH_MS];
+  let hasEpochEnded = false;
+  for (let [to, searches] = [block.number, 0]; to >= 0; searches++) {
+    if (searches === MOST_SEARCHES || performance.now() > end) return {};
+    const { from, logs } = await searcher.page(client, filter, [0, to], "last");
+    for (const { topics, transactionHash } of logs.reverse()) {
+      const [event, number, digest] = topics;
+      if (event === executed && number === nonce) {
+        return { ran: digest === keccak256(proposalMessage(batch)), transactionHash };
+      }
+      hasEpochEnded ||= event === changed && number === nextEpoch;
+      // The search has passed over the batch's whole epoch, from the rotation that ended it to the one that began it.
+      if (event === changed && number === epoch) return hasEpochEnded ? { ran: false } : undefined;
+    }
+    to = from - 1;
+  }
+  return undefined;
+}
+
+export async function findFate(client: Client, state: ContractState, batch: Batch): Promise<Fate> {
+  for (let tried = 1; ; tried++) {
+    const fate = await search(client, state, batch).catch((error) => ifFailed(error) ?? {});
+    if (fate || tried === EMPTY_TRIES) return fate ?? {};
+    await client.connection.pause(EMPTY_PAUSE_MS);
+  }
+}

@@ -1,0 +1,102 @@
+// Runs a batch before anyone has signed it.
+
+import type { Call, WorkOptions } from "@msig/ts-api";
+import { MaxUint256 } from "ethers";
+import type { Client } from "../client/client.ts";
+import { ifRefused } from "../client/connection.ts";
+import { RevertError } from "../client/faults.ts";
+import { checkSize, gasCap } from "../client/transaction.ts";
+import { ChainError } from "../errors.ts";
+import { ABI } from "./abi.ts";
+import { decodeError, describeFailedCall } from "./refusals.ts";
+import type { ContractState } from "./state.ts";
+
+/** Code that stops at once, and so accepts every proof. */
+const ACCEPT_ALL = "0x00";
+/** What the real verifier and a real proof's calldata add to a rehearsal. */
+const PROOF_GAS = 215_000n;
+/** For a node that cannot rehearse: a call that sends ether, and what a new payee adds to it. */
+const PAYMENT_GAS = 9300n;
+const NEW_ACCOUNT_GAS = 25_000n;
+
+type Outcome = "passes" | "unsupported" | [index: number, reason: string];
+
+/** The calldata of `execute`, with a proof of zeros. It is as long as the real one. */
+function unprovedExecute(calls: Call[], signedWeight: bigint): string {
+  return ABI.encodeFunctionData("execute", [calls, MaxUint256, [Array(8).fill(0), signedWeight]]);
+}
+
+export function checkBatchSize(calls: Call[]): void {
+  checkSize(unprovedExecute(calls, 0n));
+}
+
+function tooMuchGas({ block }: ContractState): ChainError {
+  const summary = `The batch needs more than the ${gasCap(block)} gas that one transaction may use.`;
+  return new ChainError("TOO_LARGE", summary, { hint: "Split it into several proposals." });
+}
+
+/** The account's own `execute`, in a call for which the node swaps the verifier's code. */
+async function runWhole(client: Client, state: ContractState, calls: Call[], gas?: bigint): Promise<Outcome> {
+  const request = { to: state.address, data: unprovedExecute(calls, state.threshold), gas };
+  try {
+    await client.call(request, state.block.number, { [state.verifier]: { code: ACCEPT_ALL } });
+    return "passes";
+  } catch (error) {
+    const revert = error instanceof RevertError ? decodeError(error.revertData) : ifRefused(error);
+    return revert?.name === "CallFailed" ? [Number(revert.args[0]), revert.args[1]] : "unsupported";
+  }
+}
+
+async function runFirst(client: Client, { address, block }: ContractState, call: Call): Promise<Outcome> {
+  if (call.value > (await client.balance(address, block.number))) return [0, "0x"];
+  try {
+    await client.call({ ...call, from: address }, block.number);
+    return "passes";
+  } catch (error) {
+    if (error instanceof RevertError) return [0, error.revertData];
+    throw error;
+  }
+}
+
+/** Refuses a batch whose payments alone pass the cap. It asks about the payees only if they could. */
+async function checkPayments(client: Client, state: ContractState, calls: Call[]): Promise<void> {
+  const payments = calls.filter(({ value }) => value > 0n);
+  const payees = [...new Set(payments.map(({ to }) => to))];
+  const [block, cap] = [state.block.number, gasCap(state.block)];
+  let gas = PROOF_GAS + PAYMENT_GAS * BigInt(payments.length) + NEW_ACCOUNT_GAS * BigInt(payees.length);
+  for (const payee of payees) {
+    if (gas <= cap) return;
+    const exists = (await client.balance(payee, block)) > 0n || (await client.nonce(payee, block)) > 0;
+    if (exists) gas -= NEW_ACCOUNT_GAS;
+  }
+  if (gas > cap) throw tooMuchGas(state);
+}
+
+async function run(client: Client, state: ContractState, calls: Call[], { onWarning }: WorkOptions): Promise<Outcome> {
+  const capped = await runWhole(client, state, calls, gasCap(state.block) - PROOF_GAS);
+  if (capped === "passes") return capped;
+  // Running out of gas looks like any failure, so the batch runs again with all the gas that the node allows a call.
+  const whole = await runWhole(client, state, calls);
+  const gotFurther = whole === "passes" || (Array.isArray(whole) && Array.isArray(capped) && whole[0] > capped[0]);
+  if (gotFurther) throw tooMuchGas(state);
+  await checkPayments(client, state, calls);
+  if (whole !== "unsupported" || !calls[0]) return whole;
+  if (calls.length > 1) onWarning?.("The node did not simulate the whole batch, so only its first call was tried.");
+  return runFirst(client, state, calls[0]);
+}
+
+/** Why the batch would fail if it ran now, as a clause, or undefined if it would not. Throws if no transaction can hold it. */
+export async function rehearse(
+  client: Client,
+  state: ContractState,
+  calls: Call[],
+  work: WorkOptions,
+): Promise<string | undefined> {
+  checkBatchSize(calls);
+  for (const to of new Set(calls.filter(({ data }) => data !== "0x").map((call) => call.to))) {
+    if ((await client.code(to, state.block.number)) !== "0x") continue;
+    work.onWarning?.(`${to} has no code on chain ${client.chainId}, so a call to it succeeds and does nothing.`);
+  }
+  const outcome = await run(client, state, calls, work);
+  return typeof outcome === "string" ? undefined : describeFailedCall(client, state, calls, outcome);
+}

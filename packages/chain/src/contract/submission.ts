@@ -1,0 +1,112 @@
+// From a proof to a simulated transaction, or to the reason why there is none. Nothing here signs or sends.
+
+import { hashMessage, type Proposal, type QuorumProof } from "@msig/ts-api";
+import { isEnvelope, isProofOf, isTransaction } from "@msig/ts-api/internal";
+import { getBytes } from "ethers";
+import type { Client } from "../client/client.ts";
+import { RevertError } from "../client/faults.ts";
+import type { Payer } from "../client/payer.ts";
+import type { Unsigned } from "../client/transaction.ts";
+import { ChainError, invalid } from "../errors.ts";
+import { ABI } from "./abi.ts";
+import { type Attempt, checkRootAndWeight, explainRevert } from "./refusals.ts";
+import { checkRotation, type RotationChecks } from "./rotation.ts";
+import type { ContractState } from "./state.ts";
+import { checkTurn } from "./turn.ts";
+
+export interface SubmissionChecks extends RotationChecks {
+  /** What the proof's message stands for. Without it, the proof goes to `verify`. */
+  proposal?: Proposal;
+  /** Hears what could not be checked of a rotation. */
+  onWarning?: (sentence: string) => void;
+}
+
+export interface Request {
+  to: string;
+  data: string;
+}
+
+/** For a proposal that is no transaction, this asks the verifier what the contract would ask it. */
+function requestFor(state: ContractState, proof: QuorumProof, proposal?: Proposal): Request {
+  const [root, , signedWeight] = proof.input;
+  const quorum = [proof.proof, signedWeight];
+  const call = (name: string, ...args: unknown[]): Request => ({
+    to: state.address,
+    data: ABI.encodeFunctionData(name, args),
+  });
+  if (!proposal) return call("verify", proof.proof, proof.messageHex, root, signedWeight);
+  const { primaryType, message } = proposal;
+  if (primaryType === "Execute") return call("execute", message.calls, message.deadline, quorum);
+  if (primaryType === "Rotate") {
+    return call("rotate", message.root, message.threshold, message.verifier, message.deadline, quorum);
+  }
+  return { ...call("verifyProof", proof.proof, proof.input), to: state.verifier };
+}
+
+function checkMessage(proof: QuorumProof, proposal: Proposal | undefined): void {
+  if (BigInt(proof.input[1]) !== BigInt(hashMessage(proof.messageHex))) {
+    const summary = "The proof's messageHex is not the message that it proves.";
+    throw new ChainError("INVALID_PROOF", summary, { hint: "It was edited. Prove the message again." });
+  }
+  if (proposal && !isProofOf(proof, proposal)) {
+    const summary = "The proof is for another message than this proposal.";
+    throw new ChainError("INVALID_PROOF", summary, { hint: "Prove the proposal's message." });
+  }
+}
+
+/** Makes every check that needs no simulation, and hands the request to `run`, whose revert it explains. */
+export async function attempt<Result>(
+  client: Client,
+  state: ContractState,
+  proof: QuorumProof,
+  { proposal, onWarning, ...checks }: SubmissionChecks,
+  run: (request: Request) => Promise<Result>,
+): Promise<Result> {
+  checkMessage(proof, proposal);
+  const calls = proposal?.primaryType === "Execute" ? proposal.message.calls : undefined;
+  const context: Attempt = { client, state, proof, calls, keyHash: checks.holdings?.keyHash };
+  if (proposal) {
+    await checkTurn(client, state, proposal);
+    checkRootAndWeight(context);
+  } else if (state.turn && isEnvelope(getBytes(proof.messageHex))) {
+    // `verify` would succeed, and so pass for the proposal having run.
+    throw new ChainError("NO_PROPOSAL", "The proof is for a proposal, and that proposal is not given.", {
+      hint: "Give it along with the proof.",
+      data: { reason: "noProposal" },
+    });
+  }
+  const verdict = proposal?.primaryType === "Rotate" ? await checkRotation(client, state, proposal, checks) : undefined;
+  const result = await run(requestFor(state, proof, proposal)).catch(async (error) => {
+    throw error instanceof RevertError ? await explainRevert(error, context) : error;
+  });
+  if (verdict?.doubt) onWarning?.(verdict.doubt.summary);
+  return result;
+}
+
+/** Returns if the contract would accept the proof in this state, and otherwise throws as `planSubmission` does. */
+export async function checkSubmission(
+  client: Client,
+  state: ContractState,
+  proof: QuorumProof,
+  checks: SubmissionChecks = {},
+): Promise<void> {
+  await attempt(client, state, proof, checks, (request) => client.call(request, state.block.number));
+}
+
+/**
+ * A transaction that passed its simulation at the state's block, or else a `ChainError`, whose `retryable` tells whether
+ * the same proof may pass later. The gas limit is by default the estimate and a tenth.
+ */
+export async function planSubmission(
+  payer: Payer,
+  state: ContractState,
+  proof: QuorumProof,
+  { gasLimit, ...checks }: SubmissionChecks & { gasLimit?: bigint } = {},
+): Promise<Unsigned> {
+  const { proposal } = checks;
+  if (proposal && !isTransaction(proposal)) {
+    const summary = `An ${proposal.primaryType} is no transaction of the contract.`;
+    throw invalid(summary, "Pass encodeQuorum(proof) to whatever asks for it.");
+  }
+  return attempt(payer.client, state, proof, checks, (request) => payer.plan(request, state.block, gasLimit));
+}

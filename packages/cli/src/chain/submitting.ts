@@ -1,0 +1,83 @@
+// What `submit` and `prove --rpc-url` share. Nothing here loads ethers until a chain is needed.
+
+import type { Proposal, QuorumProof } from "@msig/ts-api";
+import { encodeQuorum, isTransaction } from "@msig/ts-api/internal";
+import { type Command, Option } from "commander";
+import type { Context, Report } from "../action.ts";
+import { UsageError } from "../failure.ts";
+import { table } from "../format.ts";
+import { addAliasedOption, positiveInteger } from "../options.ts";
+import { addChainOptions, addNextOption, type ChainFlags, chainOptions, namesWallet, optionalNode } from "./flags.ts";
+
+export interface SubmitFlags extends ChainFlags {
+  multiSchnorrVerifier?: string;
+  contract?: string;
+  gasLimit?: number;
+  next?: string;
+  allowUnsafeKey?: boolean;
+}
+
+/** Takes a proof to where it is going. */
+type Submitter = (proof: QuorumProof) => Promise<Report>;
+
+export function addSubmitOptions(command: Command, rpcHelp?: string): void {
+  addChainOptions(command, rpcHelp);
+  command.option("--contract <address>", "the contract, by default the proposal's or else deployment.json's");
+  const prototypes = new Option("--multiSchnorrVerifier <address>", "the prototype's name for --contract");
+  addAliasedOption(command, prototypes.conflicts("contract"), "--verifier");
+  command.option("--gas-limit <gas>", "by default the estimate and a tenth", positiveInteger);
+  addNextOption(command);
+}
+
+/** For an `Attest` or an `Approve`, which the user passes on. */
+function quorumReport(proof: QuorumProof, { primaryType }: Proposal): Report {
+  const quorum = encodeQuorum(proof);
+  const use = primaryType === "Approve" ? "the account's ERC-1271 signature" : "the ABI-encoded quorum for the payload";
+  return { json: { quorum }, lines: [`Nothing is sent. This is ${use}:`, quorum] };
+}
+
+function headline(chainId: bigint, proposal: Proposal | undefined): string {
+  if (proposal?.primaryType === "Execute")
+    return `Executed the calls of nonce ${proposal.message.nonce} on chain ${chainId}`;
+  if (proposal?.primaryType !== "Rotate") return `Verified on chain ${chainId}`;
+  return `Rotated to epoch ${proposal.message.epoch + 1n} on chain ${chainId}. From now on, use the next set's folder`;
+}
+
+/** Settles the chain and the wallet first, so that nothing is proved for a command line that cannot submit. */
+export async function prepareSubmission(context: Context<SubmitFlags>, proposal?: Proposal): Promise<Submitter> {
+  const { options, dir, work } = context;
+  const { next, allowUnsafeKey } = options;
+  const target = { address: options.contract ?? options.multiSchnorrVerifier, proposal, next, allowUnsafeKey, ...work };
+  if (proposal && !isTransaction(proposal)) {
+    const node = optionalNode(options);
+    return async (proof) => {
+      if (node) await (await import("../folder/submit.ts")).checkOnChain(dir, proof, { ...node, ...target });
+      return quorumReport(proof, proposal);
+    };
+  }
+  const chain = await chainOptions(context);
+  const gasLimit = options.gasLimit === undefined ? undefined : BigInt(options.gasLimit);
+  return async (proof) => {
+    const { submit } = await import("../folder/submit.ts");
+    const submission = await submit(dir, proof, { ...chain, ...target, gasLimit });
+    const { chainId, multiSchnorrVerifier, transactionHash, blockNumber, gasUsed } = submission;
+    const rows = { contract: multiSchnorrVerifier, transaction: transactionHash, block: blockNumber, gas: gasUsed };
+    return {
+      json: { ...submission, primaryType: proposal?.primaryType },
+      lines: [headline(chainId, proposal), ...table(rows)],
+    };
+  };
+}
+
+/** For a command that submits only when the command line itself, never the environment, names a chain. */
+export async function optionalSubmission(
+  context: Context<SubmitFlags>,
+  proposal?: Proposal,
+): Promise<Submitter | undefined> {
+  const { rpcUrl, contract, multiSchnorrVerifier, gasLimit, next } = context.options;
+  if (rpcUrl !== undefined) return prepareSubmission(context, proposal);
+  if (namesWallet(context.options) || (contract ?? multiSchnorrVerifier ?? gasLimit ?? next) !== undefined) {
+    throw new UsageError("A wallet or a contract is given, but no chain.", "Add --rpc-url to submit the proof.");
+  }
+  return proposal && !isTransaction(proposal) ? async (proof) => quorumReport(proof, proposal) : undefined;
+}

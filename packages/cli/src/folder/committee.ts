@@ -1,0 +1,37 @@
+// A folder's set and keys, as the chain's checks take them.
+
+import type { Holdings, NextCommittee } from "@msig/chain/contract/committee";
+import { readFittingKey } from "@msig/contracts/keys";
+import { type KeyRecord, readSet, readVerifyingKey, type WorkOptions } from "@msig/ts-api";
+import { exists, folderFile, hashVerifyingKey, readKeyRecord, readUncheckedSet } from "@msig/ts-api/internal";
+
+/** Whatever the folder has, which may be nothing. It needs no native core, so a validator who only signs can call it. */
+export async function readHoldings(dir: string): Promise<Holdings> {
+  const set = (await exists(folderFile(dir, "validators"))) ? await readUncheckedSet(dir) : undefined;
+  const record = await readKeyRecord(dir);
+  const hasKey = await exists(folderFile(dir, "verifyingKey"));
+  const keyHash = hasKey ? hashVerifyingKey(await readVerifyingKey(dir)) : record?.verifyingKeyHash;
+  return { set, keyHash, keySize: record?.verifyingKeyHash === keyHash ? record?.circuit : undefined };
+}
+
+/** The folder of the next committee, checked against itself. */
+export async function readNextCommittee(
+  dir: string,
+  work: WorkOptions,
+): Promise<NextCommittee & { record: KeyRecord }> {
+  const set = await readSet(dir);
+  const { verifyingKey, record, fitIsShown, hasProvingKey } = await readFittingKey(dir, set, work);
+  if (!hasProvingKey) warnOfMissingKey(dir, work);
+  return { set, verifyingKey, keyOrigin: record.origin, fitIsShown, record };
+}
+
+export function warnOfMissingKey(dir: string, { onWarning }: WorkOptions): void {
+  onWarning?.(
+    `${folderFile(dir, "provingKey")} is missing. Make sure that someone has it: without it, the account can never act.`,
+  );
+}
+
+/** What a signer must know of the origin of a new verifier's key. */
+export function originCaveat(next: string): string {
+  return `${folderFile(next, "keyRecord")} is plain text that anyone can edit. What it says of the key is only a claim, unless you ran \`msig setup --zkey FILE --ptau FILE --dir ${next}\` yourself.`;
+}

@@ -1,0 +1,166 @@
+// Deploys the contracts for a folder's verifying key and set, and records each in its `deployment.json` as it lands.
+
+import * as actions from "@msig/chain/actions/deploy";
+import { type NodeOptions, openPayer, type WalletOptions } from "@msig/chain/client/open";
+import type { Payer } from "@msig/chain/client/payer";
+import type { KeyPolicy } from "@msig/chain/contract/committee";
+import { ChainError, invalid } from "@msig/chain/errors";
+import { readFittingKey } from "@msig/contracts/keys";
+import {
+  type Hex,
+  type KeyOrigin,
+  readSet,
+  readVerifyingKey,
+  type ValidatorSet,
+  type VerifyingKey,
+  type WorkOptions,
+} from "@msig/ts-api";
+import {
+  exists,
+  folderFile,
+  keyMisfit,
+  keyOrigin,
+  parseWord,
+  readKeyRecord,
+  resolveThreshold,
+  toJson,
+  totalWeight,
+  toWord,
+} from "@msig/ts-api/internal";
+import { bn254 } from "@noble/curves/bn254.js";
+import { warnOfMissingKey } from "./committee.ts";
+import { type DeploymentRecord, readDeployments, writeDeployment } from "./deployment.ts";
+import { trackDeployment } from "./pending-deployment.ts";
+
+export type VerifierOptions = NodeOptions & WalletOptions & WorkOptions & KeyPolicy;
+
+export type DeployOptions = VerifierOptions &
+  Pick<actions.Terms, "account" | "owner"> & {
+    /** A weight, or a share as `parseThreshold` takes it. */
+    threshold: bigint | string;
+    /** By default the root of the folder's set. An account takes no other. */
+    root?: string;
+  };
+
+interface Key {
+  verifyingKey: VerifyingKey;
+  keyOrigin: KeyOrigin;
+}
+
+export type VerifierResult = actions.DeployedVerifier & Key;
+
+export interface DeployResult extends Omit<actions.DeployedContract, "contract">, Key {
+  multiSchnorrVerifier: string;
+  account?: string;
+  /** Unknown when the root is not that of the folder's set. */
+  totalWeight?: bigint;
+}
+
+async function readKey(dir: string): Promise<Key> {
+  const verifyingKey = await readVerifyingKey(dir);
+  return { verifyingKey, keyOrigin: keyOrigin(await readKeyRecord(dir), verifyingKey) };
+}
+
+function parseRoot(text: string): Hex {
+  const root = parseWord(text.trim());
+  if (root !== undefined && bn254.fields.Fr.isValidNot0(root)) return toWord(root);
+  throw invalid(
+    "The root is not a field element above zero.",
+    "Give it as `msig set create` prints it: 0x and 64 hex digits.",
+  );
+}
+
+/** `set` is the folder's, if the root is its root. */
+async function chooseRoot(dir: string, given: string | undefined): Promise<{ root: Hex; set?: ValidatorSet }> {
+  const root = given === undefined ? undefined : parseRoot(given);
+  if (root && !(await exists(folderFile(dir, "validators")))) return { root };
+  const set = await readSet(dir);
+  if (root && root !== set.root) return { root };
+  const keys = await readKeyRecord(dir);
+  const misfit = keys && keyMisfit(keys, set);
+  if (!misfit) return { root: set.root, set };
+  const summary = `The keys are for ${misfit}, so no proof would pass.`;
+  throw new ChainError("KEY_MISMATCH", summary, { hint: "Make keys for this set with `msig setup --force`." });
+}
+
+/** Nobody can repair an account whose keys do not fit its set, so the plain-text record's word is not enough. */
+async function checkAccountKeys(dir: string, set: ValidatorSet | undefined, work: WorkOptions): Promise<void> {
+  if (!set) {
+    const summary = `The root is not that of ${folderFile(dir, "validators")}, so nothing shows that the keys and the threshold fit its set. The account could be locked for good.`;
+    throw new ChainError("WRONG_SET", summary, {
+      hint: "Deploy from the folder of that set, and leave out --merkle-root.",
+    });
+  }
+  const { fitIsShown, hasProvingKey } = await readFittingKey(dir, set, work);
+  if (!fitIsShown) {
+    const summary = `Without ${folderFile(dir, "provingKey")}, nothing shows that the verifying key is for ${set.capacity} ${set.suite} slots, so the account could be locked for good.`;
+    throw new ChainError("KEY_MISMATCH", summary, {
+      hint: "Copy it into the folder, or a proof.json that this set made with it.",
+    });
+  }
+  if (!hasProvingKey) warnOfMissingKey(dir, work);
+}
+
+async function record(dir: string, deployment: DeploymentRecord, previous: DeploymentRecord[]): Promise<void> {
+  // A verifier that stood alone is now part of this deployment.
+  const earlier = previous.filter((each) => each.multiSchnorrVerifier || each.verifier !== deployment.verifier);
+  await writeDeployment(dir, deployment, earlier).catch((error: ChainError) => {
+    throw new ChainError(error.code, error.summary, { hint: `The deployment stands: ${toJson(deployment)}` });
+  });
+}
+
+/** Until the new contract has landed too, a folder that has one goes on naming it. */
+async function progressIn(
+  dir: string,
+  { client }: Payer,
+  previous: DeploymentRecord[],
+): ReturnType<typeof trackDeployment> {
+  const tracked = await trackDeployment(dir);
+  const [latest] = previous;
+  const { chainId } = client;
+  const spare = !latest?.multiSchnorrVerifier && latest?.chainId === chainId ? latest.verifier : undefined;
+  const onVerifier = async (verifier: string): Promise<void> => {
+    await tracked.onVerifier?.(verifier);
+    if (!latest?.multiSchnorrVerifier) await record(dir, { chainId, verifier }, previous);
+  };
+  return { ...tracked, verifier: tracked.verifier ?? spare, onVerifier };
+}
+
+export async function deploy(dir: string, options: DeployOptions): Promise<DeployResult> {
+  const key = await readKey(dir);
+  const { root, set } = await chooseRoot(dir, options.root);
+  if (options.account) await checkAccountKeys(dir, set, options);
+  const total = set && totalWeight(set);
+  const threshold = resolveThreshold(options.threshold, total);
+  const previous = await readDeployments(dir);
+
+  const payer = await openPayer(options);
+  const progress = await progressIn(dir, payer, previous);
+  const { contract, ...deployed } = await actions.deployContract(payer, {
+    ...options,
+    ...key,
+    ...progress,
+    root,
+    threshold,
+  });
+  const addresses = { multiSchnorrVerifier: contract, account: options.account ? contract : undefined };
+  const committee =
+    options.account && set ? { epoch: 0n, root, threshold, suite: set.suite, capacity: set.capacity } : undefined;
+  await record(dir, { chainId: deployed.chainId, verifier: deployed.verifier, ...addresses, committee }, previous);
+  await progress.finish();
+  return { ...deployed, ...addresses, ...key, totalWeight: total };
+}
+
+/** Deploys the folder's verifier alone, for a rotation. `deployment.json` keeps any contract that it has on this chain. */
+export async function deployVerifier(dir: string, options: VerifierOptions): Promise<VerifierResult> {
+  const [key, previous] = [await readKey(dir), await readDeployments(dir)];
+  const payer = await openPayer(options);
+  const progress = await trackDeployment(dir);
+  const deployed = await actions.deployVerifier(payer, { ...options, ...key, ...progress });
+
+  const { chainId, verifier } = deployed;
+  const kept = (previous[0]?.chainId ?? chainId) === chainId ? previous[0] : undefined;
+  await record(dir, { ...kept, chainId, verifier, committee: undefined }, previous);
+  await progress.finish();
+  return { ...deployed, ...key };
+}

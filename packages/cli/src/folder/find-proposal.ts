@@ -1,0 +1,15 @@
+import { ChainError } from "@msig/chain/errors";
+import type { Proposal, QuorumProof } from "@msig/ts-api";
+import { exists, folderFile, isEnvelope, isProofOf, messageBytes, readProposalToSend } from "@msig/ts-api/internal";
+
+/** The proposal at `path`, or else the folder's if the proof is for it. */
+export async function findProposal(dir: string, proof: QuorumProof, path?: string): Promise<Proposal | undefined> {
+  const file = path ?? folderFile(dir, "proposal");
+  if (path === undefined && !(isEnvelope(messageBytes(proof.messageHex)) && (await exists(file)))) return undefined;
+  const proposal = await readProposalToSend(file);
+  if (isProofOf(proof, proposal)) return proposal;
+  if (path === undefined) return undefined;
+  throw new ChainError("INVALID_PROOF", `The proof is for another message than ${file}.`, {
+    hint: `Prove it with \`msig prove --proposal ${file}\`.`,
+  });
+}

@@ -1,0 +1,33 @@
+// `deployment.pending.json`: what a `deploy` has sent and not yet seen to its end. The next one goes on from there.
+// Nothing in it is trusted: a transaction or a verifier is used again only if the node shows it to be the right one.
+
+import { rm } from "node:fs/promises";
+import type { DeployProgress } from "@msig/chain/actions/deploy";
+import { exists, folderFile, Json, writeVersionedJson } from "@msig/ts-api/internal";
+
+interface Pending {
+  transactions: string[];
+  verifier?: string;
+}
+
+async function readPending(path: string): Promise<Pending> {
+  if (!(await exists(path))) return { transactions: [] };
+  const json = (await Json.read(path, "Delete it, and deploy anew.")).versioned();
+  const transactions = json.get("transactions").list();
+  return { transactions: transactions.map((hash) => hash.hex(32)), verifier: json.get("verifier").optional?.text() };
+}
+
+/** Callbacks that keep the file up to date, with what an earlier run left in it. `finish` removes it. */
+export async function trackDeployment(dir: string): Promise<DeployProgress & { finish(): Promise<void> }> {
+  const path = folderFile(dir, "pendingDeployment");
+  const pending = await readPending(path);
+  const save = (change: Partial<Pending>): Promise<void> =>
+    writeVersionedJson(path, Object.assign(pending, change), { durable: true });
+  return {
+    verifier: pending.verifier,
+    sentBefore: pending.transactions,
+    onSending: (hash) => save({ transactions: [...new Set([...pending.transactions, hash])] }),
+    onVerifier: (verifier) => save({ verifier }),
+    finish: () => rm(path, { force: true }),
+  };
+}

@@ -1,0 +1,98 @@
+// Makes a proposal for a folder's contract, and writes it.
+
+import {
+  makeProposal,
+  type ProposalRequest,
+  type ProposalTiming,
+  type RotationRequest,
+  type Setting,
+} from "@msig/chain/actions/propose";
+import { type NodeOptions, openClient } from "@msig/chain/client/open";
+import type { Rotation } from "@msig/chain/contract/rotation";
+import { checkChainId, readState, requireControlled } from "@msig/chain/contract/state";
+import { isSpent } from "@msig/chain/contract/turn";
+import { invalid } from "@msig/chain/errors";
+import { type Hex, type Proposal, type ValidatorSet, type WorkOptions, writeProposal } from "@msig/ts-api";
+import { folderFile, toJson } from "@msig/ts-api/internal";
+import { originCaveat, readHoldings, readNextCommittee } from "./committee.ts";
+import { findDestination, readDeployments, writeDeployment } from "./deployment.ts";
+
+/** As the action's, but `next` is a folder. */
+export type FolderRequest =
+  | Exclude<ProposalRequest, { primaryType: "Rotate" }>
+  | ({ primaryType: "Rotate"; next: string } & Omit<RotationRequest, "next">);
+
+export interface ProposeOptions extends Partial<NodeOptions>, ProposalTiming, WorkOptions {
+  /** By default the contract in the folder's `deployment.json`. */
+  address?: string;
+  chainId?: bigint;
+  /** By default the folder's `proposal.json`. */
+  out?: string;
+  /** Replace a proposal that could still run. */
+  force?: boolean;
+}
+
+export interface Proposed {
+  proposal: Proposal;
+  /** The proposal's, then a `deployment.json` if one was written for the next folder. */
+  files: string[];
+}
+
+async function readSetting(dir: string, options: ProposeOptions): Promise<Setting> {
+  const { rpcUrl, epoch, onWarning } = options;
+  const destination = await findDestination(dir, options.address);
+  const address = destination.multiSchnorrVerifier as Hex;
+  const client = rpcUrl === undefined ? undefined : await openClient({ ...options, rpcUrl });
+  const chainId = options.chainId ?? destination.chainId ?? client?.chainId;
+  if (chainId === undefined) throw invalid("The chain is not known.", "Give --rpc-url or --chain-id.");
+  const setting = { ...options, domain: { chainId, verifyingContract: address } };
+  if (!client) return setting;
+
+  checkChainId(client, options.chainId === undefined ? folderFile(dir, "deployment") : "The proposal", chainId);
+  const [holdings, state] = [await readHoldings(dir), requireControlled(await readState(client, address))];
+  if (holdings.set && holdings.set.root !== state.root && (epoch ?? state.turn.epoch) === state.turn.epoch) {
+    onWarning?.(
+      `${folderFile(dir, "validators")} is not the contract's set. Only the set with root ${state.root} can sign this.`,
+    );
+  }
+  return { ...setting, holdings, online: { client, state } };
+}
+
+/** Lets the next folder find the contract once it is in charge. Returns the file, if it had to be written. */
+async function recordInNextFolder(next: string, { domain, message, nextSet }: Rotation): Promise<string[]> {
+  const { chainId, verifyingContract: account } = domain;
+  const { root, threshold, verifier, epoch } = message;
+  const { suite, capacity } = nextSet as ValidatorSet;
+  const committee = { epoch: epoch + 1n, root, threshold, suite, capacity };
+  const deployment = { chainId, verifier, multiSchnorrVerifier: account, account, committee };
+  const previous = await readDeployments(next);
+  if (toJson(previous[0] ?? null) === toJson(deployment)) return [];
+  await writeDeployment(next, deployment, previous);
+  return [folderFile(next, "deployment")];
+}
+
+async function withNextCommittee(request: FolderRequest, work: WorkOptions): Promise<ProposalRequest> {
+  if (request.primaryType !== "Rotate") return request;
+  const [recorded] = await readDeployments(request.next);
+  return { ...request, next: await readNextCommittee(request.next, work), spareVerifier: recorded?.verifier };
+}
+
+export async function propose(dir: string, request: FolderRequest, options: ProposeOptions = {}): Promise<Proposed> {
+  const { onWarning, out = folderFile(dir, "proposal") } = options;
+  // Loading the next key takes seconds, so it comes before the block is chosen.
+  const resolved = await withNextCommittee(request, options);
+  const setting = await readSetting(dir, options);
+  const { online } = setting;
+  const proposal = await makeProposal(resolved, setting);
+  const replaceSpent = (present: Proposal): boolean => {
+    if (!online || !isSpent(present, online.client.chainId, online.state)) return false;
+    onWarning?.(`This replaces the proposal in ${out}, which has run or no longer can.`);
+    return true;
+  };
+  await writeProposal(out, proposal, { force: options.force || replaceSpent });
+  if (request.primaryType !== "Rotate" || proposal.primaryType !== "Rotate") return { proposal, files: [out] };
+  if (proposal.message.verifier !== online?.state.verifier) {
+    onWarning?.(`The verifier ${online ? "changes" : "may change"}. ${originCaveat(request.next)}`);
+  }
+  return { proposal, files: [out, ...(await recordInNextFolder(request.next, proposal))] };
+}

@@ -1,0 +1,133 @@
+// What a signer's folder, and any node, can tell of a proposal. What they show to be wrong is thrown.
+
+import { readStatus } from "@msig/chain/actions/status";
+import { type NodeOptions, openClient } from "@msig/chain/client/open";
+import type { Holdings, KeyPolicy } from "@msig/chain/contract/committee";
+import { checkBatchSize } from "@msig/chain/contract/rehearse";
+import { checkSize, type Rotation } from "@msig/chain/contract/rotation";
+import { checkChainId } from "@msig/chain/contract/state";
+import { ChainError, type ChainErrorCode } from "@msig/chain/errors";
+import type { Proposal, ValidatorSet, WorkOptions } from "@msig/ts-api";
+import { folderFile, MsigError } from "@msig/ts-api/internal";
+import { advise } from "../advice/index.ts";
+import { originCaveat, readHoldings, readNextCommittee } from "./committee.ts";
+import { type DeploymentRecord, readDeployments } from "./deployment.ts";
+
+export interface ReviewOptions extends Partial<NodeOptions>, WorkOptions, KeyPolicy {
+  /** For a rotation: the next committee's folder. */
+  next?: string;
+}
+
+/** As `summarizeProposal` takes it. */
+export interface Review {
+  presentSet?: ValidatorSet;
+  presentThreshold?: bigint;
+  /** What a rotation does to the verifier. */
+  verifier?: string;
+  warnings: string[];
+}
+
+interface Folder {
+  dir: string;
+  holdings: Holdings;
+  /** Newest first. */
+  deployments: DeploymentRecord[];
+}
+
+const UNCHECKED = "A false verifier can empty or lock the account. Check it with --rpc-url and --next.";
+
+/** The epoch whose committee the newest record describes. Only `deploy` leaves a contract with no earlier record of it. */
+function epochOf([latest, ...earlier]: DeploymentRecord[]): bigint | undefined {
+  const isFirst = earlier.every(({ multiSchnorrVerifier }) => multiSchnorrVerifier !== latest?.multiSchnorrVerifier);
+  return latest?.committee?.epoch ?? (isFirst ? 0n : undefined);
+}
+
+/** Without a node only `deployment.json` knows the present verifier, and only if it is of the epoch that is ending. */
+function reviewRotationOffline({ dir, holdings, deployments }: Folder, rotation: Rotation): Review {
+  const { domain, message, nextSet } = rotation;
+  const [path, [latest]] = [folderFile(dir, "deployment"), deployments];
+  const unknown = (why: string, presentSet?: ValidatorSet): Review => ({
+    presentSet,
+    verifier: `Cannot tell whether the verifier changes: ${why}.`,
+    warnings: [UNCHECKED],
+  });
+  if (!latest) return unknown(`there is no ${path}`, holdings.set?.root === message.root ? undefined : holdings.set);
+  if (latest.chainId !== domain.chainId || latest.multiSchnorrVerifier !== domain.verifyingContract) {
+    return unknown(`${path} is for another contract or chain`);
+  }
+  // A verifier's key never changes, so this holds in any epoch.
+  const size = latest.committee ?? holdings.keySize ?? holdings.set;
+  if (latest.verifier === message.verifier && size && nextSet) checkSize(size, nextSet);
+
+  // `tx rotate` writes the next verifier into the next set's folder.
+  if (!latest.committee && holdings.set?.root === message.root) {
+    return unknown(`this folder has the next set, so ${path} may already name the next verifier`);
+  }
+  if (epochOf(deployments) !== message.epoch) return unknown(`${path} is not known to be of epoch ${message.epoch}`);
+  const isPresent = (latest.committee?.root ?? holdings.set?.root) === holdings.set?.root;
+  const present = { presentSet: isPresent ? holdings.set : undefined, presentThreshold: latest.committee?.threshold };
+  if (latest.verifier === message.verifier)
+    return { ...present, verifier: `The verifier stays, according to ${path}.`, warnings: [] };
+  return { ...present, verifier: `THE VERIFIER CHANGES: ${path} has ${latest.verifier}.`, warnings: [UNCHECKED] };
+}
+
+async function reviewOnChain(
+  folder: Folder,
+  proposal: Proposal,
+  options: ReviewOptions & NodeOptions,
+): Promise<Review> {
+  const warnings: string[] = [];
+  const onWarning = (sentence: string): void => void warnings.push(sentence);
+  const next =
+    options.next === undefined ? undefined : await readNextCommittee(options.next, { ...options, onWarning });
+  const client = await openClient(options);
+  checkChainId(client, "The proposal", proposal.domain.chainId);
+  const { holdings } = folder;
+  const values = { ...options, proposal, holdings, next, advise, onWarning, allowDoubt: true };
+  const status = await readStatus(client, { ...values, contract: proposal.domain.verifyingContract });
+
+  for (const [name, { ok, detail, code }] of Object.entries(status.checks)) {
+    if (ok === false || code === "ALREADY_DONE") {
+      const summary = code ? detail : `${folder.dir} does not match the contract in its ${name}: ${detail}.`;
+      const hint = `Nothing was signed. ${code ? "`msig status` makes the same checks." : "Give --dir the present committee's folder."}`;
+      throw new ChainError((code ?? "WRONG_SET") as ChainErrorCode, summary, { hint });
+    }
+    if (code) warnings.push(detail);
+  }
+  const review = { presentSet: holdings.set, presentThreshold: status.threshold, warnings };
+  if (proposal.primaryType !== "Rotate") return review;
+  if (proposal.message.verifier === status.verifier) return { ...review, verifier: "The verifier stays." };
+  if (options.next !== undefined) warnings.push(originCaveat(options.next));
+  return { ...review, verifier: `THE VERIFIER CHANGES: the contract has ${status.verifier}.` };
+}
+
+function compareDomain({ dir, deployments: [latest] }: Folder, { domain, primaryType }: Proposal): string[] {
+  const path = folderFile(dir, "deployment");
+  if (latest?.chainId !== undefined && latest.chainId !== domain.chainId) {
+    return [`This is for chain ${domain.chainId}, and ${path} is for chain ${latest.chainId}.`];
+  }
+  // An attestation may well be for another contract of the same committee.
+  const own = primaryType === "Attest" ? undefined : latest?.multiSchnorrVerifier;
+  return own && own !== domain.verifyingContract ? [`This is for another contract than ${path}'s, ${own}.`] : [];
+}
+
+/** With `rpcUrl` it makes the checks of `status`. Without, it opens no connection. */
+export async function reviewProposal(dir: string, proposal: Proposal, options: ReviewOptions): Promise<Review> {
+  if (proposal.primaryType === "Execute") checkBatchSize(proposal.message.calls);
+  const unread: string[] = [];
+  const orElse =
+    <Value>(fallback: Value) =>
+    (error: unknown): Value => {
+      if (!(error instanceof MsigError)) throw error;
+      unread.push(error.summary);
+      return fallback;
+    };
+  const holdings = await readHoldings(dir).catch(orElse({}));
+  const folder = { dir, holdings, deployments: await readDeployments(dir).catch(orElse([])) };
+
+  const { rpcUrl } = options;
+  let review: Review = { warnings: [] };
+  if (rpcUrl !== undefined) review = await reviewOnChain(folder, proposal, { ...options, rpcUrl });
+  else if (proposal.primaryType === "Rotate") review = reviewRotationOffline(folder, proposal);
+  return { ...review, warnings: [...compareDomain(folder, proposal), ...review.warnings, ...unread] };
+}

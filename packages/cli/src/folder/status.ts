@@ -1,0 +1,66 @@
+// Compares a folder with its contract.
+
+import * as action from "@msig/chain/actions/status";
+import { type NodeOptions, openClient } from "@msig/chain/client/open";
+import type { KeyPolicy } from "@msig/chain/contract/committee";
+import { checkChainId } from "@msig/chain/contract/state";
+import { type KeyRecord, readProof, readProposal, readSet, readVerifyingKey, type WorkOptions } from "@msig/ts-api";
+import { exists, folderFile } from "@msig/ts-api/internal";
+import { advise } from "../advice/index.ts";
+import { originCaveat, readHoldings, readNextCommittee } from "./committee.ts";
+import { findDestination } from "./deployment.ts";
+
+export interface StatusOptions extends NodeOptions, WorkOptions, KeyPolicy {
+  /** By default the contract in the folder's `deployment.json`. */
+  address?: string;
+  /** The threshold that the contract should have. By default, any that the set can reach. */
+  threshold?: bigint | string;
+  /** The path of a proposal, in place of the folder's. */
+  proposal?: string;
+  /** For a rotation: the next committee's folder, to check the proposal's root and verifier against. A new verifier needs it. */
+  next?: string;
+}
+
+export interface Status extends Omit<action.Status, "contract"> {
+  multiSchnorrVerifier: string;
+  /** When a rotation changes the verifier: what the next folder's record claims of its key. */
+  nextKey?: Pick<KeyRecord, "verifyingKeyHash" | "origin" | "contributions" | "ptauHash">;
+}
+
+export async function readStatus(dir: string, options: StatusOptions): Promise<Status> {
+  const destination = await findDestination(dir, options.address);
+  // Each is refused if it is missing or damaged, which `readHoldings` would let pass.
+  await Promise.all([readSet(dir), readVerifyingKey(dir)]);
+  const client = await openClient(options);
+  checkChainId(client, folderFile(dir, "deployment"), destination.chainId);
+
+  // A file that does not open is a failed check, like one that the contract would refuse.
+  const unread: Status["checks"] = {};
+  const read = <Value>(check: keyof typeof unread, reading: Promise<Value>): Promise<Value | undefined> =>
+    reading.catch((error) => {
+      unread[check] = action.failedCheck(error, { advise });
+      return undefined;
+    });
+  const [proposalPath, proofPath] = [options.proposal ?? folderFile(dir, "proposal"), folderFile(dir, "proof")];
+  const hasProposal = options.proposal !== undefined || (await exists(proposalPath));
+  const proposal = hasProposal ? await read("proposal", readProposal(proposalPath)) : undefined;
+  const proof = (await exists(proofPath)) ? await read("proof", readProof(proofPath)) : undefined;
+  const next = options.next === undefined ? undefined : await read("next", readNextCommittee(options.next, options));
+
+  const values = { ...options, proposal, proof, next, holdings: await readHoldings(dir), advise };
+  const { contract, ...status } = await action.readStatus(client, {
+    ...values,
+    contract: destination.multiSchnorrVerifier,
+  });
+  const checks = { ...status.checks, ...unread };
+  const result = {
+    ...status,
+    ok: status.ok && Object.keys(unread).length === 0,
+    multiSchnorrVerifier: contract,
+    checks,
+  };
+  if (!next || proposal?.primaryType !== "Rotate" || proposal.message.verifier === status.verifier) return result;
+  options.onWarning?.(`The verifier changes. ${originCaveat(options.next as string)}`);
+  const { verifyingKeyHash, origin, contributions, ptauHash } = next.record;
+  return { ...result, nextKey: { verifyingKeyHash, origin, contributions, ptauHash } };
+}

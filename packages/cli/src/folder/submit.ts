@@ -1,0 +1,54 @@
+// Takes a proof to a folder's contract.
+
+import { type Submission, submitProof } from "@msig/chain/actions/submit";
+import type { Client } from "@msig/chain/client/client";
+import { type NodeOptions, openClient, openPayer, type WalletOptions } from "@msig/chain/client/open";
+import type { KeyPolicy } from "@msig/chain/contract/committee";
+import { checkChainId, readState } from "@msig/chain/contract/state";
+import { checkSubmission, type SubmissionChecks } from "@msig/chain/contract/submission";
+import { MsigError, type Proposal, type QuorumProof, type WorkOptions } from "@msig/ts-api";
+import { readHoldings, readNextCommittee } from "./committee.ts";
+import { findDestination } from "./deployment.ts";
+
+interface Target extends WorkOptions, KeyPolicy {
+  proposal?: Proposal;
+  /** The contract. By default the proposal's, or else the one in the folder's `deployment.json`. */
+  address?: string;
+  /** For a rotation: the next committee's folder. */
+  next?: string;
+}
+
+export type SubmitOptions = NodeOptions & WalletOptions & Target & { gasLimit?: bigint };
+
+/** As `--json` has it. */
+export type SubmitResult = Omit<Submission, "contract"> & { multiSchnorrVerifier: string; messageHex: string };
+
+export function toResult({ contract, ...submission }: Submission, { messageHex }: QuorumProof): SubmitResult {
+  return { ...submission, multiSchnorrVerifier: contract, messageHex };
+}
+
+async function locate(dir: string, client: Client, target: Target): Promise<SubmissionChecks & { contract: string }> {
+  const { proposal, address, next } = target;
+  const destination = await findDestination(dir, address ?? proposal?.domain.verifyingContract);
+  checkChainId(client, "deployment.json", destination.chainId);
+  checkChainId(client, "The proposal", proposal?.domain.chainId);
+  // Whoever submits need not have a set or keys. Without them, a refusal says less and a rotation draws a warning.
+  const holdings = await readHoldings(dir).catch((error) => {
+    if (!(error instanceof MsigError)) throw error;
+    return undefined;
+  });
+  const committee = next === undefined ? undefined : await readNextCommittee(next, target);
+  return { ...target, contract: destination.multiSchnorrVerifier, holdings, next: committee };
+}
+
+export async function submit(dir: string, proof: QuorumProof, options: SubmitOptions): Promise<SubmitResult> {
+  const payer = await openPayer(options);
+  return toResult(await submitProof(payer, { ...(await locate(dir, payer.client, options)), proof }), proof);
+}
+
+/** Refuses as `submit` would, with no wallet and no transaction. It takes an `Attest` or an `Approve` too. */
+export async function checkOnChain(dir: string, proof: QuorumProof, options: NodeOptions & Target): Promise<void> {
+  const client = await openClient(options);
+  const checks = await locate(dir, client, options);
+  await checkSubmission(client, await readState(client, checks.contract), proof, checks);
+}

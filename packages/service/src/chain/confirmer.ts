@@ -1,0 +1,102 @@
+// Settles a transaction whose nonce is used. A message leaves its nonce only when a final block shows what used it.
+
+import { isSameAddress } from "@msig/chain/address";
+import { findByNonce, findReceipt, REORG_BLOCKS, type Receipt } from "@msig/chain/client/receipts";
+import { fromRaw } from "@msig/chain/client/transaction";
+import type { Hex } from "@msig/ts-api";
+import type { Sent, Transactions } from "../store/transactions.ts";
+import { Backoff } from "./backoff.ts";
+import type { SubmissionSettings } from "./options.ts";
+import { finalAt, type Round } from "./round.ts";
+
+/** A call that passes each simulation and fails in each block would otherwise empty the wallet. */
+const MOST_FAILURES = 3;
+
+/** How far the search for the transaction that used a nonce has come. */
+interface Search {
+  from: number;
+  backoff: Backoff;
+}
+
+export class Confirmer {
+  readonly #transactions: Transactions;
+  readonly #settings: SubmissionSettings;
+  readonly #searches = new Map<Hex, Search>();
+
+  constructor(transactions: Transactions, settings: SubmissionSettings) {
+    this.#transactions = transactions;
+    this.#settings = settings;
+  }
+
+  async settle(round: Round, sent: Sent): Promise<void> {
+    const attempts = this.#transactions.attempts(sent.m);
+    const hashes = attempts.map(({ hash }) => hash);
+    const receipt = await findReceipt(round.client, hashes);
+    if (!receipt) return this.#search(round, sent, hashes);
+    this.#searches.delete(sent.m);
+    if (!(await this.#isFinal(round, sent.m, receipt))) return;
+    const isCancellation = attempts.some(({ hash, cancels }) => cancels && hash === receipt.hash);
+    await (isCancellation ? this.#cancelled(sent, receipt) : this.#conclude(sent, receipt));
+  }
+
+  /** No receipt proves nothing, so this finds the transaction that did use the nonce. */
+  async #search(round: Round, sent: Sent, hashes: string[]): Promise<void> {
+    const { client, head, problems } = round;
+    const { m, nonce, sender, reverts, refusal } = sent;
+    const hold = (problem: string): Promise<void> => {
+      problems.push(problem);
+      return this.#transactions.explain(m, "sent", problem);
+    };
+    const unknown = `Nonce ${nonce} of ${sender} is used, and the node does not show by which transaction.`;
+    const search = this.#searches.get(m) ?? { from: sent.freeAt, backoff: new Backoff(this.#settings.pollMs) };
+    this.#searches.set(m, search);
+    if (!search.backoff.isDue()) return hold(unknown);
+    const from = Math.max(0, Math.min(search.from, head.number) - REORG_BLOCKS);
+    const { mined, next } = await findByNonce(client, sent, [from, head.number]);
+    search.from = next;
+    if (!mined) {
+      if (next > head.number) search.backoff.rest();
+      return hold(unknown);
+    }
+
+    const { hash, blockNumber } = mined;
+    if (hashes.includes(hash))
+      return hold(`Transaction ${hash} is in block ${blockNumber}, and the node has no receipt.`);
+    // A wallet's "speed up" makes the same call under another hash. A cancellation has no data, and is no such call.
+    const { to, data } = fromRaw(sent.raw);
+    if (data !== "0x" && isSameAddress(mined.to, to) && mined.input === data) {
+      await this.#transactions.adopt(m, hash);
+    } else if (await this.#isFinal(round, m, mined)) {
+      this.#searches.delete(m);
+      const reason = refusal ?? `Transaction ${hash} took its nonce, ${nonce}.`;
+      await this.#transactions.release(m, refusal ? "refused" : "waiting", reason, reverts);
+    }
+  }
+
+  async #isFinal(
+    { head }: Round,
+    m: Hex,
+    { hash, blockNumber }: Pick<Receipt, "hash" | "blockNumber">,
+  ): Promise<boolean> {
+    const final = finalAt(blockNumber, this.#settings.confirmations);
+    if (head.number >= final) return true;
+    await this.#transactions.explain(m, "sent", `${hash} is in block ${blockNumber}, and is final at block ${final}.`);
+    return false;
+  }
+
+  #cancelled(sent: Sent, { hash }: Receipt): Promise<unknown> {
+    const { m, refusal, reverts } = sent;
+    if (refusal) return this.#transactions.release(m, "refused", refusal, reverts);
+    return this.#failed(sent, `The node would not take its transaction, so ${hash} cancelled it`);
+  }
+
+  #conclude(sent: Sent, { hash, blockNumber, gasUsed, succeeded }: Receipt): Promise<unknown> {
+    if (succeeded) return this.#transactions.execute(sent.m, hash, blockNumber, gasUsed);
+    return this.#failed(sent, `Transaction ${hash} passed its simulation, but reverted in its block`);
+  }
+
+  #failed({ m, reverts }: Sent, clause: string): Promise<unknown> {
+    if (reverts + 1 < MOST_FAILURES) return this.#transactions.release(m, "waiting", `${clause}.`, reverts + 1);
+    return this.#transactions.release(m, "refused", `${clause}, and ${reverts} failed before it.`, reverts + 1);
+  }
+}

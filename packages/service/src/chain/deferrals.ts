@@ -1,0 +1,97 @@
+// Messages that could not be sent: when to try each again, and when to refuse it for good.
+
+import type { Block } from "@msig/chain/client/client";
+import type { ChainError, ChainErrorCode } from "@msig/chain/errors";
+import type { Hex } from "@msig/ts-api";
+import type { State } from "../state.ts";
+import type { Waiting } from "../store/transactions.ts";
+import { Backoff } from "./backoff.ts";
+import type { SubmissionSettings } from "./options.ts";
+import { finalAt, type Round } from "./round.ts";
+import type { Target } from "./target.ts";
+
+/** These may pass once the folder and the contract agree. */
+const MISMATCHES: ChainErrorCode[] = ["WRONG_SET", "INSUFFICIENT_WEIGHT", "KEY_MISMATCH", "INVALID_PROOF"];
+/** These are for the operator to mend, and the next message would most likely meet them too. */
+export const OUTAGES: ChainErrorCode[] = ["RPC_FAILED", "SIGNER_FAILED", "INSUFFICIENT_FUNDS", "WRONG_CONTRACT"];
+
+interface Deferral {
+  /** Of all that the outcome depends on. When it changes, the message is tried again at once. */
+  fingerprint: string;
+  backoff: Backoff;
+  problem?: string;
+  /** A failure that looks lasting, and the block at which it was first seen. */
+  verdict?: { code: ChainErrorCode; proof: number; block: Block };
+}
+
+export class Deferrals {
+  readonly #state: State;
+  readonly #settings: SubmissionSettings;
+  #deferrals = new Map<Hex, Deferral>();
+
+  constructor(state: State, settings: SubmissionSettings) {
+    this.#state = state;
+    this.#settings = settings;
+  }
+
+  keep(kept: Set<Hex>): void {
+    this.#deferrals = new Map([...this.#deferrals].filter(([m]) => kept.has(m)));
+  }
+
+  clear(m: Hex): void {
+    this.#deferrals.delete(m);
+  }
+
+  /** The first that the operator must mend. */
+  problem(): string | undefined {
+    return [...this.#deferrals.values()].find(({ problem }) => problem)?.problem;
+  }
+
+  isDue(m: Hex, fingerprint: string): boolean {
+    const deferral = this.#deferrals.get(m);
+    return deferral?.fingerprint !== fingerprint || deferral.backoff.isDue();
+  }
+
+  /** Puts the message off, or refuses it. */
+  async defer(
+    round: Round,
+    target: Target,
+    row: Waiting,
+    failure: { error: ChainError; fingerprint: string },
+  ): Promise<void> {
+    const { error, fingerprint } = failure;
+    const { code, summary } = error;
+    const { transactions } = this.#state;
+    const earlier = this.#deferrals.get(row.m);
+    const backoff = earlier?.fingerprint === fingerprint ? earlier.backoff : new Backoff(this.#settings.pollMs);
+    const deferral: Deferral = { fingerprint, backoff, problem: OUTAGES.includes(code) ? error.message : undefined };
+    if (this.#looksLasting(row, target, error)) {
+      const seen = earlier?.verdict?.code === code && earlier.verdict.proof === row.proof ? earlier.verdict : undefined;
+      const standing = seen && (await this.#standing(round, seen.block));
+      if (standing === "final") return void (await transactions.refuse(row, summary));
+      deferral.verdict = standing === "pending" ? seen : { code, proof: row.proof, block: round.head };
+    } else if (deferral.problem) deferral.verdict = earlier?.verdict;
+    backoff.rest();
+    this.#deferrals.set(row.m, deferral);
+    const reason = code === "NO_PROPOSAL" ? "The message stands for a proposal, which nobody has posted yet." : summary;
+    await transactions.explain(row.m, "waiting", reason);
+  }
+
+  #looksLasting(row: Waiting, target: Target, { code, retryable, data }: ChainError): boolean {
+    if (retryable || OUTAGES.includes(code) || code === "NO_PROPOSAL" || data?.reason === "verifierMissing")
+      return false;
+    if (target.mismatch) return !MISMATCHES.includes(code);
+    // The service has verified its proof. A node that refuses it for the contract's own set and key is not at that block.
+    const { messages } = this.#state;
+    const isForPresentSet = messages.proof(row.message)?.input[0] === target.contract.root;
+    if (code === "WRONG_SET") return !isForPresentSet;
+    return !(code === "INVALID_PROOF" && isForPresentSet && messages.keyHash(row.message) === target.keyHash);
+  }
+
+  /** A verdict stands once it is repeated, and the block of its first sight is final and still on the chain. */
+  async #standing({ client, head }: Round, { number, hash }: Block): Promise<"final" | "pending" | "void"> {
+    if (head.number < finalAt(number, this.#settings.confirmations)) return "pending";
+    const block = await client.block(number);
+    return !block ? "pending" : block.hash === hash ? "final" : "void";
+  }
+}

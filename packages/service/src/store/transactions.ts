@@ -1,0 +1,182 @@
+// The `transactions` and `attempts` tables. Each change is on the disk, and announced, when its promise resolves.
+
+import type { Signed } from "@msig/chain/client/transaction";
+import type { Hex } from "@msig/ts-api";
+import type { TransactionProgress } from "@msig/ts-api/client";
+import type { Database } from "./database.ts";
+
+export interface Waiting {
+  m: Hex;
+  /** The message's id, and that of its newest proof. */
+  message: number;
+  proof: number;
+  /** The length of its proposal's text, or 0. It grows when a rotation's set is posted. */
+  proposalLength: number;
+}
+
+/** The one nonce that a message's transactions share, so that at most one of them can be mined. */
+export interface NonceBinding {
+  chainId: string;
+  sender: string;
+  nonce: number;
+  /** A block at which the nonce was still free. */
+  freeAt: number;
+  /** For a proposal: the account whose turn it takes. */
+  account: string | null;
+}
+
+export interface Sent extends NonceBinding, Signed {
+  m: Hex;
+  /** How many earlier transactions of the message reverted in their block. */
+  reverts: number;
+  /** Set while its nonce is being cancelled, if the message is then to be refused. */
+  refusal: string | null;
+}
+
+type Columns = Record<string, string | number | null>;
+
+const UNBOUND = {
+  hash: null,
+  raw: null,
+  chain_id: null,
+  sender: null,
+  nonce: null,
+  free_at: null,
+  account: null,
+  refusal: null,
+};
+const NEWEST_PROOF = "SELECT max(proofs.id) FROM proofs JOIN messages ON messages.id = message WHERE m = ?";
+
+/** It lasts as long as the connection, so only a proof that is stored while there is a wallet is paid for. */
+const ENLIST = `
+  CREATE TEMP TRIGGER enlist AFTER INSERT ON main.proofs BEGIN
+    INSERT INTO transactions (m, status)
+      SELECT m, 'waiting' FROM messages JOIN contents ON contents.message = messages.id
+      WHERE messages.id = NEW.message AND coalesce(proposal ->> 'primaryType', '') NOT IN ('Attest', 'Approve')
+    ON CONFLICT (m) DO UPDATE SET status = 'waiting', reason = NULL, reverts = 0 WHERE status = 'refused';
+  END`;
+
+export class Transactions {
+  readonly #db: Database;
+  readonly #onChange: (m: Hex) => void;
+
+  constructor(db: Database, onChange: (m: Hex) => void) {
+    this.#db = db;
+    this.#onChange = onChange;
+  }
+
+  progress(m: Hex): TransactionProgress | undefined {
+    const sql = "SELECT status, hash, block_number AS blockNumber, gas_used AS gasUsed, reason FROM transactions";
+    const row = this.#db.get<object>(`${sql} WHERE m = ?`, m);
+    return row && (Object.fromEntries(Object.entries(row).filter(([, value]) => value !== null)) as never);
+  }
+
+  count(status: TransactionProgress["status"]): number {
+    return this.#db.get<{ n: number }>("SELECT count(*) AS n FROM transactions WHERE status = ?", status)?.n ?? 0;
+  }
+
+  /** From now on, the commit that stores a proof also makes its message wait for a transaction. */
+  async enlistNewProofs(): Promise<void> {
+    await this.#db.write(() => this.#db.run(ENLIST));
+  }
+
+  /** Oldest first. */
+  waiting(): Waiting[] {
+    return this.#db.all(
+      `SELECT m, id AS message, (SELECT max(id) FROM proofs WHERE message = messages.id) AS proof,
+              coalesce(length(proposal), 0) AS proposalLength
+       FROM transactions t JOIN messages USING (m) JOIN contents ON contents.message = messages.id
+       WHERE t.status = 'waiting' ORDER BY t.rowid`,
+    );
+  }
+
+  /** In nonce order, each with its newest transaction. */
+  sent(): Sent[] {
+    return this.#db.all(
+      `SELECT m, hash, raw, chain_id AS chainId, sender, nonce, free_at AS freeAt, account, reverts, refusal
+       FROM transactions WHERE status = 'sent' ORDER BY nonce`,
+    );
+  }
+
+  hasWork(): boolean {
+    return this.#db.get("SELECT 1 FROM transactions WHERE status IN ('waiting', 'sent')") !== undefined;
+  }
+
+  /** Every transaction that was signed at the message's present nonce, newest first. */
+  attempts(m: Hex): { hash: string; cancels: 0 | 1 }[] {
+    return this.#db.all("SELECT hash, cancels FROM attempts WHERE m = ? AND open ORDER BY rowid DESC", m);
+  }
+
+  /** Returns false if the message has expired since it was planned. The transaction must then not be sent. */
+  begin(m: Hex, { chainId, sender, nonce, freeAt, account }: NonceBinding, { hash, raw }: Signed): Promise<boolean> {
+    const binding = { chain_id: chainId, sender, nonce, free_at: freeAt, account };
+    return this.#change(m, () => {
+      const begun = this.#set(m, "waiting", { status: "sent", hash, raw, reason: null, ...binding });
+      return begun && this.#addHash(m, hash);
+    });
+  }
+
+  /** Another transaction at the same nonce. With `cancel`, it is one that only uses the nonce up. */
+  replace(m: Hex, { hash, raw }: Signed, cancel?: { refusal: string | null }): Promise<boolean> {
+    const columns = { hash, raw, reason: null, refusal: cancel?.refusal ?? null };
+    return this.#change(m, () => this.#set(m, "sent", columns) && this.#addHash(m, hash, cancel !== undefined));
+  }
+
+  /** Takes as the message's a transaction that someone else signed at its nonce, with the same call. */
+  adopt(m: Hex, hash: string): Promise<boolean> {
+    return this.#change(m, () => this.#addHash(m, hash));
+  }
+
+  execute(m: Hex, hash: string, blockNumber: number, gasUsed: number): Promise<boolean> {
+    const columns = { status: "executed", hash, raw: null, reason: null, block_number: blockNumber, gas_used: gasUsed };
+    return this.#change(m, () => this.#set(m, "sent", columns));
+  }
+
+  /** Only once a final block shows that no transaction at its nonce can execute. */
+  release(m: Hex, status: "waiting" | "refused", reason: string, reverts: number): Promise<boolean> {
+    return this.#change(m, () => {
+      this.#db.run("UPDATE attempts SET open = 0 WHERE m = ?", m);
+      return this.#set(m, "sent", { status, reason, reverts, ...UNBOUND });
+    });
+  }
+
+  /** Does nothing if a newer proof has come in the meantime. */
+  refuse({ m, proof }: Waiting, reason: string): Promise<boolean> {
+    const isNewest = (): boolean => this.#db.get(`SELECT 1 WHERE (${NEWEST_PROOF}) = ?`, m, proof) !== undefined;
+    return this.#change(m, () => isNewest() && this.#set(m, "waiting", { status: "refused", reason }));
+  }
+
+  /** For a message that turns out to need no transaction. */
+  forget(m: Hex): Promise<boolean> {
+    const sql = "DELETE FROM transactions WHERE m = ? AND status = 'waiting'";
+    return this.#change(m, () => this.#db.run(sql, m) > 0);
+  }
+
+  /** Says why it waits, or no longer says so. */
+  async explain(m: Hex, status: "waiting" | "sent", reason: string | undefined): Promise<void> {
+    if (this.progress(m)?.reason === reason) return;
+    await this.#change(m, () => this.#set(m, status, { reason: reason ?? null }));
+  }
+
+  #addHash(m: Hex, hash: string, cancels = false): true {
+    this.#db.run(
+      "INSERT OR REPLACE INTO attempts (m, hash, open, cancels) VALUES (?, ?, 1, ?)",
+      m,
+      hash,
+      Number(cancels),
+    );
+    return true;
+  }
+
+  #set(m: Hex, from: "waiting" | "sent", columns: Columns): boolean {
+    const assignments = Object.keys(columns).map((name) => `${name} = ?`);
+    const sql = `UPDATE transactions SET ${assignments} WHERE m = ? AND status = ?`;
+    return this.#db.run(sql, ...Object.values(columns), m, from) > 0;
+  }
+
+  async #change(m: Hex, change: () => boolean): Promise<boolean> {
+    if (!(await this.#db.write(change))) return false;
+    this.#onChange(m);
+    return true;
+  }
+}

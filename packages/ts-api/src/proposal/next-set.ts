@@ -1,0 +1,34 @@
+// A rotation's next set, as its proposal states it. Nobody signs it, so it counts only once it is shown to give the root.
+
+import { toWord } from "../encoding.ts";
+import { LIMITS } from "../limits.ts";
+import type { Validator, ValidatorSet } from "../set/set.ts";
+import { SUITES } from "../suite.ts";
+import { Strict } from "./strict.ts";
+import { checkVersion, UNNAMED } from "./typed-data.ts";
+
+export function statedSet(json: Strict): ValidatorSet & { validators: (Validator & { source: string })[] } {
+  checkVersion(json.only(["version", "suite", "capacity", "root", "validators"]));
+  const validators = json
+    .get("validators")
+    .list(LIMITS.validators)
+    .map((entry) => ({
+      publicKey: entry.only(["publicKey", "weight", "name"]).get("publicKey").hex(32),
+      weight: entry.get("weight").integer(),
+      name: entry.get("name").value === undefined ? undefined : entry.get("name").text(),
+      source: entry.source,
+    }));
+  const [root, capacity] = [toWord(json.get("root").integer()), Number(json.get("capacity").integer())];
+  return { suite: json.get("suite").oneOf(SUITES), capacity, root, validators };
+}
+
+/** A root commits to no name. */
+export function withoutNames(set: ValidatorSet): ValidatorSet {
+  return { ...set, validators: set.validators.map(({ publicKey, weight }) => ({ publicKey, weight })) };
+}
+
+/** From the content of a proposal file, unchecked, and without its names. */
+export function readNextSet(proposal: unknown): ValidatorSet | undefined {
+  const json = new Strict(proposal, UNNAMED).get("nextSet");
+  return json.value === undefined ? undefined : withoutNames(statedSet(json));
+}
