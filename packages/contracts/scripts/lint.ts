@@ -1,16 +1,17 @@
-// `forge fmt --check` on every Solidity file of ours, and on a generated verifier.
+// `forge fmt --check` on every Solidity file of ours, and on the generated ones.
 
 import { cpSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { temporaryFolder } from "@msig/ts-api/internal";
 import { forge } from "../src/forge.ts";
-import { generateVerifier, TEMPLATE_DIR } from "../src/sources.ts";
+import { generateScriptLibrary, generateVerifier, TEMPLATE_DIR } from "../src/sources.ts";
 import { knownKey } from "../test/known-key.ts";
 
 using copy = temporaryFolder();
 cpSync(TEMPLATE_DIR, copy.path, { recursive: true });
 cpSync(join(import.meta.dir, "../test"), join(copy.path, "ours"), { recursive: true });
 writeFileSync(join(copy.path, "src/Verifier.sol"), generateVerifier(knownKey));
+writeFileSync(join(copy.path, "script/Verifiers.sol"), generateScriptLibrary());
 
 const files = [...new Bun.Glob("**/*.sol").scanSync(copy.path)];
 const { ok, stdout, stderr } = await forge(copy.path, ["fmt", "--check", ...files]);

@@ -1,65 +1,103 @@
+// Publishes the source of deployed contracts: what to send for each, and where.
+
 import type { Hex, KeyOrigin, VerifyingKey, WorkOptions } from "@msig/ts-api";
-import { temporaryFolder } from "@msig/ts-api/internal";
+import { hashVerifyingKey } from "@msig/ts-api/internal";
 import { AbiCoder } from "ethers";
 import { ContractsError } from "./errors.ts";
-import { forge } from "./forge.ts";
-import { buildFiles, writeFiles } from "./project.ts";
-import { SOLC_VERSION } from "./tools.ts";
+import { verifyOnExplorer } from "./explorer.ts";
+import { CONTRACTS, type ContractName, contractSources, standardJson } from "./sources.ts";
+import { solcBuild } from "./tools.ts";
+import { recogniseVerifier } from "./verifier-code.ts";
 
 const ANVIL_CHAIN_ID = 31_337n;
+const ETHERSCAN_API = "https://api.etherscan.io/v2/api";
 
-interface VerifierResult {
+export interface DeployedContracts {
   chainId: bigint;
   verifier: string;
   verifyingKey: VerifyingKey;
   keyOrigin: KeyOrigin;
-}
-
-interface DeployResult extends VerifierResult {
-  multiSchnorrVerifier: string;
+  /** The verifier's runtime code on the chain, which holds its pairing gas. */
+  verifierCode: string;
+  /** The contract that uses the verifier, if there is one. The fields below are as it was deployed. */
+  multiSchnorrVerifier?: string;
   account?: string;
-  threshold: bigint;
-  root: Hex;
+  threshold?: bigint;
+  root?: Hex;
   owner?: string;
 }
 
 export interface EtherscanOptions extends WorkOptions {
   apiKey: string;
-  /** The API of an explorer that speaks Etherscan's protocol. By default Foundry's choice for the chain. */
+  /** The API of an explorer that speaks Etherscan's protocol. By default Etherscan's own. */
   apiUrl?: string;
 }
 
-/** Has `forge verify-contract` publish the source of each contract. For this, forge downloads a solc of its own. */
-export async function publishSource(deployed: DeployResult | VerifierResult, options: EtherscanOptions): Promise<void> {
+interface Instance {
+  contract: ContractName;
+  address: string;
+  /** Hex, without 0x. */
+  constructorArguments: string;
+}
+
+/** Sends each contract's source to the explorer, and waits for its verdict. One that is already verified passes. */
+export async function publishSource(deployed: DeployedContracts, options: EtherscanOptions): Promise<void> {
   const { apiKey, apiUrl, signal, onProgress } = options;
-  const { chainId, verifier } = deployed;
+  const { chainId, verifier, verifyingKey, keyOrigin, verifierCode } = deployed;
+  if (!apiKey) throw new ContractsError("INVALID_ARGUMENT", "The explorer's API key is empty.");
+  const explorer = { url: explorerUrl(chainId, apiUrl), apiKey, signal };
+  const recognised = recogniseVerifier(verifierCode);
+  if (recognised?.keyHash !== hashVerifyingKey(verifyingKey)) {
+    throw new ContractsError("KEY_MISMATCH", `The code at ${verifier} is not msig's verifier for this key.`, {
+      hint: "Publish with the key that it was deployed for.",
+    });
+  }
+
+  const instances = instancesOf(deployed);
+  const compiler = `v${await solcBuild(signal)}`;
+  for (const [done, { contract, ...instance }] of instances.entries()) {
+    onProgress?.({ stage: "publishing the source", done, total: instances.length });
+    const files = contractSources(verifyingKey, keyOrigin, [contract], recognised.pairingGas);
+    const input = standardJson(files, { "*": { "*": ["abi", "evm.bytecode", "evm.deployedBytecode", "metadata"] } });
+    const name = `src/${CONTRACTS[contract]}.sol:${CONTRACTS[contract]}`;
+    await verifyOnExplorer(explorer, { ...instance, name, input, compiler });
+  }
+}
+
+function explorerUrl(chainId: bigint, apiUrl: string | undefined): URL {
   if (chainId === ANVIL_CHAIN_ID && apiUrl === undefined) {
     throw new ContractsError("INVALID_ARGUMENT", `Chain ${chainId} is a local chain, which has no Etherscan.`, {
-      hint: "Leave out the API key, or name an explorer with --etherscan-url.",
+      hint: "Leave out the API key, or give the URL of an explorer's API.",
+      data: { reason: "noExplorer" },
     });
   }
-  using project = temporaryFolder();
-  await writeFiles(project.path, buildFiles(deployed.verifyingKey, deployed.keyOrigin));
+  const given = apiUrl ?? ETHERSCAN_API;
+  const url = URL.canParse(given) ? new URL(given) : undefined;
+  if (!url || !/^https?:$/.test(url.protocol)) {
+    // It is not shown, since it may hold a key.
+    throw new ContractsError("INVALID_ARGUMENT", "The explorer's URL is not an http or https URL.", {
+      hint: "Give the URL of its API, such as https://explorer.example/api.",
+      data: { reason: "badExplorerUrl" },
+    });
+  }
+  if (!url.searchParams.has("chainid")) url.searchParams.set("chainid", `${chainId}`);
+  return url;
+}
 
-  const contracts = [[verifier, "src/Verifier.sol:Verifier"]];
-  if ("multiSchnorrVerifier" in deployed) {
-    const { multiSchnorrVerifier, account, threshold, root, owner } = deployed;
-    const name = account ? "QuorumAccount" : "MultiSchnorrVerifier";
-    const args = [verifier, threshold, root, ...(account ? [] : [owner])];
-    const types = ["address", "uint256", "uint256", "address"].slice(0, args.length);
-    const encoded = AbiCoder.defaultAbiCoder().encode(types, args);
-    contracts.push([multiSchnorrVerifier, `src/${name}.sol:${name}`, "--constructor-args", encoded]);
+function instancesOf(deployed: DeployedContracts): Instance[] {
+  const { verifier, multiSchnorrVerifier, account, threshold, root, owner } = deployed;
+  const first: Instance = { contract: "verifier", address: verifier, constructorArguments: "" };
+  const address = account ?? multiSchnorrVerifier;
+  if (address === undefined) return [first];
+  const values = [verifier, threshold, root, ...(account ? [] : [owner])];
+  if (values.includes(undefined)) {
+    const needed = account ? "threshold and root" : "threshold, root and owner";
+    throw new ContractsError(
+      "INVALID_ARGUMENT",
+      `Publishing ${address} needs the ${needed} that it was deployed with.`,
+    );
   }
-  const flags = ["--chain", `${chainId}`, "--compiler-version", SOLC_VERSION, "--verifier", "etherscan", "--watch"];
-  // The key goes through the environment, where other users of the machine cannot read it.
-  const env = { ETHERSCAN_API_KEY: apiKey, ...(apiUrl && { VERIFIER_URL: apiUrl }) };
-  for (const [done, contract] of contracts.entries()) {
-    onProgress?.({ stage: "publishing the source", done, total: contracts.length });
-    const { ok, stderr } = await forge(project.path, ["verify-contract", ...contract, ...flags], { env, signal });
-    if (ok) continue;
-    const words = stderr.trim().replaceAll(apiKey, "…");
-    throw new ContractsError("TOOL_FAILED", `forge could not publish ${contract[1]}:\n${words}`, {
-      hint: "The contracts are deployed. To try again, run `forge verify-contract` in a project from `msig contracts`.",
-    });
-  }
+  const types = ["address", "uint256", "uint256", "address"].slice(0, values.length);
+  const constructorArguments = AbiCoder.defaultAbiCoder().encode(types, values).slice(2);
+  return [first, { contract: account ? "quorumAccount" : "multiSchnorrVerifier", address, constructorArguments }];
 }

@@ -28,13 +28,15 @@ export async function testProject(project: string, signal?: AbortSignal): Promis
   const failed = having("Failure");
   if (!ok || failed.length > 0) {
     throw new ContractsError("TOOL_FAILED", `forge test failed in ${project}:\n${failed.join("\n") || stderr.trim()}`, {
-      hint: "If proof.json is from other keys or another set, prove again, and write the project with --force.",
+      hint: "If proof.json is from other keys or another set, prove again, and replace the project.",
+      data: { reason: "projectTestsFailed" },
     });
   }
   const passed = having("Success").length;
   if (passed === 0)
     throw new ContractsError("TOOL_FAILED", `forge ran no tests in ${project}.`, {
-      hint: "Write the project again, with --force.",
+      hint: "Write the project again, replacing its files.",
+      data: { reason: "projectHasNoTests" },
     });
   return { passed, skipped: having("Skipped") };
 }

@@ -1,43 +1,32 @@
 // What must hold of a folder's keys before a contract comes to depend on them.
 
 import {
-  type KeyOrigin,
   type KeyRecord,
   Prover,
+  readProof,
   readVerifyingKey,
   type ValidatorSet,
   type VerifyingKey,
+  verifyProof,
   type WorkOptions,
 } from "@msig/ts-api";
-import { exists, folderFile, hashVerifyingKey, keyMisfit, readKeyRecord } from "@msig/ts-api/internal";
+import { exists, folderFile, hashVerifyingKey, keyMisfit, MsigError, readKeyRecord } from "@msig/ts-api/internal";
 import { ContractsError } from "./errors.ts";
-
-/** By id alone: a loopback URL may well lead to a node of a real chain. */
-const LOCAL_CHAINS = [31_337n, 1337n];
-
-export interface KeyPolicy {
-  /** Accept a development or unverified key on a chain that is not local. */
-  allowUnsafeKey?: boolean;
-}
-
-export function requireSafeKey(chainId: bigint, origin: KeyOrigin, { allowUnsafeKey }: KeyPolicy): void {
-  if (origin === "ceremony" || LOCAL_CHAINS.includes(chainId) || allowUnsafeKey) return;
-  const kind = origin === "development" ? "a development key" : "unverified";
-  const summary = `The key is ${kind}, so whoever made it could forge any proof, and chain ${chainId} is not a local chain.`;
-  throw new ContractsError("UNTRUSTED_KEY", summary, {
-    hint: "Install a ceremony's key with `msig setup --zkey FILE --ptau FILE`. On a test network, add --allow-unsafe-key.",
-  });
-}
 
 export interface FittingKey {
   verifyingKey: VerifyingKey;
-  /** Plain text that anyone can edit. Only the proving key bears out its suite and capacity, and nothing its origin. */
+  /** Plain text that anyone can edit. `fitIsShown` says whether its suite and capacity are borne out. Nothing shows its origin. */
   record: KeyRecord;
   /** Whether the proving key is there, and so was checked against the set's circuit and the verifying key. */
   hasProvingKey: boolean;
+  /**
+   * Whether the set is known to be able to prove under the key: the proving key was checked, or the folder's proof.json
+   * verifies for this set's root. If not, only the record says so, and a false record would lock an account.
+   */
+  fitIsShown: boolean;
 }
 
-/** The folder's verifying key, if its record shows that `set` can prove under it. Any other would lock an account. */
+/** The folder's verifying key, unless something shows that `set` cannot prove under it. See also `fitIsShown`. */
 export async function readFittingKey(dir: string, set: ValidatorSet, work: WorkOptions): Promise<FittingKey> {
   const [zkeyPath, recordPath, keyPath] = [
     folderFile(dir, "provingKey"),
@@ -61,8 +50,19 @@ export async function readFittingKey(dir: string, set: ValidatorSet, work: WorkO
     using prover = await Prover.load(dir, { resident: false, set, signal: work.signal });
     if (hashVerifyingKey(prover.verifyingKey) !== record.verifyingKeyHash)
       throw refuse(`${zkeyPath} is not the proving key of ${keyPath}`);
-  } else {
+  }
+  const fitIsShown = hasProvingKey || (await hasProofBy(dir, set, verifyingKey));
+  if (fitIsShown && !hasProvingKey) {
     work.onWarning?.(`${zkeyPath} is missing. Make sure that someone has it: without it, the account can never act.`);
   }
-  return { verifyingKey, record, hasProvingKey };
+  return { verifyingKey, record, hasProvingKey, fitIsShown };
+}
+
+/** A root is that of one suite and capacity, so a proof for it shows that the key is for the set's circuit. */
+async function hasProofBy(dir: string, { root }: ValidatorSet, verifyingKey: VerifyingKey): Promise<boolean> {
+  const proof = await readProof(folderFile(dir, "proof")).catch((error: unknown) => {
+    // A missing or damaged proof shows nothing.
+    if (!(error instanceof MsigError)) throw error;
+  });
+  return proof !== undefined && (await verifyProof(proof, { verifyingKey, root })).valid;
 }

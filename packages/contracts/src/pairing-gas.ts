@@ -3,7 +3,7 @@
 import { bn254 } from "@noble/curves/bn254.js";
 
 /** Four pairs under EIP-1108. */
-const ETHEREUM_PRICE = 181_000n;
+export const ETHEREUM_PRICE = 181_000n;
 
 /** A verifier's pairing gas on Ethereum, and the least on any chain. */
 export const MIN_PAIRING_GAS = 185_000n;

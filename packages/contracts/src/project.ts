@@ -39,6 +39,8 @@ export interface Project {
   /** Without a proof, the tests that need one are skipped. */
   hasProof: boolean;
   keyOrigin: KeyOrigin;
+  /** If not, the scripts that could lock an account refuse to run. */
+  fitIsShown: boolean;
 }
 
 /** The least that forge needs to build the contracts. */
@@ -54,7 +56,7 @@ export async function writeProject(
 ): Promise<Project> {
   const set = await readSet(dir);
   // The scripts take committee.json's word that the verifier is for this suite and capacity.
-  const { verifyingKey, record } = await readFittingKey(dir, set, options);
+  const { verifyingKey, record, fitIsShown } = await readFittingKey(dir, set, options);
   const { origin } = record;
   const sources = projectSources(verifyingKey, origin);
   const { suite, capacity, root } = set;
@@ -64,7 +66,14 @@ export async function writeProject(
     ...sources,
     "foundry.toml": FOUNDRY_TOML,
     ".gitignore": "/.env\n/broadcast/*/31337/\n/cache/\n/out/\n",
-    "committee.json": versioned({ suite, capacity, root, totalWeight: totalWeight(set), keyOrigin: origin }),
+    "committee.json": versioned({
+      suite,
+      capacity,
+      root,
+      totalWeight: totalWeight(set),
+      keyOrigin: origin,
+      fitIsShown,
+    }),
     ...(proof && { "test/proof.json": versioned(proof) }),
   };
   // People keep secrets in .env, so not even `force` replaces it.
@@ -76,7 +85,12 @@ export async function writeProject(
   );
   if (!options.force) await refuseToChange(out, files);
   await writeFiles(out, files);
-  return { files: Object.keys(files).sort(), hasProof: proof !== undefined, keyOrigin: origin };
+  if (!fitIsShown) {
+    options.onWarning?.(
+      `Nothing in ${dir} shows that the key fits the set, so DeployAccount.s.sol and Rotate.s.sol will refuse to run. Copy circuit.zkey, or a proof.json by this set, into it, and write the project again.`,
+    );
+  }
+  return { files: Object.keys(files).sort(), hasProof: proof !== undefined, keyOrigin: origin, fitIsShown };
 }
 
 export async function writeFiles(out: string, files: Files): Promise<void> {
@@ -105,6 +119,7 @@ async function refuseToChange(out: string, files: Files): Promise<void> {
   }
   if (changed.length === 0) return;
   throw new ContractsError("FILE_EXISTS", `${out} already has other content in ${changed.join(", ")}.`, {
-    hint: "Nothing was written. Choose another folder, or add --force to replace those files.",
+    hint: "Nothing was written. Choose another folder, or move those files away.",
+    data: { reason: "projectDiffers", files: changed },
   });
 }

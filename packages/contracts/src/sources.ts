@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import type { KeyOrigin, VerifyingKey } from "@msig/ts-api";
 import { hashVerifyingKey, toWord } from "@msig/ts-api/internal";
 import { ContractsError } from "./errors.ts";
-import { isPairingGas, MAX_PAIRING_GAS, MIN_PAIRING_GAS } from "./pairing-gas.ts";
+import { ETHEREUM_PRICE, isPairingGas, MAX_PAIRING_GAS, MIN_PAIRING_GAS, PAIRING_PROBE } from "./pairing-gas.ts";
 import { keyConstants } from "./verifying-key.ts";
 
 /** File contents by their path in a Foundry project. */
@@ -64,8 +64,21 @@ export function generateVerifier(
   const hash = `    bytes32 private constant VERIFYING_KEY_HASH = ${hashVerifyingKey(key)};`;
   return readTemplate("src/Verifier.sol.in")
     .replace("{{origin}}", ORIGIN_NOTICES[origin])
-    .replace("{{pairing gas}}", `${pairingGas}`.replace(/\B(?=(\d{3})+$)/g, "_"))
+    .replace("{{pairing gas}}", numberLiteral(pairingGas))
     .replace("    // {{verifying key}}", [hash, ...points].join("\n\n"));
+}
+
+/** The scripts' library, which so fits the pairing gas with the same probe and bounds as `fitPairingGas`. */
+export function generateScriptLibrary(): string {
+  return readTemplate("script/Verifiers.sol.in")
+    .replace("{{ethereum price}}", numberLiteral(ETHEREUM_PRICE))
+    .replace("{{min pairing gas}}", numberLiteral(MIN_PAIRING_GAS))
+    .replace("{{max pairing gas}}", numberLiteral(MAX_PAIRING_GAS))
+    .replace("{{pairing probe}}", PAIRING_PROBE);
+}
+
+function numberLiteral(value: bigint): string {
+  return `${value}`.replace(/\B(?=(\d{3})+$)/g, "_");
 }
 
 /** Every file that these contracts are made of. The origin is only a comment, and changes no bytecode. */
@@ -79,12 +92,15 @@ export function contractSources(
   return withImports(paths, { "src/Verifier.sol": generateVerifier(key, origin, pairingGas) });
 }
 
-/** Every file of `foundry/`, with the verifier generated, and what they import of OpenZeppelin. */
+/** Every file of `foundry/`, with the templates filled in, and what they import of OpenZeppelin. */
 export function projectSources(key: VerifyingKey, origin: KeyOrigin): Files {
   const paths = readdirSync(TEMPLATE_DIR, { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile() && !entry.name.startsWith("."))
     .map((entry) => relative(TEMPLATE_DIR, posix.join(entry.parentPath, entry.name)).replace(/\.in$/, ""));
-  return withImports(paths, { "src/Verifier.sol": generateVerifier(key, origin) });
+  return withImports(paths, {
+    "src/Verifier.sol": generateVerifier(key, origin),
+    "script/Verifiers.sol": generateScriptLibrary(),
+  });
 }
 
 /** The files at these paths of a project, and all that they import. Those in `given` are not read from disk. */

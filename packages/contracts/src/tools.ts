@@ -74,3 +74,14 @@ export async function runTool(file: string, args: string[], options: RunOptions 
     throwIfAborted(signal);
   }
 }
+
+let knownBuild: string | undefined;
+
+/** solc's version with its commit, as "0.8.39+commit.12345678". Only the compiler itself knows the commit. */
+export async function solcBuild(signal?: AbortSignal): Promise<string> {
+  if (knownBuild) return knownBuild;
+  const { stdout, stderr } = await runTool(process.execPath, [SOLC, "--version"], { signal });
+  knownBuild = /[\d.]+\+commit\.[0-9a-f]+/.exec(stdout)?.[0];
+  if (!knownBuild) throw new ContractsError("TOOL_FAILED", `solc did not tell its version:\n${stderr.trim()}`);
+  return knownBuild;
+}

@@ -1,65 +1,120 @@
-// `forge verify-contract` always reaches for the network, so these tests check what it is given, and never run it.
+// Publishing, against explorers on loopback. The first compiles what it is sent, and compares it with the chain.
 
-import { afterEach, expect, mock, setDefaultTimeout, spyOn, test } from "bun:test";
-import { existsSync } from "node:fs";
-import { join } from "node:path";
-import { AbiCoder, Wallet } from "ethers";
+import { expect, setDefaultTimeout, test } from "bun:test";
+import { ContractFactory, toBeHex } from "ethers";
+import { cases } from "../../../vectors/verifier-code.json";
 import { failure } from "../../ts-api/test/support.ts";
-import * as foundry from "../src/forge.ts";
+import { compileContracts } from "../src/compile.ts";
 import { publishSource } from "../src/index.ts";
+import { runTool, SOLC } from "../src/tools.ts";
+import { startChain } from "./gas/chain.ts";
 import { knownKey } from "./known-key.ts";
 
 setDefaultTimeout(120_000);
 
-const apiKey = "EXPLORERKEY0123";
-const [verifier, multiSchnorrVerifier, owner] = Array.from({ length: 3 }, () => Wallet.createRandom().address);
-const deployed = { chainId: 31_337n, verifier, multiSchnorrVerifier, owner, threshold: 3n, root: "0x05" };
-const publish = (options) => publishSource({ ...deployed, verifyingKey: knownKey }, { apiKey, ...options });
-const apiUrl = "http://explorer.invalid/api";
+const apiKey = "EXPLORER/KEY+0123";
+const chainId = 424_242n;
+const [{ code: verifierCode, verifyingKey }] = cases;
+const lone = { chainId, verifier: toBeHex(1, 20), verifyingKey, keyOrigin: "development", verifierCode };
 
-afterEach(() => mock.restore());
+const ok = (result) => Response.json({ status: "1", message: "OK", result });
+const notOk = (result) => Response.json({ status: "0", message: "NOTOK", result });
 
-test("forge is given each contract's source, address and arguments, and the key only in its environment", async () => {
-  const forge = spyOn(foundry, "forge").mockImplementation(async (project, [, , contract]) => {
-    return { ok: existsSync(join(project, contract.split(":")[0])), stdout: "", stderr: "no such file" };
+/** Publishes to an explorer that gives `answer` each request's fields. */
+async function publish(deployed, answer, options) {
+  await using server = Bun.serve({
+    hostname: "127.0.0.1",
+    port: 0,
+    idleTimeout: 0,
+    async fetch(request) {
+      const fields = [...new URL(request.url).searchParams, ...new URLSearchParams(await request.text())];
+      return answer(Object.fromEntries(fields));
+    },
   });
-  await publish({ apiUrl });
+  await publishSource(deployed, { apiKey, apiUrl: `${server.url}api`, ...options });
+}
 
-  const [[project, first, { env }], [, second]] = forge.mock.calls;
-  expect(first.slice(0, 2)).toEqual(["verify-contract", verifier]);
-  expect(second.slice(0, 2)).toEqual(["verify-contract", multiSchnorrVerifier]);
-  const encoded = second[second.indexOf("--constructor-args") + 1];
-  const decoded = AbiCoder.defaultAbiCoder().decode(["address", "uint256", "uint256", "address"], encoded);
-  expect([...decoded]).toEqual([verifier, 3n, 5n, owner]);
-  expect(env).toEqual({ ETHERSCAN_API_KEY: apiKey, VERIFIER_URL: apiUrl });
-  expect([...first, ...second].join(" ")).not.toContain(apiKey);
-  expect(existsSync(project)).toBe(false);
+test("on a chain of any id, what is sent compiles to what was deployed", async () => {
+  await using chain = await startChain();
+  const names = ["verifier", "multiSchnorrVerifier", "quorumAccount"];
+  const artifacts = await compileContracts(knownKey, undefined, names, 277_500n);
+  const creations = new Map();
+  const deploy = async (artifact, ...args) => {
+    const { address } = await chain.deploy(artifact, ...args);
+    const { data } = await new ContractFactory(artifact.abi, artifact.bytecode).getDeployTransaction(...args);
+    creations.set(address, data);
+    return address;
+  };
+  const [threshold, root, owner] = [3n, toBeHex(5, 32), toBeHex(7, 20)];
+  const verifier = await deploy(artifacts.verifier);
+  const multiSchnorrVerifier = await deploy(artifacts.multiSchnorrVerifier, verifier, threshold, root, owner);
+  const account = await deploy(artifacts.quorumAccount, verifier, threshold, root);
+
+  const verified = [];
+  async function explorer(fields) {
+    if (fields.apikey !== apiKey || fields.chainid !== `${chainId}`) return notOk("Invalid API Key");
+    if (fields.action === "checkverifystatus") {
+      return verified.includes(fields.guid) ? ok("Pass - Verified") : notOk("Fail - Unable to verify");
+    }
+    const address = fields.contractaddress;
+    if (verified.includes(address)) return notOk("Contract source code already verified");
+    const { stdout } = await runTool(process.execPath, [SOLC, "--standard-json"], { input: fields.sourceCode });
+    const [path, name] = fields.contractname.split(":");
+    const { evm, metadata } = JSON.parse(stdout).contracts[path][name];
+    if (fields.compilerversion !== `v${JSON.parse(metadata).compiler.version}`) return notOk("Invalid compiler");
+    if (`0x${evm.bytecode.object}${fields.constructorArguements}` === creations.get(address)) verified.push(address);
+    return ok(address);
+  }
+  const code = await chain.provider.getCode(verifier);
+  const common = { ...lone, verifier, verifyingKey: knownKey, verifierCode: code, threshold, root };
+  await publish({ ...common, multiSchnorrVerifier, owner }, explorer);
+  await publish({ ...common, multiSchnorrVerifier: account, account }, explorer);
+  expect(verified).toEqual([verifier, multiSchnorrVerifier, account]);
 });
 
-test("an account has no owner among its arguments, and a verifier may come alone", async () => {
-  const forge = spyOn(foundry, "forge").mockImplementation(async (project, [, , contract]) => {
-    return { ok: existsSync(join(project, contract.split(":")[0])), stdout: "", stderr: "no such file" };
-  });
-  const account = { ...deployed, account: multiSchnorrVerifier, owner: undefined };
-  await publishSource({ ...account, verifyingKey: knownKey }, { apiKey, apiUrl });
-  await publishSource({ chainId: 1n, verifier, verifyingKey: knownKey }, { apiKey, apiUrl });
-
-  const encoded = AbiCoder.defaultAbiCoder().encode(["address", "uint256", "uint256"], [verifier, 3n, 5n]);
-  expect(forge.mock.calls.map(([, args]) => args[1])).toEqual([verifier, multiSchnorrVerifier, verifier]);
-  expect(forge.mock.calls[1][1].slice(2, 5)).toEqual([
-    "src/QuorumAccount.sol:QuorumAccount",
-    "--constructor-args",
-    encoded,
-  ]);
+test("waits for the explorer's index, its rate limits and its verdict", async () => {
+  const replies = [
+    notOk("Unable to locate ContractCode at 0x01"),
+    new Response("slow down", { status: 429 }),
+    ok("guid"),
+    notOk("Max calls per sec rate limit reached (5/sec)"),
+    notOk("Pending in queue"),
+    ok("Pass - Verified"),
+  ];
+  const asked = [];
+  await publish(lone, ({ action, guid }) => replies[asked.push(guid ?? action) - 1]);
+  expect(asked).toEqual([...Array(3).fill("verifysourcecode"), ...Array(3).fill("guid")]);
 });
 
-test("a failure does not show the key", async () => {
-  spyOn(foundry, "forge").mockResolvedValue({ ok: false, stdout: "", stderr: `refused ?apikey=${apiKey}` });
-  expect((await failure(publish({ apiUrl }))).message).toContain("refused ?apikey=… The contracts are deployed.");
+test.each([
+  ["a refusal", () => notOk(`Bad key ${apiKey} in ?apikey=${encodeURIComponent(apiKey)}`), "Bad key … in ?apikey=…."],
+  ["a failed verdict with the status of a success", ({ guid }) => ok(guid ? "Fail - Unable to verify" : "1"), "Fail -"],
+  ["a web page", () => new Response("<html>"), "no reply of an Etherscan API"],
+  ["a redirect", () => Response.redirect("/elsewhere"), "HTTP 302"],
+  ["a lasting outage", () => new Response("", { status: 503 }), "HTTP 503"],
+])("%s is an error that does not show the key", async (_, answer, words) => {
+  const { message } = await failure(publish(lone, answer));
+  expect(message).toContain(words);
+  expect(message).not.toContain("EXPLORER");
+});
+
+test("can be stopped while it waits", async () => {
+  const stop = new AbortController();
+  const answer = () => {
+    setTimeout(() => stop.abort(), 20);
+    return notOk("Unable to locate ContractCode");
+  };
+  expect((await failure(publish(lone, answer, { signal: stop.signal }))).code).toBe("ABORTED");
+});
+
+test("sends nothing for another key's verifier, or to what is no URL", async () => {
+  const answer = () => notOk("Already Verified");
+  expect((await failure(publish({ ...lone, verifyingKey: knownKey }, answer))).code).toBe("KEY_MISMATCH");
+  expect((await failure(publish(lone, answer, { apiUrl: "api" }))).data).toEqual({ reason: "badExplorerUrl" });
 });
 
 test("a local chain has no Etherscan", async () => {
-  const forge = spyOn(foundry, "forge").mockResolvedValue({ ok: true, stdout: "", stderr: "" });
-  expect((await failure(publish())).message).toContain("local chain");
-  expect(forge).not.toHaveBeenCalled();
+  // With no verifier's code, nothing could be sent even if this check were gone.
+  const local = { ...lone, chainId: 31_337n, verifierCode: "0x" };
+  expect((await failure(publishSource(local, { apiKey }))).data).toEqual({ reason: "noExplorer" });
 });

@@ -1,11 +1,13 @@
-import { describe, expect, setDefaultTimeout, test } from "bun:test";
+import { describe, expect, mock, setDefaultTimeout, test } from "bun:test";
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { createSet, SecretKey, writeProof, writeSet } from "@msig/ts-api";
+import { readKeyRecord, writeKeyRecord } from "../../ts-api/src/files/key-record.ts";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
 import { compileContracts } from "../src/compile.ts";
 import { forge } from "../src/forge.ts";
 import { testProject, writeProject } from "../src/index.ts";
+import { readFittingKey } from "../src/keys.ts";
 import { writeFiles } from "../src/project.ts";
 import { CONTRACTS, contractSources } from "../src/sources.ts";
 import { foundryBinary, runTool } from "../src/tools.ts";
@@ -102,6 +104,33 @@ describe("writing a project", () => {
       expect([(await failure(writeProject(folder, out))).code, existsSync(out)]).toEqual(["KEY_MISMATCH", false]);
     },
   );
+
+  test("records whether more than the key's record shows that the key fits the set", async () => {
+    const folder = scratch({ copyOf: committee.dir });
+    const outcome = async () => {
+      const [out, warnings] = [scratch(), []];
+      await writeProject(folder, out, { onWarning: (warning) => warnings.push(warning) });
+      return [(await Bun.file(join(out, "committee.json")).json()).fitIsShown, warnings];
+    };
+    expect(await outcome()).toEqual([true, []]);
+    rmSync(join(folder, "circuit.zkey"));
+    expect(await outcome()).toEqual([true, [expect.stringContaining("circuit.zkey is missing")]]);
+
+    // The key and the proof are for 4 slots, and the record is made to claim 8.
+    const set = createSet(committee.set.validators, { capacity: 8 });
+    await writeSet(folder, set);
+    const record = await readKeyRecord(folder);
+    await writeKeyRecord(folder, { ...record, circuit: { ...record.circuit, capacity: 8 } });
+    expect(await outcome()).toEqual([false, [expect.stringContaining("will refuse to run")]]);
+
+    const [proof, onWarning] = [join(folder, "proof.json"), mock()];
+    const relabelled = { ...committee.proof, input: committee.proof.input.with(0, set.root) };
+    for (const change of [() => writeProof(proof, relabelled), () => Bun.write(proof, "{"), () => rmSync(proof)]) {
+      await change();
+      expect((await readFittingKey(folder, set, { onWarning })).fitIsShown).toBe(false);
+    }
+    expect(onWarning).not.toHaveBeenCalled();
+  });
 
   test("refuses a proof that does not verify, and does without one", async () => {
     const folder = scratch({ copyOf: committee.dir });

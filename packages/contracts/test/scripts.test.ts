@@ -3,13 +3,16 @@
 import { afterAll, beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { submit } from "@msig/chain";
-import { createSet, proposalJson, proposalMessage, SecretKey, writeProof } from "@msig/ts-api";
+import { createSet, proposalJson, proposalMessage, SecretKey, writeProof, writeSet } from "@msig/ts-api";
 import { Contract, toBeHex, Wallet } from "ethers";
+import { BIN, run as runCommand } from "../../cli/test/run.ts";
 import { scratchFolders } from "../../ts-api/test/support.ts";
+import { compileContracts } from "../src/compile.ts";
 import { forge } from "../src/forge.ts";
 import { startAnvil, writeProject } from "../src/index.ts";
+import { fitPairingGas, PAIRING_PROBE } from "../src/pairing-gas.ts";
 import { runTool, SOLC } from "../src/tools.ts";
+import { recogniseVerifier } from "../src/verifier-code.ts";
 import { smallCommittee } from "./committee.ts";
 import { walletOn } from "./safe.ts";
 
@@ -17,7 +20,8 @@ setDefaultTimeout(120_000);
 
 const committee = await smallCommittee();
 const { dir, prove } = committee;
-const project = scratchFolders()();
+const scratch = scratchFolders();
+const project = scratch();
 await writeProject(dir, project);
 rmSync(join(project, "test"), { recursive: true });
 
@@ -42,14 +46,14 @@ const GETTERS = [
   ...["owner", "verifier"].map((name) => `function ${name}() view returns (address)`),
 ];
 
-function script(name, env) {
-  const args = ["--broadcast", "--rpc-url", anvil.rpcUrl, "--private-key", anvil.privateKey];
+function script(name, env, rpcUrl = anvil.rpcUrl) {
+  const args = ["--broadcast", "--rpc-url", rpcUrl, "--private-key", anvil.privateKey];
   return forge(project, ["script", `script/${name}.s.sol`, ...args], { env: { ...env, FOUNDRY_SOLC } });
 }
 
 /** The last contract that the script returns. */
-async function run(name, env) {
-  const { ok, stdout, stderr } = await script(name, env);
+async function run(name, env, rpcUrl) {
+  const { ok, stdout, stderr } = await script(name, env, rpcUrl);
   if (!ok) throw new Error(stdout + stderr);
   return new Contract([...stdout.matchAll(/: contract \w+ (0x\w{40})/g)].at(-1)[1], GETTERS, provider);
 }
@@ -67,21 +71,55 @@ async function onChain(id) {
   return { [Symbol.asyncDispose]: () => provider.send("anvil_setChainId", [31337]) };
 }
 
-async function withKeyOrigin(keyOrigin) {
+async function withCommittee(fields) {
   const file = Bun.file(join(project, "committee.json"));
   const before = await file.text();
-  await Bun.write(file, JSON.stringify({ ...JSON.parse(before), keyOrigin }));
+  await Bun.write(file, JSON.stringify({ ...JSON.parse(before), ...fields }));
   return { [Symbol.asyncDispose]: () => Bun.write(file, before) };
 }
+
+/** Runs DeployVerifier through a node that is anvil, but for its reply to the probe. */
+async function verifierWhereProbeGets(reply) {
+  await using node = Bun.serve({
+    hostname: "127.0.0.1",
+    port: 0,
+    async fetch(request) {
+      const call = await request.json();
+      if (call.params?.[0]?.data === PAIRING_PROBE) return Response.json({ jsonrpc: "2.0", id: call.id, ...reply });
+      const headers = { "content-type": "application/json" };
+      return fetch(anvil.rpcUrl, { method: "POST", headers, body: JSON.stringify(call), proxy: false });
+    },
+  });
+  return (await run("DeployVerifier", {}, node.url.href)).target;
+}
+
+const DEAR_PRICE = toBeHex(271_616, 32);
 
 describe("deploying", () => {
   test("Deploy makes a contract that accepts the proof", async () => {
     const contract = await run("Deploy", { THRESHOLD: "3" });
-    const { signedWeight } = await submit(dir, await prove("Hello world"), {
-      ...anvil,
-      address: contract.target,
-    });
-    expect([signedWeight, await contract.owner()]).toEqual([3n, sender]);
+    const env = { MSIG_RPC_URL: anvil.rpcUrl, MSIG_PRIVATE_KEY: anvil.privateKey };
+    const sent = await runCommand([process.execPath, BIN, "submit", "--contract", contract.target], { cwd: dir, env });
+    expect(sent).toMatchObject({ code: 0 });
+    expect([(await provider.getLogs({ address: contract.target })).length, await contract.owner()]).toEqual([
+      1,
+      sender,
+    ]);
+    const { verifier } = await compileContracts(committee.verifyingKey, undefined, ["verifier"]);
+    expect(await provider.getCode(await contract.verifier())).toBe(verifier.deployedBytecode);
+  });
+
+  test.each([
+    ["a price over the bound", { result: toBeHex(5_000_000, 32) }, 2_000_000n],
+    ["an error", { error: { code: -32602, message: "to is required" } }, 185_000n],
+  ])("fits the pairing gas when the probe gets %s", async (_, reply, pairingGas) => {
+    const code = await provider.getCode(await verifierWhereProbeGets(reply));
+    expect(recogniseVerifier(code).pairingGas).toBe(pairingGas);
+  });
+
+  test("refuses an account when only the record says that the key fits", async () => {
+    await using _ = await withCommittee({ fitIsShown: false });
+    expect(await refusal("DeployAccount", { THRESHOLD: "2" })).toContain("Nothing shows that the key fits");
   });
 
   test("DeployAccount makes an account of the committee", async () => {
@@ -107,9 +145,9 @@ describe("deploying", () => {
 
   test("refuses an unverified key there too, and takes a ceremony's", async () => {
     await using _chain = await onChain(424242);
-    await using _unverified = await withKeyOrigin("unverified");
+    await using _unverified = await withCommittee({ keyOrigin: "unverified" });
     expect(await refusal("DeployVerifier", { ALLOW_UNSAFE_KEY: "false" })).toContain("unverified key");
-    await using _ceremony = await withKeyOrigin("ceremony");
+    await using _ceremony = await withCommittee({ keyOrigin: "ceremony" });
     expect((await script("DeployVerifier")).ok).toBe(true);
   });
 });
@@ -122,6 +160,11 @@ describe("Rotate", () => {
     account = await run("DeployAccount", { THRESHOLD: "3" });
     const validators = [5n, 2n ** 95n].map((weight) => ({ publicKey: SecretKey.generate().publicKey, weight }));
     nextSet = createSet(validators, { capacity: 4 });
+    // The next committee keeps the key, so its project differs only in committee.json.
+    const [next, out] = [scratch({ copyOf: dir }), scratch()];
+    await writeSet(next, nextSet);
+    await writeProject(next, out);
+    await Bun.write(join(project, "committee.json"), Bun.file(join(out, "committee.json")));
   });
 
   /** Writes a proposal of the highest threshold that the next set can reach, and its proof. */
@@ -149,20 +192,37 @@ describe("Rotate", () => {
     ["not on this chain", { domain: { verifyingContract: sender } }],
     ["nonce is not the contract's next", { message: { nonce: 1n } }],
     ["deadline has passed", { message: { deadline: 1n } }],
-    ["not that of its next set", { message: { root: toBeHex(1, 32) } }],
+    ["root is not this project's", { message: { root: toBeHex(1, 32) } }],
     ["above the next set's total weight", { message: { threshold: 2n ** 95n + 6n } }],
     ["code is not this project's", { message: { verifier: sender } }],
-    ["another suite or capacity", { set: { capacity: 8 } }],
-    ["another suite or capacity", { set: { suite: "mimc" } }],
     ["below the threshold", { signers: 2 }],
   ])("refuses with: %s", async (words, change) => {
     await propose(change);
     expect(await refusal("Rotate")).toContain(words);
   });
 
-  test("refuses a verifier that tells the right key, but has other code", async () => {
+  test("believes nothing that the proposal says of its next set", async () => {
+    const larger = createSet(nextSet.validators, { capacity: 8 });
+    await propose({ message: { root: larger.root }, set: { ...larger, capacity: 4 } });
+    expect(await refusal("Rotate")).toContain("root is not this project's");
+    const validators = nextSet.validators.map((validator) => ({ ...validator, weight: 2n ** 95n }));
+    await propose({ message: { threshold: 2n ** 95n + 6n }, set: { validators } });
+    expect(await refusal("Rotate")).toContain("above the next set's total weight");
+  });
+
+  test("refuses when only the record says that the key fits", async () => {
+    await using _ = await withCommittee({ fitIsShown: false });
+    await propose();
+    expect(await refusal("Rotate")).toContain("Nothing shows that the key fits");
+  });
+
+  test.each([
+    ["a byte more", (code) => `${code}00`],
+    ["a pairing gas over the bound", (code) => code.replaceAll("6202d2a8", "621e8481")],
+    ["two values of the pairing gas", (code) => code.replace("6202d2a8", "62040000")],
+  ])("refuses a verifier that tells the right key, but has %s", async (_, change) => {
     const verifier = Wallet.createRandom().address;
-    await provider.send("anvil_setCode", [verifier, `${await provider.getCode(await account.verifier())}00`]);
+    await provider.send("anvil_setCode", [verifier, change(await provider.getCode(await account.verifier()))]);
     await propose({ message: { verifier } });
     expect(await refusal("Rotate")).toContain("code is not this project's");
   });
@@ -180,8 +240,9 @@ describe("Rotate", () => {
     expect(await refusal("Rotate")).toContain("development key");
   });
 
-  test("seats the next set with a new verifier, and then says that the committee has rotated", async () => {
-    const verifier = (await run("DeployVerifier")).target;
+  test("seats the next set with a verifier fitted to a dearer pairing, and then says that the committee has rotated", async () => {
+    const verifier = await verifierWhereProbeGets({ result: DEAR_PRICE });
+    expect(recogniseVerifier(await provider.getCode(verifier)).pairingGas).toBe(fitPairingGas(DEAR_PRICE));
     await propose({ message: { verifier } });
     await run("Rotate");
     const seated = await Promise.all([account.merkleRoot(), account.threshold(), account.verifier(), account.epoch()]);

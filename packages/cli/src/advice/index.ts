@@ -2,9 +2,10 @@
 
 import type { MsigError } from "@msig/ts-api";
 import { CHAIN_ADVICE } from "./chain.ts";
+import { CONTRACTS_ADVICE } from "./contracts.ts";
 import { LIBRARY_ADVICE, LIBRARY_SUMMARIES } from "./library.ts";
 
-const ADVICE = { ...LIBRARY_ADVICE, ...CHAIN_ADVICE };
+const ADVICE = { ...LIBRARY_ADVICE, ...CONTRACTS_ADVICE, ...CHAIN_ADVICE };
 
 /** What went wrong, in the command line's terms. */
 export function restate({ data = {}, summary }: MsigError<string>): string {

@@ -20,6 +20,17 @@ library Committee {
         );
     }
 
+    /// @notice A key for another suite or capacity than the committee's would lock a contract that has no owner.
+    function requireFittingKey() internal view {
+        require(
+            vm.parseJsonBool(json(), ".fitIsShown"),
+            string.concat(
+                "Nothing shows that the key fits the committee, so the contract could be locked for good. Copy",
+                " circuit.zkey, or a proof.json by this committee, into its folder, and write the project again"
+            )
+        );
+    }
+
     /// @notice Outside a local chain, only a ceremony's key passes, unless ALLOW_UNSAFE_KEY is true.
     function requireSafeKey() internal view {
         if (block.chainid == 31337 || block.chainid == 1337) return;

@@ -5,6 +5,7 @@ import {vm} from "cheats/Vm.sol";
 import {MultiSchnorrVerifier} from "../src/MultiSchnorrVerifier.sol";
 import {Verifier} from "../src/Verifier.sol";
 import {Committee} from "./Committee.sol";
+import {Verifiers} from "./Verifiers.sol";
 
 /// @notice Deploys the verifier and a `MultiSchnorrVerifier`. The environment gives THRESHOLD, a weight, and may give
 /// MERKLE_ROOT (by default the root in committee.json) and OWNER (by default the sender).
@@ -15,7 +16,7 @@ contract Deploy {
 
         vm.startBroadcast();
         (, address sender,) = vm.readCallers();
-        verifier = new Verifier();
+        verifier = Verifiers.deploy();
         multiSchnorrVerifier = new MultiSchnorrVerifier(verifier, threshold, root, vm.envOr("OWNER", sender));
         vm.stopBroadcast();
     }

@@ -5,10 +5,12 @@ import {vm} from "cheats/Vm.sol";
 import {Quorum, QuorumControlled} from "../src/QuorumControlled.sol";
 import {Verifier} from "../src/Verifier.sol";
 import {Committee, same} from "./Committee.sol";
+import {Verifiers} from "./Verifiers.sol";
 
 /// @notice Sends a rotation that the committee has signed. PROPOSAL and PROOF name files in this project, by default
-/// proposal.json and proof.json. The project must be one for the key that is in use after the rotation.
-/// @dev It does not work out the next set's root from its keys. Each signer's `msig sign` did.
+/// proposal.json and proof.json. The project must be the next committee's.
+/// @dev Nobody signs a proposal's `nextSet`, so this does not read it. The signed root must be the one in committee.json,
+/// which `msig contracts` wrote after it had checked the set against its root, and the key against the set.
 contract Rotate {
     uint256 private constant R = 0x30644e72e131a029b85045b68181585d2833e84879b9709143e1f593f0000001;
 
@@ -23,8 +25,7 @@ contract Rotate {
         uint256 deadline = vm.parseJsonUint(proposal, ".message.deadline");
         // forge-lint: disable-next-line(block-timestamp)
         require(block.timestamp <= deadline, "The proposal's deadline has passed: propose it again");
-        require(root == vm.parseJsonUint(proposal, ".nextSet.root"), "The proposal's root is not that of its next set");
-        require(threshold <= _totalWeight(proposal), "The threshold is above the next set's total weight");
+        _requireNextCommittee(root, threshold);
         Verifier verifier = _nextVerifier(proposal);
         Quorum memory quorum = _quorum(proposal, target);
 
@@ -48,12 +49,16 @@ contract Rotate {
         );
     }
 
-    function _totalWeight(string memory proposal) private pure returns (uint256 total) {
-        bytes memory weights = vm.parseJsonTypeArray(proposal, ".nextSet.validators", "Validator(uint256 weight)");
-        uint256[] memory each = abi.decode(weights, (uint256[]));
-        for (uint256 i = 0; i < each.length; i++) {
-            total += each[i];
-        }
+    function _requireNextCommittee(uint256 root, uint256 threshold) private view {
+        string memory committee = Committee.json();
+        require(
+            root == vm.parseJsonUint(committee, ".root"),
+            "The proposal's root is not this project's: run `msig contracts` in the next committee's folder"
+        );
+        require(
+            threshold <= vm.parseJsonUint(committee, ".totalWeight"),
+            "The threshold is above the next set's total weight"
+        );
     }
 
     /// @dev Only for this project's key does the script know the circuit and the origin. Any contract can claim
@@ -61,15 +66,10 @@ contract Rotate {
     function _nextVerifier(string memory proposal) private view returns (Verifier verifier) {
         verifier = Verifier(vm.parseJsonAddress(proposal, ".message.verifier"));
         require(
-            address(verifier).codehash == keccak256(type(Verifier).runtimeCode),
+            Verifiers.isOurs(address(verifier)),
             "The next verifier's code is not this project's: run `msig contracts` in the next committee's folder"
         );
-        string memory committee = Committee.json();
-        require(
-            vm.parseJsonUint(proposal, ".nextSet.capacity") == vm.parseJsonUint(committee, ".capacity")
-                && same(vm.parseJsonString(proposal, ".nextSet.suite"), vm.parseJsonString(committee, ".suite")),
-            "The next verifier is for another suite or capacity than the next set, which would lock the contract"
-        );
+        Committee.requireFittingKey();
         Committee.requireSafeKey();
     }
 

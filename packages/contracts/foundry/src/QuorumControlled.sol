@@ -57,7 +57,8 @@ abstract contract QuorumControlled is EIP712 {
     /// @notice Hands control to the next committee, and voids whatever the current one signed that has not been used.
     /// @dev A contract cannot see a set's total weight, or which circuit a verifier is for. A threshold above the first,
     /// or a verifier for another capacity, locks this contract for good, and a false verifier gives it away.
-    /// `msig sign` checks only the root and the threshold. For the verifier, each signer must run `msig status`.
+    /// `msig sign`, `msig submit` and the service refuse a rotation that they can show to be wrong. Only the chain shows
+    /// what a verifier's code is, so each signer should use `msig sign --rpc-url`, which runs the checks of `msig status`.
     function rotate(uint256 root, uint256 threshold_, IVerifier verifier_, uint256 deadline, Quorum calldata quorum)
         public
         virtual

@@ -26,22 +26,21 @@ interface Vm {
     function mockCall(address callee, bytes calldata data, bytes calldata result) external;
     function mockCallRevert(address callee, bytes calldata data, bytes calldata result) external;
     function parseJsonAddress(string calldata json, string calldata key) external pure returns (address);
+    function parseJsonBool(string calldata json, string calldata key) external pure returns (bool);
     function parseJsonBytes(string calldata json, string calldata key) external pure returns (bytes memory);
     function parseJsonString(string calldata json, string calldata key) external pure returns (string memory);
-    function parseJsonTypeArray(string calldata json, string calldata key, string calldata typeDescription)
-        external
-        pure
-        returns (bytes memory);
     function parseJsonUint(string calldata json, string calldata key) external pure returns (uint256);
     function parseJsonUintArray(string calldata json, string calldata key) external pure returns (uint256[] memory);
     function prank(address sender) external;
     function readCallers() external view returns (uint8 mode, address sender, address origin);
     function readFile(string calldata path) external view returns (string memory);
+    function rpc(string calldata method, string calldata params) external returns (bytes memory);
     function rpc(string calldata url, string calldata method, string calldata params) external returns (bytes memory);
     function skip(bool skipTest, string calldata reason) external;
     function startBroadcast() external;
     function stopBroadcast() external;
     function toString(bytes calldata value) external pure returns (string memory);
+    function toString(uint256 value) external pure returns (string memory);
     function warp(uint256 timestamp) external;
 }
 
