@@ -1,40 +1,23 @@
 // A real anvil for a test file, and a loopback proxy in front of it that misbehaves on demand.
 
+import { Database } from "bun:sqlite";
 import { afterAll, afterEach } from "bun:test";
+import { join } from "node:path";
 import { startAnvil } from "@msig/contracts";
+import { proposalMessage } from "@msig/ts-api/internal";
 import { Contract, toQuantity, Wallet } from "ethers";
 import { ABI } from "../../chain/src/contract/abi.ts";
-import { proxyNode } from "../../chain/test/proxy.ts";
+import { startProxy } from "../../chain/test/proxy.ts";
 import { deploy } from "../../cli/src/folder/deploy.ts";
 import { walletOn } from "../../contracts/test/safe.ts";
 import { until } from "../../ts-api/test/until.ts";
 import { harness } from "./harness.ts";
 
-export const API_KEY = "a-secret-api-key";
 export const GWEI = 10n ** 9n;
 
-/** `rules[method](params, forward)` gives a result or a whole `Response`. `forward()` gives anvil's result. */
-function startProxy(rpcUrl) {
-  const proxy = { isDown: false, rules: {}, requests: 0 };
-  const node = proxyNode(rpcUrl, async ({ method, params }, ask) => {
-    proxy.requests++;
-    if (proxy.isDown) return new Response(`nothing at ${proxy.url}`, { status: 502 });
-    const rule = proxy.rules[method];
-    if (!rule) return undefined;
-    try {
-      const result = await rule(params, async (other) => (await ask(other)).result);
-      return result instanceof Response ? result : { result };
-    } catch ({ message }) {
-      return { error: { code: -32000, message } };
-    }
-  });
-  afterAll(() => node[Symbol.asyncDispose]());
-  return Object.assign(proxy, { url: `${node.rpcUrl}v3/${API_KEY}` });
-}
-
 /** Call it at the top of a test file. `terms` are `deploy`'s. */
-export async function chainHarness(terms = {}) {
-  const [base, anvil] = await Promise.all([harness(), startAnvil()]);
+export async function chainHarness({ validators, ...terms } = {}) {
+  const [base, anvil] = await Promise.all([harness(validators), startAnvil()]);
   const owner = walletOn(anvil);
   const { provider } = owner;
   const rpc = (method, ...params) => provider.send(method, params);
@@ -45,7 +28,7 @@ export async function chainHarness(terms = {}) {
   const contract = new Contract(address, ABI, owner);
 
   afterEach(async () => {
-    Object.assign(proxy, { isDown: false, rules: {} });
+    proxy.reset();
     await rpc("anvil_dropAllTransactions");
     await rpc("evm_setAutomine", true);
     await rpc("anvil_setNextBlockBaseFeePerGas", toQuantity(GWEI));
@@ -84,7 +67,13 @@ export async function chainHarness(terms = {}) {
   };
 }
 
-function observe(server, { post }) {
+/** The values that a query gives in a stopped service's database. */
+export function query(dir, sql) {
+  using db = new Database(join(dir, "service.sqlite"));
+  return db.query(sql).values().flat();
+}
+
+function observe(server, { post, set, secretKeys }) {
   const { client } = server;
   const waitFor = (what, read) =>
     until(what, () => Bun.sleep(75).then(read), 120_000).catch((error) => {
@@ -92,6 +81,12 @@ function observe(server, { post }) {
     });
   return Object.assign(server, {
     post: async (message) => (await post(client, message)).m,
+    /** With `attach` false, only its signatures. */
+    async propose(proposal, { keys = secretKeys.slice(0, 3), attach = true } = {}) {
+      const message = proposalMessage(proposal);
+      const signatures = keys.map((key) => key.sign(message, set.suite, { blind: true }));
+      return (await client.postBundle({ message, signatures }, { proposal: attach ? proposal : undefined })).m;
+    },
     /** Waits for the message's transaction to have this status, and a reason that holds `words`. */
     reaches: (m, status, words = "") =>
       waitFor(`${m} is ${status} (${words})`, async () => {

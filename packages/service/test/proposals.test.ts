@@ -2,7 +2,6 @@
 
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { createSet, SecretKey, writeSet } from "@msig/ts-api";
-import { proposalMessage } from "@msig/ts-api/internal";
 import { Wallet } from "ethers";
 import { chainHarness } from "./chain.ts";
 
@@ -20,42 +19,36 @@ const pay = (nonce, value, more = {}) => ({
   message: { calls: [{ to: payee, value, data: "0x" }], epoch: 0n, nonce, deadline, ...more },
 });
 
-async function post({ client }, proposal, { keys = secretKeys.slice(0, 3), attach = true } = {}) {
-  const message = proposalMessage(proposal);
-  const signatures = keys.map((key) => key.sign(message, set.suite, { blind: true }));
-  return (await client.postBundle({ message, signatures }, { proposal: attach ? proposal : undefined })).m;
-}
-
 test("runs calls in nonce order, whatever order they come in", async () => {
   const { start, nonce } = await site();
   const server = await start();
-  const third = await post(server, pay(2n, 100n));
+  const third = await server.propose(pay(2n, 100n));
   await server.reaches(third, "waiting", "is for nonce 2");
-  const second = await post(server, pay(1n, 10n), { attach: false });
+  const second = await server.propose(pay(1n, 10n), { attach: false });
   await server.reaches(second, "waiting", "nobody has posted");
-  await server.reaches(await post(server, pay(0n, 5000n, { deadline: 1n })), "refused", "has passed");
+  await server.reaches(await server.propose(pay(0n, 5000n, { deadline: 1n })), "refused", "has passed");
   const foreign = { ...pay(0n, 5000n), domain: { ...domain, verifyingContract: payee } };
-  await server.reaches(await post(server, foreign), "refused", "not the service's contract");
+  await server.reaches(await server.propose(foreign), "refused", "not the service's contract");
   const { hash } = await server.reaches(await server.post("plain"), "executed");
   expect(await verified("plain")).toEqual([hash]);
 
   const attest = { domain, primaryType: "Attest", message: { payload: "0x01", epoch: 0n } };
   const approve = { domain, primaryType: "Approve", message: { hash, epoch: 0n } };
-  const unsent = [await post(server, attest), await post(server, approve, { attach: false })];
+  const unsent = [await server.propose(attest), await server.propose(approve, { attach: false })];
   await server.reaches(unsent[1], "waiting", "nobody has posted");
-  await post(server, approve);
+  await server.propose(approve);
 
   // Of two for one nonce, the second is never paid for.
   await rpc("evm_setAutomine", false);
-  const first = await post(server, pay(0n, 1n));
+  const first = await server.propose(pay(0n, 1n));
   await server.reaches(first, "sent");
-  const rival = await post(server, pay(0n, 5000n));
+  const rival = await server.propose(pay(0n, 5000n));
   await server.reaches(rival, "waiting", "Another proposal");
   await rpc("evm_setAutomine", true);
   await rpc("evm_mine");
   await server.reaches(rival, "refused", "nonce, 0, is used");
 
-  await post(server, pay(1n, 10n));
+  await server.propose(pay(1n, 10n));
   for (const m of [first, second, third]) await server.reaches(m, "executed");
   expect([await provider.getBalance(payee), await nonce()]).toEqual([111n, 4]);
   for (const m of unsent) {
@@ -77,8 +70,8 @@ test("rotates, follows validators.json, and tries a refused message again with i
     nonce: 3n,
     deadline,
   };
-  const voided = await post(server, pay(4n, 5000n));
-  await server.reaches(await post(server, { domain, primaryType: "Rotate", message }), "executed");
+  const voided = await server.propose(pay(4n, 5000n));
+  await server.reaches(await server.propose({ domain, primaryType: "Rotate", message }), "executed");
   await server.reaches(voided, "refused", "was rotated");
   await server.reports(`holds the set ${next.root}`);
   const m = await server.post("between the sets");
@@ -93,15 +86,15 @@ test("rotates, follows validators.json, and tries a refused message again with i
 
   // The folder goes ahead of the contract: back to the first set, while the rotation to it still waits for its turn.
   const back = { ...message, root: set.root, epoch: 1n, nonce: 5n };
-  const rotation = await post(server, { domain, primaryType: "Rotate", message: back }, { keys });
-  const before = await post(server, pay(4n, 1000n, { epoch: 1n }), { keys, attach: false });
+  const rotation = await server.propose({ domain, primaryType: "Rotate", message: back }, { keys });
+  const before = await server.propose(pay(4n, 1000n, { epoch: 1n }), { keys, attach: false });
   await server.reaches(rotation, "waiting", "is for nonce 5");
   await server.reaches(before, "waiting", "nobody has posted");
   await writeSet(dir, set);
   await server.reports(`the folder holds ${set.root}`);
   const early = await server.post("ahead of the contract");
   await server.reaches(early, "waiting", "InvalidMerkleRoot");
-  await post(server, pay(4n, 1000n, { epoch: 1n }), { keys: keys.slice(0, 1) });
+  await server.propose(pay(4n, 1000n, { epoch: 1n }), { keys: keys.slice(0, 1) });
   for (const each of [before, rotation, early]) await server.reaches(each, "executed");
   expect([await contract.epoch(), await provider.getBalance(payee)]).toEqual([2n, 1111n]);
 });

@@ -1,13 +1,13 @@
 // A service with a wallet, and a MultiSchnorrVerifier, which would verify the same proof any number of times.
 
-import { Database } from "bun:sqlite";
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setup } from "@msig/ts-api";
 import { Contract, keccak256, toQuantity, Wallet } from "ethers";
+import { API_KEY } from "../../chain/test/proxy.ts";
 import { until } from "../../ts-api/test/until.ts";
-import { API_KEY, chainHarness, GWEI } from "./chain.ts";
+import { chainHarness, GWEI, query } from "./chain.ts";
 import { redisTest, startRedis } from "./redis.ts";
 
 setDefaultTimeout(300_000);
@@ -15,11 +15,6 @@ setDefaultTimeout(300_000);
 const { site, serve, sign, spyOn, work, proxy, rpc, provider, contract, fund, verified } = await chainHarness();
 const never = () => new Promise(() => {});
 const inPool = (hash) => until("the node has it", () => provider.getTransaction(hash));
-
-function query(dir, sql) {
-  using db = new Database(join(dir, "service.sqlite"));
-  return db.query(sql).values().flat();
-}
 
 test("kill -9 before, during and after sending leaves one transaction, the same one", async () => {
   const { start, nonce } = await site();
