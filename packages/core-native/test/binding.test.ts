@@ -159,9 +159,9 @@ describe("the binding", () => {
 });
 
 test("without the addon, the module imports, and a call says how to build it", async () => {
-  const path = join(scratch(), "index.mjs");
-  copyFileSync(join(import.meta.dir, "../index.js"), path);
-  const unbuilt = await import(path);
+  const dir = scratch();
+  for (const name of ["index.js", "package.json"]) copyFileSync(join(import.meta.dir, "..", name), join(dir, name));
+  const unbuilt = await import(join(dir, "index.js"));
   const error = await failure(() => unbuilt.kernel());
   expect(error.code).toBe("NOT_BUILT");
   expect(error.message).toMatch(/is not built.*npm run build/);
