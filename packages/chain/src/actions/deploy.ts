@@ -4,14 +4,17 @@ import type { Hex, KeyOrigin, VerifyingKey, WorkOptions } from "@msig/ts-api";
 import { hashVerifyingKey } from "@msig/ts-api/internal";
 import { concat, getAddress, getCreateAddress, Interface, ZeroAddress } from "ethers";
 import { parseAddress } from "../address.ts";
-import type { Block } from "../client/client.ts";
+import type { Block, Client } from "../client/client.ts";
 import type { Payer } from "../client/payer.ts";
-import { findTransaction, type Receipt } from "../client/receipts.ts";
+import { findTransaction, type KnownTransaction, type Receipt } from "../client/receipts.ts";
 import { confirm, send } from "../client/send.ts";
 import type { Unsigned } from "../client/transaction.ts";
 import { CONSTRUCTOR_GAS, measurePairingGas, requireAccountSupport, standIn } from "../contract/chain-fit.ts";
 import { type KeyPolicy, requireSafeKey } from "../contract/committee.ts";
 import { ChainError, invalid } from "../errors.ts";
+
+const UNHEARD_TRIES = 4;
+const UNHEARD_PAUSE_MS = 350;
 
 export interface DeployProgress {
   /** A verifier that is deployed already. It is used if its code is that of the key, and otherwise a new one is made. */
@@ -69,9 +72,18 @@ function created({ hash, gasUsed, contractAddress }: Receipt): Step {
   });
 }
 
+/** One URL may lead to nodes that have not heard of a transaction yet, so a no is asked about again. */
+async function findSent(client: Client, hash: string): Promise<KnownTransaction | undefined> {
+  for (let tried = 1; ; tried++) {
+    const found = await findTransaction(client, hash);
+    if (found || tried === UNHEARD_TRIES) return found;
+    await client.connection.pause(tried * UNHEARD_PAUSE_MS);
+  }
+}
+
 /** Waits for an earlier transaction with exactly this creation code, if the node knows one. */
 async function resume({ client }: Payer, data: string, { sentBefore = [] }: DeployProgress): Promise<Step | undefined> {
-  const sent = await Promise.all(sentBefore.map((hash) => findTransaction(client, hash)));
+  const sent = await Promise.all(sentBefore.map((hash) => findSent(client, hash)));
   const hashes = sent.flatMap((each) => (each && !each.to && each.input === data ? [each.hash] : []));
   if (hashes.length === 0) return undefined;
   return confirm(client, { hashes }).then(created, (error: ChainError) => {

@@ -20,6 +20,8 @@ export interface ConnectionOptions {
   signal?: AbortSignal;
   /** How long one request is retried. 20 s by default. */
   patienceMs?: number;
+  /** How long an endpoint has to answer. 30 s by default, or 8 s if there is another to ask. */
+  timeoutMs?: number;
   onWarning?: (sentence: string) => void;
 }
 
@@ -143,7 +145,8 @@ export class Connection {
     // Not `AbortSignal.any`, which would leave a reference on a long-lived signal for each request.
     const request = new AbortController();
     const abort = (): void => request.abort();
-    const timer = setTimeout(abort, this.hasFallback ? FAILOVER_TIMEOUT_MS : REQUEST_TIMEOUT_MS);
+    const { timeoutMs = this.hasFallback ? FAILOVER_TIMEOUT_MS : REQUEST_TIMEOUT_MS } = this.#options;
+    const timer = setTimeout(abort, timeoutMs);
     this.signal?.addEventListener("abort", abort);
     const reply = await endpoint.send(method, params, request.signal);
     clearTimeout(timer);

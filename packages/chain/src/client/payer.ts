@@ -5,7 +5,7 @@ import { isSameAddress } from "../address.ts";
 import { ChainError, throwIfAborted } from "../errors.ts";
 import type { Block, CallRequest, Client } from "./client.ts";
 import { ifFailed } from "./connection.ts";
-import { isPassing } from "./faults.ts";
+import { isPassing, isThrottled } from "./faults.ts";
 import { quoteFees, rollupFee } from "./fees.ts";
 import { findTransaction } from "./receipts.ts";
 import { judgeRejection, type Verdict } from "./rejections.ts";
@@ -17,13 +17,16 @@ export interface TransactionSigner {
   signTransaction(transaction: TransactionLike<string>): Promise<string>;
   /** For a wallet that signs only what it sends itself, as a browser's does. */
   sendTransaction?(transaction: TransactionLike<string>): Promise<{ hash: string }>;
+  /** ethers' `NonceManager` has these two. It counts only what it sends itself. */
+  increment?(): void;
+  reset?(): void;
 }
 
 export interface Broadcast {
   verdict: Verdict;
   /** The node's, unless it accepted. */
   words: string;
-  /** An earlier try got no answer, so a node may have the transaction whatever the verdict. */
+  /** An earlier try got no clear answer, so a node may have the transaction whatever the verdict. */
   mayHaveLeft: boolean;
 }
 
@@ -131,7 +134,8 @@ export class Payer {
       throw explainSigner(error);
     });
     throwIfAborted(this.client.connection.signal);
-    return checkSigned(raw, Transaction.from(fields), this.address);
+    // geth answers with the transaction's fields too, and ethers hands that on as it is.
+    return checkSigned(String(Object(raw).raw ?? raw), Transaction.from(fields), this.address);
   }
 
   /** Hands the transaction to a node. Doing so again, as after a crash, is harmless. */
@@ -146,7 +150,8 @@ export class Payer {
       const isOver = !isPassing(fault) && (!connection.hasFallback || asked.has(host));
       if (isOver) break;
       asked.add(host);
-      last.mayHaveLeft ||= !fault.error && fault.status !== 429;
+      // A gateway that reports its own timeout as a JSON-RPC error may have passed the transaction on.
+      last.mayHaveLeft ||= !isThrottled(fault);
     }
     const known = await findTransaction(this.client, hash).catch(ifFailed);
     return known ? { ...last, verdict: "accepted" } : last;

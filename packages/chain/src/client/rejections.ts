@@ -1,4 +1,5 @@
-// What a node's answer to `eth_sendRawTransaction` means. The words are those of geth, Nethermind, Besu, Reth and anvil.
+// What a node's answer to `eth_sendRawTransaction` means. The words are those of geth, Nethermind, Besu, Reth,
+// Arbitrum and anvil.
 
 import type { Fault } from "./endpoint.ts";
 import { isThrottled } from "./faults.ts";
@@ -12,21 +13,27 @@ import { isThrottled } from "./faults.ts";
  */
 export type Verdict = "accepted" | "tooCheap" | "tooDear" | "never" | "unknown";
 
-export const LACKS_FUNDS = /insufficient ?(funds|balance)|upfront cost|doesn't have enough funds|overdraft/i;
-export const NONCE_HELD = /replacement|replace(ment)?NotAllowed|same nonce|FeeTooLowToCompete/i;
+export const LACKS_FUNDS = /insufficient ?(funds|balance)|up-?front cost|doesn't have enough funds|overdraft/i;
+export const NONCE_HELD = /replacement|replace(ment)?NotAllowed|to replace existing|same nonce|FeeTooLowToCompete/i;
 
 /** The first that matches decides. */
 const VERDICTS: [Verdict, RegExp][] = [
   ["accepted", /already ?(known|imported|exists?|in (the )?(mem|tx)?pool)|(?<!un)known transaction|same hash/i],
   // The nonce may have been used by this very transaction.
   ["unknown", /nonce.{0,20}(too low|too high|already been used|gap)|OldNonce|NonceGap|invalid nonce/i],
-  ["tooDear", /exceeds (the )?configured cap|fee cap exceeded|exceeds? max(imum)? fee|fee.{0,12}too high/i],
+  [
+    "tooDear",
+    /exceeds (the )?configured cap|fee cap exceeded|(?<!fee per gas )exceeds? max(imum)? fee|fee.{0,12}too high/i,
+  ],
   ["tooDear", LACKS_FUNDS],
   [
     "never",
-    /oversized|too (large|big)|size.{0,30}(exceed|limit|max)|exceed.{0,30}size|MaxTxSize|intrinsic gas|floor data gas|gas limit.{0,20}(too high|reached|exceed)|exceed.{0,30}gas limit|GasLimitExceeded|type.{0,12}(not supported|unsupported)|invalid (sender|chain ?id|signature)|replay-protected|blacklist|sanction|not (allowed|permitted) to/i,
+    /oversized|too (large|big)|size.{0,30}(exceed|limit|max)|exceed.{0,30}size|MaxTxSize|intrinsic gas|floor data gas|gas limit.{0,20}(too high|reached|exceed|greater than)|exceed.{0,30}gas limit|GasLimitExceeded|type.{0,12}(not supported|unsupported)|(invalid|wrong) (sender|chain ?id|signature)|not an eoa|SenderIsContract|replay-protected|blacklist|sanction|not (allowed|permitted|authorized) to/i,
   ],
-  ["tooCheap", /underpriced|fee ?too ?low|(fee|price|tip).{0,40}(too low|less than|below|lower than|minimum)/i],
+  [
+    "tooCheap",
+    /underpriced|pool is full|fee ?too ?low|(fee|price|tip).{0,40}(too low|less than|below|lower than|minimum)/i,
+  ],
   ["tooCheap", NONCE_HELD],
 ];
 

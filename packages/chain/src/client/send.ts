@@ -31,7 +31,10 @@ function rejected({ verdict, words }: Broadcast): ChainError {
   const hints = {
     tooCheap: NONCE_HELD.test(words) ? "Wait for the wallet's other transaction, and try again." : "Try again.",
     tooDear: LACKS_FUNDS.test(words) ? "Fund the wallet." : "Wait for lower fees, or use a node that allows more.",
-    never: "Higher fees will not help. Make the transaction smaller, or use a node that takes it.",
+    // Arbitrum counts the price of data as gas, and that price moves.
+    never: /intrinsic gas too low/i.test(words)
+      ? "It needs more gas than the node estimated. Try again."
+      : "Higher fees will not help. Make the transaction smaller, or use a node that takes it.",
   };
   const code = LACKS_FUNDS.test(words) ? "INSUFFICIENT_FUNDS" : "REJECTED";
   const hint = hints[verdict as keyof typeof hints];
@@ -127,13 +130,24 @@ async function signAndSend(
   }
 }
 
+/** A wallet that sends by itself may fail after it has sent, unless it is its owner who said no. */
+function explainSending(cause: unknown): ChainError {
+  const { code, info, shortMessage, name } = Object(cause);
+  const error = explainSigner(cause);
+  if (code === "ACTION_REJECTED" || code === "INSUFFICIENT_FUNDS" || error.data?.cannotSign) return error;
+  const summary = `The wallet has not said that it sent the transaction: ${shortMessage ?? code ?? name}.`;
+  if (info?.sendTransactionHash) return unconfirmed(info.sendTransactionHash, summary);
+  const hint = "It may still be mined: look at the wallet's transactions before you try again.";
+  return new ChainError("UNCONFIRMED", summary, { hint });
+}
+
 /** Signs, broadcasts and confirms. */
 export async function send(payer: Payer, planned: Unsigned, options: SendOptions = {}): Promise<Receipt> {
   const hashes: string[] = [];
   const sendThroughSigner = async (error: ChainError): Promise<Receipt> => {
     if (!error.data?.cannotSign || !payer.signer.sendTransaction) throw error;
     const { hash } = await payer.signer.sendTransaction(toEthers(planned)).catch((cause) => {
-      throw explainSigner(cause);
+      throw explainSending(cause);
     });
     hashes.push(hash);
     await options.onSending?.(hash);
@@ -145,5 +159,7 @@ export async function send(payer: Payer, planned: Unsigned, options: SendOptions
     const hash = hashes.at(-1);
     if ((error as ChainError).code !== "ABORTED" || !hash) throw error;
     throw unconfirmed(hash, "The wait for a receipt was stopped.", "ABORTED");
+  } finally {
+    if (hashes.length > 0 && payer.signer.increment) payer.signer.reset?.();
   }
 }

@@ -35,8 +35,7 @@ export function remoteSigner(url: string, from: string, signal?: AbortSignal): T
       const { result, fault } = await endpoint.send("eth_signTransaction", [request], limit);
       throwIfAborted(signal);
       if (fault) throw signerFailed(`The signer at ${endpoint.host} did not sign: ${fault.words}.`);
-      // geth answers with the transaction's fields too.
-      return String(Object(result).raw ?? result);
+      return result as string;
     },
   };
 }

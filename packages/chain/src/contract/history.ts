@@ -1,5 +1,6 @@
 // Whether a batch whose nonce is used was the one that used it. A wrong no would have a payment made twice, and a node may
-// return too few logs, so each answer rests on a log that was found, and none on a search that came back empty.
+// return too few logs, so each answer rests on the state or on a log that was found, and none
+// on a search that came back empty.
 
 import type { Proposal } from "@msig/ts-api";
 import { proposalMessage, toWord } from "@msig/ts-api/internal";
@@ -8,7 +9,7 @@ import type { Client } from "../client/client.ts";
 import { ifFailed } from "../client/connection.ts";
 import { LogSearch } from "../client/logs.ts";
 import { topicOf } from "./abi.ts";
-import type { ContractState } from "./state.ts";
+import type { ControlledState } from "./state.ts";
 
 /** Through a node that searches 10 blocks at once, these reach about ten hours back on Ethereum. */
 const MOST_SEARCHES = 300;
@@ -26,22 +27,23 @@ export interface Fate {
 type Batch = Extract<Proposal, { primaryType: "Execute" }>;
 
 /** Searches backwards from the state's block. Undefined when it reached the first block and found nothing. */
-async function search(client: Client, { address, block }: ContractState, batch: Batch): Promise<Fate | undefined> {
+async function search(client: Client, { address, block }: ControlledState, batch: Batch): Promise<Fate | undefined> {
   const [executed, changed] = [topicOf("Executed"), topicOf("CommitteeChanged")];
   const [nonce, epoch, nextEpoch] = [batch.message.nonce, batch.message.epoch, batch.message.epoch + 1n].map(toWord);
   const filter = { address, topics: [[executed, changed], [...new Set([nonce, epoch, nextEpoch])] as string[]] };
   const [searcher, end] = [new LogSearch(), performance.now() + LONGEST_SEARCH_MS];
-  let hasEpochEnded = false;
   for (let [to, searches] = [block.number, 0]; to >= 0; searches++) {
     if (searches === MOST_SEARCHES || performance.now() > end) return {};
     const { from, logs } = await searcher.page(client, filter, [0, to], "last");
+    // It holds for this page alone: the next may come from a node that lacks its blocks.
+    let hasEpochEnded = false;
     for (const { topics, transactionHash } of logs.reverse()) {
       const [event, number, digest] = topics;
       if (event === executed && number === nonce) {
         return { ran: digest === keccak256(proposalMessage(batch)), transactionHash };
       }
       hasEpochEnded ||= event === changed && number === nextEpoch;
-      // The search has passed over the batch's whole epoch, from the rotation that ended it to the one that began it.
+      // One answer has passed over the batch's whole epoch, from the rotation that ended it to the one that began it.
       if (event === changed && number === epoch) return hasEpochEnded ? { ran: false } : undefined;
     }
     to = from - 1;
@@ -49,7 +51,10 @@ async function search(client: Client, { address, block }: ContractState, batch: 
   return undefined;
 }
 
-export async function findFate(client: Client, state: ContractState, batch: Batch): Promise<Fate> {
+export async function findFate(client: Client, state: ControlledState, batch: Batch): Promise<Fate> {
+  // Had it run, it and each rotation since would have used a nonce.
+  const rotations = state.turn.epoch - batch.message.epoch;
+  if (state.turn.nonce - batch.message.nonce <= rotations) return { ran: false };
   for (let tried = 1; ; tried++) {
     const fate = await search(client, state, batch).catch((error) => ifFailed(error) ?? {});
     if (fate || tried === EMPTY_TRIES) return fate ?? {};

@@ -20,12 +20,13 @@ export async function readNextCommittee(
   work: WorkOptions,
 ): Promise<NextCommittee & { record: KeyRecord }> {
   const set = await readSet(dir);
-  const { verifyingKey, record, fitIsShown, hasProvingKey } = await readFittingKey(dir, set, work);
-  if (!hasProvingKey) warnOfMissingKey(dir, work);
+  const { verifyingKey, record, fitIsShown } = await readFittingKey(dir, set, work);
+  // Where a proof shows the fit, `readFittingKey` has warned.
+  if (!fitIsShown) warnOfMissingKey(dir, work);
   return { set, verifyingKey, keyOrigin: record.origin, fitIsShown, record };
 }
 
-export function warnOfMissingKey(dir: string, { onWarning }: WorkOptions): void {
+function warnOfMissingKey(dir: string, { onWarning }: WorkOptions): void {
   onWarning?.(
     `${folderFile(dir, "provingKey")} is missing. Make sure that someone has it: without it, the account can never act.`,
   );

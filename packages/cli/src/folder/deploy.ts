@@ -28,7 +28,6 @@ import {
   toWord,
 } from "@msig/ts-api/internal";
 import { bn254 } from "@noble/curves/bn254.js";
-import { warnOfMissingKey } from "./committee.ts";
 import { type DeploymentRecord, readDeployments, writeDeployment } from "./deployment.ts";
 import { trackDeployment } from "./pending-deployment.ts";
 
@@ -91,14 +90,13 @@ async function checkAccountKeys(dir: string, set: ValidatorSet | undefined, work
       hint: "Deploy from the folder of that set, and leave out --merkle-root.",
     });
   }
-  const { fitIsShown, hasProvingKey } = await readFittingKey(dir, set, work);
+  const { fitIsShown } = await readFittingKey(dir, set, work);
   if (!fitIsShown) {
     const summary = `Without ${folderFile(dir, "provingKey")}, nothing shows that the verifying key is for ${set.capacity} ${set.suite} slots, so the account could be locked for good.`;
     throw new ChainError("KEY_MISMATCH", summary, {
       hint: "Copy it into the folder, or a proof.json that this set made with it.",
     });
   }
-  if (!hasProvingKey) warnOfMissingKey(dir, work);
 }
 
 async function record(dir: string, deployment: DeploymentRecord, previous: DeploymentRecord[]): Promise<void> {
