@@ -55,7 +55,10 @@ export async function chainHarness({ validators, ...terms } = {}) {
       await Promise.all([point(), fund(wallet.address)]);
       const env = { MSIG_RPC_URL: proxy.url, MSIG_PRIVATE_KEY: wallet.privateKey };
       const start = async (flags = [], more = {}) =>
-        observe(await base.serve(dir, ["--submit", "--poll-every", "250ms", ...flags], { ...env, ...more }), base);
+        observe(
+          await base.serve(dir, ["--submit", "--poll-every", "250ms", "--memory", "0", ...flags], { ...env, ...more }),
+          base,
+        );
       return { dir, wallet, env, point, start, nonce: () => provider.getTransactionCount(wallet.address) };
     },
     /** The hashes of the transactions that verified this text. */

@@ -15,7 +15,7 @@ const STALL_MS = 60_000;
 const { site, secretKeys, sign, proxy, rpc, provider, contract, fund } = await chainHarness({
   validators: 2,
   account: true,
-  threshold: 2n,
+  threshold: 1n,
 });
 
 /** Whole numbers below a bound. Each name has its own sequence. */
@@ -80,7 +80,7 @@ function workload() {
 
 async function post(server, { text, proposal }) {
   if (proposal) return server.propose(proposal, { keys: secretKeys });
-  return (await server.client.postBundle({ message: text, signatures: sign(text, [0, 1]) })).m;
+  return (await server.client.postBundle({ message: text, signatures: sign(text, [0]) })).m;
 }
 
 test(`${COUNT} messages and proposals each run exactly once`, async () => {
@@ -98,7 +98,7 @@ test(`${COUNT} messages and proposals each run exactly once`, async () => {
   const stop = new AbortController();
   const mining = mine(count, stop.signal);
 
-  const flags = `--threshold 2 --confirmations ${CONFIRMATIONS} --poll-every 30ms --replace-after 1s`.split(" ");
+  const flags = `--threshold 1 --confirmations ${CONFIRMATIONS} --poll-every 30ms --replace-after 1s`.split(" ");
   let [posted, executed, movedAt] = [0, new Map(), performance.now()];
   try {
     while (executed.size < COUNT) {

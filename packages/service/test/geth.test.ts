@@ -92,7 +92,11 @@ describe.skipIf(!GETH)(GETH ? "geth" : "geth (skipped: MSIG_TEST_GETH names no b
   test("runs a proposal and a message through serve --submit", async () => {
     await ok(next, pay(100));
     const proposal = parseProposal(await Bun.file(join(next, "proposal.json")).json());
-    const { client } = await serve(next, ["--threshold", "2", "--submit", "--poll-every", "100ms"], env);
+    const { client } = await serve(
+      next,
+      ["--threshold", "2", "--submit", "--poll-every", "100ms", "--memory", "0"],
+      env,
+    );
     const post = async (message, options) => {
       const signatures = nextKeys.map((key) => key.sign(message, undefined, { blind: true }));
       return (await client.postBundle({ message, signatures }, options)).m;

@@ -38,6 +38,8 @@ export async function harness(validators = 4) {
     const running = {
       child,
       stderr: "",
+      /** Lets it outlive the test. The caller must stop it. */
+      keep: () => void children.splice(children.indexOf(running), 1),
       /** Returns the exit code, once `stderr` is whole. */
       async stop(signal = "SIGTERM") {
         child.kill(signal);

@@ -110,7 +110,12 @@ export class Sender {
     if (sent.sender !== payer.address) return `${stuck}, and only its wallet, ${sent.sender}, can replace it.`;
 
     if (verdict === "never" || verdict === "tooDear") {
-      if (!isBelieved || isCancellation(last) || LACKS_FUNDS.test(words)) return undefined;
+      if (!isBelieved || LACKS_FUNDS.test(words)) return undefined;
+      if (isCancellation(last)) {
+        // A node that takes not even this has nothing against the message, which is then planned again.
+        if (verdict === "never" && sent.refusal) await this.#transactions.replace(sent.m, sent, { refusal: null });
+        return undefined;
+      }
       if (verdict === "tooDear") return this.#lower(round, sent, last, words);
       return this.#cancel(
         round,
