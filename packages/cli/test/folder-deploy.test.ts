@@ -1,6 +1,7 @@
 import { afterAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
+import { startAnvil } from "@msig/contracts";
 import { createSet, hashMessage, SecretKey, writeSet } from "@msig/ts-api";
 import { toWord } from "@msig/ts-api/internal";
 import { bn254 } from "@noble/curves/bn254.js";
@@ -9,7 +10,9 @@ import { smallCommittee } from "../../contracts/test/committee.ts";
 import { walletOn } from "../../contracts/test/safe.ts";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
 import { until } from "../../ts-api/test/until.ts";
-import { deploy, readDeployment, startAnvil, submit } from "../src/index.ts";
+import { deploy } from "../src/folder/deploy.ts";
+import { readDeployment } from "../src/folder/deployment.ts";
+import { submit } from "../src/folder/submit.ts";
 
 setDefaultTimeout(120_000);
 

@@ -3,50 +3,52 @@
 import { afterAll, afterEach, beforeEach, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { requireSafeKey } from "@msig/contracts/keys";
+import { openPayer } from "@msig/chain/client/open";
+import { confirm, send } from "@msig/chain/client/send";
+import { ABI } from "@msig/chain/contract/abi";
+import { holdingsOf, requireSafeKey } from "@msig/chain/contract/committee";
+import { readState } from "@msig/chain/contract/state";
+import { checkSubmission, planSubmission } from "@msig/chain/contract/submission";
+import { startAnvil } from "@msig/contracts";
 import { TEMPLATE_DIR } from "@msig/contracts/sources";
 import { createSet, proposalMessage, SecretKey, setup, writeProof, writeProposal, writeSet } from "@msig/ts-api";
 import { ErrorFragment, Wallet } from "ethers";
+import { proxyNode } from "../../chain/test/proxy.ts";
 import { smallCommittee } from "../../contracts/test/committee.ts";
 import { deployToken, mined, walletOn } from "../../contracts/test/safe.ts";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
-import { ABI } from "../src/abi.ts";
-import {
-  Chain,
-  checkSubmission,
-  deploy,
-  deployVerifier,
-  parseCall,
-  planSubmission,
-  propose,
-  readStatus,
-  startAnvil,
-  submit,
-} from "../src/index.ts";
-import { proxyNode } from "./proxy.ts";
+import { advise } from "../src/advice/index.ts";
+import { parseCall } from "../src/chain/calls.ts";
+import { deploy, deployVerifier } from "../src/folder/deploy.ts";
+import { propose } from "../src/folder/propose.ts";
+import { readStatus } from "../src/folder/status.ts";
+import { submit } from "../src/folder/submit.ts";
 
 setDefaultTimeout(120_000);
 
 const scratch = scratchFolders();
 const committee = await smallCommittee();
-const { dir, verifyingKey } = committee;
+const { dir } = committee;
+const holdings = holdingsOf(committee);
 const anvil = await startAnvil({ chainId: 11_155_111n });
 const { rpcUrl } = anvil;
 const deployed = await deploy(dir, { ...anvil, threshold: 3n, account: true, allowUnsafeKey: true });
 const wallet = walletOn(anvil);
 const { provider } = wallet;
 const token = await deployToken(wallet, deployed.account, 100);
-const chain = await Chain.connect(anvil);
 const payee = Wallet.createRandom().address;
 
 let snapshot: string;
+let payer: Awaited<ReturnType<typeof openPayer>>;
+const state = () => readState(payer.client, deployed.account);
 beforeEach(async () => {
+  // A client never goes back before a block in which it saw its own transaction.
+  payer = await openPayer(anvil);
   snapshot = await provider.send("evm_snapshot", []);
 });
 afterEach(() => provider.send("evm_revert", [snapshot]));
 afterAll(async () => {
   provider.destroy();
-  chain[Symbol.dispose]();
   await anvil[Symbol.asyncDispose]();
 });
 
@@ -56,9 +58,9 @@ const execute = (...calls) => ({ primaryType: "Execute", calls });
 const make = async (request, options = {}) =>
   (await propose(dir, request, { rpcUrl, out: join(scratch(), "proposal.json"), ...options })).proposal;
 const plan = async (proposal, signers) =>
-  planSubmission(chain, deployed, await committee.prove(proposalMessage(proposal), signers), {
+  planSubmission(payer, await state(), await committee.prove(proposalMessage(proposal), signers), {
     proposal,
-    verifyingKey,
+    holdings,
   });
 
 const copyOfCommittee = () => scratch({ copyOf: dir });
@@ -90,7 +92,7 @@ describe("a development key", () => {
       make({ primaryType: "Rotate", next: dir, threshold: 2n }),
     ];
     for (const error of await Promise.all(attempts.map(failure))) {
-      expect([error.code, error.hint]).toEqual(["UNTRUSTED_KEY", expect.stringContaining("--allow-unsafe-key")]);
+      expect([error.code, advise(error)]).toEqual(["UNTRUSTED_KEY", expect.stringContaining("--allow-unsafe-key")]);
     }
   });
 
@@ -196,7 +198,7 @@ describe("a rotation is refused for", () => {
   test("a verifier that no node is there to check, unless it is taken on trust", async () => {
     const offline = { rpcUrl: undefined, epoch: 0n, nonce: 0n };
     const next = copyOfCommittee();
-    expect((await failure(rotate(next, { verifier: payee }, offline))).hint).toContain("--trust-verifier");
+    expect(advise(await failure(rotate(next, { verifier: payee }, offline)))).toContain("--trust-verifier");
     const out = join(scratch(), "rotation.json");
     await rotate(next, { verifier: payee, trustVerifier: true }, { ...offline, out });
     const { ok, checks } = await readStatus(dir, { rpcUrl, proposal: out, next, allowUnsafeKey: true });
@@ -207,7 +209,7 @@ describe("a rotation is refused for", () => {
   async function statusOf(nextSet, verifier, next) {
     const proposal = join(scratch(), "rotation.json");
     const message = { root: nextSet.root, threshold: 1n, verifier, epoch: 0n, nonce: 0n, deadline: 2n ** 40n };
-    const domain = { chainId: chain.id, verifyingContract: deployed.account };
+    const domain = { chainId: deployed.chainId, verifyingContract: deployed.account };
     await writeProposal(proposal, { domain, primaryType: "Rotate", message, nextSet });
     const { ok, checks } = await readStatus(dir, { rpcUrl, proposal, next, allowUnsafeKey: true });
     return [ok, checks.next?.detail];
@@ -227,7 +229,7 @@ describe("a rotation is refused for", () => {
 
   test("a missing proving key, only if the verifier changes", async () => {
     const next = copyOfCommittee();
-    rmSync(join(next, "circuit.zkey"));
+    for (const name of ["circuit.zkey", "proof.json"]) rmSync(join(next, name));
     await rotate(next);
     await provider.send("anvil_setCode", [payee, await provider.getCode(deployed.verifier)]);
     expect((await failure(rotate(next, { verifier: payee }))).message).toContain("nothing shows");
@@ -237,6 +239,8 @@ describe("a rotation is refused for", () => {
   test("another verifier, suite or capacity, by a status without the next folder", async () => {
     const setOf = (shape) => createSet([SecretKey.generate()], { capacity: 4, ...shape });
     expect(await statusOf(setOf(), deployed.verifier)).toEqual([true, expect.stringContaining("stays")]);
+    expect(await statusOf(setOf(), payee)).toEqual([false, expect.stringContaining("has no code")]);
+    await provider.send("anvil_setCode", [payee, await provider.getCode(deployed.verifier)]);
     expect(await statusOf(setOf(), payee)).toEqual([false, expect.stringContaining("--next")]);
     for (const shape of [{ capacity: 2 }, { suite: "mimc" }])
       expect(await statusOf(setOf(shape), deployed.verifier)).toEqual([false, expect.stringContaining("could lock")]);
@@ -251,12 +255,12 @@ describe("planning", () => {
 
   test("sends nothing, nor does signing, and a stored transaction can be broadcast twice", async () => {
     const before = await provider.getBlockNumber();
-    const stored = JSON.stringify(await chain.sign(await plan(await make(execute(transfer(7))))));
+    const stored = JSON.stringify(await payer.sign(await plan(await make(execute(transfer(7))))));
     expect(await provider.getBlockNumber()).toBe(before);
     const signed = JSON.parse(stored);
-    await chain.broadcast(signed);
-    const { hash } = await chain.confirm(signed.hash);
-    await chain.broadcast(signed);
+    await payer.broadcast(signed);
+    const { hash } = await confirm(payer.client, { hashes: [signed.hash] });
+    await payer.broadcast(signed);
     expect([hash, await token.balanceOf(payee)]).toEqual([signed.hash, 7n]);
   });
 
@@ -265,7 +269,7 @@ describe("planning", () => {
     const second = await make({ ...execute(transfer(150)), simulate: false }, { nonce: 1n });
     expect(await verdict(plan(first, 2))).toEqual(["INSUFFICIENT_WEIGHT", false]);
     expect(await verdict(plan(second))).toEqual(["NOT_YET", true]);
-    await chain.send(await plan(first));
+    await send(payer, await plan(first));
     expect(await verdict(plan(first))).toEqual(["ALREADY_DONE", false]);
     expect(await verdict(plan(rival))).toEqual(["NONCE_USED", false]);
     expect(await verdict(plan(second))).toEqual(["CALL_FAILED", true]);
@@ -281,9 +285,9 @@ describe("planning", () => {
     const proposal = await make({ primaryType: "Attest", payload: "0xc0ffee" });
     const proof = await committee.prove(proposalMessage(proposal));
     expect((await failure(plan(proposal))).hint).toContain("encodeQuorum");
-    await checkSubmission(chain, deployed, proof, { proposal });
+    await checkSubmission(payer.client, await state(), proof, { proposal });
     const altered = { ...proof, proof: committee.proof.proof };
-    expect(await verdict(checkSubmission(chain, deployed, altered, { proposal, verifyingKey }))).toEqual([
+    expect(await verdict(checkSubmission(payer.client, await state(), altered, { proposal, holdings }))).toEqual([
       "INVALID_PROOF",
       false,
     ]);
@@ -315,7 +319,7 @@ describe("with a MultiSchnorrVerifier whose verifier tells no key, on a node tha
     expect((await failure(submit(copy, foreign, { ...anvil, ...node }))).message).toContain("another setup");
     await writeProof(join(copy, "proof.json"), foreign);
     expect((await readStatus(copy, node)).ok).toBe(false);
-    expect((await failure(propose(copy, execute(), node))).hint).toContain("--account");
+    expect(advise(await failure(propose(copy, execute(), node)))).toContain("--account");
     expect(existsSync(join(copy, "proposal.json"))).toBe(false);
   });
 });

@@ -70,7 +70,7 @@ test("a rotation is signed only if it adds up, and a large one stays out of the 
   });
   write(41n);
   const { json, stderr } = await msig(`${sign} rotation.json --yes`);
-  expect(stderr).toMatch(new RegExp(`${nextSet.root}.*41 of 41.*Your key is in slot 40.*deadline has passed`, "s"));
+  expect(stderr).toMatch(new RegExp(`${nextSet.root}.*41 of 41.*Your key stays.*deadline has passed`, "s"));
   expect(Object.keys(json)).toEqual(["publicKey", "signature", "messageHex", "suite"]);
   expect(stderr).toContain("Cannot tell whether the verifier changes: there is no");
 });

@@ -3,6 +3,7 @@
 import { expect, test } from "bun:test";
 import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { startAnvil } from "../../contracts/src/anvil.ts";
 import { harness } from "../../service/test/harness.ts";
 
 const ROOT = join(import.meta.dir, "../../..");
@@ -22,8 +23,12 @@ async function runIn(command) {
   const served = command.at(-1).endsWith("client.js") && folder();
   if (served) symlinkSync(served, join(cwd, "served"));
   const args = served ? [(await serve(served, ["--threshold", "2"])).url] : [];
-  const env = { ...process.env, NO_COLOR: "1", DENO_NO_UPDATE_CHECK: "1" };
-  const child = Bun.spawn([...command, ...args], { cwd, env, stderr: "pipe" });
+  await using anvil = command.at(-1).endsWith("chain.js") ? await startAnvil() : undefined;
+  const chain = anvil && { MSIG_RPC_URL: anvil.rpcUrl, MSIG_PRIVATE_KEY: anvil.privateKey };
+  const env = { ...process.env, ...chain, NO_COLOR: "1", DENO_NO_UPDATE_CHECK: "1" };
+  // Deploying runs solc in a process of its own.
+  const permitted = anvil && command[0].endsWith("deno") ? command.toSpliced(2, 0, "--allow-run") : command;
+  const child = Bun.spawn([...permitted, ...args], { cwd, env, stderr: "pipe" });
   const [stdout, stderr, code] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
   return { stdout, stderr, code };
 }

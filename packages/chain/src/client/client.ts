@@ -7,6 +7,8 @@ import { RevertError, RpcError } from "./faults.ts";
 
 /** An endpoint whose newest block is older than this may have stopped following the chain. */
 const STALE_SECONDS = 60;
+/** On an idle chain every endpoint looks stale, and one that hangs holds up each comparison. */
+const COMPARE_EVERY_MS = 30_000;
 const LAG_POLL_MS = 200;
 const LONGEST_LAG_MS = 60_000;
 
@@ -55,6 +57,7 @@ export class Client {
   readonly connection: Connection;
   /** The newest block in which this client has seen its own transaction. `head` never goes back before it. */
   #floor = 0;
+  #comparedAt = Number.NEGATIVE_INFINITY;
 
   private constructor(connection: Connection, chainId: bigint) {
     this.connection = connection;
@@ -71,8 +74,10 @@ export class Client {
     const read = async (): Promise<Block> =>
       parseBlock(await this.connection.ask("eth_getBlockByNumber", params, { required: true }));
     let head = await read();
-    if (this.connection.hasFallback && Date.now() / 1000 - Number(head.timestamp) > STALE_SECONDS) {
+    const isStale = Date.now() / 1000 - Number(head.timestamp) > STALE_SECONDS;
+    if (isStale && this.connection.hasFallback && performance.now() - this.#comparedAt > COMPARE_EVERY_MS) {
       await this.connection.switchToBest<RawBlock>("eth_getBlockByNumber", params, ({ number }) => Number(number));
+      this.#comparedAt = performance.now();
       head = await read();
     }
     for (const end = performance.now() + LONGEST_LAG_MS; head.number < this.#floor; head = await read()) {

@@ -11,6 +11,8 @@ const LACKS_BLOCK =
   /(header|block).{0,80}not (be )?found|unknown block|missing trie node|no state|state.{0,40}not available|beyond (the )?(current )?head|BlockOutOfRange|block.{0,30}(out of range|in the future|too (high|new))|after last accepted|invalid block range params/i;
 /** Limit exceeded (EIP-1474), internal error, and HTTP's own code, which some providers reuse. */
 const PASSING_CODES: unknown[] = [-32005, -32603, 429];
+/** A call ran, and stopped without reverting. anvil reports that as an internal error. */
+const HALTED = /EVM error|out ?of ?gas|invalid (opcode|jump)/i;
 const REVERT_DATA = /^(?:(?:execution )?revert(?:ed)?:? ?)?(0x(?:[0-9a-f]{2})*)$/i;
 const DEEPEST_DATA = 4;
 
@@ -55,7 +57,7 @@ export function lacksBlock({ words }: Fault): boolean {
 export function isPassing(fault: Fault): boolean {
   const { error, status, words } = fault;
   if (isThrottled(fault) || lacksBlock(fault) || BUSY.test(words)) return true;
-  if (error) return PASSING_CODES.includes(error.code);
+  if (error) return PASSING_CODES.includes(error.code) && !HALTED.test(words);
   return status === undefined || status === 408 || status >= 500 || status < 300;
 }
 
@@ -73,5 +75,6 @@ export function revertDataOf({ error }: Fault): string | undefined {
   if (!error) return undefined;
   const data = findRevertData(error);
   if (data !== undefined && data !== "0x") return data.toLowerCase();
-  return error.code === 3 || /revert/i.test(JSON.stringify([error.message, error.data])) ? "0x" : undefined;
+  const isRevert = error.code === 3 || /revert|"code":3\b/i.test(JSON.stringify([error.message, error.data]));
+  return isRevert ? "0x" : undefined;
 }
