@@ -12,7 +12,7 @@ import { fileURLToPath } from "node:url";
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const TSC = join(dirname(createRequire(import.meta.url).resolve("typescript/package.json")), "bin/tsc");
 /** The bin takes the last one's dist/ for a sign that all are there. */
-const PACKAGES = ["ts-api", "contracts", "chain", "service", "cli"];
+const PACKAGES = ["ts-api", "contracts", "chain", "validator", "service", "cli"];
 const SPECIFIER = /(?<=(?:from |import\(|import\.meta\.resolve\())"@msig\/([\w-]+)([^"]*)"/g;
 
 /**
@@ -23,8 +23,10 @@ const SPECIFIER = /(?<=(?:from |import\(|import\.meta\.resolve\())"@msig\/([\w-]
 function exported(name, subpath) {
   const folder = join(ROOT, name === "dashboard" ? "apps" : "packages", name);
   const { exports } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
-  const target = exports[`.${subpath}`] ?? exports["./*"]?.replace("/*", subpath) ?? exports;
-  return join(folder, (target.default ?? target).replace(/^\.\/src\/(.*)\.ts$/, "./dist/$1.js"));
+  const pattern = subpath.replace(/^(\/daemon)?\/.*/, ".$1/*");
+  const entry = exports[`.${subpath}`] ?? exports[pattern] ?? exports;
+  const target = (entry.default ?? entry).replace("*", subpath.slice(pattern.length - 2));
+  return join(folder, target.replace(/^\.\/src\/(.*)\.ts$/, "./dist/$1.js"));
 }
 
 /**

@@ -18,6 +18,10 @@ export interface ProverFlags {
 export function addProverOptions(command: Command): void {
   addDeviceOption(command);
   addMemoryOption(command);
+  addLogOption(command);
+}
+
+export function addLogOption(command: Command): void {
   const levels = ["debug", "info", "warn", "error"];
   command.addOption(new Option("--log-level <level>", "the least that is logged").choices(levels).default("info"));
 }

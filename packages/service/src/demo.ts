@@ -2,11 +2,11 @@
 
 import { type SecretKey, type SetOptions, type Suite, setup, type WorkOptions } from "@msig/ts-api";
 import { ServiceClient } from "@msig/ts-api/client";
+import { pause } from "@msig/ts-api/daemon/wait";
 import { resolveThreshold, temporaryFolder } from "@msig/ts-api/internal";
 import { createTestCommittee } from "@msig/ts-api/tooling";
 import { sentence } from "./errors.ts";
 import { type Service, serve } from "./serve.ts";
-import { pause } from "./wait.ts";
 
 /** How many messages gather signatures at one time, and about how long each takes. */
 const STREAMS = 3;

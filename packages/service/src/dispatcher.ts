@@ -2,12 +2,12 @@
 
 import { setMaxListeners } from "node:events";
 import { type Hex, verifyProof } from "@msig/ts-api";
+import { pause, repeat } from "@msig/ts-api/daemon/wait";
 import type { Committee } from "./committee.ts";
 import { sentence } from "./errors.ts";
 import { type Job, type Proved, type Provers, WrongProof } from "./provers.ts";
 import type { State } from "./state.ts";
 import type { MessageRow } from "./store/messages.ts";
-import { pause, repeat } from "./wait.ts";
 
 const ATTEMPTS = 5;
 const FIRST_RETRY_MS = 500;

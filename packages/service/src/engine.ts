@@ -1,10 +1,10 @@
 // A resident prover that moves from set to set. The server runs one of its own, and so does each worker.
 
 import { type DeviceOptions, deviceCounters, Prover, type ValidatorSet } from "@msig/ts-api";
+import type { Logger } from "@msig/ts-api/daemon/log";
+import { orAbort } from "@msig/ts-api/daemon/wait";
 import { folderFile, hashVerifyingKey, kernel, MsigError } from "@msig/ts-api/internal";
-import type { Logger } from "./log.ts";
 import type { Job, Proved, Provers, Watch, WorkerReport } from "./provers.ts";
-import { orAbort } from "./wait.ts";
 
 /** How long a proof has to finish once its process is told to stop. */
 export const FINISH_MS = 5000;

@@ -58,7 +58,7 @@ export class Monitor {
     return {
       time: Date.now(),
       ready: this.#provers.isReady(),
-      problems: [...problems.values()],
+      problems: problems.list(),
       committee: {
         root,
         suite,

@@ -2,6 +2,9 @@
 
 import { hostname } from "node:os";
 import type { ServiceStatus } from "@msig/ts-api/client";
+import { listen } from "@msig/ts-api/daemon/listen";
+import { createLogger } from "@msig/ts-api/daemon/log";
+import { repeat } from "@msig/ts-api/daemon/wait";
 import { folderFile, MsigError } from "@msig/ts-api/internal";
 import type { Server } from "bun";
 import type { SubmissionOptions } from "./chain/options.ts";
@@ -10,18 +13,15 @@ import { folderStamp, readCommittee } from "./committee.ts";
 import { withDefaults } from "./defaults.ts";
 import { dispatch } from "./dispatcher.ts";
 import { Engine, type EngineOptions } from "./engine.ts";
-import { sentence } from "./errors.ts";
 import { createApp } from "./http/app.ts";
 import { isLoopback } from "./http/guards.ts";
 import { DEFAULT_LIMITS, type Limits } from "./limits.ts";
-import { createLogger } from "./log.ts";
 import { Monitor } from "./monitor.ts";
 import type { Provers } from "./provers.ts";
 import type { QueueOptions } from "./redis/link.ts";
 import { State } from "./state.ts";
 import { Database } from "./store/database.ts";
 import { followFolder, prune } from "./upkeep.ts";
-import { repeat } from "./wait.ts";
 
 const SAMPLE_MS = 1000;
 const SHORTEST_TOKEN = 16;
@@ -60,23 +60,6 @@ function checkAccess(host: string, token: string | undefined): void {
   }
   if (token !== undefined && !(token.length >= SHORTEST_TOKEN && /^[!-~]+$/.test(token))) {
     throw new MsigError("INVALID_ARGUMENT", `A token is ${SHORTEST_TOKEN} or more visible ASCII characters.`, details);
-  }
-}
-
-function listen(host: string, port: number, fetch: Bun.Serve.Options<undefined>["fetch"]): Server<undefined> {
-  try {
-    return Bun.serve({
-      hostname: host,
-      port,
-      fetch,
-      development: false,
-      idleTimeout: 30,
-    } as Bun.Serve.Options<undefined>);
-  } catch (cause) {
-    throw new MsigError("IO", `Cannot listen on ${host}, port ${port}: ${sentence(cause)}`, {
-      hint: "Choose another `host` or `port`.",
-      data: { reason: "cannotListen", host, port },
-    });
   }
 }
 

@@ -3,10 +3,11 @@
 import { EventEmitter } from "node:events";
 import type { Hex } from "@msig/ts-api";
 import type { MessageProgress, MessageSummary } from "@msig/ts-api/client";
+import type { Logger } from "@msig/ts-api/daemon/log";
+import { Problems } from "@msig/ts-api/daemon/problems";
 import { FORMAT_VERSION } from "@msig/ts-api/internal";
 import type { Committee } from "./committee.ts";
 import type { Limits } from "./limits.ts";
-import type { Logger } from "./log.ts";
 import type { Database } from "./store/database.ts";
 import { type MessageRow, Messages } from "./store/messages.ts";
 import { Transactions } from "./store/transactions.ts";
@@ -30,8 +31,7 @@ export class State extends EventEmitter<Events> {
   committee: Committee;
   /** The messages that a worker has begun. After a restart they are simply queued. */
   readonly proving = new Set<Hex>();
-  /** What is wrong now, by the part that says so. */
-  readonly problems = new Map<string, string>();
+  readonly problems: Problems;
 
   constructor(db: Database, committee: Committee, limits: Limits, log: Logger) {
     super();
@@ -44,14 +44,7 @@ export class State extends EventEmitter<Events> {
     this.committee = committee;
     this.limits = limits;
     this.log = log;
-  }
-
-  /** Shows a part's problem in the status, and logs it once. Without `problem`, clears it. */
-  report(part: string, problem?: string): void {
-    if (problem === this.problems.get(part)) return;
-    if (problem === undefined) this.problems.delete(part);
-    else this.problems.set(part, problem);
-    this.log[problem ? "warn" : "info"]({ part }, problem ?? "working again");
+    this.problems = new Problems(log);
   }
 
   summary(row: MessageRow): MessageSummary {

@@ -1,11 +1,11 @@
 // The server's chores: following the folder's set and keys, and deleting old messages.
 
+import { orAbort, repeat } from "@msig/ts-api/daemon/wait";
 import { seat } from "./collector.ts";
 import { folderStamp, readCommittee } from "./committee.ts";
 import { sentence } from "./errors.ts";
 import type { Provers } from "./provers.ts";
 import type { State } from "./state.ts";
-import { orAbort, repeat } from "./wait.ts";
 
 const FOLLOW_MS = 500;
 const PRUNE_MS = 10_000;
@@ -34,14 +34,14 @@ export function followFolder(state: State, provers: Provers, source: Source, sig
       seen = "";
       await seat(state, committee);
       seen = stamp;
-      state.report("set");
+      state.problems.report("set");
       state.log.info(
         { root: committee.set.root, threshold: String(committee.threshold) },
         "following the folder's set",
       );
     } catch (error) {
       if (signal.aborted) return;
-      state.report("set", `The set ${state.committee.set.root} stays in use. ${sentence(error)}`);
+      state.problems.report("set", `The set ${state.committee.set.root} stays in use. ${sentence(error)}`);
     }
   });
 }

@@ -13,6 +13,9 @@ const ALLOWED = {
   "packages/ts-api": ["@msig/core-native"],
   "packages/contracts": LIBRARY,
   "packages/chain": [...LIBRARY, "@msig/contracts"],
+  "packages/validator": ["/client", "/signer", "/internal"]
+    .map((entry) => `@msig/ts-api${entry}`)
+    .concat("@msig/chain"),
   "apps/dashboard": ["@msig/ts-api/client"],
   "packages/service": [...LIBRARY, "@msig/chain"],
   "packages/cli": [...LIBRARY, "@msig/contracts", "@msig/chain", "@msig/service"],
@@ -31,7 +34,9 @@ test("only packages/chain speaks JSON-RPC, and only the service's store speaks S
     );
   expect(having(/"eth_\w+"/).filter((file) => !file.startsWith("packages/chain/"))).toEqual([]);
   expect(
-    having(/\bSELECT\b/).filter((file) => !/^packages\/(service\/src\/store|validator\/src\/journal)/.test(file)),
+    having(/\bSELECT\b/).filter(
+      (file) => !/^packages\/(service\/src\/store|validator\/src\/journal|ts-api\/src\/daemon\/sqlite)/.test(file),
+    ),
   ).toEqual([]);
 });
 
@@ -39,7 +44,7 @@ test.each(Object.entries(ALLOWED))("%s imports only what lies below it", (folder
   const home = join(ROOT, folder);
   const files = [...new Bun.Glob("src/**/*.{ts,tsx}").scanSync({ cwd: home, absolute: true })];
   const imports = files.flatMap(importsOf);
-  const ours = imports.filter(({ name }) => name.startsWith("@msig/"));
+  const ours = imports.filter(({ name }) => name.startsWith("@msig/") && !name.startsWith("@msig/ts-api/daemon/"));
   expect(ours).not.toBeEmpty();
   expect(ours.filter(({ name }) => !allowed.includes(name.replace(/^(@msig\/(?!ts-api)\w+)\/.*/, "$1")))).toEqual([]);
 

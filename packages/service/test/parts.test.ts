@@ -3,6 +3,7 @@
 import { expect, onTestFinished, setDefaultTimeout, test } from "bun:test";
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { createLogger } from "@msig/ts-api/daemon/log";
 import { Hono } from "hono";
 import { run } from "../../cli/test/run.ts";
 import { sharedCommittee } from "../../contracts/test/committee.ts";
@@ -13,7 +14,6 @@ import { Engine } from "../src/engine.ts";
 import { boundPosts } from "../src/http/guards.ts";
 import { BundlePost } from "../src/http/schemas.ts";
 import { DEFAULT_LIMITS } from "../src/limits.ts";
-import { createLogger } from "../src/log.ts";
 import { State } from "../src/state.ts";
 import { Database } from "../src/store/database.ts";
 
@@ -108,7 +108,7 @@ test("a key that is still loading when its engine stops is not kept", async () =
 });
 
 test("a logged error leaves out its cause and its fields", async () => {
-  const script = `import { createLogger } from ${JSON.stringify(import.meta.resolve("../src/log.ts"))};
+  const script = `import { createLogger } from ${JSON.stringify(import.meta.resolve("@msig/ts-api/daemon/log"))};
     const err = Object.assign(new Error("it failed", { cause: new Error("s3cret") }), { code: "IO", url: "s3cret" });
     createLogger().error({ err }, "a request failed");`;
   const { stderr } = await run([process.execPath, "-e", script]);

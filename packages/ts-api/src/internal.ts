@@ -23,6 +23,7 @@ export { readUncheckedSet } from "./files/validators.ts";
 export { LIMITS, MOST_CALLDATA_BYTES, TRANSACTION_GAS_CAP } from "./limits.ts";
 export { messageBytes, textMessage } from "./message.ts";
 export { type Kernel, kernel } from "./native.ts";
+export { claimsToBeEvent, decodeEvent, encodeEvent, eventId, type SourceEvent } from "./proposal/event.ts";
 export { readNextSet } from "./proposal/next-set.ts";
 export {
   describeTime,

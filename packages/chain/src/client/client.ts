@@ -21,6 +21,8 @@ export interface Block {
   /** 0 on a chain without EIP-1559. */
   baseFee: bigint;
   logsBloom?: string;
+  /** Their hashes. */
+  transactions: string[];
 }
 
 export type BlockTag = number | "latest" | "safe" | "finalized";
@@ -37,11 +39,21 @@ export interface CallRequest {
 /** Code that an address has for the length of one call. Not every node takes these. */
 export type Overrides = Record<string, { code: string }>;
 
-type RawBlock = Record<Exclude<keyof Block, "baseFee">, string> & { baseFeePerGas?: string | null };
+type RawBlock = Record<Exclude<keyof Block, "baseFee" | "transactions">, string> &
+  Pick<Block, "transactions"> & { baseFeePerGas?: string | null };
 
-function parseBlock({ number, hash, parentHash, timestamp, gasLimit, baseFeePerGas, logsBloom }: RawBlock): Block {
+function parseBlock({
+  number,
+  hash,
+  parentHash,
+  timestamp,
+  gasLimit,
+  baseFeePerGas,
+  logsBloom,
+  transactions,
+}: RawBlock): Block {
   const amounts = { timestamp: BigInt(timestamp), gasLimit: BigInt(gasLimit), baseFee: BigInt(baseFeePerGas ?? 0) };
-  return { number: Number(number), hash, parentHash, logsBloom, ...amounts };
+  return { number: Number(number), hash, parentHash, logsBloom, transactions, ...amounts };
 }
 
 export function tagOf(block: BlockTag | "pending"): string {

@@ -28,7 +28,7 @@ export interface KnownTransaction {
   input: string;
 }
 
-type RawReceipt = Record<"blockNumber" | "blockHash" | "gasUsed" | "status", string> &
+export type RawReceipt = Record<"blockNumber" | "blockHash" | "gasUsed" | "status", string> &
   Pick<Receipt, "contractAddress" | "logs">;
 
 function parseTransaction({ hash, from, nonce, to, input }: KnownTransaction): KnownTransaction {
@@ -43,7 +43,10 @@ export async function findTransaction(client: Client, hash: string): Promise<Kno
 
 /** As the node gives it, whether or not its block is on the chain. */
 export async function readReceipt(client: Client, hash: string): Promise<Receipt | undefined> {
-  const receipt = await client.connection.ask<RawReceipt | null>("eth_getTransactionReceipt", [hash]);
+  return parseReceipt(hash, await client.connection.ask<RawReceipt | null>("eth_getTransactionReceipt", [hash]));
+}
+
+export function parseReceipt(hash: string, receipt: RawReceipt | null): Receipt | undefined {
   const status = Number(receipt?.status ?? Number.NaN);
   if (!receipt?.blockNumber || (status !== 0 && status !== 1)) return undefined;
   const { blockNumber, blockHash, gasUsed, contractAddress, logs } = receipt;

@@ -7,6 +7,8 @@ export const ABI: Interface = new Interface([
   "function verify(uint256[8] proof, bytes message, uint256 root, uint256 sumValid)",
   `function execute((address to, uint256 value, bytes data)[] calls, uint256 deadline, ${QUORUM})`,
   `function rotate(uint256 root, uint256 threshold, address verifier, uint256 deadline, ${QUORUM})`,
+  `function deliver(bytes payload, ${QUORUM})`,
+  "function delivered(bytes32 id) view returns (bool)",
   "function verifyProof(uint256[8] proof, uint256[3] input) view",
   "function verifier() view returns (address)",
   "function threshold() view returns (uint256)",

@@ -6,6 +6,8 @@ export const CHAIN_ADVICE: AdviceTable = {
   gasLimitTooLow: "Raise --gas-limit, or leave it out.",
   halfDeployed: ({ hint = "" }) => `${hint} The same command then goes on from that verifier.`.trim(),
   nextKeyMissing: `Install the key in the next committee's folder, with ${SET_UP_NEXT}.`,
+  journalInUse: "Stop the other `msig validator`. One key needs only one.",
+  noFirstBlock: "Give --from-block: the block in which the emitter was deployed.",
   noProposal: "Name its file with --proposal.",
   noRotation: "Give one with --proposal, or leave out --next.",
   notAnAccount: "Deploy an account with `msig deploy --account`.",

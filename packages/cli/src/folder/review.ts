@@ -131,3 +131,20 @@ export async function reviewProposal(dir: string, proposal: Proposal, options: R
   else if (proposal.primaryType === "Rotate") review = reviewRotationOffline(folder, proposal);
   return { ...review, warnings: [...compareDomain(folder, proposal), ...review.warnings, ...unread] };
 }
+
+/** For a validator that signs unattended: the folder must be the present committee's, and leave nothing to warn of. */
+export async function requireSoundRotation(dir: string, rotation: Rotation, node: NodeOptions): Promise<void> {
+  const [holdings, client] = [await readHoldings(dir), await openClient(node)];
+  if (!holdings.set || !holdings.keyHash) {
+    const summary = `${dir} lacks the present set or its verifying key, so a rotation cannot be checked.`;
+    throw new ChainError("FILE_NOT_FOUND", summary);
+  }
+  const { checks } = await readStatus(client, {
+    proposal: rotation,
+    holdings,
+    contract: rotation.domain.verifyingContract,
+  });
+  const failed = Object.entries(checks).find(([, { ok, code }]) => ok !== true || code === "ALREADY_DONE");
+  if (failed)
+    throw new ChainError("KEY_MISMATCH", `The rotation fails the check of its ${failed[0]}: ${failed[1].detail}`);
+}

@@ -4,8 +4,8 @@ import { isSameAddress } from "@msig/chain/address";
 import { findByNonce, findReceipt, REORG_BLOCKS, type Receipt } from "@msig/chain/client/receipts";
 import { fromRaw } from "@msig/chain/client/transaction";
 import type { Hex } from "@msig/ts-api";
+import { Backoff } from "@msig/ts-api/daemon/backoff";
 import type { Sent, Transactions } from "../store/transactions.ts";
-import { Backoff } from "./backoff.ts";
 import type { SubmissionSettings } from "./options.ts";
 import { finalAt, type Round } from "./round.ts";
 

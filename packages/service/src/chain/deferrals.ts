@@ -3,9 +3,9 @@
 import type { Block } from "@msig/chain/client/client";
 import type { ChainError, ChainErrorCode } from "@msig/chain/errors";
 import type { Hex } from "@msig/ts-api";
+import { Backoff } from "@msig/ts-api/daemon/backoff";
 import type { State } from "../state.ts";
 import type { Waiting } from "../store/transactions.ts";
-import { Backoff } from "./backoff.ts";
 import type { SubmissionSettings } from "./options.ts";
 import { finalAt, type Round } from "./round.ts";
 import type { Target } from "./target.ts";

@@ -7,8 +7,8 @@ import { LACKS_FUNDS, NONCE_HELD } from "@msig/chain/client/rejections";
 import { fromRaw, type Unsigned } from "@msig/chain/client/transaction";
 import { ChainError } from "@msig/chain/errors";
 import type { Hex } from "@msig/ts-api";
+import { Backoff } from "@msig/ts-api/daemon/backoff";
 import type { Sent, Transactions } from "../store/transactions.ts";
-import { Backoff } from "./backoff.ts";
 import type { SubmissionSettings } from "./options.ts";
 import type { Round } from "./round.ts";
 

@@ -5,12 +5,12 @@ import type { Connection } from "@msig/chain/client/connection";
 import { openConnection, openSigner } from "@msig/chain/client/open";
 import { Payer, type TransactionSigner } from "@msig/chain/client/payer";
 import { ChainError } from "@msig/chain/errors";
+import { Backoff, LONGEST_PAUSE } from "@msig/ts-api/daemon/backoff";
+import { pause } from "@msig/ts-api/daemon/wait";
 import { MsigError } from "@msig/ts-api/internal";
 import { withDefaults } from "../defaults.ts";
 import { sentence } from "../errors.ts";
 import type { State } from "../state.ts";
-import { pause } from "../wait.ts";
-import { Backoff, LONGEST_PAUSE } from "./backoff.ts";
 import { Confirmer } from "./confirmer.ts";
 import { DEFAULT_SUBMISSION, type SubmissionOptions, type SubmissionSettings } from "./options.ts";
 import { Planner } from "./planner.ts";
@@ -77,10 +77,13 @@ export class Submitter {
       if (mismatch && mismatch.code !== "WRONG_SET") throw mismatch;
       const wallet = await signer.getAddress();
       state.log.info({ chainId: String(client.chainId), contract: contract.address, wallet }, "submitting");
-      state.report("chain", mismatch && this.#describe(mismatch));
+      state.problems.report("chain", mismatch && this.#describe(mismatch));
     } catch (error) {
       if (!(error instanceof ChainError && error.retryable)) throw error;
-      state.report("chain", error.code === "ABORTED" ? "The chain's node does not answer." : this.#describe(error));
+      state.problems.report(
+        "chain",
+        error.code === "ABORTED" ? "The chain's node does not answer." : this.#describe(error),
+      );
     }
   }
 
@@ -112,7 +115,7 @@ export class Submitter {
         await pause(isIdle ? LONGEST_PAUSE * pollMs : pollMs, woken.signal);
       } catch (error) {
         if (signal.aborted) return;
-        state.report("chain", this.#describe(error));
+        state.problems.report("chain", this.#describe(error));
         await pause(failures.rest(), signal);
       }
     }
@@ -122,7 +125,7 @@ export class Submitter {
     await this.#follow(round);
     const target = await readTarget(round.client, round.head, this.#options.destination, this.#state.committee);
     await this.#planner.plan(round, target);
-    this.#state.report("chain", round.problems[0] ?? (target.mismatch && this.#describe(target.mismatch)));
+    this.#state.problems.report("chain", round.problems[0] ?? (target.mismatch && this.#describe(target.mismatch)));
   }
 
   /** Also follows the transactions for an earlier contract, and from an earlier wallet. */

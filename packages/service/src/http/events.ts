@@ -3,11 +3,11 @@
 import { createRoute, type OpenAPIHono, z } from "@hono/zod-openapi";
 import type { Hex } from "@msig/ts-api";
 import type { ServiceEvent } from "@msig/ts-api/client";
+import { pause } from "@msig/ts-api/daemon/wait";
 import { streamSSE } from "hono/streaming";
 import { Refusal } from "../errors.ts";
 import type { Monitor } from "../monitor.ts";
 import type { State } from "../state.ts";
-import { pause } from "../wait.ts";
 
 /** A message's changes within this time make one event. */
 const GATHER_MS = 100;

@@ -2,13 +2,13 @@
 // that the dispatcher waits for, which mends a lost note, a restart of Redis and an earlier server's leavings alike.
 
 import { randomUUID } from "node:crypto";
+import { orAbort, pause, repeat, within } from "@msig/ts-api/daemon/wait";
 import { MsigError } from "@msig/ts-api/internal";
 import { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import type { Committee } from "../committee.ts";
 import { type Job, type Proved, type Provers, type Watch, type WorkerReport, WrongProof } from "../provers.ts";
 import type { State } from "../state.ts";
-import { orAbort, pause, repeat, within } from "../wait.ts";
 import { Lease } from "./lease.ts";
 import { GOODBYE_MS, Link, type QueueOptions } from "./link.ts";
 import { decode, JOBS, LONGEST_NOTE, Note, Result, stampOf } from "./protocol.ts";
@@ -63,7 +63,7 @@ export class RedisProvers implements Provers {
     this.#listener.on("error", trace).on("message", (_, text) => this.#read(text));
     link.client.on("close", () => {
       this.#published = undefined;
-      if (!this.#closing.signal.aborted) state.report("redis", link.outage);
+      if (!this.#closing.signal.aborted) state.problems.report("redis", link.outage);
     });
   }
 
@@ -82,7 +82,7 @@ export class RedisProvers implements Provers {
         throw new MsigError("IO", provers.#rivalry(), { hint: RIVAL_HINT, data: { reason: "queueTaken" } });
       endMs = Math.min(endMs, performance.now() + left);
     }
-    if (!link.isUp) state.report("redis", link.outage);
+    if (!link.isUp) state.problems.report("redis", link.outage);
     const { signal } = provers.#closing;
     void repeat(TICK_MS, signal, state.log, () => link.isUp && provers.#tick());
     parts.move();
@@ -142,12 +142,12 @@ export class RedisProvers implements Provers {
       this.#hasRival = left !== undefined;
       this.#published = this.#hasRival ? undefined : stampOf(committee);
       if (!this.#hasRival) await this.#reconcile();
-      this.#state.report("redis", this.#hasRival ? `${this.#rivalry()} ${RIVAL_HINT}` : undefined);
+      this.#state.problems.report("redis", this.#hasRival ? `${this.#rivalry()} ${RIVAL_HINT}` : undefined);
       return left;
     } catch (error) {
       this.#published = undefined;
       if (this.#closing.signal.aborted) return undefined;
-      this.#state.report("redis", `Redis at ${link.address} refuses a command: ${link.explain(error)}.`);
+      this.#state.problems.report("redis", `Redis at ${link.address} refuses a command: ${link.explain(error)}.`);
       return undefined;
     }
   }

@@ -1,7 +1,7 @@
 // The workers that a server has heard from. Silence is measured on the server's own steady clock.
 
 import type { Hex } from "@msig/ts-api";
-import type { Logger } from "../log.ts";
+import type { Logger } from "@msig/ts-api/daemon/log";
 import type { WorkerReport } from "../provers.ts";
 import type { Report } from "./protocol.ts";
 

@@ -4,13 +4,13 @@ import { randomUUID } from "node:crypto";
 import { setMaxListeners } from "node:events";
 import { hostname } from "node:os";
 import { listDevices } from "@msig/ts-api";
+import { createLogger, type Logger } from "@msig/ts-api/daemon/log";
+import { pause, repeat, within } from "@msig/ts-api/daemon/wait";
 import { exists, folderFile, MsigError, quote, readKeyRecord } from "@msig/ts-api/internal";
 import { Worker as Consumer, type Job as Ticket, WaitingError } from "bullmq";
 import { Engine, type EngineOptions, FINISH_MS, otherKey } from "../engine.ts";
 import { sentence } from "../errors.ts";
-import { createLogger, type Logger } from "../log.ts";
 import type { WorkerReport } from "../provers.ts";
-import { pause, repeat, within } from "../wait.ts";
 import { GOODBYE_MS, Link, type QueueOptions } from "./link.ts";
 import {
   Assignment,

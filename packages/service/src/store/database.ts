@@ -1,10 +1,7 @@
 // The service's SQLite file: its schema, its one owner, and commits that many requests share.
 
-import { type SQLQueryBindings, Database as Sqlite } from "bun:sqlite";
-import { writeFileSync } from "node:fs";
-import { resolve as fullPath } from "node:path";
-import { MsigError, unknownVersion } from "@msig/ts-api/internal";
-import { sentence } from "../errors.ts";
+import type { SQLQueryBindings, Database as Sqlite } from "bun:sqlite";
+import { openSqlite } from "@msig/ts-api/daemon/sqlite";
 
 /** `MIGRATIONS[v]` takes a database from version `v` to the next. A released one never changes. */
 const MIGRATIONS = [
@@ -96,58 +93,13 @@ interface Pending {
   reject(error: unknown): void;
 }
 
-function openFailure(path: string, cause: unknown): MsigError {
-  if (cause instanceof MsigError) return cause;
-  if ((cause as { code?: string }).code === "SQLITE_BUSY") {
-    const hint = "Stop the other service, or name another file as `database`.";
-    return new MsigError("IO", `${path} is in use by another process.`, {
-      hint,
-      data: { reason: "databaseInUse", path },
-    });
-  }
-  return new MsigError("INVALID_FILE", `Cannot open the database ${path}: ${sentence(cause)}.`, {
-    hint: "Check the path and its permissions. If the file is damaged, restore it or move it away.",
-  });
-}
-
-/** It shows who signed, and holds signed transactions. SQLite gives its side files the same mode. */
-function createForOwner(path: string): void {
-  try {
-    writeFileSync(path, "", { flag: "wx", mode: 0o600 });
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
-  }
-}
-
-function migrate(sqlite: Sqlite, path: string): void {
-  const { user_version: version } = sqlite.query("PRAGMA user_version").get() as { user_version: number };
-  if (version > MIGRATIONS.length) throw unknownVersion(path, version);
-  if (version === 0 && sqlite.query("SELECT 1 FROM sqlite_schema").get()) {
-    throw new MsigError("INVALID_FILE", `${path} is not msig's database.`, { hint: "Name another file." });
-  }
-  for (const migration of MIGRATIONS.slice(version)) sqlite.run(migration);
-  sqlite.run(`PRAGMA user_version = ${MIGRATIONS.length}`);
-}
-
 export class Database implements Disposable {
   readonly #sqlite: Sqlite;
   #pending: Pending[] = [];
 
   /** The process holds the file's lock until it disposes of this or dies, so two services never share a queue. */
   constructor(path: string) {
-    let sqlite: Sqlite | undefined;
-    try {
-      createForOwner(path);
-      // In full, since SQLite takes names such as `:memory:` for no file at all.
-      sqlite = new Sqlite(fullPath(path), { strict: true });
-      sqlite.run("PRAGMA locking_mode = EXCLUSIVE; PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL");
-      sqlite.transaction(migrate).exclusive(sqlite, path);
-      sqlite.run("PRAGMA journal_mode = WAL");
-      this.#sqlite = sqlite;
-    } catch (cause) {
-      sqlite?.close();
-      throw openFailure(path, cause);
-    }
+    this.#sqlite = openSqlite(path, { what: "database", applicationId: 0, migrations: MIGRATIONS });
   }
 
   all<Row>(sql: string, ...values: SQLQueryBindings[]): Row[] {

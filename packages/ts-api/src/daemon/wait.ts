@@ -37,3 +37,18 @@ export function within<Value>(ms: number, work: Promise<Value>): Promise<Value |
   const timer = setTimeout(resolve, ms);
   return Promise.race([work, late]).finally(() => clearTimeout(timer));
 }
+
+/** Like `Promise.all` over a `map`, with at most `width` calls under way at once. */
+export async function inBatches<Item, Result>(
+  items: Item[],
+  width: number,
+  work: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  let next = 0;
+  const lane = async (): Promise<void> => {
+    for (let at = next++; at < items.length; at = next++) results[at] = await work(items[at] as Item);
+  };
+  await Promise.all(Array.from({ length: Math.min(width, items.length) }, lane));
+  return results;
+}

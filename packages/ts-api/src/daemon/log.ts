@@ -1,5 +1,5 @@
-import { visible } from "@msig/ts-api/internal";
 import { type Logger, pino } from "pino";
+import { visible } from "../visible.ts";
 
 export type { Logger };
 

@@ -1,0 +1,34 @@
+// A block's bloom: 2,048 bits, of which each log's address and each of its topics sets three.
+
+import { getBytes, keccak256 } from "ethers";
+import type { Log } from "./logs.ts";
+
+const BLOOM_DIGITS = 512;
+
+export function bloomBits(...values: string[]): number[] {
+  return values.flatMap((value) => {
+    const hash = getBytes(keccak256(value));
+    return [0, 2, 4].map((at) => (((hash[at] as number) << 8) | (hash[at + 1] as number)) & 2047);
+  });
+}
+
+/** Some chains leave the bloom out, or set every bit. */
+export function isInformative(bloom: string | undefined): bloom is string {
+  return bloom?.length === 2 + BLOOM_DIGITS && !/^0xf+$/i.test(bloom);
+}
+
+/** False only if the block has no log that sets these bits. */
+export function mayHold(bloom: string | undefined, bits: number[]): boolean {
+  if (!isInformative(bloom)) return true;
+  return bits.every((bit) => (Number.parseInt(bloom.at(-1 - (bit >> 2)) as string, 16) >> (bit & 3)) & 1);
+}
+
+/** Whether these logs set all of `bits`. If a block's bloom has them and its logs do not, some logs are missing. */
+export function accountFor(logs: Log[], bits: number[]): boolean {
+  const unexplained = new Set(bits);
+  for (const value of new Set(logs.flatMap(({ address, topics }) => [address, ...topics]))) {
+    for (const bit of bloomBits(value)) unexplained.delete(bit);
+    if (unexplained.size === 0) return true;
+  }
+  return false;
+}

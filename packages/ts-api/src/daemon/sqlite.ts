@@ -1,0 +1,67 @@
+// A SQLite file that one process owns, whose commits outlast a loss of power, and whose schema is migrated when it opens.
+
+import { Database } from "bun:sqlite";
+import { writeFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { MsigError, unknownVersion } from "../errors.ts";
+import { outputTarget } from "../files/output/target.ts";
+
+/** On macOS a plain `fsync` leaves the data in the drive's cache. */
+const DURABLE = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON";
+
+export interface Schema {
+  /** What errors call the file. */
+  what: string;
+  /** SQLite's mark of whose file it is. */
+  applicationId: number;
+  /** `migrations[v]` takes the file from version `v` to the next. */
+  migrations: string[];
+}
+
+function openFailure(path: string, { what }: Schema, cause: unknown): MsigError {
+  if (cause instanceof MsigError) return cause;
+  if ((cause as { code?: string }).code === "SQLITE_BUSY") {
+    const hint = `Stop the other process, or name another ${what}.`;
+    return new MsigError("IO", `${path} is in use by another process.`, { hint, data: { reason: `${what}InUse` } });
+  }
+  return new MsigError("INVALID_FILE", `Cannot open the ${what} ${path}: ${(cause as Error).message}.`, {
+    hint: "Check the path, its permissions and the disk. If the file is damaged, restore it or move it away.",
+  });
+}
+
+/** It shows who signed what. SQLite gives its side files the same mode. */
+function createForOwner(path: string): void {
+  try {
+    writeFileSync(outputTarget(path).path, "", { flag: "wx", mode: 0o600 });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
+  }
+}
+
+function migrate(db: Database, path: string, { what, applicationId, migrations }: Schema): void {
+  const read = (pragma: string): number => db.query(`PRAGMA ${pragma}`).values()[0]?.[0] as number;
+  const version = read("user_version");
+  const isOurs =
+    version === 0 ? !db.query("SELECT 1 FROM sqlite_schema").get() : read("application_id") === applicationId;
+  if (!isOurs) throw new MsigError("INVALID_FILE", `${path} is not msig's ${what}.`, { hint: "Name another file." });
+  if (version > migrations.length) throw unknownVersion(path, version);
+  for (const migration of migrations.slice(version)) db.run(migration);
+  db.run(`PRAGMA application_id = ${applicationId}; PRAGMA user_version = ${migrations.length}`);
+}
+
+/** The process holds the file's lock until it closes it or dies. All migrations are one transaction. */
+export function openSqlite(path: string, schema: Schema): Database {
+  let db: Database | undefined;
+  try {
+    createForOwner(path);
+    // In full, since SQLite takes names such as `:memory:` for no file at all.
+    db = new Database(resolve(path), { strict: true });
+    db.run(`PRAGMA locking_mode = EXCLUSIVE; PRAGMA foreign_keys = ON; ${DURABLE}`);
+    db.transaction(migrate).exclusive(db, path, schema);
+    db.run("PRAGMA journal_mode = WAL");
+    return db;
+  } catch (cause) {
+    db?.close();
+    throw openFailure(path, schema, cause);
+  }
+}

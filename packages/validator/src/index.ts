@@ -1,0 +1,2 @@
+export type { ValidatorOptions } from "./options.ts";
+export { startValidator, type Validator } from "./start.ts";

@@ -1,0 +1,69 @@
+// The journal's SQLite file. What the validator signs is in here, and on the disk, before the signature exists.
+
+import type { Database } from "bun:sqlite";
+import { openSqlite } from "@msig/ts-api/daemon/sqlite";
+import { MsigError } from "@msig/ts-api/internal";
+
+/** "msvj", which tells a journal from the service's database. */
+const APPLICATION_ID = 0x6d73766a;
+
+/** `MIGRATIONS[v]` takes a journal from version `v` to the next. A released one never changes. */
+const MIGRATIONS = [
+  `-- What the journal is for, and any halt.
+   CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT, WITHOUT ROWID;
+
+   -- Blocks that were taken as final. Every block up to the newest has been read.
+   CREATE TABLE checkpoints (number INTEGER PRIMARY KEY, hash TEXT NOT NULL) STRICT;
+
+   -- No row is ever deleted, and no payload changed. An orphaned event's block has left the chain.
+   CREATE TABLE events (
+     seq INTEGER PRIMARY KEY,
+     id TEXT NOT NULL UNIQUE,
+     payload BLOB NOT NULL,
+     block INTEGER NOT NULL,
+     status TEXT NOT NULL CHECK (status IN ('open', 'done', 'orphaned'))
+   ) STRICT;
+   CREATE INDEX open_events ON events (seq) WHERE status = 'open';
+
+   -- Each that the policy said yes to.
+   CREATE TABLE proposals (m TEXT PRIMARY KEY, proposal TEXT NOT NULL, signed_at INTEGER NOT NULL) STRICT;`,
+];
+
+/** The process holds the file's lock until it closes it or dies. */
+export function openJournal(path: string): Database {
+  return openSqlite(path, { what: "journal", applicationId: APPLICATION_ID, migrations: MIGRATIONS });
+}
+
+export class Settings {
+  readonly #db: Database;
+  readonly #path: string;
+
+  constructor(db: Database, path: string) {
+    this.#db = db;
+    this.#path = path;
+  }
+
+  get(name: string): string | undefined {
+    return (this.#db.query("SELECT value FROM settings WHERE name = ?").get(name) as { value: string } | null)?.value;
+  }
+
+  set(name: string, value: string | undefined): void {
+    if (value === undefined) this.#db.query("DELETE FROM settings WHERE name = ?").run(name);
+    else this.#db.query("INSERT OR REPLACE INTO settings VALUES (?, ?)").run(name, value);
+  }
+
+  /** The first value stays for good: a journal says nothing about another key, chain, contract or event. */
+  pin(name: string, value: string): void {
+    const pinned = this.get(name);
+    if (pinned === undefined) this.set(name, value);
+    else if (pinned !== value) {
+      throw new MsigError(
+        "INVALID_ARGUMENT",
+        `${this.#path} is the journal for the ${name} ${pinned}, and not ${value}.`,
+        {
+          hint: "Check the settings and the nodes. Another key, chain, contract or event needs a journal of its own.",
+        },
+      );
+    }
+  }
+}

@@ -1,0 +1,115 @@
+// One node's account of a range of blocks.
+//
+// Payloads are built from receipts alone: a list of logs that was cut short would give an event another ordinal, and so a
+// second id. The blooms and `eth_getLogs` only say which blocks' receipts to read, and either is enough for that.
+
+import { isSameAddress } from "@msig/chain/address";
+import { readBlockReceipts } from "@msig/chain/client/block-receipts";
+import { accountFor, bloomBits, isInformative, mayHold } from "@msig/chain/client/bloom";
+import type { Block, Client } from "@msig/chain/client/client";
+import type { Log, LogSearch } from "@msig/chain/client/logs";
+import { ChainError } from "@msig/chain/errors";
+import { inBatches } from "@msig/ts-api/daemon/wait";
+import { encodeEvent, eventId } from "@msig/ts-api/internal";
+import type { Hex } from "@msig/ts-api/signer";
+import type { FoundEvent } from "../journal/events.ts";
+import type { SourceOptions } from "../options.ts";
+
+const BLOCKS_AT_ONCE = 16;
+
+export interface SourceNode {
+  /** Its place among the nodes, and its host. */
+  name: string;
+  client: Client;
+  search: LogSearch;
+}
+
+export interface ScannedBlock extends Pick<Block, "number" | "hash" | "parentHash"> {
+  events: FoundEvent[];
+}
+
+/** The blocks from the range's start for as far as they could be read, and why not further. */
+export interface Scan {
+  blocks: ScannedBlock[];
+  obstacle?: string;
+}
+
+type Wanted = Pick<SourceOptions, "emitter" | "topic"> & { bits: number[] };
+
+const incomplete = (words: string): ChainError => new ChainError("RPC_FAILED", words);
+
+function matches({ address, topics }: Log, { emitter, topic }: Wanted): boolean {
+  return isSameAddress(address, emitter) && topics[0]?.toLowerCase() === topic;
+}
+
+/** `listed` is what `eth_getLogs` gave for this block. */
+async function eventsIn(client: Client, block: Block, listed: Log[], wanted: Wanted): Promise<FoundEvent[]> {
+  const isInBloom = mayHold(block.logsBloom, wanted.bits);
+  if (listed.length === 0 && !isInBloom) return [];
+  // Some chains' system transactions have logs, and are not in their block's list.
+  const hashes = [...new Set([...block.transactions, ...listed.map(({ transactionHash }) => transactionHash)])];
+  const receipts = await readBlockReceipts(client, block, hashes);
+  if (!receipts) throw incomplete("It lacks a receipt of that block.");
+  if (
+    isInBloom &&
+    isInformative(block.logsBloom) &&
+    !accountFor(
+      receipts.flatMap(({ logs }) => logs),
+      wanted.bits,
+    )
+  ) {
+    throw incomplete("That block's bloom shows logs that its receipts lack.");
+  }
+  const listedIn = Map.groupBy(listed, ({ transactionHash }) => transactionHash);
+  return receipts.flatMap(({ hash, logs, succeeded }) => {
+    const own = succeeded ? logs.filter((log) => matches(log, wanted)) : [];
+    if ((listedIn.get(hash)?.length ?? 0) > own.length)
+      throw incomplete(`It lists logs that the receipt of ${hash} lacks.`);
+    return own.map(({ topics, data }, ordinal) => {
+      const source = { sourceChainId: client.chainId, emitter: wanted.emitter, transactionHash: hash as Hex };
+      const event = { ...source, ordinal: BigInt(ordinal), topics: topics as Hex[], data: data as Hex };
+      return { id: eventId(event), payload: encodeEvent(event), block: block.number };
+    });
+  });
+}
+
+async function listLogs({ client, search }: SourceNode, wanted: Wanted, [from, to]: [number, number]): Promise<Log[]> {
+  const filter = { address: wanted.emitter, topics: [wanted.topic] };
+  const pages: Log[][] = [];
+  for (let next = from; next <= to; ) {
+    const page = await search.page(client, filter, [next, to], "first");
+    pages.push(page.logs.filter((log) => matches(log, wanted)));
+    next = page.to + 1;
+  }
+  return pages.flat();
+}
+
+export async function scan(
+  node: SourceNode,
+  { emitter, topic }: SourceOptions,
+  [from, to]: [number, number],
+): Promise<Scan> {
+  const wanted = { emitter, topic, bits: bloomBits(emitter, topic) };
+  const listed = Map.groupBy(await listLogs(node, wanted, [from, to]), ({ blockNumber }) => blockNumber);
+  let hasFailed = false;
+  const read = async (number: number): Promise<ScannedBlock | string> => {
+    try {
+      if (hasFailed) return "An earlier block could not be read.";
+      const block = await node.client.block(number);
+      if (block?.number !== number) throw incomplete("It lacks that block.");
+      const events = await eventsIn(node.client, block, listed.get(number) ?? [], wanted);
+      return { number, hash: block.hash, parentHash: block.parentHash, events };
+    } catch (error) {
+      hasFailed = true;
+      return error instanceof ChainError ? error.summary : `Its answer is malformed: ${(error as Error).message}`;
+    }
+  };
+  const results = await inBatches(
+    Array.from({ length: to - from + 1 }, (_, at) => from + at),
+    BLOCKS_AT_ONCE,
+    read,
+  );
+  const failed = results.findIndex((result) => typeof result === "string");
+  if (failed < 0) return { blocks: results as ScannedBlock[] };
+  return { blocks: results.slice(0, failed) as ScannedBlock[], obstacle: `${node.name}: ${results[failed]}` };
+}
