@@ -3,14 +3,14 @@ import { hashVerifyingKey } from "@msig/ts-api/internal";
 import type { JsonFragment } from "ethers";
 import { ContractsError } from "./errors.ts";
 import { MIN_PAIRING_GAS } from "./pairing-gas.ts";
-import { CONTRACTS, type ContractName, contractSources, standardJson } from "./sources.ts";
+import { CONTRACTS, type ContractName, contractSources, sourcePath, standardJson } from "./sources.ts";
 import { runTool, SOLC } from "./tools.ts";
 
 export interface Artifact {
   abi: JsonFragment[];
   /** The creation code, without constructor arguments. */
   bytecode: string;
-  /** The code on chain, with zeros for immutables. Only the account has any. */
+  /** The code on chain, with zeros for immutables. Only the account and the receiver have any. */
   deployedBytecode: string;
 }
 
@@ -62,20 +62,20 @@ async function runSolc<Name extends ContractName>(
   signal?: AbortSignal,
 ): Promise<Artifacts<Name>> {
   const outputs = ["abi", "evm.bytecode.object", "evm.deployedBytecode.object"];
-  const selection = names.map((name) => [`src/${CONTRACTS[name]}.sol`, { [CONTRACTS[name]]: outputs }]);
+  const selection = names.map((name) => [sourcePath(name), { [CONTRACTS[name]]: outputs }]);
   const input = standardJson(contractSources(key, undefined, names, pairingGas), Object.fromEntries(selection));
   const { ok, stdout, stderr } = await runTool(process.execPath, [SOLC, "--standard-json"], { input, signal });
   if (!ok) throw new ContractsError("TOOL_FAILED", `solc failed:\n${stderr.trim()}`);
 
   const { contracts, errors = [] }: SolcOutput = JSON.parse(stdout);
-  const artifact = (name: string): Artifact => {
-    const contract = contracts?.[`src/${name}.sol`]?.[name];
+  const artifact = (name: Name): Artifact => {
+    const contract = contracts?.[sourcePath(name)]?.[CONTRACTS[name]];
     if (!contract || errors.some((error) => error.severity === "error")) {
       const messages = errors.map((error) => error.formattedMessage).join("\n");
-      throw new ContractsError("TOOL_FAILED", `solc did not compile ${name}:\n${messages}`);
+      throw new ContractsError("TOOL_FAILED", `solc did not compile ${CONTRACTS[name]}:\n${messages}`);
     }
     const { abi, evm } = contract;
     return { abi, bytecode: `0x${evm.bytecode.object}`, deployedBytecode: `0x${evm.deployedBytecode.object}` };
   };
-  return Object.fromEntries(names.map((name) => [name, artifact(CONTRACTS[name])])) as Artifacts<Name>;
+  return Object.fromEntries(names.map((name) => [name, artifact(name)])) as Artifacts<Name>;
 }

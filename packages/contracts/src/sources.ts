@@ -16,14 +16,23 @@ export const TEMPLATE_DIR: string = fileURLToPath(new URL("../foundry/", import.
 
 const OPENZEPPELIN = { imported: "@openzeppelin/contracts/", copied: "lib/openzeppelin-contracts/" };
 
-/** The contracts that msig deploys. Each is in `src/`, in a file of its name. */
+/** The contracts that msig deploys. Each is in a file of its name. */
 export const CONTRACTS = {
   verifier: "Verifier",
   multiSchnorrVerifier: "MultiSchnorrVerifier",
   quorumAccount: "QuorumAccount",
+  messageSender: "MessageSender",
+  messageReceiver: "MessageReceiver",
 } as const;
 
 export type ContractName = keyof typeof CONTRACTS;
+
+const EXAMPLES: readonly ContractName[] = ["messageSender", "messageReceiver"];
+
+/** Where a contract's source is in a project. */
+export function sourcePath(name: ContractName): string {
+  return `src/${EXAMPLES.includes(name) ? "examples/" : ""}${CONTRACTS[name]}.sol`;
+}
 
 /** With no metadata hash, `msig deploy` and `forge build` make the same bytecode wherever they run. */
 export const SETTINGS = {
@@ -85,11 +94,10 @@ function numberLiteral(value: bigint): string {
 export function contractSources(
   key: VerifyingKey,
   origin?: KeyOrigin,
-  names = Object.keys(CONTRACTS) as readonly ContractName[],
+  names: readonly ContractName[] = ["verifier", "multiSchnorrVerifier", "quorumAccount"],
   pairingGas?: bigint,
 ): Files {
-  const paths = names.map((name) => `src/${CONTRACTS[name]}.sol`);
-  return withImports(paths, { "src/Verifier.sol": generateVerifier(key, origin, pairingGas) });
+  return withImports(names.map(sourcePath), { "src/Verifier.sol": generateVerifier(key, origin, pairingGas) });
 }
 
 /** Every file of `foundry/`, with the templates filled in, and what they import of OpenZeppelin. */

@@ -19,6 +19,7 @@ export const ABI: Interface = new Interface([
   "event ProofVerified(bytes message, uint256 merkleRoot, uint256 messageFr, uint256 sumValid)",
   "event Executed(uint256 indexed nonce, bytes32 indexed digest)",
   "event CommitteeChanged(uint256 indexed epoch, uint256 root, uint256 threshold, address verifier)",
+  "event Delivered(bytes32 indexed id)",
   "error InsufficientSignatures()",
   "error InvalidMerkleRoot()",
   "error ProofInvalid()",
@@ -32,6 +33,10 @@ export const ABI: Interface = new Interface([
   "error NoPairing()",
   "error CallFailed(uint256 index, bytes reason)",
   "error ReentrancyGuardReentrantCall()",
+  "error NotAnEvent()",
+  "error WrongSource()",
+  "error AlreadyDelivered(bytes32 id)",
+  "error WrongDestination(uint256 chainId, address inbox)",
 ]);
 
 export function topicOf(event: string): string {
