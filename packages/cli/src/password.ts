@@ -1,27 +1,45 @@
-// Where a password comes from: a file, else a variable, else a hidden prompt. Never the command line.
+// Where a password comes from: a file or a command, else a variable, else a hidden prompt. Never the command line.
 
 import { isatty } from "node:tty";
 import { decodeText, MsigError, readBytes, readText, visible } from "@msig/ts-api/internal";
 import { type Command, Option } from "commander";
 import type { Context } from "./action.ts";
 import { UsageError } from "./failure.ts";
+import { commandOutput } from "./password-command.ts";
 
 /** How one kind of password is given. */
 interface PasswordSource {
   /** The option that names its file. */
   flag: string;
+  /** The option that names a command which prints it. */
+  commandFlag?: string;
   variable: string;
 }
 
 /** The password of a validator's key file. */
-export const KEY_PASSWORD: PasswordSource = { flag: "--password-file", variable: "MSIG_PASSWORD" };
+export const KEY_PASSWORD: PasswordSource = {
+  flag: "--password-file",
+  commandFlag: "--password-command",
+  variable: "MSIG_PASSWORD",
+};
+/** What `key password` changes it to. */
+export const NEW_PASSWORD: PasswordSource = {
+  flag: "--new-password-file",
+  commandFlag: "--new-password-command",
+  variable: "MSIG_NEW_PASSWORD",
+};
 
 function fileOption({ flag, variable }: PasswordSource): Option {
   return new Option(`${flag} <file>`, `a file that holds the password (default: ${variable}, or else a prompt)`);
 }
 
+function commandOption({ commandFlag }: PasswordSource): Option {
+  return new Option(`${commandFlag} <command>`, "a shell command that prints it, such as a vault's client");
+}
+
 export function addPasswordOption(command: Command, source: PasswordSource): void {
   command.addOption(fileOption(source));
+  if (source.commandFlag) command.addOption(commandOption(source).conflicts(fileOption(source).attributeName()));
 }
 
 /** The one line of `text`. Whatever could not be typed at the prompt is refused, lest it lock a key for good. */
@@ -57,28 +75,56 @@ function requireTerminal(source: PasswordSource, subject: string): void {
   throw new UsageError(`${subject} needs a password, and there is no terminal to ask on.`, hint);
 }
 
-/** The password of msig's own file `subject`. With `confirm`, as for a new file, a prompt asks twice. */
+/** The password that an option or a variable gives, and what to call its origin. */
+async function givenPassword(
+  { options, work }: Context<object>,
+  source: PasswordSource,
+): Promise<[text: string | undefined, origin: string]> {
+  const { commandFlag, variable } = source;
+  const file = passwordFile(options, source);
+  if (file !== undefined) return [await readText(file), file];
+  const command = commandFlag && (options as Record<string, string | undefined>)[commandOption(source).attributeName()];
+  if (!commandFlag || command === undefined) return [process.env[variable], variable];
+  const origin = `The output of ${commandFlag}`;
+  return [decodeText(await commandOutput(command, commandFlag, work.signal), origin), origin];
+}
+
+async function choosePassword(
+  context: Context<object>,
+  source: PasswordSource,
+  subject: string,
+  isNew: boolean,
+): Promise<string> {
+  const { work, note } = context;
+  const [given, origin] = await givenPassword(context, source);
+  if (given !== undefined) {
+    const password = passwordIn(given, origin);
+    if (password !== password.trim())
+      work.onWarning(`The spaces around the password in ${origin.replace(/^The /, "the ")} are part of it.`);
+    // A variable left over in the shell must not lock a new key unnoticed.
+    if (isNew && origin === source.variable) note(`The password of ${subject} is the value of ${source.variable}.`);
+    return password;
+  }
+  requireTerminal(source, subject);
+  const answer = await ask(`${isNew ? "New password" : "Password"} for ${subject}:`, work.signal);
+  const password = passwordIn(answer, "The password");
+  if (isNew && answer !== (await ask("The same again:", work.signal))) {
+    throw new MsigError("INVALID_ARGUMENT", "The two passwords differ.", { hint: "Nothing was written. Try again." });
+  }
+  return password;
+}
+
+/** The password of msig's own file `subject`. With `confirm`, as for a new one, a prompt asks twice and a weak one is named. */
 export async function getPassword(
-  { options, work, note }: Context<object>,
+  context: Context<object>,
   source: PasswordSource,
   subject: string,
   { confirm = false } = {},
 ): Promise<string> {
-  const file = passwordFile(options, source);
-  const origin = file ?? source.variable;
-  const given = file === undefined ? process.env[source.variable] : await readText(file);
-  if (given !== undefined) {
-    const password = passwordIn(given, origin);
-    if (password !== password.trim()) work.onWarning(`The spaces around the password in ${origin} are part of it.`);
-    // A variable left over in the shell must not lock a new key unnoticed.
-    if (confirm && file === undefined) note(`The password of ${subject} is the value of ${source.variable}.`);
-    return password;
-  }
-  requireTerminal(source, subject);
-  const answer = await ask(`${confirm ? "New password" : "Password"} for ${subject}:`, work.signal);
-  const password = passwordIn(answer, "The password");
-  if (confirm && answer !== (await ask("The same again:", work.signal))) {
-    throw new MsigError("INVALID_ARGUMENT", "The two passwords differ.", { hint: "Nothing was written. Try again." });
+  const password = await choosePassword(context, source, subject, confirm);
+  if (confirm && (await import("./password-strength.ts")).isWeak(password)) {
+    const better = "Use six random words or 16 random characters: `msig key password` changes it.";
+    context.work.onWarning(`The password is weak, and whoever gets a copy of ${subject} could guess it. ${better}`);
   }
   return password;
 }

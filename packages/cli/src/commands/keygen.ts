@@ -64,7 +64,7 @@ export function define(command: Command): void {
   addPasswordOption(command, KEY_PASSWORD);
   const validators = new Option("--validators <count>", "how many validators the test committee has")
     .argParser(positiveInteger)
-    .conflicts(["out", "import", "slot", "passwordFile"]);
+    .conflicts(["out", "import", "slot", "passwordFile", "passwordCommand"]);
   addAliasedOption(command, validators, "--num-validators");
   addSetOptions(command);
   action<Options>(command, EXAMPLES, async (context) => {

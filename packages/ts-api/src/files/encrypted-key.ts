@@ -1,7 +1,8 @@
 // One validator's key file.
 
-import { lstat } from "node:fs/promises";
-import { MsigError } from "../errors.ts";
+import { lstat, writeFile } from "node:fs/promises";
+import { toJson } from "../encoding.ts";
+import { badArgument, MsigError } from "../errors.ts";
 import {
   type DecryptOptions,
   type EncryptedKey,
@@ -15,6 +16,9 @@ import {
 import type { SecretKey } from "../signer/secret-key.ts";
 import { exists, fileError, readText } from "./io.ts";
 import { writeJson } from "./json.ts";
+import { withLock } from "./lock.ts";
+import { isStream, outputTarget } from "./output/target.ts";
+import { writeOutput } from "./output/write.ts";
 
 /** A password, or a function that asks for it. The function is not called when the file is refused anyway. */
 export type Password = string | (() => string | Promise<string>);
@@ -78,4 +82,26 @@ export async function unlockKeyFile(
 ): Promise<UnlockedKey> {
   const encrypted = await readKeyFile(path);
   return unlock(encrypted, await obtain(password), path, options);
+}
+
+/** Encrypts the file's key under another password. Whatever happens, the file is whole, and opens with one of the two. */
+export async function changeKeyPassword(
+  path: string,
+  present: Password,
+  next: Password,
+  options: DecryptOptions = {},
+): Promise<EncryptedKey> {
+  if (isStream(outputTarget(path))) throw badArgument(`${path} is not a plain file.`, "Name the key file itself.");
+  const before = await readKeyFile(path);
+  const { key, suite } = await unlock(before, await obtain(present), path, options);
+  const after = await encryptKey(key, await obtain(next), { signal: options.signal, suite });
+  await withLock(path, async () => {
+    if ((await readKeyFile(path)).checksum !== before.checksum) {
+      throw new MsigError("IO", `${path} has changed in the meantime, and is left as it is.`, { hint: "Try again." });
+    }
+    const fill = (temporary: string): Promise<void> =>
+      writeFile(temporary, `${toJson(after, 2)}\n`, { mode: 0o600, flag: "wx" });
+    await writeOutput(path, fill, { durable: true, committee: true });
+  });
+  return after;
 }

@@ -1,6 +1,7 @@
 // The one place where files are written. A plain file is whole or untouched. Links, pipes and devices are written through.
 
 import { chmod, constants, copyFile, link, open, rename, rm, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
 import { MsigError } from "../../errors.ts";
 import { exists, fileError } from "../io.ts";
 import { refuseKeptFile } from "./protect.ts";
@@ -23,8 +24,8 @@ export interface WriteOptions {
   committee?: boolean;
 }
 
-async function flush(path: string): Promise<void> {
-  const file = await open(path, "r+");
+async function flush(path: string, flags = "r+"): Promise<void> {
+  const file = await open(path, flags);
   await file.sync().finally(() => file.close());
 }
 
@@ -70,6 +71,8 @@ export async function writeOutput<Result>(
     if (durable) await flush(temporary.path);
     // Filling can take minutes, so the target is looked at again.
     await (secret ? nameOnce(temporary.path, path) : deliver(temporary.path, allowedTarget(path, options), options));
+    // A name is on the disk once its folder is. Some file systems cannot say.
+    if (durable) await flush(dirname(temporary.path), "r").catch(() => undefined);
     return result;
   } catch (cause) {
     throw secret && (await exists(path)) ? secretExists(path) : fileError(cause, "write", path);
