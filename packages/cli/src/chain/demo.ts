@@ -37,12 +37,15 @@ export interface DemoResult extends SubmitResult {
   kernel: Kernel;
 }
 
+export function countSigners({ validators, signers = Math.ceil((2 * validators) / 3) }: DemoOptions): number {
+  if (signers >= 1 && signers <= validators) return signers;
+  throw invalid(`${signers} of ${validators} validators cannot sign.`, `Choose from 1 to ${validators} signers.`);
+}
+
 /** The whole flow: a test committee signs, and its proof is verified on a local chain that lives only for this call. */
 export async function runDemo(options: DemoOptions): Promise<DemoResult> {
-  const { validators, signers = Math.ceil((2 * validators) / 3), message, signal, onProgress } = options;
-  if (signers < 1 || signers > validators) {
-    throw invalid(`${signers} of ${validators} validators cannot sign.`, `Choose from 1 to ${validators} signers.`);
-  }
+  const { validators, message, signal, onProgress } = options;
+  const signers = countSigners(options);
   const work = { signal, onProgress };
   const begin = (stage: string): void => onProgress?.({ stage, done: 0, total: 1 });
   using scratch = temporaryFolder();

@@ -5,9 +5,16 @@ import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
 import { addMessageOptions, addTrialOptions, type MessageOptions, optionalMessage } from "../options.ts";
 import { portNumber, serviceReport } from "../service.ts";
 
-const EXAMPLES = ["msig demo", "msig demo --serve", 'msig demo --validators 8 --msg "Hello again" --dir kept'];
+const EXAMPLES = [
+  "msig demo",
+  "msig demo --serve",
+  "msig demo --bridge",
+  'msig demo --validators 8 --msg "Hello again" --dir kept',
+];
+const BRIDGE_VALIDATORS = 7;
 
 interface Flags extends Omit<DemoOptions, "message">, MessageOptions {
+  bridge?: boolean;
   serve?: boolean;
   port?: number;
 }
@@ -44,6 +51,32 @@ async function keepSigning({ options, work, note }: Context<Flags>): Promise<Rep
   return serviceReport(service);
 }
 
+async function runBridge({ options, work, note }: Context<Flags>, validators: number): Promise<Report> {
+  const { startBridgeDemo } = await import("../chain/bridge-demo.ts");
+  const message = (await optionalMessage(options)) ?? "Hello world";
+  const { serve, port = serve ? undefined : 0 } = options;
+  const demo = await startBridgeDemo({ ...options, validators, message, port, keepSending: serve, ...work });
+  const { first, url, signers, root } = demo;
+  const { source, destination } = first;
+  if (serve) note(`More messages follow. Open ${url} to watch, and press Ctrl-C to stop.`);
+  else await demo[Symbol.asyncDispose]();
+  const rows = {
+    message: showMessage(first.messageHex),
+    event: first.id,
+    sent: `${source.transactionHash} on chain ${source.chainId}`,
+    delivered: `${destination.transactionHash} on chain ${destination.chainId}`,
+    gas: destination.gasUsed,
+    dashboard: serve ? url : `${url} (now closed: --serve keeps it open)`,
+    key: KEY_ORIGINS.development,
+  };
+  const heading = `A message crossed from one anvil to another, on a proof that ${signers} of ${validators} validators signed`;
+  return {
+    json: { ...first, url, validators, signers, root, keyOrigin: "development" },
+    lines: [heading, ...table(rows)],
+    running: serve ? demo : undefined,
+  };
+}
+
 export function define(command: Command): void {
   command.description(
     'Make a test committee, prove that a quorum of it signed "Hello world", and verify the proof on a local chain. ' +
@@ -52,11 +85,22 @@ export function define(command: Command): void {
   addTrialOptions(command);
   addMessageOptions(command);
   command
+    .option(
+      "--bridge",
+      `send the message from one local chain to another, by default through ${BRIDGE_VALIDATORS} validators`,
+    )
     .addOption(
       new Option("--serve", "keep signing for a service, and show its dashboard").conflicts(["msg", "text", "msgFile"]),
     )
     .addOption(
       new Option("--port <port>", "the service's port (default: 8080)").argParser(portNumber).implies({ serve: true }),
     );
-  action<Flags>(command, EXAMPLES, (context) => (context.options.serve ? keepSigning(context) : proveOnce(context)));
+  action<Flags>(command, EXAMPLES, (context) => {
+    const { bridge, serve, validators } = context.options;
+    if (!bridge) return serve ? keepSigning(context) : proveOnce(context);
+    return runBridge(
+      context,
+      command.getOptionValueSource("validators") === "default" ? BRIDGE_VALIDATORS : validators,
+    );
+  });
 }
