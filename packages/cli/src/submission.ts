@@ -13,6 +13,8 @@ const GWEI_DIGITS = 9;
 
 export interface SubmissionFlags extends ChainFlags {
   submit?: boolean;
+  deliver?: boolean;
+  contract?: string;
   confirmations?: number;
   maxFee?: bigint;
   pollEvery?: number;
@@ -33,28 +35,40 @@ export function addSubmissionOptions(command: Command): void {
   addChainOptions(command, "send each proof to deployment.json's contract, through this JSON-RPC URL");
   command
     .option("--submit", "the same through $MSIG_RPC_URL, which other users cannot see")
+    .option("--contract <address>", "send to this contract, in place of deployment.json's")
+    .option("--deliver", "the contract is an EventInbox: deliver each attested event to it")
     .option("--confirmations <blocks>", `when a transaction is final (default: ${confirmations})`, positiveInteger)
     .option("--max-fee <price>", `the most to pay for a unit of gas (default: ${cap})`, gasPrice)
     .option("--replace-after <time>", `when to raise a stuck one's fees (default: ${replaceAfterMs / 1000}s)`, duration)
     .option("--poll-every <time>", `how often to ask the node (default: ${pollMs / 1000}s)`, duration);
 }
 
+async function destinationOf({ options, dir }: Context<SubmissionFlags>): Promise<SubmissionOptions["destination"]> {
+  if (options.contract !== undefined) {
+    const { parseAddress } = await import("@msig/chain/address");
+    return { address: parseAddress(options.contract, "--contract") };
+  }
+  const { readDeployment } = await import("./folder/deployment.ts");
+  const { chainId, multiSchnorrVerifier: address } = await readDeployment(dir);
+  return { chainId, address };
+}
+
 /** Undefined unless the command line itself, never the environment alone, asks for transactions. */
 export async function submissionOptions(context: Context<SubmissionFlags>): Promise<SubmissionOptions | undefined> {
-  const { rpcUrl, submit, confirmations, maxFee, pollEvery, replaceAfter } = context.options;
-  const settings = { confirmations, maxFee, pollMs: pollEvery, replaceAfterMs: replaceAfter };
+  const { rpcUrl, submit, deliver, contract, confirmations, maxFee, pollEvery, replaceAfter } = context.options;
+  const settings = { deliver, confirmations, maxFee, pollMs: pollEvery, replaceAfterMs: replaceAfter };
   if (rpcUrl !== undefined || submit) {
-    const { readDeployment } = await import("./folder/deployment.ts");
-    const { chainId, multiSchnorrVerifier: address } = await readDeployment(context.dir);
+    const destination = await destinationOf(context);
     return {
       access: await chainOptions(context),
-      destination: { chainId, address },
+      destination,
       advise,
       maxFeeName: "--max-fee",
       ...settings,
     };
   }
-  if (!namesWallet(context.options) && Object.values(settings).every((value) => value === undefined)) return undefined;
+  if (!namesWallet(context.options) && [contract, ...Object.values(settings)].every((value) => value === undefined))
+    return undefined;
   throw new UsageError(
     "A wallet or an option for transactions is given, but no chain.",
     "Add --rpc-url, or --submit with MSIG_RPC_URL.",

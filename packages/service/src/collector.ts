@@ -1,11 +1,11 @@
 // Checks signatures as they arrive, stores them, and queues a message once it has its quorum.
 
-import { type Hex, hashMessage } from "@msig/ts-api";
+import { type Hex, hashMessage, type Proposal } from "@msig/ts-api";
 import type { BundleReceipt } from "@msig/ts-api/client";
 import { messageBytes, parseHex, toHex } from "@msig/ts-api/internal";
 import type { Committee } from "./committee.ts";
 import { Refusal } from "./errors.ts";
-import { checkedProposal } from "./proposals.ts";
+import { attestsToEvent, checkedProposal } from "./proposals.ts";
 import type { State } from "./state.ts";
 import type { MessageRow, StoredSignature } from "./store/messages.ts";
 
@@ -21,11 +21,11 @@ function sum(committee: Committee, signatures: StoredSignature[]): { weight: big
 }
 
 /** Counts an unfinished message's signatures for the current set, and gives it the status that follows. */
-function recount({ messages, committee }: State, { id }: MessageRow): void {
+function recount({ messages, committee }: State, { id, closed }: MessageRow): void {
   const { set, threshold } = committee;
   const count = sum(committee, messages.signatures(id, set.suite));
   messages.setCount(id, { root: set.root, threshold, ...count });
-  messages.setStatus(id, count.weight >= threshold ? "queued" : "collecting");
+  messages.setStatus(id, count.weight >= threshold && !closed ? "queued" : "collecting");
 }
 
 /** Makes `committee` the service's. Signatures of validators who stay still count, and finished proofs are kept. */
@@ -34,7 +34,9 @@ export async function seat(state: State, committee: Committee): Promise<void> {
   const unfinished = await state.db
     .write(() => {
       state.committee = committee;
-      const rows = (["queued", "collecting", "failed"] as const).flatMap((status) => state.messages.having(status));
+      const rows = (["queued", "collecting", "failed"] as const)
+        .flatMap((status) => state.messages.having(status))
+        .filter(({ closed }) => !closed);
       for (const row of rows) recount(state, row);
       return rows;
     })
@@ -46,8 +48,26 @@ export async function seat(state: State, committee: Committee): Promise<void> {
   state.emit("queued");
 }
 
-function open({ messages, committee, limits }: State, m: Hex, bytes: Uint8Array, valid: StoredSignature[]): MessageRow {
-  const opener = valid.find(({ publicKey }) => messages.countOpenedBy(publicKey) < limits.openMessages);
+/** Whether it attests to an event for the service's inbox, in an epoch that has ended. */
+function isOfFormerEpoch({ inbox }: State, proposal: Proposal | undefined): boolean {
+  if (!inbox || !attestsToEvent(proposal)) return false;
+  const { chainId, verifyingContract } = proposal.domain;
+  const isOurs = String(chainId) === inbox.chainId && verifyingContract.toLowerCase() === inbox.address;
+  return isOurs && proposal.message.epoch < inbox.epoch;
+}
+
+/** Returns whether anything changed. */
+function attach(state: State, row: MessageRow, proposal: Proposal): boolean {
+  if (!state.messages.attachProposal(row.id, proposal)) return false;
+  if (attestsToEvent(proposal)) state.attestations.record(row.id, proposal);
+  if (isOfFormerEpoch(state, proposal)) state.attestations.close(row);
+  return true;
+}
+
+function open(state: State, m: Hex, bytes: Uint8Array, valid: StoredSignature[], proposal?: Proposal): MessageRow {
+  const { messages, committee, limits } = state;
+  const isExempt = isOfFormerEpoch(state, proposal);
+  const opener = valid.find(({ publicKey }) => isExempt || messages.countOpenedBy(publicKey) < limits.openMessages);
   if (opener) return messages.open(m, bytes, opener.publicKey, { ...committee, root: committee.set.root });
   const summary = `This validator was the first to sign ${limits.openMessages} messages that still lack a quorum.`;
   throw new Refusal("TOO_MANY_OPEN", summary, "Post again when one of them is done, or another validator has signed.");
@@ -57,8 +77,21 @@ function open({ messages, committee, limits }: State, m: Hex, bytes: Uint8Array,
 function isOutdated(state: State, row: MessageRow): boolean {
   const { set, threshold, keyHash } = state.committee;
   const current = row.root === set.root && BigInt(row.threshold) >= threshold;
-  if (current && state.messages.keyHash(row.id) === keyHash) return false;
+  if (row.closed || (current && state.messages.keyHash(row.id) === keyHash)) return false;
   return !["sent", "executed"].includes(state.transactions.progress(row.m)?.status ?? "");
+}
+
+/** Has a message that was proved for an earlier set, threshold or keys counted and proved anew. */
+export async function renew(state: State, m: Hex): Promise<void> {
+  const isRenewed = await state.db.write(() => {
+    const row = state.messages.find(m);
+    if (row?.status !== "proved" || !isOutdated(state, row)) return false;
+    recount(state, row);
+    return true;
+  });
+  if (!isRenewed) return;
+  state.emit("changed", m);
+  state.emit("queued");
 }
 
 /** Returns whether anything changed. */
@@ -74,7 +107,7 @@ function store(state: State, row: MessageRow, valid: StoredSignature[]): boolean
   const more = sum(committee, added);
   const [weight, threshold] = [BigInt(row.weight) + more.weight, BigInt(row.threshold)];
   messages.setCount(row.id, { root: row.root, threshold, weight, signers: row.signers + more.signers });
-  if (row.status === "collecting" && weight >= threshold) messages.setStatus(row.id, "queued");
+  if (row.status === "collecting" && !row.closed && weight >= threshold) messages.setStatus(row.id, "queued");
   return true;
 }
 
@@ -104,9 +137,9 @@ export async function collect(state: State, bundle: Bundle): Promise<BundleRecei
   const [m, proposal] = [hashMessage(message), bundle.proposal && (await checkedProposal(bundle.proposal, message))];
   const outcome = await state.db.write(() => {
     if (state.committee !== committee) return undefined;
-    const before = state.messages.find(m) ?? open(state, m, message, valid);
-    const attached = proposal !== undefined && state.messages.attachProposal(before.id, proposal);
-    const changed = store(state, before, valid) || attached;
+    const before = state.messages.find(m) ?? open(state, m, message, valid, proposal);
+    const attached = proposal !== undefined && attach(state, before, proposal);
+    const changed = store(state, state.messages.find(m) as MessageRow, valid) || attached;
     const after = state.messages.find(m) as MessageRow;
     const queued = after.status === "queued" && before.status !== "queued";
     if (queued) checkQueue(state);

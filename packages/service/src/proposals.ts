@@ -1,8 +1,21 @@
 // Proposals as they are posted and stored. Whoever posts one is not trusted, so only what the signatures cover is kept.
 
 import type { Proposal, ValidatorSet } from "@msig/ts-api";
-import { MsigError, openSet, parseTypedData, proposalJson, proposalMessage, readNextSet } from "@msig/ts-api/internal";
+import {
+  claimsToBeEvent,
+  MsigError,
+  openSet,
+  parseTypedData,
+  proposalMessage,
+  readNextSet,
+} from "@msig/ts-api/internal";
 import { Refusal } from "./errors.ts";
+
+export type Attestation = Extract<Proposal, { primaryType: "Attest" }>;
+
+export function attestsToEvent(proposal: Proposal | undefined): proposal is Attestation {
+  return proposal?.primaryType === "Attest" && claimsToBeEvent(proposal.message.payload);
+}
 
 async function checkNextSet(nextSet: ValidatorSet, signedRoot: string): Promise<void> {
   const refusal = (fault: string): Refusal =>
@@ -17,15 +30,15 @@ async function checkNextSet(nextSet: ValidatorSet, signedRoot: string): Promise<
   });
 }
 
-/** As JSON, to be stored. It must hash to the message, and a rotation's set must give the signed root. */
-export async function checkedProposal(value: unknown, message: Uint8Array): Promise<string> {
+/** It must hash to the message, and a rotation's set must give the signed root. */
+export async function checkedProposal(value: unknown, message: Uint8Array): Promise<Proposal> {
   const proposal = parseStored(value);
   if (Buffer.compare(proposalMessage(proposal), message) !== 0) {
     throw new Refusal("INVALID_PROPOSAL", "The proposal is not the message that was signed.", "Post the one that was.");
   }
   if (proposal.primaryType === "Rotate" && proposal.nextSet)
     await checkNextSet(proposal.nextSet, proposal.message.root);
-  return JSON.stringify(proposalJson(proposal));
+  return proposal;
 }
 
 /** Does not check a rotation's set again. */

@@ -2,12 +2,13 @@
 
 import { EventEmitter } from "node:events";
 import type { Hex } from "@msig/ts-api";
-import type { MessageProgress, MessageSummary } from "@msig/ts-api/client";
+import type { ListedMessage, MessageProgress, MessageSummary } from "@msig/ts-api/client";
 import type { Logger } from "@msig/ts-api/daemon/log";
 import { Problems } from "@msig/ts-api/daemon/problems";
 import { FORMAT_VERSION } from "@msig/ts-api/internal";
 import type { Committee } from "./committee.ts";
 import type { Limits } from "./limits.ts";
+import { Attestations, type Inbox } from "./store/attestations.ts";
 import type { Database } from "./store/database.ts";
 import { type MessageRow, Messages } from "./store/messages.ts";
 import { Transactions } from "./store/transactions.ts";
@@ -25,6 +26,7 @@ export class State extends EventEmitter<Events> {
   readonly db: Database;
   readonly messages: Messages;
   readonly transactions: Transactions;
+  readonly attestations: Attestations;
   readonly limits: Limits;
   readonly log: Logger;
   /** Replaced only inside a write that counts the open messages anew. */
@@ -32,6 +34,8 @@ export class State extends EventEmitter<Events> {
   /** The messages that a worker has begun. After a restart they are simply queued. */
   readonly proving = new Set<Hex>();
   readonly problems: Problems;
+  /** Only for a service that delivers, once the chain has answered. */
+  inbox: Inbox | undefined;
 
   constructor(db: Database, committee: Committee, limits: Limits, log: Logger) {
     super();
@@ -41,6 +45,7 @@ export class State extends EventEmitter<Events> {
       log.info({ m, ...this.transactions.progress(m) }, "transaction");
       this.emit("changed", m);
     });
+    this.attestations = new Attestations(db);
     this.committee = committee;
     this.limits = limits;
     this.log = log;
@@ -51,6 +56,7 @@ export class State extends EventEmitter<Events> {
     const { m, root, signers, threshold } = row;
     return {
       m,
+      kind: row.kind,
       previewHex: row.preview,
       messageBytes: row.bytes,
       status: row.status === "queued" && this.proving.has(m) ? "proving" : row.status,
@@ -64,6 +70,14 @@ export class State extends EventEmitter<Events> {
     };
   }
 
+  /** Events and receipts go without `signedBy`, which for 1,024 validators is 70 kB for each signature. */
+  listed(row: MessageRow): ListedMessage {
+    const { set, weights } = this.committee;
+    const signers = this.messages.signatures(row.id, set.suite).map(({ publicKey }) => publicKey);
+    const signedBy = row.root === set.root ? signers.filter((publicKey) => weights.has(publicKey)) : signers;
+    return { ...this.summary(row), signedBy };
+  }
+
   /** As a `proof.json` holds it. */
   proofFile(row: MessageRow, root?: Hex): MessageProgress["proof"] {
     const proof = this.messages.proof(row.id, root);
@@ -71,6 +85,6 @@ export class State extends EventEmitter<Events> {
   }
 
   progress(row: MessageRow): MessageProgress {
-    return { ...this.summary(row), ...this.messages.content(row.id), proof: this.proofFile(row) };
+    return { ...this.listed(row), ...this.messages.content(row.id), proof: this.proofFile(row) };
   }
 }

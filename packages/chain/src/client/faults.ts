@@ -53,6 +53,11 @@ export function lacksBlock({ words }: Fault): boolean {
   return LACKS_BLOCK.test(words);
 }
 
+/** Whether a call ran, and stopped without reverting, as when it is out of gas. */
+export function isHalt(error: unknown): error is RpcError {
+  return error instanceof RpcError && HALTED.test(error.words);
+}
+
 /** Whether the same request may well succeed in a moment. */
 export function isPassing(fault: Fault): boolean {
   const { error, status, words } = fault;

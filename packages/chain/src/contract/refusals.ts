@@ -30,7 +30,7 @@ export function decodeError(data: string, abi: Interface = ABI): ErrorDescriptio
 }
 
 /** The callee chose these bytes, so its words are quoted and cut short. */
-function describeReason(data: string): string {
+export function describeReason(data: string): string {
   if (data === "0x") return "it gave no reason";
   const error = decodeError(data, TOKEN_ERRORS) ?? decodeError(data);
   if (!error) return `it reverted with ${data.slice(0, LONGEST_REASON)}`;

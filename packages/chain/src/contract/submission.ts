@@ -2,14 +2,15 @@
 
 import { hashMessage, type Proposal, type QuorumProof } from "@msig/ts-api";
 import { isEnvelope, isProofOf, isTransaction } from "@msig/ts-api/internal";
-import { getBytes } from "ethers";
+import { type FunctionFragment, getBytes } from "ethers";
 import type { Client } from "../client/client.ts";
-import { RevertError } from "../client/faults.ts";
+import { isHalt, RevertError } from "../client/faults.ts";
 import type { Payer } from "../client/payer.ts";
 import type { Unsigned } from "../client/transaction.ts";
 import { ChainError, invalid } from "../errors.ts";
 import { ABI } from "./abi.ts";
-import { type Attempt, checkRootAndWeight, explainRevert } from "./refusals.ts";
+import { explainDelivery } from "./inbox.ts";
+import { type Attempt, checkRootAndWeight, describeReason, explainRevert } from "./refusals.ts";
 import { checkRotation, type RotationChecks } from "./rotation.ts";
 import type { ContractState } from "./state.ts";
 import { checkTurn } from "./turn.ts";
@@ -54,6 +55,28 @@ function checkMessage(proof: QuorumProof, proposal: Proposal | undefined): void 
   }
 }
 
+/** Arguments that each function refuses with an error of its own. */
+const PROBES = { verify: [Array(8).fill(0), "0x", 0, 0], execute: [[], 0, [Array(8).fill(0), 0]] };
+
+/** Refuses a contract that lacks the function. A proxy's code does not show it, and some nodes hide errors, so both are tried. */
+export async function requireFunction(
+  client: Client,
+  { address, block }: ContractState,
+  name: keyof typeof PROBES,
+): Promise<void> {
+  const probe = { to: address, data: ABI.encodeFunctionData(name, PROBES[name]) };
+  const hasError = await client.call(probe, block.number).then(
+    () => false,
+    (error) => (error instanceof RevertError ? error.revertData !== "0x" : Promise.reject(error)),
+  );
+  const { selector } = ABI.getFunction(name) as FunctionFragment;
+  if (hasError || (await client.code(address, block.number)).includes(selector.slice(2))) return;
+  const what = name === "execute" ? "makes no calls for its committee" : "takes no plain message";
+  throw new ChainError("REVERTED", `${address} has no function \`${name}\`, so it ${what}.`, {
+    hint: "Send it to an account.",
+  });
+}
+
 /** Makes every check that needs no simulation, and hands the request to `run`, whose revert it explains. */
 export async function attempt<Result>(
   client: Client,
@@ -77,6 +100,8 @@ export async function attempt<Result>(
   }
   const verdict = proposal?.primaryType === "Rotate" ? await checkRotation(client, state, proposal, checks) : undefined;
   const result = await run(requestFor(state, proof, proposal)).catch(async (error) => {
+    const isSilent = error instanceof RevertError && error.revertData === "0x";
+    if (isSilent && (calls || !proposal)) await requireFunction(client, state, calls ? "execute" : "verify");
     throw error instanceof RevertError ? await explainRevert(error, context) : error;
   });
   if (verdict?.doubt) onWarning?.(verdict.doubt.summary);
@@ -109,4 +134,26 @@ export async function planSubmission(
     throw invalid(summary, "Pass encodeQuorum(proof) to whatever asks for it.");
   }
   return attempt(payer.client, state, proof, checks, (request) => payer.plan(request, state.block, gasLimit));
+}
+
+/** As `planSubmission`, for an attestation of an event that the inbox has not been given. */
+export async function planDelivery(
+  payer: Payer,
+  state: ContractState,
+  proof: QuorumProof,
+  checks: SubmissionChecks,
+): Promise<Unsigned> {
+  const { client } = payer;
+  if (checks.proposal?.primaryType !== "Attest") throw invalid("Only an Attest can be delivered.");
+  const { payload } = checks.proposal.message;
+  const data = ABI.encodeFunctionData("deliver", [payload, [proof.proof, proof.input[2]]]);
+  return attempt(client, state, proof, checks, (verification) =>
+    payer.plan({ to: state.address, data }, state.block).catch(async (error) => {
+      if (!(error instanceof RevertError || isHalt(error))) throw error;
+      // This reverts if the proof is at fault.
+      await client.call(verification, state.block.number);
+      const failure = error instanceof RevertError ? describeReason(error.revertData) : error.words;
+      throw await explainDelivery(client, state, payload, failure);
+    }),
+  );
 }

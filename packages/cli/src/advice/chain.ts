@@ -11,6 +11,7 @@ export const CHAIN_ADVICE: AdviceTable = {
   noProposal: "Name its file with --proposal.",
   noRotation: "Give one with --proposal, or leave out --next.",
   notAnAccount: "Deploy an account with `msig deploy --account`.",
+  notAnInbox: "Give the inbox's address with --contract, or leave out --deliver.",
   notNextVerifier: "Deploy that verifier with `msig deploy --verifier-only` in the next committee's folder.",
   notOurContract:
     "Use the address that deployment.json calls multiSchnorrVerifier, or run `msig deploy` if the chain was reset.",

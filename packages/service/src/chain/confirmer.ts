@@ -3,11 +3,12 @@
 import { isSameAddress } from "@msig/chain/address";
 import { findByNonce, findReceipt, REORG_BLOCKS, type Receipt } from "@msig/chain/client/receipts";
 import { fromRaw } from "@msig/chain/client/transaction";
+import { isDelivered } from "@msig/chain/contract/inbox";
 import type { Hex } from "@msig/ts-api";
 import { Backoff } from "@msig/ts-api/daemon/backoff";
 import type { Sent, Transactions } from "../store/transactions.ts";
 import type { SubmissionSettings } from "./options.ts";
-import { finalAt, type Round } from "./round.ts";
+import { finalAt, newestFinal, type Round } from "./round.ts";
 
 /** A call that passes each simulation and fails in each block would otherwise empty the wallet. */
 const MOST_FAILURES = 3;
@@ -36,7 +37,7 @@ export class Confirmer {
     this.#searches.delete(sent.m);
     if (!(await this.#isFinal(round, sent.m, receipt))) return;
     const isCancellation = attempts.some(({ hash, cancels }) => cancels && hash === receipt.hash);
-    await (isCancellation ? this.#cancelled(sent, receipt) : this.#conclude(sent, receipt));
+    await (isCancellation ? this.#cancelled(sent, receipt) : this.#conclude(round, sent, receipt));
   }
 
   /** No receipt proves nothing, so this finds the transaction that did use the nonce. */
@@ -90,8 +91,14 @@ export class Confirmer {
     return this.#failed(sent, `The node would not take its transaction, so ${hash} cancelled it`);
   }
 
-  #conclude(sent: Sent, { hash, blockNumber, gasUsed, succeeded }: Receipt): Promise<unknown> {
-    if (succeeded) return this.#transactions.execute(sent.m, hash, blockNumber, gasUsed);
+  async #conclude(round: Round, sent: Sent, { hash, blockNumber, gasUsed, succeeded }: Receipt): Promise<unknown> {
+    const { m, eventId, raw } = sent;
+    if (succeeded) return this.#transactions.execute(m, hash, blockNumber, gasUsed);
+    // The newest final block, since a node may have dropped the state of the receipt's.
+    const final = newestFinal(round.head, this.#settings.confirmations);
+    if (eventId && (await isDelivered(round.client, fromRaw(raw).to as string, eventId, final))) {
+      return this.#transactions.deliveredByAnother(m, "sent", eventId);
+    }
     return this.#failed(sent, `Transaction ${hash} passed its simulation, but reverted in its block`);
   }
 

@@ -25,6 +25,8 @@ export interface Destination {
 export interface SubmissionOptions extends Partial<SubmissionSettings> {
   access: NodeOptions & WalletOptions;
   destination: Destination;
+  /** The contract is an `EventInbox`, and is sent each proved attestation of an event. */
+  deliver?: boolean;
   /** The next step for a problem, in the terms of whatever started the service. */
   advise?: (error: MsigError<string>) => string | undefined;
 }

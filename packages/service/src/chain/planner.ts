@@ -4,15 +4,17 @@ import { isSameAddress } from "@msig/chain/address";
 import { capped, gwei } from "@msig/chain/client/fees";
 import { checkSize, fromRaw } from "@msig/chain/client/transaction";
 import { holdingsOf } from "@msig/chain/contract/committee";
-import { planSubmission } from "@msig/chain/contract/submission";
+import { planDelivery, planSubmission, requireFunction } from "@msig/chain/contract/submission";
 import { checkTurn } from "@msig/chain/contract/turn";
 import { ChainError } from "@msig/chain/errors";
 import type { Proposal } from "@msig/ts-api";
-import { isTransaction } from "@msig/ts-api/internal";
-import { parseStored } from "../proposals.ts";
+import { doubled } from "@msig/ts-api/daemon/backoff";
+import { isEnvelope, isTransaction, messageBytes } from "@msig/ts-api/internal";
+import { attestsToEvent, parseStored } from "../proposals.ts";
 import type { State } from "../state.ts";
 import type { Sent, Waiting } from "../store/transactions.ts";
 import { Deferrals, OUTAGES } from "./deferrals.ts";
+import type { Deliveries } from "./deliveries.ts";
 import type { SubmissionSettings } from "./options.ts";
 import type { Round } from "./round.ts";
 import type { Sender } from "./sender.ts";
@@ -22,6 +24,8 @@ import type { Target } from "./target.ts";
 const MOST_OUT = 16;
 /** After this long, the transactions that are out get their turn. */
 const PLANNING_MS = 5000;
+/** Deliveries whose handler has reverted: how many one round tries, after all other messages, and their longest pause in polls. */
+const [MOST_RETRIES, LONGEST_STALL] = [16, 64];
 
 /** Where the wallet stands when a message's turn comes. */
 interface Opening {
@@ -64,8 +68,10 @@ export class Planner {
   readonly #sender: Sender;
   readonly #settings: SubmissionSettings;
   readonly #deferrals: Deferrals;
+  readonly #deliveries: Deliveries | undefined;
 
-  constructor(state: State, sender: Sender, settings: SubmissionSettings) {
+  constructor(state: State, sender: Sender, settings: SubmissionSettings, deliveries?: Deliveries) {
+    this.#deliveries = deliveries;
     this.#state = state;
     this.#sender = sender;
     this.#settings = settings;
@@ -74,7 +80,8 @@ export class Planner {
 
   async plan(round: Round, target: Target): Promise<void> {
     const { transactions } = this.#state;
-    const waiting = transactions.waiting();
+    const stalled = transactions.stalled(MOST_RETRIES, LONGEST_STALL * this.#settings.pollMs);
+    const waiting = [...transactions.waiting(), ...stalled];
     const unfinished = new Set([...waiting, ...transactions.sent()].map(({ m }) => m));
     this.#deferrals.keep(unfinished);
     this.#sender.keepCeilings(unfinished);
@@ -95,7 +102,7 @@ export class Planner {
     const out = sent.filter(({ sender, nonce }) => sender === payer.address && nonce >= next);
     let isTurnTaken = sent.some(({ account }) => account === contract.address);
     const { root, threshold, verifier, turn } = contract;
-    const setting = [root, threshold, verifier, turn?.nonce, mismatch?.summary];
+    const setting = [root, threshold, verifier, turn?.epoch, turn?.nonce, mismatch?.summary];
     const end = performance.now() + PLANNING_MS;
 
     for (const row of waiting) {
@@ -123,10 +130,20 @@ export class Planner {
       } catch (error) {
         if (!(error instanceof ChainError) || signal.aborted) throw error;
         if (error.code === "TOO_LARGE") await transactions.refuse(row, error.summary);
+        else if (error.data?.reason === "handlerReverts") await this.#stall(row, error);
         else await this.#deferrals.defer(round, target, row, { error, fingerprint });
         if (OUTAGES.includes(error.code)) return;
       }
     }
+  }
+
+  async #stall(row: Waiting, { summary }: ChainError): Promise<void> {
+    const { transactions } = this.#state;
+    this.#deferrals.clear(row.m);
+    await Promise.all([
+      transactions.stall(row, doubled(this.#settings.pollMs, row.stalls, LONGEST_STALL)),
+      transactions.explain(row.m, "waiting", summary),
+    ]);
   }
 
   #obstacle({ payer, head }: Round, nonce: number, pending: number): string | undefined {
@@ -152,18 +169,25 @@ export class Planner {
     if (!proof) return undefined;
     const stored = messages.content(message).proposal;
     const proposal = stored && parseStored(stored);
-    if (proposal) {
+    const refusal = proposal && misdirection(proposal, client.chainId, target);
+    let eventId: string | undefined;
+    if (this.#deliveries && attestsToEvent(proposal) && !refusal) {
+      eventId = await this.#deliveries.admit(round, target, row, proposal, out);
+      if (!eventId) return undefined;
+    } else if (proposal) {
       if (!isTransaction(proposal)) return void (await transactions.forget(m));
-      const refusal = misdirection(proposal, client.chainId, target);
       if (refusal) return void (await transactions.refuse(row, refusal));
+      if (this.#deliveries && proposal.primaryType === "Execute") await requireFunction(client, contract, "execute");
       await awaitTurn(round, target, proposal, isTurnTaken);
+    } else if (this.#deliveries && !isEnvelope(messageBytes(proof.messageHex))) {
+      await requireFunction(client, contract, "verify");
     }
     checkSize(proof.messageHex);
     const ceiling = this.#sender.ceiling(m);
     if (head.baseFee > ceiling) throw new ChainError("REJECTED", "It waits for fees that the node's cap allows.");
 
     const onWarning = (words: string): void => log.warn({ m }, words);
-    const planned = await planSubmission(payer, contract, proof, {
+    const planned = await (eventId ? planDelivery : planSubmission)(payer, contract, proof, {
       proposal,
       holdings: holdingsOf(committee),
       onWarning,
@@ -172,8 +196,15 @@ export class Planner {
     await payer.requireFunds([transaction, ...out.map(({ raw }) => fromRaw(raw))], head);
 
     const signed = await payer.sign(transaction);
-    const account = proposal ? contract.address : null;
-    const binding = { chainId: String(client.chainId), sender: payer.address, nonce, freeAt: head.number, account };
+    const account = proposal && !eventId ? contract.address : null;
+    const binding = {
+      chainId: String(client.chainId),
+      sender: payer.address,
+      nonce,
+      freeAt: head.number,
+      account,
+      eventId: eventId ?? null,
+    };
     const begun = await transactions.begin(m, binding, signed);
     return begun ? { m, ...binding, ...signed, reverts: 0, refusal: null } : undefined;
   }

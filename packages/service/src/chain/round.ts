@@ -16,3 +16,8 @@ export interface Round {
 export function finalAt(blockNumber: number, confirmations: number): number {
   return blockNumber + confirmations - 1;
 }
+
+/** The newest block that has its confirmations. */
+export function newestFinal(head: Block, confirmations: number): number {
+  return Math.max(0, head.number - confirmations + 1);
+}

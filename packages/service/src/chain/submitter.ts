@@ -12,6 +12,7 @@ import { withDefaults } from "../defaults.ts";
 import { sentence } from "../errors.ts";
 import type { State } from "../state.ts";
 import { Confirmer } from "./confirmer.ts";
+import { Deliveries } from "./deliveries.ts";
 import { DEFAULT_SUBMISSION, type SubmissionOptions, type SubmissionSettings } from "./options.ts";
 import { Planner } from "./planner.ts";
 import type { Round } from "./round.ts";
@@ -30,22 +31,24 @@ export class Submitter {
   readonly #sender: Sender;
   readonly #confirmer: Confirmer;
   readonly #planner: Planner;
+  readonly #deliveries: Deliveries | undefined;
 
   private constructor(state: State, options: SubmissionOptions) {
-    const { access, destination, advise, ...given } = options;
+    const { access, destination, advise, deliver, ...given } = options;
     this.#state = state;
     this.#options = options;
     this.#settings = withDefaults(DEFAULT_SUBMISSION, given);
     this.#sender = new Sender(state.transactions, this.#settings);
     this.#confirmer = new Confirmer(state.transactions, this.#settings);
-    this.#planner = new Planner(state, this.#sender, this.#settings);
+    this.#deliveries = deliver ? new Deliveries(state, this.#settings) : undefined;
+    this.#planner = new Planner(state, this.#sender, this.#settings, this.#deliveries);
   }
 
   /** Refuses a wrong deployment if the chain answers. Each proof that is stored after this gets a transaction. */
   static async open(state: State, options: SubmissionOptions): Promise<Submitter> {
     const submitter = new Submitter(state, options);
     await submitter.#check();
-    await state.transactions.enlistNewProofs();
+    await state.transactions.enlistNewProofs(options.deliver ? options.destination.address : undefined);
     return submitter;
   }
 
@@ -67,12 +70,10 @@ export class Submitter {
     const [connection, signer] = this.#connect(AbortSignal.timeout(START_MS));
     try {
       const client = await Client.open(connection);
-      const { mismatch, contract } = await readTarget(
-        client,
-        await client.head(),
-        this.#options.destination,
-        state.committee,
-      );
+      const head = await client.head();
+      const target = await readTarget(client, head, this.#options.destination, state.committee);
+      const { mismatch, contract } = target;
+      await this.#deliveries?.followEpoch({ client, head }, target);
       // The sets differ for a while in every rotation.
       if (mismatch && mismatch.code !== "WRONG_SET") throw mismatch;
       const wallet = await signer.getAddress();
@@ -111,7 +112,8 @@ export class Submitter {
           problems: [],
         });
         failures = new Backoff(pollMs);
-        const isIdle = !state.transactions.hasWork() && !state.problems.has("chain");
+        // An inbox may rotate at any time, and its former epoch then frees the quotas.
+        const isIdle = !this.#deliveries && !state.transactions.hasWork() && !state.problems.has("chain");
         await pause(isIdle ? LONGEST_PAUSE * pollMs : pollMs, woken.signal);
       } catch (error) {
         if (signal.aborted) return;
@@ -124,7 +126,9 @@ export class Submitter {
   async #round(round: Round): Promise<void> {
     await this.#follow(round);
     const target = await readTarget(round.client, round.head, this.#options.destination, this.#state.committee);
+    const inbox = await this.#deliveries?.followEpoch(round, target);
     await this.#planner.plan(round, target);
+    if (inbox) await this.#deliveries?.sweep(round, inbox);
     this.#state.problems.report("chain", round.problems[0] ?? (target.mismatch && this.#describe(target.mismatch)));
   }
 

@@ -2,6 +2,7 @@
 
 import { createRoute, type OpenAPIHono, z } from "@hono/zod-openapi";
 import type { Hex } from "@msig/ts-api";
+import type { MessageKind, MessagePage } from "@msig/ts-api/client";
 import { collect } from "../collector.ts";
 import { Refusal } from "../errors.ts";
 import type { State } from "../state.ts";
@@ -31,9 +32,9 @@ const POST_BUNDLE = createRoute({
 const LIST = createRoute({
   method: "get",
   path: "/v1/messages",
-  summary: "List the latest messages",
-  request: { query: z.object({ limit: z.coerce.number().int().min(1).max(1000).default(50) }) },
-  responses: answers(z.object({ messages: z.array(schemas.MessageSummary) }), "Newest first"),
+  summary: "List messages, a page at a time",
+  request: { query: schemas.ListQuery },
+  responses: answers(schemas.MessagePage, "Newest first. The last page has no `next`"),
 });
 
 const PROGRESS = createRoute({
@@ -52,6 +53,21 @@ const PROOF = createRoute({
   responses: answers(schemas.Proof, "The newest, or the newest for the set with that root"),
 });
 
+function page(state: State, { status, kind, before, limit }: z.infer<typeof schemas.ListQuery>): MessagePage {
+  const { messages, proving } = state;
+  const filter = {
+    kinds: kind?.split(",") as MessageKind[],
+    before: before === undefined ? undefined : Number(before),
+  };
+  // Only memory tells `proving` from `queued`. One row more than the page shows whether another follows.
+  const enough = status === "proving" ? messages.count("queued") : limit + 1 + proving.size;
+  const rows = messages
+    .latest(enough, { ...filter, status: status === "proving" ? "queued" : status })
+    .filter((row) => status === undefined || row.status !== "queued" || proving.has(row.m) === (status === "proving"));
+  const next = rows.length > limit ? String(rows[limit - 1]?.id) : undefined;
+  return { messages: rows.slice(0, limit).map((row) => state.listed(row)), next };
+}
+
 export function addMessageRoutes(app: OpenAPIHono, state: State, throttle: Throttle): void {
   const find = (m: Hex): MessageRow => {
     const row = state.messages.find(m);
@@ -66,10 +82,7 @@ export function addMessageRoutes(app: OpenAPIHono, state: State, throttle: Throt
     return c.json(summary, 200);
   });
   app.openapi(POST_BUNDLE, async (c) => c.json(await collect(state, c.req.valid("json")), 200));
-  app.openapi(LIST, (c) => {
-    const rows = state.messages.latest(c.req.valid("query").limit);
-    return c.json({ messages: rows.map((row) => state.summary(row)) }, 200);
-  });
+  app.openapi(LIST, (c) => c.json(page(state, c.req.valid("query")), 200));
   app.openapi(PROGRESS, (c) => c.json(state.progress(find(c.req.valid("param").m)), 200));
   app.openapi(PROOF, (c) => {
     const row = find(c.req.valid("param").m);

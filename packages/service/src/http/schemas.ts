@@ -4,6 +4,7 @@ import { z } from "@hono/zod-openapi";
 import type { Hex } from "@msig/ts-api";
 import type * as Api from "@msig/ts-api/client";
 import { LIMITS, parseWord, SUITES, toWord } from "@msig/ts-api/internal";
+import { KINDS } from "../store/messages.ts";
 
 const hex = z.string().regex(/^0x[0-9a-f]*$/) as unknown as z.ZodType<Hex>;
 const weight = z.string().regex(/^\d+$/).openapi({ description: "A weight, in decimal" });
@@ -41,11 +42,30 @@ export const BundlePost = z
   .object({ ...content, signatures: z.preprocess(upToFirstBad, z.array(signed).min(1).max(LIMITS.validators)) })
   .openapi("Bundle");
 
+const status = z.enum(["collecting", "queued", "proving", "proved", "failed"]);
+const kind = `(${KINDS.join("|")})`;
+
+export const ListQuery = z.object({
+  status: status.optional(),
+  kind: z
+    .string()
+    .regex(new RegExp(`^${kind}(,${kind})*$`), `expected some of ${KINDS.join(", ")}, parted by commas`)
+    .optional()
+    .openapi({ description: "Kinds, parted by commas. `plain` is a message without a proposal" }),
+  before: z
+    .string()
+    .regex(/^\d{1,15}$/, "expected the `next` of an earlier answer")
+    .optional()
+    .openapi({ description: "The `next` of the page before" }),
+  limit: z.coerce.number().int().min(1).max(1000).default(50),
+});
+
 const summary = z.object({
   m: hex,
+  kind: z.enum(KINDS),
   previewHex: hex,
   messageBytes: z.int(),
-  status: z.enum(["collecting", "queued", "proving", "proved", "failed"]),
+  status,
   root: hex,
   signers: z.int(),
   signedWeight: weight,
@@ -65,11 +85,19 @@ const summary = z.object({
 
 export const MessageSummary: z.ZodType<Api.MessageSummary> = summary.openapi("MessageSummary");
 
+const listed = summary.extend({
+  signedBy: z.array(hex).openapi({ description: "The public keys whose signatures count" }),
+});
+
+export const MessagePage: z.ZodType<Api.MessagePage> = z
+  .object({ messages: z.array(listed), next: z.string().optional() })
+  .openapi("MessagePage");
+
 export const Proof = z
   .object({ version: z.int(), proof: z.array(hex).length(8), input: z.tuple([hex, hex, hex]), messageHex: hex })
   .openapi("Proof", { description: "The content of a proof.json" });
 
-export const MessageProgress: z.ZodType<Api.MessageProgress> = summary
+export const MessageProgress: z.ZodType<Api.MessageProgress> = listed
   .extend({ messageHex: hex, proof: Proof.optional(), proposal: proposal.optional() })
   .openapi("MessageProgress");
 

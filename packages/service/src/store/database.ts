@@ -4,7 +4,7 @@ import type { SQLQueryBindings, Database as Sqlite } from "bun:sqlite";
 import { openSqlite } from "@msig/ts-api/daemon/sqlite";
 
 /** `MIGRATIONS[v]` takes a database from version `v` to the next. A released one never changes. */
-const MIGRATIONS = [
+export const MIGRATIONS: string[] = [
   `CREATE TABLE messages (
      id INTEGER PRIMARY KEY AUTOINCREMENT,
      m TEXT NOT NULL UNIQUE,
@@ -84,7 +84,35 @@ const MIGRATIONS = [
 
   `-- A transaction that only uses up the nonce, and why the message is refused once one has.
    ALTER TABLE attempts ADD COLUMN cancels INTEGER NOT NULL DEFAULT 0;
-   ALTER TABLE transactions ADD COLUMN refusal TEXT;`,
+   ALTER TABLE transactions ADD COLUMN refusal TEXT;
+
+   -- Its proposal's type.
+   ALTER TABLE messages ADD COLUMN kind TEXT NOT NULL DEFAULT 'plain';
+   -- Only for an attestation of an event: its contract in lower case, its chain and its epoch.
+   ALTER TABLE messages ADD COLUMN inbox TEXT;
+   ALTER TABLE messages ADD COLUMN inbox_chain TEXT;
+   ALTER TABLE messages ADD COLUMN epoch INTEGER;
+   -- It needs no proof any more, and counts against no quota.
+   ALTER TABLE messages ADD COLUMN closed INTEGER NOT NULL DEFAULT 0;
+   UPDATE messages SET kind = proposal ->> 'primaryType' FROM contents WHERE message = id AND proposal IS NOT NULL;
+   -- An event's payload starts with keccak256("msig/v1/event").
+   UPDATE messages SET inbox = lower(proposal ->> '$.domain.verifyingContract'),
+                       inbox_chain = CAST(proposal ->> '$.domain.chainId' AS TEXT),
+                       epoch = CAST(proposal ->> '$.message.epoch' AS INTEGER)
+     FROM contents WHERE message = id AND kind = 'Attest'
+       AND proposal ->> '$.message.payload' LIKE '0x5b58c1011ed65b6f76f4d87b3cb7a3d40ffa8c7ca66cb4b9b875b9f0947d6fc2%';
+   CREATE INDEX messages_by_kind ON messages (status, kind);
+   CREATE INDEX attestations_by_epoch ON messages (inbox, inbox_chain, epoch) WHERE inbox IS NOT NULL AND NOT closed;
+   CREATE INDEX open_attestations ON messages (inbox, inbox_chain)
+     WHERE inbox IS NOT NULL AND NOT closed AND status = 'collecting';
+   DROP INDEX open_messages;
+   CREATE INDEX open_messages ON messages (opened_by) WHERE status = 'collecting' AND NOT closed;
+
+   -- For a delivery: the event's id, how often its handler has reverted in a simulation, and when to try it again.
+   ALTER TABLE transactions ADD COLUMN event_id TEXT;
+   ALTER TABLE transactions ADD COLUMN stalls INTEGER NOT NULL DEFAULT 0;
+   ALTER TABLE transactions ADD COLUMN retry_at INTEGER;
+   CREATE INDEX transactions_by_event ON transactions (event_id) WHERE event_id IS NOT NULL;`,
 ];
 
 interface Pending {

@@ -1,9 +1,12 @@
 // Messages, their signatures and their proofs. Methods that change a row are for use inside `Database.write`.
 
-import type { Hex, QuorumProof, StageTime, Suite } from "@msig/ts-api";
-import { toHex } from "@msig/ts-api/internal";
+import type { Hex, Proposal, QuorumProof, StageTime, Suite } from "@msig/ts-api";
+import type { MessageKind } from "@msig/ts-api/client";
+import { proposalJson, toHex } from "@msig/ts-api/internal";
 import type { Database } from "./database.ts";
 
+export const KINDS = ["Execute", "Rotate", "Attest", "Approve", "plain"] as const;
+const STATUSES = ["collecting", "queued", "proved", "failed"] as const;
 const PREVIEW_BYTES = 64;
 const HAS_PROOF = "EXISTS (SELECT 1 FROM proofs WHERE message = messages.id)";
 
@@ -18,7 +21,10 @@ export interface MessageRow {
   m: Hex;
   preview: Hex;
   bytes: number;
-  status: "collecting" | "queued" | "proved" | "failed";
+  kind: MessageKind;
+  status: (typeof STATUSES)[number];
+  /** 1 for an attestation that needs no proof any more. */
+  closed: 0 | 1;
   root: Hex;
   threshold: string;
   weight: string;
@@ -26,6 +32,13 @@ export interface MessageRow {
   error: string | null;
   created_at: number;
   changed_at: number;
+}
+
+interface Filter {
+  status?: MessageRow["status"];
+  kinds?: readonly MessageKind[];
+  /** Only messages with a lower id. */
+  before?: number;
 }
 
 /** How far a message is from its quorum, under one set. */
@@ -58,8 +71,18 @@ export class Messages {
   }
 
   /** Newest first. */
-  latest(limit: number): MessageRow[] {
-    return this.#db.all("SELECT * FROM messages ORDER BY id DESC LIMIT ?", limit);
+  latest(limit: number, { status, kinds = KINDS, before = Number.MAX_SAFE_INTEGER }: Filter = {}): MessageRow[] {
+    // The index is in order within one status and kind. Asked for several at once, SQLite would sort all that match.
+    const sql = `SELECT id FROM messages INDEXED BY messages_by_kind
+                 WHERE status = ? AND kind = ? AND id < ? ORDER BY id DESC LIMIT ?`;
+    const ids = (status ? [status] : STATUSES)
+      .flatMap((one) =>
+        [...new Set(kinds)].flatMap((kind) => this.#db.all<{ id: number }>(sql, one, kind, before, limit)),
+      )
+      .map(({ id }) => id)
+      .sort((a, b) => b - a);
+    const rows = "SELECT * FROM messages WHERE id IN (SELECT value FROM json_each(?)) ORDER BY id DESC";
+    return this.#db.all(rows, JSON.stringify(ids.slice(0, limit)));
   }
 
   /** In the order in which they took the status. */
@@ -73,7 +96,8 @@ export class Messages {
 
   /** Anyone can make a proved message collect again, so those are not held against its first signer. */
   countOpenedBy(publicKey: Hex): number {
-    return this.#number(`SELECT count(*) AS n FROM messages WHERE ${LIFETIMES.open} AND opened_by = ?`, publicKey);
+    const sql = `SELECT count(*) AS n FROM messages WHERE ${LIFETIMES.open} AND NOT closed AND opened_by = ?`;
+    return this.#number(sql, publicKey);
   }
 
   content(id: number): { messageHex: Hex; proposal?: Record<string, unknown> } {
@@ -132,9 +156,11 @@ export class Messages {
   }
 
   /** Returns whether it had none before, or had a rotation without its set. Nothing else can differ between two. */
-  attachProposal(id: number, proposal: string): boolean {
+  attachProposal(id: number, proposal: Proposal): boolean {
     const sql = "UPDATE contents SET proposal = ?1 WHERE message = ?2 AND coalesce(length(proposal), 0) < length(?1)";
-    return this.#db.run(sql, proposal, id) > 0;
+    if (this.#db.run(sql, JSON.stringify(proposalJson(proposal)), id) === 0) return false;
+    this.#db.run("UPDATE messages SET kind = ? WHERE id = ?", proposal.primaryType, id);
+    return true;
   }
 
   /** Returns whether it is this key's first. */

@@ -12,6 +12,8 @@ export interface Waiting {
   proof: number;
   /** The length of its proposal's text, or 0. It grows when a rotation's set is posted. */
   proposalLength: number;
+  /** How often a delivery's handler has reverted in a simulation. */
+  stalls: number;
 }
 
 /** The one nonce that a message's transactions share, so that at most one of them can be mined. */
@@ -23,6 +25,8 @@ export interface NonceBinding {
   freeAt: number;
   /** For a proposal: the account whose turn it takes. */
   account: string | null;
+  /** For a delivery: the id of its event. */
+  eventId: string | null;
 }
 
 export interface Sent extends NonceBinding, Signed {
@@ -45,6 +49,7 @@ const UNBOUND = {
   account: null,
   refusal: null,
 };
+const BY_ANOTHER = "Another transaction has delivered its event.";
 const NEWEST_PROOF = "SELECT max(proofs.id) FROM proofs JOIN messages ON messages.id = message WHERE m = ?";
 
 /** It lasts as long as the connection, so only a proof that is stored while there is a wallet is paid for. */
@@ -55,6 +60,27 @@ const ENLIST = `
       WHERE messages.id = NEW.message AND coalesce(proposal ->> 'primaryType', '') NOT IN ('Attest', 'Approve')
     ON CONFLICT (m) DO UPDATE SET status = 'waiting', reason = NULL, reverts = 0 WHERE status = 'refused';
   END`;
+
+/** Delivering twice does no harm, so these also take an attestation that was proved earlier, or gets its proposal late. */
+function enlistAttestations(inbox: string): string[] {
+  if (!/^0x[0-9a-f]{40}$/.test(inbox)) throw new TypeError(`${inbox} is no address in lower case.`);
+  const enlist = (condition: string): string => `
+    INSERT INTO transactions (m, status)
+      SELECT m, 'waiting' FROM messages WHERE ${condition} AND inbox = '${inbox}' AND NOT closed
+        AND EXISTS (SELECT 1 FROM proofs WHERE message = messages.id)`;
+  const again = "ON CONFLICT (m) DO UPDATE SET status = 'waiting', reason = NULL, reverts = 0 WHERE status = 'refused'";
+  return [
+    `${enlist("status = 'proved'")} ON CONFLICT DO NOTHING`,
+    `CREATE TEMP TRIGGER enlist_proved AFTER INSERT ON main.proofs BEGIN ${enlist("id = NEW.message")} ${again}; END`,
+    `CREATE TEMP TRIGGER enlist_late AFTER UPDATE OF inbox ON main.messages BEGIN ${enlist("id = NEW.id")} ${again}; END`,
+  ];
+}
+
+const WAITING = `
+  SELECT m, id AS message, (SELECT max(id) FROM proofs WHERE message = messages.id) AS proof,
+         coalesce(length(proposal), 0) AS proposalLength, stalls
+  FROM transactions t CROSS JOIN messages USING (m) JOIN contents ON contents.message = messages.id
+  WHERE t.status = 'waiting'`;
 
 export class Transactions {
   readonly #db: Database;
@@ -76,24 +102,38 @@ export class Transactions {
   }
 
   /** From now on, the commit that stores a proof also makes its message wait for a transaction. */
-  async enlistNewProofs(): Promise<void> {
-    await this.#db.write(() => this.#db.run(ENLIST));
+  async enlistNewProofs(inbox?: string): Promise<void> {
+    const statements = [ENLIST, ...(inbox === undefined ? [] : enlistAttestations(inbox.toLowerCase()))];
+    await this.#db.write(() => statements.map((sql) => this.#db.run(sql)));
   }
 
-  /** Oldest first. */
+  /** Oldest first, without the deliveries that are stalled or closed. */
   waiting(): Waiting[] {
-    return this.#db.all(
-      `SELECT m, id AS message, (SELECT max(id) FROM proofs WHERE message = messages.id) AS proof,
-              coalesce(length(proposal), 0) AS proposalLength
-       FROM transactions t JOIN messages USING (m) JOIN contents ON contents.message = messages.id
-       WHERE t.status = 'waiting' ORDER BY t.rowid`,
-    );
+    return this.#db.all(`${WAITING} AND retry_at IS NULL AND NOT closed ORDER BY t.rowid`);
+  }
+
+  /** The stalled deliveries that are most overdue. One that is due after `longestMs` was stalled before the clock went back. */
+  stalled(limit: number, longestMs: number): Waiting[] {
+    const due = `SELECT m FROM transactions t CROSS JOIN messages USING (m)
+                 WHERE t.status = 'waiting' AND retry_at NOT BETWEEN ?1 + 1 AND ?1 + ?2 AND NOT closed
+                 ORDER BY retry_at LIMIT ?3`;
+    return this.#db.all(`${WAITING} AND t.m IN (${due}) ORDER BY retry_at`, Date.now(), longestMs, limit);
+  }
+
+  /** Puts a delivery behind all others. That is on the disk, so it holds after a restart too. */
+  async stall({ m, stalls }: Waiting, pauseMs: number): Promise<void> {
+    await this.#db.write(() => this.#set(m, "waiting", { stalls: stalls + 1, retry_at: Date.now() + pauseMs }));
+  }
+
+  isDeliveryOut(eventId: string): boolean {
+    return this.#db.get("SELECT 1 FROM transactions WHERE event_id = ? AND +status = 'sent'", eventId) !== undefined;
   }
 
   /** In nonce order, each with its newest transaction. */
   sent(): Sent[] {
     return this.#db.all(
-      `SELECT m, hash, raw, chain_id AS chainId, sender, nonce, free_at AS freeAt, account, reverts, refusal
+      `SELECT m, hash, raw, chain_id AS chainId, sender, nonce, free_at AS freeAt, account, reverts, refusal,
+              event_id AS eventId
        FROM transactions WHERE status = 'sent' ORDER BY nonce`,
     );
   }
@@ -108,8 +148,12 @@ export class Transactions {
   }
 
   /** Returns false if the message has expired since it was planned. The transaction must then not be sent. */
-  begin(m: Hex, { chainId, sender, nonce, freeAt, account }: NonceBinding, { hash, raw }: Signed): Promise<boolean> {
-    const binding = { chain_id: chainId, sender, nonce, free_at: freeAt, account };
+  begin(
+    m: Hex,
+    { chainId, freeAt, eventId, sender, nonce, account }: NonceBinding,
+    { hash, raw }: Signed,
+  ): Promise<boolean> {
+    const binding = { chain_id: chainId, sender, nonce, free_at: freeAt, account, event_id: eventId, retry_at: null };
     return this.#change(m, () => {
       const begun = this.#set(m, "waiting", { status: "sent", hash, raw, reason: null, ...binding });
       return begun && this.#addHash(m, hash);
@@ -129,7 +173,17 @@ export class Transactions {
 
   execute(m: Hex, hash: string, blockNumber: number, gasUsed: number): Promise<boolean> {
     const columns = { status: "executed", hash, raw: null, reason: null, block_number: blockNumber, gas_used: gasUsed };
-    return this.#change(m, () => this.#set(m, "sent", columns));
+    return this.#execute(m, "sent", columns);
+  }
+
+  /** Only once a final block shows that the event is delivered, and no transaction of this message can be mined. */
+  deliveredByAnother(m: Hex, from: "waiting" | "sent", eventId: string): Promise<boolean> {
+    return this.#execute(m, from, { status: "executed", reason: BY_ANOTHER, event_id: eventId, ...UNBOUND });
+  }
+
+  /** For a closed attestation. It still becomes executed if this service sees another one deliver its event. */
+  refuseDelivery(m: Hex, eventId: string | null, reason: string): Promise<boolean> {
+    return this.#change(m, () => this.#set(m, "waiting", { status: "refused", reason, event_id: eventId }));
   }
 
   /** Only once a final block shows that no transaction at its nonce can execute. */
@@ -156,6 +210,19 @@ export class Transactions {
   async explain(m: Hex, status: "waiting" | "sent", reason: string | undefined): Promise<void> {
     if (this.progress(m)?.reason === reason) return;
     await this.#change(m, () => this.#set(m, status, { reason: reason ?? null }));
+  }
+
+  /** Refused attestations of the same event, for the same inbox, are executed with it. */
+  async #execute(m: Hex, from: "waiting" | "sent", columns: Columns): Promise<boolean> {
+    const inboxOf = (row: string): string => `(SELECT inbox, inbox_chain FROM messages WHERE messages.m = ${row})`;
+    const siblings = `UPDATE transactions SET status = 'executed', reason = ?2
+      WHERE event_id = (SELECT event_id FROM transactions WHERE m = ?1) AND +status = 'refused'
+        AND ${inboxOf("transactions.m")} = ${inboxOf("?1")} RETURNING m`;
+    const changed = await this.#db.write(() =>
+      this.#set(m, from, columns) ? [{ m }, ...this.#db.all<{ m: Hex }>(siblings, m, BY_ANOTHER)] : [],
+    );
+    for (const row of changed) this.#onChange(row.m);
+    return changed.length > 0;
   }
 
   #addHash(m: Hex, hash: string, cancels = false): true {

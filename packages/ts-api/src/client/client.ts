@@ -8,6 +8,7 @@ import type { SignedMessage } from "../signer/secret-key.ts";
 import { type ClientOptions, type RequestOptions, ServiceError, sleep, Transport } from "./transport.ts";
 import type {
   BundleReceipt,
+  MessagePage,
   MessageProgress,
   MessageSummary,
   Participation,
@@ -21,6 +22,16 @@ const SLOWEST_POLL_MS = 1000;
 export interface PostOptions extends RequestOptions {
   /** What the message stands for. The service needs it to send an account's transaction. */
   proposal?: Proposal;
+}
+
+export interface ListOptions extends RequestOptions {
+  status?: MessageSummary["status"];
+  /** Any of `Execute`, `Rotate`, `Attest`, `Approve` and `plain`. By default all. */
+  kind?: readonly string[];
+  /** The `next` of the page before. */
+  before?: string;
+  /** 50 by default, and at most 1,000. */
+  limit?: number;
 }
 
 function typedData(proposal: Proposal | undefined): object | undefined {
@@ -67,8 +78,14 @@ export class ServiceClient {
 
   /** The latest, newest first. */
   async messages({ limit = 50, ...options }: RequestOptions & { limit?: number } = {}): Promise<MessageSummary[]> {
-    const answer = await this.#transport.json<{ messages: MessageSummary[] }>(`v1/messages?limit=${limit}`, options);
-    return answer.messages;
+    return (await this.listMessages({ limit, ...options })).messages;
+  }
+
+  /** One page, newest first. */
+  listMessages({ status, kind, before, limit, ...options }: ListOptions = {}): Promise<MessagePage> {
+    const given = Object.entries({ status, kind, before, limit }).filter(([, value]) => value !== undefined);
+    const query = new URLSearchParams(given.map(([name, value]): [string, string] => [name, String(value)]));
+    return this.#transport.json(`v1/messages?${query}`, options);
   }
 
   /** Waits for as long as the message lacks its quorum, so give it a `signal` with a time limit. */

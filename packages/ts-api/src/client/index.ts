@@ -9,6 +9,6 @@ export type { Validator, ValidatorSet } from "../set/set.ts";
 export type { SignedMessage } from "../signer/secret-key.ts";
 export type { Suite } from "../suite.ts";
 export { visible } from "../visible.ts";
-export { type PostOptions, ServiceClient } from "./client.ts";
+export { type ListOptions, type PostOptions, ServiceClient } from "./client.ts";
 export { type ClientOptions, type RequestOptions, ServiceError } from "./transport.ts";
 export type * from "./types.ts";

@@ -2,6 +2,7 @@
 
 import type { Hex } from "../encoding.ts";
 import type { QuorumProof } from "../files/proof.ts";
+import type { Proposal } from "../proposal/proposal.ts";
 import type { Suite } from "../suite.ts";
 
 export interface TransactionProgress {
@@ -10,12 +11,16 @@ export interface TransactionProgress {
   hash?: Hex;
   blockNumber?: number;
   gasUsed?: number;
-  /** Why it waits, or was refused. */
+  /** Why it waits, was refused, or is executed without a `hash`. */
   reason?: string;
 }
 
+/** Its proposal's type, or `plain` while it has none. */
+export type MessageKind = Proposal["primaryType"] | "plain";
+
 export interface MessageSummary {
   m: Hex;
+  kind: MessageKind;
   /** The first 64 bytes. */
   previewHex: Hex;
   messageBytes: number;
@@ -32,7 +37,19 @@ export interface MessageSummary {
   transaction?: TransactionProgress;
 }
 
-export interface MessageProgress extends MessageSummary {
+export interface ListedMessage extends MessageSummary {
+  /** The public keys whose signatures count. For a message of an earlier set, all that signed it. */
+  signedBy: Hex[];
+}
+
+export interface MessagePage {
+  /** Newest first. */
+  messages: ListedMessage[];
+  /** The `before` of the next page. The last page has none. */
+  next?: string;
+}
+
+export interface MessageProgress extends ListedMessage {
   messageHex: Hex;
   /** The newest finished proof, as the content of a `proof.json`. */
   proof?: QuorumProof & { version: number };

@@ -1,0 +1,130 @@
+// What sets the delivery of an event apart from other transactions: anyone may make it, and a rotation voids its proof.
+
+import { isDelivered, readSource } from "@msig/chain/contract/inbox";
+import { readWord } from "@msig/chain/contract/state";
+import { ChainError } from "@msig/chain/errors";
+import type { Hex } from "@msig/ts-api";
+import { decodeEvent, eventId } from "@msig/ts-api/internal";
+import { renew } from "../collector.ts";
+import { type Attestation, parseStored } from "../proposals.ts";
+import type { State } from "../state.ts";
+import type { AttestationRow, Inbox } from "../store/attestations.ts";
+import type { Sent, Waiting } from "../store/transactions.ts";
+import type { SubmissionSettings } from "./options.ts";
+import { newestFinal, type Round } from "./round.ts";
+import type { Target } from "./target.ts";
+
+/** How many attestations one round asks `delivered` about: of those that are closed, and of those that lack a quorum. */
+const [MOST_CLOSED, MOST_COLLECTING] = [64, 16];
+const MALFORMED = "Its payload starts as an event's does, but is not well formed.";
+
+type View = Pick<Round, "client" | "head">;
+
+function idOf({ message }: Attestation): Hex | undefined {
+  const event = decodeEvent(message.payload);
+  return event && eventId(event);
+}
+
+export class Deliveries {
+  readonly #state: State;
+  readonly #settings: SubmissionSettings;
+  /** The last message without a quorum that was asked about. */
+  #cursor = 0;
+
+  constructor(state: State, settings: SubmissionSettings) {
+    this.#state = state;
+    this.#settings = settings;
+  }
+
+  /** Throws unless the contract is an inbox. Closes the attestations of each epoch that has ended in a final block. */
+  async followEpoch(view: View, { contract }: Target): Promise<Inbox> {
+    const state = this.#state;
+    const { client } = view;
+    const chainId = String(client.chainId);
+    const known = state.inbox?.chainId === chainId ? state.inbox : undefined;
+    if (!known) await readSource(client, contract);
+    else if (known.epoch >= (contract.turn?.epoch ?? 0n)) return known;
+
+    const block = { ...view.head, number: this.#finalBlock(view) };
+    // An inbox that is younger than that block has no epoch there.
+    const epoch = contract.turn?.epoch
+      ? ((await readWord(client, { to: contract.address, block }, "epoch")) ?? 0n)
+      : 0n;
+    if (known && known.epoch >= epoch) return known;
+    const inbox = { address: contract.address.toLowerCase(), chainId, epoch };
+    state.inbox = inbox;
+    const closed = await state.db
+      .write(() => state.attestations.closeFormer(inbox))
+      .catch((error) => {
+        state.inbox = known;
+        throw error;
+      });
+    for (const { m } of closed) state.emit("changed", m);
+    return inbox;
+  }
+
+  /** Settles attestations that this service will not send: those that are closed, and those that others have delivered. */
+  async sweep(view: View, inbox: Inbox): Promise<void> {
+    const { attestations, transactions, messages, db } = this.#state;
+    const [closed, collecting] = [
+      attestations.unsettled(inbox, MOST_CLOSED),
+      attestations.collecting(inbox, this.#cursor, MOST_COLLECTING),
+    ];
+    this.#cursor = collecting[MOST_COLLECTING - 1]?.id ?? 0;
+    const settle = async (row: AttestationRow, isClosed: boolean): Promise<unknown> => {
+      const attestation = parseStored(messages.content(row.id).proposal) as Attestation;
+      const id = idOf(attestation);
+      if (id && (await isDelivered(view.client, inbox.address, id, this.#finalBlock(view)))) {
+        // Its message may have expired while the node was asked.
+        if (!isClosed) await db.write(() => messages.find(row.m) && attestations.close(row));
+        return transactions.deliveredByAnother(row.m, "waiting", id);
+      }
+      const { epoch } = attestation.message;
+      const reason = `It is for epoch ${epoch}, which a rotation has ended. Validators must sign the event again.`;
+      return isClosed && epoch < inbox.epoch && transactions.refuseDelivery(row.m, id ?? null, reason);
+    };
+    const outcomes = await Promise.allSettled([
+      ...closed.map((row) => settle(row, true)),
+      ...collecting.map((row) => settle(row, false)),
+    ]);
+    for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+  }
+
+  /** Returns the event's id if a transaction may be planned, and nothing if the message is settled. Throws if it must wait. */
+  async admit(
+    view: View,
+    target: Target,
+    row: Waiting,
+    attestation: Attestation,
+    out: Sent[],
+  ): Promise<Hex | undefined> {
+    const { transactions, messages } = this.#state;
+    const { contract, committee, mismatch } = target;
+    const notYet = (summary: string): ChainError => new ChainError("NOT_YET", summary);
+    const id = idOf(attestation);
+    if (!id) return void (await transactions.refuse(row, MALFORMED));
+    const isDeliveredAt = (block: number): Promise<unknown> => isDelivered(view.client, contract.address, id, block);
+    if (await isDeliveredAt(view.head.number)) {
+      if (!(await isDeliveredAt(this.#finalBlock(view))))
+        throw notYet("Its event is delivered, in a block that is not final.");
+      return void (await transactions.deliveredByAnother(row.m, "waiting", id));
+    }
+    const [{ epoch }, present] = [attestation.message, contract.turn?.epoch ?? 0n];
+    if (epoch < present) throw notYet(`It is for epoch ${epoch}, which has ended in a block that is not final.`);
+    if (epoch > present) throw notYet(`It is for epoch ${epoch}, which is to come.`);
+    if (transactions.isDeliveryOut(id)) throw notYet("Another attestation of its event has a transaction out.");
+    // A delivery that is mined after a rotation reverts, and is paid for.
+    if (out.some(({ account }) => account === contract.address)) throw notYet("A proposal's transaction is out.");
+
+    // Validators sign for a new epoch as soon as the chain has it, so the proof may be for the set that the folder had then.
+    const proof = messages.proof(row.message, contract.root);
+    const hasItsKeys = mismatch !== undefined || messages.keyHash(row.message) === committee.keyHash;
+    if (proof && BigInt(proof.input[2]) >= contract.threshold && hasItsKeys) return id;
+    if (!mismatch) await renew(this.#state, row.m);
+    throw notYet("It waits for a proof for the contract's present set, threshold and keys.");
+  }
+
+  #finalBlock({ head }: View): number {
+    return newestFinal(head, this.#settings.confirmations);
+  }
+}
