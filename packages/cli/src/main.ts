@@ -19,6 +19,7 @@ const GROUPS: Record<string, Record<string, Registration>> = {
     keygen: { summary: "make a validator's key, or a test committee", load: () => import("./commands/keygen.ts") },
     key: { summary: "show a key file's public key, or change its password", load: () => import("./commands/key.ts") },
     sign: { summary: "sign a message with a validator's key", load: () => import("./commands/sign.ts") },
+    inbox: { summary: "list a service's pending proposals", load: () => import("./commands/inbox.ts") },
     validator: { summary: "sign events and proposals unattended", load: () => import("./commands/validator.ts") },
     set: { summary: "make, show or change the validator set", load: () => import("./commands/set/index.ts") },
   },

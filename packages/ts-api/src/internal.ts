@@ -4,7 +4,7 @@
 export { exportR1cs, exportWitness, proveCircom } from "./circom.ts";
 export { fetchUrl } from "./client/fetch.ts";
 export { openSet } from "./committee.ts";
-export { parseHex, parseWord, toHex, toJson, toWord } from "./encoding.ts";
+export { FIELD_ORDER, parseHex, parseWord, toHex, toJson, toWord } from "./encoding.ts";
 export { MsigError, quote, unknownVersion } from "./errors.ts";
 export { folderFile } from "./files/folder.ts";
 export { exists, fileError, readBytes, readText } from "./files/io.ts";

@@ -1,6 +1,14 @@
 import { describeProposal, type Proposal, readKeyFile, readProposal, unlockKeyFile } from "@msig/ts-api";
 import { ServiceClient } from "@msig/ts-api/client";
-import { proposalJson, proposalMessage, refuseEnvelope, summarizeProposal, toJson } from "@msig/ts-api/internal";
+import {
+  claimsToBeEvent,
+  MsigError,
+  proposalJson,
+  proposalMessage,
+  refuseEnvelope,
+  summarizeProposal,
+  toJson,
+} from "@msig/ts-api/internal";
 import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
 import { addNextOption, addRpcOption, optionalNode, type RpcFlags } from "../chain/flags.ts";
@@ -8,6 +16,7 @@ import { confirm } from "../confirm.ts";
 import { UsageError } from "../failure.ts";
 import { addMessageOptions, addProposalOption, type MessageOptions, requiredMessage } from "../options.ts";
 import { addPasswordOption, getPassword, KEY_PASSWORD } from "../password.ts";
+import { fetchProposal, resolveHash } from "../pending.ts";
 import { addTokenOption, readToken } from "../service.ts";
 
 /** A line carries its proposal only while it still fits a chat message, and one atomic write to a pipe. */
@@ -16,6 +25,7 @@ const LONGEST_LINE = 4000;
 const EXAMPLES = [
   'msig sign --key validator.key --msg "Hello world" > signature.json',
   "msig sign --key validator.key --proposal proposal.json --to http://127.0.0.1:8080",
+  "msig sign --key validator.key --from http://127.0.0.1:8080 0x1c9f52e07ab4d836",
 ];
 
 interface Options extends MessageOptions, RpcFlags {
@@ -25,11 +35,17 @@ interface Options extends MessageOptions, RpcFlags {
   yes?: boolean;
   blind?: boolean;
   to?: string;
+  from?: string;
   tokenFile?: string;
 }
 
 /** Returns the proposal's message, once the validator has seen what it means. */
 async function review({ options, dir, work, note }: Context<Options>, proposal: Proposal): Promise<Uint8Array> {
+  if (proposal.primaryType === "Attest" && claimsToBeEvent(proposal.message.payload) && !options.blind) {
+    throw new MsigError("BLIND_SIGNING", "The proposal attests to an event, and nothing here shows that it happened.", {
+      hint: "Leave events to `msig validator`. To see this one, and sign it once you have checked the source chain, add --blind.",
+    });
+  }
   const { publicKey } = await readKeyFile(options.key);
   const { next, allowUnsafeKey } = options;
   // Only the flag, and never the environment, takes a signer online.
@@ -41,34 +57,52 @@ async function review({ options, dir, work, note }: Context<Options>, proposal: 
   return proposalMessage(proposal);
 }
 
-function checkChainFlags({ rpcUrl, fallbackRpcUrl, next, proposal }: Options): void {
+async function findProposal(
+  { options, args, work }: Context<Options>,
+  service?: ServiceClient,
+): Promise<Proposal | undefined> {
+  const [hash] = args;
+  if (options.from === undefined && hash === undefined) {
+    return options.proposal === undefined ? undefined : readProposal(options.proposal);
+  }
+  if (options.from === undefined)
+    throw new UsageError("An argument is given, but no --from.", "Give a message with --msg.");
+  if (!service || hash === undefined)
+    throw new UsageError("--from needs a proposal's hash.", "Copy it from `msig inbox`.");
+  return fetchProposal(service, await resolveHash(service, hash, work), { ...work, toSign: true });
+}
+
+function checkChainFlags({ rpcUrl, fallbackRpcUrl, next, proposal, from }: Options): void {
   if (rpcUrl === undefined && (fallbackRpcUrl ?? next) !== undefined) {
     throw new UsageError("--next and --fallback-rpc-url need a chain.", "Add --rpc-url.");
   }
-  if (rpcUrl !== undefined && proposal === undefined)
+  if (rpcUrl !== undefined && (proposal ?? from) === undefined)
     throw new UsageError("--rpc-url checks a proposal, and none is given.");
 }
 
 export function define(command: Command): void {
   command
     .description("Sign a message or a proposal with one validator's key, and print the signature as one line of JSON.")
+    .argument("[hash]", "with --from: the proposal, as `msig inbox` prints it, or its digest")
     .requiredOption("--key <file>", "the key file, from `msig keygen --out`");
   addMessageOptions(command);
   addProposalOption(command, "a file from `msig tx`, whose meaning is shown first");
   command
     .option("--yes", "do not ask before signing a proposal; needed when there is no terminal")
-    .addOption(new Option("--blind", "sign a raw EIP-712 envelope, whatever it authorises").conflicts("proposal"));
+    .option("--blind", "sign a raw EIP-712 envelope, or attest to an event unchecked");
   addRpcOption(command, "first make the checks of `msig status`, through this JSON-RPC URL");
   addNextOption(command);
   addPasswordOption(command, KEY_PASSWORD);
   command.option("--to <url>", "also post the signature to this `msig serve`");
+  const from = new Option("--from <url>", "fetch the proposal from this `msig serve`, and post the signature there");
+  command.addOption(from.conflicts(["msg", "text", "msgFile", "proposal", "to"]));
   addTokenOption(command);
   action<Options>(command, EXAMPLES, async (context) => {
     const { options, work, note } = context;
     checkChainFlags(options);
-    const { to } = options;
+    const to = options.from ?? options.to;
     const service = to === undefined ? undefined : new ServiceClient(to, { token: await readToken(options) });
-    const proposal = options.proposal === undefined ? undefined : await readProposal(options.proposal);
+    const proposal = await findProposal(context, service);
     const message = proposal ? await review(context, proposal) : await requiredMessage(options);
     if (!proposal && !options.blind) refuseEnvelope(message);
     const { key, suite } = await unlockKeyFile(

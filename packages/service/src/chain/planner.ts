@@ -130,15 +130,17 @@ export class Planner {
       } catch (error) {
         if (!(error instanceof ChainError) || signal.aborted) throw error;
         if (error.code === "TOO_LARGE") await transactions.refuse(row, error.summary);
-        else if (error.data?.reason === "handlerReverts") await this.#stall(row, error);
+        // One that was stalled goes to the back whatever stops it now, or it would keep one of the few retries for itself.
+        else if (error.data?.reason === "handlerReverts" || row.stalls > 0) await this.#stall(round, row, error);
         else await this.#deferrals.defer(round, target, row, { error, fingerprint });
         if (OUTAGES.includes(error.code)) return;
       }
     }
   }
 
-  async #stall(row: Waiting, { summary }: ChainError): Promise<void> {
+  async #stall({ problems }: Round, row: Waiting, { code, summary, message }: ChainError): Promise<void> {
     const { transactions } = this.#state;
+    if (OUTAGES.includes(code)) problems.push(message);
     this.#deferrals.clear(row.m);
     await Promise.all([
       transactions.stall(row, doubled(this.#settings.pollMs, row.stalls, LONGEST_STALL)),

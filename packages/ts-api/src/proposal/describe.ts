@@ -4,6 +4,7 @@ import { keccak_256 } from "@noble/hashes/sha3.js";
 import { bytesOf, type Hex, toHex } from "../encoding.ts";
 import { totalWeight, type ValidatorSet } from "../set/set.ts";
 import { inEther } from "./amounts.ts";
+import { claimsToBeEvent, decodeEvent } from "./event.ts";
 import { type Call, describeTime, type Proposal, proposalMessage } from "./proposal.ts";
 import { readTokenCall } from "./token-calls.ts";
 
@@ -46,7 +47,20 @@ function setRows(set: ValidatorSet): Row[] {
   ];
 }
 
+function eventRows(payload: Hex): Row[] {
+  const event = decodeEvent(payload);
+  if (!event) return [["  WARNING", "this is a malformed event: an inbox may still act on it"]];
+  return [
+    ["  as event", `of ${event.emitter} on chain ${event.sourceChainId}`],
+    ["  transaction", event.transactionHash],
+    ["  ordinal", event.ordinal],
+    ...event.topics.map((topic, at): Row => [`  topic ${at}`, topic]),
+    ["  data", event.data === "0x" ? "none" : event.data],
+  ];
+}
+
 function payloadRows(payload: Hex): Row[] {
+  if (claimsToBeEvent(payload)) return [["payload", payload], ...eventRows(payload)];
   const bytes = bytesOf(payload);
   const isText = bytes.length > 0 && bytes.every((byte) => byte >= 0x20 && byte < 0x7f);
   const text: Row[] = isText ? [["  as text", JSON.stringify(new TextDecoder().decode(bytes))]] : [];

@@ -5,6 +5,7 @@ import { quoteName } from "../set/names.ts";
 import { totalWeight, type Validator, type ValidatorSet } from "../set/set.ts";
 import { visible } from "../visible.ts";
 import { counted, shortEther, shortNumber } from "./amounts.ts";
+import { claimsToBeEvent, decodeEvent } from "./event.ts";
 import { clip, fitScreen, type List } from "./one-screen.ts";
 import { type Call, describeTime, type Proposal } from "./proposal.ts";
 import { isUnlimitedApproval, readTokenCall, type TokenCall } from "./token-calls.ts";
@@ -44,8 +45,16 @@ export function oneLine(proposal: Proposal): string {
       const whom = nextSet ? counted(nextSet.validators.length, "validator") : "another set";
       return `Rotate to ${whom}, threshold ${shortNumber(message.threshold)}`;
     }
-    case "Attest":
-      return `Attest to a payload of ${counted((proposal.message.payload.length - 2) / 2, "byte")}`;
+    case "Attest": {
+      const { payload } = proposal.message;
+      const event = decodeEvent(payload);
+      if (event) {
+        const source = `${event.emitter} on chain ${shortNumber(event.sourceChainId)}`;
+        return `Attest to an event of ${source}, in transaction ${event.transactionHash}`;
+      }
+      const size = counted((payload.length - 2) / 2, "byte");
+      return `Attest to ${claimsToBeEvent(payload) ? "a malformed event" : "a payload"} of ${size}`;
+    }
     case "Approve":
       return `Approve the hash ${proposal.message.hash}`;
   }
@@ -171,9 +180,26 @@ function rotationBody({ message, nextSet }: Rotation, context: SignerContext): B
   return [lines, lists];
 }
 
+function eventBody(payload: Hex): Body {
+  const event = decodeEvent(payload);
+  const lines = [
+    "An inbox acts on this whether or not the event happened. Check the source chain.",
+    "It holds until the next rotation.",
+  ];
+  if (!event) return [lines, []];
+  const { ordinal, topics, data } = event;
+  return [
+    [...lines, `Ordinal ${shortNumber(ordinal)}, with ${counted((data.length - 2) / 2, "byte")} of data`],
+    [{ noun: "topic", heading: "Topics:", items: topics.map((topic) => `  ${topic}`) }],
+  ];
+}
+
 function body(proposal: Proposal, context: SignerContext): Body {
   if (proposal.primaryType === "Execute") return callsBody(proposal.message.calls);
   if (proposal.primaryType === "Rotate") return rotationBody(proposal, context);
+  if (proposal.primaryType === "Attest" && claimsToBeEvent(proposal.message.payload)) {
+    return eventBody(proposal.message.payload);
+  }
   const caution = proposal.primaryType === "Approve" ? ["The hash may stand for any order or transaction."] : [];
   return [[...caution, "It holds until the next rotation."], []];
 }
