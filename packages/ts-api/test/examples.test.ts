@@ -9,6 +9,8 @@ import { harness } from "../../service/test/harness.ts";
 const ROOT = join(import.meta.dir, "../../..");
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
 const examples = readdirSync(join(ROOT, "examples")).map((name) => `examples/${name}`);
+/** The policy is a module for `msig validator`, whose own tests run it. */
+const scripts = examples.filter((path) => path !== "examples/policy.js");
 
 const RUNTIMES = {
   Bun: [process.execPath],
@@ -34,7 +36,7 @@ async function runIn(command) {
 }
 
 for (const [runtime, command] of Object.entries(RUNTIMES)) {
-  test.each(examples)(
+  test.each(scripts)(
     `%s runs under ${runtime}`,
     async (example) => {
       const printed = [...read(example).matchAll(/console\.log\(.*; \/\/ (.*)/g)].map((match) => `${match[1]}\n`);

@@ -1,6 +1,7 @@
 // Signs open events and posts them to one service. Each service has a poster of its own, so none delays another.
 
-import { ServiceClient, type ServiceError } from "@msig/ts-api/client";
+import { redact } from "@msig/chain/client/endpoint";
+import { ServiceClient, ServiceError } from "@msig/ts-api/client";
 import { doubled } from "@msig/ts-api/daemon/backoff";
 import type { Hex, Proposal } from "@msig/ts-api/signer";
 import type { Task } from "./journal/schedule.ts";
@@ -13,20 +14,33 @@ const [FIRST_PAUSE, LONGEST_PAUSE] = [4, 64];
 const ABOUT_THE_MESSAGE = ["TOO_MANY_OPEN", "QUOTA_EXCEEDED", "TOO_LARGE", "INVALID_MESSAGE", "INVALID_PROPOSAL"];
 
 export class Poster {
-  readonly client: ServiceClient;
   /** Its place among the services, and its host. */
   readonly name: string;
+  readonly #client: ServiceClient;
+  readonly #redact: (words: string) => string;
   readonly #state: State;
   readonly #index: number;
   readonly #signal: AbortSignal;
   #failure: ServiceError | undefined;
 
   constructor(state: State, index: number, { url, token }: { url: string; token?: string }, signal: AbortSignal) {
-    this.client = new ServiceClient(url, { token, retries: 0 });
+    this.#client = new ServiceClient(url, { token, retries: 0 });
+    this.#redact = (words) => redact(token ? words.replaceAll(token, "…") : words, new URL(url));
     this.name = `${index + 1} (${new URL(url).host})`;
     this.#state = state;
     this.#index = index;
     this.#signal = signal;
+  }
+
+  /** A service's refusal may quote the request. It goes into the log and the health, so it loses the token and the path. */
+  async ask<Answer>(request: (client: ServiceClient) => Promise<Answer>): Promise<Answer> {
+    try {
+      return await request(this.#client);
+    } catch (error) {
+      if (!(error instanceof ServiceError)) throw error;
+      const words = this.#redact(error.message);
+      throw new ServiceError(error.code, `${words}.`, undefined, error.status);
+    }
   }
 
   /** The only place where the validator signs. Whatever it is given is in the journal already. */
@@ -35,7 +49,7 @@ export class Poster {
     if (halt !== undefined) throw new Error("The validator has halted.");
     const signed = signer.key.signProposal(proposal, signer.suite);
     try {
-      await this.client.postSignature(signed, { proposal, signal: this.#signal });
+      await this.ask((client) => client.postSignature(signed, { proposal, signal: this.#signal }));
       metrics.posts.inc({ service: this.name, outcome: "taken" });
     } catch (error) {
       metrics.posts.inc({ service: this.name, outcome: "failed" });

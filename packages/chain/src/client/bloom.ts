@@ -23,12 +23,9 @@ export function mayHold(bloom: string | undefined, bits: number[]): boolean {
   return bits.every((bit) => (Number.parseInt(bloom.at(-1 - (bit >> 2)) as string, 16) >> (bit & 3)) & 1);
 }
 
-/** Whether these logs set all of `bits`. If a block's bloom has them and its logs do not, some logs are missing. */
-export function accountFor(logs: Log[], bits: number[]): boolean {
-  const unexplained = new Set(bits);
-  for (const value of new Set(logs.flatMap(({ address, topics }) => [address, ...topics]))) {
-    for (const bit of bloomBits(value)) unexplained.delete(bit);
-    if (unexplained.size === 0) return true;
-  }
-  return false;
+/** Whether these logs set every bit of `bloom`. If a block's logs do not, some of them are missing. */
+export function accountFor(logs: Log[], bloom: string): boolean {
+  const values = new Set(logs.flatMap(({ address, topics }) => [address, ...topics]));
+  const explained = [...new Set([...values].flatMap((value) => bloomBits(value)))];
+  return (BigInt(bloom) & ~explained.reduce((all, bit) => all | (1n << BigInt(bit)), 0n)) === 0n;
 }

@@ -60,12 +60,12 @@ export class Reviewer {
     return false;
   }
 
-  async #pending({ client }: Poster): Promise<Hex[]> {
+  async #pending(poster: Poster): Promise<Hex[]> {
     const found = new Set<Hex>();
     const query = { status: "collecting", kind: ["Execute", "Rotate"], limit: PAGE, signal: this.#signal } as const;
     let before: string | undefined;
     for (let pages = 0; pages < MOST_PAGES && (pages === 0 || before !== undefined); pages++) {
-      const page = await client.listMessages({ ...query, before });
+      const page = await poster.ask((client) => client.listMessages({ ...query, before }));
       for (const { m } of page.messages.slice(0, PAGE)) if (/^0x[0-9a-f]{64}$/.test(m)) found.add(m);
       before = page.next;
     }
@@ -73,7 +73,7 @@ export class Reviewer {
   }
 
   async #visit(poster: Poster, m: Hex): Promise<Verdict> {
-    const listed = await poster.client.message(m, { signal: this.#signal });
+    const listed = await poster.ask((client) => client.message(m, { signal: this.#signal }));
     let proposal: Proposal;
     try {
       proposal = parseProposal(listed.proposal);
@@ -124,6 +124,8 @@ export class Reviewer {
       if (!(error instanceof MsigError) || ["RPC_FAILED", "ABORTED"].includes((error as ChainError).code)) throw error;
       return error.summary;
     }
+    // A decision that was waiting for its turn must not start the policy again after a stop.
+    this.#signal.throwIfAborted();
     const verdict = await this.#runner.ask(proposal, proposals.all());
     // The contract may have moved on, or the validator halted, while the policy thought.
     const obstacle = this.#state.halt ?? this.#obstacle(proposal);

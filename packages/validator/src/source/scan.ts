@@ -44,20 +44,14 @@ function matches({ address, topics }: Log, { emitter, topic }: Wanted): boolean 
 
 /** `listed` is what `eth_getLogs` gave for this block. */
 async function eventsIn(client: Client, block: Block, listed: Log[], wanted: Wanted): Promise<FoundEvent[]> {
-  const isInBloom = mayHold(block.logsBloom, wanted.bits);
-  if (listed.length === 0 && !isInBloom) return [];
+  if (listed.length === 0 && !mayHold(block.logsBloom, wanted.bits)) return [];
   // Some chains' system transactions have logs, and are not in their block's list.
   const hashes = [...new Set([...block.transactions, ...listed.map(({ transactionHash }) => transactionHash)])];
   const receipts = await readBlockReceipts(client, block, hashes);
   if (!receipts) throw incomplete("It lacks a receipt of that block.");
-  if (
-    isInBloom &&
-    isInformative(block.logsBloom) &&
-    !accountFor(
-      receipts.flatMap(({ logs }) => logs),
-      wanted.bits,
-    )
-  ) {
+  // Every bit, and not only the event's: with two such logs in a block, only their other topics show that one is missing.
+  const allLogs = receipts.flatMap(({ logs }) => logs);
+  if (isInformative(block.logsBloom) && !accountFor(allLogs, block.logsBloom)) {
     throw incomplete("That block's bloom shows logs that its receipts lack.");
   }
   const listedIn = Map.groupBy(listed, ({ transactionHash }) => transactionHash);
