@@ -108,7 +108,12 @@ test("the service keeps its routes, their schemas and its metrics", async () => 
 });
 
 test("contracts keep their ABIs", async () => {
-  const sources = contractSources(knownKey, undefined, ["verifier", "multiSchnorrVerifier", "quorumAccount"]);
+  const sources = contractSources(knownKey, undefined, [
+    "verifier",
+    "multiSchnorrVerifier",
+    "quorumAccount",
+    "messageReceiver",
+  ]);
   // Asked for no bytecode, solc skips its slow part.
   const input = JSON.stringify({
     language: "Solidity",
@@ -118,11 +123,12 @@ test("contracts keep their ABIs", async () => {
   const { contracts } = await Bun.spawn([process.execPath, SOLC, "--standard-json"], {
     stdin: new Blob([input]),
   }).stdout.json();
-  const lines = ["Verifier", "MultiSchnorrVerifier", "QuorumControlled", "QuorumAccount"].flatMap((name) =>
-    new Interface(contracts[`src/${name}.sol`][name].abi)
-      .format()
-      .sort()
-      .map((line) => `${name}: ${line}`),
+  const lines = ["Verifier", "MultiSchnorrVerifier", "QuorumControlled", "QuorumAccount", "EventInbox"].flatMap(
+    (name) =>
+      new Interface(contracts[`src/${name}.sol`][name].abi)
+        .format()
+        .sort()
+        .map((line) => `${name}: ${line}`),
   );
   pin("abis.txt", lines);
 });

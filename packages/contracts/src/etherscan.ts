@@ -5,7 +5,7 @@ import { hashVerifyingKey } from "@msig/ts-api/internal";
 import { AbiCoder } from "ethers";
 import { ContractsError } from "./errors.ts";
 import { verifyOnExplorer } from "./explorer.ts";
-import { CONTRACTS, type ContractName, contractSources, standardJson } from "./sources.ts";
+import { CONTRACTS, type ContractName, contractSources, sourcePath, standardJson } from "./sources.ts";
 import { solcBuild } from "./tools.ts";
 import { recogniseVerifier } from "./verifier-code.ts";
 
@@ -59,7 +59,7 @@ export async function publishSource(deployed: DeployedContracts, options: Ethers
     onProgress?.({ stage: "publishing the source", done, total: instances.length });
     const files = contractSources(verifyingKey, keyOrigin, [contract], recognised.pairingGas);
     const input = standardJson(files, { "*": { "*": ["abi", "evm.bytecode", "evm.deployedBytecode", "metadata"] } });
-    const name = `src/${CONTRACTS[contract]}.sol:${CONTRACTS[contract]}`;
+    const name = `${sourcePath(contract)}:${CONTRACTS[contract]}`;
     await verifyOnExplorer(explorer, { ...instance, name, input, compiler });
   }
 }

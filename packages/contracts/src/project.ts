@@ -87,7 +87,7 @@ export async function writeProject(
   await writeFiles(out, files);
   if (!fitIsShown) {
     options.onWarning?.(
-      `Nothing in ${dir} shows that the key fits the set, so DeployAccount.s.sol and Rotate.s.sol will refuse to run. Copy circuit.zkey, or a proof.json by this set, into it, and write the project again.`,
+      `Nothing in ${dir} shows that the key fits the set, so DeployAccount.s.sol, Rotate.s.sol and the scripts that deploy a bridge will refuse to run. Copy circuit.zkey, or a proof.json by this set, into it, and write the project again.`,
     );
   }
   return { files: Object.keys(files).sort(), hasProof: proof !== undefined, keyOrigin: origin, fitIsShown };

@@ -62,7 +62,11 @@ describe("forge test", () => {
 test("forge builds the bytecode that deploy sends", async () => {
   expect((await forge(project, ["build", "src"])).ok).toBe(true);
   const artifacts = {
-    ...(await compileContracts(committee.verifyingKey, undefined, ["quorumAccount"])),
+    ...(await compileContracts(committee.verifyingKey, undefined, [
+      "quorumAccount",
+      "messageSender",
+      "messageReceiver",
+    ])),
     ...(await compileContracts(committee.verifyingKey)),
   };
   for (const [key, name] of Object.entries(CONTRACTS)) {

@@ -2,7 +2,7 @@
 // from the types as they stand here, and owes nothing to the contracts or to msig's own client.
 
 import { createSet, Prover, SecretKey } from "@msig/ts-api";
-import { temporaryFolder } from "@msig/ts-api/internal";
+import { encodeEvent, eventId, temporaryFolder } from "@msig/ts-api/internal";
 import { bn254 } from "@noble/curves/bn254.js";
 import { AbiCoder, getBytes, randomBytes, TypedDataEncoder, toBigInt } from "ethers";
 import { sharedCommittee } from "./committee.ts";
@@ -30,6 +30,11 @@ function envelope(chainId, verifyingContract, kind, fields) {
     fields,
   );
   return TypedDataEncoder.encode({ name: "msig", version: "1", chainId, verifyingContract }, typesOf(kind), message);
+}
+
+function payloadAndId([sourceChainId, emitter, transactionHash, ordinal, topics, data]) {
+  const event = { sourceChainId, emitter, transactionHash, ordinal, topics: [...topics], data };
+  return coder.encode(["bytes", "bytes32"], [encodeEvent(event), eventId(event)]);
 }
 
 /** (t·A, B/t, C) holds whenever (A, B, C) does. */
@@ -70,6 +75,7 @@ export async function startProverServer() {
     root: [["uint8"], (index) => committees[Number(index)].set.root],
     envelope: [["uint256", "address", "string", "bytes"], envelope],
     prove: [["uint8", "uint256", "bytes"], prove],
+    event: [["(uint256,address,bytes32,uint256,bytes32[],bytes)"], payloadAndId],
     rerandomise: [QUORUM, rerandomise],
   };
   // Tests start from the same state, so many of them ask the same.

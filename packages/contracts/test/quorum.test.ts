@@ -1,5 +1,5 @@
-// Runs the Solidity tests in foundry/, of QuorumControlled, QuorumAccount and the inbox. They need a prover, so they
-// are not in the project that users get.
+// Runs the Solidity tests in foundry/, of QuorumControlled, QuorumAccount and the inboxes. They need a prover, so
+// they are not in the project that users get.
 
 import { expect, test } from "bun:test";
 import { readdirSync, readFileSync } from "node:fs";

@@ -42,8 +42,9 @@ afterAll(async () => {
 });
 
 const GETTERS = [
-  ...["threshold", "merkleRoot", "epoch"].map((name) => `function ${name}() view returns (uint256)`),
-  ...["owner", "verifier"].map((name) => `function ${name}() view returns (address)`),
+  ...["threshold", "merkleRoot", "epoch", "sourceChainId"].map((name) => `function ${name}() view returns (uint256)`),
+  ...["owner", "verifier", "emitter"].map((name) => `function ${name}() view returns (address)`),
+  "function topic() view returns (bytes32)",
 ];
 
 function script(name, env, rpcUrl = anvil.rpcUrl) {
@@ -125,6 +126,28 @@ describe("deploying", () => {
   test("DeployAccount makes an account of the committee", async () => {
     const account = await run("DeployAccount", { THRESHOLD: "2" });
     expect([await account.threshold(), await account.merkleRoot()]).toEqual([2n, BigInt(committee.set.root)]);
+  });
+
+  test("the bridge's scripts deploy both ends, and send a message from one to the other", async () => {
+    const emitter = (await run("DeployMessageSender", {})).target;
+    const inbox = await run("DeployMessageReceiver", { THRESHOLD: "2", SOURCE_CHAIN_ID: "5", EMITTER: emitter });
+    const terms = await Promise.all(["threshold", "merkleRoot", "sourceChainId", "emitter"].map((get) => inbox[get]()));
+    expect(terms).toEqual([2n, BigInt(committee.set.root), 5n, emitter]);
+
+    await script("SendMessage", { EMITTER: emitter, DESTINATION_CHAIN_ID: "7", INBOX: inbox.target, MESSAGE: "hi" });
+    const [{ topics, data }] = await provider.getLogs({ address: emitter, fromBlock: 0 });
+    expect(topics).toEqual([await inbox.topic(), ...[7, inbox.target, sender].map((word) => toBeHex(word, 32))]);
+    expect(data).toEndWith("6869".padEnd(64, "0"));
+  });
+
+  test("refuses an inbox without a source, for an unknown root, or with a key that is unsafe or may not fit", async () => {
+    const env = { THRESHOLD: "2", SOURCE_CHAIN_ID: "5", EMITTER: sender };
+    expect(await refusal("DeployMessageReceiver", { ...env, SOURCE_CHAIN_ID: "0" })).toContain("not zero");
+    expect(await refusal("DeployMessageReceiver", { ...env, MERKLE_ROOT: "1" })).toContain("unset MERKLE_ROOT");
+    await using _unfit = await withCommittee({ fitIsShown: false });
+    expect(await refusal("DeployMessageReceiver", env)).toContain("Nothing shows that the key fits");
+    await using _chain = await onChain(424242);
+    expect(await refusal("DeployMessageReceiver", env)).toContain("ALLOW_UNSAFE_KEY=true");
   });
 
   test("refuses a threshold out of reach, and an account for an unknown root", async () => {

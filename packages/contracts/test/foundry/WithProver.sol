@@ -27,6 +27,15 @@ struct Rotation {
     uint256 deadline;
 }
 
+struct SourceEvent {
+    uint256 sourceChainId;
+    address emitter;
+    bytes32 transactionHash;
+    uint256 ordinal;
+    bytes32[] topics;
+    bytes data;
+}
+
 /// @notice Real proofs from the prover in test/prover-server.ts. It is given a message's fields and encodes them with
 /// ethers, so each proof that passes also shows that the contract's typed hash agrees with an independent encoder's.
 abstract contract WithProver {
@@ -67,6 +76,11 @@ abstract contract WithProver {
 
     function _envelope(address target, string memory kind, bytes memory fields) internal returns (bytes memory) {
         return _ask("envelope", abi.encode(block.chainid, target, kind, fields));
+    }
+
+    /// @dev By ts-api's `encodeEvent` and `eventId`, which validators use.
+    function _encodeEvent(SourceEvent memory log) internal returns (bytes memory payload, bytes32 id) {
+        return abi.decode(_ask("event", abi.encode(log)), (bytes, bytes32));
     }
 
     /// @dev Another valid proof of the same statement, made with no secret.

@@ -2,9 +2,9 @@
 
 import { fileURLToPath } from "node:url";
 import { hashMessage, readProof, readVerifyingKey } from "@msig/ts-api";
-import { folderFile } from "@msig/ts-api/internal";
+import { encodeEvent, folderFile } from "@msig/ts-api/internal";
 import { bn254 } from "@noble/curves/bn254.js";
-import { getBytes, id, keccak256, TypedDataEncoder, toBeHex, Wallet } from "ethers";
+import { AbiCoder, getBytes, id, keccak256, TypedDataEncoder, toBeHex, Wallet } from "ethers";
 import { compileContracts } from "../../src/compile.ts";
 import { SETTINGS } from "../../src/sources.ts";
 import { runTool, SOLC } from "../../src/tools.ts";
@@ -17,7 +17,7 @@ const { Fr } = bn254.fields;
 
 export async function measureGas() {
   const [known, fixtures] = await Promise.all([
-    compileContracts(knownKey, undefined, ["verifier", "multiSchnorrVerifier", "quorumAccount"]),
+    compileContracts(knownKey, undefined, ["verifier", "multiSchnorrVerifier", "quorumAccount", "messageReceiver"]),
     compileFixtures(),
   ]);
   await using chain = await startChain();
@@ -31,6 +31,7 @@ export async function measureGas() {
       await multisigs(chain, fixtures, 64),
       await multisigs(chain, fixtures, 256),
     ],
+    inbox: await inbox(chain, known),
   };
 }
 
@@ -110,6 +111,35 @@ async function account(chain, known, fixtures) {
     contract.rotate.populateTransaction(...Object.values(next), deadline, await quorumFor(rotate, next)),
   );
   return { deploy: gas, execute: executed.gas, rotate: rotated.gas };
+}
+
+/** Messages with no zero byte, each with the example's handler. */
+async function inbox(chain, known) {
+  const [root, emitter] = [Fr.create(BigInt(id("root"))), id("emitter").slice(0, 42)];
+  const verifier = await chain.deploy(known.verifier);
+  const { contract, address, gas } = await chain.deploy(known.messageReceiver, verifier.address, 43, root, 1, emitter);
+  const { chainId } = await chain.provider.getNetwork();
+  const domain = { name: "msig", version: "1", chainId, verifyingContract: address };
+  const types = {
+    Attest: [
+      { type: "bytes", name: "payload" },
+      { type: "uint256", name: "epoch" },
+    ],
+  };
+  const topics = [await contract.topic(), ...[chainId, address, emitter].map((word) => toBeHex(word, 32))];
+  const deliver = async (bytes) => {
+    const data = AbiCoder.defaultAbiCoder().encode(["bytes"], [new Uint8Array(bytes).fill(0xff)]);
+    const payload = encodeEvent({ sourceChainId: 1n, emitter, transactionHash: id(data), ordinal: 0n, topics, data });
+    const hash = TypedDataEncoder.hash(domain, types, { payload, epoch: 0 });
+    const proof = proofWithoutZeros([root, Fr.create(BigInt(hash)), 43]);
+    return (await chain.send(contract.deliver.populateTransaction(payload, [proof, 43]))).gas;
+  };
+  return {
+    deploy: gas,
+    deliver32: await deliver(32),
+    deliver256: await deliver(256),
+    deliver1024: await deliver(1024),
+  };
 }
 
 /** More than two thirds of the members sign: the first in the list, which is the hashed multisig's cheapest case. */

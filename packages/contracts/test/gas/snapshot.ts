@@ -6,7 +6,7 @@ export const MANUAL = Bun.file(new URL("../../../../docs/contracts.md", import.m
 /** The prototype's whole transactions, as quoted. */
 export const PROTOTYPE = { verify: 241_114, verifyProof: 227_795, verifyCompressedProof: 251_019 };
 
-function tables({ slots4, slots1024, dearest, account, ecrecover }) {
+function tables({ slots4, slots1024, dearest, account, ecrecover, inbox }) {
   const ways = Object.entries(PROTOTYPE).map(([name, quoted]) => [
     `\`${name === "verify" ? "MultiSchnorrVerifier" : "Verifier"}.${name}\``,
     ...[slots4, slots1024, dearest].map((column) => column[name].gas),
@@ -31,6 +31,13 @@ function tables({ slots4, slots1024, dearest, account, ecrecover }) {
       ["Deploying `Verifier`", slots1024.deployVerifier],
       ["Deploying `MultiSchnorrVerifier`", slots1024.deployMultiSchnorrVerifier],
       ["Deploying `QuorumAccount`", account.deploy],
+    ],
+    [
+      ["`MessageReceiver`, with its handler", "gas"],
+      ["`deliver`: a message of 32 bytes", inbox.deliver32],
+      ["`deliver`: 256 bytes", inbox.deliver256],
+      ["`deliver`: 1,024 bytes", inbox.deliver1024],
+      ["Deploying it", inbox.deploy],
     ],
   ];
 }

@@ -12,6 +12,7 @@ interface Vm {
     function chainId(uint256 id) external;
     function deal(address account, uint256 balance) external;
     function eip712HashTypedData(string calldata json) external pure returns (bytes32);
+    function envAddress(string calldata name) external view returns (address);
     function envOr(string calldata name, address fallbackValue) external view returns (address);
     function envOr(string calldata name, uint256 fallbackValue) external view returns (uint256);
     function envOr(string calldata name, bool fallbackValue) external view returns (bool);
