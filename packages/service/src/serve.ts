@@ -5,7 +5,7 @@ import type { ServiceStatus } from "@msig/ts-api/client";
 import { listen } from "@msig/ts-api/daemon/listen";
 import { createLogger } from "@msig/ts-api/daemon/log";
 import { repeat } from "@msig/ts-api/daemon/wait";
-import { folderFile, MsigError } from "@msig/ts-api/internal";
+import { folderFile } from "@msig/ts-api/internal";
 import type { Server } from "bun";
 import type { SubmissionOptions } from "./chain/options.ts";
 import { seat } from "./collector.ts";
@@ -13,8 +13,8 @@ import { folderStamp, readCommittee } from "./committee.ts";
 import { withDefaults } from "./defaults.ts";
 import { dispatch } from "./dispatcher.ts";
 import { Engine, type EngineOptions } from "./engine.ts";
+import { type AccessOptions, checkAccess } from "./http/access.ts";
 import { createApp } from "./http/app.ts";
-import { isLoopback } from "./http/guards.ts";
 import { DEFAULT_LIMITS, type Limits } from "./limits.ts";
 import { Monitor } from "./monitor.ts";
 import type { Provers } from "./provers.ts";
@@ -24,18 +24,15 @@ import { Database } from "./store/database.ts";
 import { followFolder, prune } from "./upkeep.ts";
 
 const SAMPLE_MS = 1000;
-const SHORTEST_TOKEN = 16;
 /** How long requests have to end once the service stops. */
 const DRAIN_MS = 2000;
 
-export interface ServeOptions extends Partial<QueueOptions>, EngineOptions {
+export interface ServeOptions extends Partial<QueueOptions>, EngineOptions, AccessOptions {
   /** A weight, or a share such as `2/3`, which is worked out again for each set. */
   threshold: string | bigint;
   host?: string;
   /** 0 takes any free one. */
   port?: number;
-  /** Required unless `host` is loopback. */
-  token?: string;
   /** By default `service.sqlite` in the folder. */
   database?: string;
   limits?: Partial<Limits>;
@@ -50,19 +47,6 @@ export interface Service extends AsyncDisposable {
   committee: ServiceStatus["committee"];
 }
 
-function checkAccess(host: string, token: string | undefined): void {
-  const details = {
-    hint: "Set `token` to a long random string, as from `openssl rand -hex 32`.",
-    data: { reason: "tokenNeeded" },
-  };
-  if (token === undefined && !isLoopback(host)) {
-    throw new MsigError("INVALID_ARGUMENT", `Listening on ${host} needs a token.`, details);
-  }
-  if (token !== undefined && !(token.length >= SHORTEST_TOKEN && /^[!-~]+$/.test(token))) {
-    throw new MsigError("INVALID_ARGUMENT", `A token is ${SHORTEST_TOKEN} or more visible ASCII characters.`, details);
-  }
-}
-
 async function drain(server: Server<undefined>): Promise<void> {
   const timer = setTimeout(() => server.stop(true), DRAIN_MS);
   await server.stop();
@@ -71,8 +55,8 @@ async function drain(server: Server<undefined>): Promise<void> {
 
 /** Resolves once the service listens. */
 export async function serve(dir: string, options: ServeOptions): Promise<Service> {
-  const { threshold, host = "127.0.0.1", port = 8080, token } = options;
-  checkAccess(host, token);
+  const { threshold, host = "127.0.0.1", port = 8080 } = options;
+  checkAccess(host, options);
   const log = createLogger(options.logLevel);
   const stamp = await folderStamp(dir);
   const committee = await readCommittee(dir, threshold);
@@ -94,7 +78,7 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
   const closing = new AbortController();
   const { signal } = closing;
   const monitor = new Monitor(state, provers);
-  const app = await createApp({ state, provers, monitor, token, closing: signal });
+  const app = await createApp({ state, provers, monitor, access: options, closing: signal });
   const server = listen(host, port, app.fetch);
   const tasks = [
     dispatch(state, provers, signal),

@@ -1,27 +1,19 @@
 import { DEFAULT_LIMITS, type Limits, serve } from "@msig/service";
 import type { Command } from "commander";
+import { type AccessFlags, accessOptions, addAccessOptions } from "../access.ts";
 import { action } from "../action.ts";
 import { exitIfStopped } from "../interrupt.ts";
 import { positiveInteger, thresholdOption } from "../options.ts";
 import { addRedisOptions, type RedisFlags, serverRedisUrl } from "../redis.ts";
-import {
-  addProverOptions,
-  addTokenOption,
-  duration,
-  type ProverFlags,
-  portNumber,
-  readToken,
-  serviceReport,
-} from "../service.ts";
+import { addProverOptions, duration, type ProverFlags, portNumber, serviceReport } from "../service.ts";
 import { addSubmissionOptions, type SubmissionFlags, submissionOptions } from "../submission.ts";
 
 const EXAMPLES = ["msig serve --threshold 2/3 --dir committee"];
 
-interface Flags extends SubmissionFlags, RedisFlags, ProverFlags {
+interface Flags extends SubmissionFlags, RedisFlags, ProverFlags, AccessFlags {
   threshold: string;
   host: string;
   port: number;
-  tokenFile?: string;
   database?: string;
   maxRate: number;
   maxQueue: number;
@@ -67,7 +59,7 @@ export function define(command: Command): void {
     .option("--host <address>", "where to listen; any but loopback needs a token", "127.0.0.1")
     .option("--port <port>", "0 takes any free one", portNumber, 8080)
     .option("--database <file>", "the SQLite file (default: service.sqlite in the folder)");
-  addTokenOption(command);
+  addAccessOptions(command);
   addProverOptions(command);
   addRedisOptions(command, "leave proving to `msig worker`s behind this Redis");
   addLimitOptions(command);
@@ -76,10 +68,10 @@ export function define(command: Command): void {
     const { options, dir } = context;
     const submission = await submissionOptions(context);
     options.redis = serverRedisUrl(options);
-    const token = await readToken(options);
+    const access = await accessOptions(options);
     const starting = serve(dir, {
       ...options,
-      token,
+      ...access,
       submission,
       tableBytes: options.memory,
       limits: limitsOf(options),

@@ -9,6 +9,7 @@ import { Metrics } from "../metrics.ts";
 import type { Monitor } from "../monitor.ts";
 import type { Provers } from "../provers.ts";
 import type { State } from "../state.ts";
+import type { AccessOptions } from "./access.ts";
 import { addEventRoute } from "./events.ts";
 import { boundPosts, requireLoopbackName, requireToken, throttle } from "./guards.ts";
 import { addMessageRoutes, POST_SIGNATURE } from "./messages.ts";
@@ -21,7 +22,7 @@ interface AppParts {
   state: State;
   provers: Provers;
   monitor: Monitor;
-  token?: string;
+  access: AccessOptions;
   /** Ends the event streams. */
   closing: AbortSignal;
 }
@@ -41,7 +42,8 @@ function answerFailure({ log }: State, thrown: unknown, c: Context): Response {
   return c.json({ error: { code, message: summary, hint } }, status);
 }
 
-export async function createApp({ state, provers, monitor, token, closing }: AppParts): Promise<OpenAPIHono> {
+export async function createApp({ state, provers, monitor, access, closing }: AppParts): Promise<OpenAPIHono> {
+  const { token } = access;
   const app = new OpenAPIHono({
     defaultHook: (result) => {
       const [issue] = result.success ? [] : result.error.issues;

@@ -127,7 +127,12 @@ export class Database implements Disposable {
 
   /** The process holds the file's lock until it disposes of this or dies, so two services never share a queue. */
   constructor(path: string) {
-    this.#sqlite = openSqlite(path, { what: "database", applicationId: 0, migrations: MIGRATIONS });
+    this.#sqlite = openSqlite(path, {
+      what: "database",
+      inUse: { reason: "databaseInUse" },
+      applicationId: 0,
+      migrations: MIGRATIONS,
+    });
   }
 
   all<Row>(sql: string, ...values: SQLQueryBindings[]): Row[] {

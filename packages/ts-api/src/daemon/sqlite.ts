@@ -12,17 +12,19 @@ const DURABLE = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA checkp
 export interface Schema {
   /** What errors call the file. */
   what: string;
+  /** The data of the error when another process holds it. */
+  inUse: { reason: string };
   /** SQLite's mark of whose file it is. */
   applicationId: number;
   /** `migrations[v]` takes the file from version `v` to the next. */
   migrations: string[];
 }
 
-function openFailure(path: string, { what }: Schema, cause: unknown): MsigError {
+function openFailure(path: string, { what, inUse }: Schema, cause: unknown): MsigError {
   if (cause instanceof MsigError) return cause;
   if ((cause as { code?: string }).code === "SQLITE_BUSY") {
     const hint = `Stop the other process, or name another ${what}.`;
-    return new MsigError("IO", `${path} is in use by another process.`, { hint, data: { reason: `${what}InUse` } });
+    return new MsigError("IO", `${path} is in use by another process.`, { hint, data: inUse });
   }
   return new MsigError("INVALID_FILE", `Cannot open the ${what} ${path}: ${(cause as Error).message}.`, {
     hint: "Check the path, its permissions and the disk. If the file is damaged, restore it or move it away.",

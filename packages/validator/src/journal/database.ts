@@ -31,7 +31,12 @@ const MIGRATIONS = [
 
 /** The process holds the file's lock until it closes it or dies. */
 export function openJournal(path: string): Database {
-  return openSqlite(path, { what: "journal", applicationId: APPLICATION_ID, migrations: MIGRATIONS });
+  return openSqlite(path, {
+    what: "journal",
+    inUse: { reason: "journalInUse" },
+    applicationId: APPLICATION_ID,
+    migrations: MIGRATIONS,
+  });
 }
 
 export class Settings {
