@@ -31,6 +31,11 @@ export function verifierKeyHash(code: string): Hex | undefined {
   return recogniseVerifier(code)?.keyHash;
 }
 
+/** The runtime code of the newest form for a key. It refuses a key as the generator does. */
+export function assembleVerifier(key: VerifyingKey, pairingGas: bigint): string {
+  return `0x${assemble(FORMS.at(-1) as string[], { ...constantsOf(key), PAIRING_GAS: pairingGas })}`;
+}
+
 /** Reads the key out of the code, builds that key's verifier afresh, and compares every byte. */
 export function recogniseVerifier(code: string): RecognisedVerifier | undefined {
   if (!/^0x[0-9a-f]+$/i.test(code)) return undefined;
@@ -83,10 +88,15 @@ function keyOf(constants: Constants): VerifyingKey {
   return { alpha: g1("ALPHA"), beta: g2("BETA"), gamma: g2("GAMMA"), delta: g2("DELTA"), ic };
 }
 
+function constantsOf(key: VerifyingKey): Constants {
+  const points = keyConstants(key);
+  return Object.assign({ VERIFYING_KEY_HASH: BigInt(hashVerifyingKey(key)) }, ...points);
+}
+
 /** Undefined for a key that the generator refuses. */
 function soundConstants(key: VerifyingKey): Constants | undefined {
   try {
-    return Object.assign({ VERIFYING_KEY_HASH: BigInt(hashVerifyingKey(key)) }, ...keyConstants(key));
+    return constantsOf(key);
   } catch (error) {
     if (error instanceof ContractsError) return undefined;
     throw error;

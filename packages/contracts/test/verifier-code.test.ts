@@ -2,7 +2,8 @@ import { expect, test } from "bun:test";
 import { hashVerifyingKey } from "@msig/ts-api/internal";
 import { bn254 } from "@noble/curves/bn254.js";
 import { cases } from "../../../vectors/verifier-code.json";
-import { compileContracts } from "../src/compile.ts";
+import { prebuilt } from "../src/prebuilt.ts";
+import { runSolc } from "../src/solc.ts";
 import { recogniseVerifier, verifierKeyHash } from "../src/verifier-code.ts";
 import { knownKey } from "./known-key.ts";
 
@@ -29,10 +30,12 @@ test.each(cases)("a released verifier is recognised: $name", ({ code, keyHash })
 });
 
 // If this fails, add what scripts/verifier-form.ts prints to src/verifier-forms.ts.
-test("today's template is recognised", async () => {
-  const { verifier } = await compileContracts(knownKey);
-  const expected = { keyHash: hashVerifyingKey(knownKey), pairingGas: 185_000n };
-  expect(recogniseVerifier(verifier.deployedBytecode)).toEqual(expected);
+test("today's template is recognised, and what the build has compiled gives the same for another key", async () => {
+  const { verifyingKey, keyHash } = cases[1];
+  const { verifier } = await runSolc(verifyingKey, ["verifier"], 277_500n);
+  expect(recogniseVerifier(verifier.deployedBytecode)).toEqual({ keyHash, pairingGas: 277_500n });
+  expect(verifier.bytecode.length).not.toBe(prebuilt("verifier", knownKey, 185_000n).bytecode.length);
+  expect(prebuilt("verifier", verifyingKey, 277_500n)).toEqual(verifier);
 }, 120_000);
 
 test("the pairing gas may be any one value within its bounds", () => {
