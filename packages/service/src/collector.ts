@@ -2,12 +2,15 @@
 
 import { type Hex, hashMessage, type Proposal } from "@msig/ts-api";
 import type { BundleReceipt } from "@msig/ts-api/client";
-import { messageBytes, parseHex, toHex } from "@msig/ts-api/internal";
+import { messageBytes, parseHex, proposalJson, toHex } from "@msig/ts-api/internal";
 import type { Committee } from "./committee.ts";
+import { diskFull } from "./disk.ts";
 import { Refusal } from "./errors.ts";
 import { attestsToEvent, checkedProposal } from "./proposals.ts";
 import type { State } from "./state.ts";
+import { isDiskFault } from "./store/database.ts";
 import type { MessageRow, StoredSignature } from "./store/messages.ts";
+import { costOf, MESSAGE_OVERHEAD } from "./store/validators.ts";
 
 interface Bundle {
   messageHex: string;
@@ -64,13 +67,30 @@ function attach(state: State, row: MessageRow, proposal: Proposal): boolean {
   return true;
 }
 
-function open(state: State, m: Hex, bytes: Uint8Array, valid: StoredSignature[], proposal?: Proposal): MessageRow {
-  const { messages, committee, limits } = state;
-  const isExempt = isOfFormerEpoch(state, proposal);
-  const opener = valid.find(({ publicKey }) => isExempt || messages.countOpenedBy(publicKey) < limits.openMessages);
-  if (opener) return messages.open(m, bytes, opener.publicKey, { ...committee, root: committee.set.root });
-  const summary = `This validator was the first to sign ${limits.openMessages} messages that still lack a quorum.`;
-  throw new Refusal("TOO_MANY_OPEN", summary, "Post again when one of them is done, or another validator has signed.");
+/** Whether these signatures and the stored ones reach the threshold of the present set. */
+function makesQuorum({ messages, committee }: State, row: MessageRow | undefined, more: StoredSignature[]): boolean {
+  const all = [...(row ? messages.signatures(row.id, committee.set.suite) : []), ...more];
+  const distinct = new Map(all.map((signature) => [signature.publicKey, signature]));
+  return sum(committee, [...distinct.values()]).weight >= committee.threshold;
+}
+
+/** Finds or opens the message. What the post adds without a quorum is charged to a signer, before any of it is written. */
+function admit(state: State, m: Hex, bytes: Uint8Array, valid: StoredSignature[], proposal?: Proposal): MessageRow {
+  const { messages, committee } = state;
+  const known = messages.find(m);
+  if (known && (!proposal || known.status !== "collecting")) return known;
+  const proposalBytes = proposal ? JSON.stringify(proposalJson(proposal)).length : 0;
+  const growth = proposalBytes - (known ? messages.proposalBytes(known.id) : 0);
+  if (known && growth <= 0) return known;
+
+  const isFormer = isOfFormerEpoch(state, proposal);
+  const isFree = !isFormer && !known?.closed && makesQuorum(state, known, valid);
+  const cost = isFree ? 0 : known ? costOf(growth) : MESSAGE_OVERHEAD + costOf(bytes.length + growth);
+  const signers = valid.map(({ publicKey }) => publicKey);
+  const payer = state.quotas.payer(signers, { bytes: cost, opens: !known && !isFormer });
+  const row = known ?? messages.open(m, bytes, payer, { ...committee, root: committee.set.root });
+  if (cost > 0) state.validators.charge(row.id, payer, cost);
+  return row;
 }
 
 /** Whether a finished message needs a new proof: its set, threshold or keys have gone, and it has not been acted on. */
@@ -94,10 +114,26 @@ export async function renew(state: State, m: Hex): Promise<void> {
   state.emit("queued");
 }
 
+/** For an attestation that was taken as delivered, and is not. Only inside a write. */
+export function reopen(state: State, m: Hex): void {
+  const row = state.messages.find(m);
+  if (!row) return;
+  state.attestations.reopen(row);
+  if (row.status === "collecting") recount(state, { ...row, closed: 0 });
+}
+
+/** Like `renew`, but only if its signers still make a quorum. Returns whether a new proof is to come. */
+export async function proveAgain(state: State, m: Hex): Promise<boolean> {
+  const row = state.messages.find(m);
+  if (row?.status === "proved" && makesQuorum(state, row, [])) await renew(state, m);
+  return ["queued", "failed"].includes(state.messages.find(m)?.status ?? "");
+}
+
 /** Returns whether anything changed. */
 function store(state: State, row: MessageRow, valid: StoredSignature[]): boolean {
   const { messages, committee } = state;
   const added = valid.filter((signature) => messages.addSignature(row.id, committee.set.suite, signature));
+  for (const { publicKey } of added) state.validators.noteSignature(publicKey);
   if (row.status === "failed" || (row.status === "proved" && isOutdated(state, row))) {
     recount(state, row);
     return true;
@@ -121,6 +157,7 @@ function checkQueue({ messages, limits }: State): void {
 /** Resolves once the valid signatures are on the disk. Refuses a bundle that has none. */
 export async function collect(state: State, bundle: Bundle): Promise<BundleReceipt> {
   const { committee } = state;
+  if (state.disk.isFull()) throw diskFull();
   const message = messageBytes(bundle.messageHex);
   const reasons = await committee.screen(message, bundle.signatures);
   const rejected = reasons.flatMap((reason, index) => (reason === undefined ? [] : [{ index, reason }]));
@@ -135,16 +172,21 @@ export async function collect(state: State, bundle: Bundle): Promise<BundleRecei
   }
 
   const [m, proposal] = [hashMessage(message), bundle.proposal && (await checkedProposal(bundle.proposal, message))];
-  const outcome = await state.db.write(() => {
-    if (state.committee !== committee) return undefined;
-    const before = state.messages.find(m) ?? open(state, m, message, valid, proposal);
-    const attached = proposal !== undefined && attach(state, before, proposal);
-    const changed = store(state, state.messages.find(m) as MessageRow, valid) || attached;
-    const after = state.messages.find(m) as MessageRow;
-    const queued = after.status === "queued" && before.status !== "queued";
-    if (queued) checkQueue(state);
-    return { changed, queued, after };
-  });
+  const outcome = await state.db
+    .write(() => {
+      if (state.committee !== committee) return undefined;
+      const before = admit(state, m, message, valid, proposal);
+      const attached = proposal !== undefined && attach(state, before, proposal);
+      const changed = store(state, state.messages.find(m) as MessageRow, valid) || attached;
+      const after = state.messages.find(m) as MessageRow;
+      const queued = after.status === "queued" && before.status !== "queued";
+      if (queued) checkQueue(state);
+      if (after.closed || after.transaction_status === "executed") state.attestations.noteRepost(after.id);
+      return { changed, queued, after };
+    })
+    .catch((error) => {
+      throw isDiskFault(error) ? diskFull() : error;
+    });
   // The set changed while the signatures were being checked.
   if (!outcome) return collect(state, bundle);
 

@@ -61,10 +61,10 @@ async function attempt(state: State, provers: Provers, row: MessageRow, signal: 
     throw error;
   }
 
-  const totalMs = Date.now() - row.changed_at;
+  const totalMs = messages.queuedForMs(row);
   const stages = proved.stages.map(({ stage, ms }) => ({ stage, ms }));
   const queue = { stage: "queue", ms: Math.max(0, totalMs - stages.reduce((sum, { ms }) => sum + ms, 0)) };
-  const stored = await state.db.write(() => {
+  const stored = await state.disk.writeWhenPossible(() => {
     if (state.committee !== committee) return false;
     messages.addProof(
       id,
@@ -74,7 +74,7 @@ async function attempt(state: State, provers: Provers, row: MessageRow, signal: 
     );
     messages.setStatus(id, "proved");
     return true;
-  });
+  }, signal);
   if (!stored) return;
   state.log.info({ m, worker: proved.worker, totalMs }, "proved");
   state.emit("proved", m, totalMs);
@@ -93,9 +93,9 @@ async function prove(state: State, provers: Provers, row: MessageRow, signal: Ab
       // One bad worker must not use up a message's attempts.
       if (worker === undefined) failures++;
       if (failures === ATTEMPTS) {
-        return state.db.write(() => {
+        return state.disk.writeWhenPossible(() => {
           if (isCurrent()) state.messages.setStatus(row.id, "failed", sentence(error));
-        });
+        }, signal);
       }
       await pause(FIRST_RETRY_MS * 2 ** Math.max(0, failures - 1), signal);
     }
@@ -106,7 +106,7 @@ async function prove(state: State, provers: Provers, row: MessageRow, signal: Ab
 export async function dispatch(state: State, provers: Provers, signal: AbortSignal): Promise<void> {
   const running = new Map<Hex, Promise<void>>();
   const fill = (): void => {
-    const lanes = signal.aborted ? 0 : provers.lanes();
+    const lanes = signal.aborted || state.disk.isFull() ? 0 : provers.lanes();
     if (running.size >= lanes) return;
     for (const row of state.messages.having("queued", lanes)) {
       if (running.size >= lanes || running.has(row.m)) continue;

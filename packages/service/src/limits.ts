@@ -12,7 +12,9 @@ export interface Limits {
   queueLength: number;
   /** Messages without a quorum that one validator was the first to sign. */
   openMessages: number;
-  /** How long a message may go without its quorum. */
+  /** The bytes that one validator may have stored in messages that have never had a quorum. */
+  quotaBytes: number;
+  /** How long a message may go without its quorum. A proposal has until its deadline, if that is later. */
   openMs: number;
   /** How long a finished message is kept. */
   retentionMs: number;
@@ -26,6 +28,7 @@ export const DEFAULT_LIMITS: Limits = {
   eventStreams: 64,
   queueLength: 1000,
   openMessages: 1000,
+  quotaBytes: 64 * 2 ** 20,
   openMs: 24 * HOUR_MS,
   retentionMs: 30 * 24 * HOUR_MS,
 };

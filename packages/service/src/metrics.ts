@@ -2,6 +2,7 @@
 
 import type { DeviceStatus, ServiceStatus } from "@msig/ts-api/client";
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
+import { PARTS } from "./health.ts";
 import type { Monitor } from "./monitor.ts";
 import type { State } from "./state.ts";
 
@@ -20,6 +21,7 @@ const PER_DEVICE: [name: string, help: string, read: (device: DeviceStatus) => n
 export class Metrics {
   readonly contentType: string = Registry.PROMETHEUS_CONTENT_TYPE;
   readonly #lasting = new Registry();
+  readonly #state: State;
   readonly #monitor: Monitor;
   readonly #responses = new Counter({
     name: "msig_http_responses_total",
@@ -29,7 +31,14 @@ export class Metrics {
   });
 
   constructor(state: State, monitor: Monitor) {
+    this.#state = state;
     this.#monitor = monitor;
+    const expired = new Counter({
+      name: "msig_expired_total",
+      help: "Messages that were deleted for their age",
+      registers: [this.#lasting],
+    });
+    state.on("expired", () => expired.inc());
     const help = "From a message's quorum to its stored proof";
     const latency = new Histogram({ name: "msig_proof_seconds", help, buckets: SECONDS, registers: [this.#lasting] });
     state.on("proved", (_, totalMs) => latency.observe(totalMs / 1000));
@@ -50,17 +59,36 @@ export class Metrics {
   }
 
   text(): Promise<string> {
-    return Registry.merge([this.#lasting, snapshot(this.#monitor.status(1))]).metrics();
+    return Registry.merge([this.#lasting, snapshot(this.#state, this.#monitor.status(1))]).metrics();
   }
 }
 
-function snapshot({ ready, problems, messages, workers }: ServiceStatus): Registry {
+function snapshot(state: State, status: ServiceStatus): Registry {
+  const { ready, problems, messages, workers, wallet, database, oldestWaitingMs, quotaBytes } = status;
   const registry = new Registry();
   const metric = (name: string, help: string, ...labelNames: string[]): Counter | Gauge =>
     new (name.endsWith("_total") ? Counter : Gauge)({ name: `msig_${name}`, help, labelNames, registers: [registry] });
 
   metric("ready", "1 when a message with its quorum would be proved").inc(Number(ready));
   metric("problems", "The problems that /v1/status lists").inc(problems.length);
+  const problem = metric("problem", "1 while this part has a problem", "part");
+  for (const part of PARTS) problem.inc({ part }, Number(state.problems.has(part)));
+  // Without a wallet there is no series, which a balance of 0 would be mistaken for.
+  if (wallet) metric("wallet_balance_ether", "The wallet's balance").inc(Number(wallet.balance) / 1e18);
+  const oldest = metric("oldest_waiting_seconds", "The longest present wait at this stage, or 0", "stage");
+  for (const stage of ["collecting", "queued", "transaction"] as const)
+    oldest.inc({ stage }, (oldestWaitingMs?.[stage] ?? 0) / 1000);
+  const signed = metric("last_signature_timestamp_seconds", "Its latest signature, or 0", "slot", "validator");
+  const stored = metric("stored_bytes", "What counts against its quota", "slot", "validator");
+  for (const [slot, { publicKey, name }] of state.committee.set.validators.entries()) {
+    const { lastSignedAt = 0, storedBytes } = state.validators.usage(publicKey);
+    const labels = { slot, validator: name ?? publicKey };
+    signed.inc(labels, lastSignedAt / 1000);
+    stored.inc(labels, storedBytes);
+  }
+  metric("quota_bytes", "The most that one validator may have stored without a quorum").inc(quotaBytes);
+  metric("database_bytes", "The database, with its write-ahead log").inc(database.bytes);
+  metric("disk_free_bytes", "The room on the database's disk").inc(database.freeBytes);
   metric("resident_memory_bytes", "The server's memory").inc(process.memoryUsage.rss());
   const unfinished = metric("messages", "Messages that have no proof yet", "status");
   for (const [status, count] of Object.entries(messages)) unfinished.inc({ status }, count);

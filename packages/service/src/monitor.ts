@@ -2,6 +2,7 @@
 
 import { totalWeight } from "@msig/ts-api";
 import type { DeviceSample, Participation, Percentiles, ServiceStatus, WorkerStatus } from "@msig/ts-api/client";
+import { lackOfRoom, review } from "./health.ts";
 import type { Provers, WorkerReport } from "./provers.ts";
 import type { State } from "./state.ts";
 
@@ -49,15 +50,26 @@ export class Monitor {
       return [report.name, { last: report, samples }];
     };
     this.#tracks = new Map(this.#provers.workers().map(follow));
+    review(this.#state, this.#provers);
+  }
+
+  lackOfRoom(): ReturnType<typeof lackOfRoom> {
+    return lackOfRoom(this.#state);
   }
 
   /** With up to `samples` of each device's newest. */
   status(samples: number = HISTORY): ServiceStatus {
-    const { committee, messages, proving, problems } = this.#state;
+    review(this.#state, this.#provers);
+    const { committee, messages, transactions, proving, problems, db, limits, submits, wallet } = this.#state;
+    const { bytes, freeBytes = 0 } = db.size();
+    const age = (stage: Parameters<typeof messages.waitingSince>[0]): number | undefined => {
+      const since = messages.waitingSince(stage);
+      return since === undefined ? undefined : Math.max(0, Date.now() - since);
+    };
     const { root, suite, capacity, validators } = committee.set;
     return {
       time: Date.now(),
-      ready: this.#provers.isReady(),
+      ready: this.#provers.isReady() && !this.lackOfRoom(),
       problems: problems.list(),
       committee: {
         root,
@@ -74,6 +86,18 @@ export class Monitor {
         proving: proving.size,
         failed: messages.count("failed"),
       },
+      transactions: submits
+        ? {
+            waiting: transactions.count("waiting"),
+            sent: transactions.count("sent"),
+            executed: transactions.count("executed"),
+            refused: transactions.count("refused"),
+          }
+        : undefined,
+      wallet,
+      database: { bytes, freeBytes },
+      oldestWaitingMs: { collecting: age("collecting"), queued: age("queued"), transaction: age("transaction") },
+      quotaBytes: limits.quotaBytes,
       latency: this.#latency(),
       workers: this.#provers.workers().map((report) => this.#worker(report, samples)),
     };
@@ -85,7 +109,8 @@ export class Monitor {
     return {
       messages,
       validators: validators.map(({ publicKey, name, weight }, slot) => {
-        return { slot, publicKey, name, weight: String(weight), signed: signed.get(publicKey) ?? 0 };
+        const usage = this.#state.validators.usage(publicKey);
+        return { slot, publicKey, name, weight: String(weight), signed: signed.get(publicKey) ?? 0, ...usage };
       }),
     };
   }

@@ -13,6 +13,7 @@ import { folderStamp, readCommittee } from "./committee.ts";
 import { withDefaults } from "./defaults.ts";
 import { dispatch } from "./dispatcher.ts";
 import { Engine, type EngineOptions } from "./engine.ts";
+import { Expiry } from "./expiry.ts";
 import { type AccessOptions, checkAccess } from "./http/access.ts";
 import { createApp } from "./http/app.ts";
 import { DEFAULT_LIMITS, type Limits } from "./limits.ts";
@@ -21,7 +22,7 @@ import type { Provers } from "./provers.ts";
 import type { QueueOptions } from "./redis/link.ts";
 import { State } from "./state.ts";
 import { Database } from "./store/database.ts";
-import { followFolder, prune } from "./upkeep.ts";
+import { followFolder } from "./upkeep.ts";
 
 const SAMPLE_MS = 1000;
 /** How long requests have to end once the service stops. */
@@ -81,9 +82,10 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
   const app = await createApp({ state, provers, monitor, access: options, closing: signal });
   const server = listen(host, port, app.fetch);
   const tasks = [
+    repeat(SAMPLE_MS, signal, log, () => state.disk.check()),
     dispatch(state, provers, signal),
     followFolder(state, provers, { dir, threshold, stamp }, signal),
-    prune(state, signal),
+    new Expiry(state).run(signal),
     submitter?.run(signal),
     repeat(SAMPLE_MS, signal, log, () => monitor.sample()),
   ];

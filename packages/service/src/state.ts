@@ -2,16 +2,19 @@
 
 import { EventEmitter } from "node:events";
 import type { Hex } from "@msig/ts-api";
-import type { ListedMessage, MessageProgress, MessageSummary } from "@msig/ts-api/client";
+import type { ListedMessage, MessageProgress, MessageSummary, ServiceStatus } from "@msig/ts-api/client";
 import type { Logger } from "@msig/ts-api/daemon/log";
 import { Problems } from "@msig/ts-api/daemon/problems";
 import { FORMAT_VERSION } from "@msig/ts-api/internal";
 import type { Committee } from "./committee.ts";
+import { Disk } from "./disk.ts";
 import type { Limits } from "./limits.ts";
+import { Quotas } from "./quotas.ts";
 import { Attestations, type Inbox } from "./store/attestations.ts";
 import type { Database } from "./store/database.ts";
 import { type MessageRow, Messages } from "./store/messages.ts";
 import { Transactions } from "./store/transactions.ts";
+import { Validators } from "./store/validators.ts";
 
 interface Events {
   /** Something about this message has changed, and is on the disk. */
@@ -20,6 +23,8 @@ interface Events {
   queued: [];
   /** A proof has been stored, this long after its message reached the quorum. */
   proved: [m: Hex, totalMs: number];
+  /** A message has been deleted for its age. */
+  expired: [m: Hex];
 }
 
 export class State extends EventEmitter<Events> {
@@ -27,6 +32,9 @@ export class State extends EventEmitter<Events> {
   readonly messages: Messages;
   readonly transactions: Transactions;
   readonly attestations: Attestations;
+  readonly validators: Validators;
+  readonly quotas: Quotas;
+  readonly disk: Disk;
   readonly limits: Limits;
   readonly log: Logger;
   /** Replaced only inside a write that counts the open messages anew. */
@@ -36,6 +44,9 @@ export class State extends EventEmitter<Events> {
   readonly problems: Problems;
   /** Only for a service that delivers, once the chain has answered. */
   inbox: Inbox | undefined;
+  /** Whether it sends transactions, and its wallet once the chain has answered. */
+  submits = false;
+  wallet: ServiceStatus["wallet"];
 
   constructor(db: Database, committee: Committee, limits: Limits, log: Logger) {
     super();
@@ -50,6 +61,9 @@ export class State extends EventEmitter<Events> {
     this.limits = limits;
     this.log = log;
     this.problems = new Problems(log);
+    this.validators = new Validators(db);
+    this.quotas = new Quotas(this);
+    this.disk = new Disk(db, this.problems);
   }
 
   summary(row: MessageRow): MessageSummary {
@@ -57,6 +71,8 @@ export class State extends EventEmitter<Events> {
     return {
       m,
       kind: row.kind,
+      description: row.description ?? undefined,
+      openedBy: row.opened_by,
       previewHex: row.preview,
       messageBytes: row.bytes,
       status: row.status === "queued" && this.proving.has(m) ? "proving" : row.status,

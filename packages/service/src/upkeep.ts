@@ -1,4 +1,4 @@
-// The server's chores: following the folder's set and keys, and deleting old messages.
+// Follows the folder's set and keys.
 
 import { orAbort, repeat } from "@msig/ts-api/daemon/wait";
 import { seat } from "./collector.ts";
@@ -8,9 +8,6 @@ import type { Provers } from "./provers.ts";
 import type { State } from "./state.ts";
 
 const FOLLOW_MS = 500;
-const PRUNE_MS = 10_000;
-/** Deleting more at once would hold up requests. */
-const PRUNE_BATCH = 100;
 
 interface Source {
   dir: string;
@@ -42,19 +39,6 @@ export function followFolder(state: State, provers: Provers, source: Source, sig
     } catch (error) {
       if (signal.aborted) return;
       state.problems.report("set", `The set ${state.committee.set.root} stays in use. ${sentence(error)}`);
-    }
-  });
-}
-
-export function prune({ db, messages, limits, log }: State, signal: AbortSignal): Promise<void> {
-  const lifetimes = [
-    ["open", limits.openMs],
-    ["finished", limits.retentionMs],
-  ] as const;
-  return repeat(Math.min(PRUNE_MS, limits.openMs, limits.retentionMs), signal, log, async () => {
-    for (const [kind, ms] of lifetimes) {
-      const deleteSome = (): number => messages.deleteOlder(kind, Date.now() - ms, PRUNE_BATCH);
-      while (!signal.aborted && (await db.write(deleteSome)) === PRUNE_BATCH);
     }
   });
 }

@@ -4,8 +4,9 @@ import { Database as Sqlite } from "bun:sqlite";
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { join } from "node:path";
 import { encodeEvent, proposalJson, proposalMessage, toWord } from "@msig/ts-api/internal";
-import { Database, MIGRATIONS } from "../src/store/database.ts";
+import { Database } from "../src/store/database.ts";
 import { Messages } from "../src/store/messages.ts";
+import { MIGRATIONS } from "../src/store/schema.ts";
 import { harness } from "./harness.ts";
 
 setDefaultTimeout(120_000);

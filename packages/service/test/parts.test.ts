@@ -11,7 +11,7 @@ import { failure, scratchFolders } from "../../ts-api/test/support.ts";
 import { collect, seat } from "../src/collector.ts";
 import { readCommittee } from "../src/committee.ts";
 import { Engine } from "../src/engine.ts";
-import { boundPosts } from "../src/http/guards.ts";
+import { boundPosts } from "../src/http/posts.ts";
 import { BundlePost } from "../src/http/schemas.ts";
 import { DEFAULT_LIMITS } from "../src/limits.ts";
 import { State } from "../src/state.ts";
@@ -52,7 +52,8 @@ test("a proved message that collects again expires as a finished one, and is not
   expect(await post(state, "reopened", [1])).toMatchObject({ status: "collecting" });
   const open = await post(state, "open", [0]);
 
-  const expire = (kind) => state.db.write(() => state.messages.deleteOlder(kind, Date.now() + 1000, 10));
+  const expire = (kind) =>
+    state.db.write(() => state.messages.expire(kind, { now: Date.now() + 1000, lifeMs: 0 }, 10).length);
   expect([await expire("open"), state.messages.find(open.m)]).toEqual([1, undefined]);
   const kept = await post(state, "kept", [0]);
   expect([await expire("finished"), state.messages.latest(10).map(({ m }) => m)]).toEqual([1, [kept.m]]);
@@ -72,7 +73,11 @@ test("only its owner can read the database and its side files", async () => {
   using db = new Database(join(home, "service.sqlite"));
   await db.write(() => db.run("INSERT INTO transactions (m, status) VALUES ('0x', 'waiting')"));
   const modes = readdirSync(home).map((name) => [name, statSync(join(home, name)).mode & 0o777]);
-  expect(Object.fromEntries(modes)).toEqual({ "service.sqlite": 0o600, "service.sqlite-wal": 0o600 });
+  expect(Object.fromEntries(modes)).toEqual({
+    "service.sqlite": 0o600,
+    "service.sqlite-wal": 0o600,
+    "service.sqlite-shm": 0o600,
+  });
 });
 
 test("a bundle of a million bad signatures is refused at its first", () => {

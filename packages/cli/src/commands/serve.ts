@@ -1,5 +1,5 @@
 import { DEFAULT_LIMITS, type Limits, serve } from "@msig/service";
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import { type AccessFlags, accessOptions, addAccessOptions } from "../access.ts";
 import { action } from "../action.ts";
 import { exitIfStopped } from "../interrupt.ts";
@@ -18,8 +18,16 @@ interface Flags extends SubmissionFlags, RedisFlags, ProverFlags, AccessFlags {
   maxRate: number;
   maxQueue: number;
   maxOpen: number;
+  maxBytes?: number;
   openFor?: number;
   retention?: number;
+}
+
+/** In bytes. */
+function quota(text: string): number {
+  const [, amount, unit] = /^(0*[1-9]\d{0,5})\s*([KMG])(?:i?B)?$/i.exec(text) ?? [];
+  if (!unit) throw new InvalidArgumentError("Give a size above 0 with its unit, such as 64M or 1G.");
+  return Number(amount) * 1024 ** ("KMG".indexOf(unit.toUpperCase()) + 1);
 }
 
 function addLimitOptions(command: Command): void {
@@ -38,15 +46,17 @@ function addLimitOptions(command: Command): void {
       positiveInteger,
       openMessages,
     )
+    .option("--max-bytes <size>", "what one validator may have stored without a quorum (default: 64M)", quota)
     .option("--open-for <time>", "how long a message may go without its quorum (default: 24h)", duration)
     .option("--retention <time>", "how long a finished message is kept (default: 30d)", duration);
 }
 
-function limitsOf({ maxRate, maxQueue, maxOpen, openFor, retention }: Flags): Partial<Limits> {
+function limitsOf({ maxRate, maxQueue, maxOpen, maxBytes, openFor, retention }: Flags): Partial<Limits> {
   return {
     requestsPerSecond: maxRate,
     queueLength: maxQueue,
     openMessages: maxOpen,
+    quotaBytes: maxBytes,
     openMs: openFor,
     retentionMs: retention,
   };

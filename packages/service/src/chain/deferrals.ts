@@ -19,7 +19,7 @@ interface Deferral {
   /** Of all that the outcome depends on. When it changes, the message is tried again at once. */
   fingerprint: string;
   backoff: Backoff;
-  problem?: string;
+  problem?: ChainError;
   /** A failure that looks lasting, and the block at which it was first seen. */
   verdict?: { code: ChainErrorCode; proof: number; block: Block };
 }
@@ -43,7 +43,7 @@ export class Deferrals {
   }
 
   /** The first that the operator must mend. */
-  problem(): string | undefined {
+  problem(): ChainError | undefined {
     return [...this.#deferrals.values()].find(({ problem }) => problem)?.problem;
   }
 
@@ -64,7 +64,7 @@ export class Deferrals {
     const { transactions } = this.#state;
     const earlier = this.#deferrals.get(row.m);
     const backoff = earlier?.fingerprint === fingerprint ? earlier.backoff : new Backoff(this.#settings.pollMs);
-    const deferral: Deferral = { fingerprint, backoff, problem: OUTAGES.includes(code) ? error.message : undefined };
+    const deferral: Deferral = { fingerprint, backoff, problem: OUTAGES.includes(code) ? error : undefined };
     if (this.#looksLasting(row, target, error)) {
       const seen = earlier?.verdict?.code === code && earlier.verdict.proof === row.proof ? earlier.verdict : undefined;
       const standing = seen && (await this.#standing(round, seen.block));

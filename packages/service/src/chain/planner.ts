@@ -63,6 +63,11 @@ async function awaitTurn(
   });
 }
 
+function report(round: Round, { code, message }: ChainError): void {
+  if (code === "INSUFFICIENT_FUNDS") round.shortfall = message;
+  else round.problems.push(message);
+}
+
 export class Planner {
   readonly #state: State;
   readonly #sender: Sender;
@@ -87,7 +92,7 @@ export class Planner {
     this.#sender.keepCeilings(unfinished);
     if (waiting.length > 0) await this.#planAll(round, target, waiting);
     const problem = this.#deferrals.problem();
-    if (problem) round.problems.push(problem);
+    if (problem) report(round, problem);
   }
 
   async #planAll(round: Round, target: Target, waiting: Waiting[]): Promise<void> {
@@ -138,13 +143,13 @@ export class Planner {
     }
   }
 
-  async #stall({ problems }: Round, row: Waiting, { code, summary, message }: ChainError): Promise<void> {
+  async #stall(round: Round, row: Waiting, error: ChainError): Promise<void> {
     const { transactions } = this.#state;
-    if (OUTAGES.includes(code)) problems.push(message);
+    if (OUTAGES.includes(error.code)) report(round, error);
     this.#deferrals.clear(row.m);
     await Promise.all([
       transactions.stall(row, doubled(this.#settings.pollMs, row.stalls, LONGEST_STALL)),
-      transactions.explain(row.m, "waiting", summary),
+      transactions.explain(row.m, "waiting", error.summary),
     ]);
   }
 

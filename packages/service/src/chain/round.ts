@@ -10,6 +10,8 @@ export interface Round {
   signal: AbortSignal;
   /** What the operator should know. The first is shown. */
   problems: string[];
+  /** What the wallet lacks for a message that waits. */
+  shortfall?: string;
 }
 
 /** The block at which one that has `blockNumber` has its confirmations. */

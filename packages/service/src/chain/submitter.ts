@@ -11,6 +11,7 @@ import { MsigError } from "@msig/ts-api/internal";
 import { withDefaults } from "../defaults.ts";
 import { sentence } from "../errors.ts";
 import type { State } from "../state.ts";
+import { isDiskFault } from "../store/database.ts";
 import { Confirmer } from "./confirmer.ts";
 import { Deliveries } from "./deliveries.ts";
 import { DEFAULT_SUBMISSION, type SubmissionOptions, type SubmissionSettings } from "./options.ts";
@@ -47,6 +48,7 @@ export class Submitter {
   /** Refuses a wrong deployment if the chain answers. Each proof that is stored after this gets a transaction. */
   static async open(state: State, options: SubmissionOptions): Promise<Submitter> {
     const submitter = new Submitter(state, options);
+    state.submits = true;
     await submitter.#check();
     await state.transactions.enlistNewProofs(options.deliver ? options.destination.address : undefined);
     return submitter;
@@ -101,6 +103,11 @@ export class Submitter {
     let failures = new Backoff(pollMs);
     while (!signal.aborted) {
       woken = new AbortController();
+      // A transaction must be on the disk before it is sent.
+      if (state.disk.isFull()) {
+        await pause(pollMs, signal);
+        continue;
+      }
       try {
         // Opened each time, since the URL may have come to lead to another chain.
         const client = await Client.open(connection);
@@ -113,10 +120,14 @@ export class Submitter {
         });
         failures = new Backoff(pollMs);
         // An inbox may rotate at any time, and its former epoch then frees the quotas.
-        const isIdle = !this.#deliveries && !state.transactions.hasWork() && !state.problems.has("chain");
+        const isIdle =
+          !this.#deliveries &&
+          !state.transactions.hasWork() &&
+          !["chain", "wallet"].some((part) => state.problems.has(part));
         await pause(isIdle ? LONGEST_PAUSE * pollMs : pollMs, woken.signal);
       } catch (error) {
         if (signal.aborted) return;
+        if (isDiskFault(error)) continue;
         state.problems.report("chain", this.#describe(error));
         await pause(failures.rest(), signal);
       }
@@ -124,12 +135,22 @@ export class Submitter {
   }
 
   async #round(round: Round): Promise<void> {
+    const emptiness = await this.#readWallet(round);
     await this.#follow(round);
     const target = await readTarget(round.client, round.head, this.#options.destination, this.#state.committee);
     const inbox = await this.#deliveries?.followEpoch(round, target);
     await this.#planner.plan(round, target);
     if (inbox) await this.#deliveries?.sweep(round, inbox);
     this.#state.problems.report("chain", round.problems[0] ?? (target.mismatch && this.#describe(target.mismatch)));
+    this.#state.problems.report("wallet", round.shortfall ?? emptiness);
+  }
+
+  /** Returns the problem of a wallet that is empty, on a chain where gas has a price. */
+  async #readWallet({ client, payer: { address }, head }: Round): Promise<string | undefined> {
+    const balance = await client.balance(address, head.number);
+    this.#state.wallet = { address, chainId: String(client.chainId), balance: String(balance) };
+    if (balance > 0n || head.baseFee === 0n) return undefined;
+    return `The wallet ${address} is empty on chain ${client.chainId}, so nothing can be sent. Fund it.`;
   }
 
   /** Also follows the transactions for an earlier contract, and from an earlier wallet. */

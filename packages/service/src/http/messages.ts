@@ -53,18 +53,26 @@ const PROOF = createRoute({
   responses: answers(schemas.Proof, "The newest, or the newest for the set with that root"),
 });
 
-function page(state: State, { status, kind, before, limit }: z.infer<typeof schemas.ListQuery>): MessagePage {
+/** A cursor is the id of a page's last message, after a `c` if that is a crowded one. */
+function parseCursor(cursor: string): Pick<MessageRow, "id" | "crowded"> {
+  return { id: Number(cursor.replace("c", "")), crowded: cursor.startsWith("c") ? 1 : 0 };
+}
+
+function page(state: State, query: z.infer<typeof schemas.ListQuery>): MessagePage {
+  const { status, kind, transaction, before, limit } = query;
   const { messages, proving } = state;
   const filter = {
     kinds: kind?.split(",") as MessageKind[],
-    before: before === undefined ? undefined : Number(before),
+    transaction,
+    before: before === undefined ? undefined : parseCursor(before),
   };
   // Only memory tells `proving` from `queued`. One row more than the page shows whether another follows.
   const enough = status === "proving" ? messages.count("queued") : limit + 1 + proving.size;
   const rows = messages
     .latest(enough, { ...filter, status: status === "proving" ? "queued" : status })
     .filter((row) => status === undefined || row.status !== "queued" || proving.has(row.m) === (status === "proving"));
-  const next = rows.length > limit ? String(rows[limit - 1]?.id) : undefined;
+  const last = rows.length > limit ? rows[limit - 1] : undefined;
+  const next = last && `${last.crowded ? "c" : ""}${last.id}`;
   return { messages: rows.slice(0, limit).map((row) => state.listed(row)), next };
 }
 

@@ -23,7 +23,7 @@ const READINESS = createRoute({
   path: "/readyz",
   summary: "Whether a message with its quorum would be proved",
   security: [],
-  responses: answers(Ok, "A prover is loaded, or a worker is live"),
+  responses: answers(Ok, "Something can prove, and the disk and the queue have room"),
 });
 
 const STATUS = createRoute({
@@ -50,6 +50,8 @@ const METRICS = createRoute({
 export function addOperationsRoutes(app: OpenAPIHono, provers: Provers, monitor: Monitor, metrics: Metrics): void {
   app.openapi(HEALTH, (c) => c.json(OK, 200));
   app.openapi(READINESS, (c) => {
+    const lack = monitor.lackOfRoom();
+    if (lack) throw new Refusal("BUSY", ...lack);
     if (provers.isReady()) return c.json(OK, 200);
     throw new Refusal("BUSY", "Nothing can prove now.", "Start `msig worker`. /v1/status lists the workers.");
   });

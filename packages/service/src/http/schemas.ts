@@ -43,6 +43,7 @@ export const BundlePost = z
   .openapi("Bundle");
 
 const status = z.enum(["collecting", "queued", "proving", "proved", "failed"]);
+const transactionStatus = z.enum(["waiting", "sent", "executed", "refused"]);
 const kind = `(${KINDS.join("|")})`;
 
 export const ListQuery = z.object({
@@ -52,9 +53,10 @@ export const ListQuery = z.object({
     .regex(new RegExp(`^${kind}(,${kind})*$`), `expected some of ${KINDS.join(", ")}, parted by commas`)
     .optional()
     .openapi({ description: "Kinds, parted by commas. `plain` is a message without a proposal" }),
+  transaction: transactionStatus.optional(),
   before: z
     .string()
-    .regex(/^\d{1,15}$/, "expected the `next` of an earlier answer")
+    .regex(/^c?\d{1,15}$/, "expected the `next` of an earlier answer")
     .optional()
     .openapi({ description: "The `next` of the page before" }),
   limit: z.coerce.number().int().min(1).max(1000).default(50),
@@ -63,6 +65,8 @@ export const ListQuery = z.object({
 const summary = z.object({
   m: hex,
   kind: z.enum(KINDS),
+  description: z.string().optional().openapi({ description: "What its proposal does, in one line" }),
+  openedBy: hex.openapi({ description: "The public key that signed it first" }),
   previewHex: hex,
   messageBytes: z.int(),
   status,
@@ -74,7 +78,7 @@ const summary = z.object({
   error: z.string().optional(),
   transaction: z
     .object({
-      status: z.enum(["waiting", "sent", "executed", "refused"]),
+      status: transactionStatus,
       hash: hex.optional(),
       blockNumber: z.int().optional(),
       gasUsed: z.int().optional(),
@@ -132,6 +136,16 @@ export const ServiceStatus: z.ZodType<Api.ServiceStatus> = z
       keyOrigin: z.enum(["development", "unverified", "ceremony"]),
     }),
     messages: z.object({ collecting: z.int(), queued: z.int(), proving: z.int(), failed: z.int() }),
+    transactions: z.object({ waiting: z.int(), sent: z.int(), executed: z.int(), refused: z.int() }).optional(),
+    wallet: z
+      .object({ address: z.string(), chainId: z.string(), balance: z.string().openapi({ description: "In wei" }) })
+      .optional(),
+    database: z.object({ bytes: z.number(), freeBytes: z.number() }),
+    oldestWaitingMs: z
+      .object({ collecting: z.number(), queued: z.number(), transaction: z.number() })
+      .partial()
+      .optional(),
+    quotaBytes: z.number(),
     latency: z
       .object({ proofs: z.int(), total: percentiles, stages: z.array(percentiles.extend({ stage: z.string() })) })
       .optional(),
@@ -151,7 +165,15 @@ export const Participation: z.ZodType<Api.Participation> = z
   .object({
     messages: z.int(),
     validators: z.array(
-      z.object({ slot: z.int(), publicKey: hex, name: z.string().optional(), weight, signed: z.int() }),
+      z.object({
+        slot: z.int(),
+        publicKey: hex,
+        name: z.string().optional(),
+        weight,
+        signed: z.int(),
+        lastSignedAt: time.optional(),
+        storedBytes: z.int(),
+      }),
     ),
   })
   .openapi("Participation");

@@ -52,6 +52,32 @@ export class Attestations {
     return rows;
   }
 
+  /** Has the inbox asked about it again. It does nothing for a message that attests to no event. */
+  noteRepost(id: number): void {
+    this.#db.run("UPDATE messages SET reposts = reposts + 1 WHERE id = ? AND inbox IS NOT NULL", id);
+  }
+
+  /** Those that were posted again while they were executed or closed. */
+  reposted({ address, chainId }: Inbox, limit: number): (AttestationRow & { reposts: number })[] {
+    const sql = `SELECT id, m, reposts FROM messages INDEXED BY reposted_attestations
+                 WHERE ${OF_INBOX} AND reposts > 0 LIMIT ?3`;
+    return this.#db.all(sql, address, chainId, limit);
+  }
+
+  /** Posts that came while the inbox was being asked stay noted. */
+  clearReposts(id: number, reposts: number): void {
+    this.#db.run("UPDATE messages SET reposts = reposts - ? WHERE id = ?", reposts, id);
+  }
+
+  /** For one whose delivery has left the chain. It waits again if it has a proof, and else once it gets one. */
+  reopen({ id, m }: AttestationRow): void {
+    this.#db.run("UPDATE messages SET closed = 0 WHERE id = ?", id);
+    this.#db.run("DELETE FROM transactions WHERE m = ? AND status != 'sent'", m);
+    const wait =
+      "INSERT OR IGNORE INTO transactions (m, status) SELECT ?, 'waiting' FROM proofs WHERE message = ? LIMIT 1";
+    this.#db.run(wait, m, id);
+  }
+
   /** Those that are closed, and neither executed nor refused yet. */
   unsettled({ address, chainId }: Inbox, limit: number): AttestationRow[] {
     const sql = `SELECT id, m FROM transactions t CROSS JOIN messages USING (m)

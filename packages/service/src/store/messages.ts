@@ -1,13 +1,17 @@
 // Messages, their signatures and their proofs. Methods that change a row are for use inside `Database.write`.
 
 import type { Hex, Proposal, QuorumProof, StageTime, Suite } from "@msig/ts-api";
-import type { MessageKind } from "@msig/ts-api/client";
-import { proposalJson, toHex } from "@msig/ts-api/internal";
+import type { MessageKind, TransactionProgress } from "@msig/ts-api/client";
+import { oneLine, proposalJson, toHex } from "@msig/ts-api/internal";
 import type { Database } from "./database.ts";
 
 export const KINDS = ["Execute", "Rotate", "Attest", "Approve", "plain"] as const;
 const STATUSES = ["collecting", "queued", "proved", "failed"] as const;
 const PREVIEW_BYTES = 64;
+/** How many messages that only their first signer has signed are listed in their place, for each validator. */
+const MOST_LONE = 10;
+/** A deadline may be "never", so it keeps a message for no longer than this. */
+const LONGEST_DEADLINE_MS = 365 * 86_400_000;
 const HAS_PROOF = "EXISTS (SELECT 1 FROM proofs WHERE message = messages.id)";
 
 /** The messages that expire together. One that collects for a new set is finished, since it keeps its earlier proof. */
@@ -16,12 +20,30 @@ const LIFETIMES = {
   finished: `status IN ('collecting', 'proved', 'failed') AND (status != 'collecting' OR ${HAS_PROOF})`,
 };
 
+/** The messages that wait at each stage, with the index that has them oldest first. */
+const STAGES = {
+  collecting: "awaiting_quorum WHERE status = 'collecting' AND NOT closed",
+  queued: "messages_by_status WHERE status = 'queued'",
+  transaction: "awaiting_transaction WHERE transaction_status IN ('waiting', 'sent') AND NOT closed",
+};
+
+export function proposalColumns(proposal: Proposal): { description: string; deadline: number | null } {
+  const { message } = proposal;
+  const deadline = "deadline" in message ? Math.min(1000 * Number(message.deadline), Number.MAX_SAFE_INTEGER) : null;
+  return { description: oneLine(proposal), deadline };
+}
+
 export interface MessageRow {
   id: number;
   m: Hex;
   preview: Hex;
   bytes: number;
   kind: MessageKind;
+  description: string | null;
+  opened_by: Hex;
+  /** 1 while it is listed after all others. */
+  crowded: 0 | 1;
+  transaction_status: TransactionProgress["status"] | null;
   status: (typeof STATUSES)[number];
   /** 1 for an attestation that needs no proof any more. */
   closed: 0 | 1;
@@ -37,8 +59,9 @@ export interface MessageRow {
 interface Filter {
   status?: MessageRow["status"];
   kinds?: readonly MessageKind[];
-  /** Only messages with a lower id. */
-  before?: number;
+  transaction?: TransactionProgress["status"];
+  /** Only messages that are listed after this one. */
+  before?: Pick<MessageRow, "id" | "crowded">;
 }
 
 /** How far a message is from its quorum, under one set. */
@@ -61,6 +84,8 @@ interface Timing {
 
 export class Messages {
   readonly #db: Database;
+  /** When this process queued each message, on the steady clock. */
+  readonly #queuedAt = new Map<number, number>();
 
   constructor(db: Database) {
     this.#db = db;
@@ -70,19 +95,36 @@ export class Messages {
     return this.#db.get("SELECT * FROM messages WHERE m = ?", m);
   }
 
-  /** Newest first. */
-  latest(limit: number, { status, kinds = KINDS, before = Number.MAX_SAFE_INTEGER }: Filter = {}): MessageRow[] {
-    // The index is in order within one status and kind. Asked for several at once, SQLite would sort all that match.
-    const sql = `SELECT id FROM messages INDEXED BY messages_by_kind
-                 WHERE status = ? AND kind = ? AND id < ? ORDER BY id DESC LIMIT ?`;
-    const ids = (status ? [status] : STATUSES)
-      .flatMap((one) =>
-        [...new Set(kinds)].flatMap((kind) => this.#db.all<{ id: number }>(sql, one, kind, before, limit)),
-      )
-      .map(({ id }) => id)
-      .sort((a, b) => b - a);
-    const rows = "SELECT * FROM messages WHERE id IN (SELECT value FROM json_each(?)) ORDER BY id DESC";
+  /** Newest first, and the crowded ones after all others. */
+  latest(limit: number, { status, kinds = KINDS, transaction, before }: Filter = {}): MessageRow[] {
+    const source = transaction ? "messages_by_transaction WHERE transaction_status = ?6 AND" : "messages_by_kind WHERE";
+    // An index is in order within one status and kind. Asked for several at once, SQLite would sort all that match.
+    const sql = `SELECT id FROM messages INDEXED BY ${source} status = ?1 AND kind = ?2 AND crowded = ?3 AND id < ?4
+                 ORDER BY id DESC LIMIT ?5`;
+    const newest = (crowded: number): number[] => {
+      const below = before?.crowded === crowded ? before.id : Number.MAX_SAFE_INTEGER;
+      const rest = [crowded, below, limit, ...(transaction ? [transaction] : [])];
+      return (status ? [status] : STATUSES)
+        .flatMap((one) => [...new Set(kinds)].flatMap((kind) => this.#db.all<{ id: number }>(sql, one, kind, ...rest)))
+        .map(({ id }) => id)
+        .sort((a, b) => b - a);
+    };
+    const first = before?.crowded ? [] : newest(0);
+    const ids = first.length < limit ? [...first, ...newest(1)] : first;
+    const rows = "SELECT * FROM messages WHERE id IN (SELECT value FROM json_each(?)) ORDER BY crowded, id DESC";
     return this.#db.all(rows, JSON.stringify(ids.slice(0, limit)));
+  }
+
+  /** Since when the oldest message at this stage has waited. */
+  waitingSince(stage: keyof typeof STAGES): number | undefined {
+    const sql = `SELECT changed_at FROM messages INDEXED BY ${STAGES[stage]} ORDER BY changed_at LIMIT 1`;
+    return this.#db.get<Pick<MessageRow, "changed_at">>(sql)?.changed_at;
+  }
+
+  /** Only the wall clock can tell for a message that an earlier process queued. */
+  queuedForMs({ id, changed_at }: MessageRow): number {
+    const since = this.#queuedAt.get(id);
+    return Math.max(0, since === undefined ? Date.now() - changed_at : Math.round(performance.now() - since));
   }
 
   /** In the order in which they took the status. */
@@ -91,12 +133,12 @@ export class Messages {
   }
 
   count(status: MessageRow["status"]): number {
-    return this.#number("SELECT count(*) AS n FROM messages WHERE status = ?", status);
+    return this.#number("SELECT n FROM counts WHERE status = ?", status);
   }
 
   /** Anyone can make a proved message collect again, so those are not held against its first signer. */
   countOpenedBy(publicKey: Hex): number {
-    const sql = `SELECT count(*) AS n FROM messages WHERE ${LIFETIMES.open} AND NOT closed AND opened_by = ?`;
+    const sql = `SELECT count(*) AS n FROM messages INDEXED BY open_messages WHERE ${LIFETIMES.open} AND NOT closed AND opened_by = ?`;
     return this.#number(sql, publicKey);
   }
 
@@ -132,7 +174,8 @@ export class Messages {
 
   /** Of the latest messages that reached a quorum, how many each key signed. One validator alone cannot skew it. */
   participation(limit: number, suite: Suite): { messages: number; signed: Map<Hex, number> } {
-    const latest = "SELECT id FROM messages WHERE +status != 'collecting' ORDER BY id DESC LIMIT ?";
+    const latest =
+      "SELECT id FROM messages INDEXED BY with_quorum WHERE status != 'collecting' ORDER BY id DESC LIMIT ?";
     const sql = `SELECT public_key, count(*) AS n FROM signatures WHERE message IN (${latest}) AND suite = ? GROUP BY 1`;
     const rows = this.#db.all<{ public_key: Hex; n: number }>(sql, limit, suite);
     const messages = this.#number(`SELECT count(*) AS n FROM (${latest})`, limit);
@@ -140,9 +183,11 @@ export class Messages {
   }
 
   open(m: Hex, bytes: Uint8Array, openedBy: Hex, { root, threshold }: Pick<Count, "root" | "threshold">): MessageRow {
+    const lone = `SELECT count(*) AS n FROM messages INDEXED BY lone_messages
+                  WHERE status = 'collecting' AND signers <= 1 AND NOT crowded AND opened_by = ?`;
     const row = this.#db.get(
-      `INSERT INTO messages (m, preview, bytes, opened_by, status, root, threshold, weight, signers, created_at, changed_at)
-       VALUES (?1, ?2, ?3, ?4, 'collecting', ?5, ?6, '0', 0, ?7, ?7) RETURNING *`,
+      `INSERT INTO messages (m, preview, bytes, opened_by, status, root, threshold, weight, signers, created_at, changed_at, crowded)
+       VALUES (?1, ?2, ?3, ?4, 'collecting', ?5, ?6, '0', 0, ?7, ?7, ?8) RETURNING *`,
       m,
       toHex(bytes.subarray(0, PREVIEW_BYTES)),
       bytes.length,
@@ -150,16 +195,24 @@ export class Messages {
       root,
       String(threshold),
       Date.now(),
+      Number(this.#number(lone, openedBy) >= MOST_LONE),
     ) as MessageRow;
     this.#db.run("INSERT INTO contents (message, bytes) VALUES (?, ?)", row.id, bytes);
     return row;
+  }
+
+  /** The bytes of its stored proposal, or 0. */
+  proposalBytes(id: number): number {
+    return this.#number("SELECT coalesce(octet_length(proposal), 0) AS n FROM contents WHERE message = ?", id);
   }
 
   /** Returns whether it had none before, or had a rotation without its set. Nothing else can differ between two. */
   attachProposal(id: number, proposal: Proposal): boolean {
     const sql = "UPDATE contents SET proposal = ?1 WHERE message = ?2 AND coalesce(length(proposal), 0) < length(?1)";
     if (this.#db.run(sql, JSON.stringify(proposalJson(proposal)), id) === 0) return false;
-    this.#db.run("UPDATE messages SET kind = ? WHERE id = ?", proposal.primaryType, id);
+    const { description, deadline } = proposalColumns(proposal);
+    const describe = "UPDATE messages SET kind = ?, description = ?, deadline = ? WHERE id = ?";
+    this.#db.run(describe, proposal.primaryType, description, deadline, id);
     return true;
   }
 
@@ -171,11 +224,16 @@ export class Messages {
   setCount(id: number, { root, threshold, weight, signers }: Count): void {
     const sql = "UPDATE messages SET root = ?, threshold = ?, weight = ?, signers = ? WHERE id = ?";
     this.#db.run(sql, root, String(threshold), String(weight), signers, id);
+    if (signers > 1 || weight >= threshold)
+      this.#db.run("UPDATE messages SET crowded = 0 WHERE id = ? AND crowded", id);
   }
 
   setStatus(id: number, status: MessageRow["status"], error?: string): void {
     const sql = "UPDATE messages SET status = ?1, error = ?2, changed_at = ?3 WHERE id = ?4 AND status != ?1";
-    this.#db.run(sql, status, error ?? null, Date.now(), id);
+    if (this.#db.run(sql, status, error ?? null, Date.now(), id) === 0) return;
+    if (status !== "queued") return void this.#queuedAt.delete(id);
+    this.#queuedAt.set(id, performance.now());
+    this.#db.run("DELETE FROM charges WHERE message = ?", id);
   }
 
   addProof(
@@ -196,16 +254,22 @@ export class Messages {
     );
   }
 
-  /** Deletes up to `limit` that have had their status since before `time`, unless a transaction is under way. */
-  deleteOlder(kind: keyof typeof LIFETIMES, time: number, limit: number): number {
+  /**
+   * Deletes up to `limit` that have had their status for `lifeMs`, and returns them. It keeps one whose transaction is
+   * out, and a proposal that can still run.
+   */
+  expire(kind: keyof typeof LIFETIMES, { now, lifeMs }: { now: number; lifeMs: number }, limit: number): MessageRow[] {
     return this.#db.all(
       `DELETE FROM messages WHERE id IN (
-         SELECT id FROM messages WHERE ${LIFETIMES[kind]} AND changed_at < ?
-           AND NOT EXISTS (SELECT 1 FROM transactions t WHERE t.m = messages.m AND t.status = 'sent')
-         LIMIT ?) RETURNING id`,
-      time,
+         SELECT id FROM messages INDEXED BY messages_by_status
+         WHERE ${LIFETIMES[kind]} AND changed_at < ?1 - ?2 AND transaction_status IS NOT 'sent'
+           AND (coalesce(min(deadline, changed_at + ${LONGEST_DEADLINE_MS}), 0) < ?1
+                OR transaction_status IN ('executed', 'refused'))
+         LIMIT ?3) RETURNING *`,
+      now,
+      lifeMs,
       limit,
-    ).length;
+    );
   }
 
   #number(sql: string, value: string | number): number {

@@ -98,7 +98,7 @@ export class Transactions {
   }
 
   count(status: TransactionProgress["status"]): number {
-    return this.#db.get<{ n: number }>("SELECT count(*) AS n FROM transactions WHERE status = ?", status)?.n ?? 0;
+    return this.#db.get<{ n: number }>("SELECT n FROM counts WHERE status = ?", status)?.n ?? 0;
   }
 
   /** From now on, the commit that stores a proof also makes its message wait for a transaction. */

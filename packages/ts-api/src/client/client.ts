@@ -14,6 +14,7 @@ import type {
   Participation,
   ServiceEvent,
   ServiceStatus,
+  TransactionProgress,
 } from "./types.ts";
 
 const FIRST_POLL_MS = 50;
@@ -28,6 +29,8 @@ export interface ListOptions extends RequestOptions {
   status?: MessageSummary["status"];
   /** Any of `Execute`, `Rotate`, `Attest`, `Approve` and `plain`. By default all. */
   kind?: readonly string[];
+  /** Only messages whose transaction has this status. */
+  transaction?: TransactionProgress["status"];
   /** The `next` of the page before. */
   before?: string;
   /** 50 by default, and at most 1,000. */
@@ -82,8 +85,10 @@ export class ServiceClient {
   }
 
   /** One page, newest first. */
-  listMessages({ status, kind, before, limit, ...options }: ListOptions = {}): Promise<MessagePage> {
-    const given = Object.entries({ status, kind, before, limit }).filter(([, value]) => value !== undefined);
+  listMessages({ status, kind, transaction, before, limit, ...options }: ListOptions = {}): Promise<MessagePage> {
+    const given = Object.entries({ status, kind, transaction, before, limit }).filter(
+      ([, value]) => value !== undefined,
+    );
     const query = new URLSearchParams(given.map(([name, value]): [string, string] => [name, String(value)]));
     return this.#transport.json(`v1/messages?${query}`, options);
   }

@@ -21,6 +21,10 @@ export type MessageKind = Proposal["primaryType"] | "plain";
 export interface MessageSummary {
   m: Hex;
   kind: MessageKind;
+  /** What its proposal does, in one line. A plain message has none. */
+  description?: string;
+  /** The public key that signed it first. */
+  openedBy: Hex;
   /** The first 64 bytes. */
   previewHex: Hex;
   messageBytes: number;
@@ -43,7 +47,7 @@ export interface ListedMessage extends MessageSummary {
 }
 
 export interface MessagePage {
-  /** Newest first. */
+  /** Newest first, but for those of a validator that has opened many which nobody else has signed. They come last. */
   messages: ListedMessage[];
   /** The `before` of the next page. The last page has none. */
   next?: string;
@@ -102,7 +106,7 @@ export interface Percentiles {
 export interface ServiceStatus {
   time: number;
   ready: boolean;
-  /** What is wrong, a sentence each: a set that could not be followed, or Redis or the chain being down. */
+  /** What is wrong, a sentence each: all that stops work, such as a full disk or a chain that is down. */
   problems: string[];
   committee: {
     root: Hex;
@@ -114,6 +118,16 @@ export interface ServiceStatus {
     keyOrigin: "development" | "unverified" | "ceremony";
   };
   messages: { collecting: number; queued: number; proving: number; failed: number };
+  /** Only when the service has a wallet. */
+  transactions?: Record<TransactionProgress["status"], number>;
+  /** Once the chain has answered. `chainId` and `balance`, which is in wei, are decimal. */
+  wallet?: { address: string; chainId: string; balance: string };
+  /** Its size with its write-ahead log, and the room that is left on its disk. */
+  database: { bytes: number; freeBytes: number };
+  /** How long the oldest message has waited for its quorum, its proof or its transaction. Absent where none waits. */
+  oldestWaitingMs?: { collecting?: number; queued?: number; transaction?: number };
+  /** The most that one validator may have stored without a quorum. */
+  quotaBytes: number;
   /** In milliseconds, over the latest proofs. `total` runs from the quorum to the stored proof. Absent before the first. */
   latency?: { proofs: number; total: Percentiles; stages: ({ stage: string } & Percentiles)[] };
   workers: WorkerStatus[];
@@ -122,7 +136,17 @@ export interface ServiceStatus {
 export interface Participation {
   /** How many of the latest messages were looked at. */
   messages: number;
-  validators: { slot: number; publicKey: Hex; name?: string; weight: string; signed: number }[];
+  validators: {
+    slot: number;
+    publicKey: Hex;
+    name?: string;
+    weight: string;
+    signed: number;
+    /** When its latest new signature was stored. */
+    lastSignedAt?: number;
+    /** What counts against its quota. */
+    storedBytes: number;
+  }[];
 }
 
 export type ServiceEvent = { type: "status"; data: ServiceStatus } | { type: "message"; data: MessageSummary };

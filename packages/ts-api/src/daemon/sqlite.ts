@@ -18,6 +18,10 @@ export interface Schema {
   applicationId: number;
   /** `migrations[v]` takes the file from version `v` to the next. */
   migrations: string[];
+  /** Finishes, in the same transaction, what SQL alone cannot do for a file of an earlier version. */
+  backfill?(db: Database, version: number): void;
+  /** Other processes may read it while its owner runs. It still cannot be opened while any other has it open. */
+  isReadable?: boolean;
 }
 
 function openFailure(path: string, { what, inUse }: Schema, cause: unknown): MsigError {
@@ -40,28 +44,46 @@ function createForOwner(path: string): void {
   }
 }
 
-function migrate(db: Database, path: string, { what, applicationId, migrations }: Schema): void {
+function migrate(db: Database, path: string, { what, applicationId, migrations, backfill }: Schema): void {
   const read = (pragma: string): number => db.query(`PRAGMA ${pragma}`).values()[0]?.[0] as number;
   const version = read("user_version");
   const isOurs =
     version === 0 ? !db.query("SELECT 1 FROM sqlite_schema").get() : read("application_id") === applicationId;
   if (!isOurs) throw new MsigError("INVALID_FILE", `${path} is not msig's ${what}.`, { hint: "Name another file." });
   if (version > migrations.length) throw unknownVersion(path, version);
+  if (version === migrations.length) return;
   for (const migration of migrations.slice(version)) db.run(migration);
+  backfill?.(db, version);
   db.run(`PRAGMA application_id = ${applicationId}; PRAGMA user_version = ${migrations.length}`);
 }
 
 /** The process holds the file's lock until it closes it or dies. All migrations are one transaction. */
 export function openSqlite(path: string, schema: Schema): Database {
   let db: Database | undefined;
-  try {
-    createForOwner(path);
+  const connect = (): Database => {
     // In full, since SQLite takes names such as `:memory:` for no file at all.
     db = new Database(resolve(path), { strict: true });
-    db.run(`PRAGMA locking_mode = EXCLUSIVE; PRAGMA foreign_keys = ON; ${DURABLE}`);
-    db.transaction(migrate).exclusive(db, path, schema);
-    db.run("PRAGMA journal_mode = WAL");
     return db;
+  };
+  const claim = (connection: Database): void => {
+    connection.run(`PRAGMA locking_mode = EXCLUSIVE; PRAGMA foreign_keys = ON; ${DURABLE}`);
+    connection.transaction(migrate).exclusive(connection, path, schema);
+  };
+  try {
+    createForOwner(path);
+    const alone = connect();
+    claim(alone);
+    alone.run("PRAGMA journal_mode = WAL");
+    if (!schema.isReadable) return alone;
+    alone.close();
+
+    // A connection that first reads a write-ahead log in the normal mode can take the exclusive lock and give it back.
+    // It then keeps a shared lock on the file until it closes, which lets readers in and fails every other claim.
+    const shared = connect();
+    shared.run("SELECT 1 FROM sqlite_schema");
+    claim(shared);
+    shared.run("PRAGMA locking_mode = NORMAL; BEGIN IMMEDIATE; COMMIT");
+    return shared;
   } catch (cause) {
     db?.close();
     throw openFailure(path, schema, cause);
