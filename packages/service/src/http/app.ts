@@ -10,11 +10,13 @@ import type { Monitor } from "../monitor.ts";
 import type { Provers } from "../provers.ts";
 import type { State } from "../state.ts";
 import type { AccessOptions } from "./access.ts";
+import { identifyClients } from "./clients.ts";
 import { addEventRoute } from "./events.ts";
-import { boundPosts, requireLoopbackName, requireToken, throttle } from "./guards.ts";
+import { RateLimiter, requireLoopbackName, requireToken } from "./guards.ts";
 import { addMessageRoutes, POST_SIGNATURE } from "./messages.ts";
 import { addOperationsRoutes } from "./operations.ts";
 import { addPageRoutes } from "./page.ts";
+import { boundPosts } from "./posts.ts";
 
 const SEE_SCHEMAS = "/openapi.json describes each route.";
 
@@ -43,7 +45,7 @@ function answerFailure({ log }: State, thrown: unknown, c: Context): Response {
 }
 
 export async function createApp({ state, provers, monitor, access, closing }: AppParts): Promise<OpenAPIHono> {
-  const { token } = access;
+  const { token, readToken } = access;
   const app = new OpenAPIHono({
     defaultHook: (result) => {
       const [issue] = result.success ? [] : result.error.issues;
@@ -51,7 +53,8 @@ export async function createApp({ state, provers, monitor, access, closing }: Ap
         throw new Refusal("INVALID_ARGUMENT", `${issue.path.join(".") || "The body"}: ${issue.message}.`, SEE_SCHEMAS);
     },
   });
-  const [metrics, spend] = [new Metrics(state, monitor), throttle(state.limits)];
+  const clientOf = identifyClients(access);
+  const [metrics, limiter] = [new Metrics(state, monitor), new RateLimiter(state.limits, clientOf)];
   app.onError((error, c) => answerFailure(state, error, c));
   app.notFound((c) => answerFailure(state, new Refusal("NOT_FOUND", "There is no such route.", SEE_SCHEMAS), c));
   app.use(async (c, next) => {
@@ -59,15 +62,14 @@ export async function createApp({ state, provers, monitor, access, closing }: Ap
     metrics.countResponse(c.res.status);
   });
   for (const path of ["/v1/*", "/metrics"]) {
-    app.use(path, token === undefined ? requireLoopbackName : requireToken(token), async (c, next) => {
-      // That route spends its validator's allowance, once it has read who that is.
-      if (c.req.path !== POST_SIGNATURE.path) await spend(c);
-      await next();
+    app.use(path, token === undefined ? requireLoopbackName : requireToken(token, readToken), (c, next) => {
+      const isSignature = c.req.method === "POST" && c.req.path === POST_SIGNATURE.path;
+      return (isSignature ? limiter.countUnclaimed : limiter.countFirst)(c, next);
     });
   }
-  app.post("/v1/*", boundPosts(state.limits));
+  app.post("/v1/*", boundPosts(state.limits, clientOf));
 
-  addMessageRoutes(app, state, spend);
+  addMessageRoutes(app, state, limiter.spend);
   addEventRoute(app, state, monitor, closing);
   addOperationsRoutes(app, provers, monitor, metrics);
   addPageRoutes(app);

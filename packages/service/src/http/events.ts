@@ -44,10 +44,10 @@ export function addEventRoute(app: OpenAPIHono, state: State, monitor: Monitor, 
       // A stream that fails is closed, and not aborted.
       using _ = { [Symbol.dispose]: leave };
       for (let statusDue = 0; !stream.aborted && !closing.aborted; await pause(GATHER_MS, closing)) {
-        if (Date.now() >= statusDue) {
+        if (performance.now() >= statusDue) {
           // The first has each device's history. The others overlap, so that no sample falls between two.
           await send({ type: "status", data: monitor.status(statusDue === 0 ? undefined : 3) });
-          statusDue = Date.now() + STATUS_MS;
+          statusDue = performance.now() + STATUS_MS;
         }
         for (const m of [...changed]) {
           const row = changed.delete(m) && !closing.aborted && state.messages.find(m);

@@ -1,12 +1,11 @@
-// Who may ask, how often, and how much at once.
+// Who may ask, and how often.
 
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { Context, MiddlewareHandler } from "hono";
-import { bodyLimit } from "hono/body-limit";
-import { getConnInfo } from "hono/bun";
-import { RateLimiterMemory } from "rate-limiter-flexible";
 import { Refusal } from "../errors.ts";
 import type { Limits } from "../limits.ts";
+import type { ClientOf } from "./clients.ts";
+import { isSmall } from "./posts.ts";
 
 /** A client may spend this many seconds' requests in one burst. */
 const WINDOW_SECONDS = 10;
@@ -15,12 +14,16 @@ export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
 }
 
-export function requireToken(token: string): MiddlewareHandler {
+export function requireToken(token: string, readToken?: string): MiddlewareHandler {
   const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
-  const expected = digest(token);
+  const [posting, reading] = [digest(token), readToken && digest(readToken)];
   return (c, next) => {
     const [, given = ""] = /^Bearer +(.*)$/i.exec(c.req.header("Authorization") ?? "") ?? [];
-    if (timingSafeEqual(digest(given), expected)) return next();
+    if (timingSafeEqual(digest(given), posting)) return next();
+    if (reading && timingSafeEqual(digest(given), reading)) {
+      if (c.req.method === "GET" || c.req.method === "HEAD") return next();
+      throw new Refusal("FORBIDDEN", "This token can only read.", "Post with the service's other token.");
+    }
     c.header("WWW-Authenticate", "Bearer");
     const hint = "Send it as `Authorization: Bearer TOKEN`; msig's commands read it from MSIG_TOKEN.";
     throw new Refusal("UNAUTHORIZED", "The service's token is missing or wrong.", hint);
@@ -37,49 +40,48 @@ export const requireLoopbackName: MiddlewareHandler = (c, next) => {
 /** Spends one request of the client's allowance. Each validator has its own, so several can share an address. */
 export type Throttle = (c: Context, validator?: string) => Promise<void>;
 
-export function throttle({ requestsPerSecond }: Limits): Throttle {
-  const limiter = new RateLimiterMemory({ points: requestsPerSecond * WINDOW_SECONDS, duration: WINDOW_SECONDS });
-  return async (c, validator = "") => {
-    await limiter.consume(`${getConnInfo(c).remote.address} ${validator}`).catch(({ msBeforeNext }) => {
-      c.header("Retry-After", String(Math.ceil(msBeforeNext / 1000)));
-      throw new Refusal("RATE_LIMITED", `That is over ${requestsPerSecond} requests a second.`, "Send again soon.");
-    });
-  };
-}
+/** Counts requests in windows of the steady clock. */
+export class RateLimiter {
+  readonly #requestsPerSecond: number;
+  readonly #clientOf: ClientOf;
+  readonly #spent = new Map<string, number>();
+  readonly #counted = new WeakSet<Context>();
+  #windowEndMs = 0;
 
-/** Bounds one body, and all that are in memory together. An address gets half, so that its slow posts block no other. */
-export function boundPosts({ bodyBytes, postsAtOnce, bytesAtOnce }: Limits): MiddlewareHandler {
-  const tooLarge = (): never => {
-    throw new Refusal("TOO_LARGE", `The body is over ${bodyBytes} bytes.`, "Post fewer signatures at once.");
+  constructor({ requestsPerSecond }: Limits, clientOf: ClientOf) {
+    this.#requestsPerSecond = requestsPerSecond;
+    this.#clientOf = clientOf;
+  }
+
+  readonly spend: Throttle = async (c, validator) => {
+    this.#counted.add(c);
+    const key = this.#check(c, validator);
+    this.#spent.set(key, (this.#spent.get(key) ?? 0) + 1);
   };
-  const limitBody = bodyLimit({ maxSize: bodyBytes, onError: tooLarge });
-  const all = { posts: 0, bytes: 0 };
-  const byAddress = new Map<string | undefined, typeof all>();
-  return async (c, next) => {
-    const bytes = Number(c.req.header("Content-Length") ?? bodyBytes);
-    if (!(bytes <= bodyBytes)) tooLarge();
-    const { address } = getConnInfo(c).remote;
-    const own = byAddress.get(address) ?? { posts: 0, bytes: 0 };
-    const isFull = (held: typeof all, share: number): boolean =>
-      held.posts >= share * postsAtOnce || held.bytes + bytes > share * bytesAtOnce;
-    if (isFull(all, 1) || isFull(own, 1 / 2)) {
-      throw new Refusal("BUSY", "The service is busy with other posts.", "Post again soon.");
-    }
-    const count = (sign: 1 | -1): void => {
-      for (const held of [all, own]) {
-        held.posts += sign;
-        held.bytes += sign * bytes;
-      }
-      if (own.posts > 0) byAddress.set(address, own);
-      else byAddress.delete(address);
-    };
-    count(1);
-    try {
-      // Every body is JSON, whatever a plain `curl --data` calls it.
-      c.req.raw.headers.set("Content-Type", "application/json");
-      await limitBody(c, next);
-    } finally {
-      count(-1);
-    }
+
+  readonly countFirst: MiddlewareHandler = async (c, next) => {
+    await this.spend(c);
+    await next();
   };
+
+  /** For a route that spends its validator's allowance. A post that never gets that far spends the client's own. */
+  readonly countUnclaimed: MiddlewareHandler = async (c, next) => {
+    // A small one is read all the same: it may be from a validator that shares its address with the sender of a flood.
+    if (!isSmall(c)) this.#check(c);
+    await next();
+    if (!this.#counted.has(c)) await this.spend(c);
+  };
+
+  /** Throws if the allowance is spent, and otherwise returns its key. */
+  #check(c: Context, validator = ""): string {
+    const now = performance.now();
+    if (now >= this.#windowEndMs) {
+      this.#spent.clear();
+      this.#windowEndMs = now + 1000 * WINDOW_SECONDS;
+    }
+    const key = `${this.#clientOf(c)} ${validator}`;
+    if ((this.#spent.get(key) ?? 0) < this.#requestsPerSecond * WINDOW_SECONDS) return key;
+    c.header("Retry-After", String(Math.ceil((this.#windowEndMs - now) / 1000)));
+    throw new Refusal("RATE_LIMITED", `That is over ${this.#requestsPerSecond} requests a second.`, "Send again soon.");
+  }
 }

@@ -14,6 +14,8 @@ const CLAIM = `
   local instance, service, takeOver, ms, stamp, version, assignment = unpack(ARGV)
   local held = redis.call("HMGET", KEYS[1], "instance", "service", "stamp")
   if held[1] and held[1] ~= instance and not (takeOver == "true" and held[2] == service) then
+    -- Redis expires keys by the wall clock, so setting that back makes a lease longer.
+    if redis.call("PTTL", KEYS[1]) > tonumber(ms) then redis.call("PEXPIRE", KEYS[1], ms) end
     return math.max(0, redis.call("PTTL", KEYS[1]))
   end
   if assignment then

@@ -69,6 +69,8 @@ export class Link implements Disposable {
     this.#password = options.password;
     this.client = new Redis({
       ...options,
+      // It would need INFO, which many hosts deny.
+      enableReadyCheck: false,
       maxRetriesPerRequest: null,
       retryStrategy: () => RECONNECT_MS,
       connectTimeout: SILENCE_MS,

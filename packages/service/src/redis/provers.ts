@@ -11,20 +11,26 @@ import { type Job, type Proved, type Provers, type Watch, type WorkerReport, Wro
 import type { State } from "../state.ts";
 import { Lease } from "./lease.ts";
 import { GOODBYE_MS, Link, type QueueOptions } from "./link.ts";
+import { checkNeeds, isDenial } from "./needs.ts";
 import { decode, JOBS, LONGEST_NOTE, Note, Result, stampOf } from "./protocol.ts";
 import { Roster } from "./roster.ts";
 
 const TICK_MS = 500;
 const COMPLAIN_MS = 60_000;
+/** Longer than BullMQ takes to free a dead worker's job, unless the clock of Redis has been set back. */
+const RESEND_MS = 12_000;
 const RIVAL_HINT = "Give each service, and its workers, a queue of its own.";
 
 interface Pending {
+  id: string;
   job: Job;
   watch: Watch;
   resolve(proved: Proved): void;
   reject(error: Error): void;
   /** Who has begun it. */
   worker?: string;
+  /** Who went silent with it, and when, until another begins it. */
+  lost?: { worker: string; atMs: number };
   /** Whether Redis had it at the last look, or has been sent it since. */
   placed: boolean;
 }
@@ -43,6 +49,8 @@ export class RedisProvers implements Provers {
   /** The stamp of the set that workers can read, while this server holds the queue. */
   #published: string | undefined;
   #hasRival = false;
+  /** Whether Redis has passed its check since it last closed the connection or denied a command. */
+  #isChecked = false;
   #complainedMs = -Infinity;
 
   private constructor(state: State, link: Link, database: string) {
@@ -55,6 +63,8 @@ export class RedisProvers implements Provers {
     this.#queue = new Queue(JOBS, {
       connection: link.client,
       prefix: link.prefix,
+      // It would need INFO, which many hosts deny.
+      skipVersionCheck: true,
       streams: { events: { maxLen: 100 } },
       defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
     });
@@ -63,16 +73,18 @@ export class RedisProvers implements Provers {
     this.#listener.on("error", trace).on("message", (_, text) => this.#read(text));
     link.client.on("close", () => {
       this.#published = undefined;
+      this.#isChecked = false;
       if (!this.#closing.signal.aborted) state.problems.report("redis", link.outage);
     });
   }
 
-  /** It starts without Redis, but not on a queue that another service is seen to use. */
+  /** It starts without Redis, but not with one that denies it, or on a queue that another service is seen to use. */
   static async open(state: State, options: QueueOptions, database: string): Promise<RedisProvers> {
     await using parts = new AsyncDisposableStack();
     const provers = parts.use(new RedisProvers(state, new Link(options), database));
     const link = provers.#link;
     await link.greet();
+    if (link.isUp) await within(20 * TICK_MS, provers.#check());
     // A dead server's lease runs out, and a live one's is renewed.
     for (let endMs = Infinity; link.isUp; await pause(TICK_MS, provers.#closing.signal)) {
       const askedMs = performance.now();
@@ -104,14 +116,14 @@ export class RedisProvers implements Provers {
   async prove(job: Job, watch: Watch): Promise<Proved> {
     const id = randomUUID();
     const { promise, resolve, reject } = Promise.withResolvers<Proved>();
-    const pending = { job, watch, resolve, reject, placed: false };
+    const pending = { id, job, watch, resolve, reject, placed: false };
     this.#pending.set(id, pending);
     // If this fails, so will the next tick, which says why.
     if (stampOf(job) === this.#published) this.#send(id, pending).catch(() => undefined);
     try {
       return await orAbort(promise, watch.signal);
     } finally {
-      this.#pending.delete(id);
+      this.#pending.delete(pending.id);
     }
   }
 
@@ -126,6 +138,11 @@ export class RedisProvers implements Provers {
     this.#link[Symbol.dispose]();
   }
 
+  async #check(): Promise<void> {
+    if (!this.#isChecked) await checkNeeds(this.#link, "service", this.#state.log);
+    this.#isChecked = true;
+  }
+
   #rivalry(): string {
     return `Another service uses the queue "${this.#link.queue}" of Redis at ${this.#link.address}.`;
   }
@@ -134,7 +151,8 @@ export class RedisProvers implements Provers {
   async #tick(): Promise<number | undefined> {
     const link = this.#link;
     try {
-      // First, so that no answer to the set is missed. Repeating it shows a connection that has died in silence.
+      await this.#check();
+      // Before the claim, so that no answer to the set is missed. Repeating it shows a connection that has died in silence.
       await this.#listener.subscribe(link.channel);
       if (this.#closing.signal.aborted) return undefined;
       const committee = this.#committee;
@@ -147,7 +165,9 @@ export class RedisProvers implements Provers {
     } catch (error) {
       this.#published = undefined;
       if (this.#closing.signal.aborted) return undefined;
-      this.#state.problems.report("redis", `Redis at ${link.address} refuses a command: ${link.explain(error)}.`);
+      if (isDenial(error)) this.#isChecked = false;
+      const refusal = `Redis at ${link.address} refuses a command: ${link.explain(error)}.`;
+      this.#state.problems.report("redis", error instanceof MsigError ? error.message : refusal);
       return undefined;
     }
   }
@@ -158,12 +178,17 @@ export class RedisProvers implements Provers {
     await Promise.all([...present].filter((id) => !this.#pending.has(id)).map((id) => this.#queue.remove(id)));
     for (const [id, pending] of [...this.#pending]) {
       if (pending.worker !== undefined && !this.#roster.isLive(pending.worker)) {
+        pending.lost = { worker: pending.worker, atMs: performance.now() };
         pending.worker = undefined;
         pending.watch.onLost();
       }
       const stamp = stampOf(pending.job);
       if (stamp !== stampOf(this.#committee)) {
         pending.reject(new Error(`The set ${pending.job.root} is no longer in use.`));
+      } else if (this.#isStranded(pending) && this.#pending.delete(id)) {
+        // The next tick sends it under a new id, which has no lock.
+        Object.assign(pending, { id: randomUUID(), lost: undefined, placed: false });
+        this.#pending.set(pending.id, pending);
       } else if (!present.has(id) && !pending.placed) {
         if (stamp === this.#published && this.#pending.has(id)) await this.#send(id, pending);
       } else {
@@ -171,6 +196,10 @@ export class RedisProvers implements Provers {
         pending.placed = present.has(id);
       }
     }
+  }
+
+  #isStranded({ lost }: Pending): boolean {
+    return lost !== undefined && performance.now() - lost.atMs > RESEND_MS && !this.#roster.isLive(lost.worker);
   }
 
   async #send(jobId: string, pending: Pending): Promise<void> {
@@ -188,6 +217,7 @@ export class RedisProvers implements Provers {
     if (!pending) return;
     if (body.type === "started") {
       pending.worker = worker;
+      pending.lost = undefined;
       pending.watch.onStart();
     } else if (body.type === "failed") {
       pending.reject(new Error(`${worker} could not prove it: ${body.reason}`));

@@ -7,16 +7,17 @@ import { listDevices } from "@msig/ts-api";
 import { createLogger, type Logger } from "@msig/ts-api/daemon/log";
 import { pause, repeat, within } from "@msig/ts-api/daemon/wait";
 import { exists, folderFile, MsigError, quote, readKeyRecord } from "@msig/ts-api/internal";
-import { Worker as Consumer, type Job as Ticket, WaitingError } from "bullmq";
+import { type Job as Ticket, WaitingError } from "bullmq";
 import { Engine, type EngineOptions, FINISH_MS, otherKey } from "../engine.ts";
 import { sentence } from "../errors.ts";
 import type { WorkerReport } from "../provers.ts";
+import { Consumer } from "./consumer.ts";
 import { GOODBYE_MS, Link, type QueueOptions } from "./link.ts";
+import { checkNeeds, denial, isDenial } from "./needs.ts";
 import {
   Assignment,
   type Body,
   decode,
-  JOBS,
   JobData,
   LONGEST_REASON,
   Name,
@@ -29,18 +30,6 @@ const REPORT_MS = 1000;
 const FOLLOW_MS = 500;
 /** How long a setup may be half-way through replacing the files of a folder that the server reads too. */
 const SETTLE_MS = 2000;
-
-const CONSUMING = {
-  // A dead worker's job is free when its lock runs out. A live one renews the lock, since it proves on other threads.
-  lockDuration: 6000,
-  lockRenewTime: 2000,
-  stalledInterval: 1000,
-  // All jobs cost the same, so a job is never to blame for its worker's death.
-  maxStalledCount: 2 ** 31,
-  runRetryDelay: 1000,
-  // In seconds, and well below the silence that the link allows.
-  drainDelay: 2,
-};
 
 export interface WorkerOptions extends EngineOptions, QueueOptions {
   /** By default the host's name and the process's number. */
@@ -76,6 +65,8 @@ class Worker implements RunningWorker {
   #following: Promise<void> = Promise.resolve();
   #stopping: Promise<void> | undefined;
   #problem: string | undefined;
+  /** Whether Redis has been checked since this connection was made. */
+  #isChecked = false;
 
   constructor(dir: string, name: string, options: WorkerOptions) {
     this.#link = new Link(options);
@@ -85,7 +76,10 @@ class Worker implements RunningWorker {
     this.#dir = dir;
     this.#log = createLogger(options.logLevel).child({ worker: name });
     this.#engine = new Engine(dir, name, options, this.#log);
-    this.#link.client.on("close", () => this.#say(this.#link.outage));
+    this.#link.client.on("close", () => {
+      this.#isChecked = false;
+      this.#say(this.#link.outage);
+    });
   }
 
   /** If a server is there already, it resolves only once that server's set is loaded. */
@@ -116,18 +110,33 @@ class Worker implements RunningWorker {
     this.#log[problem ? "warn" : "info"](problem ?? "working again");
   }
 
+  #fail(error: unknown): void {
+    if (!this.#closing.signal.aborted) void this.#stop(error).then(() => this.#failed.resolve(error));
+  }
+
+  /** Ends the worker if Redis will go on refusing. */
+  #onRefusal(error: unknown): undefined {
+    const link = this.#link;
+    if (!isDenial(error)) return void this.#say(`Redis at ${link.address} refuses a command: ${link.explain(error)}.`);
+    // The check names the command, which the error of a script does not.
+    void checkNeeds(link, "worker", this.#log).then(
+      () => this.#fail(denial(link, link.explain(error))),
+      (named) => this.#fail(named),
+    );
+  }
+
   /** One at a time. */
   #catchUp(): Promise<void> {
-    this.#following = this.#following
-      .then(() => this.#follow())
-      .catch((error) => {
-        if (!this.#closing.signal.aborted) void this.#stop(error).then(() => this.#failed.resolve(error));
-      });
+    this.#following = this.#following.then(() => this.#follow()).catch((error) => this.#fail(error));
     return this.#following;
   }
 
   /** Throws when this worker cannot work for the server. */
   async #follow(): Promise<void> {
+    if (!this.#isChecked) {
+      this.#isChecked = true;
+      await checkNeeds(this.#link, "worker", this.#log);
+    }
     const next = this.#closing.signal.aborted ? undefined : await this.#nextAssignment();
     if (!next) return;
     try {
@@ -152,9 +161,7 @@ class Worker implements RunningWorker {
   async #nextAssignment(): Promise<Assignment | undefined> {
     const link = this.#link;
     const read = (...fields: string[]): Promise<(string | null)[] | undefined> =>
-      link.client.hmget(link.serverKey, ...fields).catch((error) => {
-        return void this.#say(`Redis at ${link.address} refuses a command: ${link.explain(error)}.`);
-      });
+      link.client.hmget(link.serverKey, ...fields).catch((error) => this.#onRefusal(error));
     const [stamp, version] = (await read("stamp", "version")) ?? [];
     if (stamp === undefined) return undefined;
     if (stamp === null) return void this.#say(`Waiting for a service on the queue "${link.queue}" of ${link.address}.`);
@@ -175,14 +182,15 @@ class Worker implements RunningWorker {
   }
 
   #consume(): Consumer {
-    const { client: connection, prefix } = this.#link;
     const take = (ticket: Ticket, token?: string): Promise<void> => {
       const work = this.#work(ticket, token).finally(() => this.#inHand.delete(work));
       this.#inHand.add(work);
       return work;
     };
-    const consumer = new Consumer(JOBS, take, { ...CONSUMING, connection, prefix, concurrency: this.#engine.lanes() });
-    return consumer.on("error", (error) => this.#log.debug(this.#link.explain(error)));
+    return new Consumer(this.#link, this.#engine.lanes(), take).on("error", (error) => {
+      if (error.name === "ReplyError") this.#onRefusal(error);
+      else this.#log.debug(this.#link.explain(error));
+    });
   }
 
   /** A job that cannot be read, or whose set has gone, just ends. If the server still wants it, it sends it again. */
@@ -217,7 +225,7 @@ class Worker implements RunningWorker {
     const link = this.#link;
     await link.client
       .publish(link.channel, JSON.stringify({ version: VERSION, worker: this.name, body }))
-      .catch((error) => this.#say(`Redis at ${link.address} refuses a note: ${link.explain(error)}.`));
+      .catch((error) => this.#onRefusal(error));
   }
 
   #report(state: Report["state"], reason?: string): Promise<void> {
