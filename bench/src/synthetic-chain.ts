@@ -8,6 +8,13 @@ export const TOPIC = id("Sent(uint256,bytes)");
 const CHAIN_ID = 31_337;
 const EMPTY_BLOOM = `0x${"00".repeat(256)}`;
 const DELIVERED = id("delivered(bytes32)").slice(0, 10);
+/** The inbox's getters of its source, by their calldata. */
+const SOURCE = new Map(
+  Object.entries({ sourceChainId: CHAIN_ID, emitter: EMITTER, topic: TOPIC }).map(([name, value]) => [
+    id(`${name}()`).slice(0, 10),
+    toBeHex(value, 32),
+  ]),
+);
 
 interface Log {
   address: string;
@@ -111,6 +118,7 @@ export class SyntheticChain {
       case "eth_getBlockReceipts":
         return { result: this.#logsOf(Number(first)).map((log) => ({ ...log, status: 1, gasUsed: 1, logs: [log] })) };
       case "eth_call":
+        if (SOURCE.has(data)) return { result: SOURCE.get(data) };
         // Each other getter of the inbox gives 1.
         return {
           result: toBeHex(Number(!data.startsWith(DELIVERED) || this.delivered.has(`0x${data.slice(10)}`)), 32),

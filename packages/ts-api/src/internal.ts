@@ -2,6 +2,7 @@
 // commands whose start-up time matters import from here alone. What does is in tooling.ts.
 
 export { exportR1cs, exportWitness, proveCircom } from "./circom.ts";
+export { MOST_ANSWER_MIB, readAnswer } from "./client/body.ts";
 export { fetchUrl } from "./client/fetch.ts";
 export { openSet } from "./committee.ts";
 export { FIELD_ORDER, parseHex, parseWord, toHex, toJson, toWord } from "./encoding.ts";
@@ -12,7 +13,8 @@ export { FORMAT_VERSION, Json, writeJson, writeVersionedJson } from "./files/jso
 export { hashVerifyingKey, keyMisfit, keyOrigin, originOfKeys, readKeyRecord } from "./files/key-record.ts";
 export { parseWeight } from "./files/list/weights.ts";
 export { checkOutputs } from "./files/output/protect.ts";
-export { isSameFile, statOf } from "./files/output/target.ts";
+export { stage } from "./files/output/staging.ts";
+export { isSameFile, outputTarget, statOf } from "./files/output/target.ts";
 export { writeText } from "./files/output/write.ts";
 export { writeProof } from "./files/proof.ts";
 export { readProposalToSend, readTypedData } from "./files/proposal.ts";
@@ -24,7 +26,7 @@ export { LIMITS, MOST_CALLDATA_BYTES, TRANSACTION_GAS_CAP } from "./limits.ts";
 export { messageBytes, textMessage } from "./message.ts";
 export { type Kernel, kernel } from "./native.ts";
 export { claimsToBeEvent, decodeEvent, encodeEvent, eventId, type SourceEvent } from "./proposal/event.ts";
-export { readNextSet } from "./proposal/next-set.ts";
+export { readNextSet, withoutNames } from "./proposal/next-set.ts";
 export {
   describeTime,
   encodeQuorum,

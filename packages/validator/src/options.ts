@@ -1,6 +1,7 @@
 import type { Finality } from "@msig/chain/client/finality";
 import type { NodeOptions } from "@msig/chain/client/open";
 import type { Rotation } from "@msig/chain/contract/rotation";
+import type { ValidatorSet } from "@msig/ts-api";
 import type { Hex, UnlockedKey } from "@msig/ts-api/signer";
 
 export interface SourceOptions {
@@ -9,6 +10,8 @@ export interface SourceOptions {
   emitter: Hex;
   /** The event's first topic. */
   topic: Hex;
+  /** Only logs with these words, in lower case, at these places among their topics are signed. */
+  filter?: Partial<Record<1 | 2 | 3, Hex>>;
   /** Where a new journal starts. */
   fromBlock?: number;
   finality: Finality;
@@ -25,6 +28,8 @@ export interface PolicyOptions {
   module: string;
   /** How long one answer may take. */
   timeoutMs?: number;
+  /** The present committee's suite and capacity, which a next set must keep. Undefined if they are not known. */
+  presentSize(): Promise<Pick<ValidatorSet, "suite" | "capacity"> | undefined>;
   /** Throws unless the rotation is shown to be sound. */
   checkRotation(rotation: Rotation, signal: AbortSignal): Promise<void>;
 }
@@ -39,7 +44,7 @@ export interface ValidatorOptions {
   source?: SourceOptions;
   /** Without it, no proposal is signed. */
   policy?: PolicyOptions;
-  /** Go on after a final block has changed. */
+  /** Go on after a final block has changed. A halt that this run meets is then kept until a start without this. */
   clearHalt?: boolean;
   /** For health and metrics. Without a port, nothing listens. */
   host?: string;

@@ -60,11 +60,17 @@ export class Poster {
   /** Posts the events that are due. Returns whether there were any. */
   async step(): Promise<boolean> {
     const { contract, halt, isSourceConfirmed, schedule, metrics } = this.#state;
-    if (!contract || halt !== undefined || !isSourceConfirmed) return false;
+    const maySign = contract !== undefined && halt === undefined && isSourceConfirmed;
     // A service that has just failed is tried with one.
-    const tasks = schedule.due(this.#index, this.#failure ? 1 : AT_ONCE);
-    const failures = await Promise.all(tasks.map((task) => this.#postEvent(task, contract)));
-    this.#failure = failures.every(Boolean) ? failures[0] : undefined;
+    const tasks = maySign ? schedule.due(this.#index, this.#failure ? 1 : AT_ONCE) : [];
+    if (maySign && tasks.length > 0) {
+      const failures = await Promise.all(tasks.map((task) => this.#postEvent(task, contract)));
+      this.#failure = failures.every(Boolean) ? failures[0] : undefined;
+    } else if (this.#failure) {
+      // With nothing to post, the failure stands until the service answers something else.
+      const asking = this.ask((client) => client.status({ signal: this.#signal }));
+      if (await asking.catch(() => undefined)) this.#failure = undefined;
+    }
     metrics.serviceUp.set({ service: this.name }, Number(!this.#failure));
     if (this.#failure) throw new Error(`Service ${this.name} takes no signature. ${this.#failure.message}`);
     return tasks.length > 0;

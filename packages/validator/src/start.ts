@@ -37,8 +37,8 @@ async function checkAtStart(checking: Promise<unknown>): Promise<void> {
   await within(START_MS, checking.catch(unlessAway));
 }
 
-async function clearHalt({ halt }: State, follower: Follower | undefined): Promise<void> {
-  if (halt === undefined) return;
+async function clearHalt({ halt, isHaltUnseen }: State, follower: Follower | undefined): Promise<void> {
+  if (halt === undefined || isHaltUnseen) return;
   if (follower) return follower.clearHalt();
   throw new MsigError("INVALID_ARGUMENT", "A halt is cleared against the source chain, and none is given.", {
     hint: "Give the source's nodes, emitter and event.",
@@ -65,10 +65,12 @@ export async function startValidator(options: ValidatorOptions): Promise<Validat
     await Promise.all(tasks);
   });
   const posters = options.services.map((service, index) => new Poster(state, index, service, signal));
-  const destination = new Destination(state, options.destination, signal);
+  const destination = new Destination(state, options.destination, source, signal);
   const follower = source && new Follower(state, source, signal);
   await runner?.load();
-  await Promise.all([checkAtStart(destination.follow()), follower && checkAtStart(follower.connect())]);
+  // In this order, so that a source which the inbox does not take is refused before the journal is bound to it.
+  await checkAtStart(destination.follow());
+  if (follower) await checkAtStart(follower.connect());
   if (options.clearHalt) await clearHalt(state, follower);
   const server = port === undefined ? undefined : listen(host, port, (request) => answer(state, request));
   parts.defer(() => server?.stop(true));
@@ -83,7 +85,7 @@ export async function startValidator(options: ValidatorOptions): Promise<Validat
 
   const [url, { halt }] = [server?.url.origin, state];
   log.info({ publicKey, url }, "started");
-  if (halt !== undefined) log.error({ part: "source" }, `halted: ${halt}`);
+  state.showHalt();
   const running = parts.move();
   const stop = (): Promise<void> => running.disposeAsync().then(() => log.info("stopped"));
   return { publicKey, url, halt, [Symbol.asyncDispose]: stop };

@@ -19,6 +19,12 @@ const DEFAULT_POLL_MS = 2000;
 /** However long a node or a service was away, its return is noticed within this many polls. */
 const LONGEST_OUTAGE_PAUSE = 4;
 
+/** The setting that marks a halt which no start without `clearHalt` has shown yet. */
+const UNSEEN = "halt is unseen";
+const KEPT =
+  "The run that met this halt was itself told to clear one, as a supervisor may tell every run. " +
+  "So this halt can be cleared only after one start that is not told to.";
+
 interface Signals {
   /** Events have been added to the journal. */
   recorded: [];
@@ -42,9 +48,14 @@ export class State extends EventEmitter<Signals> {
   isSourceConfirmed = false;
   /** Why nothing at all is signed, until a person has looked. */
   halt: string | undefined;
+  /** The source chain that the destination's contract names, if it is an inbox. */
+  inboxChainId: bigint | undefined;
+  readonly #clearsHalts: boolean;
 
-  constructor(db: Database, { journal, services, signer, pollMs = DEFAULT_POLL_MS }: ValidatorOptions, log: Logger) {
+  constructor(db: Database, options: ValidatorOptions, log: Logger) {
     super();
+    const { journal, services, signer, pollMs = DEFAULT_POLL_MS, clearHalt = false } = options;
+    this.#clearsHalts = clearHalt;
     this.setMaxListeners(0);
     this.settings = new Settings(db, journal);
     this.events = new Events(db);
@@ -61,7 +72,23 @@ export class State extends EventEmitter<Signals> {
   haltFor(reason: string): void {
     this.halt = reason;
     this.log.error({ part: "source" }, `halted: ${reason}`);
+    if (this.#clearsHalts) this.log.error({ part: "source" }, KEPT);
+    // The mark comes first, so that no crash leaves the halt without it.
+    this.settings.set(UNSEEN, this.#clearsHalts ? "yes" : undefined);
     this.settings.set("halt", reason);
+  }
+
+  /** Whether the halt must outlast an order to clear it, since that order may be older than the halt. */
+  get isHaltUnseen(): boolean {
+    return this.halt !== undefined && this.settings.get(UNSEEN) !== undefined;
+  }
+
+  /** Logs a halt of an earlier run. A start that was not told to clear it allows the next one to. */
+  showHalt(): void {
+    if (this.halt === undefined) return;
+    this.log.error({ part: "source" }, `halted: ${this.halt}`);
+    if (this.#clearsHalts) this.log.error({ part: "source" }, KEPT);
+    else this.settings.set(UNSEEN, undefined);
   }
 
   /**

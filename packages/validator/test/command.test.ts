@@ -4,10 +4,12 @@ import { expect, test } from "bun:test";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { SecretKey, writeKeyFile } from "@msig/ts-api";
+import { Command } from "commander";
 import { API_KEY } from "../../chain/test/proxy.ts";
+import { define } from "../../cli/src/commands/validator.ts";
 import { failure } from "../../ts-api/test/support.ts";
 import { fakeService } from "./fake-service.ts";
-import { harness, observe, until } from "./harness.ts";
+import { anyAddress, harness, observe, until, word } from "./harness.ts";
 import { spawnMsig } from "./process.ts";
 
 const { scratch, source, node, destinationNode, own, site } = await harness();
@@ -100,4 +102,17 @@ test("SIGTERM exits with 0 while a node hangs at the start", async () => {
   const running = launch(here);
   await until("the node is asked", () => node.log.length > 0);
   expect(await running.stop()).toBe(0);
+});
+
+test("--topic takes numbers, addresses and words, and refuses what could be padded either way", () => {
+  const parse = (...values) => {
+    const command = new Command();
+    define(command);
+    const { parseArg } = command.options.find(({ long }) => long === "--topic");
+    return values.reduce((earlier, value) => parseArg(value, earlier), undefined);
+  };
+  const address = anyAddress();
+  expect(parse("1=31337", `2=${address}`, `3=${word(7)}`)).toEqual({ 1: word(31337), 2: word(address), 3: word(7) });
+  for (const bad of ["0=1", "4=1", "1=", "1=0x1234", `1=${2n ** 256n}`]) expect(() => parse(bad)).toThrow("Give 1, 2");
+  expect(() => parse("1=1", "1=2")).toThrow("given twice");
 });

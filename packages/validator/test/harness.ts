@@ -103,10 +103,11 @@ export async function harness() {
   async function site() {
     const [emitter, contract] = [await place(source, EMITTER), await place(destination, TABLE)];
     const [key, service, journal] = [SecretKey.generate(), own(fakeService()), join(scratch(), "journal.sqlite")];
-    const set = (getter, value, ...args) => {
-      const slot = zeroPadBytes(ABI.encodeFunctionData(getter, args).slice(0, 66), 32);
-      return destination.send(contract, concat([slot, word(value)]));
-    };
+    const slotOf = (getter, args = []) => zeroPadBytes(ABI.encodeFunctionData(getter, args).slice(0, 66), 32);
+    const set = (getter, value, ...args) => destination.send(contract, concat([slotOf(getter, args), word(value)]));
+    for (const [getter, value] of Object.entries({ sourceChainId: 1001, emitter, topic: TOPIC })) {
+      await destination.rpc("anvil_setStorageAt", contract, slotOf(getter), word(value));
+    }
     const fromBlock = (await source.height()) + 1;
     await Promise.all([source.mine(), destination.mine()]);
     let count = 0;

@@ -5,7 +5,10 @@ import { SecretKey } from "@msig/ts-api/signer";
 import { id } from "ethers";
 import { failure } from "../../ts-api/test/support.ts";
 import { openJournal } from "../src/journal/database.ts";
-import { anyAddress, harness, query, until } from "./harness.ts";
+import { Proposals } from "../src/journal/proposals.ts";
+import { Follower } from "../src/source/follower.ts";
+import { State } from "../src/state.ts";
+import { anyAddress, harness, query, TOPIC, until } from "./harness.ts";
 
 const { scratch, anvils, site, rounds, destinationNode } = await harness();
 
@@ -71,6 +74,7 @@ test("a journal is refused for another key, event, emitter, chain or contract", 
     key: { signer: { key: SecretKey.generate(), suite: "poseidon2" } },
     event: { source: { topic: id("Other()") } },
     emitter: { source: { emitter: anyAddress() } },
+    "topic filter": { source: { filter: { 1: id("one") } } },
     "source chain": { source: { rpcUrls: [destinationNode.url] } },
     contract: { destination: { contract: other.contract } },
   })) {
@@ -84,4 +88,38 @@ test("a new journal needs its first block, and nodes of two chains are refused",
   expect((await failure(start({ source: { fromBlock: undefined } }))).message).toContain("the block to start from");
   const rpcUrls = anvils.map(({ rpcUrl }) => rpcUrl);
   expect((await failure(start({ source: { rpcUrls } }))).message).toContain("the chains 1001 and 31337");
+});
+
+test("a source that the inbox does not take is refused, and can be corrected", async () => {
+  const { start, emit, signs } = await site();
+  for (const [what, source] of Object.entries({
+    event: { topic: id("Other()") },
+    emitter: { emitter: anyAddress() },
+    "source chain": { rpcUrls: [destinationNode.url] },
+  })) {
+    expect((await failure(start({ source }))).message).toContain(`The inbox takes only the ${what} `);
+  }
+  await start();
+  await signs(await emit());
+});
+
+test("a first block before the journal's gets a warning", () => {
+  using db = openJournal(join(scratch(), "journal.sqlite"));
+  const warnings = [];
+  const state = new State(db, { services: [] }, { warn: (_, words) => warnings.push(words) });
+  state.settings.set("first block", "5");
+  state.events.record([], { number: 9, hash: TOPIC });
+  for (const fromBlock of [4, 5, 6])
+    new Follower(state, { rpcUrls: [], emitter: anyAddress(), topic: TOPIC, fromBlock });
+  expect(warnings).toEqual([expect.stringContaining("began at block 5, so events from block 4 ")]);
+});
+
+test("each signed proposal is parsed once", () => {
+  using db = openJournal(join(scratch(), "journal.sqlite"));
+  const proposals = new Proposals(db);
+  const { proposal } = offerPayment({ service: { offer() {} }, contract: anyAddress() });
+  proposals.record(id("first"), proposal);
+  const [first] = proposals.all();
+  proposals.record(id("second"), proposal);
+  expect(proposals.all().map((each) => each === first)).toEqual([true, false]);
 });

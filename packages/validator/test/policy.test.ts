@@ -4,13 +4,14 @@ import { join } from "node:path";
 import { createSet, SecretKey, writeSet } from "@msig/ts-api";
 import { concat, id } from "ethers";
 import example from "../../../examples/policy.js";
+import { readHoldings } from "../../cli/src/folder/committee.ts";
 import { deploy } from "../../cli/src/folder/deploy.ts";
 import { requireSoundRotation } from "../../cli/src/folder/review.ts";
 import { sharedCommittee } from "../../contracts/test/committee.ts";
 import { failure } from "../../ts-api/test/support.ts";
 import { PolicyRunner } from "../src/policy/runner.ts";
 import { fakeService, hashOf } from "./fake-service.ts";
-import { anyAddress, harness, until, word } from "./harness.ts";
+import { anyAddress, harness, POLL_MS, until, word } from "./harness.ts";
 
 const { scratch, anvils, own, site } = await harness();
 const inDays = (days) => BigInt(Math.floor(Date.now() / 1000) + days * 86_400);
@@ -117,18 +118,18 @@ test("a lying service gets no signature, even from a policy that always says yes
     { domain, primaryType: "Approve", message: { hash: id("a permit"), epoch: 1n } },
     { ...execute(contract, now), domain: { ...domain, chainId: 1n } },
     execute(anyAddress(), now),
-    ...[{ epoch: 0n }, { epoch: 2n }, { nonce: 0n }, { deadline: 1n }].map((it) =>
+    ...[{ epoch: 0n }, { epoch: 2n }, { nonce: 0n }, { nonce: 17n }, { deadline: 1n }].map((it) =>
       execute(contract, { ...now, ...it }),
     ),
   ];
   for (const lie of lies) service.offer(lie);
   service.offer(execute(contract, { ...now, nonce: 2n }), hashOf(execute(contract, { ...now, nonce: 3n })));
-  const honest = execute(contract, { ...now, nonce: 7n });
+  const honest = execute(contract, { ...now, nonce: 16n });
   service.offer(honest);
   const policy = policyOf("note(nonce); return true;");
   await start({ policy });
   await reviewed(service);
-  expect([service.fetched.size, policy.notes()]).toEqual([lies.length + 2, [7]]);
+  expect([service.fetched.size, policy.notes()]).toEqual([lies.length + 2, [16]]);
   expect([service.hasSigned(honest), new Set(service.posts.map(({ messageHex }) => messageHex)).size]).toEqual([
     true,
     1,
@@ -145,20 +146,56 @@ test("a policy is asked about a rotation only if the verifier stays, and the fol
     return { domain: domainOf(contract), primaryType: "Rotate", message: { ...terms, ...message }, nextSet };
   };
   const sound = rotation({});
+  sound.nextSet = {
+    ...sound.nextSet,
+    validators: sound.nextSet.validators.map((it, at) => ({ ...it, name: `v${at}` })),
+  };
   const unsound = [{ verifier: anyAddress() }, { capacity: 4 * set.capacity }, { threshold: 5n }].map(rotation);
   const otherSet = writeTo(scratch());
   await writeSet(otherSet, unsound[0].nextSet);
 
   for (const folder of [dir, scratch(), otherSet]) {
-    const [{ service, start }, policy] = [await site(), policyOf("note(proposal.message.root); return true;")];
+    const [{ service, start }, policy] = [
+      await site(),
+      policyOf(
+        "note(proposal.nextSet.root + JSON.stringify(proposal.nextSet.validators.flatMap((it) => it.name ?? []))); return true;",
+      ),
+    ];
     for (const proposal of [...unsound, sound]) service.offer(proposal);
     const checkRotation = (proposal) => requireSoundRotation(folder, proposal, node);
-    const validator = await start({ source: null, destination: { contract }, policy: { ...policy, checkRotation } });
+    const presentSize = async () => (await readHoldings(folder)).set;
+    const options = { source: null, destination: { contract }, policy: { ...policy, checkRotation, presentSize } };
+    const validator = await start({ ...options, pollMs: 8 });
+    // The one with too high a threshold has taken the first rebuild.
+    await until("the sound one has had a second turn", () => service.fetched.get(hashOf(sound)) >= 2);
     await reviewed(service);
-    expect([service.fetched.size, policy.notes()]).toEqual([4, folder === dir ? [sound.message.root] : []]);
+    expect([service.fetched.size, policy.notes()]).toEqual([4, folder === dir ? [`${sound.message.root}[]`] : []]);
     expect([...unsound, sound].map(service.hasSigned)).toEqual([false, false, false, folder === dir]);
     await validator.stop();
   }
+});
+
+test("a next set is rebuilt only after the cheap checks, and once a period for each service", async () => {
+  const { contract, service, set, start } = await site();
+  const verifier = anyAddress();
+  await set("verifier", verifier);
+  const rotation = (capacity, message = {}) => {
+    const nextSet = createSet([SecretKey.generate()], { suite: "poseidon2", capacity });
+    const terms = { root: nextSet.root, threshold: 1n, verifier, epoch: 0n, nonce: 0n, deadline: inDays(1) };
+    return { domain: domainOf(contract), primaryType: "Rotate", message: { ...terms, ...message }, nextSet };
+  };
+  service.offer(rotation(4), id("another hash"));
+  const [first, second] = [rotation(4), rotation(4)];
+  for (const proposal of [rotation(4, { epoch: 1n }), rotation(8), first, second]) service.offer(proposal);
+  const rebuilt = [];
+  const checkRotation = async ({ message }) => void rebuilt.push([message.root, performance.now()]);
+  const presentSize = async () => ({ suite: "poseidon2", capacity: 4 });
+  await start({ source: null, policy: { ...policyOf(`return "no";`), checkRotation, presentSize } });
+  await until("one is rebuilt", () => rebuilt.length > 0);
+  expect(service.fetched.get(hashOf(first))).toBe(1);
+  await until("two are rebuilt", () => rebuilt.length > 1);
+  expect(rebuilt.map(([root]) => root)).toEqual([first.message.root, second.message.root]);
+  expect(rebuilt[1][1] - rebuilt[0][1]).toBeGreaterThan(25 * POLL_MS);
 });
 
 describe("the example policy", () => {
@@ -180,10 +217,18 @@ describe("the example policy", () => {
     ["a transfer with more bytes", pay({ ...token(1n), data: `${token(1n).data}00` }), "does not know"],
     ["calls that pass a limit together", pay(ether(6n), ether(5n)), "daily limit"],
     ["too much of a token", pay(token(5_000_000_001n)), "daily limit"],
+    ["no ether", pay(ether(0n)), "payments of nothing"],
+    ["none of a token", pay(token(0n)), "payments of nothing"],
     ["a cancellation", pay(), "by hand"],
     ["a rotation", { primaryType: "Rotate", message: {} }, "by hand"],
   ])("decides on %s", (_, proposal, verdict) => {
     expect(example(proposal, [])).toEqual(verdict === true || expect.stringContaining(verdict));
+  });
+
+  test("caps the proposals of a day", () => {
+    const after = (count) =>
+      example(pay(token(1n)), Array(count).fill({ proposal: pay(token(1n)), signedAt: Date.now() }));
+    expect([after(49), after(50)]).toEqual([true, expect.stringContaining("daily number")]);
   });
 
   test("counts only the last day", () => {

@@ -4,7 +4,7 @@ import { expect, test } from "bun:test";
 import { ABI } from "../../chain/src/contract/abi.ts";
 import { rpcError } from "../../chain/test/proxy.ts";
 import { fakeService } from "./fake-service.ts";
-import { harness, POLL_MS, payloads, until } from "./harness.ts";
+import { harness, POLL_MS, payloads, until, word } from "./harness.ts";
 
 const { destination, destinationNode, own, site, rounds } = await harness();
 const closes = (validator) => until("no event is open", async () => (await validator.metric("open_events")) === 0);
@@ -123,4 +123,53 @@ test("for a contract without `delivered`, an event is done once every service ha
   late.before = undefined;
   await closes(validator);
   expect(late.payloads()).toEqual(payloads(events));
+});
+
+test("once `delivered` has answered, a missing answer closes no event, after a restart too", async () => {
+  const { emit, start, signs } = await site();
+  const answerNothing = (getter) => {
+    destinationNode.rules.eth_call = ([{ data }], forward) =>
+      data.startsWith(ABI.getFunction(getter).selector) ? "0x" : forward();
+  };
+  // So it is no inbox, and only an event's look-up shows that it has `delivered`.
+  answerNothing("emitter");
+  let validator = await start();
+  await signs(await emit());
+  answerNothing("delivered");
+  for (const _ of ["at first", "after a restart"]) {
+    await validator.reports("no answer to `delivered`");
+    await rounds(2);
+    expect([await validator.metric("open_events"), (await validator.health()).ok]).toEqual([1, false]);
+    await validator.stop();
+    validator = await start();
+  }
+});
+
+test("one wrong answer of a high block and epoch is reported, and then outlived", async () => {
+  const { start } = await site();
+  const validator = await start();
+  const high = "0x3b9aca00";
+  destinationNode.rules.eth_getBlockByNumber = async (_, forward) => {
+    destinationNode.rules.eth_getBlockByNumber = undefined;
+    return { ...(await forward()), number: high };
+  };
+  destinationNode.rules.eth_call = ([, block], forward) => (block === high ? word(99) : forward());
+  await validator.reports("block 1000000000 and epoch 99");
+  expect(await validator.metric("epoch")).toBe(99);
+  await until("it is ready", async () => (await validator.health()).ok);
+  expect(await validator.metric("epoch")).toBe(0);
+});
+
+test("a service that is down stays a problem when nothing is left to post, until it answers", async () => {
+  const { service, set, emit, start } = await site();
+  service.before = () => refusal("INTERNAL", 500);
+  const [event] = await emit();
+  const validator = await start();
+  await validator.reports("takes no signature");
+  await set("delivered", 1, event.id);
+  await closes(validator);
+  await rounds(8);
+  expect((await validator.health()).problems).toEqual([expect.stringContaining("takes no signature")]);
+  service.before = undefined;
+  await until("it is ready", async () => (await validator.health()).ok);
 });

@@ -145,6 +145,11 @@ describe("there is no gap and no second id when the only node", () => {
   test("cuts a block's list of receipts short", () => check(() => rule("eth_getBlockReceipts", () => [])));
   test("has no eth_getBlockReceipts", () => check(() => rule("eth_getBlockReceipts", refusing("no method", -32601))));
   test("has empty blooms", () => check(() => changeBlocks(node, () => ({ logsBloom: `0x${"00".repeat(256)}` }))));
+  test("has empty blooms, and finds no logs", () =>
+    check(() => {
+      changeBlocks(node, () => ({ logsBloom: `0x${"00".repeat(256)}` }));
+      changeLogs(node, () => [], searches);
+    }));
   test("cuts a receipt short, where only its search shows that", () =>
     check(() => {
       changeLogs(node, (logs) => logs.slice(1), receipts);
@@ -210,4 +215,65 @@ test("a reorganisation past finality halts it until the halt is cleared, and no 
     await until("it is ready", async () => (await validator.health()).ok);
     await validator.stop();
   }
+});
+
+test("a halt that a run with clearHalt meets is lifted only after a start without it", async () => {
+  const { emit, start, signs } = await site();
+  const first = await start({ clearHalt: true });
+  const back = await source.fork();
+  await signs(await emit());
+  await back();
+  await source.mine();
+  await first.reports("Halted");
+  await first.stop();
+  const halted = [];
+  for (const clearHalt of [true, true, false, true]) {
+    const validator = await start({ clearHalt });
+    halted.push(validator.halt !== undefined);
+    await validator.stop();
+  }
+  expect(halted).toEqual([true, true, true, false]);
+});
+
+test.each(["eth_chainId", "eth_getBlockByNumber"])("a node that fails at %s hides no dissent", async (method) => {
+  const { service, set, emit, start, signs } = await site();
+  const validator = await start({ source: both });
+  await signs(await emit());
+  node.rules[method] = refusing("broken");
+  await validator.reports("broken");
+  changeBlocks(otherNode, ({ number }) => ({ hash: id(number) }));
+  await validator.reports("has another hash");
+  await set("epoch", 1);
+  await until("it has the epoch", async () => (await validator.metric("epoch")) === 1);
+  await rounds(3, [destinationNode]);
+  expect(service.posts.filter(({ proposal }) => Number(proposal.message.epoch) === 1)).toEqual([]);
+});
+
+test("a node whose final block stands still is reported", async () => {
+  const { start } = await site();
+  await source.mine(33);
+  otherNode.rules.eth_getBlockByNumber = ([tag], forward) => (tag === "safe" ? null : forward());
+  const validator = await start({ source: { ...both, finality: "safe" }, pollMs: 10 });
+  expect((await validator.health()).problems).toEqual([]);
+  expect(await validator.reports("calls no block final")).toStartWith("Node 2 ");
+  otherNode.reset();
+  await until("it is ready", async () => (await validator.health()).ok);
+});
+
+test.each(["soon", "0x20000000000000", null])("a final block numbered %p gets no signature", async (number) => {
+  const { service, emit, start } = await site();
+  await emit();
+  node.rules.eth_getBlockByNumber = async ([tag], forward) =>
+    tag === "safe" ? { ...(await forward()), number } : forward();
+  await (await start({ source: { finality: "safe" } })).reports("block number that is not valid");
+  expect(service.posts).toEqual([]);
+});
+
+test("a filter leaves events out, and changes no ordinal", async () => {
+  const { emitter, journal, emit, start, signs } = await site();
+  const [, wanted] = await emit([emitter, TOPIC, 1], [emitter, TOPIC, 2], [emitter, TOPIC, 3]);
+  const validator = await start({ source: { filter: { 1: word(2) } } });
+  await signs([wanted]);
+  await validator.stop();
+  expect(query(journal, "SELECT id FROM events")).toEqual([[wanted.id]]);
 });

@@ -2,6 +2,7 @@
 // that block must say so, where one that is asked for `latest` would answer from the past.
 
 import { toQuantity } from "ethers";
+import { parseBlockNumber } from "./block-number.ts";
 import { type AskOptions, type Connection, ifRefused } from "./connection.ts";
 import { RevertError, RpcError } from "./faults.ts";
 
@@ -53,7 +54,7 @@ function parseBlock({
   transactions,
 }: RawBlock): Block {
   const amounts = { timestamp: BigInt(timestamp), gasLimit: BigInt(gasLimit), baseFee: BigInt(baseFeePerGas ?? 0) };
-  return { number: Number(number), hash, parentHash, logsBloom, transactions, ...amounts };
+  return { number: parseBlockNumber(number), hash, parentHash, logsBloom, transactions, ...amounts };
 }
 
 export function tagOf(block: BlockTag | "pending"): string {

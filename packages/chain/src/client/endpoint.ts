@@ -1,6 +1,6 @@
 // One JSON-RPC server, asked once. Its URL often holds an API key, so only its host ever appears in a message.
 
-import { fetchUrl } from "@msig/ts-api/internal";
+import { fetchUrl, MOST_ANSWER_MIB, readAnswer } from "@msig/ts-api/internal";
 import { invalid } from "../errors.ts";
 
 /** A shorter part of a URL, such as `v3`, is no secret, and hiding it would garble the node's words. */
@@ -16,6 +16,8 @@ export interface Fault {
   /** Of the HTTP answer, if one came. */
   status?: number;
   retryAfterMs?: number;
+  /** The answer was not read to its end. Only a request for less can succeed. */
+  isTooLarge?: boolean;
 }
 
 export type Reply = { result: unknown; fault?: undefined } | { result?: undefined; fault: Fault };
@@ -54,7 +56,10 @@ export function faultOf(given: unknown, url: URL | undefined): Fault {
 async function readReply(response: Response, url: URL): Promise<Reply> {
   const { status, statusText, headers } = response;
   const retryAfterMs = 1000 * Number(headers.get("Retry-After")) || undefined;
-  const text = await response.text();
+  const text = await readAnswer(response);
+  if (text === undefined) {
+    return { fault: { words: `its answer is larger than ${MOST_ANSWER_MIB} MiB`, status, isTooLarge: true } };
+  }
   let body: { result?: unknown; error?: unknown } | undefined;
   try {
     body = JSON.parse(text);

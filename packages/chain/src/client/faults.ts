@@ -31,7 +31,7 @@ export class RevertError extends ChainError {
 
 /** A request failed, after any retries. */
 export class RpcError extends ChainError {
-  /** The node understood and refused, so asking again will not help. */
+  /** The node understood and refused, or its answer is too large, so asking again will not help. */
   readonly isDefinite: boolean;
   readonly words: string;
 
@@ -39,7 +39,7 @@ export class RpcError extends ChainError {
     super("RPC_FAILED", `The request to ${host} failed: ${fault.words}.`, {
       hint: "Check the RPC URL, its API key if it has one, and that the node is running.",
     });
-    this.isDefinite = fault.error !== undefined && !isPassing(fault);
+    this.isDefinite = fault.isTooLarge ?? (fault.error !== undefined && !isPassing(fault));
     this.words = fault.words;
   }
 }
@@ -61,6 +61,7 @@ export function isHalt(error: unknown): error is RpcError {
 /** Whether the same request may well succeed in a moment. */
 export function isPassing(fault: Fault): boolean {
   const { error, status, words } = fault;
+  if (fault.isTooLarge) return false;
   if (isThrottled(fault) || lacksBlock(fault) || BUSY.test(words)) return true;
   if (error) return PASSING_CODES.includes(error.code) && !HALTED.test(words);
   return status === undefined || status === 408 || status >= 500 || status < 300;

@@ -1,6 +1,7 @@
 // Searches logs through nodes that limit a search's blocks or results, each in its own way and with its own words.
 
 import { toQuantity } from "ethers";
+import { parseBlockNumber } from "./block-number.ts";
 import type { Client } from "./client.ts";
 import type { Fault } from "./endpoint.ts";
 import { isPassing, isThrottled, lacksBlock, RpcError } from "./faults.ts";
@@ -30,7 +31,7 @@ export interface LogPage {
 }
 
 export function parseLog({ address, topics, data, blockNumber, blockHash, transactionHash }: Log): Log {
-  return { address, topics: [...topics], data, blockNumber: Number(blockNumber), blockHash, transactionHash };
+  return { address, topics: [...topics], data, blockNumber: parseBlockNumber(blockNumber), blockHash, transactionHash };
 }
 
 /** These say nothing about the range. Any other failure may be a limit's. */

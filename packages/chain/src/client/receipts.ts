@@ -1,6 +1,7 @@
 // What became of a transaction. A node may be behind, so nothing follows from what it lacks.
 
 import { isSameAddress } from "../address.ts";
+import { parseBlockNumber } from "./block-number.ts";
 import { type Client, tagOf } from "./client.ts";
 import { ifFailed } from "./connection.ts";
 import { isThrottled } from "./faults.ts";
@@ -50,9 +51,10 @@ export function parseReceipt(hash: string, receipt: RawReceipt | null): Receipt 
   const status = Number(receipt?.status ?? Number.NaN);
   if (!receipt?.blockNumber || (status !== 0 && status !== 1)) return undefined;
   const { blockNumber, blockHash, gasUsed, contractAddress, logs } = receipt;
-  const numbers = { blockNumber: Number(blockNumber), gasUsed: Number(gasUsed) };
-  const outcome = { succeeded: status === 1, contractAddress: contractAddress ?? undefined, logs: logs.map(parseLog) };
-  return { hash, blockHash, ...numbers, ...outcome };
+  const numbers = { blockNumber: parseBlockNumber(blockNumber), gasUsed: Number(gasUsed) };
+  const outcome = { succeeded: status === 1, contractAddress: contractAddress ?? undefined };
+  const own = logs.map((log) => parseLog({ ...log, blockNumber: numbers.blockNumber }));
+  return { hash, blockHash, ...numbers, ...outcome, logs: own };
 }
 
 /**

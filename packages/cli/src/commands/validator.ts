@@ -4,10 +4,11 @@ import type { NodeOptions } from "@msig/chain/client/open";
 import { type Hex, unlockKeyFile } from "@msig/ts-api";
 import { startValidator, type ValidatorOptions } from "@msig/validator";
 import { type Command, InvalidArgumentError } from "commander";
-import { EventFragment } from "ethers";
+import { EventFragment, toBeHex } from "ethers";
 import { action, type Context } from "../action.ts";
 import { addRpcOption, type RpcFlags, repeated, requiredNode, urlsIn } from "../chain/flags.ts";
 import { UsageError } from "../failure.ts";
+import { readHoldings } from "../folder/committee.ts";
 import { requireSoundRotation } from "../folder/review.ts";
 import { table } from "../format.ts";
 import { exitIfStopped } from "../interrupt.ts";
@@ -20,6 +21,8 @@ const EXAMPLES = [
   `${COMMON} $ACCOUNT --policy policy.js --dir committee --port 9100`,
 ];
 
+type Filter = NonNullable<ValidatorOptions["source"]>["filter"];
+
 interface Flags extends RpcFlags, Pick<ValidatorOptions, "journal" | "clearHalt" | "host" | "port" | "logLevel"> {
   key: string;
   to: string[];
@@ -28,6 +31,7 @@ interface Flags extends RpcFlags, Pick<ValidatorOptions, "journal" | "clearHalt"
   sourceRpcUrl?: string[];
   emitter?: string;
   event?: Hex;
+  topic?: Filter;
   fromBlock?: number;
   finality?: Finality;
   destinationFinality?: Finality;
@@ -60,9 +64,19 @@ function firstTopic(text: string): Hex {
   );
 }
 
+/** Shorter hex is refused, since a number is padded on the left and a `bytes4` on the right. */
+function topicFilter(text: string, earlier: Filter = {}): Filter {
+  const [, at, value] = /^([123])=(\d{1,78}|0x[0-9a-f]{40}|0x[0-9a-f]{64})$/i.exec(text) ?? [];
+  if (at === undefined || value === undefined || BigInt(value) >= 2n ** 256n) {
+    throw new InvalidArgumentError("Give 1, 2 or 3, then =, then a decimal number, an address or 32 bytes of hex.");
+  }
+  if (at in earlier) throw new InvalidArgumentError(`Topic ${at} is given twice. Give each one value.`);
+  return { ...earlier, [at]: toBeHex(BigInt(value), 32) };
+}
+
 function sourceOf(flags: Flags): ValidatorOptions["source"] {
-  const { sourceRpcUrl, emitter, event: topic, fromBlock, finality = "finalized", policy } = flags;
-  if ((sourceRpcUrl ?? emitter ?? topic ?? fromBlock) === undefined) {
+  const { sourceRpcUrl, emitter, event: topic, topic: filter, fromBlock, finality = "finalized", policy } = flags;
+  if ((sourceRpcUrl ?? emitter ?? topic ?? filter ?? fromBlock) === undefined) {
     if (policy !== undefined) return undefined;
     throw new UsageError("The validator has nothing to sign.", "Give --emitter and --event, or --policy, or both.");
   }
@@ -73,7 +87,7 @@ function sourceOf(flags: Flags): ValidatorOptions["source"] {
       "Give --emitter, --event, and --source-rpc-url or MSIG_SOURCE_RPC_URL.",
     );
   }
-  return { rpcUrls, emitter: parseAddress(emitter, "The emitter"), topic, fromBlock, finality };
+  return { rpcUrls, emitter: parseAddress(emitter, "The emitter"), topic, filter, fromBlock, finality };
 }
 
 async function servicesOf({ to, tokenFile = [] }: Flags): Promise<ValidatorOptions["services"]> {
@@ -92,6 +106,7 @@ function policyOf({ options, dir }: Context<Flags>, node: NodeOptions): Validato
   return {
     module: options.policy,
     timeoutMs: options.policyTimeout,
+    presentSize: async () => (await readHoldings(dir)).set,
     checkRotation: (rotation, signal) => requireSoundRotation(dir, rotation, { ...node, signal }),
   };
 }
@@ -118,6 +133,7 @@ export function define(command: Command): void {
     )
     .option("--emitter <address>", "the contract on the source chain")
     .option("--event <signature>", "its event", firstTopic)
+    .option("--topic <n=value>", "sign only events whose nth indexed field has this value; repeat it", topicFilter)
     .option("--from-block <number>", "where a new journal starts", blockNumber)
     .option("--finality <when>", "finalized (the default), safe, or a number of blocks on top", finality)
     .option("--destination-finality <when>", "when a delivery is final (default: as --finality)", finality)
@@ -143,8 +159,10 @@ export function define(command: Command): void {
     const validator = await exitIfStopped(work.signal, start());
     const { publicKey, url, halt } = validator;
     const rows = { contract, journal: options.journal, ...(url && { health: `${url}/healthz` }) };
-    const halted =
-      halt === undefined ? [] : [`HALTED: ${halt}`, "It signs nothing until it is started with --clear-halt."];
+    const wayOut = options.clearHalt
+      ? "The run that met this halt had --clear-halt too. Start once without it, and only then with it."
+      : "It signs nothing until it is started with --clear-halt.";
+    const halted = halt === undefined ? [] : [`HALTED: ${halt}`, wayOut];
     const json = { publicKey, contract, journal: options.journal, url, halted: halt !== undefined };
     return { json, lines: [`Validating as ${publicKey}`, ...table(rows), ...halted], running: validator };
   });

@@ -1,11 +1,13 @@
 // Requests to one service. Its URL may hold a secret, so only its host ever appears in a message.
 
 import { MsigError } from "../errors.ts";
+import { MOST_ANSWER_MIB, readAnswer } from "./body.ts";
 import { fetchUrl } from "./fetch.ts";
 
 const TIMEOUT_MS = 30_000;
 const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 10_000;
+const LONGEST_WORDS = 1000;
 
 export interface ClientOptions {
   token?: string;
@@ -31,6 +33,12 @@ export class ServiceError extends MsigError<string> {
 
 function aborted(): ServiceError {
   return new ServiceError("ABORTED", "The request was stopped.");
+}
+
+/** A service's words, cut between two of them: half a token would slip past a caller that hides the whole one. */
+function shortened(words: unknown): string | undefined {
+  if (typeof words !== "string") return undefined;
+  return words.length > LONGEST_WORDS ? words.slice(0, LONGEST_WORDS).replace(/\S*$/, "…") : words;
 }
 
 export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
@@ -75,7 +83,7 @@ export class Transport {
         const response = await this.#fetch(path, limited, body);
         waitMs = Math.max(waitMs, 1000 * Number(response.headers.get("Retry-After")) || 0);
         if (!response.ok) throw await this.#refusal(response);
-        return this.#parse(await response.text());
+        return this.#parse(await this.#text(response));
       } catch (cause) {
         const error = this.failure(cause, signal);
         const passing = error.code === "UNREACHABLE" || [429, 502, 503, 504].includes(error.status ?? 0);
@@ -105,6 +113,13 @@ export class Transport {
     return fetchUrl(new URL(path, this.#base), { ...post, headers, signal, redirect: "manual" });
   }
 
+  async #text(response: Response): Promise<string> {
+    const text = await readAnswer(response);
+    if (text !== undefined) return text;
+    const summary = `The answer of ${this.#base.host} is larger than ${MOST_ANSWER_MIB} MiB.`;
+    throw new ServiceError("BAD_ANSWER", summary, "Check the URL, or ask for fewer messages at once.");
+  }
+
   #parse<Answer>(text: string, status?: number): Answer {
     try {
       return JSON.parse(text);
@@ -119,8 +134,9 @@ export class Transport {
   }
 
   async #refusal(response: Response): Promise<ServiceError> {
-    type Body = { error?: { code?: string; message?: string; hint?: string } } | null;
-    const { code, message, hint } = this.#parse<Body>(await response.text(), response.status)?.error ?? {};
+    type Body = { error?: Record<string, unknown> } | null;
+    const error = this.#parse<Body>(await this.#text(response), response.status)?.error;
+    const [code, message, hint] = [error?.code, error?.message, error?.hint].map(shortened);
     return code && message ? new ServiceError(code, message, hint, response.status) : this.#badAnswer(response.status);
   }
 }

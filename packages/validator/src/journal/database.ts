@@ -59,14 +59,19 @@ export class Settings {
 
   /** The first value stays for good: a journal says nothing about another key, chain, contract or event. */
   pin(name: string, value: string): void {
+    this.checkPin(name, value);
+    if (this.get(name) === undefined) this.set(name, value);
+  }
+
+  /** Throws if another value is pinned. It pins nothing, so a value that is then refused can be corrected. */
+  checkPin(name: string, value: string): void {
     const pinned = this.get(name);
-    if (pinned === undefined) this.set(name, value);
-    else if (pinned !== value) {
+    if (pinned !== undefined && pinned !== value) {
       throw new MsigError(
         "INVALID_ARGUMENT",
         `${this.#path} is the journal for the ${name} ${pinned}, and not ${value}.`,
         {
-          hint: "Check the settings and the nodes. Another key, chain, contract or event needs a journal of its own.",
+          hint: "Check the settings and the nodes. Another key, chain, contract, event or filter needs a journal of its own.",
         },
       );
     }

@@ -12,6 +12,9 @@ export interface SignedProposal {
 /** The proposals that this key has signed under a policy. */
 export class Proposals {
   readonly #db: Database;
+  /** The rows that have been parsed. No row is ever changed or deleted. */
+  readonly #parsed: SignedProposal[] = [];
+  #lastRow = 0;
 
   constructor(db: Database) {
     this.#db = db;
@@ -22,12 +25,14 @@ export class Proposals {
   }
 
   /** Oldest first. */
-  all(): SignedProposal[] {
-    const rows = this.#db.query("SELECT proposal, signed_at AS signedAt FROM proposals ORDER BY rowid").all();
-    return (rows as { proposal: string; signedAt: number }[]).map(({ proposal, signedAt }) => ({
-      proposal: parseTypedData(JSON.parse(proposal)),
-      signedAt,
-    }));
+  all(): readonly SignedProposal[] {
+    type Row = { row: number; proposal: string; signedAt: number };
+    const sql = "SELECT rowid AS row, proposal, signed_at AS signedAt FROM proposals WHERE rowid > ? ORDER BY rowid";
+    for (const { row, proposal, signedAt } of this.#db.query(sql).all(this.#lastRow) as Row[]) {
+      this.#parsed.push({ proposal: parseTypedData(JSON.parse(proposal)), signedAt });
+      this.#lastRow = row;
+    }
+    return this.#parsed;
   }
 
   /** It is on the disk when this returns. */

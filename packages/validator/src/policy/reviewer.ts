@@ -2,19 +2,27 @@
 
 import { isSameAddress } from "@msig/chain/address";
 import { checkBatchSize } from "@msig/chain/contract/rehearse";
+import type { Rotation } from "@msig/chain/contract/rotation";
 import { isSpent } from "@msig/chain/contract/turn";
 import type { ChainError } from "@msig/chain/errors";
-import { isTransaction, MsigError, oneLine } from "@msig/ts-api/internal";
+import { isTransaction, MsigError, oneLine, parseTypedData, readNextSet, withoutNames } from "@msig/ts-api/internal";
 import { type Hex, hashMessage, type Proposal, parseProposal, proposalMessage } from "@msig/ts-api/signer";
 import type { PolicyOptions } from "../options.ts";
 import type { Poster } from "../poster.ts";
 import type { State } from "../state.ts";
+import { Rebuilds } from "./rebuilds.ts";
 import type { PolicyRunner, Verdict } from "./runner.ts";
 
 const PAGE = 100;
 const MOST_PAGES = 20;
 /** A no may become a yes, as when a daily limit frees up. So a proposal is looked at again after this many polls. */
 const REVISIT_POLLS = 30;
+/** How many nonces a policy sees, from the contract's on. A far one would use up a limit, and could never run. */
+const NONCE_WINDOW = 16n;
+const NOT_ITS_TURN = "its next set waits for its turn to be checked";
+
+const whyUnread = (error: unknown): string =>
+  error instanceof MsigError ? error.summary : "the service sent no proposal";
 
 /** What one service's proposal came to, and when to look at it again. */
 interface Visit {
@@ -29,6 +37,7 @@ export class Reviewer {
   readonly #posters: Poster[];
   readonly #signal: AbortSignal;
   readonly #visits = new Map<Poster, Map<Hex, Visit>>();
+  readonly #rebuilds: Map<Poster, Rebuilds>;
   /** Decisions are made one at a time, whichever service they came from, so each sees all that came before. */
   #lastDecision: Promise<unknown> = Promise.resolve();
 
@@ -38,22 +47,26 @@ export class Reviewer {
     this.#runner = options.runner;
     this.#posters = posters;
     this.#signal = signal;
+    this.#rebuilds = new Map(posters.map((poster) => [poster, new Rebuilds(REVISIT_POLLS * state.pollMs)]));
   }
 
   /** Goes once through one service's pending proposals, oldest first. */
   async step(poster: Poster): Promise<false> {
     const state = this.#state;
-    if (!state.contract || state.halt !== undefined) return false;
+    if (!state.contract) return false;
+    // Asked during a halt too: a step that succeeds says that the service works.
     const pending = await this.#pending(poster);
+    if (state.halt !== undefined) return false;
     const earlier = this.#visits.get(poster);
     const visits = new Map(pending.flatMap((m) => (earlier?.has(m) ? [[m, earlier.get(m) as Visit]] : [])));
     this.#visits.set(poster, visits);
+    this.#rebuilds.get(poster)?.keepOnly((m) => visits.get(m)?.verdict === NOT_ITS_TURN);
     for (const m of pending) {
       const visit = visits.get(m);
       if (visit && performance.now() < visit.again) continue;
       const verdict = await this.#visit(poster, m);
       visits.set(m, { verdict, again: performance.now() + REVISIT_POLLS * state.pollMs });
-      if (verdict === true || verdict === visit?.verdict) continue;
+      if (verdict === true || verdict === NOT_ITS_TURN || verdict === visit?.verdict) continue;
       state.metrics.verdicts.inc({ verdict: "no" });
       state.log.info({ part: "policy", m, reason: verdict }, "not signed");
     }
@@ -76,15 +89,22 @@ export class Reviewer {
     const listed = await poster.ask((client) => client.message(m, { signal: this.#signal }));
     let proposal: Proposal;
     try {
-      proposal = parseProposal(listed.proposal);
+      proposal = parseTypedData(listed.proposal);
     } catch (error) {
-      return error instanceof MsigError ? error.summary : "the service sent no proposal";
+      return whyUnread(error);
     }
     if (hashMessage(proposalMessage(proposal)) !== m) return "the service sent another proposal under this hash";
     const obstacle = this.#obstacle(proposal);
     if (obstacle) return obstacle;
 
     const isNew = !this.#state.proposals.has(m);
+    const hasSignature = listed.signedBy?.includes(this.#state.signer.key.publicKey);
+    if (!isNew && hasSignature) return true;
+    if (proposal.primaryType === "Rotate") {
+      const rotation = await this.#withNextSet(poster, m, listed.proposal);
+      if (typeof rotation === "string") return rotation;
+      proposal = rotation;
+    }
     const deciding = this.#lastDecision.then(() => this.#decide(m, proposal));
     this.#lastDecision = deciding.catch(() => undefined);
     const verdict = await deciding;
@@ -92,8 +112,26 @@ export class Reviewer {
     // The others are not waited for. One that misses it, and has the proposal, is given it on its own round.
     for (const other of isNew ? this.#posters : [])
       if (other !== poster) void other.post(proposal).catch(() => undefined);
-    if (!listed.signedBy?.includes(this.#state.signer.key.publicKey)) await poster.post(proposal);
+    if (!hasSignature) await poster.post(proposal);
     return true;
+  }
+
+  /** The rotation with its next set rebuilt, or why not. That is the one costly check, so it comes last. */
+  async #withNextSet(poster: Poster, m: Hex, json: unknown): Promise<Rotation | string> {
+    try {
+      const [stated, present] = [readNextSet(json), await this.#options.presentSize()];
+      if (!stated) return "it lacks its next set";
+      if (!present) return "the folder lacks the present set, so a rotation cannot be checked";
+      if (stated.suite !== present.suite || stated.capacity !== present.capacity) {
+        return "its next set has another suite or capacity than the present one";
+      }
+      if (stated.validators.length > stated.capacity) return "its next set has more validators than its capacity";
+      const rotation = this.#rebuilds.get(poster)?.inTurn(m, () => parseProposal(json) as Required<Rotation>);
+      // Nobody signs the names, so a service could have put any there.
+      return rotation ? { ...rotation, nextSet: withoutNames(rotation.nextSet) } : NOT_ITS_TURN;
+    } catch (error) {
+      return whyUnread(error);
+    }
   }
 
   /** Why no policy may be asked about this proposal. */
@@ -107,6 +145,9 @@ export class Reviewer {
     }
     if (message.epoch !== contract.turn.epoch) return `it is for epoch ${message.epoch}, and not the present one`;
     if (isSpent(proposal, contract.chainId, contract)) return "its nonce is used, or its deadline has passed";
+    if ("nonce" in message && message.nonce >= contract.turn.nonce + NONCE_WINDOW) {
+      return `its nonce is ${NONCE_WINDOW} or more ahead of the contract's`;
+    }
     if (primaryType === "Rotate" && !isSameAddress(message.verifier, contract.verifier)) {
       return "a rotation that changes the verifier is signed only by hand";
     }

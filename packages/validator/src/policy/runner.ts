@@ -61,7 +61,7 @@ export class PolicyRunner implements AsyncDisposable {
   }
 
   /** The caller makes one call at a time. */
-  async ask(proposal: Proposal, signed: SignedProposal[]): Promise<Verdict> {
+  async ask(proposal: Proposal, signed: readonly SignedProposal[]): Promise<Verdict> {
     const worker = await this.load();
     worker.postMessage([proposal, signed]);
     return this.#answer(worker, this.#timeoutMs);

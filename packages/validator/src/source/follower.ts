@@ -9,11 +9,24 @@ import { MsigError } from "@msig/ts-api/internal";
 import type { Checkpoint } from "../journal/events.ts";
 import type { SourceOptions } from "../options.ts";
 import type { State } from "../state.ts";
+import { checkInboxTakes } from "./inbox.ts";
 import { type ScannedBlock, type SourceNode, scan } from "./scan.ts";
 
 /** Blocks in one step, which bounds the memory of a validator that catches up. */
 const STEP_BLOCKS = 512;
 const PATIENCE_POLLS = 4;
+/** A node is reported once its final block has stood still behind another's for this many polls. */
+const FROZEN_POLLS = 60;
+
+type Link = Omit<SourceNode, "client"> & { connection: Connection };
+
+const open = async (link: Link): Promise<SourceNode> => ({ ...link, client: await Client.open(link.connection) });
+
+/** The settings that bind a journal to its events. */
+function pinsOf({ emitter, topic, filter = {} }: SourceOptions): [string, string][] {
+  const conditions = Object.entries(filter).map(([at, word]) => `${at}=${word}`);
+  return Object.entries({ emitter, event: topic, "topic filter": conditions.join(",") || "none" });
+}
 
 const waiting = (block: number, why: string): Error =>
   new Error(`Waiting at block ${block} of the source chain. ${why}`);
@@ -27,7 +40,9 @@ function isSameAccount(a: ScannedBlock, b: ScannedBlock): boolean {
 export class Follower {
   readonly #state: State;
   readonly #source: SourceOptions;
-  readonly #links: { name: string; connection: Connection; search: LogSearch }[];
+  readonly #links: Link[];
+  /** The lowest of the nodes' final blocks, and since when another node has been ahead of it. */
+  #lag: { block: number; since: number } | undefined;
 
   constructor(state: State, source: SourceOptions, signal: AbortSignal) {
     this.#state = state;
@@ -45,22 +60,33 @@ export class Follower {
         data: { reason: "noFirstBlock" },
       });
     }
-    settings.pin("emitter", source.emitter);
-    settings.pin("event", source.topic);
+    for (const [name, value] of pinsOf(source)) settings.checkPin(name, value);
+    const { fromBlock } = source;
+    if (fromBlock !== undefined && fromBlock < this.#firstBlock()) {
+      const words = `The journal began at block ${this.#firstBlock()}, so events from block ${fromBlock} up to there are not signed. Only a new journal reads them.`;
+      state.log.warn({ part: "source" }, words);
+    }
   }
 
   /** Throws unless every node answers, and for the journal's chain. */
   async connect(): Promise<SourceNode[]> {
-    const nodes = await Promise.all(
-      this.#links.map(async (link) => ({ ...link, client: await Client.open(link.connection) })),
-    );
+    const nodes = await Promise.all(this.#links.map(open));
+    this.#pinSource(nodes);
+    return nodes;
+  }
+
+  #pinSource(nodes: SourceNode[]): void {
+    const { settings, inboxChainId } = this.#state;
     const chains = nodes.map(({ client }) => client.chainId);
     if (new Set(chains).size > 1) {
       const summary = `The source nodes disagree: they serve the chains ${chains.join(" and ")}.`;
       throw new MsigError("INVALID_ARGUMENT", summary, { hint: "Give nodes of one chain." });
     }
-    this.#state.settings.pin("source chain", String(chains[0]));
-    return nodes;
+    const chain = String(chains[0]);
+    settings.checkPin("source chain", chain);
+    checkInboxTakes("source chain", inboxChainId?.toString(), chain);
+    settings.pin("source chain", chain);
+    for (const [name, value] of pinsOf(this.#source)) settings.pin(name, value);
   }
 
   /** The first block stays open to correction until one has been read. */
@@ -79,20 +105,47 @@ export class Follower {
   }
 
   /** Each block holds its parent's hash, so while the newest final block stands, all before it do. */
-  async #confirm(nodes: SourceNode[], { number, hash }: Checkpoint): Promise<void> {
+  async #confirm({ number, hash }: Checkpoint): Promise<SourceNode[]> {
     const state = this.#state;
-    const hashes = await this.#hashesAt(nodes, number);
-    const changed = nodes.filter((_, at) => hashes[at] !== undefined && hashes[at] !== hash);
-    const lacking = nodes.find((_, at) => hashes[at] === undefined);
-    if (changed.length === nodes.length) {
-      return state.haltFor(
-        `Block ${number} of the source chain was taken as final with the hash ${hash}, and now has ${hashes[0]}. That is a reorganisation past finality.`,
+    // Each node is heard by itself, so that none hides another's dissent by failing or hanging.
+    const answers = await Promise.allSettled(
+      this.#links.map(async (link) => {
+        const node = await open(link);
+        const found = (await node.client.block(number))?.hash;
+        if (found !== hash) state.isSourceConfirmed = false;
+        return { node, found };
+      }),
+    );
+    const heard = answers.flatMap((answer) => (answer.status === "fulfilled" ? [answer.value] : []));
+    const [nodes, failed] = [heard.map(({ node }) => node), answers.find((answer) => answer.status === "rejected")];
+    if (!failed) this.#pinSource(nodes);
+    const changed = heard.filter(({ found }) => found !== undefined && found !== hash);
+    const lacking = heard.find(({ found }) => found === undefined);
+    if (changed.length === answers.length) {
+      state.haltFor(
+        `Block ${number} of the source chain was taken as final with the hash ${hash}, and now has ${changed[0]?.found}. That is a reorganisation past finality.`,
       );
+      return nodes;
     }
-    if (changed[0] || lacking) state.isSourceConfirmed = false;
     if (changed[0])
-      throw waiting(number, `The nodes disagree: ${changed[0].name} has another hash for this final block.`);
-    if (lacking) throw waiting(number, `${lacking.name} lacks this final block.`);
+      throw waiting(number, `The nodes disagree: ${changed[0].node.name} has another hash for this final block.`);
+    if (lacking) throw waiting(number, `${lacking.node.name} lacks this final block.`);
+    if (failed) throw failed.reason;
+    return nodes;
+  }
+
+  /** The newest block that every node calls final. A node that holds it back for long is reported. */
+  async #finalBlock(nodes: SourceNode[]): Promise<number> {
+    const { problems, pollMs } = this.#state;
+    const finals = await Promise.all(nodes.map(({ client }) => finalBlock(client, this.#source.finality)));
+    const [lowest, now] = [Math.min(...finals), performance.now()];
+    if (lowest === Math.max(...finals)) this.#lag = undefined;
+    else if (!this.#lag || lowest > this.#lag.block) this.#lag = { block: lowest, since: now };
+    const isFrozen = this.#lag !== undefined && now - this.#lag.since > FROZEN_POLLS * pollMs;
+    const where = lowest < 0 ? "it calls no block final" : `its final block stays at ${lowest}`;
+    const words = `${nodes[finals.indexOf(lowest)]?.name} holds up the source chain: ${where}, while another node is ahead.`;
+    problems.report("source's finality", isFrozen ? words : undefined);
+    return lowest;
   }
 
   /** Goes back to the newest checkpoint that every node still has, and lifts the halt. */
@@ -116,17 +169,14 @@ export class Follower {
   async step(): Promise<boolean> {
     const state = this.#state;
     if (state.halt !== undefined) return false;
-    const nodes = await this.connect();
     const [last] = state.events.checkpoints(1);
-    if (last) await this.#confirm(nodes, last);
+    const nodes = await (last ? this.#confirm(last) : this.connect());
     if (state.halt !== undefined) return false;
     if (!state.isSourceConfirmed) state.emit("due");
     state.isSourceConfirmed = true;
 
     const from = last ? last.number + 1 : this.#firstBlock();
-    const final = Math.min(
-      ...(await Promise.all(nodes.map(({ client }) => finalBlock(client, this.#source.finality)))),
-    );
+    const final = await this.#finalBlock(nodes);
     state.metrics.finalBlock.set(final);
     state.metrics.readBlock.set(from - 1);
     const to = Math.min(final, from + STEP_BLOCKS - 1);
@@ -165,9 +215,9 @@ export class Follower {
     const newest = blocks.at(-1);
     if (!newest) return;
     // The blocks were read after their finality was, and a node may have changed forks in between. So both are read again.
-    const finals = await Promise.all(nodes.map(({ client }) => finalBlock(client, this.#source.finality)));
+    const final = await this.#finalBlock(nodes);
     const hashes = await this.#hashesAt(nodes, newest.number);
-    if (Math.min(...finals) < newest.number || hashes.some((hash) => hash !== newest.hash)) {
+    if (final < newest.number || hashes.some((hash) => hash !== newest.hash)) {
       throw waiting(newest.number, "It changed, or ceased to be final, while it was being read.");
     }
     const found = blocks.flatMap(({ events }) => events);

@@ -34,7 +34,7 @@ export interface Scan {
   obstacle?: string;
 }
 
-type Wanted = Pick<SourceOptions, "emitter" | "topic"> & { bits: number[] };
+type Wanted = Pick<SourceOptions, "emitter" | "topic" | "filter"> & { bits: number[] };
 
 const incomplete = (words: string): ChainError => new ChainError("RPC_FAILED", words);
 
@@ -42,9 +42,18 @@ function matches({ address, topics }: Log, { emitter, topic }: Wanted): boolean 
   return isSameAddress(address, emitter) && topics[0]?.toLowerCase() === topic;
 }
 
+function passesFilter(topics: string[], { filter = {} }: Wanted): boolean {
+  return Object.entries(filter).every(([at, word]) => topics[Number(at)]?.toLowerCase() === word);
+}
+
+/** Some nodes give every block an empty bloom, so one says nothing about a block that has transactions. */
+function mayHaveEvents({ logsBloom, transactions }: Block, { bits }: Wanted): boolean {
+  return mayHold(logsBloom, bits) || (transactions.length > 0 && /^0x0+$/.test(logsBloom ?? ""));
+}
+
 /** `listed` is what `eth_getLogs` gave for this block. */
 async function eventsIn(client: Client, block: Block, listed: Log[], wanted: Wanted): Promise<FoundEvent[]> {
-  if (listed.length === 0 && !mayHold(block.logsBloom, wanted.bits)) return [];
+  if (listed.length === 0 && !mayHaveEvents(block, wanted)) return [];
   // Some chains' system transactions have logs, and are not in their block's list.
   const hashes = [...new Set([...block.transactions, ...listed.map(({ transactionHash }) => transactionHash)])];
   const receipts = await readBlockReceipts(client, block, hashes);
@@ -59,7 +68,9 @@ async function eventsIn(client: Client, block: Block, listed: Log[], wanted: Wan
     const own = succeeded ? logs.filter((log) => matches(log, wanted)) : [];
     if ((listedIn.get(hash)?.length ?? 0) > own.length)
       throw incomplete(`It lists logs that the receipt of ${hash} lacks.`);
-    return own.map(({ topics, data }, ordinal) => {
+    return own.flatMap(({ topics, data }, ordinal) => {
+      // Only now, so that an event has one id whatever the filter.
+      if (!passesFilter(topics, wanted)) return [];
       const source = { sourceChainId: client.chainId, emitter: wanted.emitter, transactionHash: hash as Hex };
       const event = { ...source, ordinal: BigInt(ordinal), topics: topics as Hex[], data: data as Hex };
       return { id: eventId(event), payload: encodeEvent(event), block: block.number };
@@ -80,10 +91,10 @@ async function listLogs({ client, search }: SourceNode, wanted: Wanted, [from, t
 
 export async function scan(
   node: SourceNode,
-  { emitter, topic }: SourceOptions,
+  { emitter, topic, filter }: SourceOptions,
   [from, to]: [number, number],
 ): Promise<Scan> {
-  const wanted = { emitter, topic, bits: bloomBits(emitter, topic) };
+  const wanted = { emitter, topic, filter, bits: bloomBits(emitter, topic) };
   const listed = Map.groupBy(await listLogs(node, wanted, [from, to]), ({ blockNumber }) => blockNumber);
   let hasFailed = false;
   const read = async (number: number): Promise<ScannedBlock | string> => {
