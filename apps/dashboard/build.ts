@@ -1,19 +1,24 @@
 // Bundles the page into dist/. It needs only Bun and runtime dependencies, so it works in an installed package too.
 
 import { cp } from "node:fs/promises";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 
 export async function buildDashboard(): Promise<void> {
   const here = (path: string): string => join(import.meta.dirname, path);
-  // By its path, since an installed copy has no links between its inner packages.
-  const client = (): { path: string } => ({ path: here("../../packages/ts-api/src/client/index.ts") });
+  // By their paths, since an installed copy has no links between its inner packages.
+  const source = ({ path }: { path: string }): { path: string } => ({
+    path: here(`../../packages/ts-api/src/${basename(path)}/index.ts`),
+  });
   await Bun.build({
     entrypoints: [here("src/main.tsx"), here("src/styles/main.css")],
     outdir: here("dist"),
     naming: "[name].[ext]",
     target: "browser",
     plugins: [
-      { name: "client", setup: (build) => void build.onResolve({ filter: /^@msig\/ts-api\/client$/ }, client) },
+      {
+        name: "ts-api",
+        setup: (build) => void build.onResolve({ filter: /^@msig\/ts-api\/(client|proposal)$/ }, source),
+      },
     ],
     jsx: { runtime: "automatic", importSource: "preact", development: false },
     minify: true,

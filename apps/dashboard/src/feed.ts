@@ -1,8 +1,10 @@
 // Keeps a view of the service current, through lost connections and changes of token.
 
-import { ServiceClient, ServiceError } from "@msig/ts-api/client";
+import { type Hex, ServiceClient, ServiceError } from "@msig/ts-api/client";
+import { LISTED_MESSAGES, type Listing, type Query, withFresh, withMessage } from "./listing.ts";
+import { rosterOf } from "./roster.ts";
 import { recall, remember } from "./storage.ts";
-import { LISTED_MESSAGES, type View, withMessage, withStatus } from "./view.ts";
+import { type View, withStatus } from "./view.ts";
 
 /** A status is due each second. A connection can die without closing, so this much silence ends it. */
 const SILENCE_MS = 10_000;
@@ -13,9 +15,11 @@ const REFRESH_MS = 5000;
 /** A busy service changes hundreds of messages a second. */
 const PAINT_MS = 100;
 
+const reasonOf = (error: unknown): string => (error instanceof ServiceError ? error.summary : String(error));
+
 export class Feed {
   readonly url: string;
-  view: View = { link: { state: "connecting" }, queue: [] };
+  view: View = { link: { state: "connecting" }, queue: [], query: { filter: {}, cursors: [] } };
   onChange: (view: View) => void = () => {};
   readonly #tokenKey: string;
   #token: string | undefined;
@@ -46,7 +50,7 @@ export class Feed {
         this.#update({ link: { state: "locked", reason, triedToken: this.#token !== undefined } });
         this.#setToken(undefined);
       } else {
-        this.#update({ link: { state: "lost", reason, retryAt: Date.now() + this.#retryMs } });
+        this.#update({ link: { state: "lost", reason, retryAt: performance.now() + this.#retryMs } });
         timer = setTimeout(() => this.retry(), this.#retryMs);
         this.#retryMs = Math.min(2 * this.#retryMs, LONGEST_RETRY_MS);
       }
@@ -72,6 +76,36 @@ export class Feed {
     this.#isHeld = isHeld;
   }
 
+  /** Shows another page of messages. Of answers that cross, that to the last query wins. */
+  async browse(query: Query): Promise<void> {
+    this.#update({ query });
+    const change = await this.#read(query).then(
+      (listing) => ({ listing, listFailure: undefined }),
+      (error) => ({ listFailure: reasonOf(error) }),
+    );
+    if (this.view.query !== query) return;
+    this.#update(change);
+    // The answer may be older than an event that came meanwhile.
+    this.#refreshAt = 0;
+  }
+
+  async older(): Promise<void> {
+    const { listing, query } = this.view;
+    if (!listing) return;
+    const { filter, cursors, hasOverflowed } = listing;
+    try {
+      const { next } = hasOverflowed ? await this.#read(listing) : listing;
+      if (next !== undefined && this.view.query === query) await this.browse({ filter, cursors: [...cursors, next] });
+    } catch (error) {
+      this.#update({ listFailure: reasonOf(error) });
+    }
+  }
+
+  async #read({ filter, cursors }: Query, signal = AbortSignal.timeout(SILENCE_MS)): Promise<Listing> {
+    const page = await this.client.listMessages({ ...filter, before: cursors.at(-1), limit: LISTED_MESSAGES, signal });
+    return { filter, cursors, ...page };
+  }
+
   #setToken(token: string | undefined): void {
     this.#token = token;
     remember("sessionStorage", this.#tokenKey, token);
@@ -89,12 +123,15 @@ export class Feed {
         clearTimeout(watchdog);
         watchdog = watch();
         if (type === "message") {
-          this.#update({ messages: withMessage(this.view.messages ?? [], data, this.#isHeld) });
+          const { listing } = this.view;
+          if (listing) this.#update({ listing: withMessage(listing, data, this.#isHeld) });
           continue;
         }
         // Events wait meanwhile, so a list that is read now never undoes a later one.
-        if (performance.now() >= this.#refreshAt) await this.#refresh(signal);
-        this.#update({ link: { state: "live" }, heardAt: Date.now(), ...withStatus(this.view, data) });
+        const { root } = data.committee;
+        if (performance.now() >= this.#refreshAt || root !== this.view.roster?.root) await this.#refresh(root, signal);
+        const heardAt = { wall: Date.now(), steady: performance.now() };
+        this.#update({ link: { state: "live" }, heardAt, ...withStatus(this.view, data) });
         this.#retryMs = FIRST_RETRY_MS;
       }
       return "The service closed the connection.";
@@ -106,16 +143,15 @@ export class Feed {
     }
   }
 
-  async #refresh(signal: AbortSignal): Promise<void> {
-    const { client } = this;
+  async #refresh(root: Hex, signal: AbortSignal): Promise<void> {
+    const { query } = this.view;
     this.#refreshAt = performance.now() + REFRESH_MS;
-    const [latest, participation] = await Promise.all([
-      client.messages({ limit: LISTED_MESSAGES, signal }),
-      client.validators({ signal }),
-    ]);
-    const held = this.#isHeld ? this.view.messages : undefined;
-    const messages = held ? latest.reduce((listed, message) => withMessage(listed, message, true), held) : latest;
-    this.#update({ messages, participation });
+    const [fresh, participation] = await Promise.all([this.#read(query, signal), this.client.validators({ signal })]);
+    this.#update({ participation, roster: rosterOf(root, participation) });
+    if (this.view.query !== query) return;
+    const { listing } = this.view;
+    const isShown = listing?.filter === query.filter && listing.cursors === query.cursors;
+    this.#update({ listing: isShown ? withFresh(listing, fresh, this.#isHeld) : fresh, listFailure: undefined });
   }
 
   #update(change: Partial<View>): void {

@@ -1,5 +1,7 @@
 // Figures and bytes as people read them.
 
+import { inEther } from "@msig/ts-api/proposal";
+
 export { visible } from "@msig/ts-api/client";
 
 const WHOLE = new Intl.NumberFormat("en");
@@ -20,6 +22,10 @@ export const percent = (share: number): string => `${Math.round(100 * share)}%`;
 export const clock = (time: number): string => CLOCK.format(time);
 export const counted = (count: number, noun: string): string => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 export const shortHex = (hex: string): string => `${hex.slice(0, 8)}…${hex.slice(-4)}`;
+
+export const ether = (wei: bigint): string => `${inEther(wei)} ether`;
+/** To three digits, for a tile. */
+export const roughEther = (wei: bigint): string => (wei < 10n ** 24n ? ROUGH : POWERS).format(Number(wei) / 1e18);
 
 export function bytes(count: number): string {
   const power = Math.min(BYTE_UNITS.length - 1, Math.floor(Math.log10(Math.max(1, count)) / 3));

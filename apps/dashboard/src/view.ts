@@ -1,10 +1,11 @@
 // What the page knows of the service, and how each event changes it. Every list here has a bound.
 
-import type { MessageSummary, Participation, ServiceStatus } from "@msig/ts-api/client";
+import type { Participation, ServiceStatus } from "@msig/ts-api/client";
+import type { Listing, Query } from "./listing.ts";
+import type { Roster } from "./roster.ts";
 import { extend, type Timed } from "./series.ts";
 
-export const LISTED_MESSAGES = 50;
-
+/** `retryAt` is by `performance.now()`. */
 export type Link =
   | { state: "connecting" | "live" }
   | { state: "lost"; reason: string; retryAt: number }
@@ -18,11 +19,15 @@ export interface View {
   link: Link;
   /** With each device's history. */
   status?: ServiceStatus;
-  /** When the status came, by this browser's clock, which need not agree with the service's. */
-  heardAt?: number;
+  /** When the status came, by this browser: `wall` is to be shown, and `steady` is by `performance.now()`. */
+  heardAt?: { wall: number; steady: number };
   queue: QueueSample[];
-  /** Newest first. */
-  messages?: MessageSummary[];
+  /** The page of messages that was last asked for. */
+  query: Query;
+  listing?: Listing;
+  /** Why the listing is not the page that was asked for. */
+  listFailure?: string;
+  roster?: Roster;
   participation?: Participation;
 }
 
@@ -38,11 +43,4 @@ export function withStatus(view: View, status: ServiceStatus): Pick<View, "statu
   });
   const queue = extend(view.queue, [{ time, depth: messages.queued + messages.proving }], time);
   return { status: { ...status, workers }, queue };
-}
-
-/** A list that is held keeps its rows and their order, and still shows their progress. */
-export function withMessage(listed: MessageSummary[], message: MessageSummary, isHeld: boolean): MessageSummary[] {
-  if (listed.some(({ m }) => m === message.m)) return listed.map((row) => (row.m === message.m ? message : row));
-  if (isHeld) return listed;
-  return [message, ...listed].sort((a, b) => b.createdAt - a.createdAt).slice(0, LISTED_MESSAGES);
 }

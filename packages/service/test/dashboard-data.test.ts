@@ -1,7 +1,8 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { bytes, duration, textOf, weight } from "../../../apps/dashboard/src/format.ts";
+import { withMessage } from "../../../apps/dashboard/src/listing.ts";
 import { linesOf } from "../../../apps/dashboard/src/series.ts";
-import { withMessage, withStatus } from "../../../apps/dashboard/src/view.ts";
+import { withStatus } from "../../../apps/dashboard/src/view.ts";
 
 setDefaultTimeout(120_000);
 
@@ -17,13 +18,13 @@ test("a mean weighs each sample by its time, and a gap stays a gap", () => {
 });
 
 test("hours of events leave five minutes of samples, each once, fifty messages, and no worker that has gone", () => {
-  let view = { queue: [], messages: [] };
+  let view = { queue: [], listing: { filter: {}, cursors: [], messages: [] } };
   for (let second = 3; second <= 7200; second++) {
     const time = 1000 * second;
     const devices = [{ name: "cpu", samples: [2000, 1000, 0].map((ago) => ({ time: time - ago })) }];
     const workers = ["steady", `passing ${second}`].map((name) => ({ name, devices }));
-    const messages = withMessage(view.messages, { m: second, createdAt: time }, false);
-    view = { messages, ...withStatus(view, { time, workers, messages: { queued: 2, proving: 1 } }) };
+    const listing = withMessage(view.listing, { m: second, createdAt: time }, false);
+    view = { listing, ...withStatus(view, { time, workers, messages: { queued: 2, proving: 1 } }) };
   }
   const times = Array.from({ length: 301 }, (_, index) => 6_900_000 + 1000 * index);
   expect(view.status.workers.map(({ devices }) => devices[0].samples.map(({ time }) => time))).toEqual([
@@ -31,7 +32,15 @@ test("hours of events leave five minutes of samples, each once, fifty messages, 
     times.slice(-3),
   ]);
   expect(view.queue).toEqual(times.map((time) => ({ time, depth: 3 })));
-  expect([view.messages.length, view.messages[0].m]).toEqual([50, 7200]);
+  expect([view.listing.messages.length, view.listing.messages[0].m]).toEqual([50, 7200]);
+});
+
+test("the events of one validator's flood push no other message off the page", () => {
+  const lone = (m, openedBy) => ({ m, createdAt: m, status: "collecting", signers: 1, openedBy });
+  let listing = { filter: {}, cursors: [], messages: [lone(0, "honest")] };
+  for (let m = 1; m <= 200; m++) listing = withMessage(listing, lone(m, "flooder"), false);
+  listing = withMessage(listing, lone(201, "honest"), false);
+  expect(listing.messages.map(({ m }) => m)).toEqual([201, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0]);
 });
 
 test("bytes are shown as text only when nothing in them can hide", () => {

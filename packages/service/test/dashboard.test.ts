@@ -4,7 +4,7 @@ import { hashMessage, readProof, readVerifyingKey, verifyProof, writeSet } from 
 import { chromiumTest } from "../../ts-api/test/chromium.ts";
 import { until } from "../../ts-api/test/until.ts";
 import { addPageRoutes } from "../src/http/page.ts";
-import { linkIs, overflow, panel, sees, visit } from "./dashboard.ts";
+import { linkIs, overflow, panel, row, sees, visit } from "./dashboard.ts";
 import { harness } from "./harness.ts";
 
 setDefaultTimeout(300_000);
@@ -12,7 +12,6 @@ const { folder, scratch, serve, set, post } = await harness();
 const TOKEN = "a-token-for-the-tests";
 const HTML = `<img src=x onerror="document.title='ran'"><script>1</script>`;
 
-const row = (page, text) => panel(page, "Messages").getByRole("row").filter({ hasText: text });
 const focused = (page) => page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent);
 
 /** The service under a path. While `isMute`, connections stay open and pass nothing on. */
@@ -108,7 +107,8 @@ chromiumTest("from empty to a proof, by keyboard, with HTML that stays text", as
   await page.keyboard.press("Tab");
   expect(await focused(page)).toBe("Find a validator");
   await row(page, "later 54").waitFor();
-  expect(await row(page, "later").count()).toBe(50);
+  // The two that others have signed stay on the page.
+  expect(await row(page, "later").count()).toBe(48);
   await page.getByLabel("Open a message by its hash").fill(m);
   await page.keyboard.press("Enter");
   await sees(dialog, HTML);
@@ -177,7 +177,14 @@ chromiumTest("1,024 validators can be searched and sorted, and a transaction is 
   const server = await serve(folder());
   const validators = Array.from({ length: 1024 }, (_, slot) => {
     const weight = String(2n ** 95n + BigInt(slot));
-    return { slot, publicKey: hashMessage(`${slot}`), name: `node-${slot}`, weight, signed: slot === 700 ? 0 : 90 };
+    return {
+      slot,
+      publicKey: hashMessage(`${slot}`),
+      name: `node-${slot}`,
+      weight,
+      storedBytes: 0,
+      signed: slot === 700 ? 0 : 90,
+    };
   });
   const transaction = { status: "executed", hash: hashMessage("a transaction"), blockNumber: 1234, gasUsed: 250_000 };
   const message = { ...(await server.client.message((await post(server.client, "0xff00", [0])).m)), transaction };

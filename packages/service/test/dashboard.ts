@@ -24,9 +24,24 @@ export async function visit(page, url) {
 
 export const panel = (page, name) => page.getByRole("region", { name, exact: true });
 export const sees = (scope, text) => scope.getByText(text).first().waitFor();
+export const row = (page, text) => panel(page, "Messages").getByRole("row").filter({ hasText: text });
 export const linkIs = (page, state) => sees(page.getByRole("status", { name: "Connection" }), state);
 export const overflow = (page) =>
   page.evaluate(() => document.documentElement.scrollWidth - document.documentElement.clientWidth);
+
+/** The text that stands beside a label, on one line. */
+export async function fact(scope, name) {
+  return (await scope.locator(`dt:text-is("${name}") + dd`).innerText()).replace(/\s+/g, " ").trim();
+}
+
+/** Opens the message whose row has `text`, for as long as `check` takes. */
+export async function open(page, text, check) {
+  const dialog = page.getByRole("dialog");
+  await row(page, text).getByRole("button").click();
+  await check(dialog);
+  await page.keyboard.press("Escape");
+  await dialog.waitFor({ state: "detached" });
+}
 
 /** A chart's figure, and the height in pixels of what its canvas has in colour. Axes and grid are grey. */
 export async function readChart(scope, label) {

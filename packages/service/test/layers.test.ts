@@ -16,7 +16,7 @@ const ALLOWED = {
   "packages/validator": ["/client", "/signer", "/internal"]
     .map((entry) => `@msig/ts-api${entry}`)
     .concat("@msig/chain"),
-  "apps/dashboard": ["@msig/ts-api/client"],
+  "apps/dashboard": ["@msig/ts-api/client", "@msig/ts-api/proposal"],
   "packages/service": [...LIBRARY, "@msig/chain"],
   "packages/cli": [...LIBRARY, "@msig/contracts", "@msig/chain", "@msig/service"],
 };

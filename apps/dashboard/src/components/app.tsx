@@ -33,8 +33,8 @@ const SPANS: [number, string][] = [
 
 function Board({ feed, view }: { feed: Feed; view: View }): VNode | null {
   const [ms, setMs] = useState(MINUTE_MS);
-  const { link, status, queue, messages, participation } = view;
-  if (!status || !messages || !participation) {
+  const { link, status, queue, listing, roster, participation } = view;
+  if (!status || !listing || !roster || !participation) {
     if (link.state === "connecting") return null;
     return (
       <Empty title="No data yet" command="msig serve --threshold 2/3">
@@ -47,14 +47,14 @@ function Board({ feed, view }: { feed: Feed; view: View }): VNode | null {
   return (
     <div class={link.state === "live" ? "board" : "board old"}>
       <Overview status={status} />
+      <div class="pair">
+        <Messages feed={feed} view={view} status={status} listing={listing} roster={roster} />
+        <Validators participation={participation} now={status.time} quotaBytes={status.quotaBytes} />
+      </div>
       <Devices workers={status.workers} span={span} controls={spanSwitch} />
       <div class="pair">
         <Latency latency={status.latency} />
         <Queue samples={queue} span={span} />
-      </div>
-      <div class="pair">
-        <Messages feed={feed} messages={messages} now={status.time} />
-        <Validators participation={participation} />
       </div>
     </div>
   );

@@ -1,26 +1,28 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import { age, clock } from "../format.ts";
+import { age, clock, visible } from "../format.ts";
+import type { View } from "../view.ts";
 
 interface Props {
   reason: string;
   retryAt: number;
-  heardAt?: number;
+  heardAt: View["heardAt"];
   onRetry(): void;
 }
 
 export function Disconnected({ reason, retryAt, heardAt, onRetry }: Props): VNode {
   const [, tick] = useState(0);
   useEffect(() => {
-    const timer = setInterval(() => tick(Date.now()), 1000);
+    const timer = setInterval(() => tick(performance.now()), 1000);
     return () => clearInterval(timer);
   }, []);
-  const now = Date.now();
+  const now = performance.now();
   return (
     <div class="notice bad disconnected">
       <p>
-        <b role="alert">{reason}</b>{" "}
-        {heardAt !== undefined && `The figures below are old: from ${clock(heardAt)}, ${age(now - heardAt)} ago. `}
+        <b role="alert">{visible(reason)}</b>{" "}
+        {heardAt !== undefined &&
+          `The figures below are old: from ${clock(heardAt.wall)}, ${age(now - heardAt.steady)} ago. `}
         {retryAt > now ? `Trying again in ${Math.ceil((retryAt - now) / 1000)} s.` : "Trying again…"}
       </p>
       <button type="button" onClick={onRetry}>

@@ -3,12 +3,23 @@ import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Feed } from "../feed.ts";
 import { counted, visible, whole } from "../format.ts";
-import { Content, Quorum, StatusBadge } from "./message-parts.tsx";
+import type { Roster } from "../roster.ts";
+import { Meaning } from "./meaning.tsx";
+import { ProofBadge, Quorum, StatusBadge } from "./message-parts.tsx";
 import { Fact } from "./parts.tsx";
 import { Proof } from "./proof.tsx";
+import { Signers } from "./signers.tsx";
 
 const POLL_MS = 2000;
-const SHOWN_BYTES = 1024;
+
+interface Props {
+  feed: Feed;
+  m: string;
+  roster: Roster;
+  /** By the service's clock. */
+  now: number;
+  onClose(): void;
+}
 
 /** It asks for itself, since the message need not be among the listed ones. */
 function useProgress(feed: Feed, m: string): { message?: MessageProgress; failure?: string } {
@@ -32,49 +43,58 @@ function useProgress(feed: Feed, m: string): { message?: MessageProgress; failur
 function Transaction({ status, hash, blockNumber, gasUsed, reason }: TransactionProgress): VNode {
   return (
     <Fact name="Transaction">
-      <StatusBadge status={status} /> {reason && visible(reason)}
+      <StatusBadge status={status} /> {reason && status !== "refused" && visible(reason)}
       {blockNumber !== undefined && ` in block ${whole(blockNumber)}`}
       {gasUsed !== undefined && `, for ${whole(gasUsed)} gas`}
-      <p>
-        <code>{hash}</code>
-      </p>
+      {hash && (
+        <p>
+          <code>{hash}</code>
+        </p>
+      )}
     </Fact>
   );
 }
 
-function Details({ message }: { message: MessageProgress }): VNode {
-  const { m, messageHex, messageBytes, root, signers, status, error, createdAt, transaction, proof } = message;
+function Details({ message, roster, now }: Pick<Props, "roster" | "now"> & { message: MessageProgress }): VNode {
+  const { m, root, signers, error, createdAt, openedBy, transaction, proof } = message;
   return (
     <>
+      {transaction?.status === "refused" && (
+        <p class="notice bad">
+          <b>The transaction was refused.</b> {visible(transaction.reason ?? "")}
+        </p>
+      )}
+      <Meaning message={message} roster={roster} now={now} />
       <dl class="details">
-        <Fact name="Content">
-          <p class="content">
-            <Content hex={messageHex.slice(0, 2 + 2 * SHOWN_BYTES)} length={messageBytes} />
-          </p>
-          <span class="note">
-            {counted(messageBytes, "byte")}, first signed {new Date(createdAt).toLocaleString()}
-          </span>
+        <Fact name="Opened">
+          {openedBy && (
+            <>
+              by <bdi title={openedBy}>{roster.nameOf(openedBy)}</bdi>,{" "}
+            </>
+          )}
+          {new Date(createdAt).toLocaleString()}
         </Fact>
+        <Fact name="Quorum">
+          <Quorum message={message} /> <span class="note">from {counted(signers, "signer")}</span>
+        </Fact>
+        <Signers message={message} roster={roster} />
+        <Fact name="Proof">
+          <ProofBadge message={message} /> {error && visible(error)}
+        </Fact>
+        {transaction && <Transaction {...transaction} />}
         <Fact name="Hash">
           <code>{m}</code>
         </Fact>
         <Fact name="Root">
           <code>{root}</code>
         </Fact>
-        <Fact name="Quorum">
-          <Quorum message={message} /> <span class="note">from {counted(signers, "signer")}</span>
-        </Fact>
-        <Fact name="Proof">
-          <StatusBadge status={status} /> {error && visible(error)}
-        </Fact>
-        {transaction && <Transaction {...transaction} />}
       </dl>
       {proof && <Proof proof={proof} />}
     </>
   );
 }
 
-export function MessageDialog({ feed, m, onClose }: { feed: Feed; m: string; onClose(): void }): VNode {
+export function MessageDialog({ feed, m, roster, now, onClose }: Props): VNode {
   const dialog = useRef<HTMLDialogElement>(null);
   const { message, failure } = useProgress(feed, m);
   useLayoutEffect(() => dialog.current?.showModal(), []);
@@ -89,10 +109,10 @@ export function MessageDialog({ feed, m, onClose }: { feed: Feed; m: string; onC
       </header>
       {failure && (
         <p class="notice bad" role="alert">
-          {failure}
+          {visible(failure)}
         </p>
       )}
-      {message && <Details message={message} />}
+      {message && <Details message={message} roster={roster} now={now} />}
     </dialog>
   );
 }

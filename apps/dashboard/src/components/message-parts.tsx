@@ -2,7 +2,7 @@
 
 import type { MessageSummary, TransactionProgress } from "@msig/ts-api/client";
 import type { VNode } from "preact";
-import { counted, textOf, weight } from "../format.ts";
+import { counted, textOf, visible, weight } from "../format.ts";
 import { Badge, Bar, type Tone } from "./parts.tsx";
 
 type Status = MessageSummary["status"] | TransactionProgress["status"];
@@ -23,20 +23,37 @@ export function StatusBadge({ status }: { status: Status }): VNode {
   return <Badge tone={TONES[status]}>{status}</Badge>;
 }
 
+/** Green says that all is well, so a message has none while its transaction is refused or unfinished. */
+function successTone({ transaction }: MessageSummary): Tone {
+  return !transaction || transaction.status === "executed" ? "good" : "plain";
+}
+
+export function ProofBadge({ message }: { message: MessageSummary }): VNode {
+  const { status } = message;
+  return <Badge tone={status === "proved" ? successTone(message) : TONES[status]}>{status}</Badge>;
+}
+
+/** Whether it is an EIP-712 envelope whose proposal the service lacks. */
+export function isBareEnvelope({ kind, previewHex, messageBytes }: MessageSummary): boolean {
+  return kind === "plain" && messageBytes === 66 && previewHex.startsWith("0x1901");
+}
+
 /** `hex` is the start of a message that has `length` bytes. */
 export function Content({ hex, length }: { hex: string; length: number }): VNode {
   const isCut = hex.length < 2 + 2 * length;
   const [text, more] = [textOf(hex, isCut), isCut ? "…" : ""];
-  return text === undefined ? <code>{hex + more}</code> : <bdi>{text + more}</bdi>;
+  if (text === undefined) return <code>{hex + more}</code>;
+  return <bdi>{text.replace(/[^\t\r\n]+/g, visible) + more}</bdi>;
 }
 
 export function Quorum({ message }: { message: MessageSummary }): VNode {
-  const { signedWeight, threshold, signers } = message;
+  const { signedWeight, threshold, signers, status } = message;
+  const reached = status === "failed" ? "plain" : successTone(message);
   return (
     <span class="gauge" title={`Weight ${signedWeight} of the ${threshold} needed, from ${counted(signers, "signer")}`}>
       <Bar
         share={Number(signedWeight) / Number(threshold)}
-        tone={BigInt(signedWeight) >= BigInt(threshold) ? "good" : "active"}
+        tone={BigInt(signedWeight) >= BigInt(threshold) ? reached : "active"}
       />
       <span>
         {weight(signedWeight)} / {weight(threshold)}

@@ -1,59 +1,25 @@
-import type { MessageSummary } from "@msig/ts-api/client";
+import type { ServiceStatus } from "@msig/ts-api/client";
 import type { VNode } from "preact";
 import { useLayoutEffect, useState } from "preact/hooks";
 import type { Feed } from "../feed.ts";
-import { age, NONE } from "../format.ts";
+import { visible } from "../format.ts";
+import type { Listing } from "../listing.ts";
+import type { Roster } from "../roster.ts";
+import type { View } from "../view.ts";
 import { MessageDialog } from "./message-dialog.tsx";
-import { Content, Quorum, StatusBadge } from "./message-parts.tsx";
+import { MessageRow } from "./message-row.tsx";
+import { MessageTools } from "./message-tools.tsx";
 import { Empty, Panel } from "./parts.tsx";
 
-interface RowProps {
-  message: MessageSummary;
-  now: number;
-  hasWallet: boolean;
-  isTabStop: boolean;
-  onFocus(m: string): void;
-  onOpen(m: string): void;
+interface Props {
+  feed: Feed;
+  view: Pick<View, "query" | "listFailure">;
+  status: ServiceStatus;
+  listing: Listing;
+  roster: Roster;
 }
 
-/** The list is one stop for Tab, and the arrow keys move within it. */
-function step(event: KeyboardEvent): void {
-  if (event.key !== "ArrowDown" && event.key !== "ArrowUp") return;
-  event.preventDefault();
-  const row = (event.target as Element).closest("tr");
-  (event.key === "ArrowDown" ? row?.nextElementSibling : row?.previousElementSibling)?.querySelector("button")?.focus();
-}
-
-function Row({ message, now, hasWallet, isTabStop, onFocus, onOpen }: RowProps): VNode {
-  const { m, previewHex, messageBytes, status, transaction, createdAt } = message;
-  return (
-    <tr>
-      <th scope="row" class="fill">
-        <button
-          type="button"
-          class="link"
-          aria-haspopup="dialog"
-          tabIndex={isTabStop ? 0 : -1}
-          onKeyDown={step}
-          onFocus={() => onFocus(m)}
-          onClick={() => onOpen(m)}
-        >
-          <Content hex={previewHex} length={messageBytes} />
-        </button>
-      </th>
-      <td>
-        <Quorum message={message} />
-      </td>
-      <td class="state">
-        <StatusBadge status={status} />
-      </td>
-      {hasWallet && <td class="state wide">{transaction ? <StatusBadge status={transaction.status} /> : NONE}</td>}
-      <td class="number note wide">{age(now - createdAt)}</td>
-    </tr>
-  );
-}
-
-function Finder({ onOpen }: Pick<RowProps, "onOpen">): VNode {
+function Finder({ onOpen }: { onOpen(m: string): void }): VNode {
   const submit = (event: Event): void => {
     event.preventDefault();
     onOpen(((event.target as HTMLFormElement).elements[0] as HTMLInputElement).value.trim().toLowerCase());
@@ -73,7 +39,8 @@ function Finder({ onOpen }: Pick<RowProps, "onOpen">): VNode {
   );
 }
 
-export function Messages({ feed, messages, now }: { feed: Feed; messages: MessageSummary[]; now: number }): VNode {
+export function Messages({ feed, view, status, listing, roster }: Props): VNode {
+  const { messages, filter, cursors } = listing;
   const [opened, setOpened] = useState<string | undefined>(undefined);
   const [focused, setFocused] = useState<string | undefined>(undefined);
   const [hasFocus, setHasFocus] = useState(false);
@@ -85,17 +52,33 @@ export function Messages({ feed, messages, now }: { feed: Feed; messages: Messag
     return () => feed.hold(false);
   }, [feed, isHeld]);
 
+  // A table that is replaced under the pointer or the focus tells of neither leaving.
+  const page = JSON.stringify([filter, cursors]);
+  useLayoutEffect(() => {
+    setHasFocus(false);
+    setHasPointer(false);
+  }, [page]);
+
   const tabStop = (isHeld && messages.find(({ m }) => m === focused)) || messages[0];
-  const hasWallet = messages.some(({ transaction }) => transaction);
-  const note = isHeld ? "Paused while you are in the list." : "Newest first. Open one for its proof.";
+  const hasWallet = status.transactions !== undefined || messages.some(({ transaction }) => transaction);
+  const isNarrowed = cursors.length > 0 || Object.keys(filter).length > 0;
+  const note = isHeld ? "Paused while you are in the list." : "Newest first. Open one to see it in full.";
   return (
     <Panel title="Messages" note={messages.length > 0 && note} controls={<Finder onOpen={setOpened} />}>
-      {messages.length === 0 ? (
+      <MessageTools feed={feed} listing={listing} filter={view.query.filter} hasWallet={hasWallet} />
+      {view.listFailure && (
+        <p class="notice bad" role="alert">
+          The list below is not the one that you asked for. {visible(view.listFailure)}
+        </p>
+      )}
+      {messages.length === 0 && isNarrowed ? (
+        <Empty title="No message here">Choose another status or page.</Empty>
+      ) : messages.length === 0 ? (
         <Empty title="No message yet" command={`msig sign --key FILE --msg "Hello" --to ${feed.url}`}>
           A message appears with its first signature. Each validator runs:
         </Empty>
       ) : (
-        <div class="rows">
+        <div class="rows" key={page}>
           <table
             onFocusIn={({ target }) => setHasFocus((target as Element).matches(":focus-visible"))}
             onFocusOut={({ currentTarget, relatedTarget }) =>
@@ -110,22 +93,19 @@ export function Messages({ feed, messages, now }: { feed: Feed; messages: Messag
                 <th scope="col">Message</th>
                 <th scope="col">Quorum</th>
                 <th scope="col">Proof</th>
-                {hasWallet && (
-                  <th scope="col" class="wide">
-                    Transaction
-                  </th>
-                )}
-                <th scope="col" class="number wide">
+                {hasWallet && <th scope="col">Transaction</th>}
+                <th scope="col" class="number">
                   Age
                 </th>
               </tr>
             </thead>
             <tbody>
               {messages.map((message) => (
-                <Row
+                <MessageRow
+                  roster={roster}
                   key={message.m}
                   message={message}
-                  now={now}
+                  now={status.time}
                   hasWallet={hasWallet}
                   isTabStop={message === tabStop}
                   onFocus={setFocused}
@@ -136,7 +116,16 @@ export function Messages({ feed, messages, now }: { feed: Feed; messages: Messag
           </table>
         </div>
       )}
-      {opened && <MessageDialog key={opened} feed={feed} m={opened} onClose={() => setOpened(undefined)} />}
+      {opened && (
+        <MessageDialog
+          key={opened}
+          feed={feed}
+          m={opened}
+          roster={roster}
+          now={status.time}
+          onClose={() => setOpened(undefined)}
+        />
+      )}
     </Panel>
   );
 }

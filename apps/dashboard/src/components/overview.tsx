@@ -1,6 +1,6 @@
 import type { ServiceStatus } from "@msig/ts-api/client";
 import type { VNode } from "preact";
-import { duration, NONE, shortHex, visible, weight, whole } from "../format.ts";
+import { age, bytes, duration, ether, NONE, roughEther, shortHex, visible, weight, whole } from "../format.ts";
 import { Badge, Fact } from "./parts.tsx";
 
 const KEY_RISKS: Partial<Record<ServiceStatus["committee"]["keyOrigin"], string>> = {
@@ -17,7 +17,49 @@ function Tile({ name, value, note, isBad }: { name: string; value: string; note:
   );
 }
 
-function Committee({ committee }: Pick<ServiceStatus, "committee">): VNode {
+function TransactionTiles({ transactions }: Required<Pick<ServiceStatus, "transactions">>): VNode {
+  const { waiting, sent, executed, refused } = transactions;
+  return (
+    <>
+      <Tile name="Waiting" value={whole(waiting)} note="transactions" />
+      <Tile name="Sent" value={whole(sent)} note={`${whole(executed)} executed`} />
+      <Tile name="Refused" value={whole(refused)} note="transactions" isBad={refused > 0} />
+    </>
+  );
+}
+
+function WalletTile({ wallet: { balance } }: Required<Pick<ServiceStatus, "wallet">>): VNode {
+  return <Tile name="Wallet" value={roughEther(BigInt(balance))} note="ether" isBad={BigInt(balance) === 0n} />;
+}
+
+const WAITS = [
+  ["collecting", "for quorum"],
+  ["queued", "for proof"],
+  ["transaction", "for chain"],
+] as const;
+
+/** Votes take days and proofs seconds, so each kind of wait has a figure of its own. */
+function OldestWaiting({ oldestWaitingMs }: Pick<ServiceStatus, "oldestWaitingMs">): VNode {
+  const waits = WAITS.flatMap(([stage, cause]) => {
+    const ms = oldestWaitingMs?.[stage];
+    return ms === undefined ? [] : [`${age(ms)} ${cause}`];
+  });
+  return (
+    <Fact name="Oldest waiting">
+      {waits.length === 0 ? (
+        <b>{NONE}</b>
+      ) : (
+        waits.map((wait) => (
+          <p key={wait} class="wait">
+            {wait}
+          </p>
+        ))
+      )}
+    </Fact>
+  );
+}
+
+function Committee({ committee, wallet }: Pick<ServiceStatus, "committee" | "wallet">): VNode {
   const { root, suite, capacity, validators, threshold, totalWeight, keyOrigin } = committee;
   return (
     <dl class="committee">
@@ -32,6 +74,13 @@ function Committee({ committee }: Pick<ServiceStatus, "committee">): VNode {
       <Fact name="Root">
         <code title={root}>{shortHex(root)}</code>
       </Fact>
+      {wallet && (
+        <Fact name="Sender">
+          <span title={ether(BigInt(wallet.balance))}>
+            <code>{wallet.address}</code> on chain {wallet.chainId}
+          </span>
+        </Fact>
+      )}
       <Fact name="Key">
         <Badge tone={keyOrigin === "ceremony" ? "good" : "warn"}>{keyOrigin}</Badge>{" "}
         <span class="note">{KEY_RISKS[keyOrigin]}</span>
@@ -41,7 +90,7 @@ function Committee({ committee }: Pick<ServiceStatus, "committee">): VNode {
 }
 
 export function Overview({ status }: { status: ServiceStatus }): VNode {
-  const { ready, problems, committee, messages, latency } = status;
+  const { ready, problems, committee, messages, latency, transactions, wallet, database } = status;
   const workers = status.workers.filter(({ state }) => state === "live" || state === "stale");
   const all = workers.flatMap(({ devices }) => devices).length;
   const healthy = workers.flatMap(({ state, devices }) => devices.filter(({ fault }) => state === "live" && !fault));
@@ -67,8 +116,12 @@ export function Overview({ status }: { status: ServiceStatus }): VNode {
           <Tile name="Queued" value={whole(messages.queued)} note="for a device" />
           <Tile name="Proving" value={whole(messages.proving)} note="under way" />
           <Tile name="Failed" value={whole(messages.failed)} note="not proved" isBad={messages.failed > 0} />
+          {transactions && <TransactionTiles transactions={transactions} />}
+          {wallet && <WalletTile wallet={wallet} />}
+          <Tile name="Database" value={bytes(database.bytes)} note={`${bytes(database.freeBytes)} free`} />
+          <OldestWaiting oldestWaitingMs={status.oldestWaitingMs} />
         </dl>
-        <Committee committee={committee} />
+        <Committee committee={committee} wallet={wallet} />
       </section>
     </>
   );

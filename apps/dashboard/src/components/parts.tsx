@@ -61,6 +61,15 @@ export function Fact({ name, children }: Parent & { name: string }): VNode {
   );
 }
 
+/** Turns a page. A button that is really disabled would drop the focus. */
+export function Turn({ label, isOff, onTurn }: { label: string; isOff: boolean; onTurn(): void }): VNode {
+  return (
+    <button type="button" aria-disabled={isOff} onClick={() => isOff || onTurn()}>
+      {label}
+    </button>
+  );
+}
+
 interface SwitchProps<Value> {
   label: string;
   options: [value: Value, label: string][];

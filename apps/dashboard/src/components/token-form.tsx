@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
+import { visible } from "../format.ts";
 
 interface Props {
   reason: string;
@@ -21,7 +22,8 @@ export function TokenForm({ reason, triedToken, onToken }: Props): VNode {
     <form class="panel token" onSubmit={submit}>
       <h2>Enter the service's token</h2>
       <p class="note">
-        {reason} It was set by <code>MSIG_TOKEN</code> or <code>--token-file</code>. Only this tab keeps it.
+        {visible(reason)} It was set by <code>MSIG_READ_TOKEN</code>, which is enough here, or <code>MSIG_TOKEN</code>.
+        Only this tab keeps it.
       </p>
       <label>
         Token

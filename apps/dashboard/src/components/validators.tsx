@@ -1,16 +1,26 @@
 import type { Participation } from "@msig/ts-api/client";
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
-import { counted, NONE, percent, shortHex, visible, weight, whole } from "../format.ts";
-import { Bar, Empty, Panel, Switch, type Tone } from "./parts.tsx";
+import { age, bytes, counted, NONE, percent, shortHex, visible, weight, whole } from "../format.ts";
+import { Bar, Empty, Panel, Switch, type Tone, Turn } from "./parts.tsx";
 
 type Validator = Participation["validators"][number];
 
+interface Props {
+  participation: Participation;
+  /** By the service's clock. */
+  now: number;
+  quotaBytes: number;
+}
+
 const PAGE = 8;
+/** The share of its quota from which a validator is marked. */
+const NEARLY_FULL = 0.8;
 const ORDERS = {
   Slot: (a, b) => a.slot - b.slot,
   "Least active": (a, b) => a.signed - b.signed,
   Weight: (a, b) => Number(BigInt(b.weight) - BigInt(a.weight)),
+  Quota: (a, b) => b.storedBytes - a.storedBytes,
 } satisfies Record<string, (a: Validator, b: Validator) => number>;
 type Order = keyof typeof ORDERS;
 const ORDER_OPTIONS = Object.keys(ORDERS).map((name): [Order, string] => [name as Order, name]);
@@ -47,11 +57,12 @@ function Roll({ messages, validators }: Participation): VNode {
   );
 }
 
-function Row({ validator, messages }: { validator: Validator; messages: number }): VNode {
-  const { slot, name, publicKey, signed } = validator;
+function Row({ validator, participation: { messages }, now, quotaBytes }: Props & { validator: Validator }): VNode {
+  const { slot, name, publicKey, signed, lastSignedAt, storedBytes } = validator;
+  const used = storedBytes / quotaBytes;
   return (
     <tr>
-      <td class="slot note">{slot}</td>
+      <td class="slot note wide">{slot}</td>
       <th scope="row" class="fill" title={`${visible(name ?? "")} ${publicKey}`.trim()}>
         {name ? <bdi>{visible(name)}</bdi> : <code>{shortHex(publicKey)}</code>}
       </th>
@@ -64,11 +75,19 @@ function Row({ validator, messages }: { validator: Validator; messages: number }
           <span>{messages ? percent(signed / messages) : NONE}</span>
         </span>
       </td>
+      <td class="number note">{lastSignedAt === undefined ? "never" : `${age(now - lastSignedAt)} ago`}</td>
+      <td
+        class={used >= NEARLY_FULL ? "number error" : "number note"}
+        title={`${bytes(storedBytes)} of ${bytes(quotaBytes)}`}
+      >
+        {used > 0 && used < 0.01 ? "<1%" : percent(used)}
+      </td>
     </tr>
   );
 }
 
-export function Validators({ participation }: { participation: Participation }): VNode {
+export function Validators(props: Props): VNode {
+  const { participation } = props;
   const [wanted, setWanted] = useState("");
   const [order, setOrder] = useState<Order>("Slot");
   const [asked, setPage] = useState(0);
@@ -82,12 +101,6 @@ export function Validators({ participation }: { participation: Participation }):
   const page = Math.min(asked, last);
   const shown = found.slice(page * PAGE, (page + 1) * PAGE);
 
-  // A button that is really disabled would drop the focus.
-  const turn = (label: string, to: number): VNode => (
-    <button type="button" aria-disabled={to === page} onClick={() => setPage(to)}>
-      {label}
-    </button>
-  );
   const search = (text: string): void => {
     setWanted(text);
     setPage(0);
@@ -110,20 +123,28 @@ export function Validators({ participation }: { participation: Participation }):
         />
         <Switch label="Order" options={ORDER_OPTIONS} value={order} onChange={sort} />
       </div>
-      <table>
+      <table class="validators">
         <thead>
           <tr>
-            <th scope="col">Slot</th>
+            <th scope="col" class="wide">
+              Slot
+            </th>
             <th scope="col">Validator</th>
             <th scope="col" class="number">
               Weight
             </th>
             <th scope="col">Signed</th>
+            <th scope="col" class="number">
+              Last
+            </th>
+            <th scope="col" class="number">
+              Quota
+            </th>
           </tr>
         </thead>
         <tbody>
           {shown.map((validator) => (
-            <Row key={validator.slot} validator={validator} messages={messages} />
+            <Row key={validator.slot} validator={validator} {...props} />
           ))}
         </tbody>
       </table>
@@ -133,8 +154,8 @@ export function Validators({ participation }: { participation: Participation }):
           <span class="note" role="status">
             {whole(page * PAGE + 1)} to {whole(page * PAGE + shown.length)} of {whole(found.length)}
           </span>
-          {turn("Previous", Math.max(0, page - 1))}
-          {turn("Next", Math.min(last, page + 1))}
+          <Turn label="Previous" isOff={page === 0} onTurn={() => setPage(page - 1)} />
+          <Turn label="Next" isOff={page === last} onTurn={() => setPage(page + 1)} />
         </footer>
       )}
     </Panel>

@@ -71,7 +71,7 @@ export function Worker({ worker, span }: { worker: WorkerStatus; span: Span }): 
         <h3>{visible(name)}</h3>
         <Badge tone={TONES[state]}>{state}</Badge>
         <p>{explain(worker, span.now)}</p>
-        <span class="note">{kernel && `${kernel} kernel`}</span>
+        <span class="note">{kernel && `${visible(kernel)} kernel`}</span>
       </header>
       {(state === "live" || state === "stale") && (
         <ul>

@@ -37,8 +37,10 @@ export function oneLine(proposal: Proposal): string {
       const ether = shortEther(totalValue(calls));
       if (calls.length > 1) return `${calls.length} calls, ${ether}`;
       if (first.data === "0x") return `Pay ${ether} to ${first.to}`;
-      const name = readTokenCall(first.data)?.name;
-      return `Call ${name ? `${name} on ` : ""}${first.to}${first.value > 0n ? ` with ${ether}` : ""}`;
+      const token = readTokenCall(first.data);
+      const moved =
+        token?.effect === "transfer" && token.decoded ? ` of ${tokenAmount(token, token.decoded.amount)}` : "";
+      return `Call ${token ? `${token.name}${moved} on ` : ""}${first.to}${first.value > 0n ? ` with ${ether}` : ""}`;
     }
     case "Rotate": {
       const { nextSet, message } = proposal;
@@ -81,17 +83,23 @@ function tokenAmount(call: TokenCall, amount: bigint): string {
   return `${shortNumber(amount)} units${call.mayBeNft ? " (or that NFT)" : ""}`;
 }
 
+/** What a call to `to` does if that is a token. Undefined unless its data is canonical. */
+export function tokenLine(to: Hex, call: TokenCall): string | undefined {
+  if (!call.decoded) return undefined;
+  const { amount, addresses } = call.decoded;
+  const { token = to, ...parties } = addresses;
+  const who = Object.entries(parties).map(([role, address]) => `${role} ${address}`);
+  const through = call.standard === "Permit2" ? [`through Permit2 at ${to}`] : [];
+  return `${call.name} ${tokenAmount(call, amount)} of ${[token, ...who, ...through].join(", ")}`;
+}
+
 /** Unlimited approvals come first, and then the largest amounts. */
 function tokenLines(calls: Call[], effect: TokenCall["effect"]): string[] {
   const found = calls.flatMap(({ to, data }) => {
     const call = readTokenCall(data);
     if (call?.effect !== effect || !call.decoded) return [];
-    const { amount, addresses } = call.decoded;
-    const { token = to, ...parties } = addresses;
-    const who = Object.entries(parties).map(([role, address]) => `${role} ${address}`);
-    const through = call.standard === "Permit2" ? [`through Permit2 at ${to}`] : [];
-    const line = `  ${call.name} ${tokenAmount(call, amount)} of ${[token, ...who, ...through].join(", ")}`;
-    return [{ line, amount, unlimited: Number(isUnlimitedApproval(call)) }];
+    const line = `  ${tokenLine(to, call)}`;
+    return [{ line, amount: call.decoded.amount, unlimited: Number(isUnlimitedApproval(call)) }];
   });
   return found.sort((a, b) => b.unlimited - a.unlimited || largestFirst(a.amount, b.amount)).map(({ line }) => line);
 }
@@ -123,13 +131,22 @@ function label({ publicKey, name }: Validator): string {
   return name ? `${clip(quoteName(name), WIDEST.name)} (${publicKey.slice(0, 18)}...)` : publicKey;
 }
 
-function changeLists(present: ValidatorSet, next: ValidatorSet): List[] {
-  const weights = ({ validators }: ValidatorSet): Map<bigint, bigint> =>
+type Members = Pick<ValidatorSet, "validators">;
+
+interface SetChanges {
+  joining: Validator[];
+  leaving: Validator[];
+  reweighted: { validator: Validator; from: bigint; to: bigint }[];
+}
+
+/** Each list has its largest change of weight first. */
+export function setChanges(present: Members, next: Members): SetChanges {
+  const weights = ({ validators }: Members): Map<bigint, bigint> =>
     new Map(validators.map(({ publicKey, weight }) => [BigInt(publicKey), weight]));
   const [before, after] = [weights(present), weights(next)];
   const joining = heaviestFirst(next.validators.filter(({ publicKey }) => !before.has(BigInt(publicKey))));
   const leaving = heaviestFirst(present.validators.filter(({ publicKey }) => !after.has(BigInt(publicKey))));
-  const changes = present.validators
+  const reweighted = present.validators
     .map((validator) => ({
       validator,
       from: validator.weight,
@@ -138,6 +155,11 @@ function changeLists(present: ValidatorSet, next: ValidatorSet): List[] {
     .map((change) => ({ ...change, size: change.to > change.from ? change.to - change.from : change.from - change.to }))
     .filter(({ size }) => size > 0n)
     .sort((a, b) => largestFirst(a.size, b.size));
+  return { joining, leaving, reweighted };
+}
+
+function changeLists(present: ValidatorSet, next: ValidatorSet): List[] {
+  const { joining, leaving, reweighted } = setChanges(present, next);
   return [
     { noun: "joining validator", heading: "Joins:", items: joining.map(keyLine) },
     {
@@ -148,7 +170,7 @@ function changeLists(present: ValidatorSet, next: ValidatorSet): List[] {
     {
       noun: "weight change",
       heading: "Weight changes:",
-      items: changes.map(
+      items: reweighted.map(
         ({ validator, from, to }) => `  ${label(validator)}  ${shortNumber(from)} to ${shortNumber(to)}`,
       ),
     },
