@@ -94,7 +94,7 @@ export interface Proof {
 }
 
 /** The kernel that this process uses. Throws when `MSIG_KERNEL` names one that this CPU lacks. */
-export function kernel(): "ifma" | "scalar";
+export function kernel(): "ifma" | "avx2" | "neon" | "scalar";
 
 /** What this process may use, within its CPU affinity, its cgroups and its `ulimit`s. */
 export interface Resources {
@@ -199,7 +199,10 @@ export class Committee {
 export interface LoadOptions {
   /** When given, a file with another digest is refused. */
   digest?: string;
-  /** Spend time and memory now to make each proof faster. Leave it off for a single proof. */
+  /**
+   * Spend time and memory now to make each proof faster. Leave it off for a single proof: on the CPU, the file then stays
+   * open, and each proof reads it.
+   */
   resident?: boolean;
   /** The most that a resident prover's precomputed tables may take, in bytes, if memory allows. By default none. */
   tableBytes?: number;
@@ -217,8 +220,21 @@ export class Prover {
   dispose(): void;
 }
 
+/** A file's path, or its bytes, which are copied before the call returns. */
+export type Source = string | Uint8Array;
+
 /** Proves any circom circuit over BN254. Either path may be a pipe; the key is read first. */
-export function proveFiles(zkeyPath: string, wtnsPath: string, watch?: Watch, devices?: DeviceChoice): Promise<Proof>;
+export function proveFiles(zkey: Source, wtns: Source, watch?: Watch, devices?: DeviceChoice): Promise<Proof>;
+
+/** Any circom circuit's key, in memory for many proofs. It needs its file no longer. */
+export class CircomKey {
+  static load(zkey: Source, options?: Pick<LoadOptions, "tableBytes" | "devices">, watch?: Watch): Promise<CircomKey>;
+  readonly verifyingKey: VerifyingKey;
+  /** Calls may overlap. Every proof has been verified. */
+  prove(wtns: Source, watch?: Watch): Promise<Proof>;
+  /** Frees the key once running proofs end. */
+  dispose(): void;
+}
 
 /** False for any proof or input that is not valid, points off the curve and values out of range included. */
 export function verify(key: VerifyingKey, proof: string[], input: string[]): Promise<boolean>;

@@ -75,6 +75,7 @@ export const buildTree = async (...args) => addon().buildTree(...args);
 export const verify = async (...args) => addon().verify(...args);
 
 export const Committee = { open: async (...args) => addon().Committee.open(...args) };
+export const CircomKey = { load: async (...args) => addon().CircomKey.load(...args) };
 export const Prover = { load: async (...args) => addon().Prover.load(...args) };
 
 export function CancelToken() {

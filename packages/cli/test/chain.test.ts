@@ -138,7 +138,7 @@ describe("demo", () => {
   test("shows the message, time, kernel and gas, and keeps its folder when given one", async () => {
     const cwd = folder();
     const { stdout } = await msig(cwd, "demo", "--validators", "3", "--msg", "größer", "--dir", "kept");
-    expect(stdout).toMatch(/2 of 3 .*message +"größer".*proving time +[\d.]+ ms.*kernel +(ifma|scalar).*gas +\d{6}/s);
+    expect(stdout).toMatch(/2 of 3 .*message +"größer".*proving time +[\d.]+ ms.*kernel +(ifma|avx2|neon|scalar).*gas +\d{6}/s);
     expect((await msigJson(cwd, "verify", "--dir", "kept")).valid).toBe(true);
     expect(existsSync(join(cwd, "kept/deployment.json"))).toBe(false);
   });

@@ -169,7 +169,7 @@ test("the prototype's keys and signatures prove its statement under mimc", async
 test.each(["poseidon2", "mimc"])("bench reports the median of its runs under %s", async (suite) => {
   const flags = ["--validators", "3", "--signers", "2", "--runs", "3", "--suite", suite, "--memory", "8M"];
   const result = await msigJson(scratch(), "bench", ...flags);
-  expect(result).toMatchObject({ suite, validators: 3, signers: 2, kernel: expect.stringMatching(/^(ifma|scalar)$/) });
+  expect(result).toMatchObject({ suite, validators: 3, signers: 2, kernel: expect.stringMatching(/^(ifma|avx2|neon|scalar)$/) });
   expect(result.runsMs).toHaveLength(3);
   expect(result.medianMs).toBe(result.runsMs.toSorted((a, b) => a - b)[1]);
   expect(result.stages).not.toBeEmpty();

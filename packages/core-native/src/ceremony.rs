@@ -51,8 +51,7 @@ pub fn audit_key<'env>(
     watch: Option<Object>,
 ) -> napi::Result<Object<'env>> {
     job::spawn(env, watch, move |watch| {
-        let (system, zkey) =
-            (System::new(&circuit.suite, circuit.capacity)?, Zkey::open_watched(path.as_ref(), watch)?);
+        let (system, zkey) = (System::new(&circuit.suite, circuit.capacity)?, Zkey::open_watched(&path, watch)?);
         watch.reserve(&format!("Checking a key for {}", system.slots()), system.rows_bytes())?;
         watch.step("comparing the matrices", 0, 1)?;
         expect_circuit(&zkey, &path, system)?;

@@ -1,6 +1,5 @@
 //! Keys and proofs of any circuit.
 
-use crate::devices::DeviceChoice;
 use crate::encoding::{from_hex, g1_from_hex, g1_to_hex, g2_from_hex, g2_to_hex, to_hex};
 use crate::failure::Failure;
 use crate::job;
@@ -77,23 +76,6 @@ impl Proof {
 #[napi]
 pub fn kernel(env: Env) -> napi::Result<String> {
     Kernel::from_env().map(|kernel| kernel.to_string()).map_err(|error| Failure::from(error).into_js(env))
-}
-
-#[napi]
-pub fn prove_files<'env>(
-    env: &'env Env,
-    zkey: String,
-    wtns: String,
-    watch: Option<Object>,
-    choice: Option<DeviceChoice>,
-) -> napi::Result<Object<'env>> {
-    job::spawn(env, watch, move |watch| {
-        let devices = choice.map_or(Ok(Vec::new()), |choice| choice.open())?;
-        let stopwatch = &mut Stopwatch::new(watch, 2 + msig_prover::Prover::stages(devices.len()));
-        let (proof, inputs) =
-            msig_prover::prove_files(zkey.as_ref(), wtns.as_ref(), Kernel::from_env()?, &devices, stopwatch)?;
-        Ok(Proof::new(&proof, &inputs, stopwatch))
-    })
 }
 
 #[napi]

@@ -4,6 +4,7 @@
 #![cfg_attr(test, allow(dead_code))]
 
 mod ceremony;
+mod circom;
 mod circuit;
 mod committee;
 mod devices;
@@ -17,5 +18,8 @@ mod lifeline;
 mod memory;
 mod merkle;
 mod needs;
+mod once;
 mod prover;
+mod resident;
 mod runners;
+mod tables;

@@ -33,6 +33,11 @@ impl System {
         BASE + 2 * self.assignment_bytes()
     }
 
+    /// The solver's assignment is freed before the proof starts, and is the smaller.
+    pub fn single_proof_bytes(self) -> u64 {
+        self.assignment_bytes() + self.footprint(0).streaming
+    }
+
     pub fn footprint(self, devices: usize) -> Footprint {
         let shape = self.shape();
         Footprint::new(shape.wires, shape.domain_size(), devices)

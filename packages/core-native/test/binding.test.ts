@@ -61,7 +61,7 @@ describe("the binding", () => {
   });
 
   test("names its kernel", () => {
-    expect(["ifma", "scalar"]).toContain(kernel());
+    expect(["ifma", "avx2", "neon", "scalar"]).toContain(kernel());
   });
 
   test("keeps the event loop turning, and reports progress", () => {

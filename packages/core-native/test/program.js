@@ -52,6 +52,19 @@ const scenarios = {
   verify: () => verifies(facts),
   /** Its prover is never disposed of. */
   prove: async () => proves(await load()),
+  /** A proof on the kernel that is picked. A child process would not be emulated, so the others are asked for here. */
+  async kernels() {
+    const [kernel, verified] = [addon().kernel(), await scenarios.prove()];
+    const refused = ["scalar", "avx2", "neon", "ifma"].filter((name) => {
+      process.env.MSIG_KERNEL = name;
+      try {
+        return addon().kernel() !== name;
+      } catch ({ message }) {
+        return message.includes("which this CPU lacks");
+      }
+    });
+    return { kernel, verified, refused };
+  },
   async proveForever() {
     const prover = await load();
     for (;;) await Promise.all([proves(prover, report), proves(prover, report)]);

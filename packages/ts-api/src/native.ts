@@ -70,9 +70,9 @@ function askNative<Answer>(ask: () => Answer): Answer {
   }
 }
 
-export type Kernel = "ifma" | "scalar";
+export type Kernel = "ifma" | "avx2" | "neon" | "scalar";
 
-/** The arithmetic that this process proves with: AVX-512 IFMA where the CPU has it, unless `MSIG_KERNEL=scalar`. */
+/** The arithmetic that this process proves with: the fastest that the CPU has, unless `MSIG_KERNEL` names another. */
 export function kernel(): Kernel {
   return askNative(nativeKernel);
 }

@@ -1,58 +1,116 @@
-//! The run-time choice between the vector code and the portable code.
+//! The run-time choice among the packings.
 
+use crate::floor::product_chains;
+use ark_bn254::Fr;
 use std::fmt;
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
-/// A way to do field arithmetic that this CPU supports. Holding the IFMA kernel is the proof that it may run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Kernel {
-    ifma: bool,
+pub(crate) enum Packing {
+    Portable,
+    Narrow,
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    Ifma,
 }
+
+/// A way to do field arithmetic that this CPU supports. Holding one is the proof that it may run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Kernel(Packing);
 
 #[derive(Debug, thiserror::Error)]
 pub enum KernelError {
-    #[error("MSIG_KERNEL is \"ifma\", but this CPU has no AVX-512 IFMA; unset it, or set it to \"scalar\"")]
-    Unsupported,
-    #[error("MSIG_KERNEL is {0:?}; set it to \"ifma\" or \"scalar\", or unset it")]
+    #[error("MSIG_KERNEL is {0:?}, which this CPU lacks; unset it, or set it to {names}", names = supported_names())]
+    Unsupported(String),
+    #[error("MSIG_KERNEL is {0:?}; set it to {names}, or unset it", names = supported_names())]
     Unknown(String),
+}
+
+fn supported_names() -> String {
+    Kernel::supported().iter().map(|kernel| format!("\"{kernel}\"")).collect::<Vec<_>>().join(" or ")
 }
 
 impl Kernel {
     /// Plain Rust, for any CPU.
-    pub const SCALAR: Self = Self { ifma: false };
+    pub const SCALAR: Self = Self(Packing::Portable);
 
-    /// The AVX-512 IFMA kernel, where the CPU has it.
-    pub fn ifma() -> Option<Self> {
+    /// Of every kernel, on any CPU.
+    pub const NAMES: [&str; 4] = ["scalar", "avx2", "neon", "ifma"];
+
+    /// Those that this CPU has, from the narrowest to the widest.
+    pub fn supported() -> Vec<Self> {
+        #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(unused_mut))]
+        let mut kernels = vec![Self::SCALAR];
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        kernels.extend(crate::packed::narrow::is_supported().then_some(Self(Packing::Narrow)));
         #[cfg(target_arch = "x86_64")]
-        if crate::packed::ifma::is_supported() {
-            return Some(Self { ifma: true });
-        }
-        None
+        kernels.extend(crate::packed::ifma::is_supported().then_some(Self(Packing::Ifma)));
+        kernels
+    }
+
+    pub fn named(name: &str) -> Result<Self, KernelError> {
+        let found = Self::supported().into_iter().find(|kernel| kernel.to_string() == name);
+        found.ok_or_else(|| if Self::NAMES.contains(&name) { KernelError::Unsupported } else { KernelError::Unknown }(name.to_owned()))
     }
 
     /// The kernel that `MSIG_KERNEL` names, or else the fastest.
     pub fn from_env() -> Result<Self, KernelError> {
         match std::env::var_os("MSIG_KERNEL").unwrap_or_default().to_string_lossy().as_ref() {
-            "" => Ok(Self::ifma().unwrap_or(Self::SCALAR)),
-            "scalar" => Ok(Self::SCALAR),
-            "ifma" => Self::ifma().ok_or(KernelError::Unsupported),
-            other => Err(KernelError::Unknown(other.to_owned())),
+            "" => Ok(Self::fastest()),
+            name => Self::named(name),
         }
+    }
+
+    /// On x86-64 that is the widest. Some Arm cores multiply 64-bit words faster than their vector units can make up
+    /// for, so there the two are timed, once, for about a millisecond.
+    fn fastest() -> Self {
+        static FASTEST: OnceLock<Kernel> = OnceLock::new();
+        *FASTEST.get_or_init(|| {
+            let kernels = Self::supported().into_iter();
+            let fastest =
+                if cfg!(target_arch = "aarch64") { kernels.min_by_key(|kernel| kernel.time()) } else { kernels.last() };
+            fastest.unwrap_or(Self::SCALAR)
+        })
+    }
+
+    /// The best of a few short runs, so that neither a cold start nor an interruption decides.
+    fn time(self) -> Duration {
+        let run = |_| {
+            let start = Instant::now();
+            std::hint::black_box(product_chains(self, [Fr::from(3); _], 64));
+            start.elapsed()
+        };
+        (0..5).map(run).min().unwrap_or_default()
+    }
+
+    pub(crate) fn packing(self) -> Packing {
+        self.0
     }
 }
 
 impl fmt::Display for Kernel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.ifma { "ifma" } else { "scalar" })
+        f.write_str(match self.0 {
+            Packing::Portable => "scalar",
+            Packing::Narrow if cfg!(target_arch = "aarch64") => "neon",
+            Packing::Narrow => "avx2",
+            Packing::Ifma => "ifma",
+        })
     }
 }
 
-/// Evaluates `$body` with `$packed` naming the kernel's packing of `$field`. Nothing else may name `Ifma`.
+/// Evaluates `$body` with `$packed` naming the kernel's packing of `$field`. Nothing else may name `Ifma` or `Narrow`.
 macro_rules! dispatch {
     ($kernel:expr, $packed:ident: $field:ty => $body:expr) => {
-        match $kernel {
+        match $kernel.packing() {
             #[cfg(target_arch = "x86_64")]
-            kernel if kernel != $crate::Kernel::SCALAR => {
+            $crate::kernel::Packing::Ifma => {
                 type $packed = $crate::packed::ifma::Ifma<$field>;
+                $body
+            }
+            #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+            $crate::kernel::Packing::Narrow => {
+                type $packed = $crate::packed::narrow::Narrow<$field>;
                 $body
             }
             _ => {

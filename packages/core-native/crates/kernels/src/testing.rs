@@ -5,7 +5,8 @@ use crate::packed::{Scalar, from_words};
 use ark_ff::{Field, MontConfig, UniformRand};
 use ark_std::rand::rngs::StdRng;
 use ark_std::rand::{Rng, SeedableRng};
-use std::io::Write;
+use std::io::{Write, stderr};
+use std::sync::Once;
 
 pub fn rng(seed: u64) -> StdRng {
     StdRng::seed_from_u64(seed)
@@ -13,11 +14,14 @@ pub fn rng(seed: u64) -> StdRng {
 
 /// Every kernel that this CPU has.
 pub fn kernels() -> Vec<Kernel> {
-    if Kernel::ifma().is_none() {
-        // Written past the test runner's capture, so that it is seen.
-        writeln!(std::io::stderr(), "skipped on the ifma kernel: this CPU has no AVX-512 IFMA").unwrap();
-    }
-    [Some(Kernel::SCALAR), Kernel::ifma()].into_iter().flatten().collect()
+    let kernels = Kernel::supported();
+    let lacking: Vec<_> = Kernel::NAMES.into_iter().filter(|name| Kernel::named(name).is_err()).collect();
+    // Written past the test runner's capture, so that it is seen.
+    static SAID: Once = Once::new();
+    SAID.call_once(|| {
+        writeln!(stderr(), "skipped on the kernels that this CPU lacks: {}", lacking.join(", ")).unwrap()
+    });
+    kernels
 }
 
 /// An element whose value or whose Montgomery words are, more often than not, at some edge.
@@ -27,9 +31,11 @@ pub fn edgy<C: MontConfig<4>>(rng: &mut StdRng) -> Scalar<C> {
         1 => from_words([rng.gen_range(0..3), 0, 0, 0]),
         2 => Scalar::from(2u64).pow([rng.gen_range(0..254)]) - Scalar::from(rng.gen_range(0..2u64)),
         3 => {
-            // Whole 52-bit limbs of ones or zeros, so that carries run far.
-            let (limbs, flipped) = (rng.gen_range(0..32), rng.gen_range(0..400));
-            let bit = |i: usize| u64::from((limbs >> (i / 52) & 1 == 1) != (i == flipped) && i < 253);
+            // Whole limbs of ones or zeros, of either packing's width, so that carries run far.
+            let (limbs, flipped) =
+                (rng.gen_range(0..512) | if rng.gen_ratio(1, 4) { 511 } else { 0 }, rng.gen_range(0..400));
+            let width = if rng.r#gen() { 29 } else { 52 };
+            let bit = |i: usize| u64::from((limbs >> (i / width) & 1 == 1) != (i == flipped) && i < 253);
             from_words(std::array::from_fn(|word| (0..64).map(|i| bit(64 * word + i) << i).sum()))
         }
         _ => Scalar::rand(rng),

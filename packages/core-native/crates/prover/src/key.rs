@@ -14,25 +14,32 @@ pub struct Key {
     pub domain: Domain,
 }
 
-fn bases<const D: usize>(zkey: &Zkey, id: u32, count: usize) -> Result<Bases<D>, Error>
+pub fn out_of_range(zkey: &Zkey) -> Error {
+    zkey.file.invalid("is damaged: a coordinate is out of range")
+}
+
+pub fn domain(zkey: &Zkey, kernel: Kernel) -> Result<Domain, Error> {
+    let rows = zkey.domain_size;
+    Domain::new(kernel, rows).ok_or_else(|| zkey.file.invalid(format!("is damaged: no domain has {rows} rows")))
+}
+
+pub fn bases<const D: usize>(zkey: &Zkey, id: u32, count: usize) -> Result<Bases<D>, Error>
 where
     Point<D>: Curve,
 {
-    Bases::new(zkey.points(id, count)?).ok_or_else(|| zkey.file.invalid("is damaged: a coordinate is out of range"))
+    Bases::new(zkey.points(id, count)?).ok_or_else(|| out_of_range(zkey))
 }
 
 impl Key {
     pub fn load(zkey: &Zkey, kernel: Kernel) -> Result<Self, Error> {
         let Zkey { wires, inputs, domain_size, .. } = *zkey;
         let ((b, domain), (a, (private, h))) = rayon::join(
-            || (bases(zkey, id::B_G2, wires), Domain::new(kernel, domain_size)),
+            || (bases(zkey, id::B_G2, wires), domain(zkey, kernel)),
             || {
                 let rest = || (bases(zkey, id::PRIVATE, wires - inputs - 1), bases(zkey, id::H, domain_size));
                 rayon::join(|| bases(zkey, id::A, wires), rest)
             },
         );
-        let domain =
-            domain.ok_or_else(|| zkey.file.invalid(format!("is damaged: no domain has {domain_size} rows")))?;
-        Ok(Self { a: a?, b: b?, private: private?, h: h?, domain })
+        Ok(Self { domain: domain?, a: a?, b: b?, private: private?, h: h? })
     }
 }

@@ -37,7 +37,7 @@ impl Blinding {
 
     /// `A' = A/t`, `B' = t·(B + u·δ)` and `C' = C + u·A`. For random `t` and `u`, `A'` and `B'` are uniform and
     /// independent, and `C'` is the one point that fits them: the distribution of an ordinary proof.
-    fn apply(&self, key: &VerifyingKey, Sums { a, b, c }: Sums) -> Proof {
+    pub(crate) fn apply(&self, key: &VerifyingKey, Sums { a, b, c }: Sums) -> Proof {
         let Self { t, u } = *self;
         let (b, (a, c)) = rayon::join(
             || ((b + key.delta_g2 * u) * t).into_affine(),

@@ -36,7 +36,7 @@ impl<P: Packed<Field = FrConfig>> Lanewise<P> for Mimc<P> {
             for constant in &self.constants {
                 x = fifth_power(P::carry::<0>(x + (key + constant.sum())));
             }
-            state = P::carry::<0>(x + key + key + block).mul(self.one);
+            state = P::carry::<0>(P::settle(x + key + key) + block).mul(self.one);
         }
         state
     }

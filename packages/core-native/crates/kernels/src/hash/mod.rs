@@ -1,6 +1,6 @@
 //! Batches of Poseidon2 and MiMC hashes, one hash to a lane. The caller gives the round constants.
 //!
-//! Inputs and digests are plain integers of 32 little-endian bytes. `packed/ifma/NOTES.md` argues the bounds.
+//! Inputs and digests are plain integers of 32 little-endian bytes. `packed/NOTES.md` argues the bounds.
 
 mod mimc;
 mod poseidon2;
@@ -49,7 +49,7 @@ impl<P: Packed<Field = FrConfig>> Inputs<'_, P> {
 
 #[inline(always)]
 fn fifth_power<P: Packed>(x: P) -> P::Sum {
-    P::carry::<0>(P::carry::<0>(x.square()).square()).product(x)
+    P::carry_product(P::carry_product(x.square()).square()).product(x)
 }
 
 fn batch<P: Packed<Field = FrConfig>>(hash: &impl Lanewise<P>, width: usize, elements: &[Bytes]) -> Vec<Bytes> {

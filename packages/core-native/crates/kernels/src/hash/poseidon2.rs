@@ -53,9 +53,10 @@ struct Poseidon2<P> {
 /// A full round's matrix, `[[5, 7, 1, 3], [4, 6, 1, 1], [1, 3, 5, 7], [1, 1, 4, 6]]`. A row adds up to at most 16.
 #[inline(always)]
 fn external<P: Packed>([a, b, c, d]: [P::Sum; 4]) -> [P; 4] {
-    let (ab, cd) = (a + b, c + d);
-    let (bbcd, abdd, ab2, cd2) = (b + b + cd, d + d + ab, ab + ab, cd + cd);
-    let (second, fourth) = (ab2 + ab2 + bbcd, cd2 + cd2 + abdd);
+    let (ab, cd) = (P::settle(a + b), P::settle(c + d));
+    let (bbcd, abdd) = (P::settle(b + b + cd), P::settle(d + d + ab));
+    let (ab2, cd2) = (P::settle(ab + ab), P::settle(cd + cd));
+    let (second, fourth) = (P::settle(ab2 + ab2 + bbcd), P::settle(cd2 + cd2 + abdd));
     [P::carry::<0>(second + abdd), P::carry::<0>(second), P::carry::<0>(fourth + bbcd), P::carry::<0>(fourth)]
 }
 
@@ -78,8 +79,8 @@ impl<P: Packed> Poseidon2<P> {
     fn partial_round(&self, [a, b, c, d]: [P; 4], constant: P) -> [P; 4] {
         // The S-box is a chain of products. One that does not wait for it stands after each link.
         let x = P::carry::<0>(a.sum() + constant.sum());
-        let (square, new_b) = (P::carry::<0>(x.square()), b.product(self.diagonal[1]));
-        let (fourth, new_c) = (P::carry::<0>(square.square()), c.product(self.diagonal[2]));
+        let (square, new_b) = (P::carry_product(x.square()), b.product(self.diagonal[1]));
+        let (fourth, new_c) = (P::carry_product(square.square()), c.product(self.diagonal[2]));
         let (fifth, new_d) = (fourth.mul(x), d.product(self.diagonal[3]));
         let rest = P::reduce(P::reduce(b.sum() + c.sum() - self.four_p.sum()).sum() + d.sum() - self.four_p.sum());
         let (new_a, sum) = (fifth.product(self.diagonal[0]), fifth.sum() + rest.sum());

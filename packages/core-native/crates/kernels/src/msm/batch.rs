@@ -76,8 +76,8 @@ impl<P: Packed, const D: usize> Line<P, D> {
     #[inline(always)]
     fn scale(&mut self, factor: P) -> P {
         let [product, first] = factor.products([self.denominator, self.slope[0]]);
-        self.slope = components!(i => if i == 0 { P::carry::<0>(first) } else { factor.mul(self.slope[i]) });
-        P::carry::<0>(product)
+        self.slope = components!(i => if i == 0 { P::carry_product(first) } else { factor.mul(self.slope[i]) });
+        P::carry_product(product)
     }
 }
 
@@ -176,7 +176,10 @@ impl<P: Packed<Field = FqConfig>, const D: usize> Batch<P, D> {
             between(index, 6..8);
             let mut run = line.xs;
             for _ in 0..P::SHIFT / 2 {
-                run = components!(i => run[i] + run[i]);
+                run = components!(i => {
+                    let term = P::settle(run[i]);
+                    term + term
+                });
             }
             let rise = coordinate::product(line.slope, components!(i => P::carry::<10>(run[i])));
             for i in 0..D {

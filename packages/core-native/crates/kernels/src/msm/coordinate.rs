@@ -32,8 +32,8 @@ pub fn rationalise<P: Packed, const D: usize>(top: [P; D], bottom: [P; D]) -> ([
     // (a + bi)/(c + di) = ((ac + bd) + (bc − ad)i)/(c² + d²)
     let ([a, b], [c, d]) = ([top[0], top[D - 1]], [bottom[0], bottom[D - 1]]);
     let minus_d = P::carry::<6>(d.signed(Mask::MAX));
-    let numerator = pair(P::carry::<0>(P::dot([a, b], [c, d])), P::carry::<0>(P::dot([b, a], [c, minus_d])));
-    (numerator, P::carry::<0>(P::norm([c, d])))
+    let numerator = pair(P::carry_product(P::dot([a, b], [c, d])), P::carry_product(P::dot([b, a], [c, minus_d])));
+    (numerator, P::carry_product(P::norm([c, d])))
 }
 
 /// Takes `a < 2.33p`, and gives less than `1.3p`.

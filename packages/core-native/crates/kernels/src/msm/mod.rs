@@ -17,6 +17,7 @@ use crate::kernel::dispatch;
 use crate::{Integer, Kernel};
 use ark_bn254::FqConfig;
 use ark_ec::short_weierstrass::Projective;
+use ark_ff::BigInteger;
 use lists::{Lists, sum_lists};
 pub use plan::TablePlan;
 use point::Config;
@@ -67,6 +68,31 @@ where
         reduced.then_some(Self { points, numbers, table: None })
     }
 
+    /// No points yet, and room for `len` of which [`Bases::extend`] keeps at most `kept`. `None` if that is too many.
+    pub fn with_capacity(len: usize, kept: usize) -> Option<Self> {
+        let empty = || Self { points: Vec::with_capacity(kept), numbers: Vec::with_capacity(len), table: None };
+        (len <= Self::MAX_POINTS).then(empty)
+    }
+
+    /// Adds points for one MSM, whose `scalars` these are: a point that is multiplied by zero takes no memory. `None` if a
+    /// coordinate is not reduced.
+    ///
+    /// # Panics
+    /// If there is a table, or there are fewer scalars than points.
+    pub fn extend(&mut self, points: &[Point<D>], scalars: &[Integer]) -> Option<()> {
+        assert!(self.table.is_none(), "a table has all its points");
+        for (point, scalar) in points.iter().zip(&scalars[..points.len()]) {
+            point.is_reduced().then_some(())?;
+            if scalar.is_zero() || point.is_infinity() {
+                self.numbers.push(INFINITE);
+            } else {
+                self.numbers.push(self.points.len() as u32);
+                self.points.push(*point);
+            }
+        }
+        Some(())
+    }
+
     fn copies(&self) -> usize {
         self.table.map_or(1, TablePlan::copies)
     }
@@ -108,8 +134,8 @@ where
         let number = |place: &u32| self.numbers.get((*place as usize).checked_sub(spare)?).filter(|n| **n != INFINITE);
         let unique = || {
             let term = |place: &u32| Some((*number(place)?, &scalars.values[*place as usize]));
-            let share = self.finite() as f64 / self.numbers.len().max(1) as f64;
-            let plan = self.table.unwrap_or_else(|| TablePlan::best((scalars.unique.len() as f64 * share) as usize, 1));
+            let plan =
+                self.table.unwrap_or_else(|| TablePlan::best(scalars.unique.iter().filter_map(number).count(), 1));
             through_buckets(kernel, &self.points, plan, &scalars.unique, term)
         };
         let repeated = || {

@@ -63,7 +63,7 @@ fn butterfly<P: Packed, const N: usize, const IS_DOWN: bool>(a: &mut [P; N], b: 
         }
         let products = twiddle.times_each(differences);
         for i in 0..N {
-            b[i] = P::carry::<0>(products[i]);
+            b[i] = P::carry_product(products[i]);
         }
     } else {
         let products = twiddle.times_each(*b);

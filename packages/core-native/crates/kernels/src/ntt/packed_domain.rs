@@ -80,7 +80,7 @@ impl<P: Packed<Field = FrConfig>> PackedDomain<P> {
                 for (vectors, step) in square.iter_mut().zip(&self.steps) {
                     let products = self.scales[index].mul(*step).times_each(*vectors);
                     for i in 0..3 {
-                        vectors[i] = P::carry::<0>(products[i]);
+                        vectors[i] = P::carry_product(products[i]);
                     }
                 }
             },
@@ -131,7 +131,7 @@ impl<P: Packed<Field = FrConfig>> Transform for PackedDomain<P> {
                 #[inline(always)]
                 || {
                     for ([a, b, c], out) in sides[chunk * CHUNK..].iter().zip(out.iter_mut().rev()) {
-                        let values = P::carry::<0>(P::dot([a.mul(plus), *c], [*b, minus])).store();
+                        let values = P::carry_product(P::dot([a.mul(plus), *c], [*b, minus])).store();
                         for lane in 0..LANES {
                             out[lane] = values[LANES - 1 - lane].0;
                         }

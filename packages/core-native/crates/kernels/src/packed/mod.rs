@@ -1,10 +1,12 @@
 //! Eight elements of a BN254 prime field, side by side.
 //!
-//! Reduction is lazy, so each operation states its bounds in multiples of the modulus `p`. `ifma/NOTES.md` argues them.
+//! Reduction is lazy, so each operation states its bounds in multiples of the modulus `p`. `NOTES.md` argues them.
 //! The portable packing is always fully reduced, and meets every bound trivially.
 
 #[cfg(target_arch = "x86_64")]
 pub mod ifma;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub mod narrow;
 pub mod portable;
 #[cfg(test)]
 mod tests;
@@ -38,7 +40,8 @@ pub fn from_words<C: MontConfig<4>>(words: [u64; 4]) -> Scalar<C> {
 pub trait Packed: Copy + Send + Sync + 'static {
     type Field: MontConfig<4>;
 
-    /// Lanes that can only be added: signed and not carried. A sum holds up to 16 products or packed values.
+    /// Lanes that can only be added: signed and not carried. A sum holds up to three terms, each a product, a packed value
+    /// or a settled sum.
     type Sum: Copy + Send + Sync + Add<Output = Self::Sum> + Sub<Output = Self::Sum>;
 
     /// The packing's Montgomery radix is `2^SHIFT` times arkworks'. Words move in and out as they are, so a loaded
@@ -74,6 +77,18 @@ pub trait Packed: Copy + Send + Sync + 'static {
     /// `self`, negated in the lanes of `mask`.
     fn signed(self, mask: Mask) -> Self::Sum;
 
+    /// The same value, as one term. Up to 16 products and packed values may be added up in this way.
+    #[inline(always)]
+    fn settle(sum: Self::Sum) -> Self::Sum {
+        sum
+    }
+
+    /// `carry::<0>` of one product, square, `dot` or `norm`. It is free where those come out carried.
+    #[inline(always)]
+    fn carry_product(product: Self::Sum) -> Self {
+        Self::carry::<0>(product)
+    }
+
     /// Adds `K·p`. The result must lie in `[0, 84p)`.
     fn carry<const K: u64>(sum: Self::Sum) -> Self;
 
@@ -94,7 +109,7 @@ pub trait Packed: Copy + Send + Sync + 'static {
 
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        Self::carry::<0>(self.product(other))
+        Self::carry_product(self.product(other))
     }
 
     /// `self` times each factor. Interleaved, the products keep the multipliers busier than one after the other.
@@ -146,3 +161,18 @@ pub fn load_padded<P: Packed>(values: &[Scalar<P::Field>]) -> P {
         }
     }
 }
+
+/// Wraps each intrinsic in a safe function. The header of the module that uses this says why that is sound.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+macro_rules! instructions {
+    ($($(#[$doc:meta])* fn $name:ident$(<$n:ident: $nt:ty>)?($($arg:ident: $type:ty),*) -> $out:ty = $call:expr;)*) => {$(
+        $(#[$doc])*
+        #[inline(always)]
+        pub fn $name$(<const $n: $nt>)?($($arg: $type),*) -> $out {
+            // SAFETY: the instruction touches no memory, and the CPU has it; see the module's header.
+            unsafe { $call }
+        }
+    )*};
+}
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+use instructions;

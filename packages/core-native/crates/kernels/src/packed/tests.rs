@@ -1,4 +1,4 @@
-//! Every packing against arkworks, lane by lane. The IFMA packing also asserts its bounds in tests.
+//! Every packing against arkworks, lane by lane. The vector packings also assert their bounds in tests.
 
 use super::*;
 use crate::kernel::dispatch;
@@ -30,6 +30,12 @@ fn check<P: Packed>() {
             assert_eq!(worth(P::norm([pa, pb])), from_fn(|l| a[l].square() + b[l].square()));
         }
         let [pa, pb, pc, pd] = loaded;
+        // Three terms of either sign, and the largest factors on both sides, fill the limbs and the columns.
+        let (three, top) = (pa.signed(mask) + pa.signed(mask) + pa.signed(mask), P::carry::<83>(pa.sum()));
+        let tripled = from_fn(|l| if chosen(l) { -(a[l] + a[l] + a[l]) } else { a[l] + a[l] + a[l] });
+        assert_eq!([P::reduce(three), P::carry::<80>(three)].map(|packed| worth(packed.sum())), [tripled; 2]);
+        let dot = P::carry_product(P::dot([top, top], [P::carry::<40>(pb.sum()); 2]));
+        assert_eq!(worth(dot.sum()), from_fn(|l| (a[l] + a[l]) * b[l]));
         assert_eq!(P::carry::<2>(pa.sum()).store(), values[0]);
         assert_eq!(worth(P::carry::<83>(pa.sum()).product(pb)), from_fn(|l| a[l] * b[l]));
         assert_eq!(worth(P::select(mask, pa, pb).sum()), from_fn(|l| if chosen(l) { a[l] } else { b[l] }));
@@ -41,7 +47,7 @@ fn check<P: Packed>() {
         let mut sum = pa.signed(mask);
         let mut expected = a;
         for (packed, lanes) in [(pb, b), (pc, c), (pd, d), (pa, a)] {
-            sum = sum + packed.signed(mask);
+            sum = P::settle(sum) + packed.signed(mask);
             expected = from_fn(|l| expected[l] + lanes[l]);
             let signed = from_fn(|l| if chosen(l) { -expected[l] } else { expected[l] });
             assert_eq!(worth(P::reduce(sum).sum()), signed);

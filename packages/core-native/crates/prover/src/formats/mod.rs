@@ -9,3 +9,5 @@ mod writer;
 pub mod wtns;
 pub mod zkey;
 pub mod zkey_writer;
+
+pub use reader::Origin;

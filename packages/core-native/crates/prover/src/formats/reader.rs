@@ -21,9 +21,25 @@ const HEADER: u64 = 12;
 /// Bytes that one task reads. The digest depends on it.
 const CHUNK: usize = 1 << 18;
 
+/// Where a file is.
+pub enum Origin {
+    Path(PathBuf),
+    /// Errors call it by `name`.
+    Bytes {
+        name: &'static str,
+        bytes: Vec<u8>,
+    },
+}
+
+impl<T: AsRef<Path> + ?Sized> From<&T> for Origin {
+    fn from(path: &T) -> Self {
+        Self::Path(path.as_ref().to_owned())
+    }
+}
+
 enum Source {
     File(File),
-    /// What has come through a stream, in the pieces that it was taken in, each with its offset.
+    /// What is in memory, in the pieces that it was taken in, each with its offset.
     Pieces(Vec<(u64, Vec<u8>)>),
 }
 
@@ -42,20 +58,35 @@ pub struct Section {
 }
 
 impl Reader {
-    pub fn open(path: &Path, kind: &str, newest_version: u32, watch: &dyn Watch) -> Result<Self, Error> {
+    pub fn open(origin: impl Into<Origin>, kind: &str, newest_version: u32, watch: &dyn Watch) -> Result<Self, Error> {
+        match origin.into() {
+            Origin::Path(path) => Self::open_path(&path, kind, newest_version, watch),
+            Origin::Bytes { name, bytes } => {
+                let (len, source) = (bytes.len() as u64, Source::Pieces(vec![(0, bytes)]));
+                Self { source, len, sections: Vec::new(), path: name.into() }.index(None, kind, newest_version)
+            }
+        }
+    }
+
+    fn open_path(path: &Path, kind: &str, newest_version: u32, watch: &dyn Watch) -> Result<Self, Error> {
         let metadata = path.metadata().map_err(Error::io("read", path))?;
         if metadata.is_dir() {
             return Err(Error::InvalidFile { path: path.to_owned(), problem: "is a folder, not a file".into() });
         }
-        let (source, len, mut stream) = if metadata.is_file() {
+        let (source, len, stream) = if metadata.is_file() {
             let file = File::open(path).map_err(Error::io("read", path))?;
             let len = file.metadata().map_err(Error::io("read", path))?.len();
             (Source::File(file), len, None)
         } else {
             (Source::Pieces(Vec::new()), 0, Some(Stream::open(path, watch)?))
         };
-        let mut reader = Self { source, len, sections: Vec::new(), path: path.to_owned() };
-        let rest = &mut Section { start: 0, len };
+        Self { source, len, sections: Vec::new(), path: path.to_owned() }.index(stream, kind, newest_version)
+    }
+
+    /// Checks the header and finds the sections, taking them in from `stream` if there is one.
+    fn index(self, mut stream: Option<Stream>, kind: &str, newest_version: u32) -> Result<Self, Error> {
+        let mut reader = self;
+        let rest = &mut Section { start: 0, len: reader.len };
         // A stream is read only as far as its headers say, so one that never ends does no harm.
         let mut fetch = |reader: &mut Self, rest: &mut Section, len: u64| {
             if let (Some(stream), Source::Pieces(pieces)) = (&mut stream, &mut reader.source) {
@@ -170,6 +201,21 @@ impl Reader {
             map(buffer)
         };
         (0..count).into_par_iter().step_by(per_chunk).map_init(Vec::new, map_chunk).collect()
+    }
+
+    /// Visits a section's values a chunk at a time, in order, with the number of values before each chunk.
+    pub fn each_chunk<T: Pod>(
+        &self,
+        section: Section,
+        mut visit: impl FnMut(usize, &[T]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (count, per_chunk) = (section.len as usize / size_of::<T>(), CHUNK / size_of::<T>());
+        let mut buffer = vec![T::zeroed(); per_chunk.min(count)];
+        (0..count).step_by(per_chunk).try_for_each(|first| {
+            let chunk = &mut buffer[..per_chunk.min(count - first)];
+            self.read(section.start + (first * size_of::<T>()) as u64, bytemuck::cast_slice_mut(chunk))?;
+            visit(first, chunk)
+        })
     }
 
     /// XXH3-128 over the XXH3-128 of each 256 KiB. It finds damage, and is no defence against an attacker.

@@ -1,6 +1,6 @@
 //! Witnesses: `.wtns`.
 
-use super::reader::{Reader, Section};
+use super::reader::{Origin, Reader, Section};
 use super::writer::Writer;
 use crate::{Error, Watch};
 use ark_bn254::Fr;
@@ -26,12 +26,12 @@ pub fn read(path: &Path) -> Result<Vec<Fr>, Error> {
 pub struct Wtns {
     file: Reader,
     values: Section,
-    pub wires: usize,
+    wires: usize,
 }
 
 impl Wtns {
-    pub fn open(path: &Path, watch: &dyn Watch) -> Result<Self, Error> {
-        let file = Reader::open(path, "wtns", 2, watch)?;
+    pub fn open(origin: impl Into<Origin>, watch: &dyn Watch) -> Result<Self, Error> {
+        let file = Reader::open(origin, "wtns", 2, watch)?;
         let header = &mut file.section(1)?;
         file.take_field::<Fr>(header)?;
         let (values, wires) = (file.section(2)?, file.take::<u32>(header)? as usize);
@@ -39,12 +39,23 @@ impl Wtns {
         Ok(Self { file, values, wires })
     }
 
-    pub fn values(self) -> Result<Vec<Fr>, Error> {
+    /// The wires, of which there must be as many as the key has.
+    pub fn values_for(self, expected: usize) -> Result<Vec<Fr>, Error> {
+        if self.wires != expected {
+            return Err(Error::Mismatch { path: self.file.path, what: "wires", found: self.wires, expected });
+        }
+        self.values()
+    }
+
+    fn values(self) -> Result<Vec<Fr>, Error> {
         let words: Vec<[u64; 4]> = self.file.array(self.values, self.wires)?;
         // The message names the wire and not its value, which may be a secret.
         if let Some(wire) = words.iter().position(|words| BigInt(*words) >= Fr::MODULUS) {
             return Err(self.file.invalid(format!("is damaged: wire {wire} is not below the field's modulus")));
         }
-        Ok(words.par_iter().map(|words| Fr::new(BigInt(*words))).collect())
+        // The words are converted where they are, and the vector keeps its memory.
+        let mut wires: Vec<Fr> = words.into_iter().map(|words| Fr::new_unchecked(BigInt(words))).collect();
+        wires.par_iter_mut().for_each(|wire| *wire = Fr::new(wire.0));
+        Ok(wires)
     }
 }

@@ -3,14 +3,14 @@
 //! Points are little-endian Montgomery words, and are used as they are read. Coefficients are stored times R².
 //! The H points are the odd Lagrange points of the doubled domain, over δ.
 
-use super::reader::{Reader, Section};
+use super::reader::{Origin, Reader, Section};
 use crate::{Error, Shape, VerifyingKey, Watch};
 use ark_bn254::{Fq, Fr};
 use ark_ec::AffineRepr;
 use ark_ec::short_weierstrass::Affine;
-use ark_ff::{BigInt, PrimeField, Zero};
+use ark_ff::{BigInt, PrimeField};
 use bytemuck::{Pod, Zeroable};
-use msig_kernels::{Curve, G1Point, G2Point, Integer, Point};
+use msig_kernels::{Curve, G1Point, G2Point, Point};
 use std::path::Path;
 
 /// The numbers of the sections.
@@ -46,7 +46,7 @@ impl Term {
     }
 
     /// The coefficient times R.
-    fn stored(&self) -> Fr {
+    pub fn stored(&self) -> Fr {
         Fr::new_unchecked(BigInt(bytemuck::cast(self.words)))
     }
 
@@ -89,8 +89,8 @@ impl Zkey {
     }
 
     /// `watch` is asked for the memory to hold a key that comes through a pipe, and can end the wait for one.
-    pub fn open_watched(path: &Path, watch: &dyn Watch) -> Result<Self, Error> {
-        let file = Reader::open(path, "zkey", 1, watch)?;
+    pub fn open_watched(origin: impl Into<Origin>, watch: &dyn Watch) -> Result<Self, Error> {
+        let file = Reader::open(origin, "zkey", 1, watch)?;
         if file.take::<u32>(&mut file.section(id::PROTOCOL)?)? != GROTH16 {
             return Err(file.invalid("is a key for another proof system than Groth16"));
         }
@@ -175,27 +175,5 @@ impl Zkey {
             true => Ok(map(terms)),
             false => Err(self.file.invalid("is damaged: a coefficient is out of range")),
         })
-    }
-
-    /// The values of the A side and of the B side of every row, the input-binding ones included.
-    pub(crate) fn evaluate(&self, wires: &[Integer]) -> Result<[Vec<Fr>; 2], Error> {
-        let runs = self.map_terms(|terms| {
-            let mut sums: Vec<(u32, u32, Fr)> = Vec::with_capacity(terms.len());
-            for term in terms {
-                // Read as Montgomery words, the wire is R too small.
-                let product = term.stored() * Fr::new_unchecked(wires[term.wire as usize]);
-                match sums.last_mut() {
-                    Some((matrix, row, sum)) if (*matrix, *row) == (term.matrix, term.row) => *sum += product,
-                    _ => sums.push((term.matrix, term.row, product)),
-                }
-            }
-            sums.shrink_to_fit();
-            sums
-        })?;
-        let mut sides = [(); 2].map(|()| vec![Fr::zero(); self.domain_size]);
-        for (matrix, row, sum) in runs.iter().flatten() {
-            sides[*matrix as usize][*row as usize] += sum;
-        }
-        Ok(sides)
     }
 }

@@ -42,7 +42,7 @@ pub fn prove(prover: &Prover, wires: &[Fr]) -> Result<Proof, Error> {
 }
 
 pub fn kernels() -> impl Iterator<Item = Kernel> {
-    [Some(Kernel::SCALAR), Kernel::ifma()].into_iter().flatten()
+    Kernel::supported().into_iter()
 }
 
 /// A key and a witness on disk.

@@ -1,8 +1,10 @@
-use crate::chain::{Chain, Files, kernels, prove};
+use crate::chain::{Chain, Files, kernels, prove, rows};
 use ark_bn254::{Fq, Fq2, Fr, G2Affine};
 use ark_ff::Field;
 use msig_kernels::Kernel;
-use msig_prover::{ArkworksProver, Error, Proof, R1cs, Watch, Zkey, verify};
+use msig_prover::{
+    ArkworksProver, CircomKey, Error, Origin, Proof, R1cs, Stopwatch, StreamingProver, Watch, Zkey, prove_files, verify,
+};
 
 #[test]
 fn files_of_any_size_prove_on_every_kernel() {
@@ -14,6 +16,50 @@ fn files_of_any_size_prove_on_every_kernel() {
             assert!(verify(&Zkey::open(&files.zkey).unwrap().verifying_key, &proof, &inputs));
         }
     }
+}
+
+#[test]
+fn bytes_prove_as_files_do_and_a_loaded_key_needs_no_file() {
+    let files = Files::new(Chain(100));
+    let bytes = |path| Origin::Bytes { name: "the bytes", bytes: std::fs::read(path).unwrap() };
+    let (zkey, wtns, stopwatch) = (&files.zkey, &files.wtns, &mut Stopwatch::new(&(), 0));
+    let key = Zkey::open(zkey).unwrap().verifying_key;
+    let (proof, inputs) = prove_files(bytes(zkey), bytes(wtns), Kernel::SCALAR, &[], stopwatch).unwrap();
+    assert!(verify(&key, &proof, &inputs));
+    let error = prove_files(bytes(wtns), bytes(wtns), Kernel::SCALAR, &[], stopwatch).unwrap_err();
+    assert_eq!(error.to_string(), "the bytes is not a .zkey file");
+
+    for kernel in kernels() {
+        let files = Files::new(Chain(100));
+        let loaded = CircomKey::load(&Zkey::open(&files.zkey).unwrap(), kernel, &[]).unwrap();
+        std::fs::write(&files.zkey, []).unwrap();
+        // The wires 0 and 1 take the short ways through the rows.
+        for x in [0, 1, 7] {
+            msig_prover::write_witness(&Chain(100).wires(x), &files.wtns).unwrap();
+            let (proof, inputs) = loaded.prove(&files.wtns, stopwatch).unwrap();
+            assert_eq!(inputs, [Chain(100).wires(x)[1]]);
+            assert!(verify(loaded.prover.verifying_key(), &proof, &inputs));
+        }
+    }
+}
+
+#[test]
+fn a_key_that_is_read_as_it_is_needed_may_be_removed_but_not_cut_or_changed() {
+    // Its sections take more than one read.
+    let (files, wires) = (Files::new(Chain(2100)), Chain(2100).wires(3));
+    let open = || StreamingProver::new(Zkey::open(&files.zkey).unwrap(), Kernel::from_env().unwrap()).unwrap();
+    let prove = |prover: &StreamingProver| {
+        prover.prove(wires.clone(), [rows(&wires), wires[2..].to_vec()], &mut Stopwatch::new(&(), 0))
+    };
+    let (prover, whole) = (open(), std::fs::read(&files.zkey).unwrap());
+    std::fs::write(&files.zkey, &whole[..whole.len() - 1000]).unwrap();
+    assert!(matches!(prove(&prover), Err(Error::Io { .. })));
+    std::fs::copy(&Files::new(Chain(2100)).zkey, &files.zkey).unwrap();
+    assert!(matches!(prove(&prover), Err(Error::ProofFailed { .. })));
+
+    let prover = open();
+    std::fs::remove_file(&files.zkey).unwrap();
+    assert!(verify(prover.verifying_key(), &prove(&prover).unwrap(), &wires[1..2]));
 }
 
 #[test]

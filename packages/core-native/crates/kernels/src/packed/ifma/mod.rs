@@ -1,4 +1,4 @@
-//! The AVX-512 IFMA packing: five limbs of 52 bits, one vector for each limb. `NOTES.md` argues its bounds.
+//! The AVX-512 IFMA packing: five limbs of 52 bits, one vector for each limb. `../NOTES.md` argues its bounds.
 
 mod limbs;
 mod montgomery;

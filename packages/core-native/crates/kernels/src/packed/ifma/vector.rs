@@ -3,7 +3,7 @@
 //! The functions are safe to call only because nothing reaches them but `dispatch!`, given a `Kernel` that
 //! `is_supported` has vouched for.
 
-use crate::packed::{Mask, Scalar};
+use crate::packed::{Mask, Scalar, instructions};
 use ark_ff::MontConfig;
 use std::arch::x86_64::*;
 
@@ -21,17 +21,6 @@ pub fn enter<R>(work: impl FnOnce() -> R) -> R {
     }
     // SAFETY: the CPU has both features; see the module's header.
     unsafe { enabled(work) }
-}
-
-macro_rules! instructions {
-    ($($(#[$doc:meta])* fn $name:ident$(<$n:ident: $nt:ty>)?($($arg:ident: $type:ty),*) -> $out:ty = $call:expr;)*) => {$(
-        $(#[$doc])*
-        #[inline(always)]
-        pub fn $name$(<const $n: $nt>)?($($arg: $type),*) -> $out {
-            // SAFETY: the instruction touches no memory, and the CPU has it; see the module's header.
-            unsafe { $call }
-        }
-    )*};
 }
 
 instructions! {
