@@ -54,6 +54,7 @@ function gateway(service, signed) {
     hostname: "127.0.0.1",
     port: 0,
     async fetch(request) {
+      if (request.method !== "POST") return new Response(null, { status: 404 });
       const body = await request.text();
       signed.add(JSON.parse(body).proposal.message.payload);
       try {
