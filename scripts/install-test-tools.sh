@@ -7,18 +7,40 @@ command -v redis-server >/dev/null || missing="redis-server"
 # Where Homebrew puts it. The tests look only at MSIG_CHROMIUM, or else at /usr/bin/chromium.
 app=/Applications/Chromium.app/Contents/MacOS/Chromium
 [ -n "$MSIG_CHROMIUM" ] || [ -x "$app" ] || command -v chromium >/dev/null || missing="$missing chromium"
+command -v promtool >/dev/null || missing="$missing promtool"
+[ "$(uname)" != Linux ] || command -v systemd-analyze >/dev/null || missing="$missing systemd"
+[ "$(uname -sm)" != "Linux x86_64" ] || command -v qemu-x86_64 >/dev/null || missing="$missing qemu-user"
 
 as_root() {
   if [ "$(id -u)" = 0 ]; then env "$@"; else sudo -n env "$@"; fi
 }
 
+# Debian 12 has it only in the package of the Prometheus server, and installing that would start it. So it is unpacked.
+unpack_promtool() (
+  folder=$(mktemp -d) && cd "$folder" || exit 1
+  trap 'rm -rf "$folder"' EXIT
+  apt-get download -qq prometheus promtool 2>/dev/null || apt-get download -qq prometheus || exit 1
+  for archive in *.deb; do dpkg-deb --fsys-tarfile "$archive" | tar -x ./usr/bin/promtool 2>/dev/null; done
+  as_root install usr/bin/promtool /usr/local/bin/
+)
+
 install_package() {
   if command -v apt-get >/dev/null; then
     [ -n "$updated" ] || as_root apt-get update -qq
     updated=yes
+    if [ "$1" = promtool ]; then
+      unpack_promtool
+      return
+    fi
+    # The package systemd brings systemd-analyze, and does not make systemd the init.
     as_root DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$1"
   elif command -v brew >/dev/null; then
-    if [ "$1" = chromium ]; then brew install --cask chromium; else brew install redis; fi
+    case "$1" in
+      chromium) brew install --cask chromium ;;
+      promtool) brew install prometheus ;;
+      redis-server) brew install redis ;;
+      *) return 1 ;;
+    esac
   else
     return 1
   fi
