@@ -1,76 +1,135 @@
-// One turn of each contestant. Every proof is verified, outside the time unless its prover does so by itself.
+// Who runs in each part of the benchmark, in the order of a round. The machine drifts, so two that are compared stand
+// side by side, or one around the other.
 
-import { rm } from "node:fs/promises";
-import { join } from "node:path";
-import type { BenchResult } from "@msig/ts-api/bench";
-import { type Arena, LARGE, MESSAGE, SMALL } from "./prepare.ts";
-import { type Finished, msig, ROOT, run, runJson } from "./process.ts";
+import type { Kernel, Part } from "./parts.ts";
+import { type Arena, type Committee, LARGE, SMALL } from "./prepare.ts";
+import { MSIG, ROOT, SNARKJS } from "./process.ts";
+import {
+  circom,
+  groth16Memory,
+  INPUTS,
+  idleMemory,
+  oneShot,
+  proveMemory,
+  resident,
+  type Schedule,
+  selfTimed,
+  type Turn,
+  using,
+} from "./turns.ts";
 
-type Measures = Record<string, number>;
-type Turn = () => Promise<Measures>;
+export interface Peers {
+  rapidsnark?: string;
+  snarkrs?: string;
+  /** A built checkout of an earlier release. */
+  baseline?: string;
+}
+
+/** Prepares what it needs and gives its turn, or else is the reason why it cannot run. */
+type Entry = (() => Promise<Turn>) | string;
+export type Contestant = [name: string, entry: Entry];
 
 const LOG_SIZE = "17";
-const PORTABLE = { MSIG_KERNEL: "scalar" };
-const SNARKJS = ["node", join(ROOT, "node_modules/.bin/snarkjs"), "groth16"];
-const INPUTS = ["circuit.zkey", "witness.wtns"];
-const OUTPUTS = ["groth16.json", "public.json"];
+const FULL: Schedule = { idle: 2, backToBack: 3 };
+const BRIEF: Schedule = { idle: 1, backToBack: 1 };
+const NO_BASELINE = "it needs `--baseline`";
 
-function resident(dir: string, signers: number, runs: number, env?: Record<string, string>): Turn {
-  return async () => {
-    const script = join(import.meta.dir, "resident.ts");
-    const { stdout, peakMb } = await run([process.execPath, script, dir, String(signers), String(runs)], { env });
-    const { medianMs, loadMs, constraints, stages }: BenchResult = JSON.parse(stdout);
-    const byStage = stages.flatMap(({ stage, ms, products = 0 }) => [
-      [`ms.${stage}`, ms],
-      [`products.${stage}`, products],
-    ]);
-    return { medianMs, loadMs, constraints, peakMb, ...Object.fromEntries(byStage) };
-  };
+function withGo(entry: Entry): Entry {
+  return Bun.which("go") ? entry : "it needs Go";
 }
 
-/** A whole process that proves our witness with our zkey, and leaves files that snarkjs must accept. */
-function circom(cwd: string, prove: () => Promise<Finished>): Turn {
-  return async () => {
-    for (const file of OUTPUTS) await rm(join(cwd, file), { force: true });
-    const { ms, peakMb } = await prove();
-    await run([...SNARKJS, "verify", "verification_key.json", ...OUTPUTS.toReversed()], { cwd });
-    return { ms, peakMb };
-  };
+function residentAt(arena: Arena, name: Committee, kernel: Kernel, runs: number, checkout = ROOT): Entry {
+  const { signers } = name === "large" ? LARGE : SMALL;
+  return async () => resident(await arena.committee(name, checkout), kernel, signers, runs, checkout);
 }
 
-/** In the order of a round. The machine drifts, so two that are compared stand side by side, or one around the other. */
-export function contestants(arena: Arena, rapidsnark?: string): [string, Turn | undefined][] {
-  const { folders, kernels, tree, arkworks, gnark } = arena;
-  const cwd = folders.poseidon2;
-  const json =
-    (command: string[], env?: Record<string, string>): Turn =>
-    () =>
-      runJson(command, { cwd, env });
-  const cold: Turn = async () => {
-    const { ms, peakMb } = await msig(cwd, "prove", "--msg", MESSAGE, "--signatures", "signatures.jsonl");
-    await msig(cwd, "verify");
-    return { ms, peakMb };
+function sameKey(arena: Arena, kernel: Kernel, { snarkrs, rapidsnark }: Peers): Contestant[] {
+  const onKey = (suffix: string, folder: () => Promise<string>): Contestant[] => {
+    const prover = (command: string[], schedule: Schedule, on?: Kernel): Entry => {
+      return async () => circom(await folder(), command, schedule, on);
+    };
+    return [
+      [`snarkrs${suffix}`, snarkrs ? prover([snarkrs, "groth16", "prove"], FULL) : "it needs `--snarkrs`"],
+      [`groth16${suffix}`, prover([MSIG, "groth16"], FULL, kernel)],
+      [`rapidsnark${suffix}`, rapidsnark ? prover([rapidsnark], FULL) : "it needs `--rapidsnark`"],
+      [`portable groth16${suffix}`, prover([MSIG, "groth16"], BRIEF, "scalar")],
+    ];
+  };
+  const ours = (): Promise<string> => arena.committee("poseidon2");
+  const arkworks: Entry = async () =>
+    selfTimed([await arena.arkworks("arkworks"), "prove", ...INPUTS, "1"], { cwd: await ours() });
+  return [...onKey(" sha256", () => arena.sha256()), ...onKey("", ours), ["ark-groth16", arkworks]];
+}
+
+function kernels(arena: Arena, kernel: Kernel, runs: number): Contestant[] {
+  const ours = (on: Kernel, runs: number): Entry => {
+    return async () => selfTimed([await arena.native("kernels"), LOG_SIZE, `${runs}`], { env: using(on) });
+  };
+  return [
+    ["kernels", ours(kernel, runs)],
+    ["gnark-crypto", withGo(async () => selfTimed([await arena.gnark(), "kernels", LOG_SIZE, "5"]))],
+    ["kernels", ours(kernel, runs)],
+    ["portable kernels", ours("scalar", 3)],
+    ["arkworks", async () => selfTimed([await arena.arkworks("arkworks"), "kernels", LOG_SIZE, "3"])],
+  ];
+}
+
+/** The fastest kernel also stands for msig as a whole: its scale, its other suite, and the slow peers. */
+function ifma(arena: Arena, peers: Peers): Contestant[] {
+  // A setup is timed once, while it is prepared, and the first round hands that figure in.
+  const setup = (name: Committee): Entry => {
+    return async () => {
+      const unreported = [await arena.timeSetup(name)];
+      return async () => unreported.splice(0);
+    };
   };
   const statement = [SMALL.validators, SMALL.signers].map(String);
-  const [small, ourKernels] = [resident(cwd, SMALL.signers, 15), json([kernels, LOG_SIZE, "25"])];
+  const small = residentAt(arena, "poseidon2", "ifma", 15);
+  const ours = (): Promise<string> => arena.committee("poseidon2");
   return [
+    ["setup poseidon2", setup("poseidon2")],
+    ["setup large", setup("large")],
     ["poseidon2", small],
-    ["large", resident(folders.large, LARGE.signers, 3)],
+    ["large", residentAt(arena, "large", "ifma", 3)],
     ["poseidon2", small],
-    ["cold", cold],
-    ["gnark", gnark ? json([gnark, "prove", ...statement, "1"]) : undefined],
-    ["mimc", resident(folders.mimc, SMALL.signers, 5)],
-    ["portable", resident(cwd, SMALL.signers, 3, PORTABLE)],
-    ["portable mimc", resident(folders.mimc, SMALL.signers, 1, PORTABLE)],
-    ["groth16", circom(cwd, () => msig(cwd, "groth16", ...INPUTS, ...OUTPUTS))],
-    ["rapidsnark", rapidsnark ? circom(cwd, () => run([rapidsnark, ...INPUTS, ...OUTPUTS], { cwd })) : undefined],
-    ["ark-groth16", json([arkworks, "prove", ...INPUTS, "1"])],
-    ["snarkjs", circom(cwd, () => run([...SNARKJS, "prove", ...INPUTS, ...OUTPUTS], { cwd }))],
-    ["kernels", ourKernels],
-    ["gnark-crypto", gnark ? json([gnark, "kernels", LOG_SIZE, "5"]) : undefined],
-    ["kernels", ourKernels],
-    ["portable kernels", json([kernels, LOG_SIZE, "3"], PORTABLE)],
-    ["arkworks", json([arkworks, "kernels", LOG_SIZE, "3"])],
-    ["tree", json([tree, "11", "3"])],
+    ["cold", async () => oneShot(await ours(), "ifma")],
+    ["gnark", withGo(async () => selfTimed([await arena.gnark(), "prove", ...statement, "1"], { cwd: await ours() }))],
+    ["mimc", residentAt(arena, "mimc", "ifma", 5)],
+    ["portable", residentAt(arena, "poseidon2", "scalar", 3)],
+    ["portable mimc", residentAt(arena, "mimc", "scalar", 1)],
+    ...sameKey(arena, "ifma", peers),
+    ["snarkjs", async () => circom(await ours(), [...SNARKJS, "groth16", "prove"], { idle: 0, backToBack: 1 })],
+    ...kernels(arena, "ifma", 25),
+    ["tree", async () => selfTimed([await arena.native("tree"), "11", "3"], { env: using("ifma") })],
+    ["arkworks tree", async () => selfTimed([await arena.arkworks("tree"), "11", "3"], { env: using("ifma") })],
   ];
+}
+
+function otherKernel(arena: Arena, kernel: Kernel, peers: Peers): Contestant[] {
+  const { baseline } = peers;
+  return [
+    ["baseline", baseline ? residentAt(arena, "poseidon2", "scalar", 5, baseline) : NO_BASELINE],
+    ["poseidon2", residentAt(arena, "poseidon2", kernel, 9)],
+    ["portable", residentAt(arena, "poseidon2", "scalar", 3)],
+    ...sameKey(arena, kernel, peers),
+    ...kernels(arena, kernel, 5),
+  ];
+}
+
+/** Each checkout proves for a committee of its own making, and both prove with the same zkey and witness. */
+function memory(arena: Arena, { baseline }: Peers): Contestant[] {
+  const pair = (name: string, turn: (checkout: string) => Promise<Turn>): Contestant[] => [
+    [`memory ${name}`, () => turn(ROOT)],
+    [`baseline memory ${name}`, baseline ? () => turn(baseline) : NO_BASELINE],
+  ];
+  return [
+    ...pair("idle", async (checkout) => idleMemory(checkout)),
+    ...pair("prove", async (checkout) => proveMemory(await arena.committee("poseidon2", checkout), checkout)),
+    ...pair("groth16", async (checkout) => groth16Memory(await arena.committee("poseidon2"), checkout)),
+  ];
+}
+
+export function contestants(part: Part, arena: Arena, peers: Peers): Contestant[] {
+  if (part === "memory") return memory(arena, peers);
+  return part === "ifma" ? ifma(arena, peers) : otherKernel(arena, part, peers);
 }

@@ -1,58 +1,129 @@
-// Builds the contestants and their inputs. Only the setups are measured here.
+// Builds the contestants and their inputs, each when it is first asked for. Only the setups are measured here.
 
-import { mkdir } from "node:fs/promises";
-import { join } from "node:path";
+import { existsSync } from "node:fs";
+import { mkdir, rm } from "node:fs/promises";
+import { join, resolve } from "node:path";
 import { signWithTestCommittee } from "@msig/ts-api/tooling";
-import { msig, ROOT, run } from "./process.ts";
-import type { Samples } from "./samples.ts";
+import { ARKWORKS, checkAssembly, GNARK_CRYPTO } from "./assembly.ts";
+import { ROOT, run } from "./process.ts";
+import { compileSha256, setUpSha256 } from "./sha256.ts";
 
 export const MESSAGE = "benchmark";
 export const SMALL = { validators: 64, signers: 43 };
 export const LARGE = { validators: 1024, signers: 683 };
 
-export interface Arena {
-  /** Test committees with their keys. The first also holds `signatures.jsonl` and `witness.wtns`. */
-  folders: { poseidon2: string; mimc: string; large: string };
-  kernels: string;
-  tree: string;
-  arkworks: string;
-  /** Missing without Go. */
-  gnark?: string;
+const COMMITTEES = {
+  poseidon2: { suite: "poseidon2", ...SMALL },
+  mimc: { suite: "mimc", ...SMALL },
+  large: { suite: "poseidon2", ...LARGE },
+};
+export type Committee = keyof typeof COMMITTEES;
+
+const TARGET = resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target");
+
+/** The `msig` or the `bun` of a built checkout. */
+export function bin(checkout: string, name: "msig" | "bun"): string {
+  return join(checkout, "node_modules/.bin", name);
 }
 
-async function buildNative(bin: string, target: string, env?: Record<string, string>): Promise<string> {
-  await run(["cargo", "build", "--release", "--target-dir", target, "-p", "msig-bench", "--bin", bin], { env });
-  return join(ROOT, target, "release", bin);
-}
+export class Arena {
+  readonly #work: string;
+  readonly #made = new Map<string, Promise<string>>();
 
-async function buildGnark(scratch: string): Promise<string | undefined> {
-  if (!Bun.which("go")) return undefined;
-  await run(["go", "build", "-o", join(scratch, "gnark"), "."], { cwd: join(ROOT, "bench/gnark") });
-  return join(scratch, "gnark");
-}
+  /** Keys and witnesses stay in `work` for the next run. Programs are rebuilt whenever their sources have changed. */
+  constructor(work: string) {
+    this.#work = work;
+  }
 
-export async function prepare(scratch: string, samples: Samples): Promise<Arena> {
-  const kernels = await buildNative("kernels", "target");
-  const tree = await buildNative("tree", "target");
-  // arkworks uses its assembly only when the compiler may assume the instructions. msig is built as it ships.
-  const arkworks = await buildNative("arkworks", "target/peer", { RUSTFLAGS: "-C target-cpu=native" });
-  const gnark = await buildGnark(scratch);
+  #once(name: string, make: () => Promise<string>): Promise<string> {
+    const made = this.#made.get(name) ?? make();
+    this.#made.set(name, made);
+    return made;
+  }
 
-  const committee = async (name: string, suite: string, validators: number): Promise<string> => {
-    const dir = join(scratch, name);
-    await mkdir(dir);
-    await msig(dir, "keygen", "--validators", String(validators), "--suite", suite);
-    const { ms, peakMb } = await msig(dir, "setup");
-    samples.add(`setup ${name}`, { ms, peakMb });
+  /** A folder that `fill` has filled to the end, in this run or an earlier one. */
+  async #folder(name: string, fill: (dir: string) => Promise<unknown>, { again = false } = {}): Promise<string> {
+    const dir = join(this.#work, name);
+    if (!again && existsSync(join(dir, "complete"))) return dir;
+    console.error(`Preparing ${dir}`);
+    await rm(dir, { recursive: true, force: true });
+    await mkdir(dir, { recursive: true });
+    await fill(dir);
+    await Bun.write(join(dir, "complete"), "");
     return dir;
-  };
-  const poseidon2 = await committee("poseidon2", "poseidon2", SMALL.validators);
-  const mimc = await committee("mimc", "mimc", SMALL.validators);
-  const large = await committee("large", "poseidon2", LARGE.validators);
+  }
 
-  const signers = `0-${SMALL.signers - 1}`;
-  const signatures = await signWithTestCommittee(poseidon2, signers, MESSAGE);
-  await Bun.write(join(poseidon2, "signatures.jsonl"), signatures.map((each) => JSON.stringify(each)).join("\n"));
-  await msig(poseidon2, "export", "witness", "witness.wtns", "--msg", MESSAGE, "--signers", signers);
-  return { folders: { poseidon2, mimc, large }, kernels, tree, arkworks, gnark };
+  #cargo(name: string, target: string, peer: boolean): Promise<string> {
+    return this.#once(join(target, name), async () => {
+      console.error(`Building ${name} in ${target}`);
+      const build = ["cargo", "build", "--release", "--target-dir", target, "-p", "msig-bench", "--bin", name];
+      if (peer) await run([...build, "--features", "peer-asm"], { env: { RUSTFLAGS: "-C target-cpu=native" } });
+      else await run(build);
+      const binary = join(target, "release", name);
+      await checkAssembly(binary, ARKWORKS, peer);
+      return binary;
+    });
+  }
+
+  /** Built as msig ships. */
+  native(name: "kernels" | "tree" | "setup"): Promise<string> {
+    return this.#cargo(name, TARGET, false);
+  }
+
+  /** Built for this CPU with arkworks' assembly, apart from everything that times msig. */
+  arkworks(name: "arkworks" | "tree"): Promise<string> {
+    return this.#cargo(name, join(TARGET, "peer"), true);
+  }
+
+  gnark(): Promise<string> {
+    return this.#once("gnark", async () => {
+      const binary = join(this.#work, "gnark");
+      await run(["go", "build", "-o", binary, "."], { cwd: join(ROOT, "bench/gnark") });
+      await checkAssembly(binary, GNARK_CRYPTO, true);
+      return binary;
+    });
+  }
+
+  /** A test committee with its keys, made by that checkout. `poseidon2` also has `signatures.jsonl` and `witness.wtns`. */
+  committee(name: Committee, checkout = ROOT): Promise<string> {
+    const folder = checkout === ROOT ? name : `${name}-${Bun.hash(checkout).toString(16)}`;
+    return this.#folder(folder, (dir) => makeCommittee(dir, name, checkout));
+  }
+
+  /** Makes a committee anew, even if an earlier run has left one, and gives what its setup took. */
+  async timeSetup(name: Committee): Promise<Record<string, number>> {
+    let took = {};
+    const fill = async (dir: string): Promise<void> => {
+      took = await makeCommittee(dir, name, ROOT);
+    };
+    await this.#folder(name, fill, { again: true });
+    return took;
+  }
+
+  /** Holds `circuit.r1cs` and `witness.wtns`. */
+  sha256Circuit(): Promise<string> {
+    return this.#folder("sha256-circuit", compileSha256);
+  }
+
+  /** Holds `circuit.zkey`, `verification_key.json` and `witness.wtns`. */
+  sha256(): Promise<string> {
+    return this.#folder("sha256", async (dir) => {
+      await setUpSha256(dir, await this.sha256Circuit(), await this.native("setup"));
+    });
+  }
+}
+
+/** Gives the time and the memory of the setup, on the fastest kernel. */
+async function makeCommittee(cwd: string, name: Committee, checkout: string): Promise<Record<string, number>> {
+  const { suite, validators, signers } = COMMITTEES[name];
+  const [msig, options] = [bin(checkout, "msig"), { cwd, env: { MSIG_KERNEL: "" } }];
+  await run([msig, "keygen", "--validators", String(validators), "--suite", suite], options);
+  const { ms, peakMb } = await run([msig, "setup"], options);
+  if (name === "poseidon2") {
+    const slots = `0-${signers - 1}`;
+    const signatures = await signWithTestCommittee(cwd, slots, MESSAGE);
+    await Bun.write(join(cwd, "signatures.jsonl"), signatures.map((each) => JSON.stringify(each)).join("\n"));
+    await run([msig, "export", "witness", "witness.wtns", "--msg", MESSAGE, "--signers", slots], options);
+  }
+  return { ms, peakMb };
 }

@@ -4,6 +4,8 @@ import { join } from "node:path";
 
 export const ROOT = join(import.meta.dir, "../..");
 export const MSIG = join(ROOT, "node_modules/.bin/msig");
+/** Under Bun, its command can exit 0 without writing its output. */
+export const SNARKJS = ["node", join(ROOT, "node_modules/.bin/snarkjs")];
 
 export interface Finished {
   stdout: string;
@@ -15,12 +17,15 @@ export interface Finished {
 export interface RunOptions {
   cwd?: string;
   env?: Record<string, string>;
+  /** Called with the process's id as soon as it has started. */
+  onStart?: (pid: number) => void;
 }
 
 /** Throws unless the command succeeds. */
-export async function run(command: string[], { cwd = ROOT, env }: RunOptions = {}): Promise<Finished> {
+export async function run(command: string[], { cwd = ROOT, env, onStart }: RunOptions = {}): Promise<Finished> {
   const start = performance.now();
   const child = Bun.spawn(command, { cwd, env: { ...process.env, ...env }, stderr: "pipe" });
+  onStart?.(child.pid);
   const [stdout, stderr, code] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
   const ms = performance.now() - start;
   if (code !== 0) throw new Error(`${command.join(" ")} exited with ${code}:\n${stdout}${stderr}`);

@@ -1,8 +1,9 @@
 // The measured tables of docs/performance.md.
 
-import { availableParallelism } from "node:os";
+import type { Part } from "./parts.ts";
 import { LARGE, SMALL } from "./prepare.ts";
 import type { Samples } from "./samples.ts";
+import { AVX2_TARGETS, IFMA_IDLE_TARGETS, IFMA_TARGETS, MEMORY_SHARE, type Target } from "./targets.ts";
 
 const MISSING = "not run";
 
@@ -22,27 +23,82 @@ export function verdict(value: number, met: boolean): string {
   return Number.isNaN(value) ? MISSING : met ? "met" : "**missed**";
 }
 
-/** What is compared, msig's sample, the peer's name and sample, and the ratio to reach. */
-const TARGETS: [string, string, string, string, number][] = [
-  ["Resident proof, `poseidon2`", "poseidon2.medianMs", "gnark", "gnark.medianMs", 30],
-  ["Resident proof, `mimc`", "mimc.medianMs", "gnark", "gnark.medianMs", 8],
-  ["Resident proof, `poseidon2`, portable kernel", "portable.medianMs", "gnark", "gnark.medianMs", 4],
-  ["`msig prove --signatures`, whole process", "cold.ms", "gnark, resident", "gnark.medianMs", 10],
-  ["`msig groth16`, whole process", "groth16.ms", "rapidsnark", "rapidsnark.ms", 5],
-  ["G1 MSM of 2¹⁷ points, no tables", "kernels.msmG1Ms", "gnark-crypto", "gnark-crypto.msmG1Ms", 6],
-  ["G2 MSM of 2¹⁷ points, no tables", "kernels.msmG2Ms", "gnark-crypto", "gnark-crypto.msmG2Ms", 5],
-  ["NTT of 2¹⁷ values", "kernels.nttMs", "gnark-crypto", "gnark-crypto.nttMs", 2],
-  ["Poseidon2 tree over 3¹¹ leaves", "tree.msigMs", "arkworks' fields", "tree.arkworksMs", 4],
-];
+/** What one part of the benchmark found. Each part runs its own peers, so no ratio mixes two parts or two runs. */
+export interface Results {
+  part: Part;
+  samples: Samples;
+  /** Those that were completed. */
+  rounds: number;
+  cores: number;
+  cpu: string;
+  /** Sentences on what ran, such as a peer's version. */
+  notes: string[];
+  /** Why each contestant that did not run could not. */
+  skipped: Record<string, string>;
+  /** Why the whole part could not run. */
+  unavailable?: string;
+}
 
-function targets(samples: Samples): string {
-  const rows = TARGETS.map(([measure, ours, peer, theirs, target]) => {
-    const [our, their] = [samples.median(ours), samples.median(theirs)];
+/** "Not run", and why, for a comparison that lacks one of these samples. */
+function notRun({ samples, skipped, unavailable }: Results, names: string[]): string | undefined {
+  const absent = names.find((name) => Number.isNaN(samples.median(name)));
+  if (absent === undefined) return undefined;
+  return `${MISSING}: ${unavailable ?? skipped[absent.replace(/\..*/, "")] ?? "the run ended before it"}`;
+}
+
+function targets(results: Results, list: Target[]): string {
+  const rows = list.map(({ measure, kernel, ours, peer, theirs, ratio: target }) => {
+    const [our, their] = [results.samples.median(ours), results.samples.median(theirs)];
     const ratio = their / our;
+    const outcome = notRun(results, [ours, theirs]) ?? verdict(ratio, ratio >= target);
     const times = [figure(our, " ms"), peer, figure(their, " ms")];
-    return [measure, ...times, figure(ratio, "×"), `${target}×, ${verdict(ratio, ratio >= target)}`];
+    return [measure, `\`${kernel}\``, ...times, figure(ratio, "×"), `${target}×, ${outcome}`];
   });
-  return table(["measure", "msig", "peer", "its time", "ratio", "target"], rows);
+  return table(["measure", "kernel", "msig", "peer", "its time", "ratio", "target"], rows);
+}
+
+function machine({ part, rounds, cores, cpu, notes }: Results): string {
+  const kernel = part === "memory" ? "" : `, kernel \`${part}\``;
+  const count = rounds === 1 ? "1 round" : `${rounds} rounds`;
+  return [`Medians of ${count} on ${cores} cores of ${cpu}${kernel}.`, ...notes].join("\n");
+}
+
+function bothCircuits({ part, samples }: Results): string {
+  const provers = [
+    [`msig groth16, \`${part}\``, "groth16"],
+    ["msig groth16, portable", "portable groth16"],
+    ["snarkrs", "snarkrs"],
+    ["rapidsnark", "rapidsnark"],
+  ];
+  const rows = provers.map(([name = "", contestant]) => [
+    name,
+    ...[" sha256.ms", " sha256.idleMs", ".ms", ".idleMs"].map((key) => figure(samples.median(contestant + key), " ms")),
+  ]);
+  const arkworks = ["ark-groth16, key in memory", "", "", figure(samples.median("ark-groth16.medianMs"), " ms"), ""];
+  const header = ["prover", "SHA-256, back to back", "after idling", "our key, back to back", "after idling"];
+  return table(header, [...rows, arkworks]);
+}
+
+function memory(results: Results): string {
+  const { samples } = results;
+  const rows = ["prove", "groth16"].flatMap((command) => {
+    const [ours, theirs] = [`memory ${command}`, `baseline memory ${command}`];
+    const row = (name: string, key: string, lessIdle = false, most?: number): string[] => {
+      const peak = (contestant: string, idle: string): number =>
+        samples.median(`${contestant}.${key}`) - (lessIdle ? samples.median(`${idle}.${key}`) : 0);
+      const [our, their] = [peak(ours, "memory idle"), peak(theirs, "baseline memory idle")];
+      const share = our / their;
+      const outcome = notRun(results, [`${ours}.${key}`, `${theirs}.${key}`]) ?? verdict(share, share <= (most ?? 0));
+      return [name, figure(our, " MB"), figure(their, " MB"), figure(share, "×"), most ? `${most}×, ${outcome}` : ""];
+    };
+    return [
+      row(`\`msig ${command}\`, private`, "privateMb", false, MEMORY_SHARE),
+      row("The same, above an idle runtime", "privateMb", true),
+      row("Resident, with file-backed pages", "peakMb"),
+    ];
+  });
+  const figures = table(["peak memory at 64", "msig", "baseline", "ratio", "limit"], rows);
+  return results.unavailable ? figures : `${machine(results)}\n\n${figures}`;
 }
 
 export const SAME_KEY: [string, string][] = [
@@ -52,7 +108,7 @@ export const SAME_KEY: [string, string][] = [
   ["snarkjs, whole process", "snarkjs.ms"],
 ];
 
-function sameKey(samples: Samples): string {
+function sameKey({ samples }: Results): string {
   const ours = samples.median("groth16.ms");
   const row = ([name, sample]: [string, string]): string[] => {
     return [name, figure(samples.median(sample), " ms"), figure(samples.median(sample) / ours, "×")];
@@ -60,7 +116,7 @@ function sameKey(samples: Samples): string {
   return table(["prover", "time", "against msig"], SAME_KEY.map(row));
 }
 
-function kernels(samples: Samples): string {
+function kernels({ samples }: Results): string {
   const names = {
     kernels: "msig",
     "portable kernels": "msig, portable",
@@ -74,11 +130,11 @@ function kernels(samples: Samples): string {
   return table(["library", "G1 MSM", "G2 MSM", "NTT"], rows);
 }
 
-function stages(samples: Samples): string {
+function stages({ samples, cores }: Results): string {
   const row = (name: string, time: string, products: number): string[] => {
     const cells = (prover: string, kernels: string): string[] => {
       const ms = samples.median(`${prover}.${time}`);
-      const floor = (products * samples.median(`${kernels}.productNs`)) / 1e6 / availableParallelism();
+      const floor = (products * samples.median(`${kernels}.productNs`)) / 1e6 / cores;
       return [figure(ms), ...(products ? [figure(floor), figure(ms / floor, "×")] : ["", ""])];
     };
     const counted = products ? figure(products / 1e6) : "";
@@ -104,7 +160,7 @@ export const GAINS: [string, string][] = [
   ["msig, poseidon2", "poseidon2"],
 ];
 
-function gains(samples: Samples): string {
+function gains({ samples }: Results): string {
   const times = GAINS.map(([, contestant]) => samples.median(`${contestant}.medianMs`));
   const rows = GAINS.map(([name, contestant], i) => [
     name,
@@ -115,7 +171,7 @@ function gains(samples: Samples): string {
   return table(["resident prover", "constraints", "time", "gain on the row above"], rows);
 }
 
-function scale(samples: Samples): string {
+function scale({ samples }: Results): string {
   const limit = (name: string, value: number, most: number, unit: string): string[] => {
     return [name, figure(value, unit), `${figure(most, unit)}, ${verdict(value, value <= most)}`];
   };
@@ -143,8 +199,43 @@ function scale(samples: Samples): string {
   );
 }
 
+type Makers = Record<string, (results: Results) => string>;
+
+const PRINTED: Makers = { machine, bothCircuits, kernels, stages };
+
+/** The blocks of the page that each part owns, by name. The other parts have no place there, and are only printed. */
+const BLOCKS: Partial<Record<Part, Makers>> = {
+  ifma: {
+    machine,
+    targets: (results) => targets(results, IFMA_TARGETS),
+    ifmaIdle: (results) =>
+      [targets(results, IFMA_IDLE_TARGETS), ...(results.unavailable ? [] : [bothCircuits(results)])].join("\n\n"),
+    sameKey,
+    kernels,
+    stages,
+    gains,
+    scale,
+  },
+  avx2: {
+    avx2Machine: machine,
+    avx2Targets: (results) => targets(results, AVX2_TARGETS),
+    avx2SameKey: bothCircuits,
+    avx2Kernels: kernels,
+    avx2Stages: stages,
+  },
+  memory: { oneShotMemory: memory },
+};
+
+/** The blocks that hold targets, and so have something to say of a part that could not run. */
+const TARGET_BLOCKS = ["targets", "ifmaIdle", "avx2Targets", "oneShotMemory"];
+
+export function blockNames(part: Part): string[] {
+  return Object.keys(BLOCKS[part] ?? {});
+}
+
 /** Each table, under the name of its place in the page. */
-export function tables(samples: Samples): Record<string, string> {
-  const makers = { targets, sameKey, kernels, stages, gains, scale };
-  return Object.fromEntries(Object.entries(makers).map(([name, make]) => [name, make(samples)]));
+export function tables(results: Results): Record<string, string> {
+  const makers = Object.entries(BLOCKS[results.part] ?? PRINTED);
+  const wanted = makers.filter(([name]) => !results.unavailable || TARGET_BLOCKS.includes(name));
+  return Object.fromEntries(wanted.map(([name, make]) => [name, make(results)]));
 }

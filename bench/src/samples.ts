@@ -1,9 +1,18 @@
-// Everything that a run has measured, by name.
+// Everything that a part of a run has measured, by name.
 
 import { median } from "@msig/ts-api/bench";
 
 export class Samples {
-  readonly #values = new Map<string, number[]>();
+  readonly #values: Map<string, number[]>;
+
+  /** Starts from what `toJSON` gave. */
+  constructor(saved: Record<string, number[]> = {}) {
+    this.#values = new Map(Object.entries(saved));
+  }
+
+  toJSON(): Record<string, number[]> {
+    return Object.fromEntries(this.#values);
+  }
 
   /** Records each of `values` as `contestant.key`. */
   add(contestant: string, values: Record<string, number>): void {

@@ -1,0 +1,33 @@
+// The peak private memory of a process, on Linux.
+//
+// Private memory is the anonymous memory of the whole process, runtime included, whether resident or swapped out.
+// Pages of mapped files are left out, since the OS can drop them; shared memory cannot be dropped, so it counts.
+// Linux keeps no peak of it, so it is read about every millisecond, and a shorter spike can be missed.
+
+import { readFileSync } from "node:fs";
+import { type RunOptions, run } from "./process.ts";
+
+/** From the text of `/proc/PID/status`. A process that has ended has none of these lines. */
+export function privateMb(status: string): number {
+  const lines = [...status.matchAll(/^(?:RssAnon|RssShmem|VmSwap):\s*(\d+) kB$/gm)];
+  return lines.reduce((sum, [, kib]) => sum + (Number(kib) * 1024) / 1e6, 0);
+}
+
+/** The command must do its work in the process that is started, not in a child. `peakMb` counts mapped files too. */
+export async function peakMemory(command: string[], options: RunOptions = {}): Promise<Record<string, number>> {
+  let peak = 0;
+  let timer: Timer | undefined;
+  const read = (pid: number): void => {
+    try {
+      peak = Math.max(peak, privateMb(readFileSync(`/proc/${pid}/status`, "latin1")));
+    } catch {
+      // It has ended. If it was never read, that is an error below.
+    }
+  };
+  const onStart = (pid: number): void => {
+    timer = setInterval(read, 1, pid);
+  };
+  const { peakMb } = await run(command, { ...options, onStart }).finally(() => clearInterval(timer));
+  if (peak === 0) throw new Error(`The memory of ${command.join(" ")} could not be read from /proc.`);
+  return { privateMb: peak, peakMb };
+}

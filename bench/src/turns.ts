@@ -1,0 +1,101 @@
+// The ways to take one turn. Every proof is verified, outside the time unless its prover does so by itself.
+
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
+import type { BenchResult } from "@msig/ts-api/bench";
+import { peakMemory } from "./memory.ts";
+import type { Kernel } from "./parts.ts";
+import { bin, MESSAGE } from "./prepare.ts";
+import { ROOT, type RunOptions, run, runJson } from "./process.ts";
+
+export type Measures = Record<string, number>;
+/** Gives one entry for each process that it measured. */
+export type Turn = () => Promise<Measures[]>;
+
+export const INPUTS = ["circuit.zkey", "witness.wtns"];
+const PROVE = ["prove", "--msg", MESSAGE, "--signatures", "signatures.jsonl"];
+const IDLE_MS = 3000;
+
+/** The environment that makes msig use this kernel or fail. With none, it picks its fastest. */
+export function using(kernel: Kernel | "" = ""): Record<string, string> {
+  return { MSIG_KERNEL: kernel };
+}
+
+/** A program that times itself. */
+export function selfTimed(command: string[], options?: RunOptions): Turn {
+  return async () => [await runJson<Measures>(command, options)];
+}
+
+export function resident(dir: string, kernel: Kernel, signers: number, runs: number, checkout = ROOT): Turn {
+  return async () => {
+    const command = [bin(checkout, "bun"), join(checkout, "bench/src/resident.ts"), dir, `${signers}`, `${runs}`];
+    const { stdout, peakMb } = await run(command, { cwd: checkout, env: using(kernel) });
+    const { medianMs, loadMs, constraints, stages, kernel: used }: BenchResult = JSON.parse(stdout);
+    if (used !== kernel) throw new Error(`${checkout} was asked for the kernel ${kernel}, and proved on ${used}.`);
+    const byStage = stages.flatMap(({ stage, ms, products = 0 }) => [
+      [`ms.${stage}`, ms],
+      [`products.${stage}`, products],
+    ]);
+    return [{ medianMs, loadMs, constraints, peakMb, ...Object.fromEntries(byStage) }];
+  };
+}
+
+export function oneShot(cwd: string, kernel: Kernel): Turn {
+  return async () => {
+    const { ms, peakMb } = await run([bin(ROOT, "msig"), ...PROVE], { cwd, env: using(kernel) });
+    await run([bin(ROOT, "msig"), "verify"], { cwd });
+    return [{ ms, peakMb }];
+  };
+}
+
+/** Lends `count` pairs of file names for a proof and its public inputs, which snarkjs must then accept. */
+async function verified<T>(cwd: string, count: number, prove: (outputs: string[][]) => Promise<T>): Promise<T> {
+  const outputs = Array.from({ length: count }, (_, i) => [`groth16-${i}.json`, `public-${i}.json`]);
+  for (const file of outputs.flat()) await rm(join(cwd, file), { force: true });
+  const result = await prove(outputs);
+  await run(["node", join(import.meta.dir, "verify.js"), "verification_key.json", ...outputs.flat()], { cwd });
+  return result;
+}
+
+export interface Schedule {
+  /** Runs that each start after 3 s in which the benchmark does nothing. They give `idleMs`. */
+  idle: number;
+  /** Runs that each start as the one before ends. They follow the idle runs, and give `ms`. */
+  backToBack: number;
+}
+
+/** Whole processes that prove the folder's witness with its zkey. The command takes snarkjs's four file names. */
+export function circom(cwd: string, command: string[], { idle, backToBack }: Schedule, kernel?: Kernel): Turn {
+  return () =>
+    verified(cwd, idle + backToBack, async (outputs) => {
+      // Reading the inputs puts them in the page cache, for the first run as for the rest.
+      for (const file of INPUTS) await Bun.file(join(cwd, file)).stream().pipeTo(new WritableStream());
+      const measures: Measures[] = [];
+      for (const [i, files] of outputs.entries()) {
+        if (i < idle) await Bun.sleep(IDLE_MS);
+        const { ms, peakMb } = await run([...command, ...INPUTS, ...files], { cwd, env: using(kernel) });
+        measures.push({ [i < idle ? "idleMs" : "ms"]: ms, peakMb });
+      }
+      return measures;
+    });
+}
+
+export function proveMemory(cwd: string, checkout: string): Turn {
+  return async () => {
+    const measures = await peakMemory([bin(checkout, "msig"), ...PROVE], { cwd, env: using() });
+    await run([bin(checkout, "msig"), "verify"], { cwd, env: using() });
+    return [measures];
+  };
+}
+
+export function groth16Memory(cwd: string, checkout: string): Turn {
+  return () =>
+    verified(cwd, 1, async (outputs) => [
+      await peakMemory([bin(checkout, "msig"), "groth16", ...INPUTS, ...outputs.flat()], { cwd, env: using() }),
+    ]);
+}
+
+/** The checkout's Bun, with nothing loaded. */
+export function idleMemory(checkout: string): Turn {
+  return async () => [await peakMemory([bin(checkout, "bun"), "-e", "await Bun.sleep(200)"])];
+}
