@@ -1,6 +1,5 @@
 import { expect, setDefaultTimeout } from "bun:test";
 import { createSet, writeSet } from "@msig/ts-api";
-import { proposalMessage } from "../../ts-api/src/proposal/proposal.ts";
 import { chromiumTest } from "../../ts-api/test/chromium.ts";
 import { fact, open, panel, row, sees, visit } from "./dashboard.ts";
 import { attestEvent, EVENT, execute, pay, rotate } from "./dashboard-fake.ts";
@@ -23,8 +22,7 @@ chromiumTest("the dashboard tells real proposals apart, and shows the invisible 
     { ...rotation, message: { ...rotation.message, root: nextSet.root }, nextSet },
   ];
   for (const proposal of proposals) {
-    const message = proposalMessage(proposal);
-    await client.postSignature(secretKeys[1].sign(message, { blind: true }), { proposal });
+    await client.postSignature(secretKeys[1].signProposal(proposal, set.suite), { proposal });
   }
   const wasClean = await visit(page, url);
   const validators = panel(page, "Validators");
