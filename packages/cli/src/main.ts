@@ -38,6 +38,8 @@ const GROUPS: Record<string, Record<string, Registration>> = {
   "The service": {
     serve: { summary: "collect signatures and prove, with a dashboard", load: () => import("./commands/serve.ts") },
     worker: { summary: "prove for a service, through Redis", load: () => import("./commands/worker.ts") },
+    backup: { summary: "copy a service's database while it runs", load: () => import("./commands/backup.ts") },
+    restore: { summary: "put a backup in a database's place", load: () => import("./commands/restore.ts") },
   },
   Tools: {
     export: { summary: "write the circuit or a witness for snarkjs", load: () => import("./commands/export.ts") },

@@ -117,7 +117,7 @@ export async function renew(state: State, m: Hex): Promise<void> {
 /** For an attestation that was taken as delivered, and is not. Only inside a write. */
 export function reopen(state: State, m: Hex): void {
   const row = state.messages.find(m);
-  if (!row) return;
+  if (!row || !(row.closed || row.transaction_status === "executed")) return;
   state.attestations.reopen(row);
   if (row.status === "collecting") recount(state, { ...row, closed: 0 });
 }

@@ -4,3 +4,4 @@ export type { AccessOptions } from "./http/access.ts";
 export { DEFAULT_LIMITS, type Limits } from "./limits.ts";
 export { type Service, serve } from "./serve.ts";
 export { startWorker } from "./start-worker.ts";
+export { backUp, restore } from "./store/backup.ts";

@@ -10,7 +10,7 @@ import { chainHarness, GWEI, query } from "./chain.ts";
 
 setDefaultTimeout(300_000);
 
-const { site, set, secretKeys, folder, rpc, provider, fund } = await chainHarness({ account: true });
+const { site, set, secretKeys, folder, rpc, provider, proxy, fund } = await chainHarness({ account: true });
 const stranger = Wallet.createRandom(provider);
 await fund(stranger.address);
 const terms = { verifyingKey: await readVerifyingKey(folder()), root: set.root, threshold: 3n };
@@ -146,6 +146,42 @@ test("takes on what was proved before it delivered, and delivers a stalled event
     const { hash } = await server.reaches(m, "executed");
     expect(await deliveriesOf(name)).toEqual([hash]);
   }
+});
+
+test("a delivery that is reorganised away is made again once a validator posts it again", async () => {
+  const { start } = await site();
+  const server = await start(FLAGS);
+  const before = await rpc("evm_snapshot");
+  const m = await server.propose(attest("undone"));
+  await server.reaches(m, "executed");
+  const other = { data: AbiCoder.defaultAbiCoder().encode(["bytes"], ["0x02"]) };
+  const closed = await server.propose(attest("undone", other), { keys: secretKeys.slice(0, 1) });
+  await server.reaches(closed, "executed", "Another transaction");
+  await rpc("evm_revert", before);
+  await rpc("anvil_mine", 2);
+  expect(await deliveriesOf("undone")).toEqual([]);
+
+  await rpc("evm_setAutomine", false);
+  await server.propose(attest("undone"), { keys: secretKeys.slice(0, 1) });
+  await server.reaches(m, "sent");
+  await server.propose(attest("undone", other));
+  await server.reaches(closed, "waiting", "Another attestation");
+  await mine();
+  const { hash } = await server.reaches(m, "executed");
+  expect(await deliveriesOf("undone")).toEqual([hash]);
+});
+
+test("a delivery that keeps reverting in blocks pauses for longer each time, and is never refused", async () => {
+  const { start, nonce } = await site();
+  const deliver = inbox.interface.getFunction("deliver").selector;
+  proxy.before = ({ method, params: [call] = [] }) =>
+    call?.data?.startsWith(deliver) ? { eth_call: "0x", eth_estimateGas: "0x80000" }[method] : undefined;
+  const server = await start([...FLAGS, "--poll-every", "10ms"]);
+  const m = await server.propose(attest("reverts", { to: stranger.address }));
+  await server.reaches(m, "waiting", "2 failed before it. It is tried again after 3 s");
+  expect(await nonce()).toBe(3);
+  await server.reaches(m, "waiting", "3 failed before it. It is tried again after 6 s");
+  expect(await nonce()).toBe(4);
 });
 
 test("a rotation frees the quotas of its epoch, and the next epoch is delivered once the folder has its set", async () => {

@@ -3,9 +3,14 @@
 import { Database as Sqlite } from "bun:sqlite";
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { join } from "node:path";
+import { createLogger } from "@msig/ts-api/daemon/log";
 import { encodeEvent, proposalJson, proposalMessage, toWord } from "@msig/ts-api/internal";
+import { readCommittee } from "../src/committee.ts";
+import { DEFAULT_LIMITS } from "../src/limits.ts";
+import { Metrics } from "../src/metrics.ts";
+import { Monitor } from "../src/monitor.ts";
+import { State } from "../src/state.ts";
 import { Database } from "../src/store/database.ts";
-import { Messages } from "../src/store/messages.ts";
 import { MIGRATIONS } from "../src/store/schema.ts";
 import { harness } from "./harness.ts";
 
@@ -76,23 +81,40 @@ test("the migration fills the new columns", () => {
   ]);
 });
 
-test("a page takes about as long among 100,000 messages as among 1,000", () => {
+test("no list, status or metric reads or sorts a whole table", async () => {
+  using db = released([cancel(0n)], 200);
+  const state = new State(db, await readCommittee(folder(), 3n), DEFAULT_LIMITS, createLogger("silent"));
+  state.submits = true;
+  const monitor = new Monitor(state, { isReady: () => true, workers: () => [] });
+  const [explain, steps] = [db.all.bind(db), new Set()];
+  for (const method of ["all", "get"]) {
+    const ask = db[method].bind(db);
+    db[method] = (sql, ...values) => {
+      for (const { detail } of explain(`EXPLAIN QUERY PLAN ${sql}`, ...values)) steps.add(`${detail} in ${sql}`);
+      return ask(sql, ...values);
+    };
+  }
   const filters = [
     {},
-    { status: "proved" },
     { status: "collecting" },
     { kinds: ["Execute", "Rotate"] },
-    { before: 500 },
+    { before: { id: 31, crowded: 0 } },
+    { transaction: "sent" },
   ];
-  const [few, many] = [1000, 100_000].map((count) => {
-    using db = released([cancel(0n)], count);
-    const messages = new Messages(db);
-    const time = () => {
-      const start = performance.now();
-      expect(filters.map((filter) => messages.latest(50, filter).length)).toEqual([50, 50, 1, 1, 50]);
-      return performance.now() - start;
-    };
-    return Math.min(...Array.from({ length: 30 }, time));
-  });
-  expect(many).toBeLessThan(4 * few);
+  const pages = filters.map((filter) => state.messages.latest(50, filter).map((row) => state.listed(row)));
+  expect(pages.map(({ length }) => length)).toEqual([50, 1, 1, 30, 0]);
+  await new Metrics(state, monitor).text();
+  monitor.participation();
+
+  // A scan in an index's order stops at its limit. A sort or a count must be of rows that a limit has chosen.
+  const isBounded = (step) =>
+    /^(SCAN|SEARCH)/.test(step) && /count\(\*\)/.test(step)
+      ? /LIMIT/.test(step)
+      : /^SCAN (messages USING (COVERING )?INDEX|proofs in .*ORDER BY id DESC LIMIT|validators|json_each)|^(?!SCAN|USE TEMP)|^USE TEMP.*(json_each|IN \(SELECT.*LIMIT)/s.test(
+          step,
+        );
+  expect(steps.size).toBeGreaterThan(10);
+  expect([...steps].filter((step) => !isBounded(step))).toEqual([]);
+  expect([...steps].filter((step) => /^SCAN messages/.test(step) && !/LIMIT/.test(step))).toEqual([]);
+  expect([...steps].filter((step) => /\bcontents\b/.test(step))).toEqual([]);
 });

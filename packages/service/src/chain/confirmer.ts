@@ -5,13 +5,15 @@ import { findByNonce, findReceipt, REORG_BLOCKS, type Receipt } from "@msig/chai
 import { fromRaw } from "@msig/chain/client/transaction";
 import { isDelivered } from "@msig/chain/contract/inbox";
 import type { Hex } from "@msig/ts-api";
-import { Backoff } from "@msig/ts-api/daemon/backoff";
+import { Backoff, doubled } from "@msig/ts-api/daemon/backoff";
 import type { Sent, Transactions } from "../store/transactions.ts";
 import type { SubmissionSettings } from "./options.ts";
 import { finalAt, newestFinal, type Round } from "./round.ts";
 
 /** A call that passes each simulation and fails in each block would otherwise empty the wallet. */
 const MOST_FAILURES = 3;
+/** An event is never given up. Its first pause after that many failures, in polls, and the longest as a multiple of it. */
+const [FIRST_PAUSE, LONGEST_PAUSE] = [300, 128];
 
 /** How far the search for the transaction that used a nonce has come. */
 interface Search {
@@ -102,8 +104,12 @@ export class Confirmer {
     return this.#failed(sent, `Transaction ${hash} passed its simulation, but reverted in its block`);
   }
 
-  #failed({ m, reverts }: Sent, clause: string): Promise<unknown> {
+  #failed({ m, reverts, eventId }: Sent, clause: string): Promise<unknown> {
     if (reverts + 1 < MOST_FAILURES) return this.#transactions.release(m, "waiting", `${clause}.`, reverts + 1);
-    return this.#transactions.release(m, "refused", `${clause}, and ${reverts} failed before it.`, reverts + 1);
+    const reason = `${clause}, and ${reverts} failed before it.`;
+    if (!eventId) return this.#transactions.release(m, "refused", reason, reverts + 1);
+    const pauseMs = doubled(FIRST_PAUSE * this.#settings.pollMs, reverts + 1 - MOST_FAILURES, LONGEST_PAUSE);
+    const retry = `It is tried again after ${Math.ceil(pauseMs / 1000)} s.`;
+    return this.#transactions.release(m, "waiting", `${reason} ${retry}`, reverts + 1, pauseMs);
   }
 }

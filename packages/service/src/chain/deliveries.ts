@@ -5,7 +5,7 @@ import { readWord } from "@msig/chain/contract/state";
 import { ChainError } from "@msig/chain/errors";
 import type { Hex } from "@msig/ts-api";
 import { decodeEvent, eventId } from "@msig/ts-api/internal";
-import { renew } from "../collector.ts";
+import { renew, reopen } from "../collector.ts";
 import { type Attestation, parseStored } from "../proposals.ts";
 import type { State } from "../state.ts";
 import type { AttestationRow, Inbox } from "../store/attestations.ts";
@@ -23,6 +23,11 @@ type View = Pick<Round, "client" | "head">;
 function idOf({ message }: Attestation): Hex | undefined {
   const event = decodeEvent(message.payload);
   return event && eventId(event);
+}
+
+/** Unlike `Promise.all`, it leaves no work running when it throws. */
+async function allOf(work: Promise<unknown>[]): Promise<void> {
+  for (const outcome of await Promise.allSettled(work)) if (outcome.status === "rejected") throw outcome.reason;
 }
 
 export class Deliveries {
@@ -63,6 +68,28 @@ export class Deliveries {
     return inbox;
   }
 
+  /** Validators post an event again when they see it undelivered, as after a reorganisation deeper than the confirmations. */
+  async reviewReposts({ client, head }: View, inbox: Inbox): Promise<void> {
+    const state = this.#state;
+    const { attestations, transactions, messages, db } = state;
+    const review = async ({ id, m, reposts }: AttestationRow & { reposts: number }): Promise<void> => {
+      const attestation = parseStored(messages.content(id).proposal) as Attestation;
+      const eventId = attestation.message.epoch >= inbox.epoch ? idOf(attestation) : undefined;
+      // A node that is behind the delivery cannot tell.
+      if (head.number < (transactions.progress(m)?.blockNumber ?? 0)) return;
+      const isLost = eventId && (await isDelivered(client, inbox.address, eventId, head.number)) === false;
+      await db.write(() => {
+        attestations.clearReposts(id, reposts);
+        if (isLost) reopen(state, m);
+      });
+      if (!isLost) return;
+      state.log.warn({ m, eventId }, "its event is no longer delivered");
+      state.emit("changed", m);
+      state.emit("queued");
+    };
+    await allOf(attestations.reposted(inbox, MOST_CLOSED).map(review));
+  }
+
   /** Settles attestations that this service will not send: those that are closed, and those that others have delivered. */
   async sweep(view: View, inbox: Inbox): Promise<void> {
     const { attestations, transactions, messages, db } = this.#state;
@@ -83,11 +110,7 @@ export class Deliveries {
       const reason = `It is for epoch ${epoch}, which a rotation has ended. Validators must sign the event again.`;
       return isClosed && epoch < inbox.epoch && transactions.refuseDelivery(row.m, id ?? null, reason);
     };
-    const outcomes = await Promise.allSettled([
-      ...closed.map((row) => settle(row, true)),
-      ...collecting.map((row) => settle(row, false)),
-    ]);
-    for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+    await allOf([...closed.map((row) => settle(row, true)), ...collecting.map((row) => settle(row, false))]);
   }
 
   /** Returns the event's id if a transaction may be planned, and nothing if the message is settled. Throws if it must wait. */

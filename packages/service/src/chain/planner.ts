@@ -10,12 +10,14 @@ import { ChainError } from "@msig/chain/errors";
 import type { Proposal } from "@msig/ts-api";
 import { doubled } from "@msig/ts-api/daemon/backoff";
 import { isEnvelope, isTransaction, messageBytes } from "@msig/ts-api/internal";
+import { proveAgain } from "../collector.ts";
 import { attestsToEvent, parseStored } from "../proposals.ts";
 import type { State } from "../state.ts";
 import type { Sent, Waiting } from "../store/transactions.ts";
 import { Deferrals, OUTAGES } from "./deferrals.ts";
 import type { Deliveries } from "./deliveries.ts";
 import type { SubmissionSettings } from "./options.ts";
+import { Recovery } from "./recovery.ts";
 import type { Round } from "./round.ts";
 import type { Sender } from "./sender.ts";
 import type { Target } from "./target.ts";
@@ -74,9 +76,12 @@ export class Planner {
   readonly #settings: SubmissionSettings;
   readonly #deferrals: Deferrals;
   readonly #deliveries: Deliveries | undefined;
+  /** An inbox has no `verify`. */
+  readonly #recovery: Recovery | undefined;
 
   constructor(state: State, sender: Sender, settings: SubmissionSettings, deliveries?: Deliveries) {
     this.#deliveries = deliveries;
+    this.#recovery = deliveries ? undefined : new Recovery(state, settings);
     this.#state = state;
     this.#sender = sender;
     this.#settings = settings;
@@ -85,7 +90,8 @@ export class Planner {
 
   async plan(round: Round, target: Target): Promise<void> {
     const { transactions } = this.#state;
-    const stalled = transactions.stalled(MOST_RETRIES, LONGEST_STALL * this.#settings.pollMs);
+    await this.#recovery?.follow(round, target.contract.address);
+    const stalled = transactions.stalled(MOST_RETRIES);
     const waiting = [...transactions.waiting(), ...stalled];
     const unfinished = new Set([...waiting, ...transactions.sent()].map(({ m }) => m));
     this.#deferrals.keep(unfinished);
@@ -188,6 +194,13 @@ export class Planner {
       await awaitTurn(round, target, proposal, isTurnTaken);
     } else if (this.#deliveries && !isEnvelope(messageBytes(proof.messageHex))) {
       await requireFunction(client, contract, "verify");
+    } else if (this.#recovery && !(await this.#recovery.admit(m))) return undefined;
+    const isOutdated =
+      proof.input[0] !== contract.root ||
+      BigInt(proof.input[2]) < contract.threshold ||
+      messages.keyHash(message) !== committee.keyHash;
+    if (isOutdated && !target.mismatch && (await proveAgain(this.#state, m))) {
+      throw new ChainError("NOT_YET", "It is being proved again, for the contract's present set, threshold and keys.");
     }
     checkSize(proof.messageHex);
     const ceiling = this.#sender.ceiling(m);

@@ -139,6 +139,7 @@ export class Submitter {
     await this.#follow(round);
     const target = await readTarget(round.client, round.head, this.#options.destination, this.#state.committee);
     const inbox = await this.#deliveries?.followEpoch(round, target);
+    if (inbox) await this.#deliveries?.reviewReposts(round, inbox);
     await this.#planner.plan(round, target);
     if (inbox) await this.#deliveries?.sweep(round, inbox);
     this.#state.problems.report("chain", round.problems[0] ?? (target.mismatch && this.#describe(target.mismatch)));

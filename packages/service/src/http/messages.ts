@@ -3,6 +3,7 @@
 import { createRoute, type OpenAPIHono, z } from "@hono/zod-openapi";
 import type { Hex } from "@msig/ts-api";
 import type { MessageKind, MessagePage } from "@msig/ts-api/client";
+import type { Context } from "hono";
 import { collect } from "../collector.ts";
 import { Refusal } from "../errors.ts";
 import type { State } from "../state.ts";
@@ -83,13 +84,19 @@ export function addMessageRoutes(app: OpenAPIHono, state: State, throttle: Throt
     throw new Refusal("NOT_FOUND", `There is no message ${m}.`, "Nobody has signed it, or it has expired.");
   };
 
+  const take = (c: Context, bundle: Parameters<typeof collect>[1]): ReturnType<typeof collect> =>
+    collect(state, bundle).catch((error) => {
+      if (error.code === "QUOTA_EXCEEDED") c.header("Retry-After", "1");
+      throw error;
+    });
+
   app.openapi(POST_SIGNATURE, async (c) => {
     const { messageHex, proposal, ...signature } = c.req.valid("json");
     await throttle(c, state.committee.weights.has(signature.publicKey) ? signature.publicKey : undefined);
-    const { accepted, rejected, ...summary } = await collect(state, { messageHex, proposal, signatures: [signature] });
+    const { accepted, rejected, ...summary } = await take(c, { messageHex, proposal, signatures: [signature] });
     return c.json(summary, 200);
   });
-  app.openapi(POST_BUNDLE, async (c) => c.json(await collect(state, c.req.valid("json")), 200));
+  app.openapi(POST_BUNDLE, async (c) => c.json(await take(c, c.req.valid("json")), 200));
   app.openapi(LIST, (c) => c.json(page(state, c.req.valid("query")), 200));
   app.openapi(PROGRESS, (c) => c.json(state.progress(find(c.req.valid("param").m)), 200));
   app.openapi(PROOF, (c) => {

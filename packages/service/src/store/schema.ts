@@ -119,10 +119,11 @@ export const MIGRATIONS: string[] = [
    DROP INDEX open_messages;
    CREATE INDEX open_messages ON messages (opened_by) WHERE status = 'collecting' AND NOT closed;
 
-   -- For a delivery: the event's id, how often its handler has reverted in a simulation, and when to try it again.
+   -- For a delivery: the event's id, how often its handler has reverted in a simulation, when to try it again, and after what pause.
    ALTER TABLE transactions ADD COLUMN event_id TEXT;
    ALTER TABLE transactions ADD COLUMN stalls INTEGER NOT NULL DEFAULT 0;
    ALTER TABLE transactions ADD COLUMN retry_at INTEGER;
+   ALTER TABLE transactions ADD COLUMN pause_ms INTEGER NOT NULL DEFAULT 0;
    CREATE INDEX transactions_by_event ON transactions (event_id) WHERE event_id IS NOT NULL;
    -- The inbox remembers a delivery, so one that this service did not make goes with its message.
    DROP TRIGGER expire_transaction;

@@ -3,6 +3,7 @@
 import type { Signed } from "@msig/chain/client/transaction";
 import type { Hex } from "@msig/ts-api";
 import type { TransactionProgress } from "@msig/ts-api/client";
+import type { Verification } from "./checkpoints.ts";
 import type { Database } from "./database.ts";
 
 export interface Waiting {
@@ -49,6 +50,7 @@ const UNBOUND = {
   account: null,
   refusal: null,
 };
+const pausing = (pauseMs: number): Columns => ({ retry_at: Date.now() + pauseMs, pause_ms: pauseMs });
 const BY_ANOTHER = "Another transaction has delivered its event.";
 const NEWEST_PROOF = "SELECT max(proofs.id) FROM proofs JOIN messages ON messages.id = message WHERE m = ?";
 
@@ -112,17 +114,17 @@ export class Transactions {
     return this.#db.all(`${WAITING} AND retry_at IS NULL AND NOT closed ORDER BY t.rowid`);
   }
 
-  /** The stalled deliveries that are most overdue. One that is due after `longestMs` was stalled before the clock went back. */
-  stalled(limit: number, longestMs: number): Waiting[] {
+  /** The stalled deliveries that are most overdue. One that is due after its own pause was stalled before the clock went back. */
+  stalled(limit: number): Waiting[] {
     const due = `SELECT m FROM transactions t CROSS JOIN messages USING (m)
-                 WHERE t.status = 'waiting' AND retry_at NOT BETWEEN ?1 + 1 AND ?1 + ?2 AND NOT closed
-                 ORDER BY retry_at LIMIT ?3`;
-    return this.#db.all(`${WAITING} AND t.m IN (${due}) ORDER BY retry_at`, Date.now(), longestMs, limit);
+                 WHERE t.status = 'waiting' AND retry_at NOT BETWEEN ?1 + 1 AND ?1 + pause_ms AND NOT closed
+                 ORDER BY retry_at LIMIT ?2`;
+    return this.#db.all(`${WAITING} AND t.m IN (${due}) ORDER BY retry_at`, Date.now(), limit);
   }
 
   /** Puts a delivery behind all others. That is on the disk, so it holds after a restart too. */
   async stall({ m, stalls }: Waiting, pauseMs: number): Promise<void> {
-    await this.#db.write(() => this.#set(m, "waiting", { stalls: stalls + 1, retry_at: Date.now() + pauseMs }));
+    await this.#db.write(() => this.#set(m, "waiting", { stalls: stalls + 1, ...pausing(pauseMs) }));
   }
 
   isDeliveryOut(eventId: string): boolean {
@@ -181,16 +183,23 @@ export class Transactions {
     return this.#execute(m, from, { status: "executed", reason: BY_ANOTHER, event_id: eventId, ...UNBOUND });
   }
 
+  /** For a message that a final block shows as verified, by a transaction that the database lacks. */
+  verifiedEarlier({ m, hash, blockNumber }: Verification): Promise<boolean> {
+    const reason = "The contract had verified it, which the restored database did not show.";
+    return this.#execute(m, "waiting", { status: "executed", hash, block_number: blockNumber, reason });
+  }
+
   /** For a closed attestation. It still becomes executed if this service sees another one deliver its event. */
   refuseDelivery(m: Hex, eventId: string | null, reason: string): Promise<boolean> {
     return this.#change(m, () => this.#set(m, "waiting", { status: "refused", reason, event_id: eventId }));
   }
 
-  /** Only once a final block shows that no transaction at its nonce can execute. */
-  release(m: Hex, status: "waiting" | "refused", reason: string, reverts: number): Promise<boolean> {
+  /** Only once a final block shows that no transaction at its nonce can execute. `pauseMs` stalls a delivery. */
+  release(m: Hex, status: "waiting" | "refused", reason: string, reverts: number, pauseMs?: number): Promise<boolean> {
     return this.#change(m, () => {
       this.#db.run("UPDATE attempts SET open = 0 WHERE m = ?", m);
-      return this.#set(m, "sent", { status, reason, reverts, ...UNBOUND });
+      const stall = pauseMs === undefined ? undefined : { stalls: 1, ...pausing(pauseMs) };
+      return this.#set(m, "sent", { status, reason, reverts, ...UNBOUND, ...stall });
     });
   }
 

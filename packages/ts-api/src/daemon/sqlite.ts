@@ -1,13 +1,16 @@
 // A SQLite file that one process owns, whose commits outlast a loss of power, and whose schema is migrated when it opens.
 
 import { Database } from "bun:sqlite";
-import { writeFileSync } from "node:fs";
+import { closeSync, openSync, readSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { MsigError, unknownVersion } from "../errors.ts";
-import { outputTarget } from "../files/output/target.ts";
+import { outputTarget, statOf } from "../files/output/target.ts";
 
 /** On macOS a plain `fsync` leaves the data in the drive's cache. */
 const DURABLE = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON";
+
+/** The files that this process has opened. Closing another descriptor of one would drop SQLite's lock on it. */
+const opened = new Set<string>();
 
 export interface Schema {
   /** What errors call the file. */
@@ -24,7 +27,7 @@ export interface Schema {
   isReadable?: boolean;
 }
 
-function openFailure(path: string, { what, inUse }: Schema, cause: unknown): MsigError {
+export function openFailure(path: string, { what, inUse }: Schema, cause: unknown): MsigError {
   if (cause instanceof MsigError) return cause;
   if ((cause as { code?: string }).code === "SQLITE_BUSY") {
     const hint = `Stop the other process, or name another ${what}.`;
@@ -42,6 +45,21 @@ function createForOwner(path: string): void {
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
   }
+}
+
+/** SQLite would apply a log to a file that has been copied over the log's own database, and so corrupt it. */
+export function refuseStrayLog(named: string): void {
+  const { path } = outputTarget(named);
+  if (opened.has(path) || !statOf(`${path}-wal`)?.size) return;
+  const [file, header] = [openSync(path, "r"), Buffer.alloc(100)];
+  readSync(file, header);
+  closeSync(file);
+  // This byte is 2 in a file that uses a write-ahead log, and 1 in a backup.
+  if (header[18] !== 1) return;
+  throw new MsigError("INVALID_FILE", `${path}-wal is the log of another database than ${named}.`, {
+    hint: "Move it away, with the -shm file beside it.",
+    data: { reason: "strayLog" },
+  });
 }
 
 function migrate(db: Database, path: string, { what, applicationId, migrations, backfill }: Schema): void {
@@ -71,8 +89,10 @@ export function openSqlite(path: string, schema: Schema): Database {
   };
   try {
     createForOwner(path);
+    refuseStrayLog(path);
     const alone = connect();
     claim(alone);
+    opened.add(outputTarget(path).path);
     alone.run("PRAGMA journal_mode = WAL");
     if (!schema.isReadable) return alone;
     alone.close();
