@@ -44,6 +44,7 @@ export { Prover } from "./prover.ts";
 export { BelowThresholdError, NoSignersError } from "./quorum.ts";
 export { screenSignatures } from "./screen.ts";
 export { quoteName, warnOfEqualNames } from "./set/names.ts";
+export type { ValidatorSet } from "./set/set.ts";
 export { totalWeight } from "./set/set.ts";
 export { SUITES } from "./suite.ts";
 export { checkThreshold, fewestSigners, resolveThreshold } from "./threshold.ts";
