@@ -37,7 +37,7 @@ await output(...TSC, "--emitDeclarationOnly", "--removeComments", "--outDir", ty
 const { exports: entries } = await Bun.file(join(ROOT, "package.json")).json();
 
 test("the package has these entries", () => {
-  expect(Object.keys(entries)).toEqual([".", "./signer", "./client", "./chain", "./package.json"]);
+  expect(Object.keys(entries)).toEqual([".", "./signer", "./client", "./chain", "./groth16", "./package.json"]);
 });
 
 describe.each([
@@ -45,6 +45,7 @@ describe.each([
   ["signer", "./signer"],
   ["client", "./client"],
   ["chain", "./chain"],
+  ["groth16", "./groth16"],
 ])("the %s", (name, entry) => {
   const declarationsAt = (entry) =>
     declarationsOf(join(types, entries[entry].replace(/^.\/packages\/(.*)\/dist\/(.*)\.js$/, "$1/src/$2.d.ts")));

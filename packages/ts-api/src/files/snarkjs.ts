@@ -9,7 +9,7 @@ import { Json, writeJson } from "./json.ts";
 const SCHEME = { protocol: "groth16", curve: "bn128" };
 
 /** The order of the field of BN254's coordinates. */
-const P = 21888242871839275222246405745257275088696311157297823662689037894645226208583n;
+export const P = 21888242871839275222246405745257275088696311157297823662689037894645226208583n;
 
 function decimals(words: string[]): string[] {
   return words.map((word) => BigInt(word).toString());
@@ -29,9 +29,10 @@ function toG2(point: string[]): string[][] {
   return [decimals(point.slice(0, 2)).reverse(), decimals(point.slice(2)).reverse(), real("1")];
 }
 
-type Complex = [im: bigint, re: bigint];
+export type Complex = [im: bigint, re: bigint];
 
-function times([a, b]: Complex, [c, d]: Complex): Complex {
+/** The product in the field of G2's coordinates, not reduced. */
+export function times([a, b]: Complex, [c, d]: Complex): Complex {
   return [a * d + b * c, b * d - a * c];
 }
 
@@ -83,8 +84,20 @@ export async function readVerifyingKey(dir: string): Promise<VerifyingKey> {
   };
 }
 
-export function writeVerifyingKey(dir: string, key: VerifyingKey): Promise<void> {
-  const json = {
+/** The content of a `verification_key.json`. */
+export interface SnarkjsKey {
+  protocol: string;
+  curve: string;
+  nPublic: number;
+  vk_alpha_1: string[];
+  vk_beta_2: string[][];
+  vk_gamma_2: string[][];
+  vk_delta_2: string[][];
+  IC: string[][];
+}
+
+export function toSnarkjsKey(key: VerifyingKey): SnarkjsKey {
+  return {
     ...SCHEME,
     nPublic: key.ic.length - 1,
     vk_alpha_1: toG1(key.alpha),
@@ -93,7 +106,10 @@ export function writeVerifyingKey(dir: string, key: VerifyingKey): Promise<void>
     vk_delta_2: toG2(key.delta),
     IC: key.ic.map(toG1),
   };
-  return writeJson(folderFile(dir, "verifyingKey"), json, { committee: true });
+}
+
+export function writeVerifyingKey(dir: string, key: VerifyingKey): Promise<void> {
+  return writeJson(folderFile(dir, "verifyingKey"), toSnarkjsKey(key), { committee: true });
 }
 
 export interface SnarkjsProof {

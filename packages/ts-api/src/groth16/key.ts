@@ -1,0 +1,126 @@
+// A proving key that is loaded once, for many proofs.
+
+import { resolve } from "node:path";
+import { CircomKey, type Source } from "@msig/core-native";
+import { type DeviceOptions, deviceChoice } from "../devices.ts";
+import { badArgument, MsigError, throwIfAborted } from "../errors.ts";
+import { requireFile } from "../files/io.ts";
+import { type SnarkjsKey, type SnarkjsProof, toSnarkjsKey, toSnarkjsProof } from "../files/snarkjs.ts";
+import { callNative, type WorkOptions } from "../native.ts";
+import { defaultTableBytes } from "../table-bytes.ts";
+import { instantiate } from "./circuit-instance.ts";
+import { type CircuitModule, compileCircuit } from "./circuit-module.ts";
+import { provingHints } from "./hints.ts";
+import { type CircuitSignals, flattenInputs } from "./inputs.ts";
+import { type FileSource, nameOf, toSource } from "./source.ts";
+import { calculateWitness } from "./witness.ts";
+
+export interface KeyOptions extends WorkOptions, DeviceOptions {
+  /** The circuit's `.wasm`, for `fullProve`. */
+  wasm?: FileSource;
+  /** The most bytes for tables that make each proof faster: by default 1 GiB, or a quarter of the memory if less. */
+  tableBytes?: number;
+}
+
+/** Its calls may overlap, and every proof has been verified. It does not keep the process alive. */
+export interface LoadedKey {
+  /** What `verify` takes. */
+  readonly verificationKey: SnarkjsKey;
+  prove(wtns: FileSource, options?: WorkOptions): Promise<SnarkjsProof>;
+  /** `wasm` is by default the one that `loadKey` was given. It is compiled once, and not for each call. */
+  fullProve(input: CircuitSignals, wasm?: FileSource, options?: WorkOptions): Promise<SnarkjsProof>;
+  /** Frees the key once running proofs end. */
+  dispose(): void;
+  [Symbol.dispose](): void;
+}
+
+/** A `compileCircuit` that remembers its last module, by path or by content, unless that failed to compile. */
+function cachingCompiler(): (source: Source) => Promise<CircuitModule> {
+  let last: { id: string | Buffer; circuit: Promise<CircuitModule> } | undefined;
+  return (source) => {
+    const isPath = typeof source === "string";
+    if (last && (isPath ? last.id === resolve(source) : typeof last.id !== "string" && last.id.equals(source))) {
+      return last.circuit;
+    }
+    const entry = { id: isPath ? resolve(source) : Buffer.from(source), circuit: compileCircuit(source) };
+    last = entry;
+    entry.circuit.catch(() => {
+      if (last === entry) last = undefined;
+    });
+    return entry.circuit;
+  };
+}
+
+/**
+ * Reads and checks a `.zkey` once, and precomputes what makes each proof faster.
+ *
+ * @example
+ * using key = await loadKey("circuit.zkey", { wasm: "circuit.wasm" });
+ * const { proof, publicSignals } = await key.fullProve({ a: 3, b: 11 });
+ */
+export async function loadKey(zkey: FileSource, options: KeyOptions = {}): Promise<LoadedKey> {
+  const source = toSource(zkey, ".zkey");
+  const [name, { onWarning }] = [nameOf(source, ".zkey"), options];
+  if (typeof source === "string") await requireFile(source);
+  const ownCircuit = options.wasm === undefined ? undefined : await compileCircuit(toSource(options.wasm, ".wasm"));
+  // Only an instance tells its prime, and a wrong one should show before the key is read.
+  if (ownCircuit) await instantiate(ownCircuit);
+  const load = { tableBytes: options.tableBytes ?? defaultTableBytes(), devices: deviceChoice(options) };
+  const native = await callNative((watch) => CircomKey.load(source, load, watch), {
+    ...options,
+    hints: { INVALID_FILE: "Give a whole Groth16 .zkey over BN254." },
+  });
+  return wrap(native, name, ownCircuit, onWarning);
+}
+
+/** Apart from `loadKey`, so that no closure keeps the bytes of the `.zkey` alive. */
+function wrap(
+  native: CircomKey,
+  name: string,
+  ownCircuit: CircuitModule | undefined,
+  onWarning: WorkOptions["onWarning"],
+): LoadedKey {
+  const compile = cachingCompiler();
+  let [running, disposed] = [0, false];
+
+  function dispose(): void {
+    disposed = true;
+    if (running === 0) native.dispose();
+  }
+
+  async function holdingKey(work: () => Promise<SnarkjsProof>): Promise<SnarkjsProof> {
+    if (disposed) throw new MsigError("DISPOSED", "This key has been disposed of.", { hint: "Load it again." });
+    running++;
+    try {
+      return await work();
+    } finally {
+      running--;
+      if (disposed) dispose();
+    }
+  }
+
+  async function proveSource(wtns: Source, witnessName: string, options?: WorkOptions): Promise<SnarkjsProof> {
+    const call = { onWarning, ...options, hints: provingHints(name, witnessName) };
+    return toSnarkjsProof(await callNative((watch) => native.prove(wtns, watch), call));
+  }
+
+  return {
+    verificationKey: toSnarkjsKey(native.verifyingKey),
+    prove: (wtns, options) =>
+      holdingKey(async () => {
+        const source = toSource(wtns, ".wtns");
+        if (typeof source === "string") await requireFile(source);
+        return proveSource(source, nameOf(source, ".wtns"), options);
+      }),
+    fullProve: (input, wasm, options) =>
+      holdingKey(async () => {
+        const inputs = flattenInputs(input);
+        const circuit = wasm === undefined ? ownCircuit : await compile(toSource(wasm, ".wasm"));
+        if (!circuit) throw badArgument("There is no .wasm to compute the witness.", "Give it here, or to loadKey().");
+        throwIfAborted(options?.signal);
+        return proveSource(await calculateWitness(circuit, inputs), circuit.name, options);
+      }),
+    dispose,
+    [Symbol.dispose]: dispose,
+  };
+}
