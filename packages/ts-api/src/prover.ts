@@ -7,14 +7,18 @@ import { folderFile } from "./files/folder.ts";
 import { requireFile } from "./files/io.ts";
 import { type KeyOrigin, keyMisfit, keyOrigin, readKeyRecord } from "./files/key-record.ts";
 import type { QuorumProof } from "./files/proof.ts";
-import { callNative, resources, type WorkOptions } from "./native.ts";
+import { callNative, type WorkOptions } from "./native.ts";
 import { type Attendance, type ProofRequest, seatAtThreshold } from "./quorum.ts";
 import type { ValidatorSet } from "./set/set.ts";
+import { defaultTableBytes } from "./table-bytes.ts";
 
 export interface ProverOptions extends WorkOptions, DeviceOptions {
   /** The set to prove for, in place of the folder's `validators.json`. */
   set?: ValidatorSet;
-  /** Spend time and memory while loading to make each proof faster. On by default; turn it off for a single proof. */
+  /**
+   * Spend time and memory while loading to make each proof faster. On by default; turn it off for a single proof. The key
+   * is then read as each proof needs it, from a file that stays open.
+   */
   resident?: boolean;
   /**
    * The most bytes for a resident CPU prover's tables: by default 1 GiB, or a quarter of the memory if that is less.
@@ -39,10 +43,6 @@ export interface ProofResult extends Attendance {
   /** The weight that the request's threshold came to. */
   threshold?: bigint;
   stages: StageTime[];
-}
-
-function defaultTableBytes(): number {
-  return Math.min(2 ** 30, resources().totalBytes / 4);
 }
 
 const REPLACE_KEY = {

@@ -123,10 +123,11 @@ impl<P: Packed<Field = FqConfig>, const D: usize> Batch<P, D> {
     /// Queues `±other` for the next group that has nothing queued. Lanes outside `live` are left as they are.
     #[inline(always)]
     pub fn queue_addition(&mut self, other: Group<P, D>, negate: Mask, live: Mask) {
-        let own = self.groups[self.lines.len()];
+        let own = &self.groups[self.lines.len()];
         let rise = components!(i => P::carry::<5>(other.y[i].signed(negate) - own.y[i].sum()));
         let run = components!(i => P::carry::<3>(other.x[i].sum() - own.x[i].sum()));
-        self.queue(rise, run, components!(i => own.x[i].sum() + other.x[i].sum()), live);
+        let xs = components!(i => own.x[i].sum() + other.x[i].sum());
+        self.queue(rise, run, xs, live);
     }
 
     /// Does the queued additions, and amid the arithmetic calls `between` for each group, three times over. The spans

@@ -108,17 +108,22 @@ fn half_sum<const N: usize, const SQUARE: bool>(
 
 #[inline(always)]
 fn sum<const N: usize, const SQUARE: bool>(a: [&Limbs; N], b: [&Limbs; N], reducer: &Reducer) -> Limbs {
-    vector::outlined(
+    let mut limbs = vector::outlined(
         #[inline(always)]
         move || {
             let halves = [half_sum::<N, SQUARE>(a, b, 0, reducer), half_sum::<N, SQUARE>(a, b, 1, reducer)];
-            let mut limbs = [vector::splat(MASK); 9];
+            let mut limbs = [vector::splat(0); 9];
             for i in 0..9 {
-                limbs[i] = vector::and(limbs[i], vector::join_halves(halves[0][i], halves[1][i]));
+                limbs[i] = vector::join_halves(halves[0][i], halves[1][i]);
             }
             limbs
         },
-    )
+    );
+    // Masked here, the limbs reach their place through registers. Moved whole, they would cost a call to `memcpy`.
+    for i in 0..9 {
+        limbs[i] = vector::and(limbs[i], vector::splat(MASK));
+    }
+    limbs
 }
 
 #[inline(always)]
