@@ -16,12 +16,13 @@ import { MSIG } from "./process.ts";
 import { figure, table, verdict } from "./report.ts";
 
 const MIB = 2 ** 20;
-/** More than the quota holds. */
-const FLOOD_MESSAGES = 80;
+/** Small enough for the flood to meet it before its first messages expire. */
+const QUOTA_MIB = 16;
+const FLOOD_MESSAGES = 2 * QUOTA_MIB;
 const FLOOD_CONNECTIONS = 8;
 const PROOFS = 15;
 const ASKS = 41;
-const OPEN_FOR_S = 25;
+const OPEN_FOR_S = 35;
 
 interface Running extends AsyncDisposable {
   url: string;
@@ -72,7 +73,7 @@ async function flood(): Promise<string> {
   const file = join(dir, "flood.jsonl");
   const largest = (): string => JSON.stringify((secretKeys[0] as SecretKey).sign(randomBytes(MIB)));
   writeFileSync(file, Array.from({ length: FLOOD_MESSAGES }, largest).join("\n"));
-  await using service = await serve("flood.sqlite", "--open-for", `${OPEN_FOR_S}s`);
+  await using service = await serve("flood.sqlite", "--open-for", `${OPEN_FOR_S}s`, "--max-bytes", `${QUOTA_MIB}M`);
   const { url, client } = service;
   const memory = async (): Promise<number> =>
     Number(/^msig_resident_memory_bytes (\d+)/m.exec(await (await fetch(`${url}/metrics`)).text())?.[1]) / MIB;
@@ -91,7 +92,7 @@ async function flood(): Promise<string> {
     const [disk, resident] = await sizes();
     peak = [Math.max(peak[0], disk), Math.max(peak[1], resident)];
     if ((await client.status()).problems.length > 0) refusedFor++;
-    if (flooded.length > 20 * PROOFS) throw new Error("The flood has met no quota.");
+    if (flooded.length > 6 * PROOFS) throw new Error("The flood has met no quota.");
   }
   flooder.kill();
   const { quotaBytes } = await client.status();
