@@ -117,7 +117,12 @@ describe.each(MODES)("%s", (mode) => {
     const messages = ["a", "b", "c", "d", "e", "f"];
     await Promise.all(messages.map((message) => post(first.client, message)));
     expect(await first.stop()).toBe(0);
-    for (const line of first.stderr.trim().split("\n")) expect(JSON.parse(line).level).toBe("info");
+    // A server can be up before its worker is.
+    const lines = first.stderr
+      .trim()
+      .split("\n")
+      .map((line) => JSON.parse(line));
+    expect(lines.filter(({ level, msg }) => level !== "info" && !msg.startsWith("No worker is live"))).toEqual([]);
 
     const { client } = await serveIn(mode, dir);
     for (const message of messages) {

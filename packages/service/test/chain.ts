@@ -2,6 +2,7 @@
 
 import { Database } from "bun:sqlite";
 import { afterAll, afterEach } from "bun:test";
+import { renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { startAnvil } from "@msig/contracts";
 import { proposalMessage } from "@msig/ts-api/internal";
@@ -11,6 +12,7 @@ import { startProxy } from "../../chain/test/proxy.ts";
 import { deploy } from "../../cli/src/folder/deploy.ts";
 import { walletOn } from "../../contracts/test/safe.ts";
 import { until } from "../../ts-api/test/until.ts";
+import { MIGRATIONS } from "../src/store/schema.ts";
 import { harness } from "./harness.ts";
 
 export const GWEI = 10n ** 9n;
@@ -54,11 +56,16 @@ export async function chainHarness({ validators, ...terms } = {}) {
       const point = (changes) => Bun.write(`${dir}/deployment.json`, JSON.stringify({ ...deployment, ...changes }));
       await Promise.all([point(), fund(wallet.address)]);
       const env = { MSIG_RPC_URL: proxy.url, MSIG_PRIVATE_KEY: wallet.privateKey };
-      const start = async (flags = [], more = {}) =>
-        observe(
-          await base.serve(dir, ["--submit", "--poll-every", "250ms", "--memory", "0", ...flags], { ...env, ...more }),
-          base,
-        );
+      const start = async (flags = [], more = {}) => {
+        const all = [
+          "--submit",
+          "--poll-every",
+          "250ms",
+          ...(flags.includes("--redis") ? [] : ["--memory", "0"]),
+          ...flags,
+        ];
+        return observe(await base.serve(dir, all, { ...env, ...more }), base);
+      };
       return { dir, wallet, env, point, start, nonce: () => provider.getTransactionCount(wallet.address) };
     },
     /** The hashes of the transactions that verified this text. */
@@ -74,6 +81,23 @@ export async function chainHarness({ validators, ...terms } = {}) {
 export function query(dir, sql) {
   using db = new Database(join(dir, "service.sqlite"));
   return db.query(sql).values().flat();
+}
+
+/** Rewrites a stopped service's database with only the tables and columns of version 1. */
+export function toFirstSchema(dir) {
+  const [path, older] = [join(dir, "service.sqlite"), join(dir, "older.sqlite")];
+  {
+    using db = new Database(older);
+    db.run(`${MIGRATIONS[0]} PRAGMA user_version = 1;`);
+    db.run("ATTACH ? AS newer", [path]);
+    const names = (sql) => db.query(sql).values().flat();
+    for (const table of names("SELECT name FROM main.sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%'")) {
+      const columns = names(`SELECT name FROM pragma_table_info('${table}', 'main')`).join();
+      db.run(`INSERT INTO main.${table} SELECT ${columns} FROM newer.${table}`);
+    }
+  }
+  for (const suffix of ["-wal", "-shm"]) rmSync(path + suffix, { force: true });
+  renameSync(older, path);
 }
 
 function observe(server, { post, set, secretKeys }) {

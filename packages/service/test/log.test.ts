@@ -1,9 +1,8 @@
 import { expect, test } from "bun:test";
-import { join } from "node:path";
 
 test("a log line shows the invisible characters of a name, and keeps its value", () => {
   const name = "Ada\u202e\u3164";
-  const script = `const { createLogger } = await import(${JSON.stringify(join(import.meta.dir, "@msig/ts-api/daemon/log"))});
+  const script = `const { createLogger } = await import(${JSON.stringify(import.meta.resolve("@msig/ts-api/daemon/log"))});
     createLogger().child({ worker: ${JSON.stringify(name)} }).info("started");`;
   const line = Bun.spawnSync([process.execPath, "-e", script]).stderr.toString();
   expect(line).toMatch(/^[ -~]+\n$/);

@@ -7,7 +7,7 @@ import { formatEther, keccak256, Transaction, toQuantity, Wallet } from "ethers"
 import { behind, rateLimited, refusing, rpcError, startProxy } from "../../chain/test/proxy.ts";
 import { failure } from "../../ts-api/test/support.ts";
 import { until } from "../../ts-api/test/until.ts";
-import { chainHarness, GWEI, query } from "./chain.ts";
+import { chainHarness, GWEI, toFirstSchema } from "./chain.ts";
 
 setDefaultTimeout(300_000);
 
@@ -257,9 +257,7 @@ test("settles a rejected transaction that the first schema holds, through a rest
   const m = await first.post("left stuck");
   const { hash } = await first.reaches(m, "sent", "no verdict");
   await first.stop("SIGKILL");
-  query(dir, "ALTER TABLE attempts DROP COLUMN cancels");
-  query(dir, "ALTER TABLE transactions DROP COLUMN refusal");
-  query(dir, "PRAGMA user_version = 1");
+  toFirstSchema(dir);
 
   proxy.rules.eth_sendRawTransaction = rejecting((sent) => (sent.hash === hash ? "oversized data" : "no verdict"));
   const second = await start();
