@@ -24,13 +24,8 @@ export RUSTC=/usr/bin/rustc CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-target}/arm"
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -L /usr/aarch64-linux-gnu"
 
-# The same selection each time, so that nothing is built twice.
-cargo_for_arm() {
-  command=$1
-  shift
-  /usr/bin/cargo "$command" --release --locked --target $target --workspace "$@"
-}
-
-cargo_for_arm build
-# These loop over every kernel that the CPU has.
-cargo_for_arm test --lib --test groth16 -- "$@"
+/usr/bin/cargo build --release --locked --target $target --workspace
+# The tests loop over every kernel that the CPU has. With the addon among them, dependencies keep the features that they
+# were just built with.
+/usr/bin/cargo test --release --locked --target $target -p msig-native -p msig-kernels -p msig-prover \
+  --lib --test groth16 -- "$@"

@@ -8,18 +8,25 @@ import { readFileSync } from "node:fs";
 import { type RunOptions, run } from "./process.ts";
 
 /** From the text of `/proc/PID/status`. A process that has ended has none of these lines. */
-export function privateMb(status: string): number {
-  const lines = [...status.matchAll(/^(?:RssAnon|RssShmem|VmSwap):\s*(\d+) kB$/gm)];
+function sumMb(status: string, ...names: string[]): number {
+  const lines = [...status.matchAll(new RegExp(`^(?:${names.join("|")}):\\s*(\\d+) kB$`, "gm"))];
   return lines.reduce((sum, [, kib]) => sum + (Number(kib) * 1024) / 1e6, 0);
+}
+
+export function privateMb(status: string): number {
+  return sumMb(status, "RssAnon", "RssShmem", "VmSwap");
 }
 
 /** The command must do its work in the process that is started, not in a child. `peakMb` counts mapped files too. */
 export async function peakMemory(command: string[], options: RunOptions = {}): Promise<Record<string, number>> {
-  let peak = 0;
+  let [peak, peakMb] = [0, 0];
   let timer: Timer | undefined;
   const read = (pid: number): void => {
     try {
-      peak = Math.max(peak, privateMb(readFileSync(`/proc/${pid}/status`, "latin1")));
+      const status = readFileSync(`/proc/${pid}/status`, "latin1");
+      peak = Math.max(peak, privateMb(status));
+      // `ru_maxrss` would start from this process's own peak, which a child inherits.
+      peakMb = Math.max(peakMb, sumMb(status, "VmHWM"));
     } catch {
       // It has ended. If it was never read, that is an error below.
     }
@@ -27,7 +34,7 @@ export async function peakMemory(command: string[], options: RunOptions = {}): P
   const onStart = (pid: number): void => {
     timer = setInterval(read, 1, pid);
   };
-  const { peakMb } = await run(command, { ...options, onStart }).finally(() => clearInterval(timer));
+  await run(command, { ...options, onStart }).finally(() => clearInterval(timer));
   if (peak === 0) throw new Error(`The memory of ${command.join(" ")} could not be read from /proc.`);
   return { privateMb: peak, peakMb };
 }

@@ -42,8 +42,11 @@ export function resident(dir: string, kernel: Kernel, signers: number, runs: num
 
 export function oneShot(cwd: string, kernel: Kernel): Turn {
   return async () => {
-    const { ms, peakMb } = await run([bin(ROOT, "msig"), ...PROVE], { cwd, env: using(kernel) });
+    const [command, options] = [[bin(ROOT, "msig"), ...PROVE], { cwd, env: using(kernel) }];
+    const { ms } = await run(command, options);
     await run([bin(ROOT, "msig"), "verify"], { cwd });
+    // Watching its memory would slow the timed run.
+    const { peakMb } = await peakMemory(command, options);
     return [{ ms, peakMb }];
   };
 }

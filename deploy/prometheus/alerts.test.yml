@@ -139,9 +139,18 @@ tests:
   - interval: 1m
     input_series:
       - { series: 'msig_last_signature_timestamp_seconds{slot="0",validator="a",instance="bad"}', values: 0x120 }
-      - { series: 'msig_last_signature_timestamp_seconds{slot="0",validator="a",instance="good"}', values: 1799990000x120 }
-      - { series: 'msig_last_signature_timestamp_seconds{slot="1",validator="b",instance="bad"}', values: 1800000000x120 }
-      - { series: 'msig_last_signature_timestamp_seconds{slot="1",validator="b",instance="good"}', values: 1800000000x120 }
+      - {
+          series: 'msig_last_signature_timestamp_seconds{slot="0",validator="a",instance="good"}',
+          values: 1799990000x120,
+        }
+      - {
+          series: 'msig_last_signature_timestamp_seconds{slot="1",validator="b",instance="bad"}',
+          values: 1800000000x120,
+        }
+      - {
+          series: 'msig_last_signature_timestamp_seconds{slot="1",validator="b",instance="good"}',
+          values: 1800000000x120,
+        }
     alert_rule_test:
       - { alertname: MsigValidatorSilent, eval_time: 59m, exp_alerts: [] }
       - alertname: MsigValidatorSilent

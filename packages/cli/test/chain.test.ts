@@ -3,11 +3,11 @@ import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { startAnvil } from "@msig/contracts";
+import { PROTOTYPE_ROOT, prototypeFile } from "../../ts-api/test/support.ts";
 import { BIN, msig, msigJson, run } from "./run.ts";
 
 setDefaultTimeout(300_000);
 
-const PROTOTYPE = join(import.meta.dir, "../../../vectors/prototype");
 const scratch = mkdtempSync(join(tmpdir(), "msig-chain-"));
 const folder = () => mkdtempSync(join(scratch, "folder-"));
 const anvil = await startAnvil();
@@ -86,17 +86,24 @@ describe("on a chain", () => {
     expect(await loads(...rpc)).toEqual([0, true, true]);
   });
 
-  test("the prototype's signatures prove under mimc, and pass", async () => {
-    const cwd = folder();
-    const root = (await Bun.file(join(PROTOTYPE, "merkle_root.txt")).text()).trim();
-    await msigJson(cwd, "set", "create", join(PROTOTYPE, "keys.json"));
-    await msigJson(cwd, "setup");
+  test("the prototype's keys and signatures prove its statement under mimc, and pass", async () => {
+    const [cwd, root] = [folder(), PROTOTYPE_ROOT];
+    expect((await msigJson(cwd, "set", "create", prototypeFile("keys.json"))).root).toBe(root);
+    expect((await msigJson(cwd, "setup")).constraints).toBeLessThanOrEqual(410_000);
     await msigJson(cwd, "deploy", "--threshold", "34", "--merkle-root", root, ...rpc, ...wallet);
-    const signatures = ["--signatures", join(PROTOTYPE, "signatures.jsonl")];
+    const signatures = ["--signatures", prototypeFile("signatures.jsonl")];
     const result = await msigJson(cwd, "prove", "--msg", "Hello world", ...signatures, ...rpc, ...wallet);
-    expect(result).toMatchObject({ root, signedWeight: "34" });
+    expect(result).toMatchObject({ root, signedWeight: "34", rejected: [] });
     expect((await receipt(result.transactionHash)).status).toBe("0x1");
     expect(result.gasUsed).toBeLessThanOrEqual(241_114);
+    const { input } = await Bun.file(join(cwd, "proof.json")).json();
+    expect(await Bun.file(prototypeFile("proof.json")).text()).toContain(`[${input.map(BigInt)}]`);
+    expect((await msigJson(cwd, "verify")).valid).toBe(true);
+
+    // The prototype's own proof has the same statement, but comes from another setup.
+    expect((await msig(cwd, "verify", prototypeFile("proof.json"))).stdout).toContain("another setup");
+    cpSync(prototypeFile("keys.json"), join(cwd, "keys.json"));
+    expect((await msigJson(cwd, "prove", "--msg", "hi", "--signers", "0 1 49")).signedWeight).toBe("3");
   });
 });
 
@@ -138,7 +145,9 @@ describe("demo", () => {
   test("shows the message, time, kernel and gas, and keeps its folder when given one", async () => {
     const cwd = folder();
     const { stdout } = await msig(cwd, "demo", "--validators", "3", "--msg", "größer", "--dir", "kept");
-    expect(stdout).toMatch(/2 of 3 .*message +"größer".*proving time +[\d.]+ ms.*kernel +(ifma|avx2|neon|scalar).*gas +\d{6}/s);
+    expect(stdout).toMatch(
+      /2 of 3 .*message +"größer".*proving time +[\d.]+ ms.*kernel +(ifma|avx2|neon|scalar).*gas +\d{6}/s,
+    );
     expect((await msigJson(cwd, "verify", "--dir", "kept")).valid).toBe(true);
     expect(existsSync(join(cwd, "kept/deployment.json"))).toBe(false);
   });

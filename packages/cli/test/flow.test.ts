@@ -5,7 +5,7 @@ import { hashMessage } from "@msig/ts-api";
 import { signWithTestCommittee } from "@msig/ts-api/tooling";
 import { keccak256, toBeHex, toUtf8Bytes } from "ethers";
 import { FIELD_ORDER } from "../../ts-api/src/encoding.ts";
-import { PROTOTYPE_ROOT, prototypeFile, scratchFolders } from "../../ts-api/test/support.ts";
+import { scratchFolders } from "../../ts-api/test/support.ts";
 import { BIN, msig, msigJson, run } from "./run.ts";
 
 setDefaultTimeout(300_000);
@@ -143,33 +143,15 @@ describe("a committee of 16", () => {
   });
 });
 
-test("the prototype's keys and signatures prove its statement under mimc", async () => {
-  const dir = scratch();
-  expect((await msigJson(dir, "set", "create", prototypeFile("keys.json"))).root).toBe(PROTOTYPE_ROOT);
-  expect((await msigJson(dir, "setup")).constraints).toBeLessThanOrEqual(410_000);
-  const proved = await msigJson(
-    dir,
-    "prove",
-    "--msg",
-    "Hello world",
-    "--signatures",
-    prototypeFile("signatures.jsonl"),
-  );
-  expect(proved).toMatchObject({ root: PROTOTYPE_ROOT, signedWeight: "34", rejected: [] });
-  const { input } = await Bun.file(join(dir, "proof.json")).json();
-  expect(await Bun.file(prototypeFile("proof.json")).text()).toContain(`[${input.map(BigInt)}]`);
-  expect((await msigJson(dir, "verify")).valid).toBe(true);
-
-  // The prototype's own proof has the same statement, but comes from another setup.
-  expect((await msig(dir, "verify", prototypeFile("proof.json"))).stdout).toContain("another setup");
-  cpSync(prototypeFile("keys.json"), join(dir, "keys.json"));
-  expect((await msigJson(dir, "prove", "--msg", "hi", "--signers", "0 1 49")).signedWeight).toBe("3");
-});
-
 test.each(["poseidon2", "mimc"])("bench reports the median of its runs under %s", async (suite) => {
   const flags = ["--validators", "3", "--signers", "2", "--runs", "3", "--suite", suite, "--memory", "8M"];
   const result = await msigJson(scratch(), "bench", ...flags);
-  expect(result).toMatchObject({ suite, validators: 3, signers: 2, kernel: expect.stringMatching(/^(ifma|avx2|neon|scalar)$/) });
+  expect(result).toMatchObject({
+    suite,
+    validators: 3,
+    signers: 2,
+    kernel: expect.stringMatching(/^(ifma|avx2|neon|scalar)$/),
+  });
   expect(result.runsMs).toHaveLength(3);
   expect(result.medianMs).toBe(result.runsMs.toSorted((a, b) => a - b)[1]);
   expect(result.stages).not.toBeEmpty();

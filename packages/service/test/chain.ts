@@ -56,16 +56,8 @@ export async function chainHarness({ validators, ...terms } = {}) {
       const point = (changes) => Bun.write(`${dir}/deployment.json`, JSON.stringify({ ...deployment, ...changes }));
       await Promise.all([point(), fund(wallet.address)]);
       const env = { MSIG_RPC_URL: proxy.url, MSIG_PRIVATE_KEY: wallet.privateKey };
-      const start = async (flags = [], more = {}) => {
-        const all = [
-          "--submit",
-          "--poll-every",
-          "250ms",
-          ...(flags.includes("--redis") ? [] : ["--memory", "0"]),
-          ...flags,
-        ];
-        return observe(await base.serve(dir, all, { ...env, ...more }), base);
-      };
+      const start = async (flags = [], more = {}) =>
+        observe(await base.serve(dir, ["--submit", "--poll-every", "250ms", ...flags], { ...env, ...more }), base);
       return { dir, wallet, env, point, start, nonce: () => provider.getTransactionCount(wallet.address) };
     },
     /** The hashes of the transactions that verified this text. */

@@ -10,6 +10,9 @@ import { scratchFolders } from "../../ts-api/test/support.ts";
 import { until } from "../../ts-api/test/until.ts";
 import { redisTest, startRedis, WITH_REDIS } from "./redis.ts";
 
+/** Building them costs each start about a second. */
+const NO_TABLES = ["--memory", "0"];
+
 /** For `describe.each`. Where "redis" cannot run it is left out, and a skipped test says why. */
 export const MODES = WITH_REDIS ? ["local", "redis"] : ["local"];
 
@@ -53,15 +56,16 @@ export async function harness(validators = 4) {
     return Object.assign(running, { report });
   }
 
-  /** Later flags win, so `flags` can name another port or threshold. */
+  /** Later flags win, so `flags` can name another port or threshold, or give room for tables. */
   async function serve(dir, flags = [], env = {}) {
-    const server = await start(["serve", "--dir", dir, "--threshold", "3", "--port", "0", ...flags], env);
+    const tables = flags.includes("--redis") || env.MSIG_REDIS_URL ? [] : NO_TABLES;
+    const server = await start(["serve", "--dir", dir, "--threshold", "3", "--port", "0", ...tables, ...flags], env);
     const { url } = server.report;
     return Object.assign(server, { url, client: new ServiceClient(url, { token: env.MSIG_TOKEN, retries: 0 }) });
   }
 
   const work = (dir, redis, flags = [], env = {}) =>
-    start(["worker", "--dir", dir, "--redis", redis.url, ...flags], env);
+    start(["worker", "--dir", dir, "--redis", redis.url, ...NO_TABLES, ...flags], env);
 
   /**
    * A server that is ready. In the redis mode it also has `redis` and `worker`, which a later server of the same folder

@@ -22,7 +22,7 @@ const cancel = (nonce) => ({ domain, primaryType: "Execute", message: { calls: [
 const attest = (payload) => ({ domain, primaryType: "Attest", message: { payload, epoch: 7n } });
 
 test("filters by status and kind, pages, and says who has signed", async () => {
-  const { client } = await serve(folder(), ["--memory", "0"]);
+  const { client } = await serve(folder());
   const propose = async (proposal, slot) =>
     (await client.postSignature(secretKeys[slot].signProposal(proposal, set.suite), { proposal })).m;
   const first = await propose(cancel(0n), 0);

@@ -35,7 +35,7 @@ redisTest("the manual's user proves without INFO, and a worker that loses a comm
   const url = await userOf(redis, "-info");
   await using service = await serve(dir, { ...QUIET, redis: url });
   const client = new ServiceClient(service.url);
-  const goes = await work(dir, { url }, ["--memory", "0"]);
+  const goes = await work(dir, { url });
   expect((await proofOf(client, "a")).proof).toHaveLength(8);
   expect(await goes.stop()).toBe(0);
   for (const line of goes.stderr.trim().split("\n")) expect(JSON.parse(line).msg).toBeString();

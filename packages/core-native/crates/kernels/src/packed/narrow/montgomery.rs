@@ -107,7 +107,21 @@ fn half_sum<const N: usize, const SQUARE: bool>(
 }
 
 #[inline(always)]
+fn copies<'a, const N: usize>(mut values: [&'a Limbs; N], places: &'a mut [MaybeUninit<Limbs>; N]) -> [&'a Limbs; N] {
+    for (value, place) in values.iter_mut().zip(places) {
+        let [a, b, c, d, e, f, g, h, i] = **value;
+        *value = place.write([a, b, c, d, e, f, g, h, i]);
+    }
+    values
+}
+
+#[inline(always)]
 fn sum<const N: usize, const SQUARE: bool>(a: [&Limbs; N], b: [&Limbs; N], reducer: &Reducer) -> Limbs {
+    // A value whose address reaches the call is moved by `memcpy` wherever it goes. So only these copies do, which are made
+    // limb by limb, and the values themselves can stay in registers.
+    let (mut first, mut second) = ([MaybeUninit::uninit(); N], [MaybeUninit::uninit(); N]);
+    let a = copies(a, &mut first);
+    let b = if SQUARE { a } else { copies(b, &mut second) };
     let mut limbs = vector::outlined(
         #[inline(always)]
         move || {
@@ -119,7 +133,7 @@ fn sum<const N: usize, const SQUARE: bool>(a: [&Limbs; N], b: [&Limbs; N], reduc
             limbs
         },
     );
-    // Masked here, the limbs reach their place through registers. Moved whole, they would cost a call to `memcpy`.
+    // Masking here takes the result back into registers.
     for i in 0..9 {
         limbs[i] = vector::and(limbs[i], vector::splat(MASK));
     }
