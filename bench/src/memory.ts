@@ -18,7 +18,10 @@ export function privateMb(status: string): number {
 }
 
 /** The command must do its work in the process that is started, not in a child. `peakMb` counts mapped files too. */
-export async function peakMemory(command: string[], options: RunOptions = {}): Promise<Record<string, number>> {
+export async function peakMemory(
+  command: string[],
+  options: RunOptions = {},
+): Promise<{ privateMb: number; peakMb: number }> {
   let [peak, peakMb] = [0, 0];
   let timer: Timer | undefined;
   const read = (pid: number): void => {
