@@ -22,7 +22,8 @@ fi
 
 export RUSTC=/usr/bin/rustc CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-target}/arm"
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
-export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -L /usr/aarch64-linux-gnu"
+# No `-L`: the cross-compiler's loader beside the system's arm64 libc hangs at the first new thread.
+export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64
 
 /usr/bin/cargo build --release --locked --target $target --workspace
 # The tests loop over every kernel that the CPU has. With the addon among them, dependencies keep the features that they
