@@ -1,9 +1,9 @@
 // The options that say who may use a service.
 
 import type { AccessOptions } from "@msig/service";
-import { readText } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { UsageError } from "./failure.ts";
+import { repeated } from "./options.ts";
 import { addTokenOption, readToken } from "./service.ts";
 
 export interface AccessFlags {
@@ -20,7 +20,7 @@ export function addAccessOptions(command: Command): void {
     .option(
       "--trust-proxy <address>",
       "a proxy, or a CIDR range, whose forwarding header names the client; repeat it for more",
-      (address: string, earlier: string[] = []) => [...earlier, address],
+      repeated,
     )
     .option("--proxy-header <name>", "X-Forwarded-For (the default), Forwarded or X-Real-IP");
 }
@@ -32,10 +32,7 @@ export async function accessOptions(flags: AccessFlags): Promise<AccessOptions> 
   }
   return {
     token: await readToken(flags),
-    readToken:
-      readTokenFile === undefined
-        ? process.env.MSIG_READ_TOKEN?.trim() || undefined
-        : (await readText(readTokenFile)).trim(),
+    readToken: await readToken({ tokenFile: readTokenFile }, "MSIG_READ_TOKEN"),
     trustedProxies: trustProxy,
     proxyHeader,
   };

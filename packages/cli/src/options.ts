@@ -114,3 +114,8 @@ export async function requiredMessage(options: MessageOptions): Promise<Uint8Arr
   if (message) return message;
   throw new UsageError("No message is given.", "Give it with --msg, --text or --msg-file.");
 }
+
+/** For an option that may be given several times. */
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}

@@ -30,8 +30,12 @@ export function addTokenOption(command: Command): void {
   command.option("--token-file <file>", "a file that holds the service's token (default: $MSIG_TOKEN)");
 }
 
-export async function readToken({ tokenFile }: { tokenFile?: string }): Promise<string | undefined> {
-  return tokenFile === undefined ? process.env.MSIG_TOKEN?.trim() || undefined : (await readText(tokenFile)).trim();
+/** From the file, or else from the environment's `variable`. */
+export async function readToken(
+  { tokenFile }: { tokenFile?: string },
+  variable = "MSIG_TOKEN",
+): Promise<string | undefined> {
+  return tokenFile === undefined ? process.env[variable]?.trim() || undefined : (await readText(tokenFile)).trim();
 }
 
 export function portNumber(text: string): number {

@@ -15,7 +15,7 @@ export { parseWeight } from "./files/list/weights.ts";
 export { checkOutputs } from "./files/output/protect.ts";
 export { stage } from "./files/output/staging.ts";
 export { isSameFile, outputTarget, statOf } from "./files/output/target.ts";
-export { writeOutput, writeText } from "./files/output/write.ts";
+export { flush, writeOutput, writeText } from "./files/output/write.ts";
 export { writeProof } from "./files/proof.ts";
 export { readProposalToSend, readTypedData } from "./files/proposal.ts";
 export { readSignatures } from "./files/signatures.ts";

@@ -4,6 +4,7 @@ import type { NodeOptions, WalletOptions } from "@msig/chain/client/open";
 import { type Command, Option } from "commander";
 import type { Context } from "../action.ts";
 import { UsageError } from "../failure.ts";
+import { repeated } from "../options.ts";
 
 const KEYSTORE_PASSWORD = { flag: "--keystore-password-file", variable: "MSIG_KEYSTORE_PASSWORD" };
 
@@ -17,11 +18,6 @@ export interface ChainFlags extends RpcFlags {
   keystore?: string;
   signerUrl?: string;
   from?: string;
-}
-
-/** For an option that may be given several times. */
-export function repeated(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
 }
 
 /** The URLs in a variable, which spaces or commas part. */

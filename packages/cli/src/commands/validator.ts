@@ -6,12 +6,13 @@ import { startValidator, type ValidatorOptions } from "@msig/validator";
 import { type Command, InvalidArgumentError } from "commander";
 import { EventFragment, toBeHex } from "ethers";
 import { action, type Context } from "../action.ts";
-import { addRpcOption, type RpcFlags, repeated, requiredNode, urlsIn } from "../chain/flags.ts";
+import { addRpcOption, type RpcFlags, requiredNode, urlsIn } from "../chain/flags.ts";
 import { UsageError } from "../failure.ts";
 import { readHoldings } from "../folder/committee.ts";
 import { requireSoundRotation } from "../folder/review.ts";
 import { table } from "../format.ts";
 import { exitIfStopped } from "../interrupt.ts";
+import { repeated } from "../options.ts";
 import { addPasswordOption, getPassword, KEY_PASSWORD } from "../password.ts";
 import { addLogOption, duration, portNumber, readToken } from "../service.ts";
 

@@ -2,11 +2,11 @@
 
 import { Database as Sqlite } from "bun:sqlite";
 import { chownSync, existsSync, linkSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { open } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { openFailure, refuseStrayLog } from "@msig/ts-api/daemon/sqlite";
 import {
   fileError,
+  flush,
   isSameFile,
   MsigError,
   outputTarget,
@@ -91,11 +91,6 @@ function copy(source: Sqlite, path: string): Copied {
   }
 }
 
-async function flush(path: string): Promise<void> {
-  await using file = await open(path);
-  await file.sync();
-}
-
 /** `out` is whole or absent, and replaces no file. */
 export async function backUp(database: string, out: string): Promise<Copied> {
   const [live, target] = [outputTarget(database).path, outputTarget(out)];
@@ -156,14 +151,14 @@ export async function restore(backup: string, database: string): Promise<Copied 
     // The service's user must be able to open what root has restored.
     const owner = statSync(stats ? path : dirname(path));
     if (process.getuid?.() === 0) chownSync(staged.path, owner.uid, owner.gid);
-    await flush(staged.path);
+    await flush(staged.path, "r");
 
     const isThere = existsSync(path);
     using _lock = isThere ? seize(path) : undefined;
     const kept = `${path}.replaced-${new Date().toISOString().replace(/[-:.]/g, "")}`;
     setAside(path, kept);
     // The old log must be gone from the disk before the new file is there. Some file systems cannot say.
-    const flushFolder = (): Promise<void> => flush(dirname(path)).catch(() => undefined);
+    const flushFolder = (): Promise<void> => flush(dirname(path), "r").catch(() => undefined);
     await flushFolder();
     // A link fails if a service has made a database in the meantime.
     (isThere ? renameSync : linkSync)(staged.path, path);

@@ -24,7 +24,7 @@ export interface WriteOptions {
   committee?: boolean;
 }
 
-async function flush(path: string, flags = "r+"): Promise<void> {
+export async function flush(path: string, flags = "r+"): Promise<void> {
   const file = await open(path, flags);
   await file.sync().finally(() => file.close());
 }
