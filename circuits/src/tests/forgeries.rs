@@ -161,6 +161,31 @@ fn an_aliased_mimc_challenge_fails() {
 }
 
 #[test]
+fn a_mimc_challenge_aliased_below_zero_fails() {
+    let suite = Suite::Mimc;
+    let honest = Case::honest(suite, 2, 2, &[0]);
+    let signatures = (1..)
+        .map(Scalar::from)
+        .map(|nonce| (nonce, suite.digest(&times_generator(nonce), &times_generator(secret(0)), message())));
+    // Both offsets exceed 2²⁵⁰, so the digits have room for `digest - r` when the digest is that near r.
+    for parity in [false, true] {
+        let has_room = |digest: Fr| (-digest).into_bigint().num_bits() < 250;
+        let (nonce, digest) =
+            signatures.clone().find(|&(_, d)| has_room(d) && d.into_bigint().is_odd() == parity).unwrap();
+        // The alias is negative. It is kept in two's complement, and adding the offset wraps it back.
+        let mut alias = digest.into_bigint();
+        alias.sub_with_borrow(&Fr::MODULUS);
+        let challenge = -suite.challenge(-digest);
+        assert_ne!(challenge, suite.challenge(digest));
+        let case = honest.with(|case| {
+            case.advice[0].response = Digits::new(nonce + challenge * secret(0));
+            case.advice[0].challenge = Recoded::new(suite, alias);
+        });
+        assert_eq!(case.run([]).failures(), ["challenge/range"]);
+    }
+}
+
+#[test]
 fn another_message_fails() {
     for suite in SUITES {
         let other = Case::honest(suite, 2, 2, &[0]).with(|case| case.m = keccak("another message"));
