@@ -8,6 +8,7 @@ command -v redis-server >/dev/null || missing="redis-server"
 app=/Applications/Chromium.app/Contents/MacOS/Chromium
 [ -n "$MSIG_CHROMIUM" ] || [ -x "$app" ] || command -v chromium >/dev/null || missing="$missing chromium"
 command -v promtool >/dev/null || missing="$missing promtool"
+python3 -c 'import ensurepip' 2>/dev/null || missing="$missing python3-venv"
 [ "$(uname)" != Linux ] || command -v systemd-analyze >/dev/null || missing="$missing systemd"
 [ "$(uname -sm)" != "Linux x86_64" ] || command -v qemu-x86_64 >/dev/null || missing="$missing qemu-user"
 
@@ -38,6 +39,7 @@ install_package() {
     case "$1" in
       chromium) brew install --cask chromium ;;
       promtool) brew install prometheus ;;
+      python3-venv) brew install python ;;
       redis-server) brew install redis ;;
       *) return 1 ;;
     esac
