@@ -186,6 +186,56 @@ export function auditKey(
 /** Refuses a file that is not a `.ptau` over BN254, prepared for phase 2 and large enough for the circuit. */
 export function checkPtau(circuit: CircuitShape, path: string): Promise<void>;
 
+/** One of msig's circuits, or the path of any circuit's `.r1cs`. */
+export type CeremonyCircuit = CircuitShape | string;
+
+/** What a key records of its ceremony. */
+export interface CeremonyHistory {
+  /** 128 hex digits that stand for the ceremony's first key, as snarkjs prints them. */
+  circuitHash: string;
+  /** In the order in which they were made. */
+  contributions: Contribution[];
+}
+
+export interface FirstPhase {
+  /** BLAKE2b-512 of the whole `.ptau`, in hex, read through the same descriptor as its points. */
+  ptauHash: string;
+}
+
+/** Writes a ceremony's first key, straight to `zkeyPath`. */
+export function startCeremony(
+  circuit: CeremonyCircuit,
+  ptauPath: string,
+  zkeyPath: string,
+  watch?: Watch,
+): Promise<CeremonyHistory & FirstPhase>;
+
+export interface NextContribution {
+  /** At most 64 UTF-16 code units, which is all that snarkjs keeps. */
+  name?: string;
+  /** Derives the secret from 1 to 255 bytes, hashed 2^`exponent` times. Without it, the secret comes from the OS. */
+  beacon?: { hash: Uint8Array; exponent: number };
+}
+
+/** Writes the key with one more contribution, straight to `outPath`. It checks the earlier ones, but not the points. */
+export function contribute(
+  zkeyPath: string,
+  outPath: string,
+  contribution: NextContribution,
+  watch?: Watch,
+): Promise<CeremonyHistory>;
+
+/**
+ * Refuses a key unless it comes from this circuit, this `.ptau` and the contributions that it lists. It may list none, or
+ * only beacons: `weakness` then says so, as it does of any other secret that anyone can know.
+ */
+export function verifyCeremony(
+  circuit: CeremonyCircuit,
+  ptauPath: string,
+  zkeyPath: string,
+  watch?: Watch,
+): Promise<CeremonyHistory & FirstPhase & { verifyingKey: VerifyingKey; weakness?: string }>;
+
 export function exportR1cs(circuit: CircuitShape, path: string, watch?: Watch): Promise<{ constraints: number }>;
 
 /** A set whose rules and keys have been checked. */

@@ -23,6 +23,11 @@ impl System {
         BASE + 2048 * self.0.capacity() as u64
     }
 
+    /// Neither suite has more terms for each constraint, in its three matrices.
+    pub fn most_terms(self) -> usize {
+        8 * self.shape().constraints
+    }
+
     /// A value for each wire, and for two sides of each constraint. A solver keeps one, and each proof fills another.
     pub fn assignment_bytes(self) -> u64 {
         let shape = self.shape();

@@ -25,7 +25,7 @@ impl Once {
         let system = System(committee.circuit());
         memory::reserve(&format!("Proving for {}", system.slots()), system.single_proof_bytes())?;
         digest.map_or(Ok(()), |digest| zkey.expect_digest(&digest))?;
-        Ok(Self { committee, prover: StreamingProver::new(zkey, kernel)?, turn: Lanes::new(1) })
+        Ok(Self { committee, prover: StreamingProver::new(zkey, kernel), turn: Lanes::new(1) })
     }
 
     pub fn prove(&self, quorum: &Quorum, watch: &dyn Watch) -> Outcome<Proved> {

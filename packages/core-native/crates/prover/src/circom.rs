@@ -32,7 +32,7 @@ pub fn prove_files(
     let wires = Wtns::open(witness, watch)?.values_for(zkey.wires)?;
     let inputs = wires[1..=zkey.inputs].to_vec();
     let proof = if devices.is_empty() {
-        let prover = StreamingProver::new(zkey, kernel)?;
+        let prover = StreamingProver::new(zkey, kernel);
         stopwatch.lap("load")?;
         let rows = evaluate(prover.zkey(), &wires)?;
         stopwatch.lap("rows")?;

@@ -11,7 +11,7 @@ pub enum Error {
     #[error("{} is damaged, or for another circuit: its sizes are right, but its matrices differ", path.display())]
     OtherMatrices { path: PathBuf },
     #[error("{} {problem}", path.display())]
-    Untrusted { path: PathBuf, problem: &'static str },
+    Untrusted { path: PathBuf, problem: String },
     #[error("the proof did not verify: {} is damaged, or the witness does not satisfy its circuit", path.display())]
     ProofFailed { path: PathBuf },
     #[error(transparent)]

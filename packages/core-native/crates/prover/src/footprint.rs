@@ -1,5 +1,7 @@
 //! The memory that proving takes, from a key's sizes. `docs/performance.md` compares the model with measured peaks.
 
+use crate::Shape;
+
 /// In bytes.
 #[derive(Clone, Copy, Debug)]
 pub struct Footprint {
@@ -15,6 +17,13 @@ pub struct Footprint {
 
 /// Each thread's buckets, batches and read buffers.
 const PER_THREAD: u64 = 4 << 20;
+
+/// What starting or verifying a ceremony takes, for a circuit with this many terms in its three matrices.
+pub fn ceremony_bytes(shape: Shape, terms: usize) -> u64 {
+    let (wires, rows) = (shape.wires as u64, shape.domain_size() as u64);
+    // The matrices by wire; three bases, and a fourth as it is read; a point and a bound for each wire; then tables.
+    20 * terms as u64 + 256 * rows + 136 * wires + 16 * PER_THREAD * rayon::current_num_threads() as u64
+}
 
 impl Footprint {
     /// `rows` is the size of the key's domain.

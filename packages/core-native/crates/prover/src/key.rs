@@ -23,7 +23,7 @@ pub fn domain(zkey: &Zkey, kernel: Kernel) -> Result<Domain, Error> {
     Domain::new(kernel, rows).ok_or_else(|| zkey.file.invalid(format!("is damaged: no domain has {rows} rows")))
 }
 
-pub fn bases<const D: usize>(zkey: &Zkey, id: u32, count: usize) -> Result<Bases<D>, Error>
+fn bases<const D: usize>(zkey: &Zkey, id: u32, count: usize) -> Result<Bases<D>, Error>
 where
     Point<D>: Curve,
 {
@@ -32,11 +32,11 @@ where
 
 impl Key {
     pub fn load(zkey: &Zkey, kernel: Kernel) -> Result<Self, Error> {
-        let Zkey { wires, inputs, domain_size, .. } = *zkey;
+        let Zkey { wires, domain_size, .. } = *zkey;
         let ((b, domain), (a, (private, h))) = rayon::join(
             || (bases(zkey, id::B_G2, wires), domain(zkey, kernel)),
             || {
-                let rest = || (bases(zkey, id::PRIVATE, wires - inputs - 1), bases(zkey, id::H, domain_size));
+                let rest = || (bases(zkey, id::PRIVATE, zkey.private_wires()), bases(zkey, id::H, domain_size));
                 rayon::join(|| bases(zkey, id::A, wires), rest)
             },
         );

@@ -3,6 +3,7 @@
 mod arkworks;
 mod ceremony;
 mod circom;
+mod columns;
 mod error;
 mod footprint;
 mod formats;
@@ -20,13 +21,14 @@ mod watch;
 mod workers;
 
 pub use arkworks::ArkworksProver;
+pub use ceremony::{Author, contribute, start as start_ceremony};
 pub use circom::{CircomKey, prove_files};
 pub use error::Error;
-pub use footprint::Footprint;
+pub use footprint::{Footprint, ceremony_bytes};
 pub use formats::Origin;
-pub use formats::contributions::Contribution;
-pub use formats::ptau::expect_fit as check_ptau;
-pub use formats::r1cs::write as write_r1cs;
+pub use formats::contributions::{Beacon, Contribution, History};
+pub use formats::ptau::Ptau;
+pub use formats::r1cs::{R1csFile, write as write_r1cs};
 pub use formats::wtns::{read as read_witness, write as write_witness};
 pub use formats::zkey::Zkey;
 pub use prove::{Blinding, Prover, Witness};

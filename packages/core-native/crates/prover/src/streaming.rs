@@ -11,7 +11,7 @@ use ark_bn254::Fr;
 use ark_ff::BigInteger;
 use ark_groth16::prepare_verifying_key;
 use msig_devices::{Counters, Work};
-use msig_kernels::{Bases, Curve, G1Point, G2Point, Kernel, Msm, Point, Scalars, differences};
+use msig_kernels::{Bases, Curve, Kernel, Msm, Point, Scalars, differences};
 
 pub struct StreamingProver {
     zkey: Zkey,
@@ -20,11 +20,8 @@ pub struct StreamingProver {
 
 impl StreamingProver {
     /// It keeps the file open, and reads it for each proof. If that changes meanwhile, the proof fails.
-    pub fn new(zkey: Zkey, kernel: Kernel) -> Result<Self, Error> {
-        let Zkey { file, wires, inputs, .. } = &zkey;
-        file.expect_len::<G2Point>(file.section(id::B_G2)?, *wires)?;
-        file.expect_len::<G1Point>(file.section(id::PRIVATE)?, wires - inputs - 1)?;
-        Ok(Self { zkey, kernel })
+    pub fn new(zkey: Zkey, kernel: Kernel) -> Self {
+        Self { zkey, kernel }
     }
 
     pub fn verifying_key(&self) -> &VerifyingKey {

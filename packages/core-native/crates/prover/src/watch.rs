@@ -1,6 +1,8 @@
 //! How a caller follows, times and stops long work.
 
 use crate::Error;
+use msig_kernels::Progress;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 pub trait Watch: Sync {
@@ -22,6 +24,37 @@ pub trait Watch: Sync {
 impl Watch for () {
     fn step(&self, _: &'static str, _: usize, _: usize) -> Result<(), Error> {
         Ok(())
+    }
+}
+
+/// The progress of one stage, to which any thread adds.
+pub(crate) struct Meter<'a> {
+    watch: &'a dyn Watch,
+    stage: &'static str,
+    done: Mutex<usize>,
+    total: usize,
+}
+
+impl<'a> Meter<'a> {
+    /// A stage is reported in this many steps, whatever its total.
+    const STEPS: usize = 200;
+
+    pub fn start(watch: &'a dyn Watch, stage: &'static str, total: usize) -> Result<Self, Error> {
+        watch.step(stage, 0, Self::STEPS)?;
+        Ok(Self { watch, stage, done: Mutex::new(0), total: total.max(1) })
+    }
+
+    pub fn advance(&self, count: usize) -> Result<(), Error> {
+        // The lock keeps the reports in order.
+        let mut done = self.done.lock().unwrap_or_else(PoisonError::into_inner);
+        let [before, after] = [*done, *done + count].map(|done| done.min(self.total) * Self::STEPS / self.total);
+        *done += count;
+        if after > before { self.watch.step(self.stage, after, Self::STEPS) } else { self.watch.check() }
+    }
+
+    /// Runs a kernel that reports its progress, and gives `None` when it is stopped.
+    pub fn follow<T>(&self, kernel: impl FnOnce(Progress) -> Option<T>) -> Result<T, Error> {
+        kernel(&|count| self.advance(count).is_ok()).ok_or(Error::Cancelled)
     }
 }
 

@@ -1,9 +1,9 @@
 //! Pippenger's method, with every addition but the last few hundred in batches.
 
-use super::lists::{Lists, sum_lists};
 use super::plan::TablePlan;
-use super::point::{Config, Curve, Point};
 use super::sort::Parts;
+use crate::curve::lists::{Lists, sum_lists};
+use crate::curve::point::{Config, Curve, Point};
 use crate::packed::Packed;
 use ark_bn254::FqConfig;
 use ark_ec::short_weierstrass::Projective;

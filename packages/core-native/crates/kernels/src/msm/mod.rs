@@ -1,27 +1,23 @@
 //! Multi-scalar multiplication over fixed bases.
 
-mod batch;
 mod buckets;
-mod coordinate;
 mod digits;
-mod lists;
 mod plan;
-mod point;
 mod scalars;
 mod sort;
 mod table;
 #[cfg(test)]
 mod tests;
 
+use crate::curve::batch;
+use crate::curve::lists::{Lists, sum_lists};
+use crate::curve::point::{Config, Curve, Point};
 use crate::kernel::dispatch;
 use crate::{Integer, Kernel};
 use ark_bn254::FqConfig;
 use ark_ec::short_weierstrass::Projective;
 use ark_ff::BigInteger;
-use lists::{Lists, sum_lists};
 pub use plan::TablePlan;
-use point::Config;
-pub use point::{Curve, G1Point, G2Point, Point};
 pub use scalars::Scalars;
 use sort::Parts;
 

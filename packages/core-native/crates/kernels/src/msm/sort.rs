@@ -1,9 +1,9 @@
 //! Sorts digits by bucket in two passes, each of which stays in the cache: first into parts, then within a part.
 
 use super::digits::{Recoder, window_count};
-use super::lists::{Item, Lists};
 use super::plan::TablePlan;
 use crate::Integer;
+use crate::curve::lists::{Item, Lists};
 use rayon::prelude::*;
 
 /// A part has at most 2^12 buckets, so that an entry can hold a bucket above 20 bits of an item within its chunk.

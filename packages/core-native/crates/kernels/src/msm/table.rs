@@ -1,8 +1,8 @@
 //! Precomputed multiples of the bases.
 
-use super::batch::{Batch, Group, max_groups};
 use super::plan::TablePlan;
-use super::point::Point;
+use crate::curve::batch::{Batch, max_groups};
+use crate::curve::point::Point;
 use crate::packed::{LANES, Packed};
 use ark_bn254::FqConfig;
 use rayon::prelude::*;
@@ -21,9 +21,7 @@ pub fn expand<P: Packed<Field = FqConfig>, const D: usize>(
             #[inline(always)]
             || {
                 let mut batch = Batch::<P, D>::new(max_groups(D));
-                for group in points.chunks(LANES) {
-                    batch.groups.push(Group::gather(std::array::from_fn(|lane| group.get(lane).unwrap_or(&group[0]))));
-                }
+                batch.load(points);
                 for copy in 0..copies {
                     for _ in 0..if copy == 0 { 0 } else { plan.sets * plan.width } {
                         batch.double().ok()?;

@@ -1,6 +1,7 @@
 //! Both groups on every kernel against arkworks, with and without tables.
 
 use super::*;
+use crate::G1Point;
 use crate::testing::{edgy, kernels, rng};
 use ark_bn254::Fr;
 use ark_ec::scalar_mul::ScalarMul;

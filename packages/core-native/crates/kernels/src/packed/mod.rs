@@ -23,7 +23,7 @@ pub type Mask = u8;
 pub type Scalar<C> = Fp256<MontBackend<C, 4>>;
 
 /// Two field elements in one cache line, as arkworks' Montgomery words. Each is below `3p`.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub struct Row(pub [[u64; 4]; 2]);
 

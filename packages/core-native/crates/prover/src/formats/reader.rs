@@ -129,6 +129,15 @@ impl Reader {
         found.map(|(_, section)| *section).ok_or_else(|| self.invalid(format!("is damaged: it has no section {id}")))
     }
 
+    pub fn whole(&self) -> Section {
+        Section { start: 0, len: self.len }
+    }
+
+    /// A section, and all that follows it in the file.
+    pub fn onward(&self, section: Section) -> Section {
+        Section { start: section.start, len: self.len - section.start }
+    }
+
     /// Cuts the next `len` bytes off a section.
     pub fn split(&self, section: &mut Section, len: u64) -> Result<Section, Error> {
         let rest = section.len.checked_sub(len).ok_or_else(|| self.invalid("is cut short"))?;
@@ -220,7 +229,7 @@ impl Reader {
 
     /// XXH3-128 over the XXH3-128 of each 256 KiB. It finds damage, and is no defence against an attacker.
     pub fn digest(&self) -> Result<String, Error> {
-        let parts = self.map_chunks(Section { start: 0, len: self.len }, |bytes| Ok(xxh3_128(bytes).to_be_bytes()))?;
+        let parts = self.map_chunks(self.whole(), |bytes| Ok(xxh3_128(bytes).to_be_bytes()))?;
         Ok(format!("xxh3:{:032x}", xxh3_128(parts.as_flattened())))
     }
 }

@@ -30,8 +30,12 @@ impl Writer {
     }
 
     pub fn put<T: NoUninit>(&mut self, value: T) {
-        self.attempt(|out| out.write_all(bytemuck::bytes_of(&value)));
-        self.position += size_of::<T>() as u64;
+        self.put_all(&[value]);
+    }
+
+    pub fn put_all<T: NoUninit>(&mut self, values: &[T]) {
+        self.attempt(|out| out.write_all(bytemuck::cast_slice(values)));
+        self.position += size_of_val(values) as u64;
     }
 
     /// A field's width and modulus.
@@ -52,13 +56,15 @@ impl Writer {
         });
     }
 
-    pub fn section(&mut self, id: u32, body: impl FnOnce(&mut Self)) {
+    pub fn section<R>(&mut self, id: u32, body: impl FnOnce(&mut Self) -> R) -> R {
         self.put(id);
+        let mut result = None;
         self.prefixed(|writer| {
             let start = writer.position;
-            body(writer);
+            result = Some(body(writer));
             writer.position - start
         });
+        result.expect("the body has run")
     }
 
     pub fn finish(self) -> Result<(), Error> {

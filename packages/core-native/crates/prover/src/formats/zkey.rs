@@ -3,7 +3,9 @@
 //! Points are little-endian Montgomery words, and are used as they are read. Coefficients are stored times R².
 //! The H points are the odd Lagrange points of the doubled domain, over δ.
 
+use super::points::group_point;
 use super::reader::{Origin, Reader, Section};
+use super::zkey_writer::Header;
 use crate::{Error, Shape, VerifyingKey, Watch};
 use ark_bn254::{Fq, Fr};
 use ark_ec::AffineRepr;
@@ -66,21 +68,12 @@ pub struct Zkey {
     pub verifying_key: VerifyingKey,
 }
 
-/// `None` unless it is infinity, or on its curve with reduced coordinates.
-pub(crate) fn curve_point<const D: usize>(point: Point<D>) -> Option<Affine<<Point<D> as Curve>::Config>>
-where
-    Point<D>: Curve,
-{
-    Some(point.to_affine()).filter(|affine| point.is_reduced() && affine.is_on_curve())
-}
-
 /// A point of the verifying key.
 fn group_element<const D: usize>(file: &Reader, point: Point<D>) -> Result<Affine<<Point<D> as Curve>::Config>, Error>
 where
     Point<D>: Curve,
 {
-    let in_group = curve_point(point).filter(Affine::is_in_correct_subgroup_assuming_on_curve);
-    in_group.ok_or_else(|| file.invalid("is damaged: a point of its verifying key is not in its group"))
+    group_point(point).ok_or_else(|| file.invalid("is damaged: a point of its verifying key is not in its group"))
 }
 
 impl Zkey {
@@ -102,6 +95,8 @@ impl Zkey {
             return Err(file.invalid(format!("is damaged: it has {inputs} public inputs, and {wires} wires in all")));
         }
         file.expect_len::<G1Point>(file.section(id::A)?, wires)?;
+        file.expect_len::<G2Point>(file.section(id::B_G2)?, wires)?;
+        file.expect_len::<G1Point>(file.section(id::PRIVATE)?, wires - inputs - 1)?;
         file.expect_len::<G1Point>(file.section(id::H)?, domain_size)?;
 
         let ([alpha, beta_g1], [beta, gamma]) =
@@ -123,6 +118,25 @@ impl Zkey {
 
     pub fn wires(&self) -> usize {
         self.wires
+    }
+
+    pub(crate) fn private_wires(&self) -> usize {
+        self.wires - self.inputs - 1
+    }
+
+    pub(crate) fn header(&self) -> Header {
+        let (key, g2) = (&self.verifying_key, G2Point::from_affine);
+        Header {
+            sizes: [self.wires, self.inputs, self.domain_size],
+            alpha: G1Point::from_affine(&key.alpha_g1),
+            beta: (self.in_g1[0], g2(&key.beta_g2)),
+            gamma: g2(&key.gamma_g2),
+            delta: (self.in_g1[1], g2(&key.delta_g2)),
+        }
+    }
+
+    pub(crate) fn untrusted(&self, problem: impl Into<String>) -> Error {
+        Error::Untrusted { path: self.file.path.clone(), problem: problem.into() }
     }
 
     /// A fast digest of the whole file.

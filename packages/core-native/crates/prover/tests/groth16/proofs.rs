@@ -47,7 +47,7 @@ fn bytes_prove_as_files_do_and_a_loaded_key_needs_no_file() {
 fn a_key_that_is_read_as_it_is_needed_may_be_removed_but_not_cut_or_changed() {
     // Its sections take more than one read.
     let (files, wires) = (Files::new(Chain(2100)), Chain(2100).wires(3));
-    let open = || StreamingProver::new(Zkey::open(&files.zkey).unwrap(), Kernel::from_env().unwrap()).unwrap();
+    let open = || StreamingProver::new(Zkey::open(&files.zkey).unwrap(), Kernel::from_env().unwrap());
     let prove = |prover: &StreamingProver| {
         prover.prove(wires.clone(), [rows(&wires), wires[2..].to_vec()], &mut Stopwatch::new(&(), 0))
     };

@@ -23,7 +23,7 @@ const DELTA: Range<usize> = 532..660;
 const ALICE: (u32, &[u8]) = (0, b"\x01\x05Alice");
 const BEACON: (u32, &[u8]) = (1, b"\x02\x0a\x03\x02\xbe\xac");
 
-/// Lists contributions of these kinds and parameters that end in the key's δ. Only snarkjs can tell that they are made up.
+/// Lists contributions of these kinds and parameters that end in the key's δ. Only a verification tells that they are made up.
 fn list(key: &mut Container, contributions: &[(u32, &[u8])]) {
     let header = key.section(HEADER).clone();
     let section = key.section(CONTRIBUTIONS);
@@ -62,7 +62,7 @@ fn assert_refused(chain: Chain, words: &str, alter: impl FnOnce(&mut Container))
 #[test]
 fn contributions_are_read_in_order() {
     let contributions = audit(&ceremony_files(Chain(4)), Chain(4)).unwrap();
-    let seen: Vec<_> = contributions.iter().map(|each| (each.name.as_deref(), each.beacon)).collect();
+    let seen: Vec<_> = contributions.iter().map(|each| (each.name.as_deref(), each.beacon.is_some())).collect();
     assert_eq!(seen, [(Some("Alice"), false), (None, true)]);
 }
 
@@ -91,7 +91,9 @@ fn malformed_parameters_are_refused() {
     for parameters in [&b"\x01"[..], b"\x01\x06Alice", b"\x04\x00", b"\x01\x00\x01\x00", &[1; 600]] {
         assert_refused(Chain(4), "malformed", |key| list(key, &[(0, parameters)]));
     }
-    assert_refused(Chain(4), "malformed", |key| list(key, &[(2, b"")]));
+    for kind in [1, 2] {
+        assert_refused(Chain(4), "malformed", |key| list(key, &[(kind, b"")]));
+    }
     assert_refused(Chain(4), "malformed", |key| key.section(CONTRIBUTIONS).push(0));
 }
 

@@ -24,11 +24,11 @@ fn set_number(rng: &mut StdRng, bytes: &mut [u8], at: usize, width: usize) {
     field.copy_from_slice(&edge(rng, old, 8 * width as u32).to_le_bytes()[..width]);
 }
 
-/// Where the two formats keep counts and indices, from the start of a section of this number.
+/// Where the formats keep counts and indices, from the start of a section of this number.
 fn counter(rng: &mut StdRng, id: u32, len: usize) -> usize {
     let places: &[usize] = match id {
-        1 => &[0, 36],
-        2 => &[0, 36, 72, 76, 80],
+        1 => &[0, 36, 40, 44, 60],
+        2 => &[0, 4, 36, 40, 72, 76, 80],
         4 => &[0, 4 + 44 * rng.gen_range(0..=len / 44) + 4 * rng.gen_range(0..3)],
         10 => &[64, 452, 456, 460],
         _ => &[4 * rng.gen_range(0..=len / 4)],

@@ -4,12 +4,14 @@
 //! takes the next seed.
 
 use crate::audit::{audit, ceremony_files};
+use crate::ceremony::{self, Ceremony};
 use crate::chain::{Chain, Files, kernels};
 use crate::container::Container;
 use crate::damage::damage;
+use crate::throwaway::SECRETS;
 use ark_std::rand::SeedableRng;
 use ark_std::rand::rngs::StdRng;
-use msig_prover::{Error, Zkey, verify};
+use msig_prover::{Error, R1cs, R1csFile, Zkey, verify};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
@@ -47,8 +49,13 @@ fn setting(name: &str, default: u64) -> u64 {
 
 /// Damages the file at `path` again and again, and runs `check` with each case's seed.
 fn each_case(path: &Path, check: impl Fn(u64)) {
+    some_cases(2000, path, check);
+}
+
+/// As [`each_case`], with another default for the number of cases.
+fn some_cases(count: u64, path: &Path, check: impl Fn(u64)) {
     let (original, first) = (Container::read(path), setting("MSIG_FUZZ_SEED", 0));
-    for seed in (0..setting("MSIG_FUZZ_CASES", 2000)).map(|case| first.wrapping_add(case)) {
+    for seed in (0..setting("MSIG_FUZZ_CASES", count)).map(|case| first.wrapping_add(case)) {
         std::fs::write(path, damage(&mut StdRng::seed_from_u64(seed), &original)).unwrap();
         let passed = catch_unwind(AssertUnwindSafe(|| {
             check(seed);
@@ -95,12 +102,56 @@ fn a_damaged_ceremony_key_is_named_or_keeps_its_matrices_and_secrets() {
     each_case(&files.zkey, |_| match audit(&files, CHAIN) {
         Ok(contributions) => {
             let key = Zkey::open(&files.zkey).unwrap();
-            assert!(contributions.iter().any(|each| !each.beacon) && key.wires() == CHAIN.wires(5).len());
+            assert!(contributions.iter().any(|each| each.beacon.is_none()) && key.wires() == CHAIN.wires(5).len());
             let bytes = std::fs::read(&files.zkey).unwrap();
             for part in [&header, &terms] {
                 assert!(bytes.windows(part.len()).any(|window| window == *part));
             }
         }
         Err(error) => assert_names(&error, &files.zkey),
+    });
+}
+
+/// The rows of a circuit, for comparing.
+fn rows(circuit: &dyn R1cs) -> Vec<[Vec<(ark_bn254::Fr, u32)>; 3]> {
+    let mut rows = Vec::new();
+    circuit.rows(&mut |row| rows.push(row.map(<[_]>::to_vec)));
+    rows
+}
+
+#[test]
+fn a_damaged_r1cs_is_named_or_verifies_only_as_the_same_circuit() {
+    let ceremony = Ceremony::start(&CHAIN, 5, SECRETS);
+    let (path, zkey) = (ceremony.ptau.with_file_name("chain.r1cs"), ceremony.key(0));
+    msig_prover::write_r1cs(&CHAIN, &path).unwrap();
+    ceremony.verify(&R1csFile::read(&path, &()).unwrap(), &zkey).unwrap();
+    each_case(&path, |_| match R1csFile::read(&path, &()) {
+        Ok(circuit) if rows(&circuit) == rows(&CHAIN) && circuit.shape().inputs == 1 => {}
+        Ok(circuit) => assert!(ceremony.verify(&circuit, &zkey).is_err()),
+        Err(error) => assert_names(&error, &path),
+    });
+}
+
+#[test]
+fn a_damaged_ptau_is_named_or_is_damaged_where_no_key_reads_it() {
+    let ceremony = Ceremony::start(&ceremony::CHAIN, 3, SECRETS);
+    let used = Container::read(&ceremony.ptau).section(2).clone();
+    some_cases(600, &ceremony.ptau, |_| match ceremony.verify(&ceremony::CHAIN, &ceremony.key(0)) {
+        Ok(_) => assert!(std::fs::read(&ceremony.ptau).unwrap().windows(used.len()).any(|window| window == used)),
+        Err(error) => assert_names(&error, &ceremony.ptau),
+    });
+}
+
+#[test]
+fn a_damaged_key_is_named_or_verifies_with_every_section_whole() {
+    let ceremony = Ceremony::start(&ceremony::CHAIN, 3, SECRETS);
+    let (zkey, mut original) = (ceremony.key(0), Container::read(&ceremony.key(0)));
+    let sections: Vec<_> = (2..=10).map(|id| original.section(id).clone()).collect();
+    some_cases(600, &zkey, |_| match ceremony.verify(&ceremony::CHAIN, &zkey) {
+        Ok(_) => {
+            let bytes = std::fs::read(&zkey).unwrap();
+            assert!(sections.iter().all(|section| bytes.windows(section.len()).any(|window| window == section)));
+        }
+        Err(error) => assert_names(&error, &zkey),
     });
 }

@@ -1,14 +1,14 @@
 //! Affine points as a zkey stores them.
 
 use crate::packed::{Row, from_words};
-use ark_bn254::{Fq, Fr, g1, g2};
+use ark_bn254::{Fq, FqConfig, Fr, g1, g2};
 use ark_ec::AffineRepr;
 use ark_ec::short_weierstrass::{Affine, SWCurveConfig};
 use ark_ff::{BigInt, Field, PrimeField};
 use bytemuck::{Pod, Zeroable};
 
 /// `x` then `y`, each `D` base field elements in little-endian Montgomery words. Infinity is all zeros.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Point<const D: usize>(pub(crate) [Row; D]);
 
@@ -41,6 +41,14 @@ impl<const D: usize> Point<D> {
 
     pub fn is_infinity(&self) -> bool {
         self.elements().as_flattened().iter().all(|word| *word == 0)
+    }
+
+    /// Additions leave up to twice the modulus in a coordinate, which a file must not have.
+    pub(crate) fn reduced(mut self) -> Self {
+        for words in bytemuck::cast_slice_mut::<Row, [u64; 4]>(&mut self.0) {
+            *words = from_words::<FqConfig>(*words).0.0;
+        }
+        self
     }
 
     /// Whether every coordinate is below the modulus, as it is in any honest file.

@@ -55,6 +55,12 @@ impl<P: Packed, const D: usize> Group<P, D> {
         points
     }
 
+    /// Multiplies `x` by a cube root of unity: the curve's endomorphism.
+    #[inline(always)]
+    pub fn turned(self, root: P) -> Self {
+        Self { x: components!(i => self.x[i].mul(root)), y: self.y }
+    }
+
     #[inline(always)]
     pub fn negated(self, mask: Mask) -> Self {
         Self { x: self.x, y: components!(i => P::reduce(self.y[i].signed(mask))) }
@@ -110,6 +116,15 @@ impl<P: Packed<Field = FqConfig>, const D: usize> Batch<P, D> {
     pub fn new(groups: usize) -> Self {
         let (one, chord_scale) = (P::splat(Fq::ONE), P::splat(shifted(Fq::ONE, P::SHIFT / 2 * 3)));
         Self { groups: Vec::with_capacity(groups), lines: Vec::with_capacity(groups), product: one, one, chord_scale }
+    }
+
+    /// Makes these finite points the running ones. Spare lanes repeat a point.
+    #[inline(always)]
+    pub fn load(&mut self, points: &[Point<D>]) {
+        self.groups.clear();
+        for group in points.chunks(LANES) {
+            self.groups.push(Group::gather(std::array::from_fn(|lane| group.get(lane).unwrap_or(&group[0]))));
+        }
     }
 
     #[inline(always)]

@@ -1,6 +1,4 @@
-//! For tests only: `throwaway-ptau POWER FILE` writes what `snarkjs powersoftau prepare phase2` takes minutes to.
-//!
-//! Its secrets are the constants below, so anyone can forge proofs under a key that is made from it.
+//! A prepared `.ptau` from known secrets.
 
 use ark_bn254::{Fq, Fr, G1Projective, G2Projective};
 use ark_ec::{PrimeGroup, ScalarMul};
@@ -8,7 +6,8 @@ use ark_ff::{BigInteger, Field, PrimeField};
 use ark_poly::{EvaluationDomain, Radix2EvaluationDomain};
 use msig_kernels::{G1Point, G2Point};
 
-const SECRETS: [u64; 3] = [20_011, 30_011, 40_009];
+/// τ, α and β.
+pub const SECRETS: [u64; 3] = [20_011, 30_011, 40_009];
 
 fn in_g1(scalars: &[Fr], factor: Fr) -> Vec<u8> {
     let points = (G1Projective::generator() * factor).batch_mul(scalars);
@@ -28,12 +27,8 @@ fn lagrange(powers: &[Fr], power: u32) -> Vec<Fr> {
     (0..=power).flat_map(|power| basis(1 << power)).collect()
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let [_, power, path] = &std::env::args().collect::<Vec<_>>()[..] else {
-        return Err("usage: throwaway-ptau POWER FILE".into());
-    };
-    let power: u32 = power.parse()?;
-    let [tau, alpha, beta] = SECRETS.map(Fr::from);
+pub fn ptau(power: u32, secrets: [u64; 3]) -> Vec<u8> {
+    let [tau, alpha, beta] = secrets.map(Fr::from);
     let doubled: Vec<_> = std::iter::successors(Some(Fr::ONE), |x| Some(*x * tau)).take((2 << power) - 1).collect();
     let (powers, bases) = (&doubled[..1 << power], &lagrange(&doubled, power));
     let header = [&32u32.to_le_bytes()[..], &Fq::MODULUS.to_bytes_le(), &power.to_le_bytes(), &power.to_le_bytes()];
@@ -55,5 +50,5 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for (id, body) in sections {
         file.extend([&id.to_le_bytes()[..], &(body.len() as u64).to_le_bytes(), &body].concat());
     }
-    Ok(std::fs::write(path, file)?)
+    file
 }

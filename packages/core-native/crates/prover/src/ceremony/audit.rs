@@ -1,15 +1,15 @@
 //! What can be checked of a ceremony's key without the `.ptau` that it was made from.
 //!
 //! That leaves out whether the points belong to the matrices, and so all of C, which a zkey does not store. A key that
-//! passes here may still accept false statements: only `snarkjs zkey verify` rules that out.
+//! passes here may still accept false statements: only [`Zkey::verify_ceremony`] rules that out.
 
-use crate::formats::contributions::{self, Contribution};
-use crate::formats::zkey::{Term, curve_point, id};
+use super::history::same_ratio;
+use crate::formats::points::curve_point;
+use crate::formats::zkey::{Term, id};
 use crate::formats::zkey_writer::each_term;
-use crate::{Error, R1cs, Watch, Zkey};
-use ark_bn254::{Bn254, G1Affine, G2Affine};
+use crate::{Contribution, Error, History, R1cs, Watch, Zkey};
+use ark_bn254::{G1Affine, G2Affine};
 use ark_ec::AffineRepr;
-use ark_ec::pairing::Pairing;
 use msig_kernels::{Curve, Point};
 
 /// How many terms are held at once.
@@ -45,10 +45,14 @@ impl Zkey {
 
     /// The key's contributions. Refuses a key with a point off its curve, or with a secret that anyone can know.
     pub fn audit(&self, watch: &dyn Watch) -> Result<Vec<Contribution>, Error> {
-        let contributions = contributions::read(&self.file)?;
+        let contributions = History::read(&self.file)?.contributions;
         self.expect_secrets(&contributions)?;
-        let private = self.wires - self.inputs - 1;
-        let in_g1 = [(id::A, self.wires), (id::B_G1, self.wires), (id::PRIVATE, private), (id::H, self.domain_size)];
+        let in_g1 = [
+            (id::A, self.wires),
+            (id::B_G1, self.wires),
+            (id::PRIVATE, self.private_wires()),
+            (id::H, self.domain_size),
+        ];
         for (done, (id, count)) in in_g1.into_iter().enumerate() {
             watch.step("checking the key", done, 5)?;
             self.expect_on_curve::<1>(id, count)?;
@@ -58,28 +62,30 @@ impl Zkey {
         Ok(contributions)
     }
 
-    fn expect_secrets(&self, contributions: &[Contribution]) -> Result<(), Error> {
-        let untrusted = |problem| Err(Error::Untrusted { path: self.file.path.clone(), problem });
+    /// Why anyone can forge proofs under this key, if that is plain to see. It is a clause that follows the key's name.
+    pub fn weakness(&self, contributions: &[Contribution]) -> Option<&'static str> {
         let (key, g1, g2) = (&self.verifying_key, G1Affine::generator(), G2Affine::generator());
-        let Some(last) = contributions.last() else {
-            return untrusted("has no contribution, so it is not the result of a ceremony");
-        };
-        if contributions.iter().all(|contribution| contribution.beacon) {
-            return untrusted("has no contribution but a beacon, whose secret is public, so anyone can forge proofs");
-        }
         // A point shares its x with its negative, which is as easy to guess.
-        if [key.gamma_g2.x, g2.x].contains(&key.delta_g2.x) {
-            return untrusted("has a delta that equals gamma or the generator, so anyone can forge proofs");
+        if contributions.is_empty() {
+            Some("has no contribution, so it is not the result of a ceremony")
+        } else if contributions.iter().all(|contribution| contribution.beacon.is_some()) {
+            Some("has no contribution but a beacon, whose secret is public, so anyone can forge proofs")
+        } else if [key.gamma_g2.x, g2.x].contains(&key.delta_g2.x) {
+            Some("has a delta that equals gamma or the generator, so anyone can forge proofs")
+        } else if key.alpha_g1.x == g1.x || key.beta_g2.x == g2.x {
+            Some("was made from a .ptau with no contribution, so anyone can forge proofs")
+        } else {
+            None
         }
-        if key.alpha_g1.x == g1.x || key.beta_g2.x == g2.x {
-            return untrusted("was made from a .ptau with no contribution, so anyone can forge proofs");
+    }
+
+    fn expect_secrets(&self, contributions: &[Contribution]) -> Result<(), Error> {
+        if let Some(weakness) = self.weakness(contributions) {
+            return Err(self.untrusted(weakness));
         }
-        let [Some(beta), Some(delta)] = self.in_g1.map(curve_point) else { return Err(self.off_curve()) };
-        let agree = |in_g1: G1Affine, in_g2: G2Affine| Bn254::pairing(in_g1, g2) == Bn254::pairing(g1, in_g2);
-        if delta != last.delta_after || !agree(delta, key.delta_g2) {
-            return untrusted("has a delta that is not the result of the contributions that it lists");
-        }
-        if !agree(beta, key.beta_g2) {
+        let [Some(beta), Some(_)] = self.in_g1.map(curve_point) else { return Err(self.file.off_curve()) };
+        contributions.last().map_or(Ok(()), |last| self.expect_delta(last.delta_after.to_affine()))?;
+        if !same_ratio([G1Affine::generator(), beta], [G2Affine::generator(), self.verifying_key.beta_g2]) {
             return Err(self.file.invalid("is damaged: its beta is not the same in G1 and in G2"));
         }
         Ok(())
@@ -91,14 +97,6 @@ impl Zkey {
     {
         let section = self.file.section(id)?;
         self.file.expect_len::<Point<D>>(section, count)?;
-        let check = |points: &[Point<D>]| match points.iter().all(|point| curve_point(*point).is_some()) {
-            true => Ok(()),
-            false => Err(self.off_curve()),
-        };
-        self.file.map_chunks(section, check).map(drop)
-    }
-
-    fn off_curve(&self) -> Error {
-        self.file.invalid("is damaged: a point is not on its curve")
+        self.file.map_chunks(section, |points: &[Point<D>]| self.file.expect_on_curve(points)).map(drop)
     }
 }

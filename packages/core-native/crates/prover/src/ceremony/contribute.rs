@@ -1,0 +1,114 @@
+//! Adds a contribution to a key.
+
+use super::sampling;
+use crate::formats::contributions::MAX_CONTRIBUTIONS;
+use crate::formats::zkey::id;
+use crate::formats::zkey_writer::{self, Header};
+use crate::watch::Meter;
+use crate::{Beacon, Contribution, Error, History, Watch, Zkey};
+use ark_bn254::Fr;
+use ark_ff::{Field, Zero};
+use ark_std::rand::RngCore;
+use ark_std::rand::rngs::OsRng;
+use msig_kernels::{Curve, G1Point, G2Point, Kernel, Multiplier, Point, scale};
+use std::path::Path;
+use zeroize::Zeroizing;
+
+/// The points that are held at once.
+const POINTS_PER_READ: usize = 1 << 18;
+
+pub struct Author {
+    pub name: Option<String>,
+    /// Without one, the factor is a secret from the OS. Its hash has at most 255 bytes.
+    pub beacon: Option<Beacon>,
+}
+
+/// A contribution's factor and its inverse, which are wiped when this is dropped.
+struct Factor {
+    forward: Zeroizing<Multiplier>,
+    inverse: Zeroizing<Multiplier>,
+}
+
+impl Factor {
+    fn draw(rng: &mut dyn RngCore) -> Self {
+        let nonzero = |rng: &mut dyn RngCore| loop {
+            let value = Zeroizing::new(sampling::scalar(rng));
+            if !value.is_zero() {
+                break value;
+            }
+        };
+        // The time of an inversion depends on its input, so the input is hidden behind another random factor.
+        let (factor, mask): (Zeroizing<Fr>, _) = (nonzero(rng), nonzero(&mut OsRng));
+        let inverse = Zeroizing::new((*factor * *mask).inverse().expect("neither is zero") * *mask);
+        Self { forward: Zeroizing::new(Multiplier::new(&factor)), inverse: Zeroizing::new(Multiplier::new(&inverse)) }
+    }
+
+    fn times<const D: usize, const N: usize>(&self, kernel: Kernel, mut points: [Point<D>; N]) -> [Point<D>; N]
+    where
+        Point<D>: Curve,
+    {
+        scale(kernel, &mut points, |_| &self.forward, &|_| true).expect("nothing stops it");
+        points
+    }
+}
+
+/// Writes `zkey` with one more contribution to `path`. It checks the earlier contributions, but not that the points
+/// belong to any circuit.
+pub fn contribute(
+    zkey: &Zkey,
+    path: &Path,
+    Author { name, beacon }: Author,
+    kernel: Kernel,
+    watch: &dyn Watch,
+) -> Result<History, Error> {
+    let (file, mut history) = (&zkey.file, History::read(&zkey.file)?);
+    if history.contributions.len() == MAX_CONTRIBUTIONS {
+        return Err(file.invalid(format!("has {MAX_CONTRIBUTIONS} contributions, which is the limit")));
+    }
+    zkey.expect_cheap_beacons(&history, beacon.as_ref())?;
+    let transcript = zkey.check_history(&history, watch)?;
+
+    let rng: &mut dyn RngCore = match &beacon {
+        Some(beacon) => &mut beacon.rng(watch)?,
+        None => &mut OsRng,
+    };
+    let (factor, base, old) = (Factor::draw(rng), G1Point::from_affine(&sampling::point(rng)), zkey.header());
+    let [multiple, delta_after] = factor.times(kernel, [base, old.delta.0]);
+    let transcript = transcript.with(&[base, multiple]);
+    let [response, delta] =
+        factor.times(kernel, [G2Point::from_affine(&sampling::challenge(&transcript)), old.delta.1]);
+    history.contributions.push(Contribution {
+        name,
+        beacon,
+        delta_after,
+        pair: [base, multiple],
+        response,
+        transcript,
+    });
+
+    let mut out = zkey_writer::create(path, &Header { delta: (delta_after, delta), ..old })?;
+    for id in id::INPUTS..=id::B_G2 {
+        out.section(id, |out| {
+            file.each_chunk(file.section(id)?, |_, bytes: &[u8]| {
+                out.put_all(bytes);
+                watch.check()
+            })
+        })?;
+    }
+    let meter = Meter::start(watch, "contributing", zkey.private_wires() + zkey.domain_size)?;
+    for (id, count) in [(id::PRIVATE, zkey.private_wires()), (id::H, zkey.domain_size)] {
+        let section = &mut file.section(id)?;
+        out.section(id, |out| {
+            for len in (0..count).step_by(POINTS_PER_READ).map(|done| POINTS_PER_READ.min(count - done)) {
+                // The multiple of a point on another, weaker curve would give the secret away.
+                let mut points =
+                    file.curve_points::<1>(file.split(section, (len * size_of::<G1Point>()) as u64)?, len)?;
+                meter.follow(|progress| scale(kernel, &mut points, |_| &factor.inverse, progress))?;
+                out.put_all(&points);
+            }
+            Ok::<_, Error>(())
+        })?;
+    }
+    history.write(&mut out);
+    out.finish().map(|()| history)
+}

@@ -1,0 +1,112 @@
+//! A ceremony's first key, which anyone can compute from the circuit and the first phase.
+
+use super::circuit_hash::CircuitHash;
+use crate::columns::{self, Columns};
+use crate::formats::ptau::id as ptau_id;
+use crate::formats::zkey::id;
+use crate::formats::zkey_writer::{self, Header};
+use crate::watch::Meter;
+use crate::{Error, History, Ptau, R1cs, Watch};
+use ark_bn254::{Fr, G1Affine, G2Affine};
+use ark_ec::AffineRepr;
+use ark_ff::Field;
+use msig_kernels::{G1Point, G2Point, Kernel, Multiplier, combine};
+use std::path::Path;
+
+/// A part of the first key. They come in the order in which snarkjs writes and hashes them.
+pub(super) enum Part<'a> {
+    /// A section that no contribution changes, by its number.
+    Fixed(u32, &'a [u8]),
+    /// `τⁱ·(τⁿ − 1)` for each `i < n − 1`, of which the H points are another basis.
+    Vanishing(Vec<G1Point>),
+    Private(Vec<G1Point>),
+}
+
+pub(super) fn first_header(circuit: &dyn R1cs, ptau: &Ptau) -> Result<Header, Error> {
+    let (shape, g1, g2) = (circuit.shape(), G1Affine::generator(), G2Affine::generator());
+    Ok(Header {
+        sizes: [shape.wires, shape.inputs, shape.domain_size()],
+        alpha: ptau.points(ptau_id::ALPHA_POWERS, 0, 1)?[0],
+        beta: (ptau.points(ptau_id::BETA_POWERS, 0, 1)?[0], ptau.points(ptau_id::BETA_G2, 0, 1)?[0]),
+        gamma: G2Point::from_affine(&g2),
+        delta: (G1Point::from_affine(&g1), G2Point::from_affine(&g2)),
+    })
+}
+
+fn vanishing(kernel: Kernel, ptau: &Ptau, size: usize) -> Result<Vec<G1Point>, Error> {
+    let powers = ptau.points(ptau_id::POWERS_G1, 0, 2 * size - 1)?;
+    let [plus, minus] = &[Fr::ONE, -Fr::ONE].map(|sign| Multiplier::new(&sign));
+    let terms = |i: usize| [((size + i) as u32, plus), (i as u32, minus)].into_iter();
+    combine(kernel, &powers, size - 1, terms, &|_| true).ok_or(Error::Cancelled)
+}
+
+/// Computes the first key's points, holding one section at a time, and returns the circuit's hash.
+pub(super) fn first_key(
+    circuit: &dyn R1cs,
+    ptau: &Ptau,
+    kernel: Kernel,
+    watch: &dyn Watch,
+    mut visit: impl FnMut(Part) -> Result<(), Error>,
+) -> Result<[u8; 64], Error> {
+    let (shape, header, mut hash) = (circuit.shape(), first_header(circuit, ptau)?, CircuitHash::default());
+    let (size, meter) = (shape.domain_size(), &Meter::start(watch, "computing the first key", 4 * shape.wires)?);
+    hash.points(&[header.alpha, header.beta.0]);
+    hash.points(&[header.beta.1, header.gamma]);
+    hash.points(&[header.delta.0]);
+    hash.points(&[header.delta.1]);
+
+    // Each wire's β·A + α·B + C.
+    let (columns, mut bases) = (Columns::of(circuit), Vec::with_capacity(3 * size));
+    for id in [ptau_id::BETA_LAGRANGE, ptau_id::ALPHA_LAGRANGE, ptau_id::LAGRANGE_G1] {
+        bases.extend(ptau.lagrange::<1>(id, size)?);
+    }
+    let mut private = columns.apply(kernel, columns::ALL, &bases, meter)?;
+    let basis = bases[2 * size..].to_vec();
+    drop(bases);
+    let inputs: Vec<_> = private.drain(..=shape.inputs).collect();
+    hash.list(&inputs);
+    visit(Part::Fixed(id::INPUTS, bytemuck::cast_slice(&inputs)))?;
+
+    let vanishing = vanishing(kernel, ptau, size)?;
+    hash.h_list(&vanishing, ptau)?;
+    visit(Part::Vanishing(vanishing))?;
+    hash.list(&private);
+    visit(Part::Private(private))?;
+
+    for (id, side) in [(id::A, columns::A), (id::B_G1, columns::B)] {
+        let points = columns.apply(kernel, side, &basis, meter)?;
+        hash.list(&points);
+        visit(Part::Fixed(id, bytemuck::cast_slice(&points)))?;
+    }
+    drop(basis);
+    let points = columns.apply(kernel, columns::B, &ptau.lagrange::<2>(ptau_id::LAGRANGE_G2, size)?, meter)?;
+    hash.list(&points);
+    visit(Part::Fixed(id::B_G2, bytemuck::cast_slice(&points)))?;
+    Ok(hash.finish())
+}
+
+/// Writes the bytes that `snarkjs groth16 setup` does.
+pub fn start(
+    circuit: &dyn R1cs,
+    ptau: &Ptau,
+    path: &Path,
+    kernel: Kernel,
+    watch: &dyn Watch,
+) -> Result<History, Error> {
+    let mut out = zkey_writer::create(path, &first_header(circuit, ptau)?)?;
+    zkey_writer::put_terms(&mut out, circuit);
+    let circuit_hash = first_key(circuit, ptau, kernel, watch, |part| {
+        match part {
+            Part::Fixed(id, bytes) => out.section(id, |out| out.put_all(bytes)),
+            Part::Private(points) => out.section(id::PRIVATE, |out| out.put_all(&points)),
+            Part::Vanishing(_) => {
+                let doubled = ptau.lagrange::<1>(ptau_id::LAGRANGE_G1, 2 * circuit.shape().domain_size())?;
+                out.section(id::H, |out| doubled.iter().skip(1).step_by(2).for_each(|point| out.put(*point)));
+            }
+        }
+        Ok(())
+    })?;
+    let history = History { circuit_hash, contributions: Vec::new() };
+    history.write(&mut out);
+    out.finish().map(|()| history)
+}
