@@ -1,6 +1,7 @@
 // Who runs in each part of the benchmark, in the order of a round. The machine drifts, so two that are compared stand
 // side by side, or one around the other.
 
+import { ceremony } from "./ceremony.ts";
 import type { Kernel, Part } from "./parts.ts";
 import { type Arena, type Committee, LARGE, SMALL } from "./prepare.ts";
 import { MSIG, ROOT, SNARKJS } from "./process.ts";
@@ -131,5 +132,6 @@ function memory(arena: Arena, { baseline }: Peers): Contestant[] {
 
 export function contestants(part: Part, arena: Arena, peers: Peers): Contestant[] {
   if (part === "memory") return memory(arena, peers);
+  if (part === "ceremony") return ceremony(arena, peers);
   return part === "ifma" ? ifma(arena, peers) : otherKernel(arena, part, peers);
 }

@@ -7,7 +7,7 @@ import { type Contestant, contestants } from "./contestants.ts";
 import { availableKernels, cpuName } from "./machine.ts";
 import { readOptions } from "./options.ts";
 import { checkPage } from "./page.ts";
-import { defaultParts, PARTS, type Part } from "./parts.ts";
+import { defaultParts, isKernel, PARTS, type Part } from "./parts.ts";
 import { Arena } from "./prepare.ts";
 import { run } from "./process.ts";
 import { loadResults, publish, saveResults } from "./publish.ts";
@@ -28,7 +28,7 @@ const arena = new Arena(options.work);
 
 function whyUnavailable(part: Part): string | undefined {
   if (part === "memory") return process.platform === "linux" ? undefined : "it needs Linux";
-  return kernels.includes(part) ? undefined : `the CPU had no \`${part}\``;
+  return !isKernel(part) || kernels.includes(part) ? undefined : `the CPU had no \`${part}\``;
 }
 
 async function notes(part: Part): Promise<string[]> {
@@ -36,11 +36,11 @@ async function notes(part: Part): Promise<string[]> {
   const said: string[] = [];
   if (part === "memory")
     said.push(`msig runs on \`${kernels[0]}\`, and the baseline on the fastest kernel that it has.`);
-  else {
+  else if (!isKernel(part)) said.push(`msig runs on \`${kernels[0]}\`.`);
+  if (isKernel(part) || part === "ceremony")
     said.push(snarkrs ? `snarkrs is ${options.snarkrsVersion}.` : "snarkrs was not run.");
-    said.push(rapidsnark ? `rapidsnark is ${options.rapidsnarkVersion}.` : "rapidsnark was not run.");
-  }
-  if (baseline && part !== "ifma") {
+  if (isKernel(part)) said.push(rapidsnark ? `rapidsnark is ${options.rapidsnarkVersion}.` : "rapidsnark was not run.");
+  if (baseline && part !== "ifma" && part !== "ceremony") {
     const commit = await run(["git", "rev-parse", "--short", "HEAD"], { cwd: baseline }).catch(() => undefined);
     said.push(commit ? `The baseline is commit ${commit.stdout.trim()}.` : "The baseline is no git checkout.");
   }

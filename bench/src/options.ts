@@ -10,7 +10,7 @@ import { ROOT } from "./process.ts";
 
 const USAGE = `npm run bench -- [options]
 
-  --only PARTS       Of ${PARTS.join(", ")}, with commas. By default, each vector kernel of this CPU, and memory
+  --only PARTS       Of ${PARTS.join(", ")}, with commas. By default, each vector kernel of this CPU, and all that are no kernel
   --measure NAMES    Only these contestants, with commas. Prints their medians, and leaves the page alone
   --rounds N         3 by default
   --snarkrs PATH     The snarkrs program. --snarkrs-version TEXT names it on the page

@@ -5,6 +5,7 @@ import { mkdir, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { signWithTestCommittee } from "@msig/ts-api/tooling";
 import { ARKWORKS, checkAssembly, GNARK_CRYPTO } from "./assembly.ts";
+import { makeCeremony } from "./ceremony.ts";
 import { ROOT, run } from "./process.ts";
 import { compileSha256, setUpSha256 } from "./sha256.ts";
 
@@ -98,6 +99,10 @@ export class Arena {
     };
     await this.#folder(name, fill, { again: true });
     return took;
+  }
+
+  ceremony(): Promise<string> {
+    return this.#folder("ceremony", async (dir) => makeCeremony(dir, await this.committee("poseidon2")));
   }
 
   /** Holds `circuit.r1cs` and `witness.wtns`. */

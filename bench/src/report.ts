@@ -1,9 +1,16 @@
 // The measured tables of docs/performance.md.
 
-import type { Part } from "./parts.ts";
+import { isKernel, type Part } from "./parts.ts";
 import { LARGE, SMALL } from "./prepare.ts";
 import type { Samples } from "./samples.ts";
-import { AVX2_TARGETS, IFMA_IDLE_TARGETS, IFMA_TARGETS, MEMORY_SHARE, type Target } from "./targets.ts";
+import {
+  AVX2_TARGETS,
+  CEREMONY_TARGETS,
+  IFMA_IDLE_TARGETS,
+  IFMA_TARGETS,
+  MEMORY_SHARE,
+  type Target,
+} from "./targets.ts";
 
 const MISSING = "not run";
 
@@ -52,13 +59,16 @@ function targets(results: Results, list: Target[]): string {
     const ratio = their / our;
     const outcome = notRun(results, [ours, theirs]) ?? verdict(ratio, ratio >= target);
     const times = [figure(our, " ms"), peer, figure(their, " ms")];
-    return [measure, `\`${kernel}\``, ...times, figure(ratio, "×"), `${target}×, ${outcome}`];
+    return [measure, ...(kernel ? [`\`${kernel}\``] : []), ...times, figure(ratio, "×"), `${target}×, ${outcome}`];
   });
-  return table(["measure", "kernel", "msig", "peer", "its time", "ratio", "target"], rows);
+  return table(
+    ["measure", ...(list[0]?.kernel ? ["kernel"] : []), "msig", "peer", "its time", "ratio", "target"],
+    rows,
+  );
 }
 
 function machine({ part, rounds, cores, cpu, notes }: Results): string {
-  const kernel = part === "memory" ? "" : `, kernel \`${part}\``;
+  const kernel = isKernel(part) ? `, kernel \`${part}\`` : "";
   const count = rounds === 1 ? "1 round" : `${rounds} rounds`;
   return [`Medians of ${count} on ${cores} cores of ${cpu}${kernel}.`, ...notes].join("\n");
 }
@@ -224,6 +234,7 @@ const BLOCKS: Partial<Record<Part, Makers>> = {
     avx2Stages: stages,
   },
   memory: { oneShotMemory: memory },
+  ceremony: { ceremony: (results) => `${machine(results)}\n\n${targets(results, CEREMONY_TARGETS)}` },
 };
 
 /** The blocks that hold targets, and so have something to say of a part that could not run. */

@@ -4,7 +4,8 @@ import type { Kernel } from "./parts.ts";
 
 export interface Target {
   measure: string;
-  kernel: Kernel;
+  /** Absent for the fastest that the CPU has. */
+  kernel?: Kernel;
   /** The name of msig's sample. */
   ours: string;
   peer: string;
@@ -15,7 +16,7 @@ export interface Target {
 
 type Row = [measure: string, ours: string, peer: string, theirs: string, ratio: number];
 
-function on(kernel: Kernel, ...rows: Row[]): Target[] {
+function on(kernel: Kernel | undefined, ...rows: Row[]): Target[] {
   return rows.map(([measure, ours, peer, theirs, ratio]) => ({ measure, kernel, ours, peer, theirs, ratio }));
 }
 
@@ -54,6 +55,13 @@ export const AVX2_TARGETS = on(
   ["Resident proof, `poseidon2`", "poseidon2.medianMs", "the baseline's portable kernel", "baseline.medianMs", 2],
   ...againstGnarkCrypto(1.7, 1.7, 1.2),
   ...againstSnarkrs("back to back", "ms", 2.2, 3),
+);
+
+export const CEREMONY_TARGETS = on(
+  undefined,
+  ...["start", "contribute", "verify"].map(
+    (step): Row => [`\`msig ceremony ${step}\``, `ceremony ${step}.ms`, "snarkrs", `snarkrs ${step}.ms`, 5],
+  ),
 );
 
 /** The most private memory that a one-shot proof may take, as a share of the baseline's. */
