@@ -4,7 +4,7 @@ import type { Service } from "@msig/service";
 import { readText } from "@msig/ts-api/internal";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Report } from "./action.ts";
-import { KEY_ORIGINS, table } from "./format.ts";
+import { keyRows, table } from "./format.ts";
 import { addDeviceOption, addMemoryOption } from "./options.ts";
 
 const UNIT_MS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
@@ -55,7 +55,7 @@ export function serviceReport(service: Service): Report {
   const rows = {
     root: committee.root,
     threshold: `${committee.threshold} of ${committee.totalWeight}`,
-    key: KEY_ORIGINS[committee.keyOrigin],
+    ...keyRows(committee),
   };
   return { json: { url, ...committee }, lines: [`Serving ${url}`, ...table(rows)], running: service };
 }

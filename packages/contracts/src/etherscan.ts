@@ -1,6 +1,6 @@
 // Publishes the source of deployed contracts: what to send for each, and where.
 
-import type { Hex, KeyOrigin, VerifyingKey, WorkOptions } from "@msig/ts-api";
+import type { FirstPhase, Hex, KeyOrigin, VerifyingKey, WorkOptions } from "@msig/ts-api";
 import { hashVerifyingKey } from "@msig/ts-api/internal";
 import { AbiCoder } from "ethers";
 import { ContractsError } from "./errors.ts";
@@ -17,6 +17,7 @@ export interface DeployedContracts {
   verifier: string;
   verifyingKey: VerifyingKey;
   keyOrigin: KeyOrigin;
+  firstPhase?: FirstPhase;
   /** The verifier's runtime code on the chain, which holds its pairing gas. */
   verifierCode: string;
   /** The contract that uses the verifier, if there is one. The fields below are as it was deployed. */
@@ -43,7 +44,7 @@ interface Instance {
 /** Sends each contract's source to the explorer, and waits for its verdict. One that is already verified passes. */
 export async function publishSource(deployed: DeployedContracts, options: EtherscanOptions): Promise<void> {
   const { apiKey, apiUrl, signal, onProgress } = options;
-  const { chainId, verifier, verifyingKey, keyOrigin, verifierCode } = deployed;
+  const { chainId, verifier, verifyingKey, keyOrigin, firstPhase, verifierCode } = deployed;
   if (!apiKey) throw new ContractsError("INVALID_ARGUMENT", "The explorer's API key is empty.");
   const explorer = { url: explorerUrl(chainId, apiUrl), apiKey, signal };
   const recognised = recogniseVerifier(verifierCode);
@@ -57,7 +58,7 @@ export async function publishSource(deployed: DeployedContracts, options: Ethers
   const compiler = `v${await solcBuild(signal)}`;
   for (const [done, { contract, ...instance }] of instances.entries()) {
     onProgress?.({ stage: "publishing the source", done, total: instances.length });
-    const files = contractSources(verifyingKey, keyOrigin, [contract], recognised.pairingGas);
+    const files = contractSources(verifyingKey, { keyOrigin, firstPhase }, [contract], recognised.pairingGas);
     const input = standardJson(files, { "*": { "*": ["abi", "evm.bytecode", "evm.deployedBytecode", "metadata"] } });
     const name = `${sourcePath(contract)}:${CONTRACTS[contract]}`;
     await verifyOnExplorer(explorer, { ...instance, name, input, compiler });

@@ -2,16 +2,18 @@
 
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
+import { type QuorumProof, readProof, readSet, type VerifyingKey, verifyProof, type WorkOptions } from "@msig/ts-api";
 import {
-  type KeyOrigin,
-  type QuorumProof,
-  readProof,
-  readSet,
-  type VerifyingKey,
-  verifyProof,
-  type WorkOptions,
-} from "@msig/ts-api";
-import { checkOutputs, exists, fileError, folderFile, toJson, totalWeight, writeText } from "@msig/ts-api/internal";
+  checkOutputs,
+  exists,
+  fileError,
+  folderFile,
+  type KeyTrust,
+  toJson,
+  totalWeight,
+  trustOf,
+  writeText,
+} from "@msig/ts-api/internal";
 import { ContractsError } from "./errors.ts";
 import { readFittingKey } from "./keys.ts";
 import { contractSources, type Files, projectSources, SETTINGS } from "./sources.ts";
@@ -33,18 +35,17 @@ FOUNDRY_SOLC=${JSON.stringify(SOLC)}
 FOUNDRY_OFFLINE=true
 `;
 
-export interface Project {
+export interface Project extends KeyTrust {
   /** Relative to the project. */
   files: string[];
   /** Without a proof, the tests that need one are skipped. */
   hasProof: boolean;
-  keyOrigin: KeyOrigin;
   /** If not, the scripts that could lock an account refuse to run. */
   fitIsShown: boolean;
 }
 
 /** The least that forge needs to build the contracts. */
-export function buildFiles(key: VerifyingKey, origin: KeyOrigin): Files {
+export function buildFiles(key: VerifyingKey, origin: Partial<KeyTrust>): Files {
   return { "foundry.toml": FOUNDRY_TOML, ...contractSources(key, origin) };
 }
 
@@ -57,8 +58,8 @@ export async function writeProject(
   const set = await readSet(dir);
   // The scripts take committee.json's word that the verifier is for this suite and capacity.
   const { verifyingKey, record, fitIsShown } = await readFittingKey(dir, set, options);
-  const { origin } = record;
-  const sources = projectSources(verifyingKey, origin);
+  const trust = trustOf(record);
+  const sources = projectSources(verifyingKey, trust);
   const { suite, capacity, root } = set;
   const proof = await checkedProof(dir, verifyingKey);
   const versioned = (value: object): string => `${toJson({ version: 1, ...value }, 2)}\n`;
@@ -71,7 +72,7 @@ export async function writeProject(
       capacity,
       root,
       totalWeight: totalWeight(set),
-      keyOrigin: origin,
+      ...trust,
       fitIsShown,
     }),
     ...(proof && { "test/proof.json": versioned(proof) }),
@@ -90,7 +91,7 @@ export async function writeProject(
       `Nothing in ${dir} shows that the key fits the set, so DeployAccount.s.sol, Rotate.s.sol and the scripts that deploy a bridge will refuse to run. Copy circuit.zkey, or a proof.json by this set, into it, and write the project again.`,
     );
   }
-  return { files: Object.keys(files).sort(), hasProof: proof !== undefined, keyOrigin: origin, fitIsShown };
+  return { files: Object.keys(files).sort(), hasProof: proof !== undefined, ...trust, fitIsShown };
 }
 
 export async function writeFiles(out: string, files: Files): Promise<void> {

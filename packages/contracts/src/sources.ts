@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { posix, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { KeyOrigin, VerifyingKey } from "@msig/ts-api";
-import { hashVerifyingKey, toWord } from "@msig/ts-api/internal";
+import { hashVerifyingKey, type KeyTrust, toWord } from "@msig/ts-api/internal";
 import { ContractsError } from "./errors.ts";
 import { ETHEREUM_PRICE, isPairingGas, MAX_PAIRING_GAS, MIN_PAIRING_GAS, PAIRING_PROBE } from "./pairing-gas.ts";
 import { keyConstants } from "./verifying-key.ts";
@@ -42,11 +42,13 @@ export const SETTINGS = {
   remappings: [`${OPENZEPPELIN.imported}=${OPENZEPPELIN.copied}`, "cheats/=lib/cheats/"],
 } as const;
 
+/** For each kind of key, unless its first phase is known. */
 const ORIGIN_NOTICES: Record<KeyOrigin, string> = {
   development: "DEVELOPMENT KEY: one machine made it, and whoever ran that setup could forge proofs.",
   unverified: "UNVERIFIED KEY: it was not checked against a ceremony's .ptau, so whoever made it might forge proofs.",
-  ceremony: "The key is the result of a ceremony, which snarkjs verified against the circuit and a .ptau.",
+  ceremony: "UNKNOWN .ptau: the key is a verified ceremony's, but whoever made its .ptau might forge proofs.",
 };
+const KNOWN_PTAU_NOTICE = "The key is the result of a ceremony, verified against the circuit and a known public .ptau.";
 
 /** solc's standard JSON input for these files. `outputs` names what is wanted, by file and contract. */
 export function standardJson(files: Files, outputs: Record<string, Record<string, string[]>>): string {
@@ -60,7 +62,7 @@ export function standardJson(files: Files, outputs: Record<string, Record<string
  */
 export function generateVerifier(
   key: VerifyingKey,
-  origin: KeyOrigin = "unverified",
+  { keyOrigin = "unverified", firstPhase }: Partial<KeyTrust> = {},
   pairingGas: bigint = MIN_PAIRING_GAS,
 ): string {
   if (typeof pairingGas !== "bigint" || !isPairingGas(pairingGas)) {
@@ -72,7 +74,7 @@ export function generateVerifier(
   const points = keyConstants(key).map((point) => Object.entries(point).map(declare).join("\n"));
   const hash = `    bytes32 private constant VERIFYING_KEY_HASH = ${hashVerifyingKey(key)};`;
   return readTemplate("src/Verifier.sol.in")
-    .replace("{{origin}}", ORIGIN_NOTICES[origin])
+    .replace("{{origin}}", firstPhase === "known" ? KNOWN_PTAU_NOTICE : ORIGIN_NOTICES[keyOrigin])
     .replace("{{pairing gas}}", numberLiteral(pairingGas))
     .replace("    // {{verifying key}}", [hash, ...points].join("\n\n"));
 }
@@ -93,7 +95,7 @@ function numberLiteral(value: bigint): string {
 /** Every file that these contracts are made of. The origin is only a comment, and changes no bytecode. */
 export function contractSources(
   key: VerifyingKey,
-  origin?: KeyOrigin,
+  origin?: Partial<KeyTrust>,
   names: readonly ContractName[] = ["verifier", "multiSchnorrVerifier", "quorumAccount"],
   pairingGas?: bigint,
 ): Files {
@@ -101,7 +103,7 @@ export function contractSources(
 }
 
 /** Every file of `foundry/`, with the templates filled in, and what they import of OpenZeppelin. */
-export function projectSources(key: VerifyingKey, origin: KeyOrigin): Files {
+export function projectSources(key: VerifyingKey, origin: KeyTrust): Files {
   const paths = readdirSync(TEMPLATE_DIR, { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile() && !entry.name.startsWith("."))
     .map((entry) => relative(TEMPLATE_DIR, posix.join(entry.parentPath, entry.name)).replace(/\.in$/, ""));

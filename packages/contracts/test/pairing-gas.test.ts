@@ -45,7 +45,7 @@ test("the fit has bounds, and an answer that makes no sense gives Ethereum's", (
   expect(fitPairingGas(toBeHex(271_500, 32))).toBe(277_500n);
   expect(fitPairingGas(toBeHex(9_000_000, 32))).toBe(2_000_000n);
   for (const gas of [184_999n, 2_000_001n]) {
-    expect(() => generateVerifier(knownKey, "development", gas)).toThrow("from 185000 to 2000000");
+    expect(() => generateVerifier(knownKey, {}, gas)).toThrow("from 185000 to 2000000");
   }
 });
 

@@ -29,7 +29,7 @@ test("forge passes the unit, fuzz and invariant tests, with real proofs", async 
   const tests = Object.fromEntries(
     readdirSync(folder).map((name) => [`test/${name}`, readFileSync(join(folder, name), "utf8")]),
   );
-  const build = buildFiles(prover.verifyingKey, "development");
+  const build = buildFiles(prover.verifyingKey, { keyOrigin: "development" });
   const given = {
     ...build,
     ...tests,

@@ -1,19 +1,13 @@
 // The set that the service works for, with its threshold and keys, as the folder holds them now.
 
 import { stat } from "node:fs/promises";
-import {
-  type Hex,
-  type KeyOrigin,
-  readVerifyingKey,
-  type SignatureEntry,
-  type ValidatorSet,
-  type VerifyingKey,
-} from "@msig/ts-api";
+import { type Hex, readVerifyingKey, type SignatureEntry, type ValidatorSet, type VerifyingKey } from "@msig/ts-api";
 import {
   folderFile,
   hashVerifyingKey,
+  type KeyTrust,
   keyMisfit,
-  keyOrigin,
+  keyTrust,
   MsigError,
   openSet,
   readKeyRecord,
@@ -22,14 +16,13 @@ import {
   totalWeight,
 } from "@msig/ts-api/internal";
 
-export interface Committee {
+export interface Committee extends KeyTrust {
   set: ValidatorSet;
   weights: ReadonlyMap<string, bigint>;
   threshold: bigint;
   verifyingKey: VerifyingKey;
   /** Tells the keys of one setup from another's. */
   keyHash: Hex;
-  keyOrigin: KeyOrigin;
   /** For each signature, why it does not count. Undefined for one that does. */
   screen(message: Uint8Array, signatures: SignatureEntry[]): Promise<(string | undefined)[]>;
 }
@@ -52,7 +45,7 @@ export async function readCommittee(dir: string, threshold: string | bigint): Pr
     threshold: resolveThreshold(threshold, totalWeight(set)),
     verifyingKey,
     keyHash: hashVerifyingKey(verifyingKey),
-    keyOrigin: keyOrigin(record, verifyingKey),
+    ...keyTrust(record, verifyingKey),
     screen: (message, signatures) => screenSignatures(opened, message, signatures),
   };
 }

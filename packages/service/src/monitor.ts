@@ -77,6 +77,7 @@ export class Monitor {
         capacity,
         validators: validators.length,
         keyOrigin: committee.keyOrigin,
+        firstPhase: committee.firstPhase,
         totalWeight: String(totalWeight(committee.set)),
         threshold: String(committee.threshold),
       },

@@ -76,7 +76,7 @@ export function fakeService(names, messages) {
     time: NOW,
     ready: true,
     problems: [],
-    committee: { root: ROOT, suite: "poseidon2", ...size, threshold: "3", keyOrigin: "ceremony" },
+    committee: { root: ROOT, suite: "poseidon2", ...size, threshold: "3", keyOrigin: "ceremony", firstPhase: "known" },
     messages: { collecting: 2, queued: 0, proving: 0, failed: 0 },
     transactions: { waiting: 2, sent: 0, executed: 41, refused: 1 },
     wallet: { address: address(7), chainId: "31337", balance: String((3n * ETHER) / 2n) },

@@ -55,6 +55,11 @@ chromiumTest("each kind of message is told in full, at 390 px, with 1,024 calls 
     expect(await page.locator("main img").count()).toBe(0);
   };
 
+  await sees(page, "Its .ptau is known.");
+  service.status.committee.firstPhase = "unknown";
+  await sees(page, "Its .ptau is unknown");
+  expect(await greens(page.locator(".committee"))).toBe(0);
+
   const refused = row(page, "Pay 2 ether");
   await sees(refused, /^refused$/);
   await sees(refused.locator(".reason"), SHOWN);

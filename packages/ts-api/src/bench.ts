@@ -3,7 +3,7 @@
 import { randomInt, randomUUID } from "node:crypto";
 import { type DeviceOptions, listDevices } from "./devices.ts";
 import { MsigError } from "./errors.ts";
-import { type KeyOrigin, readKeyRecord } from "./files/key-record.ts";
+import { type KeyTrust, readKeyRecord } from "./files/key-record.ts";
 import { readKeysFile } from "./files/keys.ts";
 import { temporaryFolder } from "./files/temporary.ts";
 import { type Kernel, kernel, type WorkOptions } from "./native.ts";
@@ -21,14 +21,13 @@ export interface RunOptions extends WorkOptions, DeviceOptions {
   tableBytes?: number;
 }
 
-export interface BenchResult {
+export interface BenchResult extends KeyTrust {
   suite: Suite;
   validators: number;
   capacity: number;
   signers: number;
   runs: number;
   constraints?: number;
-  keyOrigin: KeyOrigin;
   kernel: Kernel;
   devices: readonly string[];
   /** Loading the key and precomputing, which happens once. */
@@ -77,7 +76,7 @@ export async function benchFolder(dir: string, options: RunOptions): Promise<Ben
   const loadStart = performance.now();
   using prover = await Prover.load(dir, { ...options, resident: true });
   const loadMs = performance.now() - loadStart;
-  const { keyOrigin } = prover;
+  const { keyOrigin, firstPhase } = prover;
   const { suite, capacity } = prover.set;
 
   const runsMs: number[] = [];
@@ -97,6 +96,7 @@ export async function benchFolder(dir: string, options: RunOptions): Promise<Ben
   return {
     ...shape,
     keyOrigin,
+    firstPhase,
     kernel: kernel(),
     loadMs,
     medianMs: median(runsMs),

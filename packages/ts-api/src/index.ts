@@ -1,6 +1,16 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
 export type { Contribution, DeviceCounters, DeviceInfo, VerifyingKey } from "@msig/core-native";
+export type { CeremonyCircuit } from "./ceremony/files.ts";
+export type { FirstPhase } from "./ceremony/first-phase.ts";
+export {
+  type Ceremony,
+  type CeremonyHistory,
+  type ContributeOptions,
+  contributeToCeremony,
+  startCeremony,
+} from "./ceremony/steps.ts";
+export { type VerifiedCeremony, type VerifyCeremonyOptions, verifyCeremony } from "./ceremony/verify.ts";
 export { readSet } from "./committee.ts";
 export { type DeviceList, type DeviceOptions, deviceCounters, listDevices } from "./devices.ts";
 export { type Password, readKeyFile, unlockKeyFile, writeKeyFile } from "./files/encrypted-key.ts";
@@ -37,6 +47,6 @@ export {
 } from "./quorum.ts";
 export { type MembershipProof, proveMembership, type TrustedSet, verifyMembership } from "./set/membership.ts";
 export { createSetOnDevice } from "./set/on-device.ts";
-export { type SetupOptions, setup } from "./setup.ts";
+export { type InstalledKey, type SetupOptions, setup } from "./setup.ts";
 export * from "./signer/index.ts";
 export { type Expectation, type Verdict, verifyProof } from "./verify.ts";

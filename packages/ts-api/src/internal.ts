@@ -1,6 +1,7 @@
 // For msig's own packages, with no promise of stability. Nothing here loads curve arithmetic or a CSV parser, so the
 // commands whose start-up time matters import from here alone. What does is in tooling.ts.
 
+export { parseCeremonyHash } from "./ceremony/hashes.ts";
 export { exportR1cs, exportWitness, proveCircom } from "./circom.ts";
 export { MOST_ANSWER_MIB, readAnswer } from "./client/body.ts";
 export { fetchUrl } from "./client/fetch.ts";
@@ -10,7 +11,15 @@ export { MsigError, quote, unknownVersion } from "./errors.ts";
 export { folderFile } from "./files/folder.ts";
 export { exists, fileError, readBytes, readText } from "./files/io.ts";
 export { FORMAT_VERSION, Json, writeJson, writeVersionedJson } from "./files/json.ts";
-export { hashVerifyingKey, keyMisfit, keyOrigin, originOfKeys, readKeyRecord } from "./files/key-record.ts";
+export {
+  hashVerifyingKey,
+  type KeyTrust,
+  keyMisfit,
+  keyTrust,
+  readKeyRecord,
+  trustOf,
+  trustOfKeys,
+} from "./files/key-record.ts";
 export { parseWeight } from "./files/list/weights.ts";
 export { checkOutputs } from "./files/output/protect.ts";
 export { stage } from "./files/output/staging.ts";

@@ -21,7 +21,7 @@ export interface WorkOptions {
   onProgress?: (progress: Progress) => void;
   /** When it aborts, the work rejects with the code `ABORTED` at its next checkpoint. */
   signal?: AbortSignal;
-  /** Hears of a device that is set aside. By default this is a process warning. */
+  /** Hears of a device that is set aside, or of an unknown `.ptau`. By default this is a process warning. */
   onWarning?: (sentence: string) => void;
 }
 
@@ -30,6 +30,11 @@ interface NativeCall extends WorkOptions {
   hints?: Partial<Record<ErrorCode, NextStep>>;
   /** The file that an error is about, when the native core cannot know. */
   file?: string;
+}
+
+export function warn({ onWarning }: WorkOptions, sentence: string): void {
+  if (onWarning) onWarning(sentence);
+  else process.emitWarning(sentence, "MsigWarning");
 }
 
 function translate(cause: unknown, { hints, file }: NativeCall): MsigError {
@@ -46,7 +51,7 @@ export async function callNative<Result>(
   work: (watch: Watch) => Promise<Result>,
   call: NativeCall = {},
 ): Promise<Result> {
-  const { signal, onProgress, onWarning = (sentence) => process.emitWarning(sentence, "MsigWarning") } = call;
+  const { signal, onProgress } = call;
   throwIfAborted(signal);
   let token: CancelToken | undefined;
   const cancel = (): void => token?.cancel();
@@ -58,7 +63,7 @@ export async function callNative<Result>(
     throw translate(cause, call);
   } finally {
     signal?.removeEventListener("abort", cancel);
-    for (const sentence of takeWarnings()) onWarning(sentence);
+    for (const sentence of takeWarnings()) warn(call, sentence);
   }
 }
 

@@ -1,11 +1,12 @@
 import { type Committee, Prover as NativeProver, type VerifyingKey } from "@msig/core-native";
+import type { FirstPhase } from "./ceremony/first-phase.ts";
 import { type OpenSet, openSet } from "./committee.ts";
 import { type DeviceOptions, deviceChoice } from "./devices.ts";
 import type { Hex } from "./encoding.ts";
 import { MsigError } from "./errors.ts";
 import { folderFile } from "./files/folder.ts";
 import { requireFile } from "./files/io.ts";
-import { type KeyOrigin, keyMisfit, keyOrigin, readKeyRecord } from "./files/key-record.ts";
+import { type KeyOrigin, type KeyTrust, keyMisfit, keyTrust, readKeyRecord } from "./files/key-record.ts";
 import type { QuorumProof } from "./files/proof.ts";
 import { callNative, type WorkOptions } from "./native.ts";
 import { type Attendance, type ProofRequest, seatAtThreshold } from "./quorum.ts";
@@ -61,6 +62,7 @@ const REPLACE_KEY = {
 export class Prover {
   readonly set: ValidatorSet;
   readonly keyOrigin: KeyOrigin;
+  readonly firstPhase: FirstPhase;
   readonly verifyingKey: VerifyingKey;
   /** The devices that it proves on, such as `["cuda:0", "cuda:1"]` or `["cpu"]`. */
   readonly devices: readonly string[];
@@ -71,14 +73,15 @@ export class Prover {
   #running = 0;
   #disposed = false;
 
-  private constructor(native: NativeProver, zkeyPath: string, open: OpenSet, origin: KeyOrigin, work: WorkOptions) {
+  private constructor(native: NativeProver, zkeyPath: string, open: OpenSet, trust: KeyTrust, work: WorkOptions) {
     this.#onWarning = work.onWarning;
     this.devices = native.devices.length > 0 ? native.devices : ["cpu"];
     this.#native = native;
     this.#zkeyPath = zkeyPath;
     this.#committee = open.committee;
     this.set = open.set;
-    this.keyOrigin = origin;
+    this.keyOrigin = trust.keyOrigin;
+    this.firstPhase = trust.firstPhase;
     this.verifyingKey = native.verifyingKey;
   }
 
@@ -104,7 +107,7 @@ export class Prover {
       ...options,
       hints: { INVALID_FILE: REPLACE_KEY, KEY_MISMATCH: REPLACE_KEY },
     });
-    return new Prover(native, path, { set, committee }, keyOrigin(record, native.verifyingKey), options);
+    return new Prover(native, path, { set, committee }, keyTrust(record, native.verifyingKey), options);
   }
 
   /** Proves the valid signatures and reports the others. The proof has been verified. */

@@ -1,4 +1,6 @@
 import { type CircuitShape, setup as nativeSetup, type SetupResult } from "@msig/core-native";
+import type { FirstPhase } from "./ceremony/first-phase.ts";
+import type { CeremonyTrust } from "./ceremony/verify.ts";
 import { readSet } from "./committee.ts";
 import { MsigError } from "./errors.ts";
 import { folderFile } from "./files/folder.ts";
@@ -6,22 +8,28 @@ import { exists } from "./files/io.ts";
 import {
   hashVerifyingKey,
   type KeyRecord,
-  keyOrigin,
+  keyTrust,
   type Provenance,
   readKeyRecord,
+  trustOf,
   writeKeyRecord,
 } from "./files/key-record.ts";
 import { discardOutput, writeOutput } from "./files/output/write.ts";
 import { readVerifyingKey, writeVerifyingKey } from "./files/snarkjs.ts";
 import { callNative, type WorkOptions } from "./native.ts";
 
-export interface SetupOptions extends WorkOptions {
-  /** The path of a snarkjs ceremony's last key, to check and install in place of a development setup. */
+export interface SetupOptions extends WorkOptions, CeremonyTrust {
+  /** The path of a ceremony's last key, to check and install in place of a development setup. */
   zkey?: string;
-  /** The path of the `.ptau` that the ceremony started from. With it, your own snarkjs verifies `zkey`. */
+  /** The path of the `.ptau` that the ceremony started from. With it, `zkey` is verified. */
   ptau?: string;
   /** Replace the folder's keys. Contracts deployed with the old ones will refuse every new proof. */
   force?: boolean;
+}
+
+export interface InstalledKey extends KeyRecord {
+  /** It follows from `ptauHash`, and is not part of the stored record. */
+  firstPhase: FirstPhase;
 }
 
 /** A key that is ready in a temporary file. */
@@ -57,7 +65,7 @@ async function stageImport(
   options: SetupOptions & { zkey: string },
 ): Promise<Staged> {
   const { checkCeremonyKey, hashFile } = await import("./ceremony/check.ts");
-  const { zkey, ptau, force, signal } = options;
+  const { ptau, force, signal } = options;
   const zkeyPath = folderFile(dir, "provingKey");
   let present = false;
   // Files that already hold this very key are not replaced by it, so an installed key can be verified later.
@@ -67,12 +75,13 @@ async function stageImport(
     const installed = await readVerifyingKey(dir).then(hashVerifyingKey, () => undefined);
     if (installed !== hashVerifyingKey(verifyingKey)) await refuseToReplace(folderFile(dir, "verifyingKey"), options);
   };
-  const [key, provenance] = await checkCeremonyKey({ circuit, zkey, ptau, copy, approve }, options);
+  const [key, provenance] = await checkCeremonyKey({ ...options, circuit, copy, approve }, options);
   await approve(key);
 
   // Importing a verified key again, without its .ptau, does not undo that.
   const earlier = present && !force && ptau === undefined ? await readKeyRecord(dir).catch(() => undefined) : undefined;
-  const verified = keyOrigin(earlier, key.verifyingKey) === "ceremony" && earlier?.zkeyDigest === key.zkeyDigest;
+  const verified =
+    keyTrust(earlier, key.verifyingKey).keyOrigin === "ceremony" && earlier?.zkeyDigest === key.zkeyDigest;
   if (!verified) return { key, provenance, present };
   return { key, provenance: { ...provenance, origin: "ceremony", ptauHash: earlier.ptauHash }, present };
 }
@@ -86,17 +95,22 @@ async function stageImport(
  * @example
  * const { origin, contributions } = await setup("committee", { zkey: "final.zkey", ptau: "phase1.ptau" });
  */
-export async function setup(dir: string, options: SetupOptions = {}): Promise<KeyRecord> {
-  const { zkey, ptau } = options;
+export async function setup(dir: string, options: SetupOptions = {}): Promise<InstalledKey> {
+  const { zkey, ptau, ptauHash, contributions = [] } = options;
   if (zkey === undefined && ptau !== undefined) {
     throw new MsigError("INVALID_ARGUMENT", "A ptau is given without a zkey.", {
       hint: "A .ptau only serves to verify a ceremony's key: give that key too.",
     });
   }
+  if (ptau === undefined && (ptauHash !== undefined || contributions.length > 0)) {
+    throw new MsigError("INVALID_ARGUMENT", "A hash to require is given without a ptau.", {
+      hint: "Only verifying a key shows where it comes from: give its .ptau too.",
+    });
+  }
   const { suite, capacity } = await readSet(dir);
   const zkeyPath = folderFile(dir, "provingKey");
 
-  const install = async (temporary: string): Promise<KeyRecord> => {
+  const install = async (temporary: string): Promise<InstalledKey> => {
     const { key, provenance, present } = await (zkey === undefined
       ? stageNew(dir, { suite, capacity }, temporary, options)
       : stageImport(dir, { suite, capacity }, temporary, { ...options, zkey }));
@@ -111,7 +125,7 @@ export async function setup(dir: string, options: SetupOptions = {}): Promise<Ke
     if (!present) await discardOutput(zkeyPath);
     await writeKeyRecord(dir, record);
     await writeVerifyingKey(dir, key.verifyingKey);
-    return record;
+    return { ...record, firstPhase: trustOf(record).firstPhase };
   };
   return writeOutput(zkeyPath, install, { durable: true, committee: true });
 }

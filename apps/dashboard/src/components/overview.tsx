@@ -3,9 +3,11 @@ import type { VNode } from "preact";
 import { age, bytes, duration, ether, NONE, roughEther, shortHex, visible, weight, whole } from "../format.ts";
 import { Badge, Fact } from "./parts.tsx";
 
-const KEY_RISKS: Partial<Record<ServiceStatus["committee"]["keyOrigin"], string>> = {
+/** Of each kind of key, unless its first phase is known. */
+const KEY_RISKS: Record<ServiceStatus["committee"]["keyOrigin"], string> = {
   development: "Whoever made it could forge proofs.",
   unverified: "Not checked against a ceremony, so its maker might forge proofs.",
+  ceremony: "Its .ptau is unknown, so that file's maker might forge proofs.",
 };
 
 function Tile({ name, value, note, isBad }: { name: string; value: string; note: string; isBad?: boolean }): VNode {
@@ -60,7 +62,8 @@ function OldestWaiting({ oldestWaitingMs }: Pick<ServiceStatus, "oldestWaitingMs
 }
 
 function Committee({ committee, wallet }: Pick<ServiceStatus, "committee" | "wallet">): VNode {
-  const { root, suite, capacity, validators, threshold, totalWeight, keyOrigin } = committee;
+  const { root, suite, capacity, validators, threshold, totalWeight, keyOrigin, firstPhase } = committee;
+  const isKnown = firstPhase === "known";
   return (
     <dl class="committee">
       <Fact name="Committee">
@@ -82,8 +85,8 @@ function Committee({ committee, wallet }: Pick<ServiceStatus, "committee" | "wal
         </Fact>
       )}
       <Fact name="Key">
-        <Badge tone={keyOrigin === "ceremony" ? "good" : "warn"}>{keyOrigin}</Badge>{" "}
-        <span class="note">{KEY_RISKS[keyOrigin]}</span>
+        <Badge tone={isKnown ? "good" : "warn"}>{keyOrigin}</Badge>{" "}
+        <span class="note">{isKnown ? "Its .ptau is known." : KEY_RISKS[keyOrigin]}</span>
       </Fact>
     </dl>
   );

@@ -9,7 +9,7 @@ export const CHAIN_ADVICE: AdviceTable = {
   journalInUse: "Stop the other `msig validator`. One key needs only one.",
   noFirstBlock: "Give --from-block: the block in which the emitter was deployed.",
   noProposal: "Name its file with --proposal.",
-  noRotation: "Give one with --proposal, or leave out --next.",
+  noRotation: "Give one with --proposal, or leave out --next and --zkey.",
   notAnAccount: "Deploy an account with `msig deploy --account`.",
   notAnInbox: "Give the inbox's address with --contract, or leave out --deliver.",
   notNextVerifier: "Deploy that verifier with `msig deploy --verifier-only` in the next committee's folder.",
@@ -23,5 +23,6 @@ export const CHAIN_ADVICE: AdviceTable = {
   unsafeKey: `Install a ceremony's key with ${SET_UP_NEXT}. On a test network, add --allow-unsafe-key.`,
   verifierMissing: "Deploy it with `msig deploy --verifier-only` in the next committee's folder, and propose again.",
   verifierOffline: "Give --rpc-url. Or give --verifier and --trust-verifier: a wrong one locks the account for good.",
-  verifierUnchecked: `Make the next committee's folder yourself, with ${SET_UP_NEXT}, and give it to --next.`,
+  verifierUnchecked:
+    "Verify its key, by giving --zkey and --ptau to `msig status` or `msig sign`. Or give --next a folder that you set up yourself.",
 };

@@ -11,7 +11,7 @@ export const LIBRARY_ADVICE: AdviceTable = {
     "Ask for its proposal file, and sign that with --proposal (signProposal() in the library). --blind signs it unseen.",
   cannotListen: "Choose another with --host or --port.",
   ceremonyKeyMisfit:
-    "A key fits one suite and capacity. Make the set with the key's --suite and --capacity, or run a ceremony on the file from `msig export r1cs`.",
+    "A key fits one suite and capacity. Make the set with the key's --suite and --capacity, or begin a ceremony for this set with `msig ceremony start`.",
   databaseInUse: "Stop the other `msig serve`, or name another file with --database.",
   folderHasSet: "Choose another folder with --dir.",
   hexWithDecimals: "Write it in decimal, or leave out --decimals.",

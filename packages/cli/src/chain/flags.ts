@@ -51,10 +51,7 @@ export function addUnsafeKeyOption(command: Command): void {
 }
 
 export function addNextOption(command: Command): void {
-  command.option(
-    "--next <folder>",
-    "check a rotation's root, keys and verifier against this folder; a new verifier needs it",
-  );
+  command.option("--next <folder>", "check a rotation's root, keys and verifier against this folder");
   addUnsafeKeyOption(command);
 }
 

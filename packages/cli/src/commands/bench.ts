@@ -2,7 +2,7 @@ import { bench, type RunOptions } from "@msig/ts-api/bench";
 import type { TestCommitteeOptions } from "@msig/ts-api/tooling";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
+import { keyRows, milliseconds, table } from "../format.ts";
 import { addDeviceOption, addMemoryOption, addTrialOptions, positiveInteger } from "../options.ts";
 
 const EXAMPLES = ["msig bench --validators 64 --signers 43 --runs 10", "msig bench --suite mimc --memory 512M"];
@@ -23,7 +23,7 @@ export function define(command: Command): void {
       devices: result.devices.join(", "),
       kernel: result.kernel,
       constraints: result.constraints ?? "unknown",
-      key: KEY_ORIGINS[result.keyOrigin],
+      ...keyRows(result),
       "key load": milliseconds(result.loadMs),
       fastest: milliseconds(Math.min(...runsMs)),
       slowest: milliseconds(Math.max(...runsMs)),

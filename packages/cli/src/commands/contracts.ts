@@ -1,7 +1,7 @@
 import { testProject, writeProject } from "@msig/contracts";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { KEY_ORIGINS, table } from "../format.ts";
+import { keyRows, table } from "../format.ts";
 
 const EXAMPLES = ["msig contracts onchain --dir committee", "msig contracts onchain --test"];
 
@@ -15,10 +15,7 @@ export function define(command: Command): void {
     const out = args[0] as string;
     const project = await writeProject(dir, out, { force: options.force, ...work });
     if (!project.hasProof) note("The tests that need a proof are skipped: run `msig prove`, then this command again.");
-    const lines = [
-      `Wrote a Foundry project of ${project.files.length} files to ${out}`,
-      ...table({ key: KEY_ORIGINS[project.keyOrigin] }),
-    ];
+    const lines = [`Wrote a Foundry project of ${project.files.length} files to ${out}`, ...table(keyRows(project))];
     if (!options.test) return { json: { out, ...project }, lines };
 
     work.onProgress({ stage: "running forge test", done: 0, total: 1 });

@@ -1,9 +1,11 @@
 import { type Command, Option } from "commander";
 import { action, type Context, type Report } from "../action.ts";
 import type { DemoOptions } from "../chain/demo.ts";
-import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
+import { keyRows, milliseconds, table } from "../format.ts";
 import { addMessageOptions, addTrialOptions, type MessageOptions, optionalMessage } from "../options.ts";
 import { portNumber, serviceReport } from "../service.ts";
+
+const DEMO_KEY = { keyOrigin: "development", firstPhase: "unknown" } as const;
 
 const EXAMPLES = [
   "msig demo",
@@ -38,10 +40,10 @@ async function proveOnce({ options, work }: Context<Flags>): Promise<Report> {
     kernel: result.kernel,
     transaction: result.transactionHash,
     gas: result.gasUsed,
-    key: KEY_ORIGINS.development,
+    ...keyRows(DEMO_KEY),
   };
   const heading = `${result.signers} of ${result.validators} validators signed, and a contract on anvil verified the proof`;
-  return { json: { ...result, keyOrigin: "development" }, lines: [heading, ...table(rows)] };
+  return { json: { ...result, ...DEMO_KEY }, lines: [heading, ...table(rows)] };
 }
 
 async function keepSigning({ options, work, note }: Context<Flags>): Promise<Report> {
@@ -67,11 +69,11 @@ async function runBridge({ options, work, note }: Context<Flags>, validators: nu
     delivered: `${destination.transactionHash} on chain ${destination.chainId}`,
     gas: destination.gasUsed,
     dashboard: serve ? url : `${url} (now closed: --serve keeps it open)`,
-    key: KEY_ORIGINS.development,
+    ...keyRows(DEMO_KEY),
   };
   const heading = `A message crossed from one anvil to another, on a proof that ${signers} of ${validators} validators signed`;
   return {
-    json: { ...first, url, validators, signers, root, keyOrigin: "development" },
+    json: { ...first, url, validators, signers, root, ...DEMO_KEY },
     lines: [heading, ...table(rows)],
     running: serve ? demo : undefined,
   };

@@ -7,7 +7,7 @@ import { advise } from "../advice/index.ts";
 import { addChainOptions, addUnsafeKeyOption, type ChainFlags, chainOptions, requiredNode } from "../chain/flags.ts";
 import { UsageError } from "../failure.ts";
 import { type DeployResult, deploy, deployVerifier, type VerifierResult } from "../folder/deploy.ts";
-import { KEY_ORIGINS, table } from "../format.ts";
+import { keyRows, table } from "../format.ts";
 import { thresholdOption } from "../options.ts";
 
 interface Flags extends ChainFlags {
@@ -91,7 +91,7 @@ export function define(command: Command): void {
       Verifier: result.verifier,
       ...("multiSchnorrVerifier" in deployed && contractRows(deployed)),
       gas: result.transactions.map(({ gasUsed }) => gasUsed).join(" + ") || "none, as it was deployed already",
-      key: KEY_ORIGINS[result.keyOrigin],
+      ...keyRows(result),
       ...(sourcePublished && { source: "published" }),
     };
     return {

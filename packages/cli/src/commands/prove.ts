@@ -4,7 +4,7 @@ import type { Command } from "commander";
 import { action, type Context, type Report } from "../action.ts";
 import { addSubmitOptions, optionalSubmission, type SubmitFlags } from "../chain/submitting.ts";
 import { UsageError } from "../failure.ts";
-import { KEY_ORIGINS, milliseconds, table } from "../format.ts";
+import { keyRows, milliseconds, table } from "../format.ts";
 import { addDeviceOption, type ThresholdOptions, thresholdOption } from "../options.ts";
 import { addQuorumOptions, type QuorumOptions, withQuorum } from "../quorum.ts";
 
@@ -40,7 +40,7 @@ async function prove(context: Context<Flags>): Promise<Report> {
   const { signedWeight, validWeight, threshold, signers, provingMs } = result;
   await writeProof(file, proof);
 
-  const { set, keyOrigin, devices } = prover;
+  const { set, keyOrigin, firstPhase, devices } = prover;
   const [root, m] = proof.input;
   const rows = {
     root,
@@ -50,10 +50,10 @@ async function prove(context: Context<Flags>): Promise<Report> {
     ...(threshold !== undefined && { threshold }),
     ...(claimThreshold && { published: `only that ${signedWeight} or more signed` }),
     "proving time": `${milliseconds(provingMs)} on ${devices[0] === "cpu" ? `the ${kernel()} kernel` : devices.join(", ")}`,
-    key: KEY_ORIGINS[keyOrigin],
+    ...keyRows(prover),
   };
   const report = {
-    json: { root, m, ...result, kernel: kernel(), devices, keyOrigin, file },
+    json: { root, m, ...result, kernel: kernel(), devices, keyOrigin, firstPhase, file },
     lines: [`Wrote ${file}`, ...table(rows)],
   };
   if (!send) return report;

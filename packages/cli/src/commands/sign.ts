@@ -11,6 +11,7 @@ import {
 } from "@msig/ts-api/internal";
 import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
+import { addNextKeyOptions, type KeyFlags, nextKeyIn } from "../ceremony-flags.ts";
 import { addNextOption, addRpcOption, optionalNode, type RpcFlags } from "../chain/flags.ts";
 import { confirm } from "../confirm.ts";
 import { UsageError } from "../failure.ts";
@@ -28,7 +29,7 @@ const EXAMPLES = [
   "msig sign --key validator.key --from http://127.0.0.1:8080 0x1c9f52e07ab4d836",
 ];
 
-interface Options extends MessageOptions, RpcFlags {
+interface Options extends MessageOptions, RpcFlags, KeyFlags {
   next?: string;
   allowUnsafeKey?: boolean;
   key: string;
@@ -51,7 +52,13 @@ async function review({ options, dir, work, note }: Context<Options>, proposal: 
   // Only the flag, and never the environment, takes a signer online.
   const node = options.rpcUrl === undefined ? undefined : optionalNode(options);
   const { reviewProposal } = await import("../folder/review.ts");
-  const findings = await reviewProposal(dir, proposal, { ...node, next, allowUnsafeKey, ...work });
+  const findings = await reviewProposal(dir, proposal, {
+    ...node,
+    next,
+    nextKey: nextKeyIn(options),
+    allowUnsafeKey,
+    ...work,
+  });
   note([...describeProposal(proposal), "", ...summarizeProposal(proposal, { ...findings, publicKey })].join("\n"));
   if (!options.yes) await confirm("Sign this?", work.signal);
   return proposalMessage(proposal);
@@ -72,7 +79,11 @@ async function findProposal(
   return fetchProposal(service, await resolveHash(service, hash, work), { ...work, toSign: true });
 }
 
-function checkChainFlags({ rpcUrl, fallbackRpcUrl, next, proposal, from }: Options): void {
+function checkChainFlags(options: Options): void {
+  const { rpcUrl, fallbackRpcUrl, next, proposal, from } = options;
+  if (nextKeyIn(options) && rpcUrl === undefined) {
+    throw new UsageError("--zkey needs a chain, to compare the key with the verifier's code.", "Add --rpc-url.");
+  }
   if (rpcUrl === undefined && (fallbackRpcUrl ?? next) !== undefined) {
     throw new UsageError("--next and --fallback-rpc-url need a chain.", "Add --rpc-url.");
   }
@@ -92,6 +103,7 @@ export function define(command: Command): void {
     .option("--blind", "sign a raw EIP-712 envelope, or attest to an event unchecked");
   addRpcOption(command, "first make the checks of `msig status`, through this JSON-RPC URL");
   addNextOption(command);
+  addNextKeyOptions(command);
   addPasswordOption(command, KEY_PASSWORD);
   command.option("--to <url>", "also post the signature to this `msig serve`");
   const from = new Option("--from <url>", "fetch the proposal from this `msig serve`, and post the signature there");

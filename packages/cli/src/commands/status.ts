@@ -1,19 +1,19 @@
 import type { Check } from "@msig/chain";
 import type { Command } from "commander";
 import { action } from "../action.ts";
+import { addNextKeyOptions, type KeyFlags, nextKeyIn } from "../ceremony-flags.ts";
 import { addContractOption, addNextOption, addRpcOption, type RpcFlags, requiredNode } from "../chain/flags.ts";
 import { readStatus, type Status, type StatusOptions } from "../folder/status.ts";
-import { contributorName, table } from "../format.ts";
+import { contributorName, describeFirstPhase, table } from "../format.ts";
 import { thresholdOption } from "../options.ts";
 
-type Flags = RpcFlags & { contract?: string } & Pick<
-    StatusOptions,
-    "threshold" | "proposal" | "next" | "allowUnsafeKey"
-  >;
+type Flags = RpcFlags &
+  KeyFlags & { contract?: string } & Pick<StatusOptions, "threshold" | "proposal" | "next" | "allowUnsafeKey">;
 
 const EXAMPLES = [
   "msig status --rpc-url http://127.0.0.1:8545 --dir committee",
   "msig status --proposal rotation.json --next next-committee --rpc-url http://127.0.0.1:8545",
+  "msig status --proposal rotation.json --zkey final.zkey --ptau phase1.ptau --contribution HASH",
 ];
 
 const LABELS: Record<string, string> = { verifyingKey: "verifying key", next: "next committee" };
@@ -22,7 +22,8 @@ function show({ ok, detail }: Check): string {
   return `${ok === null ? "unknown" : ok ? "ok" : "MISMATCH"}: ${detail}`;
 }
 
-function showKey({ verifyingKeyHash, origin, ptauHash, contributions }: NonNullable<Status["nextKey"]>): string[] {
+function showKey(key: NonNullable<Status["nextKey"]>, vouched: boolean): string[] {
+  const { verifyingKeyHash, origin, firstPhase, ptauHash, contributions, verified } = key;
   const listed = contributions.map(({ hash, kind, name }, index) => [
     `contribution ${index + 1}`,
     `${hash} (${kind}, ${contributorName(name)})`,
@@ -30,10 +31,14 @@ function showKey({ verifyingKeyHash, origin, ptauHash, contributions }: NonNulla
   const rows = {
     "verifying key": verifyingKeyHash,
     origin,
+    ...(origin === "ceremony" && { "first phase": describeFirstPhase(firstPhase, vouched) }),
     ...(ptauHash && { ".ptau hash": ptauHash }),
     ...(listed.length > 0 ? Object.fromEntries(listed) : { contributions: "none" }),
   };
-  return ["The verifier changes. The next folder's record claims this of its key:", ...table(rows)];
+  const heading = verified
+    ? "The key that you gave was verified against the next set's circuit and the .ptau:"
+    : "The verifier changes. The next folder's record claims this of its key:";
+  return [heading, ...table(rows)];
 }
 
 export function define(command: Command): void {
@@ -46,9 +51,11 @@ export function define(command: Command): void {
     .addOption(thresholdOption("the threshold that the contract should have"))
     .option("--proposal <file>", "the proposal to check (default: proposal.json in the folder)");
   addNextOption(command);
+  addNextKeyOptions(command);
   action<Flags>(command, EXAMPLES, async ({ options, dir, work }) => {
     const status = await readStatus(dir, {
       ...options,
+      nextKey: nextKeyIn(options),
       ...requiredNode(options),
       address: options.contract,
       ...work,
@@ -62,6 +69,7 @@ export function define(command: Command): void {
     };
     const kind = epoch === undefined ? "MultiSchnorrVerifier" : "account";
     const heading = `The folder ${ok ? "matches" : "does not match"} the ${kind} on chain ${chainId}`;
-    return { json: status, lines: [heading, ...table(rows), ...(nextKey ? showKey(nextKey) : [])], refused: !ok };
+    const key = nextKey ? showKey(nextKey, options.ptauHash !== undefined) : [];
+    return { json: status, lines: [heading, ...table(rows), ...key], refused: !ok };
   });
 }

@@ -1,8 +1,8 @@
 import { parseThreshold, readProof, readSet, readVerifyingKey, totalWeight, verifyProof } from "@msig/ts-api";
-import { folderFile, keyOrigin, readKeyRecord } from "@msig/ts-api/internal";
+import { folderFile, keyTrust, readKeyRecord } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { KEY_ORIGINS, table } from "../format.ts";
+import { keyRows, table } from "../format.ts";
 import {
   addMessageOptions,
   addProposalOption,
@@ -45,7 +45,7 @@ export function define(command: Command): void {
       };
     }
     const [root, m] = proof.input;
-    const origin = keyOrigin(await readKeyRecord(dir), verifyingKey);
+    const trust = keyTrust(await readKeyRecord(dir), verifyingKey);
     const weight = `${verdict.signedWeight} of ${total}`;
     return {
       json: {
@@ -55,7 +55,7 @@ export function define(command: Command): void {
         root,
         m,
         messageHex: proof.messageHex,
-        keyOrigin: origin,
+        ...trust,
       },
       lines: [
         `${file} is valid`,
@@ -64,7 +64,7 @@ export function define(command: Command): void {
           "message hash": m,
           "signed weight": weight,
           threshold: threshold ?? "none was checked, so this may be no quorum: give --threshold",
-          key: KEY_ORIGINS[origin],
+          ...keyRows(trust),
         }),
       ],
     };

@@ -3,7 +3,10 @@
 import type { Holdings, NextCommittee } from "@msig/chain/contract/committee";
 import { readFittingKey } from "@msig/contracts/keys";
 import { type KeyRecord, readSet, readVerifyingKey, type WorkOptions } from "@msig/ts-api";
-import { exists, folderFile, hashVerifyingKey, readKeyRecord, readUncheckedSet } from "@msig/ts-api/internal";
+import { exists, folderFile, hashVerifyingKey, readKeyRecord, readUncheckedSet, trustOf } from "@msig/ts-api/internal";
+
+export const UNKNOWN_PTAU =
+  "The key comes from an unknown .ptau: it is none of the public files, so whoever made it might forge proofs.";
 
 /** Whatever the folder has, which may be nothing. It needs no native core, so a validator who only signs can call it. */
 export async function readHoldings(dir: string): Promise<Holdings> {
@@ -23,6 +26,7 @@ export async function readNextCommittee(
   const { verifyingKey, record, fitIsShown } = await readFittingKey(dir, set, work);
   // Where a proof shows the fit, `readFittingKey` has warned.
   if (!fitIsShown) warnOfMissingKey(dir, work);
+  if (record.origin === "ceremony" && trustOf(record).firstPhase === "unknown") work.onWarning?.(UNKNOWN_PTAU);
   return { set, verifyingKey, keyOrigin: record.origin, fitIsShown, record };
 }
 
@@ -34,5 +38,5 @@ function warnOfMissingKey(dir: string, { onWarning }: WorkOptions): void {
 
 /** What a signer must know of the origin of a new verifier's key. */
 export function originCaveat(next: string): string {
-  return `${folderFile(next, "keyRecord")} is plain text that anyone can edit. What it says of the key is only a claim, unless you ran \`msig setup --zkey FILE --ptau FILE --dir ${next}\` yourself.`;
+  return `${folderFile(next, "keyRecord")} is plain text that anyone can edit. What it says of the key is only a claim. Given --zkey and --ptau, \`msig status\` and \`msig sign\` verify the key itself.`;
 }

@@ -8,7 +8,6 @@ import { ChainError, invalid } from "@msig/chain/errors";
 import { readFittingKey } from "@msig/contracts/keys";
 import {
   type Hex,
-  type KeyOrigin,
   readSet,
   readVerifyingKey,
   type ValidatorSet,
@@ -18,8 +17,9 @@ import {
 import {
   exists,
   folderFile,
+  type KeyTrust,
   keyMisfit,
-  keyOrigin,
+  keyTrust,
   parseWord,
   readKeyRecord,
   resolveThreshold,
@@ -28,6 +28,7 @@ import {
   toWord,
 } from "@msig/ts-api/internal";
 import { bn254 } from "@noble/curves/bn254.js";
+import { UNKNOWN_PTAU } from "./committee.ts";
 import { type DeploymentRecord, readDeployments, writeDeployment } from "./deployment.ts";
 import { trackDeployment } from "./pending-deployment.ts";
 
@@ -41,9 +42,8 @@ export type DeployOptions = VerifierOptions &
     root?: string;
   };
 
-interface Key {
+interface Key extends KeyTrust {
   verifyingKey: VerifyingKey;
-  keyOrigin: KeyOrigin;
 }
 
 export type VerifierResult = actions.DeployedVerifier & Key;
@@ -55,9 +55,11 @@ export interface DeployResult extends Omit<actions.DeployedContract, "contract">
   totalWeight?: bigint;
 }
 
-async function readKey(dir: string): Promise<Key> {
+async function readKey(dir: string, { onWarning }: WorkOptions): Promise<Key> {
   const verifyingKey = await readVerifyingKey(dir);
-  return { verifyingKey, keyOrigin: keyOrigin(await readKeyRecord(dir), verifyingKey) };
+  const trust = keyTrust(await readKeyRecord(dir), verifyingKey);
+  if (trust.keyOrigin === "ceremony" && trust.firstPhase === "unknown") onWarning?.(UNKNOWN_PTAU);
+  return { verifyingKey, ...trust };
 }
 
 function parseRoot(text: string): Hex {
@@ -125,7 +127,7 @@ async function progressIn(
 }
 
 export async function deploy(dir: string, options: DeployOptions): Promise<DeployResult> {
-  const key = await readKey(dir);
+  const key = await readKey(dir, options);
   const { root, set } = await chooseRoot(dir, options.root);
   if (options.account) await checkAccountKeys(dir, set, options);
   const total = set && totalWeight(set);
@@ -151,7 +153,7 @@ export async function deploy(dir: string, options: DeployOptions): Promise<Deplo
 
 /** Deploys the folder's verifier alone, for a rotation. `deployment.json` keeps any contract that it has on this chain. */
 export async function deployVerifier(dir: string, options: VerifierOptions): Promise<VerifierResult> {
-  const [key, previous] = [await readKey(dir), await readDeployments(dir)];
+  const [key, previous] = [await readKey(dir, options), await readDeployments(dir)];
   const payer = await openPayer(options);
   const progress = await trackDeployment(dir);
   const deployed = await actions.deployVerifier(payer, { ...options, ...key, ...progress });

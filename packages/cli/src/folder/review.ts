@@ -2,21 +2,19 @@
 
 import { readStatus } from "@msig/chain/actions/status";
 import { type NodeOptions, openClient } from "@msig/chain/client/open";
-import type { Holdings, KeyPolicy } from "@msig/chain/contract/committee";
+import type { Holdings } from "@msig/chain/contract/committee";
 import { checkBatchSize } from "@msig/chain/contract/rehearse";
 import { checkSize, type Rotation } from "@msig/chain/contract/rotation";
 import { checkChainId } from "@msig/chain/contract/state";
 import { ChainError, type ChainErrorCode } from "@msig/chain/errors";
-import type { Proposal, ValidatorSet, WorkOptions } from "@msig/ts-api";
+import type { Proposal, ValidatorSet } from "@msig/ts-api";
 import { folderFile, MsigError } from "@msig/ts-api/internal";
 import { advise } from "../advice/index.ts";
-import { originCaveat, readHoldings, readNextCommittee } from "./committee.ts";
+import { originCaveat, readHoldings } from "./committee.ts";
 import { type DeploymentRecord, readDeployments } from "./deployment.ts";
+import { type NextKey, type NextOptions, readNext } from "./next-key.ts";
 
-export interface ReviewOptions extends Partial<NodeOptions>, WorkOptions, KeyPolicy {
-  /** For a rotation: the next committee's folder. */
-  next?: string;
-}
+export type ReviewOptions = Partial<NodeOptions> & NextOptions;
 
 /** As `summarizeProposal` takes it. */
 export interface Review {
@@ -34,7 +32,7 @@ interface Folder {
   deployments: DeploymentRecord[];
 }
 
-const UNCHECKED = "A false verifier can empty or lock the account. Check it with --rpc-url and --next.";
+const UNCHECKED = "A false verifier can empty or lock the account. Check it with --rpc-url, --zkey and --ptau.";
 
 /** The epoch whose committee the newest record describes. Only `deploy` leaves a contract with no earlier record of it. */
 function epochOf([latest, ...earlier]: DeploymentRecord[]): bigint | undefined {
@@ -71,6 +69,11 @@ function reviewRotationOffline({ dir, holdings, deployments }: Folder, rotation:
   return { ...present, verifier: `THE VERIFIER CHANGES: ${path} has ${latest.verifier}.`, warnings: [UNCHECKED] };
 }
 
+function describeVerified({ contributions, firstPhase }: NextKey): string {
+  const count = `${contributions.length} contribution${contributions.length === 1 ? "" : "s"}`;
+  return `The next key was verified here: it has ${count}, and its .ptau is ${firstPhase}.`;
+}
+
 async function reviewOnChain(
   folder: Folder,
   proposal: Proposal,
@@ -78,11 +81,10 @@ async function reviewOnChain(
 ): Promise<Review> {
   const warnings: string[] = [];
   const onWarning = (sentence: string): void => void warnings.push(sentence);
-  const next =
-    options.next === undefined ? undefined : await readNextCommittee(options.next, { ...options, onWarning });
   const client = await openClient(options);
   checkChainId(client, "The proposal", proposal.domain.chainId);
   const { holdings } = folder;
+  const next = await readNext({ chainId: client.chainId, proposal }, { ...options, onWarning });
   const values = { ...options, proposal, holdings, next, advise, onWarning, allowDoubt: true };
   const status = await readStatus(client, { ...values, contract: proposal.domain.verifyingContract });
 
@@ -96,9 +98,10 @@ async function reviewOnChain(
   }
   const review = { presentSet: holdings.set, presentThreshold: status.threshold, warnings };
   if (proposal.primaryType !== "Rotate") return review;
-  if (proposal.message.verifier === status.verifier) return { ...review, verifier: "The verifier stays." };
-  if (options.next !== undefined) warnings.push(originCaveat(options.next));
-  return { ...review, verifier: `THE VERIFIER CHANGES: the contract has ${status.verifier}.` };
+  const verified = next?.key.verified ? ` ${describeVerified(next.key)}` : "";
+  if (proposal.message.verifier === status.verifier) return { ...review, verifier: `The verifier stays.${verified}` };
+  if (options.next !== undefined && !verified) warnings.push(originCaveat(options.next));
+  return { ...review, verifier: `THE VERIFIER CHANGES: the contract has ${status.verifier}.${verified}` };
 }
 
 function compareDomain({ dir, deployments: [latest] }: Folder, { domain, primaryType }: Proposal): string[] {

@@ -2,29 +2,27 @@
 
 import * as action from "@msig/chain/actions/status";
 import { type NodeOptions, openClient } from "@msig/chain/client/open";
-import type { KeyPolicy } from "@msig/chain/contract/committee";
 import { checkChainId } from "@msig/chain/contract/state";
-import { type KeyRecord, readProof, readProposal, readSet, readVerifyingKey, type WorkOptions } from "@msig/ts-api";
+import { readProof, readProposal, readSet, readVerifyingKey } from "@msig/ts-api";
 import { exists, folderFile } from "@msig/ts-api/internal";
 import { advise } from "../advice/index.ts";
-import { originCaveat, readHoldings, readNextCommittee } from "./committee.ts";
+import { originCaveat, readHoldings } from "./committee.ts";
 import { findDestination } from "./deployment.ts";
+import { type NextKey, type NextOptions, readNext } from "./next-key.ts";
 
-export interface StatusOptions extends NodeOptions, WorkOptions, KeyPolicy {
+export interface StatusOptions extends NodeOptions, NextOptions {
   /** By default the contract in the folder's `deployment.json`. */
   address?: string;
   /** The threshold that the contract should have. By default, any that the set can reach. */
   threshold?: bigint | string;
   /** The path of a proposal, in place of the folder's. */
   proposal?: string;
-  /** For a rotation: the next committee's folder, to check the proposal's root and verifier against. A new verifier needs it. */
-  next?: string;
 }
 
 export interface Status extends Omit<action.Status, "contract"> {
   multiSchnorrVerifier: string;
-  /** When a rotation changes the verifier: what the next folder's record claims of its key. */
-  nextKey?: Pick<KeyRecord, "verifyingKeyHash" | "origin" | "contributions" | "ptauHash">;
+  /** When a rotation changes the verifier, or its key was verified. */
+  nextKey?: NextKey;
 }
 
 export async function readStatus(dir: string, options: StatusOptions): Promise<Status> {
@@ -45,7 +43,7 @@ export async function readStatus(dir: string, options: StatusOptions): Promise<S
   const hasProposal = options.proposal !== undefined || (await exists(proposalPath));
   const proposal = hasProposal ? await read("proposal", readProposal(proposalPath)) : undefined;
   const proof = (await exists(proofPath)) ? await read("proof", readProof(proofPath)) : undefined;
-  const next = options.next === undefined ? undefined : await read("next", readNextCommittee(options.next, options));
+  const next = await read("next", readNext({ chainId: client.chainId, proposal }, options));
 
   const values = { ...options, proposal, proof, next, holdings: await readHoldings(dir), advise };
   const { contract, ...status } = await action.readStatus(client, {
@@ -59,8 +57,10 @@ export async function readStatus(dir: string, options: StatusOptions): Promise<S
     multiSchnorrVerifier: contract,
     checks,
   };
-  if (!next || proposal?.primaryType !== "Rotate" || proposal.message.verifier === status.verifier) return result;
-  options.onWarning?.(`The verifier changes. ${originCaveat(options.next as string)}`);
-  const { verifyingKeyHash, origin, contributions, ptauHash } = next.record;
-  return { ...result, nextKey: { verifyingKeyHash, origin, contributions, ptauHash } };
+  if (!next || proposal?.primaryType !== "Rotate") return result;
+  if (!next.key.verified) {
+    if (proposal.message.verifier === status.verifier) return result;
+    options.onWarning?.(`The verifier changes. ${originCaveat(options.next as string)}`);
+  }
+  return { ...result, nextKey: next.key };
 }

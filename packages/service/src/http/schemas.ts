@@ -134,6 +134,9 @@ export const ServiceStatus: z.ZodType<Api.ServiceStatus> = z
       totalWeight: weight,
       threshold: weight,
       keyOrigin: z.enum(["development", "unverified", "ceremony"]),
+      firstPhase: z
+        .enum(["known", "unknown"])
+        .openapi({ description: "Whether the key was verified against a public .ptau" }),
     }),
     messages: z.object({ collecting: z.int(), queued: z.int(), proving: z.int(), failed: z.int() }),
     transactions: z.object({ waiting: z.int(), sent: z.int(), executed: z.int(), refused: z.int() }).optional(),

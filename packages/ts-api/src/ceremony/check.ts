@@ -1,9 +1,8 @@
 // Decides whether a key that someone else made is fit to install.
 
 import { createHash } from "node:crypto";
-import { createReadStream, createWriteStream } from "node:fs";
-import { stat } from "node:fs/promises";
-import { pipeline } from "node:stream/promises";
+import { createReadStream } from "node:fs";
+import { open, stat } from "node:fs/promises";
 import { auditKey, type CircuitShape, Committee, checkPtau, Prover, type SetupResult } from "@msig/core-native";
 import { bytesOf } from "../encoding.ts";
 import { MsigError, throwIfAborted } from "../errors.ts";
@@ -12,17 +11,16 @@ import type { Provenance } from "../files/key-record.ts";
 import { hashMessage } from "../message.ts";
 import { callNative, type WorkOptions } from "../native.ts";
 import { SecretKey } from "../signer/secret-key.ts";
+import { PTAU_HINT, renamed } from "./files.ts";
 import { findSnarkjs, verifyWithSnarkjs } from "./snarkjs.ts";
+import { type CeremonyTrust, KEY_MISFIT, parseTrust, verifyCeremony, WEAK_KEY_HINT } from "./verify.ts";
 
 const COPY_AGAIN = "Copy the ceremony's last key again.";
 const KEY_HINTS = {
   INVALID_FILE: COPY_AGAIN,
   PROOF_FAILED: `That was a trial proof with a good witness, so the key is at fault. ${COPY_AGAIN}`,
-  KEY_MISMATCH: {
-    hint: "A key fits one suite and capacity. Make the set with the key's `suite` and `capacity`, or run a ceremony on the file from `msig export r1cs`.",
-    data: { reason: "ceremonyKeyMisfit" },
-  },
-  UNTRUSTED_KEY: "Import the last key of a ceremony with a public .ptau and at least one `snarkjs zkey contribute`.",
+  KEY_MISMATCH: KEY_MISFIT,
+  UNTRUSTED_KEY: WEAK_KEY_HINT,
 };
 
 async function* chunksOf(path: string, signal: AbortSignal | undefined): AsyncGenerator<Uint8Array> {
@@ -41,11 +39,17 @@ async function* chunksOf(path: string, signal: AbortSignal | undefined): AsyncGe
   }
 }
 
-/** BLAKE2b-512 in hex, as `b2sum` prints it and as the public `.ptau` files are listed. */
+/** BLAKE2b-512, in hex. */
 export async function hashFile(path: string, signal: AbortSignal | undefined): Promise<string> {
   const hash = createHash("blake2b512");
   for await (const chunk of chunksOf(path, signal)) hash.update(chunk);
   return hash.digest("hex");
+}
+
+/** The copy is opened first. A stream that failed early could still create it, after its caller had cleaned up. */
+async function copyKey(zkey: string, copy: string, signal: AbortSignal | undefined): Promise<void> {
+  await using file = await open(copy, "ax");
+  for await (const chunk of chunksOf(zkey, signal)) await file.appendFile(chunk);
 }
 
 /** Proves with a throwaway validator's signature, so that every public input has a value other than 0. */
@@ -63,7 +67,7 @@ async function trialProof(circuit: CircuitShape, zkey: string, work: WorkOptions
   );
 }
 
-interface Candidate {
+interface Candidate extends CeremonyTrust {
   circuit: CircuitShape;
   zkey: string;
   ptau?: string;
@@ -75,37 +79,27 @@ interface Candidate {
 
 export async function checkCeremonyKey(candidate: Candidate, work: WorkOptions): Promise<[SetupResult, Provenance]> {
   const { circuit, zkey, ptau, copy } = candidate;
-  const phase1 = ptau === undefined ? undefined : await openPhase1(circuit, ptau, work);
-  await pipeline(chunksOf(zkey, work.signal), createWriteStream(copy, { flags: "wx" }));
+  const trust = parseTrust(candidate);
+  const snarkjs = ptau === undefined ? undefined : await findSnarkjs();
+  if (ptau !== undefined) {
+    await requireFile(ptau);
+    await callNative(() => checkPtau(circuit, ptau), { hints: { INVALID_FILE: PTAU_HINT } });
+  }
+  await copyKey(zkey, copy, work.signal);
   try {
-    const { key, contributions } = await callNative((watch) => auditKey(circuit, copy, watch), {
-      ...work,
-      hints: KEY_HINTS,
-    });
+    const audit = await callNative((watch) => auditKey(circuit, copy, watch), { ...work, hints: KEY_HINTS });
+    const { key } = audit;
     await candidate.approve(key);
     await trialProof(circuit, copy, work);
-    if (!phase1) return [key, { origin: "unverified", contributions }];
-    await verifyWithSnarkjs({ ...phase1, circuit, zkey: copy }, work);
-    return [key, { origin: "ceremony", contributions, ptauHash: phase1.hash }];
-  } catch (error) {
-    if (!(error instanceof MsigError)) throw error;
-    throw new MsigError(error.code, error.summary.split(copy).join(zkey), {
-      hint: error.hint,
-      data: error.data,
-      cause: error,
+    if (ptau === undefined) return [key, { origin: "unverified", contributions: audit.contributions }];
+    const { contributions, ptauHash } = await verifyCeremony(circuit, ptau, copy, {
+      ...work,
+      ...trust,
+      allowWeak: false,
     });
+    if (snarkjs) await verifyWithSnarkjs({ snarkjs, circuit, ptau, zkey: copy }, work);
+    return [key, { origin: "ceremony", contributions, ptauHash }];
+  } catch (error) {
+    throw renamed(error, copy, zkey);
   }
-}
-
-async function openPhase1(
-  circuit: CircuitShape,
-  ptau: string,
-  work: WorkOptions,
-): Promise<{ snarkjs: string; ptau: string; hash: string }> {
-  const snarkjs = await findSnarkjs();
-  await requireFile(ptau);
-  const hints = { INVALID_FILE: "Give the .ptau that `snarkjs groth16 setup` was given." };
-  await callNative(() => checkPtau(circuit, ptau), { hints });
-  work.onProgress?.({ stage: "hashing the .ptau", done: 0, total: 1 });
-  return { snarkjs, ptau, hash: await hashFile(ptau, work.signal) };
 }

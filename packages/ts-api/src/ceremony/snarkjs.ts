@@ -1,8 +1,8 @@
-// Runs the user's own `snarkjs zkey verify`. snarkjs is GPL: msig neither ships it nor downloads it.
+// A second opinion, from the user's own `snarkjs zkey verify`. snarkjs is GPL: msig neither ships it nor downloads it.
 
 import { execFile } from "node:child_process";
 import { realpath, stat } from "node:fs/promises";
-import { delimiter, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { type CircuitShape, exportR1cs } from "@msig/core-native";
 import { MsigError, throwIfAborted } from "../errors.ts";
@@ -15,18 +15,13 @@ const MAX_OUTPUT_BYTES = 1 << 26;
 /** Under Bun, snarkjs can exit with 0 before it has done its work. */
 const NODE = process.versions.bun || process.versions.deno ? "node" : process.execPath;
 
-/** The file that `MSIG_SNARKJS` names, or else the first `snarkjs` on the PATH or in `./node_modules/.bin`. */
-export async function findSnarkjs(): Promise<string> {
-  const { MSIG_SNARKJS: named, PATH = "" } = process.env;
-  const folders = [...PATH.split(delimiter).filter(Boolean), "node_modules/.bin"];
-  for (const path of named ? [named] : folders.map((folder) => join(folder, "snarkjs"))) {
-    if ((await stat(path).catch(() => undefined))?.isFile()) return realpath(path);
-  }
-  const fault = named
-    ? `MSIG_SNARKJS names ${named}, which is not a file`
-    : "none is on the PATH or in ./node_modules/.bin";
-  throw new MsigError("TOOL_FAILED", `Checking a key against a .ptau needs snarkjs, and ${fault}.`, {
-    hint: "Install it with `npm install --global snarkjs`, or set MSIG_SNARKJS to its build/cli.cjs.",
+/** The file that `MSIG_SNARKJS` names. Undefined when that is not set, and no second opinion is wanted. */
+export async function findSnarkjs(): Promise<string | undefined> {
+  const named = process.env.MSIG_SNARKJS;
+  if (!named) return undefined;
+  if ((await stat(named).catch(() => undefined))?.isFile()) return realpath(named);
+  throw new MsigError("TOOL_FAILED", `MSIG_SNARKJS names ${named}, which is not a file.`, {
+    hint: "Set it to the path of the snarkjs command, or unset it: msig verifies the key by itself.",
   });
 }
 
@@ -79,7 +74,7 @@ function failure({ snarkjs, ptau, zkey }: Verification, { end, lines }: Outcome)
   if (end === 1 && complaint) {
     const words = complaint.replace(/^.*snarkJS: /, "").slice(0, 200);
     return new MsigError("UNTRUSTED_KEY", `snarkjs does not accept ${zkey} for this circuit and ${ptau}: "${words}".`, {
-      hint: "Check that the ceremony started from this .ptau. If it did, the key was altered: do not use it.",
+      hint: "msig's own check passed, so one of the two is at fault. Do not use the key, and please report this.",
     });
   }
   const words = lines.find((line) => /error/i.test(line))?.slice(0, 200);

@@ -116,6 +116,8 @@ export interface ServiceStatus {
     totalWeight: string;
     threshold: string;
     keyOrigin: "development" | "unverified" | "ceremony";
+    /** `known` if the key was verified against a public `.ptau`. A service of an earlier release does not say. */
+    firstPhase?: "known" | "unknown";
   };
   messages: { collecting: number; queued: number; proving: number; failed: number };
   /** Only when the service has a wallet. */

@@ -3,6 +3,7 @@
 import type { Contribution, VerifyingKey } from "@msig/core-native";
 import { keccak_256 } from "@noble/hashes/sha3.js";
 import { hexToBytes } from "@noble/hashes/utils.js";
+import { type FirstPhase, firstPhaseOf } from "../ceremony/first-phase.ts";
 import { type Hex, toHex } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
 import { SUITES, type Suite } from "../suite.ts";
@@ -18,9 +19,15 @@ const ORIGINS = ["development", "unverified", "ceremony"] as const;
 /**
  * - `development`: one machine made the key, and whoever ran it could forge proofs.
  * - `unverified`: nothing shows that the key is what it claims to be, so whoever made it might forge proofs.
- * - `ceremony`: snarkjs verified the key against this circuit and a `.ptau`.
+ * - `ceremony`: the key was verified against this circuit and a `.ptau`, which `FirstPhase` judges.
  */
 export type KeyOrigin = (typeof ORIGINS)[number];
+
+/** All that is shown of where a key comes from. */
+export interface KeyTrust {
+  keyOrigin: KeyOrigin;
+  firstPhase: FirstPhase;
+}
 
 export interface CircuitId {
   suite: Suite;
@@ -32,7 +39,7 @@ export interface Provenance {
   origin: KeyOrigin;
   /** In the order in which they were made. A development key has none. */
   contributions: Contribution[];
-  /** BLAKE2b-512, in hex, of the `.ptau` that the key was verified against. Nothing here vouches for that file. */
+  /** BLAKE2b-512, in hex, of the `.ptau` that the key was verified against. */
   ptauHash?: string;
 }
 
@@ -88,9 +95,14 @@ export function hashVerifyingKey({ alpha, beta, gamma, delta, ic }: VerifyingKey
   return toHex(keccak_256(hexToBytes(words.map((word) => word.slice(2)).join(""))));
 }
 
+/** The first phase is worked out from the `.ptau`'s hash each time, and is never stored. */
+export function trustOf({ origin, ptauHash }: Pick<Provenance, "origin" | "ptauHash">): KeyTrust {
+  return { keyOrigin: origin, firstPhase: firstPhaseOf(origin === "ceremony" ? ptauHash : undefined) };
+}
+
 /** A record speaks only for the key that it was written for. */
-export function keyOrigin(record: KeyRecord | undefined, key: VerifyingKey): KeyOrigin {
-  return record?.verifyingKeyHash === hashVerifyingKey(key) ? record.origin : "unverified";
+export function keyTrust(record: KeyRecord | undefined, key: VerifyingKey): KeyTrust {
+  return trustOf(record?.verifyingKeyHash === hashVerifyingKey(key) ? record : { origin: "unverified" });
 }
 
 /** How the keys' slots differ from the set's, as words that follow "the keys are for". Undefined when they fit. */
@@ -104,11 +116,11 @@ export function writeKeyRecord(dir: string, record: KeyRecord): Promise<void> {
 }
 
 /** Undefined when the folder has no keys. */
-export async function originOfKeys(dir: string): Promise<KeyOrigin | undefined> {
+export async function trustOfKeys(dir: string): Promise<KeyTrust | undefined> {
   if (await exists(folderFile(dir, "verifyingKey"))) {
-    return keyOrigin(await readKeyRecord(dir), await readVerifyingKey(dir));
+    return keyTrust(await readKeyRecord(dir), await readVerifyingKey(dir));
   }
   if (!(await exists(folderFile(dir, "provingKey")))) return undefined;
   // A record's word that a ceremony made the key counts only beside the verifying key that it names.
-  return (await readKeyRecord(dir))?.origin === "development" ? "development" : "unverified";
+  return trustOf({ origin: (await readKeyRecord(dir))?.origin === "development" ? "development" : "unverified" });
 }

@@ -1,8 +1,8 @@
 import { parseThreshold, readSet, totalWeight, type Validator } from "@msig/ts-api";
-import { fewestSigners, folderFile, originOfKeys, visible, warnOfEqualNames } from "@msig/ts-api/internal";
+import { fewestSigners, folderFile, trustOfKeys, visible, warnOfEqualNames } from "@msig/ts-api/internal";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../../action.ts";
-import { KEY_ORIGINS, table } from "../../format.ts";
+import { keyRows, table } from "../../format.ts";
 import { type ThresholdOptions, thresholdOption } from "../../options.ts";
 import { noteSetupDue } from "./report.ts";
 
@@ -31,7 +31,7 @@ async function show(context: Context<ThresholdOptions>): Promise<Report> {
   const total = totalWeight(set);
   const threshold = options.threshold === undefined ? undefined : parseThreshold(options.threshold, total);
   const fewest = threshold === undefined ? undefined : fewestSigners(set.validators, threshold);
-  const origin = await originOfKeys(dir);
+  const trust = await trustOfKeys(dir);
   const setupDue = await noteSetupDue(context, set);
   const validators = set.validators.map((each, slot) => ({ slot, ...each, share: percent(each.weight, total) }));
   const facts = {
@@ -42,11 +42,11 @@ async function show(context: Context<ThresholdOptions>): Promise<Report> {
     ...(threshold !== undefined && {
       threshold: `${threshold} of ${total}, which takes at least ${fewest} of the ${validators.length} validators`,
     }),
-    ...(origin && { key: KEY_ORIGINS[origin] }),
+    ...(trust && keyRows(trust)),
   };
   const summary = { root, suite, capacity, totalWeight: total, threshold, fewestSigners: fewest };
   return {
-    json: { ...summary, keyOrigin: origin, setupDue, validators },
+    json: { ...summary, ...trust, setupDue, validators },
     lines: [folderFile(dir, "validators"), ...table(facts), "", ...columns(validators)],
   };
 }

@@ -1,0 +1,106 @@
+// The steps that make a ceremony's keys. Each writes a new file, in snarkjs's format.
+
+import { type Contribution, contribute, startCeremony as nativeStart } from "@msig/core-native";
+import { MsigError } from "../errors.ts";
+import { requireFile } from "../files/io.ts";
+import { checkOutputs } from "../files/output/protect.ts";
+import { holdsContent } from "../files/output/target.ts";
+import { type WriteOptions, writeOutput } from "../files/output/write.ts";
+import { callNative, type WorkOptions } from "../native.ts";
+import { type CeremonyCircuit, judgePtau, PTAU_HINT, renamed, requireInputs } from "./files.ts";
+import type { FirstPhase } from "./first-phase.ts";
+import { parseBeaconHash } from "./hashes.ts";
+
+/** What a key records of its ceremony. */
+export interface CeremonyHistory {
+  /** 128 hex digits that stand for the ceremony's first key, as snarkjs prints them. */
+  circuitHash: string;
+  /** In the order in which they were made. */
+  contributions: Contribution[];
+}
+
+export interface Ceremony extends CeremonyHistory {
+  /** BLAKE2b-512 of the `.ptau`, in hex. */
+  ptauHash: string;
+  firstPhase: FirstPhase;
+}
+
+export interface ContributeOptions extends WorkOptions {
+  /** At most 64 characters. It is no proof of who contributed: whoever holds the key later can change it. */
+  name?: string;
+  /** Derive the contribution from this public value, in hex, hashed 2^`exponent` times. It then adds no secret. */
+  beacon?: { hash: string; exponent: number };
+}
+
+const ASK_AGAIN = "Ask whoever sent the key for it again.";
+const CONTRIBUTE_HINTS = {
+  INVALID_FILE: ASK_AGAIN,
+  UNTRUSTED_KEY: `Do not contribute to it. ${ASK_AGAIN}`,
+};
+
+/** A key replaces nothing: a step that is killed while it copies over a linked file would leave a mix of the two. */
+async function writeKey<Result>(
+  out: string,
+  { inputs, ...options }: WriteOptions & { inputs: string[] },
+  fill: (temporary: string) => Promise<Result>,
+): Promise<Result> {
+  const refuseToReplace = (): void => {
+    checkOutputs([out], { inputs, dirs: [] });
+    if (!holdsContent(out)) return;
+    throw new MsigError("FILE_EXISTS", `${out} already exists, and a ceremony's step replaces no file.`, {
+      hint: "Nothing was written. Name another file.",
+    });
+  };
+  const fillNew = async (temporary: string): Promise<Result> => {
+    const result = await fill(temporary).catch((error) => Promise.reject(renamed(error, temporary, out)));
+    refuseToReplace();
+    return result;
+  };
+  refuseToReplace();
+  return writeOutput(out, fillNew, options);
+}
+
+/**
+ * Writes the first key of a ceremony's second phase to `out`. Anyone can forge with it, until someone has contributed.
+ *
+ * @example
+ * await startCeremony(await readSet("committee"), "phase1.ptau", "0.zkey");
+ */
+export async function startCeremony(
+  circuit: CeremonyCircuit,
+  ptau: string,
+  out: string,
+  options: WorkOptions = {},
+): Promise<Ceremony> {
+  const inputs = await requireInputs(circuit, ptau);
+  const whole = typeof circuit === "string" ? `Give a whole .r1cs over BN254. ${PTAU_HINT}` : PTAU_HINT;
+  const started = await writeKey(out, { inputs }, (temporary) =>
+    callNative((watch) => nativeStart(circuit, ptau, temporary, watch), { ...options, hints: { INVALID_FILE: whole } }),
+  );
+  return { ...started, firstPhase: judgePtau(ptau, started.ptauHash, options) };
+}
+
+/**
+ * Writes `zkey` with one more contribution to `out`. Its secret comes from the operating system, and is never written.
+ * Only `verifyCeremony` shows that `zkey` is what it claims to be.
+ *
+ * @example
+ * const { contributions } = await contributeToCeremony("0.zkey", "1.zkey", { name: "north" });
+ * console.log(contributions.at(-1).hash); // to publish
+ */
+export async function contributeToCeremony(
+  zkey: string,
+  out: string,
+  options: ContributeOptions = {},
+): Promise<CeremonyHistory> {
+  const { name } = options;
+  const beacon = options.beacon && { hash: parseBeaconHash(options.beacon.hash), exponent: options.beacon.exponent };
+  await requireFile(zkey);
+  // A secret contribution cannot be made again, so it is on the disk before its hash is shown.
+  return writeKey(out, { inputs: [zkey], durable: !beacon }, (temporary) =>
+    callNative((watch) => contribute(zkey, temporary, { name, beacon }, watch), {
+      ...options,
+      hints: CONTRIBUTE_HINTS,
+    }),
+  );
+}
