@@ -210,7 +210,7 @@ describe("a small committee", () => {
     expect(await msig(dir, `status --next ${next}`)).toMatchObject({
       code: 0,
       stdout: expect.stringMatching(`CHANGES[^]*claims[^]*${record.verifyingKeyHash}[^]*${contributions[0].hash}`),
-      stderr: expect.stringContaining("only a claim, unless you ran `msig setup --zkey"),
+      stderr: expect.stringContaining("only a claim. Given --zkey and --ptau"),
     });
     await ok(dir, `${prove} --rpc-url ${anvil.rpcUrl}`);
     expect(await new Contract(account, ["function verifier() view returns (address)"], provider).verifier()).toBe(
