@@ -26,6 +26,7 @@ const GROUPS: Record<string, Record<string, Registration>> = {
   Proofs: {
     setup: { summary: "make the proving key and the verifying key", load: () => import("./commands/setup.ts") },
     ceremony: { summary: "make a proving key together, and verify it", load: () => import("./commands/ceremony.ts") },
+    prepare: { summary: "make this machine's proofs faster, once", load: () => import("./commands/prepare.ts") },
     prove: { summary: "prove that validators signed a message", load: () => import("./commands/prove.ts") },
     verify: { summary: "check a proof, its message and its root", load: () => import("./commands/verify.ts") },
   },

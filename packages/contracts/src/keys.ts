@@ -47,7 +47,7 @@ export async function readFittingKey(dir: string, set: ValidatorSet, work: WorkO
 
   const hasProvingKey = await exists(zkeyPath);
   if (hasProvingKey) {
-    using prover = await Prover.load(dir, { resident: false, set, signal: work.signal });
+    using prover = await Prover.load(dir, { resident: false, prepared: false, set, signal: work.signal });
     if (hashVerifyingKey(prover.verifyingKey) !== record.verifyingKeyHash)
       throw refuse(`${zkeyPath} is not the proving key of ${keyPath}`);
   }

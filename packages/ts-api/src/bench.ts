@@ -3,11 +3,14 @@
 import { randomInt, randomUUID } from "node:crypto";
 import { type DeviceOptions, listDevices } from "./devices.ts";
 import { MsigError } from "./errors.ts";
+import { folderFile } from "./files/folder.ts";
 import { type KeyTrust, readKeyRecord } from "./files/key-record.ts";
 import { readKeysFile } from "./files/keys.ts";
 import { temporaryFolder } from "./files/temporary.ts";
 import { type Kernel, kernel, type WorkOptions } from "./native.ts";
-import { Prover, type StageTime } from "./prover.ts";
+import { prepare } from "./prepare.ts";
+import { type ProofResult, Prover, type StageTime } from "./prover.ts";
+import type { SignatureEntry } from "./quorum.ts";
 import { setup } from "./setup.ts";
 import type { SecretKey } from "./signer/secret-key.ts";
 import type { Suite } from "./suite.ts";
@@ -19,6 +22,8 @@ export interface RunOptions extends WorkOptions, DeviceOptions {
   runs: number;
   /** The most that the prover's precomputed tables may take, in bytes. */
   tableBytes?: number;
+  /** Prepare the key first, and also time proofs from their last signature. Without it, no prepared file is used. */
+  prepare?: boolean;
 }
 
 export interface BenchResult extends KeyTrust {
@@ -37,7 +42,17 @@ export interface BenchResult extends KeyTrust {
   runsMs: number[];
   /** The median of each stage. */
   stages: StageTime[];
+  /** Whether every proof used `circuit.prepared`. */
+  prepared: boolean;
+  /** Writing that file, unless it was there already. */
+  prepareMs?: number;
+  /** With `prepare`: the median from the last signature in to verified proof out, the others having been added earlier. */
+  lastSignatureMs?: number;
+  lastSignatureStages?: StageTime[];
 }
+
+/** Does what is not timed, and returns what is. */
+type Run = (message: string, signatures: SignatureEntry[]) => Promise<() => Promise<ProofResult>>;
 
 /** Not a number for no values. */
 export function median(values: number[]): number {
@@ -73,24 +88,44 @@ export async function benchFolder(dir: string, options: RunOptions): Promise<Ben
   const { runs, signal, onProgress } = options;
   const secretKeys = (await readKeysFile(dir)).entries.map((entry) => entry.secretKey());
   const signers = signerCount(secretKeys.length, options);
+  const prepared = options.prepare ?? false;
+  const prepareStart = performance.now();
+  const written = prepared && (await prepare(dir, { signal, onProgress })).written;
   const loadStart = performance.now();
-  using prover = await Prover.load(dir, { ...options, resident: true });
+  using prover = await Prover.load(dir, { ...options, resident: true, prepared });
   const loadMs = performance.now() - loadStart;
   const { keyOrigin, firstPhase } = prover;
   const { suite, capacity } = prover.set;
 
-  const runsMs: number[] = [];
-  const stages: StageTime[] = [];
-  for (let run = 0; run < runs; run++) {
-    onProgress?.({ stage: "proofs", done: run, total: runs });
-    const message = randomUUID();
-    const signatures = sample(secretKeys, signers).map((key) => key.sign(message, suite));
-    const start = performance.now();
-    const result = await prover.prove({ message, signatures }, { signal });
-    runsMs.push(performance.now() - start);
-    if (result.signers.length !== signers) throw new MsigError("INTERNAL", "The prover left out a good signature.");
-    stages.push(...result.stages);
-  }
+  const time = async (stage: string, begin: Run): Promise<Pick<BenchResult, "medianMs" | "runsMs" | "stages">> => {
+    const runsMs: number[] = [];
+    const stages: StageTime[] = [];
+    for (let run = 0; run < runs; run++) {
+      onProgress?.({ stage, done: run, total: runs });
+      const message = randomUUID();
+      const signatures = sample(secretKeys, signers).map((key) => key.sign(message, suite));
+      const timed = await begin(message, signatures);
+      const start = performance.now();
+      const result = await timed();
+      runsMs.push(performance.now() - start);
+      if (result.signers.length !== signers) throw new MsigError("INTERNAL", "The prover left out a good signature.");
+      if (prepared && !prover.prepared) {
+        throw new MsigError("INVALID_FILE", `The prover did not use ${folderFile(dir, "prepared")}.`, {
+          hint: "Time it without preparing, or delete that file and try again.",
+        });
+      }
+      stages.push(...result.stages);
+    }
+    return { medianMs: median(runsMs), runsMs, stages: medianStages(stages) };
+  };
+  const atOnce: Run = async (message, signatures) => () => prover.prove({ message, signatures }, { signal });
+  const oneByOne: Run = async (message, signatures) => {
+    const pending = prover.begin(message);
+    for (const signature of signatures.slice(0, -1)) await pending.add([signature], { signal });
+    return () => pending.finish({ signatures: signatures.slice(-1) }, { signal });
+  };
+  const whole = await time("proofs", atOnce);
+  const last = prepared ? await time("last signatures", oneByOne) : undefined;
   const constraints = (await readKeyRecord(dir))?.constraints;
   const shape = { suite, validators: secretKeys.length, capacity, signers, runs, constraints, devices: prover.devices };
   return {
@@ -99,9 +134,10 @@ export async function benchFolder(dir: string, options: RunOptions): Promise<Ben
     firstPhase,
     kernel: kernel(),
     loadMs,
-    medianMs: median(runsMs),
-    runsMs,
-    stages: medianStages(stages),
+    ...whole,
+    prepared,
+    ...(written && { prepareMs: loadStart - prepareStart }),
+    ...(last && { lastSignatureMs: last.medianMs, lastSignatureStages: last.stages }),
   };
 }
 

@@ -35,6 +35,8 @@ export {
 export type { TreeLayer, TreeShape } from "./merkle/shape.ts";
 export { buildTree, type MerkleTree, type TreeOptions } from "./merkle/tree.ts";
 export type { Progress, WorkOptions } from "./native.ts";
+export type { FinishRequest, PendingProof, Standing } from "./pending-proof.ts";
+export { type PrepareOptions, type PrepareResult, prepare } from "./prepare.ts";
 export { type ProofResult, Prover, type ProverOptions, type StageTime } from "./prover.ts";
 export {
   type Attendance,

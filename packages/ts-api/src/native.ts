@@ -21,7 +21,7 @@ export interface WorkOptions {
   onProgress?: (progress: Progress) => void;
   /** When it aborts, the work rejects with the code `ABORTED` at its next checkpoint. */
   signal?: AbortSignal;
-  /** Hears of a device that is set aside, or of an unknown `.ptau`. By default this is a process warning. */
+  /** Hears of a device that is set aside, an unusable prepared file or an unknown `.ptau`. By default a process warning. */
   onWarning?: (sentence: string) => void;
 }
 

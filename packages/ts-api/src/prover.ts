@@ -1,15 +1,25 @@
-import { type Committee, Prover as NativeProver, type VerifyingKey } from "@msig/core-native";
+import { type Committee, type HeadStart, Prover as NativeProver, type VerifyingKey } from "@msig/core-native";
 import type { FirstPhase } from "./ceremony/first-phase.ts";
 import { type OpenSet, openSet } from "./committee.ts";
 import { type DeviceOptions, deviceChoice } from "./devices.ts";
 import type { Hex } from "./encoding.ts";
 import { MsigError } from "./errors.ts";
 import { folderFile } from "./files/folder.ts";
-import { requireFile } from "./files/io.ts";
-import { type KeyOrigin, type KeyTrust, keyMisfit, keyTrust, readKeyRecord } from "./files/key-record.ts";
+import { exists } from "./files/io.ts";
+import { type KeyOrigin, type KeyTrust, keyTrust } from "./files/key-record.ts";
 import type { QuorumProof } from "./files/proof.ts";
-import { callNative, type WorkOptions } from "./native.ts";
-import { type Attendance, type ProofRequest, seatAtThreshold } from "./quorum.ts";
+import type { Message } from "./message.ts";
+import { callNative, type WorkOptions, warn } from "./native.ts";
+import { BegunProof, type PendingProof, type Steps } from "./pending-proof.ts";
+import { findProvingKey, KEY_HINTS, REPLACE_KEY } from "./proving-key.ts";
+import {
+  type Attendance,
+  hashedMessage,
+  type ProofRequest,
+  type SeatedQuorum,
+  seatAtThreshold,
+  seatSignatures,
+} from "./quorum.ts";
 import type { ValidatorSet } from "./set/set.ts";
 import { defaultTableBytes } from "./table-bytes.ts";
 
@@ -26,6 +36,8 @@ export interface ProverOptions extends WorkOptions, DeviceOptions {
    * They shrink to fit what the process has left.
    */
   tableBytes?: number;
+  /** Use the folder's `circuit.prepared`, if it is there and fits the key. On by default. */
+  prepared?: boolean;
 }
 
 export interface StageTime {
@@ -45,11 +57,6 @@ export interface ProofResult extends Attendance {
   threshold?: bigint;
   stages: StageTime[];
 }
-
-const REPLACE_KEY = {
-  hint: "Copy circuit.zkey and circuit.zkey.json again from whoever ran the setup, or run setup() with `force`.",
-  data: { reason: "provingKeyUnusable" },
-};
 
 /**
  * Holds one proving key and one set, and proves any number of messages, also at the same time. It never sees a secret.
@@ -72,6 +79,7 @@ export class Prover {
   readonly #zkeyPath: string;
   #running = 0;
   #disposed = false;
+  #hasWarned = false;
 
   private constructor(native: NativeProver, zkeyPath: string, open: OpenSet, trust: KeyTrust, work: WorkOptions) {
     this.#onWarning = work.onWarning;
@@ -88,44 +96,85 @@ export class Prover {
   /** Loads the folder's `circuit.zkey`, and checks it against the digest that `setup` recorded. */
   static async load(dir: string, options: ProverOptions = {}): Promise<Prover> {
     const { resident = true } = options;
-    const path = folderFile(dir, "provingKey");
     const { set, committee } = await openSet(dir, options.set);
-    await requireFile(path, "Make it with `msig setup`.");
-    const record = await readKeyRecord(dir);
-    const misfit = record && keyMisfit(record, set);
-    if (misfit) {
-      const { suite, capacity } = record.circuit;
-      const summary = `${folderFile(dir, "keyRecord")} says that the key is for ${misfit}.`;
-      throw new MsigError("KEY_MISMATCH", summary, {
-        hint: `Make the set with the suite ${suite} and the capacity ${capacity}, or run setup() with \`force\`.`,
-        data: { reason: "provingKeyMisfit", suite, capacity },
-      });
-    }
+    const { path, record } = await findProvingKey(dir, set);
+    const cache = folderFile(dir, "prepared");
+    const prepared = options.prepared !== false && (await exists(cache)) ? cache : undefined;
     const tableBytes = options.tableBytes ?? (resident ? defaultTableBytes() : 0);
-    const load = { digest: record?.zkeyDigest, resident, tableBytes, devices: deviceChoice(options) };
-    const native = await callNative((watch) => NativeProver.load(path, committee, load, watch), {
-      ...options,
-      hints: { INVALID_FILE: REPLACE_KEY, KEY_MISMATCH: REPLACE_KEY },
-    });
-    return new Prover(native, path, { set, committee }, keyTrust(record, native.verifyingKey), options);
+    const load = { digest: record?.zkeyDigest, prepared, resident, tableBytes, devices: deviceChoice(options) };
+    const call = { ...options, hints: KEY_HINTS };
+    const native = await callNative((watch) => NativeProver.load(path, committee, load, watch), call);
+    const prover = new Prover(native, path, { set, committee }, keyTrust(record, native.verifyingKey), options);
+    prover.#warnOfPreparedFault(options);
+    return prover;
+  }
+
+  /** Whether it uses `circuit.prepared` now. It turns false if that file fails. */
+  get prepared(): boolean {
+    return this.#native.prepared;
   }
 
   /** Proves the valid signatures and reports the others. The proof has been verified. */
-  async prove(request: ProofRequest, options: WorkOptions = {}): Promise<ProofResult> {
+  prove(request: ProofRequest, options: WorkOptions = {}): Promise<ProofResult> {
+    return this.#hold(async () => {
+      const message = hashedMessage(request.message);
+      // With a threshold the signatures are tallied first, and the head start spares their second check.
+      const { tally, prove } = this.#steps(message.m);
+      const seat = (claim?: bigint): SeatedQuorum => seatSignatures(this.set, message, request.signatures, { claim });
+      return prove(await seatAtThreshold(this.set, request, seat, tally), options);
+    });
+  }
+
+  /**
+   * Begins a proof before its signatures are there, so that less is left to do after the last one.
+   *
+   * @example
+   * const pending = prover.begin("Hello world");
+   * const { validWeight } = await pending.add([first, second]);
+   * const { proof } = await pending.finish({ signatures: [last], threshold: "2/3" });
+   */
+  begin(message: Message): PendingProof {
+    this.#refuseIfDisposed();
+    const hashed = hashedMessage(message);
+    return new BegunProof(this.set, hashed, this.#steps(hashed.m));
+  }
+
+  #steps(m: Hex): Steps {
+    const start = this.#committee.begin(m);
+    return {
+      hold: (work) => this.#hold(work),
+      tally: (quorum) => callNative(() => this.#committee.tally(quorum, start), { onWarning: this.#onWarning }),
+      advance: (quorum, options) =>
+        callNative((watch) => this.#native.advance(quorum, start, watch), { onWarning: this.#onWarning, ...options }),
+      prove: (seated, options) => this.#prove(seated, start, { onWarning: this.#onWarning, ...options }),
+    };
+  }
+
+  #refuseIfDisposed(): void {
     if (this.#disposed) throw new MsigError("DISPOSED", "This prover has been disposed of.", { hint: "Load another." });
+  }
+
+  async #hold<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.#refuseIfDisposed();
     this.#running++;
     try {
-      return await this.#prove(request, options);
+      return await work();
     } finally {
       this.#running--;
       if (this.#disposed) this.dispose();
     }
   }
 
-  async #prove(request: ProofRequest, options: WorkOptions): Promise<ProofResult> {
-    const { quorum, messageHex, threshold, attendance } = await seatAtThreshold(this.set, this.#committee, request);
-    const { proof, tally } = await callNative((watch) => this.#native.prove(quorum, watch), {
-      onWarning: this.#onWarning,
+  #warnOfPreparedFault(options: WorkOptions): void {
+    const fault = this.#native.preparedFault;
+    if (fault === null || this.#hasWarned) return;
+    this.#hasWarned = true;
+    warn(options, `${fault}. Proofs go on without it, more slowly. Delete it, and run \`msig prepare\`.`);
+  }
+
+  async #prove(seated: SeatedQuorum, start: HeadStart, options: WorkOptions): Promise<ProofResult> {
+    const { quorum, messageHex, threshold, attendance } = seated;
+    const { proof, tally } = await callNative((watch) => this.#native.prove(quorum, watch, start), {
       ...options,
       hints: {
         PROOF_FAILED: {
@@ -136,6 +185,8 @@ export class Prover {
         UNPROVABLE_SIGNATURE: "Ask that validator to sign again.",
       },
     });
+    // Only now is the prepared file known to be at fault, and not the key.
+    this.#warnOfPreparedFault(options);
     const input = proof.input as QuorumProof["input"];
     return {
       proof: { proof: proof.proof as Hex[], input, messageHex },

@@ -1,3 +1,4 @@
+import { rm } from "node:fs/promises";
 import { type CircuitShape, setup as nativeSetup, type SetupResult } from "@msig/core-native";
 import type { FirstPhase } from "./ceremony/first-phase.ts";
 import type { CeremonyTrust } from "./ceremony/verify.ts";
@@ -122,7 +123,11 @@ export async function setup(dir: string, options: SetupOptions = {}): Promise<In
       ...provenance,
     };
     // An old proving key goes first and the new one comes last, so none is ever beside another's record or verifying key.
-    if (!present) await discardOutput(zkeyPath);
+    if (!present) {
+      await discardOutput(zkeyPath);
+      // It was made from the old key. If it cannot be removed, provers pass it over with a warning.
+      await rm(folderFile(dir, "prepared"), { force: true }).catch(() => undefined);
+    }
     await writeKeyRecord(dir, record);
     await writeVerifyingKey(dir, key.verifyingKey);
     return { ...record, firstPhase: trustOf(record).firstPhase };

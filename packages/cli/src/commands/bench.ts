@@ -1,3 +1,4 @@
+import type { StageTime } from "@msig/ts-api";
 import { bench, type RunOptions } from "@msig/ts-api/bench";
 import type { TestCommitteeOptions } from "@msig/ts-api/tooling";
 import type { Command } from "commander";
@@ -5,7 +6,15 @@ import { action } from "../action.ts";
 import { keyRows, milliseconds, table } from "../format.ts";
 import { addDeviceOption, addMemoryOption, addTrialOptions, positiveInteger } from "../options.ts";
 
-const EXAMPLES = ["msig bench --validators 64 --signers 43 --runs 10", "msig bench --suite mimc --memory 512M"];
+const EXAMPLES = [
+  "msig bench --validators 64 --signers 43 --runs 10",
+  "msig bench --prepare",
+  "msig bench --suite mimc --memory 512M",
+];
+
+function stageTable(stages: StageTime[]): string[] {
+  return table(Object.fromEntries(stages.map(({ stage, ms }) => [stage, milliseconds(ms)])));
+}
 
 export function define(command: Command): void {
   command.description(
@@ -16,17 +25,22 @@ export function define(command: Command): void {
   addDeviceOption(command);
   addMemoryOption(command);
   command.option("--runs <count>", "how many proofs to time", positiveInteger, 10);
+  command.option("--prepare", "prepare the key first, and also time proofs from their last signature");
   action<RunOptions & TestCommitteeOptions & { memory?: number }>(command, EXAMPLES, async ({ options, work }) => {
     const result = await bench({ ...options, tableBytes: options.memory, ...work });
-    const { signers, validators, suite, runs, runsMs } = result;
+    const { signers, validators, suite, runs, runsMs, prepareMs, lastSignatureMs, lastSignatureStages } = result;
     const rows = {
       devices: result.devices.join(", "),
       kernel: result.kernel,
       constraints: result.constraints ?? "unknown",
       ...keyRows(result),
+      ...(prepareMs !== undefined && { preparing: milliseconds(prepareMs) }),
       "key load": milliseconds(result.loadMs),
       fastest: milliseconds(Math.min(...runsMs)),
       slowest: milliseconds(Math.max(...runsMs)),
+      ...(lastSignatureMs !== undefined && {
+        "last signature": `a median of ${milliseconds(lastSignatureMs)} to the proof`,
+      }),
     };
     return {
       json: result,
@@ -34,7 +48,10 @@ export function define(command: Command): void {
         `${signers} of ${validators} under ${suite}: a median of ${milliseconds(result.medianMs)} in ${runs} runs`,
         ...table(rows),
         "Median of each stage",
-        ...table(Object.fromEntries(result.stages.map(({ stage, ms }) => [stage, milliseconds(ms)]))),
+        ...stageTable(result.stages),
+        ...(lastSignatureStages
+          ? ["Median of each stage after the last signature", ...stageTable(lastSignatureStages)]
+          : []),
       ],
     };
   });

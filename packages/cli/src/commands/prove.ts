@@ -40,7 +40,7 @@ async function prove(context: Context<Flags>): Promise<Report> {
   const { signedWeight, validWeight, threshold, signers, provingMs } = result;
   await writeProof(file, proof);
 
-  const { set, keyOrigin, firstPhase, devices } = prover;
+  const { set, keyOrigin, firstPhase, devices, prepared } = prover;
   const [root, m] = proof.input;
   const rows = {
     root,
@@ -53,7 +53,7 @@ async function prove(context: Context<Flags>): Promise<Report> {
     ...keyRows(prover),
   };
   const report = {
-    json: { root, m, ...result, kernel: kernel(), devices, keyOrigin, firstPhase, file },
+    json: { root, m, ...result, kernel: kernel(), devices, prepared, keyOrigin, firstPhase, file },
     lines: [`Wrote ${file}`, ...table(rows)],
   };
   if (!send) return report;

@@ -6,6 +6,7 @@ const FILE_NAMES = {
   root: "merkle_root.txt",
   provingKey: "circuit.zkey",
   keyRecord: "circuit.zkey.json",
+  prepared: "circuit.prepared",
   verifyingKey: "verification_key.json",
   proof: "proof.json",
   proposal: "proposal.json",

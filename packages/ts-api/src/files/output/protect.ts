@@ -13,6 +13,7 @@ const KEPT: Partial<Record<FolderFile, string>> = {
   root: "root",
   provingKey: "proving key",
   keyRecord: "key record",
+  prepared: "prepared key",
   verifyingKey: "verifying key",
   deployment: "record of its contracts",
   database: "database",
@@ -53,13 +54,16 @@ function isCommitteeFolder(dir: string): boolean {
   return (["validators", "keys", "keyRecord"] as const).some((file) => statOf(folderFile(dir, file)));
 }
 
-/** Refuses a key, a set or a database: one of the folder that `output` lies in, of `dirs`, or that looks like one. */
-export function refuseKeptFile(output: string, { path, stats }: Target, dirs: string[] = []): void {
+/**
+ * Refuses a key, a set or a database: one of the folder that `output` lies in, of `dirs`, or that looks like one. `own` is
+ * the file that `output` is meant to be.
+ */
+export function refuseKeptFile(output: string, { path, stats }: Target, dirs: string[] = [], own?: FolderFile): void {
   if (!stats?.isFile()) return;
   for (const dir of [...dirs, ...[dirname(output), dirname(path)].filter(isCommitteeFolder)]) {
     for (const [file, what] of Object.entries(KEPT) as [FolderFile, string][]) {
       const kept = folderFile(dir, file);
-      if (isSameFile(stats, statOf(kept))) throw refusal(output, `the committee's ${what}, ${kept}`);
+      if (file !== own && isSameFile(stats, statOf(kept))) throw refusal(output, `the committee's ${what}, ${kept}`);
     }
   }
   // A database's latest commits are in the log beside it.
