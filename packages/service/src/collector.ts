@@ -37,6 +37,7 @@ export async function seat(state: State, committee: Committee): Promise<void> {
   const unfinished = await state.db
     .write(() => {
       state.committee = committee;
+      state.headStarts.clear();
       const rows = (["queued", "collecting", "failed"] as const)
         .flatMap((status) => state.messages.having(status))
         .filter(({ closed }) => !closed);

@@ -6,6 +6,7 @@ import { pause, repeat } from "@msig/ts-api/daemon/wait";
 import type { Committee } from "./committee.ts";
 import { sentence } from "./errors.ts";
 import { type Job, type Proved, type Provers, WrongProof } from "./provers.ts";
+import { selectSignatures } from "./selection.ts";
 import type { State } from "./state.ts";
 import type { MessageRow } from "./store/messages.ts";
 
@@ -14,18 +15,9 @@ const FIRST_RETRY_MS = 500;
 /** Workers come and go without an event. */
 const POLL_MS = 500;
 
-function jobFor({ messages }: State, row: MessageRow, { set, weights, threshold, keyHash }: Committee): Job {
-  const weightOf = (publicKey: Hex): bigint => weights.get(publicKey) ?? 0n;
-  const heaviestFirst = messages
-    .signatures(row.id, set.suite)
-    .sort((a, b) => Number(weightOf(b.publicKey) - weightOf(a.publicKey)));
-  // An idle slot costs nothing to prove, so take no more signatures than the threshold needs.
-  let weight = 0n;
-  const signatures = heaviestFirst.filter(({ publicKey }) => {
-    const needed = weight < threshold;
-    weight += weightOf(publicKey);
-    return needed;
-  });
+function jobFor({ messages }: State, row: MessageRow, committee: Committee, done?: ReadonlySet<Hex>): Job {
+  const { set, threshold, keyHash } = committee;
+  const signatures = selectSignatures(committee, messages.signatures(row.id, set.suite), done);
   const { messageHex } = messages.content(row.id);
   // The threshold, and not their total, which could tell who signed.
   return { m: row.m, root: set.root, keyHash, messageHex, signatures, claim: String(threshold) };
@@ -44,7 +36,8 @@ async function check({ proof, worker }: Proved, job: Job, { verifyingKey }: Comm
 async function attempt(state: State, provers: Provers, row: MessageRow, signal: AbortSignal): Promise<void> {
   const { committee, messages } = state;
   const { m, id } = row;
-  const job = jobFor(state, row, committee);
+  const { pending, done } = state.headStarts.take(m) ?? {};
+  const job = jobFor(state, row, committee, done);
   const onStart = (): void => {
     state.proving.add(m);
     state.emit("changed", m);
@@ -54,7 +47,7 @@ async function attempt(state: State, provers: Provers, row: MessageRow, signal: 
   };
   let proved: Proved;
   try {
-    proved = await provers.prove(job, { signal, onStart, onLost });
+    proved = await provers.prove(job, { signal, onStart, onLost }, pending);
     if (!provers.trusted) await check(proved, job, committee);
   } catch (error) {
     onLost();

@@ -1,9 +1,16 @@
 // A resident prover that moves from set to set. The server runs one of its own, and so does each worker.
 
-import { type DeviceOptions, deviceCounters, Prover, type ValidatorSet } from "@msig/ts-api";
+import {
+  type DeviceOptions,
+  deviceCounters,
+  type Hex,
+  type PendingProof,
+  Prover,
+  type ValidatorSet,
+} from "@msig/ts-api";
 import type { Logger } from "@msig/ts-api/daemon/log";
 import { orAbort } from "@msig/ts-api/daemon/wait";
-import { folderFile, hashVerifyingKey, kernel, MsigError } from "@msig/ts-api/internal";
+import { exists, folderFile, hashVerifyingKey, kernel, MsigError } from "@msig/ts-api/internal";
 import type { Job, Proved, Provers, Watch, WorkerReport } from "./provers.ts";
 
 /** How long a proof has to finish once its process is told to stop. */
@@ -16,6 +23,11 @@ export interface EngineOptions extends DeviceOptions {
 export function otherKey(dir: string, own: string, wanted: string): MsigError {
   const summary = `${folderFile(dir, "provingKey")} is from another setup: its verifying key has the hash ${own}, and the service's has ${wanted}.`;
   return new MsigError("KEY_MISMATCH", summary, { hint: "Copy all three key files from the service's setup." });
+}
+
+function slotsOf({ validators }: ValidatorSet, { signatures }: Job): number[] {
+  const keys = new Set(signatures.map(({ publicKey }) => publicKey));
+  return validators.flatMap(({ publicKey }, slot) => (keys.has(publicKey) ? [slot] : []));
 }
 
 export class Engine implements Provers {
@@ -60,20 +72,37 @@ export class Engine implements Provers {
       signal.throwIfAborted();
       throw otherKey(this.#dir, own, keyHash);
     }
+    const isNewKey = this.#loaded?.keyHash !== keyHash;
     this.#loaded?.prover.dispose();
     this.#loaded = { prover, keyHash };
+    if (isNewKey && !(await exists(folderFile(this.#dir, "prepared")))) {
+      this.#log.info(
+        { worker: this.#name },
+        "The key is not prepared. For faster proofs, run `msig prepare` and restart.",
+      );
+    }
   }
 
-  async prove(job: Job, { signal, onStart }: Omit<Watch, "onLost">): Promise<Proved> {
+  /** Undefined if it holds another set, or other keys. */
+  begin({ set, keyHash }: { set: ValidatorSet; keyHash: string }, messageHex: Hex): PendingProof | undefined {
+    const { prover, keyHash: own } = this.#loaded ?? {};
+    return prover?.set.root === set.root && own === keyHash ? prover.begin(messageHex) : undefined;
+  }
+
+  async prove(job: Job, { signal, onStart }: Omit<Watch, "onLost">, pending?: PendingProof): Promise<Proved> {
     const { prover, keyHash } = this.#loaded ?? {};
     if (prover?.set.root !== job.root || keyHash !== job.keyHash) {
       throw new MsigError("KEY_MISMATCH", `${this.#name} no longer holds the set ${job.root} and its keys.`);
     }
     onStart();
-    const request = { message: job.messageHex, signatures: job.signatures, claim: BigInt(job.claim) };
+    const request = { signatures: job.signatures, claim: BigInt(job.claim) };
     const abandon = new AbortController();
+    const options = { signal: abandon.signal };
     try {
-      const { proof, stages } = await orAbort(prover.prove(request, { signal: abandon.signal }), signal, FINISH_MS);
+      const proving = pending
+        ? pending.finish({ ...request, signers: slotsOf(prover.set, job) }, options)
+        : prover.prove({ ...request, message: job.messageHex }, options);
+      const { proof, stages } = await orAbort(proving, signal, FINISH_MS);
       return { proof, stages, worker: this.#name };
     } finally {
       abandon.abort();
@@ -83,8 +112,17 @@ export class Engine implements Provers {
   workers(): WorkerReport[] {
     // The CPU is listed beside GPUs too, since it finishes what they cannot.
     const devices = deviceCounters();
+    const prepared = this.#loaded?.prover.prepared;
     return [
-      { name: this.#name, state: "live", seenAt: Date.now(), clockMs: performance.now(), kernel: kernel(), devices },
+      {
+        name: this.#name,
+        state: "live",
+        seenAt: Date.now(),
+        clockMs: performance.now(),
+        kernel: kernel(),
+        prepared,
+        devices,
+      },
     ];
   }
 

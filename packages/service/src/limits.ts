@@ -18,6 +18,8 @@ export interface Limits {
   openMs: number;
   /** How long a finished message is kept. */
   retentionMs: number;
+  /** The memory for work on messages that are still collecting. With 0, there is none. */
+  headStartBytes: number;
 }
 
 export const DEFAULT_LIMITS: Limits = {
@@ -31,4 +33,5 @@ export const DEFAULT_LIMITS: Limits = {
   quotaBytes: 64 * 2 ** 20,
   openMs: 24 * HOUR_MS,
   retentionMs: 30 * 24 * HOUR_MS,
+  headStartBytes: 32 * 2 ** 20,
 };

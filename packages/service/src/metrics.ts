@@ -39,6 +39,12 @@ export class Metrics {
       registers: [this.#lasting],
     });
     state.on("expired", () => expired.inc());
+    const workedAhead = new Counter({
+      name: "msig_worked_ahead_total",
+      help: "Signatures whose share of a proof was done before the quorum",
+      registers: [this.#lasting],
+    });
+    state.on("workedAhead", () => workedAhead.inc());
     const help = "From a message's quorum to its stored proof";
     const latency = new Histogram({ name: "msig_proof_seconds", help, buckets: SECONDS, registers: [this.#lasting] });
     state.on("proved", (_, totalMs) => latency.observe(totalMs / 1000));
@@ -90,10 +96,14 @@ function snapshot(state: State, status: ServiceStatus): Registry {
   metric("database_bytes", "The database, with its write-ahead log").inc(database.bytes);
   metric("disk_free_bytes", "The room on the database's disk").inc(database.freeBytes);
   metric("resident_memory_bytes", "The server's memory").inc(process.memoryUsage.rss());
+  metric("head_starts", "Messages that are worked on before their quorum").inc(state.headStarts.size);
+  metric("head_start_bytes", "The memory that is set aside for them").inc(state.headStarts.bytes);
   const unfinished = metric("messages", "Messages that have no proof yet", "status");
   for (const [status, count] of Object.entries(messages)) unfinished.inc({ status }, count);
   const live = metric("worker_live", "0 for a worker that is stale, stopped or refused", "worker");
   for (const { name, state } of workers) live.inc({ worker: name }, Number(state === "live"));
+  const uses = metric("worker_prepared", "1 while it uses a prepared key, and absent if it does not say", "worker");
+  for (const { name, prepared } of workers) if (prepared !== undefined) uses.inc({ worker: name }, Number(prepared));
   for (const [name, help, read] of PER_DEVICE) {
     const values = metric(`device_${name}`, help, "worker", "device");
     for (const worker of workers) {

@@ -116,13 +116,14 @@ export class Monitor {
     };
   }
 
-  #worker({ name, state, seenAt, kernel, devices }: WorkerReport, count: number): WorkerStatus {
+  #worker({ name, state, seenAt, kernel, prepared, devices }: WorkerReport, count: number): WorkerStatus {
     const history = this.#tracks.get(name)?.samples;
     return {
       name,
       state,
       seenAt,
       kernel,
+      prepared,
       devices: devices.map(({ name, total, busyMs, memoryBytes, errors, fault }) => {
         return { name, total, busyMs, memoryBytes, errors, fault, samples: history?.get(name)?.slice(-count) ?? [] };
       }),

@@ -1,6 +1,6 @@
 // What the server asks of whatever proves for it: its own prover, or workers behind Redis.
 
-import type { DeviceCounters, Hex, QuorumProof, StageTime } from "@msig/ts-api";
+import type { DeviceCounters, Hex, PendingProof, QuorumProof, StageTime } from "@msig/ts-api";
 import type { WorkerStatus } from "@msig/ts-api/client";
 import type { Committee } from "./committee.ts";
 import type { StoredSignature } from "./store/messages.ts";
@@ -57,8 +57,8 @@ export interface Provers extends AsyncDisposable {
   follow(committee: Committee): Promise<void>;
   /**
    * Rejects only when proving itself failed: a lost worker or a lost Redis is waited out. When `signal` aborts, a job
-   * is either finished or left for the next start.
+   * is either finished or left for the next start. `pending` is one that these provers began for the job's message.
    */
-  prove(job: Job, watch: Watch): Promise<Proved>;
+  prove(job: Job, watch: Watch, pending?: PendingProof): Promise<Proved>;
   workers(): WorkerReport[];
 }

@@ -23,6 +23,7 @@ import type { QueueOptions } from "./redis/link.ts";
 import { State } from "./state.ts";
 import { Database } from "./store/database.ts";
 import { followFolder } from "./upkeep.ts";
+import { WorkAhead } from "./work-ahead.ts";
 
 const SAMPLE_MS = 1000;
 /** How long requests have to end once the service stops. */
@@ -74,6 +75,7 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
       : await (await import("./redis/provers.ts")).RedisProvers.open(state, options as QueueOptions, database),
   );
   await provers.follow(committee);
+  const workAhead = provers instanceof Engine ? new WorkAhead(state, provers) : undefined;
   await seat(state, committee);
 
   const closing = new AbortController();
@@ -84,6 +86,7 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
   const tasks = [
     repeat(SAMPLE_MS, signal, log, () => state.disk.check()),
     dispatch(state, provers, signal),
+    workAhead?.run(signal),
     followFolder(state, provers, { dir, threshold, stamp }, signal),
     new Expiry(state).run(signal),
     submitter?.run(signal),

@@ -8,6 +8,7 @@ import { Problems } from "@msig/ts-api/daemon/problems";
 import { FORMAT_VERSION } from "@msig/ts-api/internal";
 import type { Committee } from "./committee.ts";
 import { Disk } from "./disk.ts";
+import { HeadStarts } from "./head-starts.ts";
 import type { Limits } from "./limits.ts";
 import { Quotas } from "./quotas.ts";
 import { Attestations, type Inbox } from "./store/attestations.ts";
@@ -25,6 +26,8 @@ interface Events {
   proved: [m: Hex, totalMs: number];
   /** A message has been deleted for its age. */
   expired: [m: Hex];
+  /** One signature's share of a proof has been done ahead of the quorum. */
+  workedAhead: [m: Hex];
 }
 
 export class State extends EventEmitter<Events> {
@@ -41,6 +44,8 @@ export class State extends EventEmitter<Events> {
   committee: Committee;
   /** The messages that a worker has begun. After a restart they are simply queued. */
   readonly proving = new Set<Hex>();
+  /** All are for `committee`. There are none where workers prove. */
+  readonly headStarts: HeadStarts;
   readonly problems: Problems;
   /** Only for a service that delivers, once the chain has answered. */
   inbox: Inbox | undefined;
@@ -60,6 +65,7 @@ export class State extends EventEmitter<Events> {
     this.committee = committee;
     this.limits = limits;
     this.log = log;
+    this.headStarts = new HeadStarts(limits.headStartBytes);
     this.problems = new Problems(log);
     this.validators = new Validators(db);
     this.quotas = new Quotas(this);

@@ -71,6 +71,7 @@ describe.if(WITH_REDIS)("behind Redis", () => {
     await work(dir, redis, ["--name", "two"]);
     const [one, two, three] = ["one", "two", "three"].map((name) => page.getByRole("article", { name }));
     await seesIdle(two);
+    await sees(two, /^not prepared$/);
     await page.getByText("Nothing can prove now").waitFor({ state: "detached" });
     await whileProving(server, Promise.all([one, two].map(seesWorking)));
 

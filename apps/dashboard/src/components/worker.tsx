@@ -63,8 +63,17 @@ function Device({ device, state, span }: { device: DeviceStatus; state: State; s
   );
 }
 
+function Preparation({ isPrepared }: { isPrepared: boolean }): VNode {
+  const advice = "For faster proofs, run msig prepare in its folder, and restart it.";
+  return (
+    <span title={isPrepared ? undefined : advice}>
+      <Badge tone={isPrepared ? "good" : "plain"}>{isPrepared ? "prepared" : "not prepared"}</Badge>
+    </span>
+  );
+}
+
 export function Worker({ worker, span }: { worker: WorkerStatus; span: Span }): VNode {
-  const { name, state, kernel, devices } = worker;
+  const { name, state, kernel, prepared, devices } = worker;
   return (
     <article class={`worker ${state}`} aria-label={visible(name)}>
       <header>
@@ -72,6 +81,7 @@ export function Worker({ worker, span }: { worker: WorkerStatus; span: Span }): 
         <Badge tone={TONES[state]}>{state}</Badge>
         <p>{explain(worker, span.now)}</p>
         <span class="note">{kernel && `${visible(kernel)} kernel`}</span>
+        {state === "live" && prepared !== undefined && <Preparation isPrepared={prepared} />}
       </header>
       {(state === "live" || state === "stale") && (
         <ul>

@@ -158,6 +158,7 @@ export const ServiceStatus: z.ZodType<Api.ServiceStatus> = z
         state: z.enum(["live", "stale", "stopped", "refused"]),
         seenAt: time,
         kernel: z.string(),
+        prepared: z.boolean().optional(),
         devices: z.array(device),
       }),
     ),

@@ -40,6 +40,8 @@ const Report = z.object({
   reason: Reason.optional(),
   clockMs: Amount,
   kernel: Name,
+  /** Older workers do not say. */
+  prepared: z.boolean().optional(),
   devices: z
     .array(
       z.object({

@@ -55,7 +55,8 @@ export class Roster {
 
   list(): WorkerReport[] {
     return [...this.#current()].map(([name, { state, seenAt, report }]) => {
-      return { name, state, seenAt, clockMs: report.clockMs, kernel: report.kernel, devices: report.devices };
+      const { clockMs, kernel, prepared, devices } = report;
+      return { name, state, seenAt, clockMs, kernel, prepared, devices };
     });
   }
 

@@ -229,7 +229,7 @@ class Worker implements RunningWorker {
   }
 
   #report(state: Report["state"], reason?: string): Promise<void> {
-    const { clockMs, kernel, devices } = this.#engine.workers()[0] as WorkerReport;
+    const { clockMs, kernel, prepared, devices } = this.#engine.workers()[0] as WorkerReport;
     return this.#publish({
       type: "report",
       state,
@@ -237,6 +237,7 @@ class Worker implements RunningWorker {
       keyHash: this.#held?.keyHash,
       clockMs,
       kernel,
+      prepared,
       lanes: this.#engine.lanes(),
       reason: reason?.slice(0, LONGEST_REASON),
       devices: devices.map((device) => ({ ...device, fault: device.fault?.slice(0, LONGEST_REASON) })),
