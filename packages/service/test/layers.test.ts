@@ -18,7 +18,14 @@ const ALLOWED = {
     .concat("@msig/chain"),
   "apps/dashboard": ["@msig/ts-api/client", "@msig/ts-api/proposal"],
   "packages/service": [...LIBRARY, "@msig/chain"],
-  "packages/cli": [...LIBRARY, "@msig/contracts", "@msig/chain", "@msig/service", "@msig/validator"],
+  "packages/cli": [
+    ...LIBRARY,
+    "@msig/ts-api/ceremony",
+    "@msig/contracts",
+    "@msig/chain",
+    "@msig/service",
+    "@msig/validator",
+  ],
 };
 
 /** Imports of types count too, which Bun's own scanner drops. */
