@@ -94,6 +94,8 @@ export interface WorkerStatus {
   state: "live" | "stale" | "stopped" | "refused";
   seenAt: number;
   kernel: string;
+  /** Whether it uses a prepared key. Absent for a worker that does not say. */
+  prepared?: boolean;
   devices: DeviceStatus[];
 }
 
