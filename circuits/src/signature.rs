@@ -13,13 +13,20 @@ use crate::{
 };
 
 /// A signature that [`Committee::check`] found valid, tied to the set and message that it was checked for.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Signed {
     pub(crate) slot: usize,
     pub(crate) root: Fr,
     pub(crate) m: Fr,
     pub(crate) response: Digits,
     pub(crate) digest: Fr,
+}
+
+impl Signed {
+    /// The slot of the validator who signed.
+    pub fn slot(&self) -> usize {
+        self.slot
+    }
 }
 
 /// What became of a list of signatures.
@@ -62,7 +69,11 @@ impl Committee {
     ///
     /// Each is checked by itself, since a randomised batch equation would let parts of small order through.
     pub fn tally(&self, m: Fr, signatures: &[(usize, &[u8])]) -> Tally {
-        let checked: Vec<_> = signatures.par_iter().map(|&(slot, signature)| self.check(slot, m, signature)).collect();
+        self.tally_checked(signatures.par_iter().map(|&(slot, signature)| self.check(slot, m, signature)).collect())
+    }
+
+    /// As [`Committee::tally`], for what [`Committee::check`] gave for each signature.
+    pub fn tally_checked(&self, checked: Vec<Result<Signed, Rejection>>) -> Tally {
         let mut counted = vec![false; self.validators().len()];
         let mut tally = Tally::default();
         for (index, result) in checked.into_iter().enumerate() {

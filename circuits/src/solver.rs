@@ -6,7 +6,7 @@ use ark_ff::{AdditiveGroup, Field, PrimeField};
 use rayon::prelude::*;
 
 use crate::{
-    Committee, Error, Fr, Shape, Signed,
+    Circuit, Committee, Error, Fr, Shape, Signed,
     backend::{Lanes, Number, Recorder, Section, Unknown},
     circuit::Layout,
     gadgets::{
@@ -51,6 +51,22 @@ impl Assignment {
     }
 }
 
+fn solve_idle_slot(circuit: Circuit, layout: Layout) -> (Assignment, Signer<Known>) {
+    let mut values = Assignment::default();
+    values.resize(layout.slot);
+    let mut cs = Recorder::<Fr>::new(vec![Section::whole(&mut values)]);
+    let signer = slot(&mut cs, circuit.suite(), &[Advice::idle(circuit.suite())]);
+    (values, signer)
+}
+
+impl Circuit {
+    /// The first row of the first slot, and the values of any idle slot, whatever the set. The slots follow one another.
+    pub fn idle_slot(&self) -> (usize, Assignment) {
+        let layout = Layout::of(*self);
+        (layout.before(0).constraints, solve_idle_slot(*self, layout).0)
+    }
+}
+
 /// Solves the circuit for one committee. Any number of threads may use it at once.
 pub struct Solver {
     committee: Arc<Committee>,
@@ -65,8 +81,8 @@ impl Solver {
     pub fn new(committee: Arc<Committee>) -> Self {
         let circuit = committee.circuit();
         let layout = Layout::of(circuit);
-        let (mut idle, mut idle_slot) = (Assignment::default(), Assignment::default());
-        let (members, idle_signer) = rayon::join(
+        let mut idle = Assignment::default();
+        let (members, (idle_slot, idle_signer)) = rayon::join(
             || {
                 idle.resize(layout.whole());
                 let mut rest = Section::whole(&mut idle);
@@ -74,11 +90,7 @@ impl Solver {
                 let mut cs = Recorder::<Fr>::new(vec![rest.take(layout.set)]);
                 set::open(&mut cs, circuit, &known(committee.root()), &committee.leaves())
             },
-            || {
-                idle_slot.resize(layout.slot);
-                let mut cs = Recorder::<Fr>::new(vec![Section::whole(&mut idle_slot)]);
-                slot(&mut cs, circuit.suite(), &[Advice::idle(circuit.suite())])
-            },
+            || solve_idle_slot(circuit, layout),
         );
 
         let mut rest = Section::whole(&mut idle);
@@ -133,6 +145,21 @@ impl Solver {
         let active: Vec<_> = by_slot.iter().map(Option::is_some).collect();
         count(rest, m, claim, &self.members, &self.idle_signer, &active);
         Ok(())
+    }
+
+    /// The first wire of a signature's slot, and the values of the slot's wires. No other signature bears on them.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ForeignSignature`] or [`Error::Unprovable`].
+    pub fn solve_slot(&self, signed: &Signed) -> Result<(usize, Vec<Fr>), Error> {
+        self.by_slot(signed.m, std::slice::from_ref(signed))?;
+        let mut values = Assignment::default();
+        values.resize(self.layout.slot);
+        match self.solve_slots(vec![(signed, Section::whole(&mut values))]) {
+            Some(slot) => Err(Error::Unprovable { slot }),
+            None => Ok((self.layout.before(signed.slot).wires, values.wires)),
+        }
     }
 
     fn by_slot<'a>(&self, m: Fr, signatures: &'a [Signed]) -> Result<Vec<Option<&'a Signed>>, Error> {

@@ -78,7 +78,7 @@ fn build() -> Vec<Window> {
 }
 
 /// A scalar as `Σ dⱼ·8ʲ`, with each `dⱼ` one of ±1, ±3, ±5, ±7.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Digits([i8; WINDOWS]);
 
 impl Digits {

@@ -198,7 +198,7 @@ export interface CeremonyHistory {
 }
 
 export interface FirstPhase {
-  /** BLAKE2b-512 of the whole `.ptau`, in hex, read through the same descriptor as its points. */
+  /** BLAKE2b-512 of the whole `.ptau`, in hex. Every point that was read went into it. */
   ptauHash: string;
 }
 
@@ -238,17 +238,44 @@ export function verifyCeremony(
 
 export function exportR1cs(circuit: CircuitShape, path: string, watch?: Watch): Promise<{ constraints: number }>;
 
+/**
+ * Writes the key's prepared file, straight to `path`. It depends on the key alone, and not on a set. With `digest`, a key
+ * that has another is refused.
+ */
+export function prepare(
+  circuit: CircuitShape,
+  zkeyPath: string,
+  digest: string | undefined,
+  path: string,
+  watch?: Watch,
+): Promise<void>;
+
+/** Why a prover would not use this prepared file with this key, as a sentence without its full stop; or null if it would. */
+export function checkPrepared(zkeyPath: string, path: string): Promise<string | null>;
+
+/**
+ * Remembers the checks and the partial sums of one message's signatures, for one set: the first valid signature of each
+ * slot, in about 1 kB. A call that is given it skips what it holds, and gives the same result as without it.
+ */
+export class HeadStart {
+  private constructor();
+}
+
 /** A set whose rules and keys have been checked. */
 export class Committee {
   static open(set: ValidatorSet): Promise<Committee>;
   readonly root: string;
-  tally(quorum: Quorum): Promise<Tally>;
+  /** An empty head start for the proof of this message. */
+  begin(m: string): HeadStart;
+  tally(quorum: Quorum, start?: HeadStart): Promise<Tally>;
   exportWitness(quorum: Quorum, path: string): Promise<Tally>;
 }
 
 export interface LoadOptions {
   /** When given, a file with another digest is refused. */
   digest?: string;
+  /** The path of a file from `prepare`. If anything is wrong with it, now or later, the prover goes on without it. */
+  prepared?: string;
   /**
    * Spend time and memory now to make each proof faster. Leave it off for a single proof: on the CPU, the file then stays
    * open, and each proof reads it.
@@ -264,8 +291,17 @@ export class Prover {
   readonly verifyingKey: VerifyingKey;
   /** The names of its ICICLE devices. */
   readonly devices: string[];
-  /** Calls may overlap. Every proof has been verified. */
-  prove(quorum: Quorum, watch?: Watch): Promise<{ proof: Proof; tally: Tally }>;
+  /** Whether it uses a prepared file now. */
+  readonly prepared: boolean;
+  /** Why it does not use the one that it was given, as a sentence without its full stop. */
+  readonly preparedFault: string | null;
+  /**
+   * Checks these signatures, and does their share of a proof, on the CPU. A prover that does not hold its key only checks
+   * them. Calls may overlap, and can be cancelled between two signatures. The tally is of this call's signatures.
+   */
+  advance(quorum: Omit<Quorum, "claim">, start: HeadStart, watch?: Watch): Promise<Tally>;
+  /** Calls may overlap. Every proof has been verified. It is of the quorum's signatures, whatever `start` holds. */
+  prove(quorum: Quorum, watch?: Watch, start?: HeadStart): Promise<{ proof: Proof; tally: Tally }>;
   /** Frees the key once running proofs end. */
   dispose(): void;
 }

@@ -68,6 +68,8 @@ export const checkPtau = async (...args) => addon().checkPtau(...args);
 export const startCeremony = async (...args) => addon().startCeremony(...args);
 export const contribute = async (...args) => addon().contribute(...args);
 export const verifyCeremony = async (...args) => addon().verifyCeremony(...args);
+export const prepare = async (...args) => addon().prepare(...args);
+export const checkPrepared = async (...args) => addon().checkPrepared(...args);
 export const exportR1cs = async (...args) => addon().exportR1cs(...args);
 export const proveFiles = async (...args) => addon().proveFiles(...args);
 export const describeDevices = async (...args) => addon().describeDevices(...args);

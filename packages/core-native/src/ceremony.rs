@@ -139,14 +139,14 @@ pub fn audit_key<'env>(
 #[napi]
 pub fn check_ptau(env: &Env, circuit: CircuitShape, path: String) -> napi::Result<Object<'_>> {
     job::spawn(env, None, move |_| {
-        Ok(Ptau::open(path.as_ref(), System::new(&circuit.suite, circuit.capacity)?.shape()).map(drop)?)
+        Ok(Ptau::check(path.as_ref(), System::new(&circuit.suite, circuit.capacity)?.shape())?)
     })
 }
 
 /// One of our circuits, or the path of any `.r1cs`.
 type CeremonyCircuit = Either<CircuitShape, String>;
 
-/// Opens the `.ptau` first, since more memory does not mend a wrong file.
+/// Checks the `.ptau` first, since more memory does not mend a wrong file.
 fn open(circuit: &CeremonyCircuit, ptau: &str, watch: &dyn Watch) -> Outcome<(Box<dyn R1cs + Sync>, Ptau)> {
     let (circuit, terms, name): (Box<dyn R1cs + Sync>, _, _) = match circuit {
         Either::A(shape) => {
@@ -159,8 +159,9 @@ fn open(circuit: &CeremonyCircuit, ptau: &str, watch: &dyn Watch) -> Outcome<(Bo
             (Box::new(file), terms, path.clone())
         }
     };
-    let ptau = Ptau::open(ptau.as_ref(), circuit.shape())?;
+    Ptau::check(ptau.as_ref(), circuit.shape())?;
     watch.reserve(&format!("A ceremony's first key for {name}"), ceremony_bytes(circuit.shape(), terms))?;
+    let ptau = Ptau::open(ptau.as_ref(), circuit.shape(), watch)?;
     Ok((circuit, ptau))
 }
 
@@ -175,7 +176,7 @@ pub fn start_ceremony<'env>(
     job::spawn(env, watch, move |watch| {
         let (circuit, ptau) = open(&circuit, &ptau, watch)?;
         let history = msig_prover::start_ceremony(&*circuit, &ptau, path.as_ref(), Kernel::from_env()?, watch)?;
-        Ok(CeremonyResult::new(history, Some(ptau.hash(watch)?)))
+        Ok(CeremonyResult::new(history, Some(ptau.hash)))
     })
 }
 
@@ -214,7 +215,7 @@ pub fn verify_ceremony<'env>(
         Ok(CeremonyResult {
             weakness: zkey.weakness(&history.contributions),
             verifying_key: Some(VerifyingKey::new(&zkey.verifying_key)),
-            ..CeremonyResult::new(history, Some(ptau.hash(watch)?))
+            ..CeremonyResult::new(history, Some(ptau.hash))
         })
     })
 }

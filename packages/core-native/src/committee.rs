@@ -3,12 +3,14 @@
 use crate::circuit::System;
 use crate::encoding::{from_hex, to_hex, weight};
 use crate::failure::{Failure, Outcome};
+use crate::head_start::{Done, HeadStart};
 use crate::job;
 use ark_bn254::Fr;
 use msig_circuits::{Assignment, Signed, Solver};
 use napi::Env;
 use napi::bindgen_prelude::{FromNapiValue, Object, Uint8ArraySlice};
 use napi_derive::napi;
+use rayon::prelude::*;
 use std::sync::Arc;
 
 /// A copy of a `Uint8Array`, which JavaScript cannot change or detach while a job reads it.
@@ -62,14 +64,26 @@ pub struct Checked {
     pub tally: Tally,
 }
 
+fn parse_m(text: &str) -> Outcome<Fr> {
+    from_hex(text).ok_or_else(|| Failure::argument("m is not 0x and 64 hex digits below the modulus"))
+}
+
 impl Quorum {
-    pub fn check(&self, committee: &msig_circuits::Committee) -> Outcome<Checked> {
-        let m =
-            from_hex(&self.m).ok_or_else(|| Failure::argument("m is not 0x and 64 hex digits below the modulus"))?;
+    /// `done` spares the checks that it has seen, and remembers the others.
+    pub fn check(&self, committee: &msig_circuits::Committee, done: Option<&Done>) -> Outcome<Checked> {
+        let m = parse_m(&self.m)?;
+        done.map_or(Ok(()), |done| done.expect_for(committee, m))?;
         let claim = self.claim.as_deref().map(weight).transpose()?;
         let slot = |slot: f64| if slot >= 0.0 && slot.fract() == 0.0 { slot as usize } else { usize::MAX };
-        let signatures: Vec<_> = self.signatures.iter().map(|each| (slot(each.slot), &each.signature.0[..])).collect();
-        let tally = committee.tally(m, &signatures);
+        let check = |each: &SlotSignature| {
+            let (slot, signature) = (slot(each.slot), &each.signature.0[..]);
+            done.and_then(|done| done.signed(slot, signature)).map_or_else(|| committee.check(slot, m, signature), Ok)
+        };
+        let checked: Vec<_> = self.signatures.par_iter().map(check).collect();
+        for (each, signed) in self.signatures.iter().zip(&checked) {
+            done.zip(signed.as_ref().ok()).inspect(|(done, signed)| done.keep_signed(&each.signature.0, signed));
+        }
+        let tally = committee.tally_checked(checked);
         let rejected =
             tally.rejected.iter().map(|(index, why)| Rejected { index: *index as u32, reason: why.to_string() });
         Ok(Checked {
@@ -109,9 +123,14 @@ impl Committee {
     }
 
     #[napi]
-    pub fn tally<'env>(&self, env: &'env Env, quorum: Quorum) -> napi::Result<Object<'env>> {
-        let committee = self.inner.clone();
-        job::spawn(env, None, move |_| Ok(quorum.check(&committee)?.tally))
+    pub fn begin(&self, env: &Env, m: String) -> napi::Result<HeadStart> {
+        Ok(HeadStart::new(&self.inner, parse_m(&m).map_err(|failure| failure.into_js(*env))?))
+    }
+
+    #[napi]
+    pub fn tally<'env>(&self, env: &'env Env, quorum: Quorum, start: Option<&HeadStart>) -> napi::Result<Object<'env>> {
+        let (committee, done) = (self.inner.clone(), start.map(|start| start.done.clone()));
+        job::spawn(env, None, move |_| Ok(quorum.check(&committee, done.as_deref())?.tally))
     }
 
     #[napi]
@@ -121,7 +140,7 @@ impl Committee {
             let system = System(committee.circuit());
             watch.reserve(&format!("A witness for {}", system.slots()), system.witness_bytes())?;
             let (Checked { m, signed, claim, tally }, mut assignment) =
-                (quorum.check(&committee)?, Assignment::default());
+                (quorum.check(&committee, None)?, Assignment::default());
             Solver::new(committee).solve(m, &signed, claim, &mut assignment)?;
             msig_prover::write_witness(&assignment.wires, path.as_ref())?;
             Ok(tally)

@@ -1,7 +1,7 @@
 //! The memory that each job on one of our circuits takes, in bytes. `docs/performance.md` has the measured peaks.
 
 use crate::circuit::System;
-use msig_prover::{Footprint, R1cs};
+use msig_prover::{Footprint, R1cs, ceremony_bytes};
 
 /// Buffers, and the rows of one slot, which stand for all the slots.
 const BASE: u64 = 16 << 20;
@@ -26,6 +26,11 @@ impl System {
     /// Neither suite has more terms for each constraint, in its three matrices.
     pub fn most_terms(self) -> usize {
         8 * self.shape().constraints
+    }
+
+    /// The matrices by wire, about seven points and two multipliers for each row, and two points for each wire.
+    pub fn prepare_bytes(self) -> u64 {
+        ceremony_bytes(self.shape(), self.most_terms()) + 288 * self.shape().domain_size() as u64
     }
 
     /// A value for each wire, and for two sides of each constraint. A solver keeps one, and each proof fills another.

@@ -5,8 +5,10 @@ use crate::committee::{Checked, Committee, Quorum, Tally};
 use crate::devices::DeviceChoice;
 use crate::failure::{Failure, Outcome};
 use crate::groth16::{Proof, VerifyingKey};
+use crate::head_start::HeadStart;
 use crate::job;
 use crate::once::Once;
+use crate::prepare::Cache;
 use crate::resident::Resident;
 use msig_circuits::{Assignment, Solver};
 use msig_kernels::Kernel;
@@ -20,6 +22,7 @@ use std::sync::Arc;
 #[derive(Default)]
 pub struct LoadOptions {
     pub digest: Option<String>,
+    pub prepared: Option<String>,
     pub resident: Option<bool>,
     pub table_bytes: Option<f64>,
     pub devices: Option<DeviceChoice>,
@@ -34,17 +37,16 @@ pub struct Proved {
 /// Fills `assignment` with all that a [`msig_prover::Witness`] needs, and adds two laps to the stopwatch.
 pub fn solve(
     solver: &Solver,
-    checked: Checked,
+    checked: &Checked,
     assignment: &mut Assignment,
     stopwatch: &mut Stopwatch,
-) -> Outcome<Tally> {
+) -> Outcome<()> {
     stopwatch.lap("signatures")?;
     solver.solve(checked.m, &checked.signed, checked.claim, assignment)?;
     // Growing by the least spares a copy to twice the size.
     assignment.a.reserve_exact(INPUTS + 1);
     assignment.a.extend(&assignment.wires[..=INPUTS]);
-    stopwatch.lap("witness")?;
-    Ok(checked.tally)
+    Ok(stopwatch.lap("witness")?)
 }
 
 enum Loaded {
@@ -57,6 +59,12 @@ pub struct Prover {
     loaded: Option<Arc<Loaded>>,
     verifying_key: VerifyingKey,
     devices: Vec<&'static str>,
+    committee: Arc<msig_circuits::Committee>,
+    cache: Cache,
+}
+
+fn disposed() -> Failure {
+    Failure::new("DISPOSED", "this prover has been disposed of")
 }
 
 #[napi]
@@ -81,15 +89,17 @@ impl Prover {
                 return Err(mismatch.into());
             }
             let verifying_key = VerifyingKey::new(&zkey.verifying_key);
+            let cache = Cache::new(options.prepared.take().filter(|_| devices.is_empty()));
             let loaded = if devices.is_empty() && options.resident != Some(true) {
-                let once = Once::new(zkey, committee, options.digest, kernel)?;
+                let once = Once::new(zkey, committee.clone(), options.digest.as_deref(), cache.clone(), kernel)?;
                 watch.step("load", 1, 1)?;
                 Loaded::Once(Box::new(once))
             } else {
-                Loaded::Resident(Box::new(Resident::new(zkey, committee, options, (kernel, &devices), watch)?))
+                let (options, workers) = ((options, cache.clone()), (kernel, &devices[..]));
+                Loaded::Resident(Box::new(Resident::new(zkey, committee.clone(), options, workers, watch)?))
             };
             let devices = devices.iter().map(|device| device.name()).collect();
-            Ok(Self { verifying_key, devices, loaded: Some(Arc::new(loaded)) })
+            Ok(Self { verifying_key, devices, committee, cache, loaded: Some(Arc::new(loaded)) })
         })
     }
 
@@ -103,15 +113,43 @@ impl Prover {
         self.devices.clone()
     }
 
+    #[napi(getter)]
+    pub fn prepared(&self) -> bool {
+        self.cache.is_used()
+    }
+
+    #[napi(getter)]
+    pub fn prepared_fault(&self) -> Option<String> {
+        self.cache.fault()
+    }
+
     #[napi]
-    pub fn prove<'env>(&self, env: &'env Env, quorum: Quorum, watch: Option<Object>) -> napi::Result<Object<'env>> {
-        let loaded = self.loaded.clone();
-        job::spawn(env, watch, move |watch| {
-            let loaded = loaded.ok_or_else(|| Failure::new("DISPOSED", "this prover has been disposed of"))?;
-            match &*loaded {
-                Loaded::Once(once) => once.prove(&quorum, watch),
-                Loaded::Resident(resident) => resident.prove(&quorum, watch),
-            }
+    pub fn advance<'env>(
+        &self,
+        env: &'env Env,
+        quorum: Quorum,
+        start: &HeadStart,
+        watch: Option<Object>,
+    ) -> napi::Result<Object<'env>> {
+        let (loaded, committee, done) = (self.loaded.clone(), self.committee.clone(), start.done.clone());
+        job::spawn(env, watch, move |watch| match &*loaded.ok_or_else(disposed)? {
+            Loaded::Once(_) => Ok(quorum.check(&committee, Some(&done))?.tally),
+            Loaded::Resident(resident) => resident.advance(&quorum, &done, watch),
+        })
+    }
+
+    #[napi]
+    pub fn prove<'env>(
+        &self,
+        env: &'env Env,
+        quorum: Quorum,
+        watch: Option<Object>,
+        start: Option<&HeadStart>,
+    ) -> napi::Result<Object<'env>> {
+        let (loaded, done) = (self.loaded.clone(), start.map(|start| start.done.clone()));
+        job::spawn(env, watch, move |watch| match &*loaded.ok_or_else(disposed)? {
+            Loaded::Once(once) => once.prove(&quorum, done.as_deref(), watch),
+            Loaded::Resident(resident) => resident.prove(&quorum, done.as_deref(), watch),
         })
     }
 

@@ -26,4 +26,4 @@ pub use integers::{Integer, differences};
 pub use kernel::{Kernel, KernelError};
 pub use msm::{Bases, Msm, Scalars, TablePlan};
 pub use multiply::{Multiplier, Progress, combine, scale};
-pub use ntt::Domain;
+pub use ntt::{Baseline, Domain};

@@ -32,11 +32,10 @@ pub fn prove_files(
     let wires = Wtns::open(witness, watch)?.values_for(zkey.wires)?;
     let inputs = wires[1..=zkey.inputs].to_vec();
     let proof = if devices.is_empty() {
-        let prover = StreamingProver::new(zkey, kernel);
         stopwatch.lap("load")?;
-        let rows = evaluate(prover.zkey(), &wires)?;
+        let rows = evaluate(&zkey, &wires)?;
         stopwatch.lap("rows")?;
-        prover.prove(wires, rows, stopwatch)?
+        StreamingProver::new(&zkey, kernel).prove(wires, rows, stopwatch)?
     } else {
         let prover = Prover::load(&zkey, kernel, devices)?;
         stopwatch.lap("load")?;

@@ -1,45 +1,67 @@
 //! The part of a proving key that a proof needs, in memory.
 
+use crate::formats::reader::Reader;
 use crate::formats::zkey::id;
 use crate::{Error, Zkey};
-use msig_kernels::{Bases, Curve, Domain, Kernel, Point};
+use ark_bn254::Fr;
+use msig_kernels::{Baseline, Bases, Curve, Domain, Kernel, Point, Scalars};
 
 /// B in G1 is never loaded: proofs are made with `r = 0`, which does not need it.
 pub struct Key {
     pub a: Bases<1>,
     pub b: Bases<2>,
-    /// For the wires after the public inputs.
+    /// For the wires after the public inputs, or in a prepared key for all.
     pub private: Bases<1>,
     pub h: Bases<1>,
-    pub domain: Domain,
+    pub quotient: Quotient,
 }
 
-pub fn out_of_range(zkey: &Zkey) -> Error {
-    zkey.file.invalid("is damaged: a coordinate is out of range")
+/// The way from the rows' values to the scalars of the H points.
+pub struct Quotient {
+    domain: Domain,
+    /// That of a prepared key.
+    pub baseline: Option<Baseline>,
 }
 
-pub fn domain(zkey: &Zkey, kernel: Kernel) -> Result<Domain, Error> {
-    let rows = zkey.domain_size;
-    Domain::new(kernel, rows).ok_or_else(|| zkey.file.invalid(format!("is damaged: no domain has {rows} rows")))
+impl Quotient {
+    pub fn new(zkey: &Zkey, kernel: Kernel) -> Result<Self, Error> {
+        let rows = zkey.domain_size;
+        let domain = Domain::new(kernel, rows)
+            .ok_or_else(|| zkey.file.invalid(format!("is damaged: no domain has {rows} rows")))?;
+        Ok(Self { domain, baseline: zkey.prepared.as_ref().map(|prepared| prepared.baseline.clone()) })
+    }
+
+    pub fn scalars(&self, [a, b]: [&[Fr]; 2]) -> Scalars {
+        Scalars::dense(match &self.baseline {
+            Some(baseline) => self.domain.sparse_quotient(a, b, baseline),
+            None => self.domain.quotient(a, b),
+        })
+    }
+
+    /// The field products that it cannot do without.
+    pub fn products(&self) -> usize {
+        if self.baseline.is_some() { self.domain.sparse_quotient_products() } else { self.domain.quotient_products() }
+    }
 }
 
-fn bases<const D: usize>(zkey: &Zkey, id: u32, count: usize) -> Result<Bases<D>, Error>
+pub fn out_of_range(file: &Reader) -> Error {
+    file.invalid("is damaged: a coordinate is out of range")
+}
+
+fn bases<const D: usize>(zkey: &Zkey, id: u32) -> Result<Bases<D>, Error>
 where
     Point<D>: Curve,
 {
-    Bases::new(zkey.points(id, count)?).ok_or_else(|| out_of_range(zkey))
+    let (file, count) = zkey.source(id);
+    Bases::new(file.array(file.section(id)?, count)?).ok_or_else(|| out_of_range(file))
 }
 
 impl Key {
     pub fn load(zkey: &Zkey, kernel: Kernel) -> Result<Self, Error> {
-        let Zkey { wires, domain_size, .. } = *zkey;
-        let ((b, domain), (a, (private, h))) = rayon::join(
-            || (bases(zkey, id::B_G2, wires), domain(zkey, kernel)),
-            || {
-                let rest = || (bases(zkey, id::PRIVATE, zkey.private_wires()), bases(zkey, id::H, domain_size));
-                rayon::join(|| bases(zkey, id::A, wires), rest)
-            },
+        let ((b, quotient), (a, (private, h))) = rayon::join(
+            || (bases(zkey, id::B_G2), Quotient::new(zkey, kernel)),
+            || rayon::join(|| bases(zkey, id::A), || (bases(zkey, id::PRIVATE), bases(zkey, id::H))),
         );
-        Ok(Self { domain: domain?, a: a?, b: b?, private: private?, h: h? })
+        Ok(Self { quotient: quotient?, a: a?, b: b?, private: private?, h: h? })
     }
 }

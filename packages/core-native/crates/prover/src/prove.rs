@@ -10,8 +10,10 @@ use ark_ff::{Field, UniformRand, Zero};
 use ark_groth16::{PreparedVerifyingKey, prepare_verifying_key};
 use ark_std::rand::rngs::OsRng;
 use msig_devices::Device;
-use msig_kernels::{Kernel, Scalars, differences};
+use msig_kernels::{Integer, Kernel, Scalars, differences};
+use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// The wires, and the values that the A and B sides of each row take. Rows past the end of `a` or `b` are zero.
 ///
@@ -47,6 +49,20 @@ impl Blinding {
     }
 }
 
+/// What a run of wires adds to a proof, computed before the other wires are known. It reveals their values.
+#[derive(Clone)]
+pub struct PartialSum {
+    wires: Range<usize>,
+    sums: Sums,
+    /// The [`Prover::edition`] that it is for.
+    edition: u64,
+}
+
+fn new_edition() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
+
 pub struct Prover {
     /// It holds the whole key, whatever devices there are: it is their referee and their last resort.
     cpu: Cpu,
@@ -56,6 +72,8 @@ pub struct Prover {
     /// Wires whose sums are known, so that the MSMs run on the difference from them. Empty stands for all zeros.
     baseline: Vec<Fr>,
     known: Sums,
+    /// Stands for this prover's points and baseline, on both of which a partial sum depends.
+    edition: u64,
 }
 
 impl Prover {
@@ -72,7 +90,15 @@ impl Prover {
         let known = Sums { a: verifier.vk.alpha_g1.into(), b: verifier.vk.beta_g2.into(), c: Default::default() };
         let cpu = Cpu { kernel, key: key? };
         let pool = Pool::load(&cpu.key, devices)?;
-        Ok(Self { cpu, pool, verifier, path: zkey.file.path.clone(), baseline: Vec::new(), known })
+        Ok(Self {
+            cpu,
+            pool,
+            verifier,
+            path: zkey.file.path.clone(),
+            baseline: Vec::new(),
+            known,
+            edition: new_edition(),
+        })
     }
 
     pub fn verifying_key(&self) -> &VerifyingKey {
@@ -81,8 +107,9 @@ impl Prover {
 
     /// Makes wires that keep these values cost nothing in later proofs.
     pub fn set_baseline(&mut self, wires: &[Fr]) -> Result<(), Error> {
-        self.known = self.known + self.cpu.wire_sums(&self.scalars(wires), &mut Stopwatch::new(&(), 0))?;
-        self.baseline = wires.to_vec();
+        let changes = Scalars::sorted(self.changes(0, wires));
+        self.known = self.known + self.cpu.wire_sums(&changes, &mut Stopwatch::new(&(), 0))?;
+        (self.baseline, self.edition) = (wires.to_vec(), new_edition());
         Ok(())
     }
 
@@ -91,8 +118,28 @@ impl Prover {
         tables::precompute(&mut self.cpu.key, self.cpu.kernel, budget, watch)
     }
 
-    fn scalars(&self, wires: &[Fr]) -> Scalars {
-        Scalars::sorted(differences(self.cpu.kernel, wires, &self.baseline))
+    pub fn is_prepared(&self) -> bool {
+        self.cpu.key.quotient.baseline.is_some()
+    }
+
+    /// How the wires from `first` on differ from their baseline.
+    fn changes(&self, first: usize, wires: &[Fr]) -> Vec<Integer> {
+        differences(self.cpu.kernel, wires, self.baseline.get(first..).unwrap_or_default())
+    }
+
+    /// Three of a proof's four MSMs are linear in the wires. This is their share for the wires from `first` on.
+    ///
+    /// # Panics
+    /// Unless the key has those wires.
+    pub fn partial_sum(&self, first: usize, values: &[Fr]) -> PartialSum {
+        let wires = first..first + values.len();
+        let rest = self.cpu.key.a.points().len().checked_sub(wires.end).expect("the key has these wires");
+        let sums = self.cpu.few_wire_sums(&Scalars::sorted(self.changes(first, values)).followed_by_zeros(rest));
+        PartialSum { wires, sums, edition: self.edition }
+    }
+
+    pub fn made(&self, sum: &PartialSum) -> bool {
+        sum.edition == self.edition
     }
 
     /// A zero-knowledge proof, which has been verified. Calls may overlap.
@@ -110,12 +157,29 @@ impl Prover {
         blinding: &Blinding,
         stopwatch: &mut Stopwatch,
     ) -> Result<Proof, Error> {
+        self.finish(witness, &[], blinding, stopwatch)
+    }
+
+    /// As [`Prover::prove_blinded`], without the work that is in these sums. They must be of the witness's values and
+    /// must not overlap, or the proof fails. Those that another prover made are passed over.
+    pub fn finish(
+        &self,
+        witness: Witness,
+        partial_sums: &[PartialSum],
+        blinding: &Blinding,
+        stopwatch: &mut Stopwatch,
+    ) -> Result<Proof, Error> {
+        let (mut changes, mut known) = (self.changes(0, witness.wires), self.known);
+        for PartialSum { wires, sums, .. } in partial_sums.iter().filter(|sum| self.made(sum)) {
+            changes[wires.clone()].fill(Integer::zero());
+            known = known + *sums;
+        }
         let inputs = &witness.wires[1..self.verifier.vk.gamma_abc_g1.len()];
         let finish = |sums: Sums| {
-            let proof = blinding.apply(&self.verifier.vk, self.known + sums);
+            let proof = blinding.apply(&self.verifier.vk, known + sums);
             verify_prepared(&self.verifier, &proof, inputs).then_some(proof)
         };
-        let input = Input::new(self.cpu.kernel, self.scalars(witness.wires), [witness.a, witness.b]);
+        let input = Input::new(self.cpu.kernel, Scalars::sorted(changes), [witness.a, witness.b]);
         let proof = self.pool.prove(&self.cpu, &input, stopwatch, finish)?;
         stopwatch.lap("verify")?;
         proof.ok_or_else(|| Error::ProofFailed { path: self.path.clone() })

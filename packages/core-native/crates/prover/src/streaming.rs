@@ -13,14 +13,14 @@ use ark_groth16::prepare_verifying_key;
 use msig_devices::{Counters, Work};
 use msig_kernels::{Bases, Curve, Kernel, Msm, Point, Scalars, differences};
 
-pub struct StreamingProver {
-    zkey: Zkey,
+pub struct StreamingProver<'a> {
+    zkey: &'a Zkey,
     kernel: Kernel,
 }
 
-impl StreamingProver {
-    /// It keeps the file open, and reads it for each proof. If that changes meanwhile, the proof fails.
-    pub fn new(zkey: Zkey, kernel: Kernel) -> Self {
+impl<'a> StreamingProver<'a> {
+    /// It reads the open file for each proof. If that changes meanwhile, the proof fails.
+    pub fn new(zkey: &'a Zkey, kernel: Kernel) -> Self {
         Self { zkey, kernel }
     }
 
@@ -28,18 +28,15 @@ impl StreamingProver {
         &self.zkey.verifying_key
     }
 
-    pub(crate) fn zkey(&self) -> &Zkey {
-        &self.zkey
-    }
-
-    /// The MSM of a section, whose first point takes the scalar at `first`.
-    fn msm<const D: usize>(&self, id: u32, scalars: &Scalars, first: usize) -> Result<Msm<D>, Error>
+    /// The MSM of a section, whose last point takes the last scalar.
+    fn msm<const D: usize>(&self, id: u32, scalars: &Scalars) -> Result<Msm<D>, Error>
     where
         Point<D>: Curve,
     {
-        let (file, values) = (&self.zkey.file, &scalars.values()[first..]);
+        let (file, count) = self.zkey.source(id);
+        let values = &scalars.values()[scalars.values().len() - count..];
         let kept = values.iter().filter(|value| !value.is_zero()).count();
-        let damaged = || key::out_of_range(&self.zkey);
+        let damaged = || key::out_of_range(file);
         let mut bases = Bases::with_capacity(values.len(), kept).ok_or_else(damaged)?;
         file.each_chunk(file.section(id)?, |done, points| bases.extend(points, &values[done..]).ok_or_else(damaged))?;
         Counters::cpu().add(Work { points: bases.finite() as f64, ..Work::default() });
@@ -49,19 +46,19 @@ impl StreamingProver {
     fn sums(&self, wires: Vec<Fr>, rows: [Vec<Fr>; 2], stopwatch: &mut Stopwatch) -> Result<Sums, Error> {
         let scalars = Scalars::sorted(differences(self.kernel, &wires, &[]));
         drop(wires);
-        let a = self.msm::<1>(id::A, &scalars, 0)?;
+        let a = self.msm::<1>(id::A, &scalars)?;
         stopwatch.counted_lap("msm A", a.products)?;
-        let b = self.msm::<2>(id::B_G2, &scalars, 0)?;
+        let b = self.msm::<2>(id::B_G2, &scalars)?;
         stopwatch.counted_lap("msm B", b.products)?;
-        let c = self.msm::<1>(id::PRIVATE, &scalars, self.zkey.inputs + 1)?;
+        let c = self.msm::<1>(id::PRIVATE, &scalars)?;
         stopwatch.counted_lap("msm C", c.products)?;
         drop(scalars);
 
-        let domain = key::domain(&self.zkey, self.kernel)?;
-        let quotient = Scalars::dense(domain.quotient(&rows[0], &rows[1]));
-        stopwatch.counted_lap("ntt", domain.quotient_products())?;
-        drop((domain, rows));
-        let h = self.msm::<1>(id::H, &quotient, 0)?;
+        let quotient = key::Quotient::new(self.zkey, self.kernel)?;
+        let scalars = quotient.scalars([&rows[0], &rows[1]]);
+        stopwatch.counted_lap("ntt", quotient.products())?;
+        drop((quotient, rows));
+        let h = self.msm::<1>(id::H, &scalars)?;
         stopwatch.counted_lap("msm H", h.products)?;
         let key = self.verifying_key();
         Ok(Sums { a: a.sum + key.alpha_g1, b: b.sum + key.beta_g2, c: c.sum + h.sum })

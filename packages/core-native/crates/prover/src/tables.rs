@@ -49,8 +49,10 @@ fn choose(options: [Vec<Choice>; 4], budget: usize) -> [TablePlan; 4] {
 
 /// Returns the bytes that the tables take, at most `budget`.
 pub fn precompute(key: &mut Key, kernel: Kernel, budget: usize, watch: &dyn Watch) -> Result<usize, Error> {
-    // Every quotient value is wide. Of the wires, some are bits and some stay at their baseline.
-    let all = [options(&key.h, 100), options(&key.a, 42), options(&key.private, 42), options(&key.b, 42)];
+    // Every quotient value is wide, but for a prepared key's idle rows. Of the wires, some are bits and some stay at their
+    // baseline.
+    let rows = if key.quotient.baseline.is_some() { 65 } else { 100 };
+    let all = [options(&key.h, rows), options(&key.a, 42), options(&key.private, 42), options(&key.b, 42)];
     let [h, a, private, b] = choose(all, budget);
     let mut bytes = key.b.table_bytes(b);
     for (done, (bases, plan)) in [(&mut key.h, h), (&mut key.a, a), (&mut key.private, private)].into_iter().enumerate()

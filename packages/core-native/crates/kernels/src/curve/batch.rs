@@ -25,8 +25,8 @@ pub const fn products_per_addition(degree: usize) -> usize {
 /// Eight finite points. Coordinates are below `2.33p`.
 #[derive(Clone, Copy)]
 pub struct Group<P, const D: usize> {
-    x: [P; D],
-    y: [P; D],
+    pub x: [P; D],
+    pub y: [P; D],
 }
 
 impl<P: Packed, const D: usize> Group<P, D> {
@@ -89,7 +89,7 @@ impl<P: Packed, const D: usize> Line<P, D> {
 
 /// `top / bottom` in each lane, but for the scale of one store and load, with one inversion. `None` if a lane is zero.
 #[inline(always)]
-fn divide<P: Packed>(top: P, bottom: P) -> Option<P> {
+pub fn divide<P: Packed>(top: P, bottom: P) -> Option<P> {
     // After each step a lane holds the product of twice as many, and `others` has all of them but its own.
     let (mut all, mut others) = (bottom, top);
     for distance in [1, 2, 4] {

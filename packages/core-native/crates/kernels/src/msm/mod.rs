@@ -120,18 +120,18 @@ where
         }
     }
 
-    /// The sum of each point times its scalar. The last point takes the last scalar, and spare scalars at the start
-    /// are left out.
-    ///
-    /// # Panics
-    /// If there are fewer scalars than points.
+    /// The sum of each point times its scalar. The last point takes the last scalar, and spare scalars or points at the
+    /// start are left out.
     pub fn msm(&self, kernel: Kernel, scalars: &Scalars) -> Msm<D> {
-        let spare = scalars.values.len().checked_sub(self.numbers.len()).expect("each point has a scalar");
-        let number = |place: &u32| self.numbers.get((*place as usize).checked_sub(spare)?).filter(|n| **n != INFINITE);
+        let shift = self.numbers.len().wrapping_sub(scalars.values.len() + scalars.zeros_after);
+        let number = |place: &u32| self.numbers.get(shift.wrapping_add(*place as usize)).filter(|n| **n != INFINITE);
         let unique = || {
-            let term = |place: &u32| Some((*number(place)?, &scalars.values[*place as usize]));
-            let plan =
-                self.table.unwrap_or_else(|| TablePlan::best(scalars.unique.iter().filter_map(number).count(), 1));
+            let wide = scalars.unique.iter().filter_map(number).count();
+            // A few scalars would leave most of a table's buckets empty, so they take only its first copy.
+            let bare = TablePlan::best(wide, 1);
+            let plan = self.table.filter(|table| table.cost(wide) <= bare.cost(wide)).unwrap_or(bare);
+            let stride = (self.copies() / plan.copies()) as u32;
+            let term = |place: &u32| Some((*number(place)? * stride, &scalars.values[*place as usize]));
             through_buckets(kernel, &self.points, plan, &scalars.unique, term)
         };
         let repeated = || {

@@ -21,19 +21,27 @@ pub struct Scalars {
     pub(super) repeated: Vec<u32>,
     /// How long each of those lists is.
     pub(super) repeats: Vec<u32>,
+    pub(super) zeros_after: usize,
 }
 
 impl Scalars {
-    /// For scalars that look random, among which a search for repeats would find none.
+    /// For scalars that are zero or look random, among which a search for repeats would find none.
     pub fn dense(values: Vec<Integer>) -> Self {
-        Self { unique: (0..values.len() as u32).collect(), values, repeated: Vec::new(), repeats: Vec::new() }
+        let mut unique = Vec::with_capacity(values.len());
+        unique.extend((0..).zip(&values).filter(|(_, value)| !value.is_zero()).map(|(place, _)| place));
+        Self { unique, values, repeated: Vec::new(), repeats: Vec::new(), zeros_after: 0 }
     }
 
     pub fn sorted(values: Vec<Integer>) -> Self {
         let blocks: Vec<_> = values.par_chunks(BLOCK).enumerate().map(|(i, block)| sort(block, i * BLOCK)).collect();
         let [unique, repeated, repeats] =
             [0, 1, 2].map(|part| blocks.iter().map(|block| &block[part][..]).collect::<Vec<_>>().concat());
-        Self { values, unique, repeated, repeats }
+        Self { values, unique, repeated, repeats, zeros_after: 0 }
+    }
+
+    /// Makes them a run in the middle of a longer list, which goes on with this many zeros.
+    pub fn followed_by_zeros(self, zeros_after: usize) -> Self {
+        Self { zeros_after, ..self }
     }
 
     pub fn values(&self) -> &[Integer] {

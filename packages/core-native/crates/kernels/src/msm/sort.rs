@@ -35,7 +35,8 @@ pub struct Parts {
 }
 
 impl Parts {
-    /// `places` rise. `term` gives the number of the finite point at a place, which rises no faster, and its scalar.
+    /// `places` rise. `term` gives the number of the finite point at a place, and its scalar. Times the plan's
+    /// copies, that number rises at most 64 times as fast.
     pub fn new<'a>(plan: TablePlan, places: &[u32], term: impl Fn(&u32) -> Option<(u32, &'a Integer)> + Sync) -> Self {
         let (copies, windows) = (plan.copies() as u32, window_count(plan.width));
         // Enough parts to keep every thread busy and each part's items in the cache, if that leaves a part with enough

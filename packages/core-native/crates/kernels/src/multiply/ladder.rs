@@ -3,10 +3,12 @@
 //! The terms of a sum share their doublings, and the terms of all sums share the tables of their points. Affine
 //! formulas cannot hold infinity, so each sum starts from a random point, whose multiple is subtracted at the end.
 
+use super::jacobian;
 use super::multiplier::{DIGIT_BITS, Digit, MAX_DIGITS, Multiplier, OMEGA, TABLE_SIZE};
 use crate::Kernel;
+use crate::cache::{Cache, prefetch};
 use crate::curve::batch::{Batch, Group, max_groups};
-use crate::curve::point::{Config, Curve, Point};
+use crate::curve::point::{Config, Curve, G1Point, Point};
 use crate::kernel::dispatch;
 use crate::packed::{LANES, Mask, Packed};
 use ark_bn254::{Fq, FqConfig};
@@ -85,6 +87,24 @@ where
             lanes.store(values);
         }
         Some(values)
+    }
+}
+
+impl Ladder<1> {
+    /// Each finite point times the one multiplier.
+    pub fn products(&self, points: &[G1Point], by: &Multiplier) -> Vec<G1Point> {
+        dispatch!(self.kernel, P: FqConfig => self.in_jacobian::<P>(points, by)).unwrap_or_else(|| {
+            let terms: Vec<_> = (0..points.len() as u32).map(|point| (point, by)).collect();
+            one_by_one(points, &terms.chunks(1).collect::<Vec<_>>())
+        })
+    }
+
+    fn in_jacobian<P: Packed<Field = FqConfig>>(&self, points: &[G1Point], by: &Multiplier) -> Option<Vec<G1Point>> {
+        let table = Lanes::<P, 1>::new(self.turn).table(points)?;
+        P::enter(
+            #[inline(always)]
+            || jacobian::products::<P>(&table, by, self.turn),
+        )
     }
 }
 
@@ -168,9 +188,12 @@ impl<P: Packed<Field = FqConfig>, const D: usize> Lanes<P, D> {
         P::enter(
             #[inline(always)]
             || {
-                for picks in picks.chunks(LANES) {
+                for (group, own) in picks.chunks(LANES).enumerate() {
+                    for (index, _) in picks.iter().skip((group + 1) * LANES).take(LANES) {
+                        prefetch(table.as_ptr(), *index as usize, Cache::First);
+                    }
                     let (mut points, [mut live, mut negative, mut once, mut twice]) = ([&table[0]; LANES], [0; 4]);
-                    for (lane, (index, digit)) in picks.iter().enumerate() {
+                    for (lane, (index, digit)) in own.iter().enumerate() {
                         points[lane] = &table[*index as usize];
                         live |= Mask::from(!digit.is_zero()) << lane;
                         negative |= Mask::from(digit.is_negative()) << lane;

@@ -1,5 +1,6 @@
 //! Many products of points and scalars, each with a result of its own.
 
+mod jacobian;
 mod ladder;
 mod multiplier;
 #[cfg(test)]
@@ -7,7 +8,7 @@ mod tests;
 
 use crate::Kernel;
 use crate::curve::lists::{Item, Lists, sum_lists};
-use crate::curve::point::{Curve, Point};
+use crate::curve::point::{Curve, G1Point, Point};
 use crate::kernel::dispatch;
 use ark_bn254::FqConfig;
 use ladder::{Ladder, Term, batch_size};
@@ -31,28 +32,14 @@ const BLOCK: usize = 2048;
 /// Multipliers of up to this many digits are batched apart from the others, whose doublings they need not wait for.
 const SHORT: u8 = 12;
 
-/// Multiplies each point by the multiplier of its index. `None` if it was stopped, with some points multiplied.
-pub fn scale<'a, const D: usize>(
-    kernel: Kernel,
-    points: &mut [Point<D>],
-    multiplier: impl Fn(usize) -> &'a Multiplier + Sync,
-    progress: Progress,
-) -> Option<()>
-where
-    Point<D>: Curve,
-{
+/// Multiplies each point by one multiplier, which may be a secret: its digits choose no step and no address. `None` if it
+/// was stopped, with some points multiplied.
+pub fn scale(kernel: Kernel, points: &mut [G1Point], by: &Multiplier, progress: Progress) -> Option<()> {
     let ladder = Ladder::new(kernel);
-    points.par_chunks_mut(batch_size(D)).enumerate().try_for_each(|(chunk, points)| {
-        let mut terms = Vec::with_capacity(points.len());
-        for (index, point) in points.iter_mut().enumerate() {
-            match multiplier(chunk * batch_size(D) + index) {
-                by if by.len == 0 => *point = Point::infinity(),
-                by if by.is(Digit::ONE) || point.is_infinity() => {}
-                by => terms.push((index as u32, by)),
-            }
-        }
-        let products = sum_block(&ladder, points, &terms.chunks(1).collect::<Vec<_>>());
-        terms.iter().zip(products).for_each(|((index, _), product)| points[*index as usize] = product.reduced());
+    points.par_chunks_mut(batch_size(1)).try_for_each(|points| {
+        let finite: Vec<_> = points.iter().copied().filter(|point| !point.is_infinity()).collect();
+        let places = points.iter_mut().filter(|point| !point.is_infinity());
+        places.zip(ladder.products(&finite, by)).for_each(|(place, product)| *place = product.reduced());
         progress(points.len()).then_some(())
     })
 }

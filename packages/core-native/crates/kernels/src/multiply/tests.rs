@@ -42,25 +42,21 @@ fn digits_are_worth_their_scalar() {
     assert!(Multiplier::new(&-Fr::ONE).is(Digit::MINUS_ONE) && Multiplier::new(&-Fr::from(1000)).len == 4);
 }
 
-fn scales<const D: usize>(count: usize)
-where
-    Point<D>: Curve,
-{
-    let rng = &mut rng(2);
-    let [logarithms, scalars] = [(); 2].map(|()| (0..count).map(|_| scalar(rng)).collect::<Vec<_>>());
-    let multipliers: Vec<_> = scalars.iter().map(Multiplier::new).collect();
-    for kernel in kernels() {
-        let mut found = points::<D>(&logarithms);
-        scale(kernel, &mut found, |index| &multipliers[index], &|_| true).unwrap();
-        assert_same(&found, &logarithms.iter().zip(&scalars).map(|(a, b)| a * b).collect::<Vec<_>>());
-        assert!(scale(kernel, &mut found[..1], |index| &multipliers[index], &|_| false).is_none());
-    }
-}
-
 #[test]
-fn each_point_takes_its_own_scalar() {
-    scales::<1>(batch_size(1) + 13);
-    scales::<2>(batch_size(2) + 3);
+fn one_multiplier_scales_any_number_of_points() {
+    let rng = &mut rng(2);
+    // The second has zero digits, and the third a negative one.
+    let edges = [Fr::ZERO, Fr::from(1u128 << 100), Fr::from(7), Fr::ONE, -Fr::ONE, OMEGA];
+    let cases = edges.into_iter().map(|by| (by, 9)).chain([(Fr::rand(rng), batch_size(1) + 13)]);
+    for (by, count) in cases.chain((0..40).map(|count| (scalar(rng), count % 10))).collect::<Vec<_>>() {
+        let logarithms: Vec<_> = (0..count).map(|_| scalar(rng)).collect();
+        for kernel in kernels() {
+            let mut found = points::<1>(&logarithms);
+            scale(kernel, &mut found, &Multiplier::new(&by), &|_| true).unwrap();
+            assert_same(&found, &logarithms.iter().map(|logarithm| by * logarithm).collect::<Vec<_>>());
+        }
+    }
+    assert!(scale(Kernel::SCALAR, &mut points(&[Fr::ONE]), &Multiplier::new(&OMEGA), &|_| false).is_none());
 }
 
 fn combines<const D: usize>(logarithms: &[Fr], sums: &[Vec<(u32, Fr)>])

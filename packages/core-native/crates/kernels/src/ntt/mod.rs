@@ -1,5 +1,6 @@
 //! Number-theoretic transforms over the scalar field, on the roots of unity that arkworks and snarkjs use.
 
+mod baseline;
 mod butterflies;
 mod packed_domain;
 #[cfg(test)]
@@ -10,11 +11,13 @@ use crate::{Integer, Kernel};
 use ark_bn254::{Fr, FrConfig};
 use ark_ff::{FftField, PrimeField, Zero};
 use ark_poly::{EvaluationDomain, Radix2EvaluationDomain};
+pub use baseline::Baseline;
 use packed_domain::PackedDomain;
 
 trait Transform: Send + Sync {
     fn forward(&self, values: &mut [Fr]);
     fn quotient(&self, a: &[Fr], b: &[Fr]) -> Vec<Integer>;
+    fn sparse_quotient(&self, a: &[Fr], b: &[Fr], baseline: &Baseline) -> Vec<Integer>;
 }
 
 /// The `n`-th roots of unity, with the tables to transform over them.
@@ -61,6 +64,21 @@ impl Domain {
         assert!(a.len().max(b.len()) <= self.size, "a transform takes at most one value for each root");
         self.transform.quotient(a, b)
     }
+
+    /// The products in the butterflies of [`Domain::sparse_quotient`]'s four transforms, and in its two scalings.
+    pub fn sparse_quotient_products(&self) -> usize {
+        self.size * (2 * self.size.ilog2() as usize + 2)
+    }
+
+    /// With `A` and `B` as for [`Domain::quotient`], and `P′` for `X` times the derivative of `P`, this gives
+    /// `A′·(b − b₀) + (a − a₀)·B′` in each row. That is zero where a row keeps its baseline `a₀`, `b₀`.
+    ///
+    /// # Panics
+    /// If there are more values than roots.
+    pub fn sparse_quotient(&self, a: &[Fr], b: &[Fr], baseline: &Baseline) -> Vec<Integer> {
+        assert!(a.len().max(b.len()) <= self.size, "a transform takes at most one value for each root");
+        self.transform.sparse_quotient(a, b, baseline)
+    }
 }
 
 /// A domain too small to fill the vectors.
@@ -87,6 +105,24 @@ impl Transform for SmallDomain {
         });
         (0..a.len()).map(|i| (a[i] * b[i] - c[i]).into_bigint()).collect()
     }
+
+    fn sparse_quotient(&self, a: &[Fr], b: &[Fr], baseline: &Baseline) -> Vec<Integer> {
+        let [slope_a, slope_b] = [a, b].map(|values| {
+            let terms = self.roots.ifft(values).into_iter().zip(0u64..);
+            self.roots.fft(&terms.map(|(coefficient, degree)| coefficient * Fr::from(degree)).collect::<Vec<_>>())
+        });
+        let scalar = |row: usize| {
+            let [a0, b0] = baseline.at(row);
+            (slope_a[row] * (value_at(b, row) - b0) + (value_at(a, row) - a0) * slope_b[row]).into_bigint()
+        };
+        (0..self.roots.size()).map(scalar).collect()
+    }
+}
+
+/// Rows past the end are zero.
+#[inline(always)]
+fn value_at(values: &[Fr], row: usize) -> Fr {
+    values.get(row).copied().unwrap_or_default()
 }
 
 /// Reverses an index below `size`, a power of two.

@@ -1,12 +1,12 @@
 //! Transforms that keep their data packed from the first load to the last store.
 
 use super::butterflies::{SMALLEST, Twiddles};
-use super::{Transform, bit_reversed};
+use super::{Baseline, Transform, bit_reversed, value_at};
 use crate::Integer;
 use crate::integers::{TO_INTEGER, zeros};
 use crate::packed::{LANES, Packed, load_padded, shifted};
 use ark_bn254::{Fr, FrConfig};
-use ark_ff::Field;
+use ark_ff::{AdditiveGroup, Field};
 use rayon::prelude::*;
 use std::array::from_fn;
 
@@ -25,26 +25,34 @@ pub struct PackedDomain<P> {
     scales: Vec<P>,
     /// What each vector's scale has on top of that.
     steps: [P; LANES],
+    /// `j/n`, for derivatives, as a sum of the same two parts.
+    degrees: Vec<P>,
+    degree_steps: [P; LANES],
 }
 
 impl<P: Packed<Field = FrConfig>> PackedDomain<P> {
     pub fn new(size: usize, g: Fr) -> Self {
         let power = |index: usize| g.pow([bit_reversed(index, size) as u64]);
         let first = -Fr::from(size as u64).inverse().expect("the size is not zero");
-        let mut scales = Vec::with_capacity(size / SMALLEST);
+        let degree = |index: usize| -first * Fr::from(bit_reversed(index, size) as u64);
+        let [mut scales, mut degrees] = [(); 2].map(|()| Vec::with_capacity(size / SMALLEST));
         P::enter(
             #[inline(always)]
             || {
                 scales.push(P::exact(from_fn(|lane| first * power(LANES * lane))));
+                degrees.push(P::exact(from_fn(|lane| degree(LANES * lane))));
                 while scales.len() < size / SMALLEST {
                     let factor = P::splat(power(SMALLEST * scales.len()));
+                    let term = P::splat(degree(SMALLEST * scales.len()));
                     for i in 0..scales.len() {
                         scales.push(scales[i].mul(factor));
+                        degrees.push(P::reduce(degrees[i].sum() + term.sum()));
                     }
                 }
             },
         );
-        Self { size, twiddles: Twiddles::new(size, g.square()), scales, steps: from_fn(|v| P::splat(power(v))) }
+        let (steps, degree_steps) = (from_fn(|v| P::splat(power(v))), from_fn(|v| P::splat(degree(v))));
+        Self { size, twiddles: Twiddles::new(size, g.square()), scales, steps, degrees, degree_steps }
     }
 
     /// Packs the domain's worth of vectors that `vector` gives by index.
@@ -85,6 +93,33 @@ impl<P: Packed<Field = FrConfig>> PackedDomain<P> {
                 }
             },
         );
+    }
+
+    /// `X` times the derivatives of the polynomials that take these values on the domain, there too, below `55p`.
+    fn slopes(&self, sides: [&[Fr]; 2]) -> Vec<[P; 2]> {
+        // With value `−k` at index `k`, going down interpolates.
+        let mut data = self.pack(
+            #[inline(always)]
+            |i| {
+                let mut values = [[Fr::ZERO; LANES]; 2];
+                for lane in 0..LANES {
+                    let row = (LANES * i + lane).wrapping_neg() & (self.size - 1);
+                    (values[0][lane], values[1][lane]) = (value_at(sides[0], row), value_at(sides[1], row));
+                }
+                [P::load(&values[0]), P::load(&values[1])]
+            },
+        );
+        self.twiddles.transform::<2, true>(
+            &mut data,
+            #[inline(always)]
+            |index, square| {
+                for (vectors, step) in square.iter_mut().zip(&self.degree_steps) {
+                    let [a, b] = P::carry::<0>(self.degrees[index].sum() + step.sum()).products(*vectors);
+                    *vectors = [P::carry_product(a), P::carry_product(b)];
+                }
+            },
+        );
+        data
     }
 }
 
@@ -134,6 +169,35 @@ impl<P: Packed<Field = FrConfig>> Transform for PackedDomain<P> {
                         let values = P::carry_product(P::dot([a.mul(plus), *c], [*b, minus])).store();
                         for lane in 0..LANES {
                             out[lane] = values[LANES - 1 - lane].0;
+                        }
+                    }
+                },
+            );
+        });
+        out
+    }
+
+    fn sparse_quotient(&self, a: &[Fr], b: &[Fr], baseline: &Baseline) -> Vec<Integer> {
+        let (slopes, mut out) = (self.slopes([a, b]), zeros(self.size));
+        // As in the other quotient, a product of two loaded values is 2^SHIFT too small.
+        let factor = P::splat(shifted(TO_INTEGER, P::SHIFT));
+        out.as_chunks_mut::<LANES>().0.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, out)| {
+            P::enter(
+                #[inline(always)]
+                || {
+                    for (i, out) in (chunk * CHUNK..).zip(out) {
+                        let mut changes = [[Fr::ZERO; LANES]; 2];
+                        for (lane, row) in (LANES * i..).take(LANES).enumerate() {
+                            let [a0, b0] = baseline.at(row);
+                            (changes[0][lane], changes[1][lane]) = (value_at(a, row) - a0, value_at(b, row) - b0);
+                        }
+                        if changes.as_flattened().iter().all(|change| change.0.0 == [0; 4]) {
+                            continue;
+                        }
+                        let sum = P::dot(slopes[i], [P::load(&changes[1]), P::load(&changes[0])]);
+                        let values = P::carry_product(sum).mul(factor).store();
+                        for lane in 0..LANES {
+                            out[lane] = values[lane].0;
                         }
                     }
                 },

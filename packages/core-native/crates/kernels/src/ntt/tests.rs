@@ -41,6 +41,26 @@ fn quotient_equals_arkworks() {
 }
 
 #[test]
+fn sparse_quotient_equals_arkworks_and_is_zero_at_the_baseline() {
+    let rng = &mut rng(12);
+    for size in LOG_SIZES.map(|log| 1usize << log) {
+        let pattern = (0..size / 5).map(|_| [edgy(rng), edgy(rng)]).collect();
+        let baseline = Baseline { first: size / 7, copies: 4, pattern };
+        let kept = size / 3..size / 2;
+        let [a, b]: [Vec<Fr>; 2] = [0, 1].map(|side| {
+            let value = |row| if kept.contains(&row) { baseline.at(row)[side] } else { edgy(rng) };
+            (0..size - side * size / 9).map(value).collect()
+        });
+        let expected = reference(size).sparse_quotient(&a, &b, &baseline);
+        assert!(expected[kept].iter().all(|scalar| *scalar == Integer::zero()));
+        for kernel in kernels() {
+            let scalars = Domain::new(kernel, size).unwrap().sparse_quotient(&a, &b, &baseline);
+            assert!(scalars == expected, "{size} values on {kernel}");
+        }
+    }
+}
+
+#[test]
 fn sizes_without_a_domain_are_refused() {
     for size in [0, 3, 100, 1 << 28] {
         assert!(Domain::new(Kernel::SCALAR, size).is_none(), "{size}");

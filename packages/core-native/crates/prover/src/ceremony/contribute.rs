@@ -10,7 +10,7 @@ use ark_bn254::Fr;
 use ark_ff::{Field, Zero};
 use ark_std::rand::RngCore;
 use ark_std::rand::rngs::OsRng;
-use msig_kernels::{Curve, G1Point, G2Point, Kernel, Multiplier, Point, scale};
+use msig_kernels::{Curve, G1Point, G2Point, Kernel, Multiplier, Point, combine, scale};
 use std::path::Path;
 use zeroize::Zeroizing;
 
@@ -23,9 +23,10 @@ pub struct Author {
     pub beacon: Option<Beacon>,
 }
 
-/// A contribution's factor and its inverse, which are wiped when this is dropped.
+/// A contribution's factor, in the forms that it is used in. They are wiped when this is dropped.
 struct Factor {
-    forward: Zeroizing<Multiplier>,
+    /// Two random parts that add up to it. A cache can show some of the digits of each, which says little of their sum.
+    parts: [Zeroizing<Multiplier>; 2],
     inverse: Zeroizing<Multiplier>,
 }
 
@@ -37,18 +38,20 @@ impl Factor {
                 break value;
             }
         };
-        // The time of an inversion depends on its input, so the input is hidden behind another random factor.
-        let (factor, mask): (Zeroizing<Fr>, _) = (nonzero(rng), nonzero(&mut OsRng));
-        let inverse = Zeroizing::new((*factor * *mask).inverse().expect("neither is zero") * *mask);
-        Self { forward: Zeroizing::new(Multiplier::new(&factor)), inverse: Zeroizing::new(Multiplier::new(&inverse)) }
+        let (factor, [mask, part]): (Zeroizing<Fr>, _) = (nonzero(rng), [(); 2].map(|()| nonzero(&mut OsRng)));
+        let recode = |value: Fr| Zeroizing::new(Multiplier::new(&Zeroizing::new(value)));
+        // The time of an inversion depends on its input, so the input is hidden behind a random factor.
+        let inverse = recode((*factor * *mask).inverse().expect("neither is zero") * *mask);
+        Self { parts: [recode(*part), recode(*factor - *part)], inverse }
     }
 
-    fn times<const D: usize, const N: usize>(&self, kernel: Kernel, mut points: [Point<D>; N]) -> [Point<D>; N]
+    fn times<const D: usize>(&self, kernel: Kernel, points: [Point<D>; 2]) -> [Point<D>; 2]
     where
         Point<D>: Curve,
     {
-        scale(kernel, &mut points, |_| &self.forward, &|_| true).expect("nothing stops it");
-        points
+        let terms = |point: usize| self.parts.iter().map(move |part| (point as u32, &**part));
+        let products = combine(kernel, &points, 2, terms, &|_| true).expect("nothing stops it");
+        [products[0], products[1]]
     }
 }
 
@@ -103,7 +106,7 @@ pub fn contribute(
                 // The multiple of a point on another, weaker curve would give the secret away.
                 let mut points =
                     file.curve_points::<1>(file.split(section, (len * size_of::<G1Point>()) as u64)?, len)?;
-                meter.follow(|progress| scale(kernel, &mut points, |_| &factor.inverse, progress))?;
+                meter.follow(|progress| scale(kernel, &mut points, &factor.inverse, progress))?;
                 out.put_all(&points);
             }
             Ok::<_, Error>(())

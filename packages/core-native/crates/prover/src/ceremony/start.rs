@@ -15,9 +15,10 @@ use std::path::Path;
 
 /// A part of the first key. They come in the order in which snarkjs writes and hashes them.
 pub(super) enum Part<'a> {
-    /// A section that no contribution changes, by its number.
-    Fixed(u32, &'a [u8]),
-    /// `τⁱ·(τⁿ − 1)` for each `i < n − 1`, of which the H points are another basis.
+    Inputs(&'a [G1Point]),
+    /// A section of the matrices' points, by its number.
+    Matrix(u32, &'a [u8]),
+    /// `τⁱ·(τⁿ − 1)` for each `i < n − 1`. With one more point, they span what the H points do.
     Vanishing(Vec<G1Point>),
     Private(Vec<G1Point>),
 }
@@ -43,6 +44,7 @@ fn vanishing(kernel: Kernel, ptau: &Ptau, size: usize) -> Result<Vec<G1Point>, E
 /// Computes the first key's points, holding one section at a time, and returns the circuit's hash.
 pub(super) fn first_key(
     circuit: &dyn R1cs,
+    columns: &Columns,
     ptau: &Ptau,
     kernel: Kernel,
     watch: &dyn Watch,
@@ -56,7 +58,7 @@ pub(super) fn first_key(
     hash.points(&[header.delta.1]);
 
     // Each wire's β·A + α·B + C.
-    let (columns, mut bases) = (Columns::of(circuit), Vec::with_capacity(3 * size));
+    let mut bases = Vec::with_capacity(3 * size);
     for id in [ptau_id::BETA_LAGRANGE, ptau_id::ALPHA_LAGRANGE, ptau_id::LAGRANGE_G1] {
         bases.extend(ptau.lagrange::<1>(id, size)?);
     }
@@ -65,7 +67,7 @@ pub(super) fn first_key(
     drop(bases);
     let inputs: Vec<_> = private.drain(..=shape.inputs).collect();
     hash.list(&inputs);
-    visit(Part::Fixed(id::INPUTS, bytemuck::cast_slice(&inputs)))?;
+    visit(Part::Inputs(&inputs))?;
 
     let vanishing = vanishing(kernel, ptau, size)?;
     hash.h_list(&vanishing, ptau)?;
@@ -76,32 +78,33 @@ pub(super) fn first_key(
     for (id, side) in [(id::A, columns::A), (id::B_G1, columns::B)] {
         let points = columns.apply(kernel, side, &basis, meter)?;
         hash.list(&points);
-        visit(Part::Fixed(id, bytemuck::cast_slice(&points)))?;
+        visit(Part::Matrix(id, bytemuck::cast_slice(&points)))?;
     }
     drop(basis);
     let points = columns.apply(kernel, columns::B, &ptau.lagrange::<2>(ptau_id::LAGRANGE_G2, size)?, meter)?;
     hash.list(&points);
-    visit(Part::Fixed(id::B_G2, bytemuck::cast_slice(&points)))?;
+    visit(Part::Matrix(id::B_G2, bytemuck::cast_slice(&points)))?;
     Ok(hash.finish())
 }
 
 /// Writes the bytes that `snarkjs groth16 setup` does.
 pub fn start(
-    circuit: &dyn R1cs,
+    circuit: &(dyn R1cs + Sync),
     ptau: &Ptau,
     path: &Path,
     kernel: Kernel,
     watch: &dyn Watch,
 ) -> Result<History, Error> {
     let mut out = zkey_writer::create(path, &first_header(circuit, ptau)?)?;
-    zkey_writer::put_terms(&mut out, circuit);
-    let circuit_hash = first_key(circuit, ptau, kernel, watch, |part| {
+    let (columns, ()) = rayon::join(|| Columns::of(circuit), || zkey_writer::put_terms(&mut out, circuit));
+    let circuit_hash = first_key(circuit, &columns, ptau, kernel, watch, |part| {
         match part {
-            Part::Fixed(id, bytes) => out.section(id, |out| out.put_all(bytes)),
+            Part::Inputs(points) => out.section(id::INPUTS, |out| out.put_all(points)),
+            Part::Matrix(id, bytes) => out.section(id, |out| out.put_all(bytes)),
             Part::Private(points) => out.section(id::PRIVATE, |out| out.put_all(&points)),
             Part::Vanishing(_) => {
-                let doubled = ptau.lagrange::<1>(ptau_id::LAGRANGE_G1, 2 * circuit.shape().domain_size())?;
-                out.section(id::H, |out| doubled.iter().skip(1).step_by(2).for_each(|point| out.put(*point)));
+                let points = ptau.h_points(circuit.shape().domain_size())?;
+                out.section(id::H, |out| out.put_all(&points));
             }
         }
         Ok(())

@@ -1,10 +1,12 @@
-//! iden3's binary files, as circom, snarkjs and rapidsnark read and write them.
+//! iden3's binary files, as circom, snarkjs and rapidsnark read and write them, and one of our own in their container.
 
 pub mod contributions;
+mod hashed;
 pub mod points;
+pub mod prepared;
 pub mod ptau;
 pub mod r1cs;
-mod reader;
+pub mod reader;
 mod stream;
 pub mod writer;
 pub mod wtns;

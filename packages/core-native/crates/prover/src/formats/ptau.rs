@@ -4,11 +4,9 @@
 //! trusted by its hash.
 
 use super::reader::Reader;
-use crate::watch::Meter;
 use crate::{Error, Shape, Watch};
 use ark_bn254::{Fq, Fr};
 use ark_ff::FftField;
-use blake2::{Blake2b512, Digest};
 use msig_kernels::{Curve, G1Point, G2Point, Point};
 use std::path::Path;
 
@@ -27,16 +25,32 @@ pub(crate) mod id {
 
 pub struct Ptau {
     pub(crate) file: Reader,
+    /// BLAKE2b-512 of the whole file, as the public ones are listed. Every point that is read went into it.
+    pub hash: [u8; 64],
+    /// How many powers of τ it has in G1.
+    pub(crate) powers: usize,
 }
 
 impl Ptau {
     /// Refuses a file from which no key for a circuit of this shape can be made.
-    pub fn open(path: &Path, shape: Shape) -> Result<Self, Error> {
+    pub fn check(path: &Path, shape: Shape) -> Result<(), Error> {
         // A pipe would have to be held whole, and the public files reach hundreds of gigabytes.
         if !path.metadata().map_err(Error::io("read", path))?.is_file() {
             return Err(Error::InvalidFile { path: path.to_owned(), problem: "is not a regular file".into() });
         }
-        let file = Reader::open(path, "ptau", 1, &())?;
+        Self::expect_fit(&Reader::open(path, "ptau", 1, &())?, shape).map(drop)
+    }
+
+    /// Checks the file, and hashes it.
+    pub fn open(path: &Path, shape: Shape, watch: &dyn Watch) -> Result<Self, Error> {
+        // Hashing can take minutes, which a wrong file should not.
+        Self::check(path, shape)?;
+        let (file, hash) = Reader::open_hashed(path, "ptau", 1, watch)?;
+        Self::expect_fit(&file, shape).map(|powers| Self { file, hash, powers })
+    }
+
+    /// Returns the number of powers in G1.
+    fn expect_fit(file: &Reader, shape: Shape) -> Result<usize, Error> {
         let header = &mut file.section(id::HEADER)?;
         file.take_field::<Fq>(header)?;
         let (power, needed) = (file.take::<u32>(header)?, shape.domain_size().ilog2());
@@ -58,18 +72,7 @@ impl Ptau {
         ];
         in_g1.into_iter().try_for_each(|(id, count)| file.expect_len::<G1Point>(file.section(id)?, count))?;
         file.expect_len::<G2Point>(file.section(id::LAGRANGE_G2)?, 2 * size - 1)?;
-        Ok(Self { file })
-    }
-
-    /// BLAKE2b-512 of the whole file, as the public ones are listed.
-    pub fn hash(&self, watch: &dyn Watch) -> Result<[u8; 64], Error> {
-        let (whole, mut hasher) = (self.file.whole(), Blake2b512::new());
-        let meter = Meter::start(watch, "hashing the .ptau", whole.len as usize)?;
-        self.file.each_chunk(whole, |_, bytes: &[u8]| {
-            hasher.update(bytes);
-            meter.advance(bytes.len())
-        })?;
-        Ok(hasher.finalize().into())
+        Ok(2 * size - 1)
     }
 
     /// `count` points of a section, after the first `skip`.
@@ -88,6 +91,11 @@ impl Ptau {
         Point<D>: Curve,
     {
         self.points(id, size - 1, size)
+    }
+
+    /// A first key's H points: the odd ones of the doubled domain's basis.
+    pub(crate) fn h_points(&self, size: usize) -> Result<Vec<G1Point>, Error> {
+        Ok(self.lagrange(id::LAGRANGE_G1, 2 * size)?.into_iter().skip(1).step_by(2).collect())
     }
 
     /// The bytes where τ to this power would stand in G1, even if that is past the end of its section.

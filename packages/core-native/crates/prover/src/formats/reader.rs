@@ -3,6 +3,7 @@
 //! Every size is checked against the file's own before anything is allocated. The file is read, not mapped: a mapped
 //! file that is cut short kills the process. Anything but a plain file is first taken into memory.
 
+use super::hashed::HashedFile;
 use super::stream::Stream;
 use crate::{Error, Watch};
 use ark_ff::{BigInt, PrimeField};
@@ -39,6 +40,7 @@ impl<T: AsRef<Path> + ?Sized> From<&T> for Origin {
 
 enum Source {
     File(File),
+    Hashed(HashedFile),
     /// What is in memory, in the pieces that it was taken in, each with its offset.
     Pieces(Vec<(u64, Vec<u8>)>),
 }
@@ -81,6 +83,20 @@ impl Reader {
             (Source::Pieces(Vec::new()), 0, Some(Stream::open(path, watch)?))
         };
         Self { source, len, sections: Vec::new(), path: path.to_owned() }.index(stream, kind, newest_version)
+    }
+
+    /// Opens a plain file and gives its BLAKE2b-512. Every later read is checked against that.
+    pub fn open_hashed(
+        path: &Path,
+        kind: &str,
+        newest_version: u32,
+        watch: &dyn Watch,
+    ) -> Result<(Self, [u8; 64]), Error> {
+        let file = File::open(path).map_err(Error::io("read", path))?;
+        let len = file.metadata().map_err(Error::io("read", path))?.len();
+        let file = HashedFile::new(file, len, path, watch)?;
+        let (hash, source) = (file.hash(), Source::Hashed(file));
+        Ok((Self { source, len, sections: Vec::new(), path: path.to_owned() }.index(None, kind, newest_version)?, hash))
     }
 
     /// Checks the header and finds the sections, taking them in from `stream` if there is one.
@@ -129,10 +145,6 @@ impl Reader {
         found.map(|(_, section)| *section).ok_or_else(|| self.invalid(format!("is damaged: it has no section {id}")))
     }
 
-    pub fn whole(&self) -> Section {
-        Section { start: 0, len: self.len }
-    }
-
     /// A section, and all that follows it in the file.
     pub fn onward(&self, section: Section) -> Section {
         Section { start: section.start, len: self.len - section.start }
@@ -149,6 +161,7 @@ impl Reader {
     fn read(&self, start: u64, bytes: &mut [u8]) -> Result<(), Error> {
         match &self.source {
             Source::File(file) => file.read_exact_at(bytes, start).map_err(Error::io("read", &self.path))?,
+            Source::Hashed(file) => file.read(start, bytes).map_err(Error::io("read", &self.path))?,
             Source::Pieces(pieces) => {
                 for (offset, piece) in pieces {
                     let (from, to) =
@@ -229,7 +242,7 @@ impl Reader {
 
     /// XXH3-128 over the XXH3-128 of each 256 KiB. It finds damage, and is no defence against an attacker.
     pub fn digest(&self) -> Result<String, Error> {
-        let parts = self.map_chunks(self.whole(), |bytes| Ok(xxh3_128(bytes).to_be_bytes()))?;
+        let parts = self.map_chunks(Section { start: 0, len: self.len }, |bytes| Ok(xxh3_128(bytes).to_be_bytes()))?;
         Ok(format!("xxh3:{:032x}", xxh3_128(parts.as_flattened())))
     }
 }

@@ -4,6 +4,7 @@
 //! The H points are the odd Lagrange points of the doubled domain, over δ.
 
 use super::points::group_point;
+use super::prepared::Prepared;
 use super::reader::{Origin, Reader, Section};
 use super::zkey_writer::Header;
 use crate::{Error, Shape, VerifyingKey, Watch};
@@ -65,6 +66,7 @@ pub struct Zkey {
     pub(crate) domain_size: usize,
     /// β and δ in G1, which only a prover that computes B there needs.
     pub(crate) in_g1: [G1Point; 2],
+    pub(crate) prepared: Option<Prepared>,
     pub verifying_key: VerifyingKey,
 }
 
@@ -113,7 +115,7 @@ impl Zkey {
         if key.alpha_g1.is_zero() || [key.beta_g2, key.gamma_g2, key.delta_g2].iter().any(|point| point.is_zero()) {
             return Err(file.invalid("is damaged: a point of its verifying key is infinity"));
         }
-        Ok(Self { file, wires, inputs, domain_size, in_g1: [beta_g1, delta_g1], verifying_key: key })
+        Ok(Self { file, wires, inputs, domain_size, in_g1: [beta_g1, delta_g1], prepared: None, verifying_key: key })
     }
 
     pub fn wires(&self) -> usize {

@@ -34,6 +34,11 @@ pub(crate) struct Header {
     pub delta: (G1Point, G2Point),
 }
 
+impl Header {
+    /// Two fields, three sizes, and three points in each group.
+    pub const BYTES: usize = 2 * 36 + 3 * 4 + 3 * (size_of::<G1Point>() + size_of::<G2Point>());
+}
+
 /// Writes the first two of a key's ten sections.
 pub(crate) fn create(path: &Path, header: &Header) -> Result<Writer, Error> {
     let mut out = Writer::create(path, b"zkey", 1, 10)?;

@@ -31,14 +31,22 @@ impl Cpu {
         Ok(Sums { a: a.sum, b: b.sum, c: c.sum })
     }
 
+    /// As [`Cpu::wire_sums`], side by side: a few scalars do not keep every thread busy.
+    pub fn few_wire_sums(&self, wires: &Scalars) -> Sums {
+        let (Key { a, b, private, .. }, kernel) = (&self.key, self.kernel);
+        let in_g1 = || rayon::join(|| a.msm(kernel, wires).sum, || private.msm(kernel, wires).sum);
+        let (b, (a, c)) = self.counters().busy(|| rayon::join(|| b.msm(kernel, wires).sum, in_g1));
+        Sums { a, b, c }
+    }
+
     pub(super) fn sums(&self, input: &Input, shards: Shards, stopwatch: &mut Stopwatch) -> Result<Sums, Error> {
-        let (Key { a, b, private, h, domain }, whole) = (&self.key, shards == Shards::ALL);
+        let (Key { a, b, private, h, quotient }, whole) = (&self.key, shards == Shards::ALL);
         self.counters().busy(|| {
             let part = (!whole).then(|| only(shards, input.wires.values()));
             let mut sums = self.wire_sums(part.as_ref().unwrap_or(&input.wires), stopwatch)?;
-            let quotient = domain.quotient(input.rows[0], input.rows[1]);
-            stopwatch.counted_lap("ntt", domain.quotient_products())?;
-            let sum = h.msm(self.kernel, &if whole { Scalars::dense(quotient) } else { only(shards, &quotient) });
+            let scalars = quotient.scalars(input.rows);
+            stopwatch.counted_lap("ntt", quotient.products())?;
+            let sum = h.msm(self.kernel, &if whole { scalars } else { only(shards, scalars.values()) });
             sums.c += sum.sum;
             stopwatch.counted_lap("msm H", sum.products)?;
             let points =

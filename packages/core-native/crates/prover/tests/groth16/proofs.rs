@@ -47,19 +47,20 @@ fn bytes_prove_as_files_do_and_a_loaded_key_needs_no_file() {
 fn a_key_that_is_read_as_it_is_needed_may_be_removed_but_not_cut_or_changed() {
     // Its sections take more than one read.
     let (files, wires) = (Files::new(Chain(2100)), Chain(2100).wires(3));
-    let open = || StreamingProver::new(Zkey::open(&files.zkey).unwrap(), Kernel::from_env().unwrap());
-    let prove = |prover: &StreamingProver| {
+    let open = || Zkey::open(&files.zkey).unwrap();
+    let prove = |zkey: &Zkey| {
+        let prover = StreamingProver::new(zkey, Kernel::from_env().unwrap());
         prover.prove(wires.clone(), [rows(&wires), wires[2..].to_vec()], &mut Stopwatch::new(&(), 0))
     };
-    let (prover, whole) = (open(), std::fs::read(&files.zkey).unwrap());
+    let (zkey, whole) = (open(), std::fs::read(&files.zkey).unwrap());
     std::fs::write(&files.zkey, &whole[..whole.len() - 1000]).unwrap();
-    assert!(matches!(prove(&prover), Err(Error::Io { .. })));
+    assert!(matches!(prove(&zkey), Err(Error::Io { .. })));
     std::fs::copy(&Files::new(Chain(2100)).zkey, &files.zkey).unwrap();
-    assert!(matches!(prove(&prover), Err(Error::ProofFailed { .. })));
+    assert!(matches!(prove(&zkey), Err(Error::ProofFailed { .. })));
 
-    let prover = open();
+    let zkey = open();
     std::fs::remove_file(&files.zkey).unwrap();
-    assert!(verify(prover.verifying_key(), &prove(&prover).unwrap(), &wires[1..2]));
+    assert!(verify(&zkey.verifying_key, &prove(&zkey).unwrap(), &wires[1..2]));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! A whole second phase, and every way in which its key can be false.
+//! A whole second phase, and false keys that must not pass for its result.
 
 use crate::chain::{self, Chain, kernels};
 use crate::container::Container;
@@ -6,7 +6,7 @@ use crate::throwaway::{SECRETS, ptau};
 use ark_bn254::{Fq2, Fr, G1Affine, G2Affine};
 use ark_ec::short_weierstrass::Affine;
 use ark_ec::{AffineRepr, CurveGroup};
-use ark_ff::{Field, PrimeField};
+use ark_ff::{FftField, Field, PrimeField};
 use bytemuck::{bytes_of, pod_read_unaligned};
 use msig_kernels::{Curve, G1Point, G2Point, Kernel, Point};
 use msig_prover::{Author, Beacon, Error, History, Prover, Ptau, R1cs, Row, Shape, Watch, Zkey};
@@ -41,11 +41,11 @@ fn beacon(exponent: u8) -> Author {
 
 impl Ceremony {
     /// With the first key, `0.zkey`.
-    pub fn start(circuit: &dyn R1cs, power: u32, secrets: [u64; 3]) -> Self {
+    pub fn start(circuit: &(dyn R1cs + Sync), power: u32, secrets: [u64; 3]) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let this = Self { ptau: folder.path().join("phase1.ptau"), folder };
         std::fs::write(&this.ptau, ptau(power, secrets)).unwrap();
-        let ptau = Ptau::open(&this.ptau, circuit.shape()).unwrap();
+        let ptau = Ptau::open(&this.ptau, circuit.shape(), &()).unwrap();
         msig_prover::start_ceremony(circuit, &ptau, &this.key(0), kernel(), &()).unwrap();
         this
     }
@@ -67,8 +67,8 @@ impl Ceremony {
         msig_prover::contribute(&Zkey::open(&self.key(step))?, &self.key(step + 1), author, kernel(), &())
     }
 
-    pub fn verify(&self, circuit: &dyn R1cs, zkey: &Path) -> Result<History, Error> {
-        Zkey::open(zkey)?.verify_ceremony(circuit, &Ptau::open(&self.ptau, circuit.shape())?, kernel(), &())
+    pub fn verify(&self, circuit: &(dyn R1cs + Sync), zkey: &Path) -> Result<History, Error> {
+        Zkey::open(zkey)?.verify_ceremony(circuit, &Ptau::open(&self.ptau, circuit.shape(), &())?, kernel(), &())
     }
 }
 
@@ -121,16 +121,17 @@ fn every_step_verifies_and_the_last_key_proves() {
 }
 
 #[test]
-fn every_kernel_writes_the_same_keys() {
+fn every_kernel_writes_the_keys_of_the_portable_one() {
     let ceremony = Ceremony::start(&CHAIN, 3, SECRETS);
-    let keys = kernels().map(|kernel| {
-        let ptau = Ptau::open(&ceremony.ptau, CHAIN.shape()).unwrap();
+    let key = |kernel| {
+        let ptau = Ptau::open(&ceremony.ptau, CHAIN.shape(), &()).unwrap();
         msig_prover::start_ceremony(&CHAIN, &ptau, &ceremony.key(0), kernel, &()).unwrap();
         let first = Zkey::open(&ceremony.key(0)).unwrap();
         msig_prover::contribute(&first, &ceremony.key(1), beacon(2), kernel, &()).unwrap();
         std::fs::read(ceremony.key(1)).unwrap()
-    });
-    assert!(keys.collect::<Vec<_>>().windows(2).all(|pair| pair[0] == pair[1]));
+    };
+    let expected = key(Kernel::SCALAR);
+    assert!(kernels().all(|kernel| key(kernel) == expected));
 }
 
 #[test]
@@ -242,7 +243,7 @@ impl R1cs for OtherC {
 #[test]
 fn the_key_of_another_circuit_or_first_phase_is_refused() {
     let ceremony = Ceremony::whole();
-    let verdict = |judge: &Ceremony, circuit: &dyn R1cs| judge.verify(circuit, &ceremony.key(3));
+    let verdict = |judge: &Ceremony, circuit: &(dyn R1cs + Sync)| judge.verify(circuit, &ceremony.key(3));
     assert!(matches!(verdict(&ceremony, &Chain(3)), Err(Error::Mismatch { .. })));
     assert!(matches!(verdict(&ceremony, &OtherC), Err(Error::Untrusted { .. })));
     for index in 0..3 {
@@ -250,8 +251,72 @@ fn the_key_of_another_circuit_or_first_phase_is_refused() {
         secrets[index] += 1;
         assert!(matches!(verdict(&Ceremony::start(&CHAIN, 3, secrets), &CHAIN), Err(Error::Untrusted { .. })));
     }
-    // A larger file of the same first phase has other H points, which give the same proofs.
-    verdict(&Ceremony::start(&CHAIN, 4, SECRETS), &CHAIN).unwrap();
+}
+
+/// Proofs never use one combination of the H points, and snarkjs accepts a key with any point there.
+#[test]
+fn a_point_that_is_smuggled_through_the_contributions_in_h_is_refused() {
+    let (ceremony, root) = (Ceremony::start(&CHAIN, 3, SECRETS), Fr::get_root_of_unity(16).unwrap());
+    let mut key = WHOLE[0].clone();
+    let input = pod_read_unaligned::<G1Point>(&key.section(3)[..64]).to_affine();
+    for (bytes, odd) in key.section(9).chunks_mut(64).zip((1..).step_by(2)) {
+        change::<1>(bytes, |point| point + input * root.pow([odd]));
+    }
+    key.write(&ceremony.key(0));
+    ceremony.contribute(0, secret()).unwrap();
+    chain::prove(&Prover::load(&Zkey::open(&ceremony.key(1)).unwrap(), kernel(), &[]).unwrap(), &CHAIN.wires(5))
+        .unwrap();
+    for step in [0, 1] {
+        assert!(ceremony.verify(&CHAIN, &ceremony.key(step)).unwrap_err().to_string().contains("section 9"));
+    }
+}
+
+#[test]
+fn a_first_phase_whose_bases_disagree_is_refused() {
+    let ceremony = Ceremony::start(&CHAIN, 3, SECRETS);
+    let mut file = Container::read(&ceremony.ptau);
+    change::<1>(&mut file.section(12)[16 * 64..], |point| point + point);
+    file.write(&ceremony.ptau);
+    let ptau = Ptau::open(&ceremony.ptau, CHAIN.shape(), &()).unwrap();
+    msig_prover::start_ceremony(&CHAIN, &ptau, &ceremony.key(0), kernel(), &()).unwrap();
+    assert!(ceremony.verify(&CHAIN, &ceremony.key(0)).unwrap_err().to_string().contains("section 9"));
+}
+
+#[test]
+fn the_key_of_a_larger_first_phase_verifies_with_it_and_with_a_file_cut_from_it() {
+    let ceremony = Ceremony::start(&CHAIN, 4, SECRETS);
+    ceremony.contribute(0, secret()).unwrap();
+    ceremony.verify(&CHAIN, &ceremony.key(1)).unwrap();
+    let mut file = Container::read(&ceremony.ptau);
+    file.section(1)[36] = 3;
+    for (id, points) in [(2, 15), (3, 2 * 8), (4, 8), (5, 8), (12, 31), (13, 2 * 15), (14, 15), (15, 15)] {
+        file.section(id).truncate(64 * points);
+    }
+    file.write(&ceremony.ptau);
+    ceremony.verify(&CHAIN, &ceremony.key(1)).unwrap();
+}
+
+#[test]
+fn files_that_are_rewritten_once_they_are_open_are_refused() {
+    let ceremony = Ceremony::start(&CHAIN, 3, SECRETS);
+    let (mut false_key, path) = (WHOLE[1].clone(), ceremony.key(1));
+    change::<1>(false_key.section(3), |point| point + point);
+    false_key.write(&path);
+    let (zkey, phase1) = (Zkey::open(&path).unwrap(), Ptau::open(&ceremony.ptau, CHAIN.shape(), &()).unwrap());
+    WHOLE[1].write(&path);
+    let verdict = |zkey: &Zkey| zkey.verify_ceremony(&CHAIN, &phase1, kernel(), &()).unwrap_err().to_string();
+    assert!(verdict(&zkey).contains("section 3"));
+
+    let other = Ceremony::start(&CHAIN, 3, [2, 3, 4]);
+    std::fs::write(&ceremony.ptau, ptau(3, [2, 3, 4])).unwrap();
+    assert!(verdict(&Zkey::open(&other.key(0)).unwrap()).contains("changed after it was hashed"));
+}
+
+#[test]
+fn bytes_after_a_header_are_refused() {
+    for id in [1, 2] {
+        assert_refused(3, "size of a section", |key| key.section(id).push(0));
+    }
 }
 
 /// Fails the test if any work is begun.
@@ -266,7 +331,7 @@ impl Watch for NoWork {
 #[test]
 fn a_beacon_that_would_take_years_is_refused_before_any_work() {
     let ceremony = Ceremony::start(&CHAIN, 3, SECRETS);
-    let ptau = Ptau::open(&ceremony.ptau, CHAIN.shape()).unwrap();
+    let ptau = Ptau::open(&ceremony.ptau, CHAIN.shape(), &()).unwrap();
     for (exponent, next) in [(32, None), (63, None), (255, None), (31, Some(10))] {
         let mut key = WHOLE[3].clone();
         *key.section(10).iter_mut().nth_back(4).unwrap() = exponent;

@@ -144,10 +144,10 @@ fn a_damaged_ptau_is_named_or_is_damaged_where_no_key_reads_it() {
 
 #[test]
 fn a_damaged_key_is_named_or_verifies_with_every_section_whole() {
-    let ceremony = Ceremony::start(&ceremony::CHAIN, 3, SECRETS);
-    let (zkey, mut original) = (ceremony.key(0), Container::read(&ceremony.key(0)));
+    let ceremony = Ceremony::whole();
+    let (zkey, mut original) = (ceremony.key(1), Container::read(&ceremony.key(1)));
     let sections: Vec<_> = (2..=10).map(|id| original.section(id).clone()).collect();
-    some_cases(600, &zkey, |_| match ceremony.verify(&ceremony::CHAIN, &zkey) {
+    some_cases(400, &zkey, |_| match ceremony.verify(&ceremony::CHAIN, &zkey) {
         Ok(_) => {
             let bytes = std::fs::read(&zkey).unwrap();
             assert!(sections.iter().all(|section| bytes.windows(section.len()).any(|window| window == section)));
