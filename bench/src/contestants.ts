@@ -5,6 +5,7 @@ import { ceremony } from "./ceremony.ts";
 import type { Kernel, Part } from "./parts.ts";
 import { type Arena, type Committee, LARGE, SMALL } from "./prepare.ts";
 import { MSIG, ROOT, SNARKJS } from "./process.ts";
+import { served } from "./served.ts";
 import {
   circom,
   groth16Memory,
@@ -39,9 +40,14 @@ function withGo(entry: Entry): Entry {
   return Bun.which("go") ? entry : "it needs Go";
 }
 
-function residentAt(arena: Arena, name: Committee, kernel: Kernel, runs: number, checkout = ROOT): Entry {
+function residentAt(arena: Arena, name: Committee, kernel: Kernel | undefined, runs: number, checkout = ROOT): Entry {
   const { signers } = name === "large" ? LARGE : SMALL;
-  return async () => resident(await arena.committee(name, checkout), kernel, signers, runs, checkout);
+  return async () => resident(await arena.committee(name, checkout), { kernel, signers, runs, checkout });
+}
+
+function gnark(arena: Arena): Entry {
+  const statement = [SMALL.validators, SMALL.signers].map(String);
+  return withGo(async () => selfTimed([await arena.gnark(), "prove", ...statement, "1"]));
 }
 
 function sameKey(arena: Arena, kernel: Kernel, { snarkrs, rapidsnark }: Peers): Contestant[] {
@@ -84,7 +90,6 @@ function ifma(arena: Arena, peers: Peers): Contestant[] {
       return async () => unreported.splice(0);
     };
   };
-  const statement = [SMALL.validators, SMALL.signers].map(String);
   const small = residentAt(arena, "poseidon2", "ifma", 15);
   const ours = (): Promise<string> => arena.committee("poseidon2");
   return [
@@ -94,7 +99,7 @@ function ifma(arena: Arena, peers: Peers): Contestant[] {
     ["large", residentAt(arena, "large", "ifma", 3)],
     ["poseidon2", small],
     ["cold", async () => oneShot(await ours(), "ifma")],
-    ["gnark", withGo(async () => selfTimed([await arena.gnark(), "prove", ...statement, "1"], { cwd: await ours() }))],
+    ["gnark", gnark(arena)],
     ["mimc", residentAt(arena, "mimc", "ifma", 5)],
     ["portable", residentAt(arena, "poseidon2", "scalar", 3)],
     ["portable mimc", residentAt(arena, "mimc", "scalar", 1)],
@@ -130,8 +135,29 @@ function memory(arena: Arena, { baseline }: Peers): Contestant[] {
   ];
 }
 
+/** Each checkout is on its fastest kernel. Where those differ, only the unprepared prover shows what the method gains. */
+function prepared(arena: Arena, { baseline }: Peers): Contestant[] {
+  const three = (name: Committee, runs: number): Contestant[] => [
+    [`baseline ${name}`, baseline ? residentAt(arena, name, undefined, 3, baseline) : NO_BASELINE],
+    [`prepared ${name}`, async () => resident(await arena.prepared(name), { ...SMALL, runs, prepared: true })],
+    [`unprepared ${name}`, residentAt(arena, name, undefined, runs)],
+  ];
+  return [
+    ["gnark", gnark(arena)],
+    ...three("poseidon2", 9),
+    ...three("roomy", 5),
+    ...three("mimc", 3),
+    ["service", async () => served(await arena.prepared("poseidon2"), ROOT)],
+    [
+      "baseline service",
+      baseline ? async () => served(await arena.committee("poseidon2", baseline), baseline) : NO_BASELINE,
+    ],
+  ];
+}
+
 export function contestants(part: Part, arena: Arena, peers: Peers): Contestant[] {
   if (part === "memory") return memory(arena, peers);
+  if (part === "prepared") return prepared(arena, peers);
   if (part === "ceremony") return ceremony(arena, peers);
   return part === "ifma" ? ifma(arena, peers) : otherKernel(arena, part, peers);
 }

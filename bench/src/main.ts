@@ -34,9 +34,9 @@ function whyUnavailable(part: Part): string | undefined {
 async function notes(part: Part): Promise<string[]> {
   const { snarkrs, rapidsnark, baseline } = peers;
   const said: string[] = [];
-  if (part === "memory")
+  if (part === "memory" || part === "prepared")
     said.push(`msig runs on \`${kernels[0]}\`, and the baseline on the fastest kernel that it has.`);
-  else if (!isKernel(part)) said.push(`msig runs on \`${kernels[0]}\`.`);
+  else if (part === "ceremony") said.push(`msig runs on \`${kernels[0]}\`.`);
   if (isKernel(part) || part === "ceremony")
     said.push(snarkrs ? `snarkrs is ${options.snarkrsVersion}.` : "snarkrs was not run.");
   if (isKernel(part)) said.push(rapidsnark ? `rapidsnark is ${options.rapidsnarkVersion}.` : "rapidsnark was not run.");

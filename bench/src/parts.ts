@@ -1,7 +1,7 @@
 // The benchmark has one part for each kernel, and others that run on the fastest.
 
 export const KERNELS = ["ifma", "avx2", "neon", "scalar"] as const;
-const OTHERS = ["memory", "ceremony"] as const;
+const OTHERS = ["memory", "ceremony", "prepared"] as const;
 export const PARTS = [...KERNELS, ...OTHERS] as const;
 
 export type Kernel = (typeof KERNELS)[number];

@@ -1,8 +1,8 @@
 // Builds the contestants and their inputs, each when it is first asked for. Only the setups are measured here.
 
 import { existsSync } from "node:fs";
-import { mkdir, rm } from "node:fs/promises";
-import { join, resolve } from "node:path";
+import { cp, mkdir, rm } from "node:fs/promises";
+import { basename, join, resolve } from "node:path";
 import { signWithTestCommittee } from "@msig/ts-api/tooling";
 import { ARKWORKS, checkAssembly, GNARK_CRYPTO } from "./assembly.ts";
 import { makeCeremony } from "./ceremony.ts";
@@ -16,6 +16,7 @@ export const LARGE = { validators: 1024, signers: 683 };
 const COMMITTEES = {
   poseidon2: { suite: "poseidon2", ...SMALL },
   mimc: { suite: "mimc", ...SMALL },
+  roomy: { suite: "poseidon2", ...SMALL, capacity: 128 },
   large: { suite: "poseidon2", ...LARGE },
 };
 export type Committee = keyof typeof COMMITTEES;
@@ -101,6 +102,14 @@ export class Arena {
     return took;
   }
 
+  /** A copy of a committee with its prepared file, which the other parts' provers must not find. */
+  prepared(name: Committee): Promise<string> {
+    return this.#folder(`${name}-prepared`, async (cwd) => {
+      await cp(await this.committee(name), cwd, { recursive: true, filter: (path) => basename(path) !== "complete" });
+      await run([bin(ROOT, "msig"), "prepare"], { cwd });
+    });
+  }
+
   ceremony(): Promise<string> {
     return this.#folder("ceremony", async (dir) => makeCeremony(dir, await this.committee("poseidon2")));
   }
@@ -120,9 +129,12 @@ export class Arena {
 
 /** Gives the time and the memory of the setup, on the fastest kernel. */
 async function makeCommittee(cwd: string, name: Committee, checkout: string): Promise<Record<string, number>> {
-  const { suite, validators, signers } = COMMITTEES[name];
+  const { suite, validators, signers, capacity } = { capacity: COMMITTEES[name].validators, ...COMMITTEES[name] };
   const [msig, options] = [bin(checkout, "msig"), { cwd, env: { MSIG_KERNEL: "" } }];
-  await run([msig, "keygen", "--validators", String(validators), "--suite", suite], options);
+  await run(
+    [msig, "keygen", "--validators", String(validators), "--capacity", String(capacity), "--suite", suite],
+    options,
+  );
   const { ms, peakMb } = await run([msig, "setup"], options);
   if (name === "poseidon2") {
     const slots = `0-${signers - 1}`;

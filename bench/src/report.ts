@@ -162,6 +162,15 @@ function stages({ samples, cores }: Results): string {
   ].join("\n\n");
 }
 
+function preparedStages({ samples }: Results): string {
+  const columns = ["unprepared poseidon2.ms.", "prepared poseidon2.ms.", "prepared poseidon2.lastMs."];
+  const row = (stage: string): string[] => [stage, ...columns.map((column) => figure(samples.median(column + stage)))];
+  return table(
+    ["stage, in ms", "unprepared", "prepared", "from the last signature"],
+    samples.under("prepared poseidon2.ms.").map(row),
+  );
+}
+
 /** Each step changes one thing. */
 export const GAINS: [string, string][] = [
   ["gnark, the prototype's circuit", "gnark"],
@@ -234,6 +243,10 @@ const BLOCKS: Partial<Record<Part, Makers>> = {
     avx2Stages: stages,
   },
   memory: { oneShotMemory: memory },
+  prepared: {
+    prepared: (results) => `${machine(results)}\n\n${targets(results, PREPARED_TARGETS)}`,
+    lastSignature: (results) => `${targets(results, LAST_SIGNATURE_TARGETS)}\n\n${preparedStages(results)}`,
+  },
   ceremony: { ceremony: (results) => `${machine(results)}\n\n${targets(results, CEREMONY_TARGETS)}` },
 };
 

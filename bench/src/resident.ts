@@ -1,6 +1,7 @@
-// `resident.ts FOLDER SIGNERS RUNS`: what `msig bench` times, on a test committee that is already set up.
+// `resident.ts FOLDER SIGNERS RUNS [prepare]`: what `msig bench` times, on a test committee that is already set up.
 
 import { benchFolder } from "@msig/ts-api/bench";
 
-const [dir = ".", signers, runs] = process.argv.slice(2);
-console.log(JSON.stringify(await benchFolder(dir, { signers: Number(signers), runs: Number(runs) })));
+const [dir = ".", signers, runs, mode] = process.argv.slice(2);
+const options = { signers: Number(signers), runs: Number(runs), prepare: mode === "prepare" };
+console.log(JSON.stringify(await benchFolder(dir, options)));

@@ -64,5 +64,33 @@ export const CEREMONY_TARGETS = on(
   ),
 );
 
+function whenPrepared(measure: string, name: string, ratio: number): Row[] {
+  return [
+    [measure, `prepared ${name}.medianMs`, "the baseline", `baseline ${name}.medianMs`, ratio],
+    ["The same", `prepared ${name}.medianMs`, "msig, unprepared", `unprepared ${name}.medianMs`, ratio],
+  ];
+}
+
+export const PREPARED_TARGETS = on(
+  undefined,
+  ["Whole resident proof, prepared", "prepared poseidon2.medianMs", "gnark", "gnark.medianMs", 30],
+  ...whenPrepared("The same", "poseidon2", 1.15),
+  ...whenPrepared("With 128 slots", "roomy", 1.4),
+  ...whenPrepared("Under `mimc`", "mimc", 1.3),
+  ["The service at full load, for each proof", "service.burstMs", "the baseline", "baseline service.burstMs", 1],
+);
+
+export const LAST_SIGNATURE_TARGETS = on(
+  undefined,
+  [
+    "Last signature to verified proof",
+    "prepared poseidon2.lastSignatureMs",
+    "gnark, whole proof",
+    "gnark.medianMs",
+    100,
+  ],
+  ["Last post to stored proof", "service.lastPostMs", "the baseline", "baseline service.lastPostMs", 2.5],
+);
+
 /** The most private memory that a one-shot proof may take, as a share of the baseline's. */
 export const MEMORY_SHARE = 0.5;

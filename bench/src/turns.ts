@@ -26,17 +26,32 @@ export function selfTimed(command: string[], options?: RunOptions): Turn {
   return async () => [await runJson<Measures>(command, options)];
 }
 
-export function resident(dir: string, kernel: Kernel, signers: number, runs: number, checkout = ROOT): Turn {
+export interface Residence {
+  /** By default the checkout's fastest. */
+  kernel?: Kernel;
+  signers: number;
+  runs: number;
+  checkout?: string;
+  /** With the folder's prepared file. It gives `lastSignatureMs` too. */
+  prepared?: boolean;
+}
+
+export function resident(dir: string, { kernel, signers, runs, checkout = ROOT, prepared }: Residence): Turn {
   return async () => {
-    const command = [bin(checkout, "bun"), join(checkout, "bench/src/resident.ts"), dir, `${signers}`, `${runs}`];
+    const program = [bin(checkout, "bun"), join(checkout, "bench/src/resident.ts")];
+    const command = [...program, dir, `${signers}`, `${runs}`, ...(prepared ? ["prepare"] : [])];
     const { stdout, peakMb } = await run(command, { cwd: checkout, env: using(kernel) });
-    const { medianMs, loadMs, constraints, stages, kernel: used }: BenchResult = JSON.parse(stdout);
-    if (used !== kernel) throw new Error(`${checkout} was asked for the kernel ${kernel}, and proved on ${used}.`);
+    const result: BenchResult = JSON.parse(stdout);
+    const { medianMs, loadMs, constraints, lastSignatureMs, stages, lastSignatureStages = [], kernel: used } = result;
+    if (used !== (kernel ?? used))
+      throw new Error(`${checkout} was asked for the kernel ${kernel}, and proved on ${used}.`);
     const byStage = stages.flatMap(({ stage, ms, products = 0 }) => [
       [`ms.${stage}`, ms],
       [`products.${stage}`, products],
     ]);
-    return [{ medianMs, loadMs, constraints, peakMb, ...Object.fromEntries(byStage) }];
+    const late = lastSignatureStages.map(({ stage, ms }) => [`lastMs.${stage}`, ms]);
+    const whole = { medianMs, loadMs, constraints, peakMb, ...(prepared && { lastSignatureMs }) };
+    return [{ ...whole, ...Object.fromEntries([...byStage, ...late]) }];
   };
 }
 

@@ -13,7 +13,14 @@ import { Arena } from "../../../bench/src/prepare.ts";
 import { loadResults, publish, saveResults } from "../../../bench/src/publish.ts";
 import { blockNames, tables } from "../../../bench/src/report.ts";
 import { Samples } from "../../../bench/src/samples.ts";
-import { AVX2_TARGETS, CEREMONY_TARGETS, IFMA_IDLE_TARGETS, IFMA_TARGETS } from "../../../bench/src/targets.ts";
+import {
+  AVX2_TARGETS,
+  CEREMONY_TARGETS,
+  IFMA_IDLE_TARGETS,
+  IFMA_TARGETS,
+  LAST_SIGNATURE_TARGETS,
+  PREPARED_TARGETS,
+} from "../../../bench/src/targets.ts";
 
 const dir = mkdtempSync(join(tmpdir(), "msig-"));
 const log = spyOn(console, "log").mockImplementation(() => {});
@@ -71,6 +78,7 @@ describe("targets", () => {
   test.each([
     ["avx2", AVX2_TARGETS],
     ["ceremony", CEREMONY_TARGETS],
+    ["prepared", [...PREPARED_TARGETS, ...LAST_SIGNATURE_TARGETS]],
     ["ifma", [...IFMA_TARGETS, ...IFMA_IDLE_TARGETS]],
   ])("of %s compare contestants of that part", (part, targets) => {
     const names = contestants(part, new Arena(dir), {}).map(([name]) => name);
@@ -120,8 +128,8 @@ describe("the page", () => {
 });
 
 test("a run takes each vector kernel of the CPU, or else the portable one", () => {
-  expect(defaultParts(["ifma", "avx2", "scalar"])).toEqual(["ifma", "avx2", "memory", "ceremony"]);
-  expect(defaultParts(["scalar"])).toEqual(["scalar", "memory", "ceremony"]);
+  expect(defaultParts(["ifma", "avx2", "scalar"])).toEqual(["ifma", "avx2", "memory", "ceremony", "prepared"]);
+  expect(defaultParts(["scalar"])).toEqual(["scalar", "memory", "ceremony", "prepared"]);
 });
 
 test("only arkworks' own functions count as its assembly", () => {

@@ -18,9 +18,6 @@ const LONGEST_NAME: usize = 64;
 /// snarkjs makes no beacon with less. The largest takes about a minute, for its maker and for every verifier.
 const EXPONENTS: RangeInclusive<u8> = 10..=30;
 
-/// What a contribution holds at once: a run of points, and each thread's tables.
-const CONTRIBUTION_BYTES: u64 = 48 << 20;
-
 #[napi(object, object_from_js = false)]
 pub struct Contribution {
     pub name: Option<String>,
@@ -191,7 +188,6 @@ pub fn contribute<'env>(
     let author = contribution.into_author();
     job::spawn(env, watch, move |watch| {
         let (author, zkey) = (author?, Zkey::open_watched(&path, watch)?);
-        watch.reserve("A contribution", CONTRIBUTION_BYTES)?;
         let history = msig_prover::contribute(&zkey, out_path.as_ref(), author, Kernel::from_env()?, watch)?;
         Ok(CeremonyResult::new(history, None))
     })

@@ -45,6 +45,10 @@ impl Done {
         self.entries().entry(signed.slot()).or_insert_with(entry);
     }
 
+    pub fn holds(&self, signed: &Signed) -> bool {
+        self.entries().get(&signed.slot()).is_some_and(|entry| entry.signed == *signed)
+    }
+
     pub fn sum(&self, signed: &Signed) -> Option<PartialSum> {
         self.entries().get(&signed.slot()).filter(|entry| entry.signed == *signed)?.sum.clone()
     }

@@ -108,7 +108,7 @@ impl Resident {
     /// Does each signature's share of the three MSMs over the wires.
     pub fn advance(&self, quorum: &Quorum, done: &Done, watch: &dyn Watch) -> Outcome<Tally> {
         let (checked, prover) = (quorum.check(&self.committee, Some(done))?, self.prover(watch)?);
-        let wanted = |signed: &&_| !done.sum(signed).is_some_and(|sum| prover.made(&sum));
+        let wanted = |signed: &&_| done.holds(signed) && !done.sum(signed).is_some_and(|sum| prover.made(&sum));
         checked.signed.par_iter().filter(wanted).try_for_each(|signed| {
             watch.check()?;
             // A signature that the circuit cannot express is reported by the proof that takes it.

@@ -14,14 +14,18 @@ use crate::curve::lists::{Lists, sum_lists};
 use crate::curve::point::{Config, Curve, Point};
 use crate::kernel::dispatch;
 use crate::{Integer, Kernel};
-use ark_bn254::FqConfig;
+use ark_bn254::{FqConfig, Fr};
+use ark_ec::AffineRepr;
 use ark_ec::short_weierstrass::Projective;
-use ark_ff::BigInteger;
+use ark_ff::{BigInteger, PrimeField};
 pub use plan::TablePlan;
 pub use scalars::Scalars;
 use sort::Parts;
 
 const INFINITE: u32 = u32::MAX;
+
+/// Up to this many points are multiplied one by one, which is faster than setting up their buckets.
+const FEW_SUMS: usize = 12;
 
 pub struct Msm<const D: usize>
 where
@@ -127,9 +131,7 @@ where
         let number = |place: &u32| self.numbers.get(shift.wrapping_add(*place as usize)).filter(|n| **n != INFINITE);
         let unique = || {
             let wide = scalars.unique.iter().filter_map(number).count();
-            // A few scalars would leave most of a table's buckets empty, so they take only its first copy.
-            let bare = TablePlan::best(wide, 1);
-            let plan = self.table.filter(|table| table.cost(wide) <= bare.cost(wide)).unwrap_or(bare);
+            let plan = self.table.map_or_else(|| TablePlan::best(wide, 1), |table| table.for_scalars(wide));
             let stride = (self.copies() / plan.copies()) as u32;
             let term = |place: &u32| Some((*number(place)? * stride, &scalars.values[*place as usize]));
             through_buckets(kernel, &self.points, plan, &scalars.unique, term)
@@ -142,6 +144,10 @@ where
             }
             let sums = dispatch!(kernel, P: FqConfig => sum_lists::<P, D>(&self.points, &lists));
             let finite: Vec<u32> = (0..sums.len() as u32).filter(|i| !sums[*i as usize].is_infinity()).collect();
+            if finite.len() <= FEW_SUMS {
+                let product = |i: &u32| signed_product(sums[*i as usize], values[*i as usize]);
+                return (finite.iter().map(product).sum(), lists.items.len());
+            }
             let plan = TablePlan::best(finite.len(), 1);
             let (sum, additions) = through_buckets(kernel, &sums, plan, &finite, |i| Some((*i, values[*i as usize])));
             (sum, additions + lists.items.len())
@@ -149,6 +155,16 @@ where
         let (repeated, unique) = rayon::join(repeated, unique);
         Msm { sum: unique.0 + repeated.0, products: (unique.1 + repeated.1) * batch::products_per_addition(D) }
     }
+}
+
+/// It is quick for a small scalar, and for the negative of one.
+fn signed_product<const D: usize>(point: Point<D>, scalar: &Integer) -> Projective<Config<D>>
+where
+    Point<D>: Curve,
+{
+    let mut negative = Fr::MODULUS;
+    negative.sub_with_borrow(scalar);
+    if negative < *scalar { -point.to_affine().mul_bigint(negative) } else { point.to_affine().mul_bigint(scalar) }
 }
 
 /// The sum of the terms at `places`, each a finite point's number and its scalar; and how many digits they have.

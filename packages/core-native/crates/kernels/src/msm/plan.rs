@@ -21,6 +21,16 @@ impl TablePlan {
             .expect("there are widths")
     }
 
+    /// The cheapest plan for `wide` scalars on a table that was built by this one. A few scalars would leave most of its
+    /// buckets empty, so they cut its windows into narrower ones, or take only its first copy.
+    pub(super) fn for_scalars(self, wide: usize) -> Self {
+        let spacing = self.sets * self.width;
+        let narrower =
+            WIDTHS.filter(|width| spacing.is_multiple_of(*width)).map(|width| Self { width, sets: spacing / width });
+        let plans = narrower.filter(|plan| plan.width <= self.width).chain([Self::best(wide, 1)]);
+        plans.min_by_key(|plan| plan.cost(wide)).expect("there is a plan")
+    }
+
     pub fn copies(self) -> usize {
         window_count(self.width).div_ceil(self.sets)
     }

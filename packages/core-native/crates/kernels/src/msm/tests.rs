@@ -51,6 +51,27 @@ fn lengths_that_leave_a_partial_vector() {
 }
 
 #[test]
+fn a_run_of_scalars_takes_its_own_points_from_a_table_for_many() {
+    let rng = &mut rng(8);
+    let logs = random(rng, 300);
+    let points: Vec<_> = Projective::generator().batch_mul(&logs).iter().map(G1Point::from_affine).collect();
+    // Windows that narrower ones divide, and windows that none does.
+    for plan in [(16, 1), (15, 2), (13, 1)].map(|(width, sets)| TablePlan { width, sets }) {
+        for kernel in kernels() {
+            let mut bases = Bases::new(points.clone()).unwrap();
+            bases.precompute(kernel, plan);
+            for run in [0..1, 40..260, 290..300] {
+                let scalars: Vec<Fr> = run.clone().map(|_| edgy(rng)).collect();
+                let expected: Fr = scalars.iter().zip(&logs[run.clone()]).map(|(scalar, log)| scalar * log).sum();
+                let scalars = Scalars::sorted(scalars.iter().map(|scalar| scalar.into_bigint()).collect());
+                let sum = bases.msm(kernel, &scalars.followed_by_zeros(300 - run.end)).sum;
+                assert_eq!(sum, Projective::generator() * expected, "{run:?} on {kernel}, {plan:?}");
+            }
+        }
+    }
+}
+
+#[test]
 fn scalars_at_the_edges() {
     let rng = &mut rng(5);
     let half = Fr::from(2).inverse().unwrap();

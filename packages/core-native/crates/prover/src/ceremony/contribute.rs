@@ -14,8 +14,8 @@ use msig_kernels::{Curve, G1Point, G2Point, Kernel, Multiplier, Point, combine, 
 use std::path::Path;
 use zeroize::Zeroizing;
 
-/// The points that are held at once.
-const POINTS_PER_READ: usize = 1 << 18;
+/// Buffers and tables, beside one section's points.
+const SCRATCH_BYTES: u64 = 16 << 20;
 
 pub struct Author {
     pub name: Option<String>,
@@ -69,6 +69,8 @@ pub fn contribute(
         return Err(file.invalid(format!("has {MAX_CONTRIBUTIONS} contributions, which is the limit")));
     }
     zkey.expect_cheap_beacons(&history, beacon.as_ref())?;
+    watch
+        .reserve("A contribution", SCRATCH_BYTES + (zkey.wires.max(zkey.domain_size) * size_of::<G1Point>()) as u64)?;
     let transcript = zkey.check_history(&history, watch)?;
 
     let rng: &mut dyn RngCore = match &beacon {
@@ -90,28 +92,24 @@ pub fn contribute(
     });
 
     let mut out = zkey_writer::create(path, &Header { delta: (delta_after, delta), ..old })?;
-    for id in id::INPUTS..=id::B_G2 {
+    let mut copy = |id| {
         out.section(id, |out| {
             file.each_chunk(file.section(id)?, |_, bytes: &[u8]| {
                 out.put_all(bytes);
                 watch.check()
             })
-        })?;
-    }
+        })
+    };
     let meter = Meter::start(watch, "contributing", zkey.private_wires() + zkey.domain_size)?;
-    for (id, count) in [(id::PRIVATE, zkey.private_wires()), (id::H, zkey.domain_size)] {
-        let section = &mut file.section(id)?;
-        out.section(id, |out| {
-            for len in (0..count).step_by(POINTS_PER_READ).map(|done| POINTS_PER_READ.min(count - done)) {
-                // The multiple of a point on another, weaker curve would give the secret away.
-                let mut points =
-                    file.curve_points::<1>(file.split(section, (len * size_of::<G1Point>()) as u64)?, len)?;
-                meter.follow(|progress| scale(kernel, &mut points, &factor.inverse, progress))?;
-                out.put_all(&points);
-            }
-            Ok::<_, Error>(())
-        })?;
-    }
+    let divided = |id, count| {
+        // The multiple of a point on another, weaker curve would give the secret away.
+        let mut points = file.curve_points::<1>(file.section(id)?, count)?;
+        meter.follow(|progress| scale(kernel, &mut points, &factor.inverse, progress)).map(|()| points)
+    };
+    let (copied, private) =
+        rayon::join(|| (id::INPUTS..=id::B_G2).try_for_each(&mut copy), || divided(id::PRIVATE, zkey.private_wires()));
+    copied.and(private).map(|points| out.section(id::PRIVATE, |out| out.put_all(&points)))?;
+    divided(id::H, zkey.domain_size).map(|points| out.section(id::H, |out| out.put_all(&points)))?;
     history.write(&mut out);
     out.finish().map(|()| history)
 }

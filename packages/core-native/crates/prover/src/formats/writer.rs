@@ -14,6 +14,15 @@ pub struct Writer {
     path: PathBuf,
 }
 
+/// Lets the disk work while the next section is computed, so that the last sync has little to wait for. It is only a hint.
+fn begin_writeback(_file: &File) {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the call takes no pointer, and the descriptor is open.
+    unsafe {
+        libc::sync_file_range(std::os::fd::AsRawFd::as_raw_fd(_file), 0, 0, libc::SYNC_FILE_RANGE_WRITE);
+    }
+}
+
 impl Writer {
     pub fn create(path: &Path, kind: &[u8; 4], version: u32, sections: u32) -> Result<Self, Error> {
         let file = File::create(path).map_err(Error::io("write", path))?;
@@ -64,6 +73,7 @@ impl Writer {
             result = Some(body(writer));
             writer.position - start
         });
+        self.attempt(|out| out.flush().map(|()| begin_writeback(out.get_ref())));
         result.expect("the body has run")
     }
 
