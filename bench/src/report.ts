@@ -8,7 +8,9 @@ import {
   CEREMONY_TARGETS,
   IFMA_IDLE_TARGETS,
   IFMA_TARGETS,
+  LAST_SIGNATURE_TARGETS,
   MEMORY_SHARE,
+  PREPARED_TARGETS,
   type Target,
 } from "./targets.ts";
 

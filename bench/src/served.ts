@@ -4,7 +4,7 @@ import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
-import { hashMessage, readVerifyingKey, verifyProof } from "@msig/ts-api";
+import { hashMessage, readSet, readVerifyingKey, verifyProof } from "@msig/ts-api";
 import { ServiceClient } from "@msig/ts-api/client";
 import { temporaryFolder } from "@msig/ts-api/internal";
 import { signWithTestCommittee } from "@msig/ts-api/tooling";
@@ -19,8 +19,8 @@ const BURST_MESSAGES = 10;
 export function served(dir: string, checkout: string): Turn {
   return async () => {
     const messages = Array.from({ length: SPREAD_MESSAGES + BURST_MESSAGES }, () => randomUUID());
-    const sign = (message: string) => signWithTestCommittee(dir, `0-${SMALL.signers - 1}`, message);
-    const quorums = await Promise.all(messages.map(sign));
+    const slots = `0-${SMALL.signers - 1}`;
+    const quorums = await Promise.all(messages.map((message) => signWithTestCommittee(dir, slots, message)));
 
     using scratch = temporaryFolder();
     const flags = ["--dir", dir, "--threshold", `${SMALL.signers}`, "--port", "0", "--json"];
@@ -55,10 +55,11 @@ export function served(dir: string, checkout: string): Turn {
     await proved(BURST_MESSAGES);
     measures.push({ burstMs: (performance.now() - start) / BURST_MESSAGES });
 
-    const verifyingKey = await readVerifyingKey(dir);
+    const [verifyingKey, { root }] = [await readVerifyingKey(dir), await readSet(dir)];
     for (const message of messages) {
       const { proof } = await client.message(hashMessage(message));
-      const verdict = proof && (await verifyProof(proof, { verifyingKey, message, threshold: BigInt(SMALL.signers) }));
+      const verdict =
+        proof && (await verifyProof(proof, { verifyingKey, root, message, threshold: BigInt(SMALL.signers) }));
       if (!verdict?.valid) throw new Error(`${checkout} stored no valid proof of "${message}".`);
     }
     return measures;
