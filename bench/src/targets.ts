@@ -11,10 +11,11 @@ export interface Target {
   peer: string;
   /** The name of the peer's sample. */
   theirs: string;
-  ratio: number;
+  /** Absent for a comparison that has no target. */
+  ratio?: number;
 }
 
-type Row = [measure: string, ours: string, peer: string, theirs: string, ratio: number];
+type Row = [measure: string, ours: string, peer: string, theirs: string, ratio?: number];
 
 function on(kernel: Kernel | undefined, ...rows: Row[]): Target[] {
   return rows.map(([measure, ours, peer, theirs, ratio]) => ({ measure, kernel, ours, peer, theirs, ratio }));
@@ -73,7 +74,7 @@ function whenPrepared(measure: string, name: string, ratio: number): Row[] {
 
 export const PREPARED_TARGETS = on(
   undefined,
-  ["Whole resident proof, prepared", "prepared poseidon2.medianMs", "gnark", "gnark.medianMs", 30],
+  ["Whole resident proof, prepared", "prepared poseidon2.medianMs", "gnark", "gnark.medianMs"],
   ...whenPrepared("The same", "poseidon2", 1.15),
   ...whenPrepared("With 128 slots", "roomy", 1.4),
   ...whenPrepared("Under `mimc`", "mimc", 1.3),

@@ -125,12 +125,15 @@ export interface DeviceInfo {
   totalBytes?: number;
   freeBytes?: number;
   abilities: string[];
-  /** Comparisons with the CPU, when asked for. One without a `fault` passed. */
-  checks?: { name: string; fault?: string }[];
+  /**
+   * Comparisons with the CPU, when asked for. One without a `fault` passed. Those of a proof's kernels have their `size` in
+   * points or rows, and if they passed, the time of one run on the device and on the CPU.
+   */
+  checks?: { name: string; fault?: string; size?: number; ms?: number; cpuMs?: number }[];
 }
 
 /** The ICICLE devices that are named: none for `cpu`. */
-export function describeDevices(choice: DeviceChoice, check: boolean): Promise<DeviceInfo[]>;
+export function describeDevices(choice: DeviceChoice, check: boolean, watch?: Watch): Promise<DeviceInfo[]>;
 
 export interface DeviceCounters {
   name: string;
@@ -281,7 +284,7 @@ export interface LoadOptions {
    * open, and each proof reads it.
    */
   resident?: boolean;
-  /** The most that a resident prover's precomputed tables may take, in bytes, if memory allows. By default none. */
+  /** The most that a resident prover's precomputed tables may take, in bytes, on the host or on each device. By default none. */
   tableBytes?: number;
   devices?: DeviceChoice;
 }

@@ -18,6 +18,7 @@ export const NONE = "–";
 export const whole = (value: number | bigint): string => WHOLE.format(value);
 const rough = (value: number): string => ROUGH.format(value);
 export const rate = (value: number): string => RATE.format(value);
+export const compact = (value: number): string => COMPACT.format(value);
 export const percent = (share: number): string => `${Math.round(100 * share)}%`;
 export const clock = (time: number): string => CLOCK.format(time);
 export const counted = (count: number, noun: string): string => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;

@@ -51,19 +51,48 @@ describe("on the test library", () => {
     expect(bare.json.devices[0].abilities).toEqual(["msm", "g2-msm", "ntt", "vectors"]);
   });
 
-  test("--check passes an honest device and fails a lying one", async () => {
-    const result = await msigWith(fixture("1:lie"), "devices", "--check", "--device", "cuda:0,1");
-    const [honest, liar] = result.json.devices.map(({ checks }) => checks.map(({ fault }) => Boolean(fault)));
-    expect([result.code, new Set(honest), new Set(liar)]).toEqual([1, new Set([false]), new Set([true])]);
+  test("--check passes an honest device and fails a lying one, at both sizes and in a whole proof", async () => {
+    const command = [process.execPath, BIN, "devices", "--check", "--validators", "2", "--device", "cuda:0,1"];
+    const { code, stdout } = await run(command, { cwd: dir, env: fixture("1:lie") });
+    const rows = (device) =>
+      stdout
+        .split("\n")
+        .filter((line) => line.startsWith(`| ${device} `))
+        .map((line) => line.split("|").map((cell) => cell.trim()));
+    const timed = rows("cuda:0").filter(([, , , , ms, cpuMs]) => Number(ms) > 0 && Number(cpuMs) > 0);
+    expect(timed.map(([, , name, size]) => `${name} ${size}`)).toEqual(
+      expect.arrayContaining([
+        "ntt 16384",
+        "ntt-large 131072",
+        "sparse-ntt-large 131072",
+        "msm-large 131072",
+        "proof 2",
+      ]),
+    );
+    const verdicts = (device) => new Set(rows(device).map((row) => row[7].split(":")[0]));
+    expect([code, verdicts("cuda:0"), verdicts("cuda:1")]).toEqual([
+      1,
+      new Set(["equal to the CPU", "verified"]),
+      new Set(["FAILED"]),
+    ]);
+    expect(rows("cuda:1").length).toBe(rows("cuda:0").length);
   });
 
-  test.each(["", "1:lie", "1:throw@5", "1:stall@5"])("prove gives a valid proof with the fault '%s'", async (fault) => {
-    const env = { ...fixture(fault), MSIG_DEVICE_TIMEOUT_MS: fault.includes("stall") ? "5000" : "" };
-    const result = await msigWith(env, ...PROVE, "--device", "cuda");
-    expect([result.code, result.json.devices]).toEqual([0, GPUS]);
-    expect(result.stderr.includes("warning: cuda:1 is set aside")).toBe(fault !== "");
-    expect((await msigJson(dir, "verify")).valid).toBe(true);
+  test("a back end that did not load is an error before any work", async () => {
+    const { code, json } = await msigWith(fixture("0:no-backend"), ...PROVE, "--device", "cuda:0");
+    expect([code, json.error.code]).toEqual([1, "DEVICE_UNAVAILABLE"]);
   });
+
+  test.each(["", "1:lie", "1:throw@5", "1:throw@proof", "1:stall@5", "1:stall@proof"])(
+    "prove gives a valid proof with the fault '%s'",
+    async (fault) => {
+      const env = { ...fixture(fault), MSIG_DEVICE_TIMEOUT_MS: fault.includes("stall") ? "5000" : "" };
+      const result = await msigWith(env, ...PROVE, "--device", "cuda");
+      expect([result.code, result.json.devices]).toEqual([0, GPUS]);
+      expect(result.stderr.includes("warning: cuda:1 is set aside")).toBe(fault !== "");
+      expect((await msigJson(dir, "verify")).valid).toBe(true);
+    },
+  );
 
   test("eight messages at once on one prover each get their own proof, and the counters show it", async () => {
     const script = `
@@ -90,7 +119,7 @@ describe("on the test library", () => {
 const real = Boolean(process.env.MSIG_ICICLE_DIR);
 test.skipIf(!real)("a real ICICLE passes --check and proves (skipped unless MSIG_ICICLE_DIR is set)", async () => {
   const device = ["--device", process.env.MSIG_TEST_DEVICE ?? "icicle-cpu"];
-  expect((await msigWith({}, "devices", "--check", ...device)).code).toBe(0);
+  expect((await msigWith({}, "devices", "--check", "--validators", "2", ...device)).code).toBe(0);
   const result = await msigWith({}, ...PROVE, ...device);
   expect([result.code, result.stderr.includes("warning")]).toEqual([0, false]);
 });

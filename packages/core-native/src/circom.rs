@@ -73,9 +73,7 @@ impl Loaded {
         let mut key = msig_prover::CircomKey::load(&zkey, kernel, &devices)?;
         drop(zkey);
         watch.step("load", 1, 1)?;
-        if devices.is_empty() {
-            tables::precompute(&mut key.prover, options.table_bytes, watch)?;
-        }
+        tables::precompute(&mut key.prover, options.table_bytes, !devices.is_empty(), watch)?;
         reserved.into_iter().for_each(|reserved| reserved.keep(kept));
         let devices = devices.len();
         Ok(Self { key, devices, lanes: Lanes::new(devices + 1), proof_bytes, _memory: Retained::new() })

@@ -4,13 +4,26 @@ use crate::failure::Outcome;
 use crate::job;
 use msig_devices::{Choice, Counters, Device, Reading, Work};
 use msig_kernels::Kernel;
+use msig_prover::Check::{G2Msm, Msm, Quotient, SparseQuotient};
+use msig_prover::Watch;
 use napi::Env;
 use napi::bindgen_prelude::Object;
 use napi_derive::napi;
 use std::time::Duration;
 
-/// Large enough for a GPU's many-block code paths, and small enough for ICICLE's CPU device.
-const CHECK_LOG_SIZE: u32 = 14;
+/// Each check's name, and the log of its size. CUDA's NTT changes its algorithm at 2¹⁶, and a proof for 64 slots has 2¹⁷ rows.
+const CHECKS: [(&str, msig_prover::Check, u32); 10] = [
+    ("msm", Msm(1), 14),
+    ("g2-msm", G2Msm(1), 14),
+    ("ntt", Quotient, 14),
+    ("sparse-ntt", SparseQuotient, 14),
+    ("msm-table", Msm(8), 12),
+    ("g2-msm-table", G2Msm(8), 12),
+    ("msm-large", Msm(1), 17),
+    ("g2-msm-large", G2Msm(1), 17),
+    ("ntt-large", Quotient, 17),
+    ("sparse-ntt-large", SparseQuotient, 17),
+];
 
 #[napi(object)]
 #[derive(Clone)]
@@ -37,6 +50,32 @@ impl DeviceChoice {
 pub struct Check {
     pub name: &'static str,
     pub fault: Option<String>,
+    pub size: Option<u32>,
+    pub ms: Option<f64>,
+    pub cpu_ms: Option<f64>,
+}
+
+fn check(device: &Device, kernel: Kernel, watch: &dyn Watch) -> Outcome<Vec<Check>> {
+    let (mut checks, ms) = (Vec::new(), |time: Duration| time.as_secs_f64() * 1e3);
+    for (done, (name, check, log_size)) in CHECKS.into_iter().enumerate() {
+        watch.step("checking", done, CHECKS.len())?;
+        if device.abilities().tables || !matches!(check, Msm(2..) | G2Msm(2..)) {
+            let outcome = check.run(device, kernel, log_size);
+            let (times, fault) = (outcome.as_ref().ok().copied(), outcome.err().map(|fault| fault.to_string()));
+            let (ms, cpu_ms) = times.map(|times| (ms(times.device), ms(times.cpu))).unzip();
+            checks.push(Check { name, fault, size: Some(1 << log_size), ms, cpu_ms });
+        }
+    }
+    for (name, outcome) in msig_merkle::check(device, kernel) {
+        checks.push(Check {
+            name,
+            fault: outcome.err().map(|fault| fault.to_string()),
+            size: None,
+            ms: None,
+            cpu_ms: None,
+        });
+    }
+    Ok(checks)
 }
 
 #[napi(object, object_from_js = false)]
@@ -49,12 +88,8 @@ pub struct DeviceInfo {
     pub checks: Option<Vec<Check>>,
 }
 
-fn describe(device: &Device, check_with: Option<Kernel>) -> DeviceInfo {
+fn describe(device: &Device, checks: Option<Vec<Check>>) -> DeviceInfo {
     let memory = device.send(|context| Ok(context.memory())).wait().ok().flatten();
-    let checks = check_with.map(|kernel| {
-        let checks = [msig_prover::check(device, kernel, CHECK_LOG_SIZE), msig_merkle::check(device, kernel)].concat();
-        checks.into_iter().map(|(name, outcome)| Check { name, fault: outcome.err().map(|f| f.to_string()) }).collect()
-    });
     DeviceInfo {
         name: device.name(),
         kind: device.kind().name(),
@@ -66,10 +101,16 @@ fn describe(device: &Device, check_with: Option<Kernel>) -> DeviceInfo {
 }
 
 #[napi]
-pub fn describe_devices(env: &Env, choice: DeviceChoice, check: bool) -> napi::Result<Object<'_>> {
-    job::spawn(env, None, move |_| {
+pub fn describe_devices<'env>(
+    env: &'env Env,
+    choice: DeviceChoice,
+    checked: bool,
+    watch: Option<Object>,
+) -> napi::Result<Object<'env>> {
+    job::spawn(env, watch, move |watch| {
         let kernel = Kernel::from_env()?;
-        Ok(choice.open()?.iter().map(|device| describe(device, check.then_some(kernel))).collect::<Vec<_>>())
+        let describe = |device| Ok(describe(device, checked.then(|| check(device, kernel, watch)).transpose()?));
+        choice.open()?.iter().map(describe).collect::<Outcome<Vec<_>>>()
     })
 }
 

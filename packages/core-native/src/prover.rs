@@ -89,7 +89,7 @@ impl Prover {
                 return Err(mismatch.into());
             }
             let verifying_key = VerifyingKey::new(&zkey.verifying_key);
-            let cache = Cache::new(options.prepared.take().filter(|_| devices.is_empty()));
+            let cache = Cache::new(options.prepared.take());
             let loaded = if devices.is_empty() && options.resident != Some(true) {
                 let once = Once::new(zkey, committee.clone(), options.digest.as_deref(), cache.clone(), kernel)?;
                 watch.step("load", 1, 1)?;

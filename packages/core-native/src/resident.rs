@@ -45,9 +45,7 @@ impl Loader {
         };
         watch.step("load", 1, 1)?;
         if many {
-            if self.devices.is_empty() {
-                tables::precompute(&mut prover, self.options.table_bytes, watch)?;
-            }
+            tables::precompute(&mut prover, self.options.table_bytes, !self.devices.is_empty(), watch)?;
             prover.set_baseline(&solver.idle().wires)?;
         }
         reserved.into_iter().for_each(|reserved| reserved.keep(kept));

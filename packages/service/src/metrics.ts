@@ -1,6 +1,6 @@
 // Prometheus metrics. Those of devices are read from the workers' counters at each scrape.
 
-import type { DeviceStatus, ServiceStatus } from "@msig/ts-api/client";
+import type { DeviceStatus } from "@msig/ts-api/client";
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 import { PARTS } from "./health.ts";
 import type { Monitor } from "./monitor.ts";
@@ -65,11 +65,12 @@ export class Metrics {
   }
 
   text(): Promise<string> {
-    return Registry.merge([this.#lasting, snapshot(this.#state, this.#monitor.status(1))]).metrics();
+    return Registry.merge([this.#lasting, snapshot(this.#state, this.#monitor)]).metrics();
   }
 }
 
-function snapshot(state: State, status: ServiceStatus): Registry {
+function snapshot(state: State, monitor: Monitor): Registry {
+  const status = monitor.status(1);
   const { ready, problems, messages, workers, wallet, database, oldestWaitingMs, quotaBytes } = status;
   const registry = new Registry();
   const metric = (name: string, help: string, ...labelNames: string[]): Counter | Gauge =>
@@ -109,6 +110,15 @@ function snapshot(state: State, status: ServiceStatus): Registry {
     for (const worker of workers) {
       for (const device of worker.devices) values.inc({ worker: worker.name, device: device.name }, read(device));
     }
+  }
+  const points = metric(
+    "device_points_per_second",
+    "Points in its MSMs, over the last ten seconds",
+    "worker",
+    "device",
+  );
+  for (const { name: worker, devices } of workers) {
+    for (const { name: device } of devices) points.inc({ worker, device }, monitor.pointsPerSecond(worker, device));
   }
   return registry;
 }

@@ -8,6 +8,7 @@ import type { State } from "./state.ts";
 
 /** Five minutes, at a sample a second. */
 const HISTORY = 300;
+const RATE_MS = 10_000;
 const LATEST_PROOFS = 500;
 const LATEST_MESSAGES = 100;
 
@@ -43,8 +44,9 @@ export class Monitor {
         // Counters that fell are those of a worker that has started again.
         if (!before || before.busyMs > busyMs) continue;
         const proofsPerSecond = (1000 * (total.proofs - before.total.proofs)) / elapsedMs;
+        const pointsPerSecond = (1000 * (total.points - before.total.points)) / elapsedMs;
         const busy = Math.min(1, (busyMs - before.busyMs) / elapsedMs);
-        const sample = { time: report.seenAt, proofsPerSecond, busy, memoryBytes };
+        const sample = { time: report.seenAt, proofsPerSecond, pointsPerSecond, busy, memoryBytes };
         samples.set(name, [...(samples.get(name) ?? []).slice(1 - HISTORY), sample]);
       }
       return [report.name, { last: report, samples }];
@@ -102,6 +104,13 @@ export class Monitor {
       latency: this.#latency(),
       workers: this.#provers.workers().map((report) => this.#worker(report, samples)),
     };
+  }
+
+  /** A device's mean over its samples of the last ten seconds. */
+  pointsPerSecond(worker: string, device: string): number {
+    const samples = this.#tracks.get(worker)?.samples.get(device) ?? [];
+    const recent = samples.filter(({ time }) => Date.now() - time <= RATE_MS);
+    return recent.reduce((sum, { pointsPerSecond = 0 }) => sum + pointsPerSecond, 0) / Math.max(1, recent.length);
   }
 
   participation(): Participation {

@@ -89,7 +89,7 @@ redisTest("a job outlives two workers that are killed in the middle of it, and t
   const { m } = await post(server.client, "twice");
   const status = async () => (await server.client.message(m)).status;
   for (const name of ["first", "second"]) {
-    const worker = await faulty(dir, redis, name, "stall");
+    const worker = await faulty(dir, redis, name, "stall@proof");
     await began(worker);
     await until("it is being proved", async () => (await status()) === "proving");
     await worker.stop("SIGKILL");
@@ -107,7 +107,10 @@ redisTest("a job outlives two workers that are killed in the middle of it, and t
 
 redisTest("a long proof stays with its worker, who hands it back on SIGTERM", async () => {
   const [dir, redis] = [folder(), await startRedis()];
-  const [server, slow] = await Promise.all([serve(dir, ["--redis", redis.url]), faulty(dir, redis, "slow", "stall")]);
+  const [server, slow] = await Promise.all([
+    serve(dir, ["--redis", redis.url]),
+    faulty(dir, redis, "slow", "stall@proof"),
+  ]);
   await post(server.client, "long");
   await began(slow);
   await work(dir, redis, ["--name", "idle"]);
@@ -141,7 +144,7 @@ redisTest("on SIGTERM a worker finishes a short proof", async () => {
 
 test("SIGTERM ends a server with 0 though its own device hangs, and the next start does the job", async () => {
   const dir = folder();
-  const server = await serve(dir, ["--device", "cuda:0"], { ...ICICLE, MSIG_TEST_ICICLE: "0:stall" });
+  const server = await serve(dir, ["--device", "cuda:0"], { ...ICICLE, MSIG_TEST_ICICLE: "0:stall@proof" });
   const { m } = await post(server.client, "hung");
   await until("it is being proved", async () => (await server.client.message(m)).status === "proving");
   expect(await server.stop()).toBe(0);
@@ -151,7 +154,10 @@ test("SIGTERM ends a server with 0 though its own device hangs, and the next sta
 for (const empty of [false, true]) {
   redisTest(`jobs survive a restart of Redis ${empty ? "without" : "with"} its data`, async () => {
     const [dir, redis] = [folder(), await startRedis()];
-    const [server, stuck] = await Promise.all([serve(dir, ["--redis", redis.url]), faulty(dir, redis, "a", "stall")]);
+    const [server, stuck] = await Promise.all([
+      serve(dir, ["--redis", redis.url]),
+      faulty(dir, redis, "a", "stall@proof"),
+    ]);
     const { client, url } = server;
     const messages = ["begun", "begun too", "waiting", "posted meanwhile", "later"];
     for (const message of messages.slice(0, 3)) await post(client, message);

@@ -40,6 +40,11 @@ chromiumTest("the charts of the test library's four devices move, and then one o
   await Promise.all(devices.map(seesIdle));
 
   await Promise.all([prove(server, 4), ...devices.map(seesWorking)]);
+  const metrics = await (await fetch(`${server.url}/metrics`)).text();
+  const rates = [...metrics.matchAll(/^msig_device_points_per_second\{.*device="(.*)"\} (.*)$/gm)];
+  expect(rates.filter(([, , rate]) => Number(rate) > 0).map(([, name]) => name)).toEqual(
+    [0, 1, 2, 3].map((id) => `cuda:${id}`),
+  );
   for (const device of devices) await sees(device, "healthy");
 
   await whileProving(server, sees(devices[2], /^failed$/));

@@ -77,6 +77,6 @@ export function seesWorking(device) {
     const { value, height } = await readChart(device, label);
     return value > 0 && height > FLAT;
   };
-  const labels = ["Proofs per second", "Busy", "Memory"];
+  const labels = ["Proofs per second", "Points per second", "Busy", "Memory"];
   return Promise.all(labels.map((label) => until(`"${label}" of ${device} rises`, () => hasRisen(label))));
 }

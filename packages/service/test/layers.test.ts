@@ -21,6 +21,7 @@ const ALLOWED = {
   "packages/cli": [
     ...LIBRARY,
     "@msig/ts-api/ceremony",
+    "@msig/ts-api/proof-check",
     "@msig/contracts",
     "@msig/chain",
     "@msig/service",

@@ -8,7 +8,7 @@ import {
   deviceCounters as nativeCounters,
 } from "@msig/core-native";
 import { MsigError } from "./errors.ts";
-import { callNative, kernel, resources } from "./native.ts";
+import { callNative, kernel, resources, type WorkOptions } from "./native.ts";
 
 export interface DeviceOptions {
   /** `cpu` (the default), `cuda` for every GPU, a list such as `cuda:0,2`, or `icicle-cpu`. */
@@ -40,11 +40,16 @@ export function deviceChoice({ device = "cpu", icicleDir, deviceTimeoutMs }: Dev
 
 /**
  * The devices that `device` names, or else all that can be found, which loads ICICLE's GPU backend. With `check`, each
- * ICICLE device computes everything that it offers on random data, and is compared with the CPU.
+ * ICICLE device computes everything that it offers on random data, and is compared with the CPU and timed beside it.
  */
-export async function listDevices(options: DeviceOptions & { check?: boolean } = {}): Promise<DeviceList> {
+export async function listDevices(
+  options: DeviceOptions & WorkOptions & { check?: boolean } = {},
+): Promise<DeviceList> {
   const describe = (device: string): Promise<DeviceInfo[]> =>
-    callNative(() => describeDevices(deviceChoice({ ...options, device }), options.check ?? false));
+    callNative(
+      (watch) => describeDevices(deviceChoice({ ...options, device }), options.check ?? false, watch),
+      options,
+    );
   const { threads, totalBytes, freeBytes } = resources();
   const cpu: DeviceInfo = {
     name: "cpu",

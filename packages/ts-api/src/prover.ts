@@ -32,7 +32,7 @@ export interface ProverOptions extends WorkOptions, DeviceOptions {
    */
   resident?: boolean;
   /**
-   * The most bytes for a resident CPU prover's tables: by default 1 GiB, or a quarter of the memory if that is less.
+   * The most bytes for a resident prover's tables, on the host or on each device: by default 1 GiB, or a quarter of the memory if that is less.
    * They shrink to fit what the process has left.
    */
   tableBytes?: number;

@@ -1,6 +1,6 @@
 import type { DeviceSample, DeviceStatus, WorkerStatus } from "@msig/ts-api/client";
 import type { VNode } from "preact";
-import { age, bytes, counted, percent, rate, visible } from "../format.ts";
+import { age, bytes, compact, counted, percent, rate, visible } from "../format.ts";
 import { Chart, type Span } from "./chart.tsx";
 import { Badge, type Tone } from "./parts.tsx";
 
@@ -14,6 +14,14 @@ const MEASURES = [
     floor: 1,
     isSmoothed: true,
     read: (sample: DeviceSample) => sample.proofsPerSecond,
+  },
+  {
+    name: "points",
+    label: "Points per second",
+    format: compact,
+    floor: 1000,
+    isSmoothed: true,
+    read: (sample: DeviceSample) => sample.pointsPerSecond ?? 0,
   },
   {
     name: "busy",

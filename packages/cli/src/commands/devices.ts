@@ -1,7 +1,9 @@
 import { type DeviceInfo, type DeviceOptions, listDevices } from "@msig/ts-api";
+import { withProofChecks } from "@msig/ts-api/proof-check";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { table } from "../format.ts";
+import { positiveInteger } from "../options.ts";
 
 const EXAMPLES = ["msig devices", "MSIG_ICICLE_DIR=/opt/icicle/lib msig devices --check --device cuda"];
 
@@ -9,31 +11,49 @@ function gibibytes(bytes: number): string {
   return `${(bytes / 2 ** 30).toFixed(1)} GiB`;
 }
 
-function describe({ name, kind, description, totalBytes, freeBytes, abilities, checks = [] }: DeviceInfo): string[] {
+function describe({ name, kind, description, totalBytes, freeBytes, abilities }: DeviceInfo): string[] {
   const rows = {
     kind: description ? `${kind}, ${description}` : kind,
     memory: totalBytes ? `${gibibytes(freeBytes ?? 0)} free of ${gibibytes(totalBytes)}` : "not reported",
     abilities: abilities.join(", "),
-    ...Object.fromEntries(
-      checks.map(({ name, fault }) => [`check ${name}`, fault ? `FAILED: ${fault}` : "equal to the CPU"]),
-    ),
   };
   return [name, ...table(rows)];
+}
+
+/** In Markdown, with its columns lined up for a terminal too. */
+function checkTable(devices: DeviceInfo[]): string[] {
+  const header = ["device", "check", "size", "device ms", "CPU ms", "CPU ÷ device", "result"];
+  const rows = devices.flatMap(({ name: device, checks = [] }) =>
+    checks.map(({ name, size, ms, cpuMs, fault }) => {
+      const times = ms && cpuMs ? [ms.toFixed(1), cpuMs.toFixed(1), (cpuMs / ms).toFixed(2)] : ["", "", ""];
+      const passed = name === "proof" ? "verified" : "equal to the CPU";
+      return [device, name, String(size ?? ""), ...times, fault ? `FAILED: ${fault.replaceAll("|", "\\|")}` : passed];
+    }),
+  );
+  // The last column is left ragged, since a fault can be long.
+  const widths = header.slice(0, -1).map((_, i) => Math.max(...[header, ...rows].map((row) => row[i]?.length ?? 0)));
+  const rule = header.map((title, i) => "-".repeat(widths[i] ?? title.length));
+  return [header, rule, ...rows].map((row) => `| ${row.map((cell, i) => cell.padEnd(widths[i] ?? 0)).join(" | ")} |`);
 }
 
 export function define(command: Command): void {
   command
     .description("List what can prove here: the CPU, and the devices of the ICICLE in MSIG_ICICLE_DIR.")
     .option("--device <name>", "list only these: cpu, cuda, a list such as cuda:0,2, or icicle-cpu")
-    .option("--check", "compare each ICICLE device with the CPU, on random data");
-  action<DeviceOptions & { check?: boolean }>(command, EXAMPLES, async ({ options, note }) => {
-    const { devices, missing } = await listDevices(options);
+    .option("--check", "compare each ICICLE device with the CPU, on random data and whole proofs, and time both")
+    .option("--validators <count>", "the size of the committee in those proofs", positiveInteger, 64);
+  type Options = DeviceOptions & { check?: boolean; validators: number };
+  action<Options>(command, EXAMPLES, async ({ options, note, work }) => {
+    const { devices: listed, missing } = await listDevices({ ...options, ...work });
     for (const reason of missing) note(`No GPU: ${reason}`);
+    const devices = await withProofChecks(listed, { ...options, ...work });
     const checks = devices.flatMap((device) => device.checks ?? []);
     if (options.check && checks.length === 0) note("Nothing was checked: only ICICLE's devices are compared.");
+    const [cpu] = (await listDevices({ device: "cpu" })).devices;
+    const report = checks.length === 0 ? [] : ["", `The CPU has ${cpu?.description}.`, "", ...checkTable(devices)];
     return {
       json: { devices, missing },
-      lines: devices.flatMap(describe),
+      lines: [...devices.flatMap(describe), ...report],
       refused: checks.some(({ fault }) => fault),
     };
   });

@@ -118,7 +118,15 @@ const device = z.object({
   memoryBytes: z.number(),
   errors: z.int(),
   fault: z.string().optional(),
-  samples: z.array(z.object({ time, proofsPerSecond: z.number(), busy: z.number(), memoryBytes: z.number() })),
+  samples: z.array(
+    z.object({
+      time,
+      proofsPerSecond: z.number(),
+      pointsPerSecond: z.number().optional(),
+      busy: z.number(),
+      memoryBytes: z.number(),
+    }),
+  ),
 });
 
 export const ServiceStatus: z.ZodType<Api.ServiceStatus> = z

@@ -70,6 +70,8 @@ export interface BundleReceipt extends MessageSummary {
 export interface DeviceSample {
   time: number;
   proofsPerSecond: number;
+  /** In its MSMs. Unlike proofs, these add up over devices. An older service does not say. */
+  pointsPerSecond?: number;
   /** From 0 to 1. */
   busy: number;
   memoryBytes: number;

@@ -60,9 +60,14 @@ api! {
     icicle_free(*mut u8) -> i32;
     icicle_copy_to_device(*mut u8, *const u8, usize) -> i32;
     icicle_copy_to_host(*mut u8, *const u8, usize) -> i32;
+    icicle_copy_to_device_async(*mut u8, *const u8, usize, usize) -> i32;
+    icicle_create_stream(*mut usize) -> i32;
+    icicle_device_synchronize() -> i32;
 
     bn254_msm(*const u8, *const u8, i32, *const Msm, *mut u8) -> i32;
     bn254_g2_msm(*const u8, *const u8, i32, *const Msm, *mut u8) -> i32;
+    bn254_msm_precompute_bases(*const u8, i32, *const Msm, *mut u8) -> i32;
+    bn254_g2_msm_precompute_bases(*const u8, i32, *const Msm, *mut u8) -> i32;
     bn254_get_root_of_unity(u64, *mut u8) -> i32;
     bn254_ntt_init_domain(*const u8, *const NttDomain) -> i32;
     bn254_ntt_release_domain() -> i32;

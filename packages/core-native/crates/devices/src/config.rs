@@ -1,6 +1,6 @@
 //! The structs of ICICLE's C interface, which are the same in 3.9.2, 4.0.0 and open-icicle.
 //!
-//! A `usize` stands for a pointer that is always null: the default stream, or no extension.
+//! A `usize` stands for a stream, of which 0 is the default one, or for an extension, of which there is none.
 
 #[repr(C)]
 pub struct DeviceId {
@@ -35,6 +35,11 @@ pub struct Msm {
     pub extension: usize,
 }
 
+/// An NTT's orderings: natural in and out, and to and from the back end's own.
+pub const NATURAL: i32 = 0;
+pub const TO_MIXED: i32 = 4;
+pub const FROM_MIXED: i32 = 5;
+
 #[derive(Default)]
 #[repr(C)]
 pub struct Ntt {
@@ -42,7 +47,6 @@ pub struct Ntt {
     pub coset: [u8; 32],
     pub batch: i32,
     pub columns: bool,
-    /// 0 is natural order, in and out.
     pub ordering: i32,
     pub input_on_device: bool,
     pub output_on_device: bool,
@@ -69,6 +73,12 @@ pub struct Vector {
     pub batch: i32,
     pub columns: bool,
     pub extension: usize,
+}
+
+impl Vector {
+    pub fn on_device() -> Self {
+        Self { a_on_device: true, b_on_device: true, result_on_device: true, batch: 1, ..Self::default() }
+    }
 }
 
 #[derive(Default)]

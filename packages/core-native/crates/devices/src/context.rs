@@ -1,12 +1,14 @@
 //! A device as its own thread sees it: guarded calls, and memory.
 
 use crate::api::{Api, Function};
+use crate::arithmetic::ELEMENT;
 use crate::config::DeviceId;
 use crate::device::Owner;
 use crate::guard::guard;
-use crate::{Abilities, Fault, Work, exit};
-use std::cell::Cell;
+use crate::{Abilities, Fault, Words, Work, exit};
+use std::cell::{Cell, RefCell};
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub(crate) const LEAST_TIMEOUT: Duration = Duration::from_secs(30);
@@ -31,6 +33,10 @@ pub struct Context {
     pub(crate) timeout: Cell<Option<Duration>>,
     /// The order of the root that the device's NTT domain was made with, or 0.
     pub(crate) domain: Cell<usize>,
+    pub(crate) streams: RefCell<Vec<usize>>,
+    /// The elements of the calls that are queued on them, and the host's memory that they have yet to read.
+    pub(crate) queued: Cell<usize>,
+    pub(crate) uploading: RefCell<Vec<Arc<Words>>>,
 }
 
 /// Memory on a device. Any thread may hold or drop it; its owner frees it.
@@ -51,6 +57,11 @@ pub struct Slice<'a> {
 impl Buffer {
     pub fn all(&self) -> Slice<'_> {
         self.bytes(0..self.len)
+    }
+
+    /// As [`Buffer::bytes`], in field elements.
+    pub fn elements(&self, range: Range<usize>) -> Slice<'_> {
+        self.bytes(range.start * ELEMENT..range.end * ELEMENT)
     }
 
     /// # Panics
@@ -75,7 +86,8 @@ impl Drop for Buffer {
 impl Context {
     /// Makes this thread the device's owner.
     pub(crate) fn new(api: &'static Api, owner: &'static Owner) -> &'static Self {
-        let context = &*Box::leak(Box::new(Self { api, owner, timeout: Cell::new(None), domain: Cell::new(0) }));
+        let (timeout, domain, streams, queued, uploading) = Default::default();
+        let context = &*Box::leak(Box::new(Self { api, owner, timeout, domain, streams, queued, uploading }));
         OWN.set(Some(context));
         context
     }
@@ -126,9 +138,10 @@ impl Context {
     pub(crate) fn activate(&self, device: &DeviceId) -> Result<Abilities, Fault> {
         // SAFETY: the struct outlives the call.
         self.call(self.api.icicle_set_device, 0, |set| unsafe { set(device) })?;
-        // What an earlier user left behind goes: its domain, and an error that CUDA would give to the next kernel.
+        // What an earlier user left behind goes: its work, its domain, and an error that CUDA would give to the next kernel.
+        drop(self.synchronize());
         drop(self.release_domain());
-        Ok(Abilities::probe(self))
+        Ok(Abilities::probe_hashes(self))
     }
 
     /// `None` where the device does not say, as ICICLE's CPU does not.
@@ -149,6 +162,10 @@ impl Context {
     }
 
     fn free(&self, address: usize, len: usize) {
+        // A job that fails leaves its work queued, which may still use this memory.
+        if self.queued.get() > 0 {
+            drop(self.synchronize());
+        }
         let pointer = std::ptr::with_exposed_provenance_mut(address);
         // SAFETY: the buffer that had this address is gone.
         if self.call(self.api.icicle_free, 0, |free| unsafe { free(pointer) }).is_ok() {

@@ -6,6 +6,7 @@
 use crate::api::Api;
 use crate::{Abilities, Context, Counters, Error, Fault, Kind, Reading, exit, warn};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
@@ -30,6 +31,7 @@ pub(crate) struct Owner {
     pub jobs: Sender<Job>,
     pub counters: Counters,
     health: Mutex<Health>,
+    backlog: AtomicUsize,
 }
 
 static OWNERS: Mutex<Vec<&'static Owner>> = Mutex::new(Vec::new());
@@ -49,8 +51,14 @@ impl Owner {
         // ICICLE's CPU device works on the caller's stack.
         let thread = std::thread::Builder::new().name(name.clone()).stack_size(32 << 20);
         thread.spawn(serve).map_err(|_| Error::NoThread(name.clone()))?;
-        let owner =
-            &*Box::leak(Box::new(Self { name, kind, jobs, counters: Counters::default(), health: Mutex::default() }));
+        let owner = &*Box::leak(Box::new(Self {
+            name,
+            kind,
+            jobs,
+            counters: Counters::default(),
+            health: Mutex::default(),
+            backlog: AtomicUsize::new(0),
+        }));
         hand_over.send(owner).expect("the thread waits for its owner");
         owners.push(owner);
         Ok(owner)
@@ -68,9 +76,13 @@ impl Owner {
                 .update(|reading| (reading.errors, reading.fault) = (reading.errors + 1, Some(fault.to_string())));
             // While it is being opened, the caller gets an error instead.
             if health.users.strong_count() > 0 {
-                warn(format!("{} is set aside, and its work is done elsewhere: {fault}.", self.name));
+                self.warn(fault);
             }
         }
+    }
+
+    fn warn(&self, fault: &Fault) {
+        warn(format!("{} is set aside, and its work is done elsewhere: {fault}.", self.name));
     }
 
     /// Why the device is set aside. A call that is past its deadline sets it aside now.
@@ -92,8 +104,10 @@ impl Owner {
             context.timeout.set(timeout);
             let work = || catch_unwind(AssertUnwindSafe(|| job(context))).unwrap_or(Err(Fault::Panicked));
             let outcome = self.fault().map_or_else(|| self.counters.busy(work), Err);
+            self.backlog.fetch_sub(1, Relaxed);
             drop(answer.send(outcome.inspect_err(|fault| self.set_aside(fault))));
         };
+        self.backlog.fetch_add(1, Relaxed);
         drop(self.jobs.send(Box::new(run)));
         Pending { owner: self, receiver }
     }
@@ -154,8 +168,12 @@ impl Device {
         health.fault = None;
         owner.counters.update(|reading| reading.fault = None);
         drop(health);
-        let probed = owner.send(timeout, move |context| context.activate(&kind.id(id))).wait();
-        let abilities = Arc::new(probed.map_err(|fault| Error::Faulty { name: owner.name.clone(), fault })?);
+        let active = owner.send(timeout, move |context| context.activate(&kind.id(id))).wait();
+        let presumed = active.map_err(|fault| Error::Faulty { name: owner.name.clone(), fault })?;
+        let known = presumed.clone();
+        // A device that hangs in its first kernel is set aside, like one that hangs in a later one.
+        let probed = owner.send(timeout, move |context| Ok(known.probe_arithmetic(context))).wait();
+        let abilities = Arc::new(probed.inspect_err(|fault| owner.warn(fault)).unwrap_or(presumed));
         owner.health().users = Arc::downgrade(&abilities);
         exit::wait_for_calls_at_exit();
         Ok(Self { owner, abilities, timeout })
@@ -176,6 +194,11 @@ impl Device {
 
     pub fn counters(&self) -> &'static Counters {
         &self.owner.counters
+    }
+
+    /// The jobs that it has been sent and has not finished.
+    pub fn backlog(&self) -> usize {
+        self.owner.backlog.load(Relaxed)
     }
 
     /// Why it is set aside, if it is.

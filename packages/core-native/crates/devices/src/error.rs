@@ -22,7 +22,9 @@ pub enum Error {
     Faulty { name: String, fault: Fault },
     #[error("{0} needs threads, and the system allows no more; raise `ulimit -u` or the pids limit, or use the cpu")]
     NoThread(String),
-    #[error("{name} cannot prove, since this ICICLE has no {lacks}; build it with MSM, G2 and NTT on")]
+    #[error(
+        "{name} cannot prove, since this ICICLE has no {lacks} for it; build it with MSM, G2 and NTT on, and check that its backends for the field and the curve load"
+    )]
     Unable { name: String, lacks: &'static str },
 }
 
@@ -40,6 +42,18 @@ pub enum Fault {
     Wrong(&'static str),
     #[error("msig has a bug in its work for it")]
     Panicked,
+}
+
+impl Fault {
+    /// Whether it says that the device has no such operation. ICICLE throws where no back end has registered one.
+    pub(crate) fn is_lack(&self) -> bool {
+        const NOT_IMPLEMENTED: i32 = 10;
+        match self {
+            Self::Lacks(_) | Self::Code { code: NOT_IMPLEMENTED, .. } => true,
+            Self::Threw { text, .. } => text.contains("not supported on device"),
+            _ => false,
+        }
+    }
 }
 
 fn describe(code: i32) -> String {

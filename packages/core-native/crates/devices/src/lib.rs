@@ -18,12 +18,14 @@ mod error;
 mod exit;
 mod guard;
 mod hashing;
+mod stream;
 
 pub use abilities::Abilities;
-pub use arithmetic::{Element, Group, Operation};
+pub use arithmetic::{ELEMENT, Element, Group, Operation};
 pub use choice::{Choice, Kind};
 pub use context::{Buffer, Context, Memory, Slice};
 pub use counters::{Counters, Reading, Work};
 pub use device::{Device, Pending, readings};
 pub use error::{Error, Fault, take_warnings, warn};
 pub use hashing::{HashKind, Hasher};
+pub use stream::{Layout, Stream, Transform, Words};

@@ -39,7 +39,7 @@ pub use setup::setup;
 pub use streaming::StreamingProver;
 pub use verify::verify;
 pub use watch::{Stage, Stopwatch, Watch};
-pub use workers::check;
+pub use workers::{Check, Times};
 
 pub type Proof = ark_groth16::Proof<ark_bn254::Bn254>;
 pub type VerifyingKey = ark_groth16::VerifyingKey<ark_bn254::Bn254>;

@@ -113,6 +113,11 @@ impl Prover {
         Ok(())
     }
 
+    /// Builds tables of up to `budget` bytes on each of its devices, within that device's own memory.
+    pub fn precompute_on_devices(&mut self, budget: usize) {
+        self.pool.precompute(budget);
+    }
+
     /// Builds tables that make later proofs on the CPU faster, and returns their size: at most `budget` bytes.
     pub fn precompute(&mut self, budget: usize, watch: &dyn Watch) -> Result<usize, Error> {
         tables::precompute(&mut self.cpu.key, self.cpu.kernel, budget, watch)
@@ -179,7 +184,7 @@ impl Prover {
             let proof = blinding.apply(&self.verifier.vk, known + sums);
             verify_prepared(&self.verifier, &proof, inputs).then_some(proof)
         };
-        let input = Input::new(self.cpu.kernel, Scalars::sorted(changes), [witness.a, witness.b]);
+        let input = Input::new(self.cpu.kernel, changes, [witness.a, witness.b], self.pool.on_devices);
         let proof = self.pool.prove(&self.cpu, &input, stopwatch, finish)?;
         stopwatch.lap("verify")?;
         proof.ok_or_else(|| Error::ProofFailed { path: self.path.clone() })

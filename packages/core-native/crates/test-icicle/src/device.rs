@@ -3,6 +3,7 @@
 use crate::abi::{Error, Result, require, throw};
 use crate::hashing::Object;
 use crate::settings::{self, Fault, Settings};
+use crate::stream::Task;
 use std::cell::Cell;
 use std::collections::{BTreeMap, HashSet};
 use std::ffi::{CStr, c_char};
@@ -19,6 +20,13 @@ pub const CPU: usize = GPUS;
 pub struct Stats {
     pub msm_points: u64,
     pub msm_calls: u64,
+    pub msm_scalars: u64,
+    pub precomputed: u64,
+    pub table_points: u64,
+    pub waits: u64,
+    pub overlap: u64,
+    /// Whether there has been a batch of NTTs.
+    pub proving: bool,
     pub ntt_calls: u64,
     pub vector_calls: u64,
     pub hashes: u64,
@@ -42,12 +50,21 @@ pub struct Device {
     pub domain: usize,
     /// Hashers and trees, by handle.
     pub objects: BTreeMap<usize, Object>,
+    /// The work that each stream has queued, by its handle.
+    pub streams: BTreeMap<usize, Vec<Task>>,
+    /// The order in which the streams last ran.
+    pub backwards: bool,
     configurations: u64,
 }
 
 impl Device {
     pub fn memory_in_use(&self) -> usize {
         self.blocks.values().map(Vec::len).sum()
+    }
+
+    /// The faults that hold for the next compute call.
+    pub fn faults(&self) -> Vec<Fault> {
+        self.settings.faults(self.stats.compute_calls, self.stats.proving)
     }
 
     pub fn refuse(&mut self) -> Error {
@@ -83,9 +100,13 @@ pub fn active() -> MutexGuard<'static, Device> {
 /// Counts a compute call, and stalls, throws or fails as configured. Gives the faults that now hold.
 pub fn begin(count: impl FnOnce(&mut Stats)) -> Result<Vec<Fault>> {
     let mut device = active();
-    let (faults, configurations) = (device.settings.faults(device.stats.compute_calls), device.configurations);
-    device.stats.compute_calls += 1;
+    if device.settings.no_backend {
+        drop(device);
+        throw(c"this operation not supported on device CUDA");
+    }
     count(&mut device.stats);
+    let (faults, configurations) = (device.faults(), device.configurations);
+    device.stats.compute_calls += 1;
     let stalled = |device: &mut Device| faults.contains(&Fault::Stall) && device.configurations == configurations;
     drop(RECONFIGURED[ACTIVE.get()].wait_while(device, stalled));
     if faults.contains(&Fault::Throw) {
@@ -124,6 +145,12 @@ unsafe extern "C" fn test_icicle_stat(id: i32, name: *const c_char) -> u64 {
         b"memory" => device.memory_in_use() as u64,
         b"msm_points" => stats.msm_points,
         b"msm_calls" => stats.msm_calls,
+        b"msm_scalars" => stats.msm_scalars,
+        b"precomputed" => stats.precomputed,
+        b"table_points" => stats.table_points,
+        b"allocations" => stats.allocations,
+        b"waits" => stats.waits,
+        b"overlap" => stats.overlap,
         b"ntt_calls" => stats.ntt_calls,
         b"vector_calls" => stats.vector_calls,
         b"hashes" => stats.hashes,

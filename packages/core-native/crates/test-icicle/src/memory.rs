@@ -3,6 +3,7 @@
 use crate::abi::{Error, Result, require, status};
 use crate::device::{ACTIVE, CPU, Device, active, device};
 use crate::settings::Fault;
+use crate::stream::submit;
 
 /// Device `i` has the `SPAN` addresses from `BASE + i * SPAN`. ARM ignores the top byte, so the mark is below it.
 const BASE: usize = 0xd0 << 48;
@@ -12,6 +13,9 @@ const SPAN: usize = 1 << 48;
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub struct Pointer(*mut u8);
+
+// SAFETY: it is only an address, and queued work runs within a call of the thread that owns the device.
+unsafe impl Send for Pointer {}
 
 impl Pointer {
     fn owner(self) -> Option<usize> {
@@ -36,7 +40,7 @@ impl Pointer {
         Ok(device.blocks.get_mut(&start).map(|block| &mut block[address - start..][..len]))
     }
 
-    /// Refuses a bad output before any work is done.
+    /// Refuses a bad operand before any work is done.
     pub fn check(self, len: usize, on_device: bool) -> Result {
         self.locate(&mut active(), len, on_device).map(drop)
     }
@@ -68,7 +72,7 @@ impl Pointer {
 extern "C-unwind" fn icicle_malloc(pointer: &mut usize, size: usize) -> i32 {
     status(|| {
         let mut device = active();
-        let full = device.settings.faults(device.stats.allocations).contains(&Fault::Full);
+        let full = device.settings.faults(device.stats.allocations, false).contains(&Fault::Full);
         device.stats.allocations += 1;
         require(!full && size <= device.settings.memory().saturating_sub(device.memory_in_use()), Error::OutOfMemory)?;
         *pointer = BASE + ACTIVE.get() * SPAN + device.spent;
@@ -88,23 +92,31 @@ extern "C-unwind" fn icicle_free(pointer: Pointer) -> i32 {
         let owner = pointer.owner().filter(|owner| device(*owner).blocks.remove(&pointer.0.addr()).is_some());
         ACTIVE.set(owner.ok_or_else(|| active().refuse())?);
         active().stats.threads.insert(std::thread::current().id());
+        active().stats.waits += 1;
         Ok(())
     })
 }
 
-fn copy(to: Pointer, from: Pointer, size: usize, to_device: bool) -> i32 {
+/// With a stream it is asynchronous.
+fn copy(to: Pointer, from: Pointer, size: usize, to_device: bool, stream: Option<usize>) -> i32 {
     status(|| {
         to.check(size, to_device)?;
-        to.write(&from.read(size, !to_device)?, to_device)
+        from.check(size, !to_device)?;
+        submit(stream.unwrap_or(0), stream.is_some(), move || to.write(&from.read(size, !to_device)?, to_device))
     })
 }
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn icicle_copy_to_device(to: Pointer, from: Pointer, size: usize) -> i32 {
-    copy(to, from, size, true)
+    copy(to, from, size, true, None)
+}
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn icicle_copy_to_device_async(to: Pointer, from: Pointer, size: usize, stream: usize) -> i32 {
+    copy(to, from, size, true, Some(stream))
 }
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn icicle_copy_to_host(to: Pointer, from: Pointer, size: usize) -> i32 {
-    copy(to, from, size, false)
+    copy(to, from, size, false, None)
 }

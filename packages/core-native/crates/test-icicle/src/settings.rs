@@ -10,6 +10,8 @@ pub enum Fault {
     Stall,
     Lie,
     LieNtt,
+    LieLargeNtt,
+    FailLate,
     Garbage,
     Full,
 }
@@ -17,19 +19,24 @@ pub enum Fault {
 /// One device's part of a configuration.
 #[derive(Clone, Default)]
 pub struct Settings {
-    /// Each with the number of sound calls before it.
-    faults: Vec<(Fault, u64)>,
+    /// Each with the number of sound calls before it, or with none if it begins with a proof.
+    faults: Vec<(Fault, Option<u64>)>,
     memory: Option<usize>,
     pub delay: Duration,
     pub taken: bool,
+    pub no_backend: bool,
     pub no_hash: bool,
     pub no_cuda: bool,
 }
 
 impl Settings {
     /// The faults that hold after this many calls.
-    pub fn faults(&self, calls: u64) -> Vec<Fault> {
-        self.faults.iter().filter(|(_, after)| calls >= *after).map(|(fault, _)| *fault).collect()
+    pub fn faults(&self, calls: u64, proving: bool) -> Vec<Fault> {
+        self.faults
+            .iter()
+            .filter(|(_, after)| after.map_or(proving, |after| calls >= after))
+            .map(|(fault, _)| *fault)
+            .collect()
     }
 
     pub fn memory(&self) -> usize {
@@ -41,6 +48,7 @@ impl Settings {
             Some(("memory", bytes)) => self.memory = Some(bytes.parse().ok()?),
             Some(("delay", millis)) => self.delay = Duration::from_millis(millis.parse().ok()?),
             None if item == "taken" => self.taken = true,
+            None if item == "no-backend" => self.no_backend = true,
             _ => {
                 let (name, after) = item.split_once('@').unwrap_or((item, "0"));
                 let fault = match name {
@@ -49,11 +57,13 @@ impl Settings {
                     "stall" => Fault::Stall,
                     "lie" => Fault::Lie,
                     "lie-ntt" => Fault::LieNtt,
+                    "lie-large-ntt" => Fault::LieLargeNtt,
+                    "fail-late" => Fault::FailLate,
                     "garbage" => Fault::Garbage,
                     "full" => Fault::Full,
                     _ => return None,
                 };
-                self.faults.push((fault, after.parse().ok()?));
+                self.faults.push((fault, if after == "proof" { None } else { Some(after.parse().ok()?) }));
             }
         }
         Some(())

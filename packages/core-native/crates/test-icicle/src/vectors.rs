@@ -5,18 +5,24 @@ use crate::device::begin;
 use crate::field::{SIZE, decode, encode};
 use crate::memory::Pointer;
 use crate::settings::Fault;
+use crate::stream::submit;
 use ark_bn254::Fr;
 
 /// Each element of `a` goes with `run` elements of `b`: one, or a whole vector of the batch.
 fn apply([a, b, to]: [Pointer; 3], size: u64, run: u64, config: &VectorConfig, operation: fn(Fr, Fr) -> Fr) -> Result {
     let (count, run) = (positive(size)?.saturating_mul(positive(config.batch)?), positive(run)?);
-    require(!config.columns && !config.is_async, Error::NotImplemented)?;
-    to.check(count.saturating_mul(SIZE), config.result_on_device)?;
-    let a: Vec<Fr> = decode(&a.read(count / run * SIZE, config.a_on_device)?);
-    let b: Vec<Fr> = decode(&b.read(count * SIZE, config.b_on_device)?);
+    require(!config.columns, Error::NotImplemented)?;
+    let (config, len) = (*config, count.saturating_mul(SIZE));
+    to.check(len, config.result_on_device)?;
+    a.check(len / run, config.a_on_device)?;
+    b.check(len, config.b_on_device)?;
     let error = Fr::from(begin(|stats| stats.vector_calls += 1)?.contains(&Fault::Lie));
-    let results = b.iter().enumerate().map(|(i, b)| operation(a[i / run], *b) + error);
-    to.write(&encode(results), config.result_on_device)
+    submit(config.stream, config.is_async, move || {
+        let a: Vec<Fr> = decode(&a.read(len / run, config.a_on_device)?);
+        let b: Vec<Fr> = decode(&b.read(len, config.b_on_device)?);
+        let results = b.iter().enumerate().map(|(i, b)| operation(a[i / run], *b) + error);
+        to.write(&encode(results), config.result_on_device)
+    })
 }
 
 #[unsafe(no_mangle)]

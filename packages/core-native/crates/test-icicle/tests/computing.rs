@@ -6,7 +6,7 @@ use ark_ec::{AffineRepr, CurveGroup};
 use ark_ff::{FftField, Field, One, PrimeField, Zero};
 use msig_test_icicle::abi::{DomainConfig, HashConfig, MsmConfig, NttConfig, TreeConfig, VectorConfig};
 use msig_test_icicle::harness::{configure, stat};
-use support::{add, bytes, scalars, select, symbol, thrown, turn};
+use support::{add, bytes, download, scalars, select, symbol, thrown, turn, upload};
 
 /// `weights` times G, infinity and 2G.
 fn msm<C>(name: &str, weights: [i64; 3], points_montgomery: bool) -> Affine<C>
@@ -172,4 +172,65 @@ fn a_stall_lasts_until_the_next_configuration() {
     assert!(!stalled.is_finished() && stat(2, "downloaded") == 0);
     configure("");
     assert_eq!(stalled.join().unwrap(), Ok(scalars(&[5])));
+}
+
+#[test]
+fn asynchronous_work_reads_and_writes_only_when_its_stream_is_synchronised() {
+    let _turn = turn("");
+    let [first, second] = [(); 2].map(|()| {
+        let mut stream = 0usize;
+        assert_eq!(call!(icicle_create_stream(&mut stream)), 0);
+        stream
+    });
+    let (mut host, data) = (scalars(&[2]), upload(&scalars(&[1])));
+    let on_device = VectorConfig { a_on_device: true, b_on_device: true, result_on_device: true, ..Default::default() };
+    let double = |stream| {
+        call!(bn254_vector_add(data, data, 1u64, &VectorConfig { stream, batch: 1, is_async: true, ..on_device }, data))
+    };
+    assert_eq!((call!(icicle_copy_to_device_async(data, host.as_mut_ptr(), 32usize, first)), double(first)), (0, 0));
+    host[0] = 3;
+    assert_eq!((call!(icicle_stream_synchronize(second)), download(data, 32)), (0, Ok(scalars(&[1]))));
+    assert_eq!((call!(icicle_stream_synchronize(first)), download(data, 32)), (0, Ok(scalars(&[6]))));
+
+    // One stream that counts on another is right at most every second time.
+    let results = [(); 2].map(|()| {
+        assert_eq!((call!(icicle_copy_to_device_async(data, host.as_ptr(), 32usize, first)), double(second)), (0, 0));
+        assert_eq!(call!(icicle_device_synchronize()), 0);
+        download(data, 32).unwrap()[0]
+    });
+    assert_eq!((results[0].min(results[1]), results[0].max(results[1]), double(99)), (3, 6, 11));
+}
+
+#[test]
+fn the_mixed_order_is_a_permutation_that_only_the_same_batch_undoes() {
+    let _turn = turn("");
+    let mut root = [0u8; 32];
+    assert_eq!((call!(bn254_get_root_of_unity(8u64, &mut root)), call!(bn254_ntt_release_domain())), (0, 0));
+    assert_eq!(call!(bn254_ntt_init_domain(&root, &DomainConfig::default())), 0);
+    let ntt = |mut values: Vec<u8>, direction: i32, ordering: i32| {
+        let (coset, batch) = (scalars(&[1]).try_into().unwrap(), values.len() as i32 / 256);
+        let (config, pointer) = (NttConfig { coset, batch, ordering, ..Default::default() }, values.as_mut_ptr());
+        assert_eq!(call!(bn254_ntt(pointer, 8, direction, &config, pointer)), 0);
+        values
+    };
+    let values = scalars(&[3, 1, 4, 1, 5, 9, 2, 6]);
+    let (natural, mixed) = (ntt(values.clone(), 1, 0), ntt(values.clone(), 1, 4));
+    assert!(mixed != natural && natural.chunks(32).all(|element| mixed.chunks(32).any(|other| other == element)));
+    assert_eq!(ntt(mixed.clone(), 0, 5), values);
+    assert!(ntt(mixed.clone(), 0, 0) != values && ntt(mixed.repeat(2), 0, 5) != values.repeat(2));
+    assert_eq!(call!(bn254_ntt_release_domain()), 0);
+}
+
+#[test]
+fn a_table_serves_only_its_own_window() {
+    let _turn = turn("");
+    let (generator, mut table) = (bytes([Fq::from(1), Fq::from(2)]), vec![0u8; 128]);
+    let config = |window| MsmConfig { precompute_factor: 2, window, batch: 1, ..Default::default() };
+    assert_eq!(call!(bn254_msm_precompute_bases(generator.as_ptr(), 1, &config(8), table.as_mut_ptr())), 0);
+    let [right, other, automatic] = [8, 9, 0].map(|window| {
+        let mut sum = vec![0u8; 96];
+        assert_eq!(call!(bn254_msm(scalars(&[1]).as_ptr(), table.as_ptr(), 1, &config(window), sum.as_mut_ptr())), 0);
+        sum
+    });
+    assert!(right == bytes([2, 4, 2].map(Fq::from)) && other != right && automatic != right);
 }

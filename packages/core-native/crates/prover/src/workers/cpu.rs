@@ -42,7 +42,7 @@ impl Cpu {
     pub(super) fn sums(&self, input: &Input, shards: Shards, stopwatch: &mut Stopwatch) -> Result<Sums, Error> {
         let (Key { a, b, private, h, quotient }, whole) = (&self.key, shards == Shards::ALL);
         self.counters().busy(|| {
-            let part = (!whole).then(|| only(shards, input.wires.values()));
+            let part = (!whole || !input.sorted).then(|| only(shards, input.wires.values()));
             let mut sums = self.wire_sums(part.as_ref().unwrap_or(&input.wires), stopwatch)?;
             let scalars = quotient.scalars(input.rows);
             stopwatch.counted_lap("ntt", quotient.products())?;

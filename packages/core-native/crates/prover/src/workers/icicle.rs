@@ -1,118 +1,132 @@
-//! An ICICLE device, as a worker. Its bases are uploaded once, and stay.
+//! An ICICLE device, as a worker. Its bases and buffers are made when the key loads, and stay.
+//!
+//! A share queues each MSM on a stream of its own, waits once for them all, and fetches their sums in one copy. Its scalars
+//! are gathered on the caller's thread first, while the device may still be at work on another proof.
 
-use super::points::{msm, plain};
+use super::bases::{DeviceBases, read_sum};
+use super::quotient::DeviceQuotient;
 use super::shards::COUNT;
-use super::{Input, Shards, Sums, Words, Worker};
+use super::{Input, Shards, Sums, Worker};
 use crate::key::Key;
 use crate::{Error, Stopwatch};
 use ark_bn254::Fr;
 use ark_ff::{PrimeField, UniformRand};
-use bytemuck::cast_slice;
-use msig_devices::{Buffer, Context, Counters, Device, Element, Fault, Operation};
-use msig_kernels::{Bases, Curve, Point};
+use msig_devices::{Buffer, Context, Counters, Device, ELEMENT, Fault, Group, Words};
+use msig_kernels::Point;
+use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
-const ELEMENT: usize = size_of::<Element>();
+/// The MSMs, by their index among a device's bases and streams.
+const A: usize = 0;
+const B: usize = 1;
+const PRIVATE: usize = 2;
+const H: usize = 3;
 
 /// The points of the MSM that first measures a device.
 const PROBE: usize = 1 << 14;
 
-/// One MSM's points on the device.
-struct Resident {
-    points: Buffer,
-    /// The place of each point's scalar, in rising order.
-    places: Vec<u32>,
-    point_bytes: usize,
+/// At 16 bits a scalar has 16 windows, which this many copies bring down to two sets of buckets.
+const MOST_COPIES: usize = 8;
+
+/// What a proof writes to. A device runs one job at a time, so one set serves every proof.
+struct Scratch {
+    /// One for each point of the first three MSMs.
+    scalars: Vec<Buffer>,
+    quotient: DeviceQuotient,
+    /// Room for the sum of each MSM of each range of shards.
+    sums: Buffer,
 }
 
-impl Resident {
-    /// The points of `shards`, out of `scalars` places of which the last have a base. Only `dense` keeps infinities.
-    fn upload<const D: usize>(
-        device: &Device,
-        bases: &Bases<D>,
-        scalars: usize,
-        shards: Shards,
-        dense: bool,
-    ) -> Result<Self, Fault>
-    where
-        Point<D>: Curve,
-    {
-        let (ranges, first) = (shards.ranges(scalars), scalars - bases.points().len());
-        let held = |(place, point): &(usize, Point<D>)| {
-            ranges.iter().any(|range| range.contains(place)) && (dense || !point.is_infinity())
-        };
-        let (places, points): (Vec<u32>, Vec<_>) =
-            (first..).zip(bases.points()).filter(held).map(|(place, point)| (place as u32, point)).unzip();
-        let words = plain(&points);
-        let points = device.send(move |context| context.upload(cast_slice(&words))).wait()?;
-        Ok(Self { points, places, point_bytes: size_of::<Point<D>>() })
-    }
-
-    /// Which of its points belong to these places.
-    fn span(&self, places: &Range<usize>) -> Range<usize> {
-        let before = |bound: usize| self.places.partition_point(|place| (*place as usize) < bound);
-        before(places.start)..before(places.end)
-    }
-
-    fn slice(&self, span: &Range<usize>) -> msig_devices::Slice<'_> {
-        self.points.bytes(span.start * self.point_bytes..span.end * self.point_bytes)
-    }
+/// One call of a share: some neighbouring points of one MSM.
+struct Part {
+    msm: usize,
+    /// Of the scalars, and then of the device's points.
+    places: Range<usize>,
+    span: Range<usize>,
+    /// Empty for H, whose scalars the device computes.
+    scalars: Arc<Words>,
 }
 
 pub struct Icicle {
     pub device: Device,
-    /// A, B, the private wires' and H.
-    bases: Arc<[Resident; 4]>,
+    bases: [DeviceBases; 4],
+    scratch: Arc<Scratch>,
     held: Shards,
     domain_size: usize,
     /// Points per second, as a moving average.
     speed: Mutex<f64>,
 }
 
-/// `A·B − C` on the coset, left on the device. See [`msig_kernels::Domain::quotient`].
-pub fn quotient(context: &Context, [a, b]: &[Words; 2]) -> Result<Buffer, Fault> {
-    let (c, a, b) =
-        (context.allocate(a.len() * ELEMENT)?, context.upload(cast_slice(a))?, context.upload(cast_slice(b))?);
-    context.vector(Operation::Multiply, a.all(), b.all(), c.all())?;
-    [&a, &b, &c].into_iter().try_for_each(|side| context.shift_to_coset(side.all()))?;
-    context.vector(Operation::Multiply, a.all(), b.all(), a.all())?;
-    context.vector(Operation::Subtract, a.all(), c.all(), a.all())?;
-    Ok(a)
+/// The device's free memory, if it says. A quarter is left for ICICLE's buckets, and for shards that are fuller than the mean.
+fn usable_bytes(device: &Device) -> Result<Option<usize>, Fault> {
+    Ok(device.send(|context| Ok(context.memory())).wait()?.map(|memory| memory.free - memory.free / 4))
 }
 
-/// How many shards of `key` fit the device's free memory, with room for a proof.
+/// A set of shards has at most this many ranges.
+fn sums_bytes() -> usize {
+    COUNT.div_ceil(2) * (3 * Group::G1.sum_bytes() + Group::G2.sum_bytes())
+}
+
+/// How many shards of `key` fit the device, with room for a proof.
 pub fn room(device: &Device, key: &Key) -> Result<usize, Fault> {
-    let Some(memory) = device.send(|context| Ok(context.memory())).wait()? else { return Ok(COUNT) };
-    let (wires, rows) = (key.a.points().len(), key.h.points().len());
-    let bases = (key.a.finite() + 2 * key.b.finite() + key.private.finite() + rows) * size_of::<Point<1>>();
-    // A proof needs its three vectors, the doubled domain's twiddles, and one MSM's scalars. A quarter of the memory
-    // is left for ICICLE's buckets, and for shards that are fuller than the mean.
-    let spare = (memory.free - memory.free / 4).saturating_sub((5 * rows + wires) * ELEMENT);
-    Ok((spare * COUNT / bases).min(COUNT))
+    let Some(usable) = usable_bytes(device)? else { return Ok(COUNT) };
+    let (for_wires, rows) = (key.a.finite() + key.b.finite() + key.private.finite(), key.h.points().len());
+    let shared = (for_wires + key.b.finite() + rows) * size_of::<Point<1>>() + for_wires * ELEMENT;
+    let fixed = DeviceQuotient::bytes(rows, key.quotient.baseline.is_some()) + sums_bytes();
+    Ok((usable.saturating_sub(fixed) * COUNT / shared).min(COUNT))
 }
 
 impl Icicle {
     pub fn load(device: &Device, key: &Key, held: Shards) -> Result<Self, Fault> {
         let (wires, domain_size) = (key.a.points().len(), key.h.points().len());
-        let bases = Arc::new([
-            Resident::upload(device, &key.a, wires, held, false)?,
-            Resident::upload(device, &key.b, wires, held, false)?,
-            Resident::upload(device, &key.private, wires, held, false)?,
-            Resident::upload(device, &key.h, domain_size, held, true)?,
-        ]);
-        Ok(Self { device: device.clone(), bases, held, domain_size, speed: Mutex::new(1.0) })
+        let bases = [
+            DeviceBases::upload(device, &key.a, wires, held, false)?,
+            DeviceBases::upload(device, &key.b, wires, held, false)?,
+            DeviceBases::upload(device, &key.private, wires, held, false)?,
+            DeviceBases::upload(device, &key.h, domain_size, held, true)?,
+        ];
+        let quotient = DeviceQuotient::load(device, domain_size, key.quotient.baseline.as_ref())?;
+        let counts = [A, B, PRIVATE].map(|msm| bases[msm].places.len());
+        let allocate = move |context: &Context| {
+            let scalars =
+                counts.into_iter().map(|count| context.allocate(count * ELEMENT)).collect::<Result<_, _>>()?;
+            Ok(Arc::new(Scratch { scalars, quotient, sums: context.allocate(sums_bytes())? }))
+        };
+        let scratch = device.send(allocate).wait()?;
+        Ok(Self { device: device.clone(), bases, scratch, held, domain_size, speed: Mutex::new(1.0) })
+    }
+
+    /// Gives its bases as many copies as fit `budget` more bytes, and the device's memory.
+    pub fn precompute(&mut self, budget: usize) -> Result<(), Fault> {
+        let plain: usize = self.bases.iter().map(DeviceBases::bytes).sum();
+        // A device that does not say computes in the host's memory, where a table takes long to make and saves little.
+        let room = usable_bytes(&self.device)?.unwrap_or(2 * plain);
+        // Each table is made beside its plain points. Other numbers of copies than powers of two share windows unevenly.
+        let copies =
+            1 << (budget / plain.max(1)).saturating_add(1).min(room / plain.max(1)).clamp(1, MOST_COPIES).ilog2();
+        for bases in self.bases.iter_mut().filter(|_| copies > 1 && self.device.abilities().tables) {
+            let plain = bases.clone();
+            *bases = self.device.send(move |context| plain.with_table(context, copies)).wait()?;
+        }
+        Ok(())
     }
 
     /// Times one MSM, after another that warms the device up. Each share refines the figure.
     pub fn measure(&self) -> Result<(), Fault> {
-        let (bases, span) = (self.bases.clone(), 0..self.bases[3].places.len().min(PROBE));
-        let random = &mut ark_std::test_rng();
+        let (bases, scratch) = (self.bases[H].clone(), self.scratch.clone());
+        let (span, random) = (0..bases.places.len().min(PROBE), &mut ark_std::test_rng());
         let scalars: Words = span.clone().map(|_| Fr::rand(random).into_bigint().0).collect();
         let probe = move |context: &Context| {
-            let scalars = context.upload(cast_slice(&scalars))?;
-            let run = || msm::<1>(context, scalars.all(), bases[3].slice(&span)).map(|_| Instant::now());
+            let (scalars, sum) =
+                (context.upload(bytemuck::cast_slice(&scalars))?, scratch.sums.bytes(0..Group::G1.sum_bytes()));
+            let run = || {
+                if !span.is_empty() {
+                    bases.msm(context.streams()?[H], &span, scalars.all(), sum)?;
+                }
+                context.synchronize().map(|()| Instant::now())
+            };
             let (start, end) = (run()?, run()?);
             Ok(rate(span.len(), (end - start).as_secs_f64()))
         };
@@ -129,6 +143,21 @@ impl Icicle {
     pub fn speed(&self) -> f64 {
         *self.speed.lock().unwrap_or_else(PoisonError::into_inner)
     }
+
+    /// H comes last, since a call to CUDA's MSM returns only once its scalars are sorted, and H's are the last to exist.
+    fn parts(&self, input: &Input, shards: Shards) -> Vec<Part> {
+        let wires = input.wires.values();
+        let part = |msm: usize, places: Range<usize>| {
+            let span = self.bases[msm].span(&places);
+            let gathered = if msm == H { &[] } else { &self.bases[msm].places[span.clone()] };
+            let scalars = gathered.par_iter().with_min_len(4096).map(|place| wires[*place as usize].0).collect();
+            Part { msm, places, span, scalars: Arc::new(scalars) }
+        };
+        let ranges = |msm: usize| shards.ranges(if msm == H { self.domain_size } else { wires.len() });
+        let parts =
+            [B, A, PRIVATE, H].into_iter().flat_map(|msm| ranges(msm).into_iter().map(move |range| (msm, range)));
+        parts.map(|(msm, places)| part(msm, places)).filter(|part| !part.span.is_empty()).collect()
+    }
 }
 
 /// Never zero and never infinite, so that the plan can divide by it.
@@ -136,36 +165,48 @@ fn rate(points: usize, seconds: f64) -> f64 {
     points.max(1) as f64 / seconds.max(1e-9)
 }
 
+fn run(
+    context: &Context,
+    bases: &[DeviceBases; 4],
+    scratch: &Scratch,
+    rows: &Arc<Words>,
+    parts: &[Part],
+) -> Result<Sums, Fault> {
+    let streams = context.streams()?;
+    let (quotient, mut results) = (scratch.quotient.queue(streams[H], rows)?, Vec::<Range<usize>>::new());
+    for Part { msm, places, span, scalars } in parts {
+        let (stream, bases, start) = (streams[*msm], &bases[*msm], results.last().map_or(0, |last| last.end));
+        let on_device =
+            if *msm == H { quotient.elements(places.clone()) } else { scratch.scalars[*msm].elements(span.clone()) };
+        if *msm != H {
+            stream.write(on_device, scalars, 0..scalars.len())?;
+        }
+        let result = start..start + bases.layout.group.sum_bytes();
+        bases.msm(stream, span, on_device, scratch.sums.bytes(result.clone()))?;
+        results.push(result);
+    }
+    context.synchronize()?;
+    let (bytes, mut sums) =
+        (context.download(scratch.sums.bytes(0..results.last().map_or(0, |last| last.end)))?, Sums::default());
+    for (part, result) in parts.iter().zip(results) {
+        match part.msm {
+            A => sums.a += read_sum::<1>(&bytes[result])?,
+            B => sums.b += read_sum::<2>(&bytes[result])?,
+            _ => sums.c += read_sum::<1>(&bytes[result])?,
+        }
+    }
+    Ok(sums)
+}
+
 impl Worker for Icicle {
     fn share(&self, input: &Input, shards: Shards, _: &mut Stopwatch) -> Result<Option<Sums>, Error> {
-        let (bases, wires, rows) = (self.bases.clone(), input.wires.values(), input.plain_rows(self.domain_size));
-        let gather = |(msm, places): (usize, &Range<usize>)| {
-            let span = bases[msm].span(places);
-            let scalars: Words = bases[msm].places[span.clone()].iter().map(|place| wires[*place as usize].0).collect();
-            (msm, span, scalars)
-        };
-        let (wire_ranges, row_ranges) = (shards.ranges(wires.len()), shards.ranges(self.domain_size));
-        let parts: Vec<_> =
-            (0..3).flat_map(|msm| wire_ranges.iter().map(move |range| (msm, range))).map(gather).collect();
+        let (parts, rows) = (self.parts(input, shards), input.plain_rows(self.domain_size));
+        let (bases, scratch) = (self.bases.clone(), self.scratch.clone());
         let job = move |context: &Context| {
-            let h = quotient(context, &rows)?;
-            // The quotient costs the same whatever the share, so only the MSMs are timed.
-            let (start, mut sums, mut points) = (Instant::now(), Sums::default(), 0);
-            for (index, span, scalars) in &parts {
-                let (scalars, bases) = (context.upload(cast_slice(scalars))?, bases[*index].slice(span));
-                match index {
-                    0 => sums.a += msm::<1>(context, scalars.all(), bases)?,
-                    1 => sums.b += msm::<2>(context, scalars.all(), bases)?,
-                    _ => sums.c += msm::<1>(context, scalars.all(), bases)?,
-                }
-                points += span.len();
-            }
-            for range in row_ranges {
-                let scalars = h.bytes(range.start * ELEMENT..range.end * ELEMENT);
-                sums.c += msm::<1>(context, scalars, bases[3].slice(&bases[3].span(&range)))?;
-                points += range.len();
-            }
-            Ok((sums, rate(points, start.elapsed().as_secs_f64())))
+            // The quotient is in the time, so shares settle where the devices end together.
+            let (start, points) = (Instant::now(), parts.iter().map(|part| part.span.len()).sum());
+            run(context, &bases, &scratch, &rows, &parts)
+                .map(|sums| (sums, rate(points, start.elapsed().as_secs_f64())))
         };
         Ok(self.device.send(job).wait().ok().map(|(sums, measured)| {
             let speed = &mut *self.speed.lock().unwrap_or_else(PoisonError::into_inner);

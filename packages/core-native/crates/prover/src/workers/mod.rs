@@ -1,21 +1,22 @@
 //! Who computes a proof: our CPU kernels, ICICLE devices, or several of them with a share each.
 
+mod bases;
 mod check;
 mod cpu;
 mod icicle;
 mod plan;
-mod points;
 mod pool;
+mod quotient;
 mod shards;
 
-pub use check::check;
+pub use check::{Check, Times};
 pub use cpu::Cpu;
 pub use pool::Pool;
 
 use crate::{Error, Stopwatch};
 use ark_bn254::{Fr, G1Projective, G2Projective};
-use msig_devices::Counters;
-use msig_kernels::{Kernel, Scalars, differences};
+use msig_devices::{Counters, Words};
+use msig_kernels::{Integer, Kernel, Scalars};
 use shards::Shards;
 use std::sync::{Arc, OnceLock};
 
@@ -35,31 +36,26 @@ impl std::ops::Add for Sums {
     }
 }
 
-/// Plain integers, as ICICLE takes them.
-type Words = Vec<[u64; 4]>;
-
 /// What the workers of one proof start from.
 pub struct Input<'a> {
     kernel: Kernel,
     wires: Scalars,
+    /// Whether their repeats have been sorted out, which only our own kernels gain from.
+    sorted: bool,
     /// The A and the B side of each row.
     rows: [&'a [Fr]; 2],
-    plain_rows: OnceLock<Arc<[Words; 2]>>,
+    plain_rows: OnceLock<Arc<Words>>,
 }
 
 impl<'a> Input<'a> {
-    pub fn new(kernel: Kernel, wires: Scalars, rows: [&'a [Fr]; 2]) -> Self {
-        Self { kernel, wires, rows, plain_rows: OnceLock::new() }
+    pub fn new(kernel: Kernel, wires: Vec<Integer>, rows: [&'a [Fr]; 2], for_devices: bool) -> Self {
+        let wires = if for_devices { Scalars::dense(wires) } else { Scalars::sorted(wires) };
+        Self { kernel, wires, sorted: !for_devices, rows, plain_rows: OnceLock::new() }
     }
 
-    /// The rows, padded to the domain's size. The first device that asks converts them for all.
-    fn plain_rows(&self, size: usize) -> Arc<[Words; 2]> {
-        let plain = |side| {
-            let mut words: Words = differences(self.kernel, side, &[]).into_iter().map(|value| value.0).collect();
-            words.resize(size, [0; 4]);
-            words
-        };
-        self.plain_rows.get_or_init(|| Arc::new(self.rows.map(plain))).clone()
+    /// The first device that asks converts the rows for all.
+    fn plain_rows(&self, size: usize) -> Arc<Words> {
+        self.plain_rows.get_or_init(|| quotient::plain_rows(self.kernel, self.rows, size)).clone()
     }
 }
 

@@ -19,7 +19,7 @@ struct Share<'a> {
 
 pub struct Pool {
     /// Whether devices were asked for, even if none of them is left.
-    on_devices: bool,
+    pub on_devices: bool,
     devices: Vec<Icicle>,
     /// For each device, the shards that it has been given and has not finished.
     queued: Mutex<Vec<usize>>,
@@ -71,6 +71,11 @@ impl Pool {
         };
         let devices: Vec<Icicle> = at_once(loads, load).into_iter().flatten().collect();
         Ok(Self { on_devices: !wanted.is_empty(), queued: Mutex::new(vec![0; devices.len()]), devices })
+    }
+
+    /// Gives each device tables of up to `budget` bytes. One that fails is set aside.
+    pub fn precompute(&mut self, budget: usize) {
+        at_once(&mut self.devices, |device| drop(device.precompute(budget)));
     }
 
     fn queued(&self) -> MutexGuard<'_, Vec<usize>> {

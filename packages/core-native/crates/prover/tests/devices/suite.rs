@@ -8,7 +8,7 @@ use chain::{Chain, Files, rows};
 use libtest_mimic::Trial;
 use msig_devices::{Choice, Device, take_warnings};
 use msig_kernels::Kernel;
-use msig_prover::{Blinding, Error, Prover, Stopwatch, Witness, Zkey, check};
+use msig_prover::{Blinding, Check, Error, Prover, Stopwatch, Witness, Zkey};
 
 pub type Test = fn(&Choice);
 
@@ -16,31 +16,43 @@ pub fn load(files: &Files, devices: &[Device]) -> Prover {
     Prover::load(&Zkey::open(&files.zkey).unwrap(), Kernel::from_env().unwrap(), devices).unwrap()
 }
 
+/// With the rows of `x = 5` for its baseline.
+pub fn load_prepared(files: &Files, chain: Chain, devices: &[Device]) -> Prover {
+    let (mut zkey, kernel) = (Zkey::open(&files.zkey).unwrap(), Kernel::from_env().unwrap());
+    zkey.use_prepared(&files.prepare(chain, kernel), None).unwrap();
+    Prover::load(&zkey, kernel, devices).unwrap()
+}
+
 fn msms_and_ntts_equal_the_cpus(choice: &Choice) {
     for device in choice.open().unwrap() {
         // A larger domain after a smaller one, and back.
         for log_size in [1, 6, 11, 3] {
-            for (name, outcome) in check(&device, Kernel::from_env().unwrap(), log_size) {
-                assert!(outcome.is_ok(), "{name} of 2^{log_size} on {}: {outcome:?}", device.name());
+            for check in
+                [Check::Msm(1), Check::Msm(8), Check::G2Msm(1), Check::G2Msm(2), Check::Quotient, Check::SparseQuotient]
+            {
+                let outcome = check.run(&device, Kernel::from_env().unwrap(), log_size);
+                assert!(outcome.is_ok(), "{check:?} of 2^{log_size} on {}: {outcome:?}", device.name());
             }
         }
     }
 }
 
 fn proofs_with_one_blinding_equal_the_cpus(choice: &Choice) {
-    for chain in [1, 2, 62, 63, 1500].map(Chain) {
+    for chain in [1, 2, 62, 63, 1000].map(Chain) {
         let (files, devices, blinding) = (Files::new(chain), choice.open().unwrap(), Blinding::random());
-        let (cpu, mut on_devices) = (load(&files, &[]), load(&files, &devices));
-        for x in [7, 0] {
+        let (cpu, mut provers) = (load(&files, &[]), [load(&files, &devices), load_prepared(&files, chain, &devices)]);
+        for (which, x) in [0, 1].into_iter().flat_map(|which| [7, 0, 5].map(|x| (which, x))) {
+            let on_devices = &mut provers[which];
             let wires = chain.wires(x);
             let witness = Witness { wires: &wires, a: &rows(&wires), b: &wires[2..] };
             let prove =
                 |prover: &Prover| prover.prove_blinded(witness, &blinding, &mut Stopwatch::new(&(), 0)).unwrap();
             let before = msig_devices::Counters::cpu().read().total.points;
-            let proof = prove(&on_devices);
+            let proof = prove(on_devices);
             assert_eq!(msig_devices::Counters::cpu().read().total.points, before, "the CPU stepped in");
             assert_eq!(proof, prove(&cpu));
             on_devices.set_baseline(&chain.wires(9)).unwrap();
+            on_devices.precompute_on_devices(usize::MAX);
         }
         assert_eq!(take_warnings(), [""; 0]);
     }

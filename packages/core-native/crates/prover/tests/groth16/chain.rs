@@ -2,7 +2,7 @@
 
 use ark_bn254::Fr;
 use ark_ff::Field;
-use msig_kernels::Kernel;
+use msig_kernels::{Baseline, Kernel};
 use msig_prover::{Error, Proof, Prover, R1cs, Row, Shape, Stopwatch, Witness, Zkey};
 use std::path::PathBuf;
 
@@ -59,6 +59,15 @@ impl Files {
         msig_prover::setup(&chain, &zkey, &()).unwrap();
         msig_prover::write_witness(&chain.wires(5), &wtns).unwrap();
         Self { _folder: folder, zkey, wtns }
+    }
+
+    /// Prepares the key with the rows of `x = 5` for its baseline, from the second on.
+    pub fn prepare(&self, chain: Chain, kernel: Kernel) -> PathBuf {
+        let (path, wires) = (self.zkey.with_extension("prepared"), chain.wires(5));
+        let pattern = rows(&wires).into_iter().zip(&wires[2..]).skip(1).map(|(a, b)| [a, *b]).collect();
+        let baseline = Baseline { first: 1, copies: 1, pattern };
+        msig_prover::prepare(&Zkey::open(&self.zkey).unwrap(), &chain, &baseline, &path, kernel, &()).unwrap();
+        path
     }
 
     pub fn prover(&self, kernel: Kernel) -> Prover {

@@ -4,19 +4,9 @@ use crate::chain::{Chain, Files, kernels, prove, rows};
 use ark_bn254::Fr;
 use msig_kernels::{Baseline, Kernel};
 use msig_prover::{Blinding, Error, Prover, Stopwatch, StreamingProver, Witness, Zkey, prepare};
-use std::path::PathBuf;
 
 fn kernel() -> Kernel {
     Kernel::from_env().unwrap()
-}
-
-/// Prepares the key with the rows of `x = 5` for its baseline, from the second on.
-fn prepared(files: &Files, chain: Chain, kernel: Kernel) -> PathBuf {
-    let (path, wires) = (files.zkey.with_extension("prepared"), chain.wires(5));
-    let pattern = rows(&wires).into_iter().zip(&wires[2..]).skip(1).map(|(a, b)| [a, *b]).collect();
-    let baseline = Baseline { first: 1, copies: 1, pattern };
-    prepare(&Zkey::open(&files.zkey).unwrap(), &chain, &baseline, &path, kernel, &()).unwrap();
-    path
 }
 
 #[test]
@@ -24,7 +14,7 @@ fn keys_of_any_size_give_the_same_proofs_and_skip_their_baseline() {
     for chain in [1, 6, 62, 100].map(Chain) {
         let (files, blinding) = (Files::new(chain), Blinding::random());
         let mut zkey = Zkey::open(&files.zkey).unwrap();
-        zkey.use_prepared(&prepared(&files, chain, kernel()), None).unwrap();
+        zkey.use_prepared(&files.prepare(chain, kernel()), None).unwrap();
         let products = [5, 6].map(|x| {
             let (wires, stopwatch) = (chain.wires(x), &mut Stopwatch::new(&(), 0));
             let witness = Witness { wires: &wires, a: &rows(&wires), b: &wires[2..] };
@@ -45,14 +35,14 @@ fn keys_of_any_size_give_the_same_proofs_and_skip_their_baseline() {
 #[test]
 fn every_kernel_writes_what_the_portable_one_does() {
     let files = Files::new(Chain(20));
-    let expected = std::fs::read(prepared(&files, Chain(20), Kernel::SCALAR)).unwrap();
-    assert!(kernels().all(|kernel| std::fs::read(prepared(&files, Chain(20), kernel)).unwrap() == expected));
+    let expected = std::fs::read(files.prepare(Chain(20), Kernel::SCALAR)).unwrap();
+    assert!(kernels().all(|kernel| std::fs::read(files.prepare(Chain(20), kernel)).unwrap() == expected));
 }
 
 #[test]
 fn a_file_that_is_stale_newer_cut_or_changed_anywhere_is_not_used() {
     let files = Files::new(Chain(2));
-    let (path, mut zkey) = (prepared(&files, Chain(2), kernel()), Zkey::open(&files.zkey).unwrap());
+    let (path, mut zkey) = (files.prepare(Chain(2), kernel()), Zkey::open(&files.zkey).unwrap());
     let whole = std::fs::read(&path).unwrap();
     let stale = Zkey::open(&Files::new(Chain(2)).zkey).unwrap().use_prepared(&path, None).unwrap_err();
     assert!(stale.to_string().contains("another proving key"), "{stale}");
