@@ -15,7 +15,8 @@ use msig_devices::Device;
 use msig_kernels::Kernel;
 use msig_prover::{Blinding, Prover, Stopwatch, Watch, Witness, Zkey};
 use rayon::prelude::*;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::time::Duration;
 
 /// All that it takes to load the key, which happens again if its prepared file proves bad.
 struct Loader {
@@ -25,6 +26,8 @@ struct Loader {
     options: LoadOptions,
     /// The last that was loaded, unless that has been given up.
     prover: Option<Arc<Prover>>,
+    /// One that has been given up, which running proofs may still hold.
+    retired: Option<Weak<Prover>>,
 }
 
 impl Loader {
@@ -32,10 +35,15 @@ impl Loader {
         if let Some(prover) = &self.prover {
             return Ok(prover.clone());
         }
-        // A prover is of no use without room for a proof, so that is asked for now.
+        // Its memory, on devices too, must be free before the next is sized.
+        while self.retired.as_ref().is_some_and(|retired| retired.strong_count() > 0) {
+            watch.check()?;
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        // A prover is of no use without room for a proof, so that is asked for now. After a proof, its lane has an assignment.
         let (many, footprint) = (self.options.resident == Some(true), system.footprint(self.devices.len()));
         let kept = footprint.key + if many { 32 * self.zkey.wires() as u64 } else { 0 };
-        let needed = kept + system.assignment_bytes() + footprint.proof;
+        let needed = kept + footprint.proof + if self.retired.is_none() { system.assignment_bytes() } else { 0 };
         let reserved = memory::reserve(&format!("Proving for {}", system.slots()), needed)?;
         let mut prover = loop {
             match Prover::load(&self.zkey, self.kernel, &self.devices) {
@@ -85,7 +93,7 @@ impl Resident {
         reserved.into_iter().for_each(|reserved| reserved.keep(solver_bytes));
         cache.attach(&mut zkey, digest);
 
-        let mut loader = Loader { zkey, kernel, devices: devices.to_vec(), options, prover: None };
+        let mut loader = Loader { zkey, kernel, devices: devices.to_vec(), options, prover: None, retired: None };
         loader.prover(system, &solver, &cache, watch)?;
         let (loader, lanes) = (Mutex::new(loader), Lanes::new(devices.len() + 1));
         Ok(Self { committee, solver, loader, cache, devices: devices.len(), lanes, _memory: Retained::new() })
@@ -97,10 +105,14 @@ impl Resident {
     }
 
     /// Frees the prepared prover, so that the next to be asked for is loaded from the key alone.
-    fn give_up_prepared(&self) {
+    fn give_up_prepared(&self, used: Arc<Prover>) {
+        // Another lane may be waiting for it, with the loader locked.
+        drop(used);
         let mut loader = self.loader.lock().unwrap_or_else(PoisonError::into_inner);
         loader.zkey.drop_prepared();
-        loader.prover.take_if(|prover| prover.is_prepared());
+        if let Some(prover) = loader.prover.take_if(|prover| prover.is_prepared()) {
+            loader.retired = Some(Arc::downgrade(&prover));
+        }
     }
 
     /// Does each signature's share of the three MSMs over the wires.
@@ -132,7 +144,9 @@ impl Resident {
                 let sums: Vec<_> = checked.signed.iter().filter_map(|signed| done?.sum(signed)).collect();
                 let Assignment { wires, a, b } = assignment;
                 match prover.finish(Witness { wires, a, b }, &sums, &Blinding::random(), stopwatch) {
-                    Err(error) if prover.is_prepared() && self.cache.takes_blame(&error) => self.give_up_prepared(),
+                    Err(error) if prover.is_prepared() && self.cache.takes_blame(&error) => {
+                        self.give_up_prepared(prover)
+                    }
                     proof => {
                         let proof = Proof::new(&proof?, &wires[1..=INPUTS], stopwatch);
                         return Ok(Proved { proof, tally: checked.tally });

@@ -9,7 +9,7 @@ import { describeFirstPhase, showContribution, table } from "../format.ts";
 
 const EXAMPLES = {
   start: "msig ceremony start 0.zkey --ptau powersOfTau28_hez_final_17.ptau --dir committee",
-  contribute: 'msig ceremony contribute 0.zkey 1.zkey --name "North Labs"',
+  contribute: 'msig ceremony contribute 0.zkey 1.zkey --name "North Labs" --ptau powersOfTau28_hez_final_17.ptau',
   beacon: "msig ceremony beacon 1.zkey final.zkey $BLOCK_HASH 10",
   verify: "msig ceremony verify final.zkey --ptau powersOfTau28_hez_final_17.ptau --contribution HASH --dir committee",
 };
@@ -20,13 +20,15 @@ interface CircuitFlags {
   dir?: string;
 }
 
+const R1CS_HELP = "any circuit over BN254, in place of that of the folder's validators.json";
+
 function addCircuitOptions(command: Command): void {
   command
     .requiredOption("--ptau <file>", "the first phase, prepared for the second")
-    .option("--r1cs <file>", "any circuit over BN254, in place of that of the folder's validators.json");
+    .option("--r1cs <file>", R1CS_HELP);
 }
 
-async function chooseCircuit({ options, dir }: Context<CircuitFlags>): Promise<CeremonyCircuit> {
+async function chooseCircuit({ options, dir }: Context<Partial<CircuitFlags>>): Promise<CeremonyCircuit> {
   if (options.r1cs === undefined) return (await openSet(dir)).set;
   if (options.dir === undefined) return options.r1cs;
   throw new UsageError("--r1cs and --dir each name a circuit.", "Give only one of them.");
@@ -55,13 +57,16 @@ function defineStart(command: Command): void {
   });
 }
 
-async function contribute(context: Context<{ name?: string }>, beacon?: ContributeOptions["beacon"]): Promise<Report> {
+async function contribute(
+  context: Context<{ name?: string }>,
+  how: Pick<ContributeOptions, "beacon" | "verify">,
+): Promise<Report> {
   const [zkey = "", file = ""] = context.args;
   context.claimOutputs([file], [zkey]);
-  const history = await contributeToCeremony(zkey, file, { name: context.options.name, beacon, ...context.work });
+  const history = await contributeToCeremony(zkey, file, { name: context.options.name, ...how, ...context.work });
   const place = history.contributions.length - 1;
   const added = history.contributions[place] as Contribution;
-  const advice = beacon ? [] : ["Publish this hash, and require it of the last key with --contribution."];
+  const advice = how.beacon ? [] : ["Publish this hash, and require it of the last key with --contribution."];
   return {
     json: { ...history, hash: added.hash, file },
     lines: [
@@ -80,8 +85,16 @@ function addKeyArguments(command: Command): Command {
 function defineContribute(command: Command): void {
   addKeyArguments(command)
     .description("Add a secret to a key. It comes from the operating system, and is never written or shown.")
-    .requiredOption("--name <name>", "what to call you in the key, in at most 64 characters");
-  action<{ name: string }>(command, [EXAMPLES.contribute], (context) => contribute(context));
+    .requiredOption("--name <name>", "what to call you in the key, in at most 64 characters")
+    .option("--ptau <file>", "verify the key against this first phase and the circuit, before adding to it")
+    .option("--r1cs <file>", R1CS_HELP);
+  action<{ name: string } & Partial<CircuitFlags>>(command, [EXAMPLES.contribute], async (context) => {
+    const { ptau, r1cs } = context.options;
+    if (ptau === undefined && r1cs !== undefined) throw new UsageError("--r1cs is for verifying.", "Give --ptau too.");
+    return contribute(context, {
+      verify: ptau === undefined ? undefined : { circuit: await chooseCircuit(context), ptau },
+    });
+  });
 }
 
 function defineBeacon(command: Command): void {
@@ -93,7 +106,7 @@ function defineBeacon(command: Command): void {
   action<{ name?: string }>(command, [EXAMPLES.beacon], (context) => {
     const [, , hash = "", exponent = ""] = context.args;
     if (!/^\d{1,9}$/.test(exponent)) throw new UsageError("The exponent is not a whole number from 10 to 30.");
-    return contribute(context, { hash, exponent: Number(exponent) });
+    return contribute(context, { beacon: { hash, exponent: Number(exponent) } });
   });
 }
 

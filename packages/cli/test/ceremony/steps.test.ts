@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { contributeToCeremony, startCeremony, verifyCeremony } from "@msig/ts-api";
 import { failure } from "../../../ts-api/test/support.ts";
 import { BIN, msig, msigJson, run } from "../run.ts";
-import { b2sum, CIRCUIT, contents, QUIET, smallCeremony } from "./support.ts";
+import { b2sum, CIRCUIT, contents, QUIET, section, smallCeremony } from "./support.ts";
 
 setDefaultTimeout(120_000);
 const { scratch, at, ptau, ptauHash, zkey, contributions, committee } = await smallCeremony();
@@ -48,8 +48,29 @@ test("a contributor's hash can be pasted as it was printed, and its name cannot 
 });
 
 test("each contribution has a new secret", async () => {
-  const again = await contributeToCeremony(at("0.zkey"), join(scratch(), "1.zkey"), { name: "first" });
+  const again = await contributeToCeremony(at("0.zkey"), join(scratch(), "1.zkey"), { name: "first", ...QUIET });
   expect(again.contributions[0].hash).not.toBe(contributions[0].hash);
+});
+
+test("with --ptau, a secret never divides a public input's point that was slipped in among the private ones", async () => {
+  const bytes = readFileSync(at("1.zkey"));
+  const bodies = Array.from({ length: 10 }, (_, index) => section(bytes, index + 1));
+  bodies[1].writeUInt32LE(2, 76);
+  [bodies[2], bodies[7]] = [bodies[2].subarray(0, -64), Buffer.concat([bodies[2].subarray(-64), bodies[7]])];
+  const heading = (id, { length }) => Buffer.from(Uint32Array.of(id, length, 0).buffer);
+  const sections = bodies.flatMap((body, index) => [heading(index + 1, body), body]);
+  writeFileSync(join(dir, "bait.zkey"), Buffer.concat([bytes.subarray(0, 12), ...sections]));
+  const add = (key, out, ...flags) => msig(dir, "ceremony", "contribute", key, out, "--name", "n", ...flags);
+
+  const refused = await add("bait.zkey", "taken.zkey", "--ptau", ptau);
+  expect([refused.code, existsSync(join(dir, "taken.zkey"))]).toEqual([1, false]);
+  expect(refused.stderr).toMatch(/bait.zkey is for another circuit: it has 2 public inputs/);
+  expect(await add("bait.zkey", "taken.zkey")).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining("not verified"),
+  });
+  const honest = await add(at("1.zkey"), "honest.zkey", "--ptau", ptau);
+  expect(honest).toMatchObject({ code: 0, stderr: expect.not.stringContaining("not verified") });
 });
 
 describe("verifying", () => {

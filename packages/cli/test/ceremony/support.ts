@@ -38,8 +38,8 @@ async function runCeremony() {
   using folder = temporaryFolder();
   const at = (name) => join(folder.path, name);
   await startCeremony(CIRCUIT, throwawayPtau(folder.path, 14), at("0.zkey"), QUIET);
-  await contributeToCeremony(at("0.zkey"), at("1.zkey"), { name: "first" });
-  await contributeToCeremony(at("1.zkey"), at("2.zkey"), { name: "zwölf" });
+  await contributeToCeremony(at("0.zkey"), at("1.zkey"), { name: "first", ...QUIET });
+  await contributeToCeremony(at("1.zkey"), at("2.zkey"), { name: "zwölf", ...QUIET });
   const beacon = { hash: "0102030405", exponent: 10 };
   const { contributions } = await contributeToCeremony(at("2.zkey"), at("final.zkey"), { name: "last", beacon });
   return { contributions, files: readdirSync(folder.path).map((name) => [name, readFileSync(at(name))]) };

@@ -1,15 +1,19 @@
 // The steps that make a ceremony's keys. Each writes a new file, in snarkjs's format.
 
+import { copyFile } from "node:fs/promises";
+import { join } from "node:path";
 import { type Contribution, contribute, startCeremony as nativeStart } from "@msig/core-native";
 import { MsigError } from "../errors.ts";
-import { requireFile } from "../files/io.ts";
+import { fileError, requireFile } from "../files/io.ts";
 import { checkOutputs } from "../files/output/protect.ts";
 import { holdsContent } from "../files/output/target.ts";
 import { type WriteOptions, writeOutput } from "../files/output/write.ts";
-import { callNative, type WorkOptions } from "../native.ts";
+import { temporaryFolder } from "../files/temporary.ts";
+import { callNative, type WorkOptions, warn } from "../native.ts";
 import { type CeremonyCircuit, judgePtau, PTAU_HINT, renamed, requireInputs } from "./files.ts";
 import type { FirstPhase } from "./first-phase.ts";
 import { parseBeaconHash } from "./hashes.ts";
+import { verifyCeremony } from "./verify.ts";
 
 /** What a key records of its ceremony. */
 export interface CeremonyHistory {
@@ -30,6 +34,8 @@ export interface ContributeOptions extends WorkOptions {
   name?: string;
   /** Derive the contribution from this public value, in hex, hashed 2^`exponent` times. It then adds no secret. */
   beacon?: { hash: string; exponent: number };
+  /** Verify the key first, and contribute to those very bytes. */
+  verify?: { circuit: CeremonyCircuit; ptau: string };
 }
 
 const ASK_AGAIN = "Ask whoever sent the key for it again.";
@@ -82,10 +88,11 @@ export async function startCeremony(
 
 /**
  * Writes `zkey` with one more contribution to `out`. Its secret comes from the operating system, and is never written.
- * Only `verifyCeremony` shows that `zkey` is what it claims to be.
+ * A contribution protects nobody unless `zkey` has been verified: its sender could have the secret divide any point, and
+ * hide that afterwards. So give `verify`, or else there is a warning.
  *
  * @example
- * const { contributions } = await contributeToCeremony("0.zkey", "1.zkey", { name: "north" });
+ * const { contributions } = await contributeToCeremony("0.zkey", "1.zkey", { name: "north", verify });
  * console.log(contributions.at(-1).hash); // to publish
  */
 export async function contributeToCeremony(
@@ -93,14 +100,32 @@ export async function contributeToCeremony(
   out: string,
   options: ContributeOptions = {},
 ): Promise<CeremonyHistory> {
-  const { name } = options;
+  const { name, verify } = options;
   const beacon = options.beacon && { hash: parseBeaconHash(options.beacon.hash), exponent: options.beacon.exponent };
   await requireFile(zkey);
-  // A secret contribution cannot be made again, so it is on the disk before its hash is shown.
-  return writeKey(out, { inputs: [zkey], durable: !beacon }, (temporary) =>
-    callNative((watch) => contribute(zkey, temporary, { name, beacon }, watch), {
+  const write = (source: string, temporary: string): Promise<CeremonyHistory> =>
+    callNative((watch) => contribute(source, temporary, { name, beacon }, watch), {
       ...options,
       hints: CONTRIBUTE_HINTS,
-    }),
-  );
+    });
+  const fill = async (temporary: string): Promise<CeremonyHistory> => {
+    if (!verify) return await write(zkey, temporary);
+    // Nobody else can change a private copy between the two steps.
+    using scratch = temporaryFolder();
+    const copy = join(scratch.path, "key.zkey");
+    await copyFile(zkey, copy).catch((cause) => Promise.reject(fileError(cause, "read", zkey)));
+    try {
+      await verifyCeremony(verify.circuit, verify.ptau, copy, { ...options, allowWeak: true });
+      return await write(copy, temporary);
+    } catch (error) {
+      throw renamed(error, copy, zkey);
+    }
+  };
+  // A secret contribution cannot be made again, so it is on the disk before its hash is shown.
+  const history = await writeKey(out, { inputs: [zkey], durable: !beacon }, fill);
+  if (!beacon && !verify) {
+    const risk = "or its sender could use your contribution to forge proofs";
+    warn(options, `${zkey} was not verified here. Pass ${out} on only if you have verified that very file, ${risk}.`);
+  }
+  return history;
 }

@@ -28,10 +28,11 @@ impl Layout {
         Self { group, copies: 1, window: 0 }
     }
 
-    /// A table for about `count` points. Its window is what ICICLE's CUDA backend takes for all the copies, up to 16
-    /// bits: wider ones need more memory for buckets, and with a table that backend cannot narrow them to fit.
+    /// A table for about `count` points. CUDA's MSM spreads large buckets over threads only if it has at least a scalar for
+    /// each bucket, which this window leaves to a share of a sixteenth. It has at most 16 bits: wider ones need more memory,
+    /// and with a table that backend cannot narrow them to fit.
     pub fn table(group: Group, count: usize, copies: usize) -> Self {
-        let window = ((count * copies).next_power_of_two().ilog2() as usize).saturating_sub(4).clamp(4, 16);
+        let window = (count.max(1).ilog2() as usize).saturating_sub(4).clamp(4, 16);
         Self { group, copies, window }
     }
 

@@ -58,6 +58,13 @@ impl Zkey {
             return Err(Error::InvalidFile { path: path.to_owned(), problem: "is not a regular file".into() });
         }
         let file = Reader::open(path, "prep", VERSION, &())?;
+        // The key bounds how much is hashed, and how much is allocated.
+        let most = [64, 8 + 64 * self.domain_size, 64 * self.wires, 64 * self.domain_size];
+        for (id, most) in COVERED.into_iter().zip(most) {
+            if file.section(id)?.len > most as u64 {
+                return Err(file.invalid("is damaged, or was prepared for another proving key: it is too large"));
+            }
+        }
         let mut found = Xxh3::new();
         for id in COVERED {
             file.each_chunk(file.section(id)?, |_, bytes: &[u8]| {
