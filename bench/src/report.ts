@@ -61,7 +61,13 @@ function targets(results: Results, list: Target[]): string {
     const ratio = their / our;
     const outcome = notRun(results, [ours, theirs]) ?? verdict(ratio, ratio >= (target ?? 0));
     const times = [figure(our, " ms"), peer, figure(their, " ms")];
-    return [measure, ...(kernel ? [`\`${kernel}\``] : []), ...times, figure(ratio, "×"), target ? `${target}×, ${outcome}` : ""];
+    return [
+      measure,
+      ...(kernel ? [`\`${kernel}\``] : []),
+      ...times,
+      figure(ratio, "×"),
+      target ? `${target}×, ${outcome}` : "",
+    ];
   });
   return table(
     ["measure", ...(list[0]?.kernel ? ["kernel"] : []), "msig", "peer", "its time", "ratio", "target"],
