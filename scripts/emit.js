@@ -23,9 +23,8 @@ const SPECIFIER = /(?<=(?:from |import\(|import\.meta\.resolve\())"@msig\/([\w-]
 function exported(name, subpath) {
   const folder = join(ROOT, name === "dashboard" ? "apps" : "packages", name);
   const { exports } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
-  const pattern = subpath.replace(/^(\/daemon)?\/.*/, ".$1/*");
-  const entry = exports[`.${subpath}`] ?? exports[pattern] ?? exports;
-  const target = (entry.default ?? entry).replace("*", subpath.slice(pattern.length - 2));
+  const entry = exports[`.${subpath}`] ?? exports["./*"] ?? exports;
+  const target = (entry.default ?? entry).replace("*", subpath.slice(1));
   return join(folder, target.replace(/^\.\/src\/(.*)\.ts$/, "./dist/$1.js"));
 }
 

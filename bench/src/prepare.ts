@@ -3,7 +3,7 @@
 import { existsSync } from "node:fs";
 import { cp, mkdir, rm } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
-import { signWithTestCommittee } from "@msig/ts-api/tooling";
+import { signWithTestCommittee } from "@msig/ts-api/test-committee/create";
 import { ARKWORKS, checkAssembly, GNARK_CRYPTO } from "./assembly.ts";
 import { makeCeremony } from "./ceremony.ts";
 import { ROOT, run } from "./process.ts";

@@ -1,6 +1,6 @@
 // Everything that a part of a run has measured, by name.
 
-import { median } from "@msig/ts-api/bench";
+import { median } from "@msig/ts-api/test-committee/bench";
 
 export class Samples {
   readonly #values: Map<string, number[]>;

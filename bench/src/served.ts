@@ -6,8 +6,8 @@ import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
 import { hashMessage, readSet, readVerifyingKey, verifyProof } from "@msig/ts-api";
 import { ServiceClient } from "@msig/ts-api/client";
-import { temporaryFolder } from "@msig/ts-api/internal";
-import { signWithTestCommittee } from "@msig/ts-api/tooling";
+import { temporaryFolder } from "@msig/ts-api/files/temporary";
+import { signWithTestCommittee } from "@msig/ts-api/test-committee/create";
 import { bin, SMALL } from "./prepare.ts";
 import { type Measures, type Turn, using } from "./turns.ts";
 

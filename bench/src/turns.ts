@@ -2,7 +2,7 @@
 
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import type { BenchResult } from "@msig/ts-api/bench";
+import type { BenchResult } from "@msig/ts-api/test-committee/bench";
 import { peakMemory } from "./memory.ts";
 import type { Kernel } from "./parts.ts";
 import { bin, MESSAGE } from "./prepare.ts";

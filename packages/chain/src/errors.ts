@@ -1,5 +1,5 @@
 import type { ErrorCode } from "@msig/ts-api";
-import { MsigError } from "@msig/ts-api/internal";
+import { MsigError } from "@msig/ts-api/errors";
 
 export type ChainErrorCode =
   | ErrorCode

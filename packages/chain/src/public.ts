@@ -8,7 +8,10 @@ import {
   type QuorumProof,
   type WorkOptions,
 } from "@msig/ts-api";
-import { parseTypedData, proposalJson, resolveThreshold, totalWeight } from "@msig/ts-api/internal";
+import { proposalJson } from "@msig/ts-api/proposal/proposal";
+import { parseTypedData } from "@msig/ts-api/proposal/typed-data";
+import { totalWeight } from "@msig/ts-api/set/set";
+import { resolveThreshold } from "@msig/ts-api/set/threshold";
 import type { Provider, Signer } from "ethers";
 import * as deploying from "./actions/deploy.ts";
 import { makeProposal, type ProposalRequest, type ProposalTiming } from "./actions/propose.ts";

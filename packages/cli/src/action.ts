@@ -1,12 +1,12 @@
 // What every command shares: --dir and --json, examples in its help, and how it is run.
 
 import type { WorkOptions } from "@msig/ts-api";
-import { checkOutputs } from "@msig/ts-api/internal";
+import { checkOutputs } from "@msig/ts-api/files/output/protect";
 import type { Command } from "commander";
 import { EXIT } from "./failure.ts";
-import { watchInterruption } from "./interrupt.ts";
-import { chooseJson, printResult, yieldStandardOutput } from "./output.ts";
-import { endProgress, note, showProgress } from "./terminal.ts";
+import { watchInterruption } from "./terminal/interrupt.ts";
+import { endProgress, note, showProgress } from "./terminal/stderr.ts";
+import { chooseJson, printResult, yieldStandardOutput } from "./terminal/stdout.ts";
 
 export interface Context<Options> {
   options: Options;

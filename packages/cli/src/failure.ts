@@ -1,8 +1,9 @@
-import { BelowThresholdError, MsigError, NoSignersError } from "@msig/ts-api/internal";
+import { MsigError } from "@msig/ts-api/errors";
+import { BelowThresholdError, NoSignersError } from "@msig/ts-api/proving/quorum";
 import { CommanderError } from "commander";
 import { advise, restate } from "./advice/index.ts";
-import { printResult } from "./output.ts";
-import { note } from "./terminal.ts";
+import { note } from "./terminal/stderr.ts";
+import { printResult } from "./terminal/stdout.ts";
 
 export const EXIT = { done: 0, refused: 1, usage: 2, interrupted: 130 } as const;
 

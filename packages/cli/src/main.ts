@@ -4,7 +4,7 @@ import { Command, CommanderError } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import { addShared } from "./action.ts";
 import { EXIT, hideValue, reportFailure, SEE_HELP } from "./failure.ts";
-import { printResult } from "./output.ts";
+import { printResult } from "./terminal/stdout.ts";
 
 interface Registration {
   summary: string;

@@ -1,7 +1,9 @@
 // A service's pending proposals, as `inbox` and `sign --from` read them. The service is not trusted.
 
 import type { ListedMessage, RequestOptions, ServiceClient } from "@msig/ts-api/client";
-import { FIELD_ORDER, MsigError, parseTypedData, toWord } from "@msig/ts-api/internal";
+import { FIELD_ORDER, toWord } from "@msig/ts-api/encoding";
+import { MsigError } from "@msig/ts-api/errors";
+import { parseTypedData } from "@msig/ts-api/proposal/typed-data";
 import { type Hex, hashMessage, type Proposal, parseProposal, proposalMessage } from "@msig/ts-api/signer";
 import { UsageError } from "./failure.ts";
 

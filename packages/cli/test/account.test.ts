@@ -4,7 +4,7 @@ import { afterAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { startAnvil } from "@msig/contracts";
-import { toWord } from "@msig/ts-api/internal";
+import { toWord } from "@msig/ts-api/encoding";
 import { bn254 } from "@noble/curves/bn254.js";
 import { Contract, encryptKeystoreJson, Wallet, ZeroAddress } from "ethers";
 import {

@@ -3,10 +3,10 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { fitPairingGas, MIN_PAIRING_GAS, PAIRING_PROBE } from "@msig/contracts/pairing-gas";
-import { recogniseVerifier } from "@msig/contracts/verifier-code";
+import { recogniseVerifier } from "@msig/contracts/verifier/code";
+import { fitPairingGas, MIN_PAIRING_GAS, PAIRING_PROBE } from "@msig/contracts/verifier/pairing-gas";
 import { createSet, SecretKey, writeSet } from "@msig/ts-api";
-import { folderFile } from "@msig/ts-api/internal";
+import { folderFile } from "@msig/ts-api/files/folder";
 import { dataLength, toBeHex, toQuantity } from "ethers";
 import { earlyReceipts, refusing } from "../../chain/test/proxy.ts";
 import { failure } from "../../ts-api/test/support.ts";

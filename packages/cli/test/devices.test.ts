@@ -97,7 +97,7 @@ describe("on the test library", () => {
   test("eight messages at once on one prover each get their own proof, and the counters show it", async () => {
     const script = `
       import { Prover, deviceCounters, verifyProof } from "@msig/ts-api";
-      import { signWithTestCommittee } from "@msig/ts-api/tooling";
+      import { signWithTestCommittee } from "@msig/ts-api/test-committee/create";
       const dir = ${JSON.stringify(dir)};
       using prover = await Prover.load(dir, { device: "cuda" });
       const valid = await Promise.all([..."abcdefgh"].map(async (message) => {

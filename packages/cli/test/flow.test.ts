@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { hashMessage } from "@msig/ts-api";
-import { signWithTestCommittee } from "@msig/ts-api/tooling";
+import { signWithTestCommittee } from "@msig/ts-api/test-committee/create";
 import { keccak256, toBeHex, toUtf8Bytes } from "ethers";
 import { FIELD_ORDER } from "../../ts-api/src/encoding.ts";
 import { scratchFolders } from "../../ts-api/test/support.ts";

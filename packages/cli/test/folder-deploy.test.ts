@@ -3,7 +3,7 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { startAnvil } from "@msig/contracts";
 import { createSet, hashMessage, SecretKey, writeSet } from "@msig/ts-api";
-import { toWord } from "@msig/ts-api/internal";
+import { toWord } from "@msig/ts-api/encoding";
 import { bn254 } from "@noble/curves/bn254.js";
 import { Contract, Wallet, ZeroAddress } from "ethers";
 import { smallCommittee } from "../../contracts/test/committee.ts";

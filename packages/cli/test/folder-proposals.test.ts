@@ -10,7 +10,7 @@ import { holdingsOf, requireSafeKey } from "@msig/chain/contract/committee";
 import { readState } from "@msig/chain/contract/state";
 import { checkSubmission, planSubmission } from "@msig/chain/contract/submission";
 import { startAnvil } from "@msig/contracts";
-import { TEMPLATE_DIR } from "@msig/contracts/sources";
+import { TEMPLATE_DIR } from "@msig/contracts/solidity/sources";
 import { createSet, proposalMessage, SecretKey, setup, writeProof, writeProposal, writeSet } from "@msig/ts-api";
 import { ErrorFragment, Wallet } from "ethers";
 import { proxyNode } from "../../chain/test/proxy.ts";

@@ -3,7 +3,10 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { join } from "node:path";
 import { hashMessage, writeKeyFile, writeSet } from "@msig/ts-api";
-import { encodeEvent, oneLine, proposalJson, proposalMessage, toWord } from "@msig/ts-api/internal";
+import { toWord } from "@msig/ts-api/encoding";
+import { encodeEvent } from "@msig/ts-api/proposal/event";
+import { proposalJson, proposalMessage } from "@msig/ts-api/proposal/proposal";
+import { oneLine } from "@msig/ts-api/proposal/summary";
 import { keccak256 } from "ethers";
 import { harness } from "../../service/test/harness.ts";
 import { BIN, run } from "./run.ts";

@@ -2,7 +2,7 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { readFileSync, readlinkSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { scratchFolders } from "../../ts-api/test/support.ts";
-import { isWeak } from "../src/password-strength.ts";
+import { isWeak } from "../src/password/strength.ts";
 import { msig } from "./run.ts";
 
 setDefaultTimeout(120_000);

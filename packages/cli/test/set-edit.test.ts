@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { createSet, readSet, SecretKey, writeSet } from "@msig/ts-api";
-import { addValidators, removeValidators } from "@msig/ts-api/tooling";
+import { addValidators, removeValidators } from "@msig/ts-api/set/edit";
 import { scratchFolders } from "../../ts-api/test/support.ts";
 import { msig, msigJson } from "./run.ts";
 

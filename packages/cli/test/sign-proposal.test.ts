@@ -2,7 +2,7 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createSet, proposalJson, SecretKey, verifySignature, writeKeyFile, writeSet } from "@msig/ts-api";
-import { createTestCommittee } from "@msig/ts-api/tooling";
+import { createTestCommittee } from "@msig/ts-api/test-committee/create";
 import { scratchFolders } from "../../ts-api/test/support.ts";
 import { BIN, run } from "./run.ts";
 

@@ -4,7 +4,7 @@ import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Interface } from "ethers";
-import { contractSources, SETTINGS } from "../../contracts/src/sources.ts";
+import { contractSources, SETTINGS } from "../../contracts/src/solidity/sources.ts";
 import { SOLC } from "../../contracts/src/tools.ts";
 import { knownKey } from "../../contracts/test/known-key.ts";
 import { harness } from "../../service/test/harness.ts";

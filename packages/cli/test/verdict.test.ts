@@ -2,8 +2,9 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { hashMessage, Prover, readProof, readVerifyingKey, verifyProof, writeProof } from "@msig/ts-api";
-import { openSet, toWord } from "@msig/ts-api/internal";
-import { signWithTestCommittee } from "@msig/ts-api/tooling";
+import { toWord } from "@msig/ts-api/encoding";
+import { openSet } from "@msig/ts-api/set/open";
+import { signWithTestCommittee } from "@msig/ts-api/test-committee/create";
 import { scratchFolders } from "../../ts-api/test/support.ts";
 import { msig, msigJson } from "./run.ts";
 

@@ -1,6 +1,6 @@
 // Measures gas, and writes the snapshot and the tables of docs/contracts.md.
 
-import { writeText } from "@msig/ts-api/internal";
+import { writeText } from "@msig/ts-api/files/output/write";
 import { measureGas } from "../test/gas/measure.ts";
 import { MANUAL, SNAPSHOT, withTables } from "../test/gas/snapshot.ts";
 

@@ -2,9 +2,9 @@
 
 import { cpSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { temporaryFolder } from "@msig/ts-api/internal";
-import { forge } from "../src/forge.ts";
-import { generateScriptLibrary, generateVerifier, TEMPLATE_DIR } from "../src/sources.ts";
+import { temporaryFolder } from "@msig/ts-api/files/temporary";
+import { forge } from "../src/foundry/forge.ts";
+import { generateScriptLibrary, generateVerifier, TEMPLATE_DIR } from "../src/solidity/sources.ts";
 import { knownKey } from "../test/known-key.ts";
 
 using copy = temporaryFolder();

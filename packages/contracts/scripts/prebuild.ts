@@ -1,4 +1,4 @@
-import { prebuild } from "../src/prebuilt.ts";
+import { prebuild } from "../src/solidity/prebuilt.ts";
 import { knownKey } from "../test/known-key.ts";
 
 await prebuild(knownKey);

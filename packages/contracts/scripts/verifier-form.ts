@@ -1,10 +1,10 @@
 // Prints the form of today's verifier, to add to src/verifier-forms.ts after a change to the template or to solc.
 
-import { hashVerifyingKey } from "@msig/ts-api/internal";
-import { MIN_PAIRING_GAS } from "../src/pairing-gas.ts";
-import { contractSources, standardJson } from "../src/sources.ts";
+import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { contractSources, standardJson } from "../src/solidity/sources.ts";
 import { runTool, SOLC } from "../src/tools.ts";
-import { keyConstants } from "../src/verifying-key.ts";
+import { MIN_PAIRING_GAS } from "../src/verifier/pairing-gas.ts";
+import { keyConstants } from "../src/verifier/verifying-key.ts";
 import { knownKey } from "../test/known-key.ts";
 
 const constants: Record<string, bigint> = Object.assign(

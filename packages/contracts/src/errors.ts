@@ -1,4 +1,4 @@
-import { MsigError } from "@msig/ts-api/internal";
+import { MsigError } from "@msig/ts-api/errors";
 
 export type ContractsErrorCode =
   | "ABORTED"

@@ -1,6 +1,6 @@
-export { startAnvil } from "./anvil.ts";
 export { ContractsError, type ContractsErrorCode } from "./errors.ts";
-export { publishSource } from "./etherscan.ts";
-export { testProject } from "./forge.ts";
-export { writeProject } from "./project.ts";
-export { generateVerifier } from "./sources.ts";
+export { publishSource } from "./explorer/publish.ts";
+export { startAnvil } from "./foundry/anvil.ts";
+export { testProject } from "./foundry/forge.ts";
+export { writeProject } from "./foundry/project.ts";
+export { generateVerifier } from "./solidity/sources.ts";

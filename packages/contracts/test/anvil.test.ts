@@ -21,7 +21,7 @@ test("anvil listens on loopback until it is disposed of", async () => {
 });
 
 test.each(["SIGINT", "SIGKILL"])("anvil does not outlive a parent that dies of %s", async (signal) => {
-  const module = JSON.stringify(fileURLToPath(new URL("../src/anvil.ts", import.meta.url)));
+  const module = JSON.stringify(fileURLToPath(new URL("../src/foundry/anvil.ts", import.meta.url)));
   const script = `import { startAnvil } from ${module}; console.log((await startAnvil()).rpcUrl);`;
   const parent = Bun.spawn([process.execPath, "-e", script]);
   const rpcUrl = Buffer.from((await parent.stdout.getReader().read()).value)

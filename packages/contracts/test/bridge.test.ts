@@ -2,7 +2,7 @@
 
 import { expect, test } from "bun:test";
 import { proposalMessage } from "@msig/ts-api";
-import { encodeEvent, eventId } from "@msig/ts-api/internal";
+import { encodeEvent, eventId } from "@msig/ts-api/proposal/event";
 import { hexlify } from "ethers";
 import { startAnvil } from "../src/index.ts";
 import { deployBridge } from "./bridge.ts";

@@ -1,7 +1,7 @@
 // The example bridge, deployed for a test.
 
 import { Contract, ContractFactory } from "ethers";
-import { compileContracts } from "../src/compile.ts";
+import { compileContracts } from "../src/solidity/compile.ts";
 
 /**
  * Deploys a `MessageSender` with the wallet `source`, and a verifier and a `MessageReceiver` with `destination`. Each

@@ -4,8 +4,9 @@ import { afterAll } from "bun:test";
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Message, Prover, setup, writeProof } from "@msig/ts-api";
-import { folderFile, temporaryFolder } from "@msig/ts-api/internal";
-import { createTestCommittee } from "@msig/ts-api/tooling";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { temporaryFolder } from "@msig/ts-api/files/temporary";
+import { createTestCommittee } from "@msig/ts-api/test-committee/create";
 import { scratchFolders } from "../../ts-api/test/support.ts";
 
 const committees = new Map();

@@ -1,9 +1,9 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
-import { toWord } from "@msig/ts-api/internal";
+import { toWord } from "@msig/ts-api/encoding";
 import { bn254 } from "@noble/curves/bn254.js";
 import { Interface } from "ethers";
-import { compileContracts } from "../src/compile.ts";
 import { generateVerifier } from "../src/index.ts";
+import { compileContracts } from "../src/solidity/compile.ts";
 import { g1, g2, knownKey } from "./known-key.ts";
 
 setDefaultTimeout(120_000);

@@ -1,6 +1,6 @@
 // A well-formed verifying key of small multiples of the generators, for what needs no proof.
 
-import { toWord } from "@msig/ts-api/internal";
+import { toWord } from "@msig/ts-api/encoding";
 import { bn254 } from "@noble/curves/bn254.js";
 
 export function g1(scalar: bigint) {

@@ -1,9 +1,9 @@
 import { afterAll, expect, setDefaultTimeout, test } from "bun:test";
 import { toBeHex } from "ethers";
-import { compileContracts } from "../src/compile.ts";
-import { fitPairingGas, PAIRING_PROBE } from "../src/pairing-gas.ts";
-import { generateVerifier } from "../src/sources.ts";
-import { recogniseVerifier } from "../src/verifier-code.ts";
+import { compileContracts } from "../src/solidity/compile.ts";
+import { generateVerifier } from "../src/solidity/sources.ts";
+import { recogniseVerifier } from "../src/verifier/code.ts";
+import { fitPairingGas, PAIRING_PROBE } from "../src/verifier/pairing-gas.ts";
 import { startChain } from "./gas/chain.ts";
 import { knownKey } from "./known-key.ts";
 import { knownProof } from "./known-proof.ts";

@@ -4,13 +4,13 @@ import { join } from "node:path";
 import { createSet, SecretKey, writeProof, writeSet } from "@msig/ts-api";
 import { readKeyRecord, writeKeyRecord } from "../../ts-api/src/files/key-record.ts";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
-import { compileContracts } from "../src/compile.ts";
-import { forge } from "../src/forge.ts";
+import { forge } from "../src/foundry/forge.ts";
+import { writeFiles } from "../src/foundry/project.ts";
 import { testProject, writeProject } from "../src/index.ts";
-import { readFittingKey } from "../src/keys.ts";
-import { writeFiles } from "../src/project.ts";
-import { CONTRACTS, contractSources } from "../src/sources.ts";
+import { compileContracts } from "../src/solidity/compile.ts";
+import { CONTRACTS, contractSources } from "../src/solidity/sources.ts";
 import { foundryBinary, runTool } from "../src/tools.ts";
+import { readFittingKey } from "../src/verifier/folder-key.ts";
 import { smallCommittee } from "./committee.ts";
 
 setDefaultTimeout(120_000);

@@ -2,7 +2,8 @@
 // from the types as they stand here, and owes nothing to the contracts or to msig's own client.
 
 import { createSet, Prover, SecretKey } from "@msig/ts-api";
-import { encodeEvent, eventId, temporaryFolder } from "@msig/ts-api/internal";
+import { temporaryFolder } from "@msig/ts-api/files/temporary";
+import { encodeEvent, eventId } from "@msig/ts-api/proposal/event";
 import { bn254 } from "@noble/curves/bn254.js";
 import { AbiCoder, getBytes, randomBytes, TypedDataEncoder, toBigInt } from "ethers";
 import { sharedCommittee } from "./committee.ts";

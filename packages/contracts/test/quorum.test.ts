@@ -4,10 +4,10 @@
 import { expect, test } from "bun:test";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { temporaryFolder } from "@msig/ts-api/internal";
-import { testProject } from "../src/forge.ts";
-import { buildFiles, writeFiles } from "../src/project.ts";
-import { generateVerifier, withImports } from "../src/sources.ts";
+import { temporaryFolder } from "@msig/ts-api/files/temporary";
+import { testProject } from "../src/foundry/forge.ts";
+import { buildFiles, writeFiles } from "../src/foundry/project.ts";
+import { generateVerifier, withImports } from "../src/solidity/sources.ts";
 import { startProverServer } from "./prover-server.ts";
 
 // Most runs and most calls cost a proof, and so would shrinking.

@@ -7,12 +7,12 @@ import { createSet, proposalJson, proposalMessage, SecretKey, writeProof, writeS
 import { Contract, toBeHex, Wallet } from "ethers";
 import { BIN, run as runCommand } from "../../cli/test/run.ts";
 import { scratchFolders } from "../../ts-api/test/support.ts";
-import { compileContracts } from "../src/compile.ts";
-import { forge } from "../src/forge.ts";
+import { forge } from "../src/foundry/forge.ts";
 import { startAnvil, writeProject } from "../src/index.ts";
-import { fitPairingGas, PAIRING_PROBE } from "../src/pairing-gas.ts";
+import { compileContracts } from "../src/solidity/compile.ts";
 import { runTool, SOLC } from "../src/tools.ts";
-import { recogniseVerifier } from "../src/verifier-code.ts";
+import { recogniseVerifier } from "../src/verifier/code.ts";
+import { fitPairingGas, PAIRING_PROBE } from "../src/verifier/pairing-gas.ts";
 import { smallCommittee } from "./committee.ts";
 import { walletOn } from "./safe.ts";
 

@@ -1,10 +1,10 @@
 import { expect, test } from "bun:test";
-import { hashVerifyingKey } from "@msig/ts-api/internal";
+import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
 import { bn254 } from "@noble/curves/bn254.js";
 import { cases } from "../../../vectors/verifier-code.json";
-import { prebuilt } from "../src/prebuilt.ts";
-import { runSolc } from "../src/solc.ts";
-import { recogniseVerifier, verifierKeyHash } from "../src/verifier-code.ts";
+import { prebuilt } from "../src/solidity/prebuilt.ts";
+import { runSolc } from "../src/solidity/solc.ts";
+import { recogniseVerifier, verifierKeyHash } from "../src/verifier/code.ts";
 import { knownKey } from "./known-key.ts";
 
 const [{ code, verifyingKey, keyHash }] = cases;

@@ -1,8 +1,9 @@
 import { afterAll, expect, setDefaultTimeout, test } from "bun:test";
-import { hashVerifyingKey, toWord } from "@msig/ts-api/internal";
+import { toWord } from "@msig/ts-api/encoding";
+import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
 import { bn254 } from "@noble/curves/bn254.js";
 import vectors from "../../../vectors/compressed-proofs.json";
-import { compileContracts } from "../src/compile.ts";
+import { compileContracts } from "../src/solidity/compile.ts";
 import { startChain } from "./gas/chain.ts";
 import { g1, g2, knownKey } from "./known-key.ts";
 import { knownProof } from "./known-proof.ts";

@@ -3,8 +3,9 @@
 import { type SecretKey, type SetOptions, type Suite, setup, type WorkOptions } from "@msig/ts-api";
 import { ServiceClient } from "@msig/ts-api/client";
 import { pause } from "@msig/ts-api/daemon/wait";
-import { resolveThreshold, temporaryFolder } from "@msig/ts-api/internal";
-import { createTestCommittee } from "@msig/ts-api/tooling";
+import { temporaryFolder } from "@msig/ts-api/files/temporary";
+import { resolveThreshold } from "@msig/ts-api/set/threshold";
+import { createTestCommittee } from "@msig/ts-api/test-committee/create";
 import { sentence } from "./errors.ts";
 import { type Service, serve } from "./serve.ts";
 

@@ -1,4 +1,4 @@
-import { MsigError } from "@msig/ts-api/internal";
+import { MsigError } from "@msig/ts-api/errors";
 
 const STATUS = {
   INVALID_ARGUMENT: 400,

@@ -5,7 +5,7 @@ import { afterAll, afterEach } from "bun:test";
 import { renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { startAnvil } from "@msig/contracts";
-import { proposalMessage } from "@msig/ts-api/internal";
+import { proposalMessage } from "@msig/ts-api/proposal/proposal";
 import { Contract, toQuantity, Wallet } from "ethers";
 import { ABI } from "../../chain/src/contract/abi.ts";
 import { startProxy } from "../../chain/test/proxy.ts";

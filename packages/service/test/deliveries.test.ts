@@ -2,7 +2,8 @@
 
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { createSet, readVerifyingKey, SecretKey, writeSet } from "@msig/ts-api";
-import { encodeEvent, eventId, toWord } from "@msig/ts-api/internal";
+import { toWord } from "@msig/ts-api/encoding";
+import { encodeEvent, eventId } from "@msig/ts-api/proposal/event";
 import { AbiCoder, id as keccak, Wallet } from "ethers";
 import { deployBridge } from "../../contracts/test/bridge.ts";
 import { until } from "../../ts-api/test/until.ts";

@@ -6,7 +6,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { hashMessage, readVerifyingKey, setup, verifyProof } from "@msig/ts-api";
 import { ServiceClient } from "@msig/ts-api/client";
-import { proposalJson, proposalMessage } from "@msig/ts-api/internal";
+import { proposalJson, proposalMessage } from "@msig/ts-api/proposal/proposal";
 import { failure } from "../../ts-api/test/support.ts";
 import { until } from "../../ts-api/test/until.ts";
 import { harness } from "./harness.ts";

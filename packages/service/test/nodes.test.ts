@@ -2,7 +2,8 @@
 
 import { afterAll, beforeAll, beforeEach, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { createSet, parseProposal, SecretKey } from "@msig/ts-api";
-import { proposalJson, proposalMessage, TRANSACTION_GAS_CAP } from "@msig/ts-api/internal";
+import { TRANSACTION_GAS_CAP } from "@msig/ts-api/limits";
+import { proposalJson, proposalMessage } from "@msig/ts-api/proposal/proposal";
 import { formatEther, keccak256, Transaction, toQuantity, Wallet } from "ethers";
 import { behind, rateLimited, refusing, rpcError, startProxy } from "../../chain/test/proxy.ts";
 import { failure } from "../../ts-api/test/support.ts";

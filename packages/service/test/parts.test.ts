@@ -8,12 +8,12 @@ import { Hono } from "hono";
 import { run } from "../../cli/test/run.ts";
 import { sharedCommittee } from "../../contracts/test/committee.ts";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
-import { collect, seat } from "../src/collector.ts";
-import { readCommittee } from "../src/committee.ts";
-import { Engine } from "../src/engine.ts";
+import { readCommittee } from "../src/folder/committee.ts";
 import { boundPosts } from "../src/http/posts.ts";
 import { BundlePost } from "../src/http/schemas.ts";
 import { DEFAULT_LIMITS } from "../src/limits.ts";
+import { collect, seat } from "../src/messages/collector.ts";
+import { Engine } from "../src/proving/engine.ts";
 import { State } from "../src/state.ts";
 import { Database } from "../src/store/database.ts";
 

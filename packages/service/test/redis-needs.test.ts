@@ -7,7 +7,7 @@ import { ServiceClient } from "@msig/ts-api/client";
 import { Queue, Worker } from "bullmq";
 import { failure } from "../../ts-api/test/support.ts";
 import { until } from "../../ts-api/test/until.ts";
-import { readCommittee } from "../src/committee.ts";
+import { readCommittee } from "../src/folder/committee.ts";
 import { serve, startWorker } from "../src/index.ts";
 import { Consumer } from "../src/redis/consumer.ts";
 import { Lease } from "../src/redis/lease.ts";

@@ -11,8 +11,6 @@ export {
   startCeremony,
 } from "./ceremony/steps.ts";
 export { type VerifiedCeremony, type VerifyCeremonyOptions, verifyCeremony } from "./ceremony/verify.ts";
-export { readSet } from "./committee.ts";
-export { type DeviceList, type DeviceOptions, deviceCounters, listDevices } from "./devices.ts";
 export { type Password, readKeyFile, unlockKeyFile, writeKeyFile } from "./files/encrypted-key.ts";
 export { createSetFromFile, type ListOptions } from "./files/key-list.ts";
 export type { CircuitId, KeyOrigin, KeyRecord } from "./files/key-record.ts";
@@ -34,10 +32,11 @@ export {
 } from "./merkle/path.ts";
 export type { TreeLayer, TreeShape } from "./merkle/shape.ts";
 export { buildTree, type MerkleTree, type TreeOptions } from "./merkle/tree.ts";
-export type { Progress, WorkOptions } from "./native.ts";
-export type { FinishRequest, PendingProof, Standing } from "./pending-proof.ts";
-export { type PrepareOptions, type PrepareResult, prepare } from "./prepare.ts";
-export { type ProofResult, Prover, type ProverOptions, type StageTime } from "./prover.ts";
+export type { Progress, WorkOptions } from "./native/call.ts";
+export { type DeviceList, type DeviceOptions, deviceCounters, listDevices } from "./native/devices.ts";
+export type { FinishRequest, PendingProof, Standing } from "./proving/pending-proof.ts";
+export { type PrepareOptions, type PrepareResult, prepare } from "./proving/prepare.ts";
+export { type ProofResult, Prover, type ProverOptions, type StageTime } from "./proving/prover.ts";
 export {
   type Attendance,
   BelowThresholdError,
@@ -46,9 +45,10 @@ export {
   type QuorumRequest,
   type Rejection,
   type SignatureEntry,
-} from "./quorum.ts";
+} from "./proving/quorum.ts";
+export { type InstalledKey, type SetupOptions, setup } from "./proving/setup.ts";
+export { type Expectation, type Verdict, verifyProof } from "./proving/verify.ts";
 export { type MembershipProof, proveMembership, type TrustedSet, verifyMembership } from "./set/membership.ts";
 export { createSetOnDevice } from "./set/on-device.ts";
-export { type InstalledKey, type SetupOptions, setup } from "./setup.ts";
+export { readSet } from "./set/open.ts";
 export * from "./signer/index.ts";
-export { type Expectation, type Verdict, verifyProof } from "./verify.ts";

@@ -1,7 +1,7 @@
 // Never disposes of its prover, and ends on an error that nothing catches while other proofs are running.
 
 import { Prover, setup } from "@msig/ts-api";
-import { createTestCommittee } from "@msig/ts-api/tooling";
+import { createTestCommittee } from "@msig/ts-api/test-committee/create";
 
 const { secretKeys } = await createTestCommittee(".", { validators: 2 });
 await setup(".");

@@ -3,7 +3,7 @@
 import { expect, test } from "bun:test";
 import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { startAnvil } from "../../contracts/src/anvil.ts";
+import { startAnvil } from "../../contracts/src/foundry/anvil.ts";
 import { harness } from "../../service/test/harness.ts";
 
 const ROOT = join(import.meta.dir, "../../..");

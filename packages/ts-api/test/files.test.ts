@@ -2,6 +2,7 @@ import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { bn254 } from "@noble/curves/bn254.js";
+import { toWord } from "../src/encoding.ts";
 import { writeOutput, writeText } from "../src/files/output/write.ts";
 import { writeVerifyingKey } from "../src/files/snarkjs.ts";
 import {
@@ -13,8 +14,7 @@ import {
   writeProof,
   writeSet,
 } from "../src/index.ts";
-import { toWord } from "../src/internal.ts";
-import { createTestCommittee, signWithTestCommittee } from "../src/tooling.ts";
+import { createTestCommittee, signWithTestCommittee } from "../src/test-committee/create.ts";
 import { failure, PROTOTYPE_ROOT, prototypeFile, scratchFolders, vectors } from "./support.ts";
 
 setDefaultTimeout(60_000);

@@ -2,8 +2,8 @@ import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { createHash } from "node:crypto";
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { benchFolder } from "../src/bench.ts";
 import { createSet, importKey, Prover, prepare, setup, verifyProof, writeProof, writeSet } from "../src/index.ts";
+import { benchFolder } from "../src/test-committee/bench.ts";
 import { STORED_PREPARED, writePreparedCommittee } from "./prepared.ts";
 import { failure, scratchFolders } from "./support.ts";
 

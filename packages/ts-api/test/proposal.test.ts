@@ -5,7 +5,7 @@ import { AbiCoder, getAddress, Interface, MaxUint256, TypedDataEncoder } from "e
 import * as fc from "fast-check";
 import { toHex, toWord } from "../src/encoding.ts";
 import { readProposal, writeProposal } from "../src/index.ts";
-import { parseTypedData } from "../src/internal.ts";
+import { parseTypedData } from "../src/proposal/typed-data.ts";
 import {
   createSet,
   describeProposal,

@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { getAddress, Interface, MaxUint256, parseEther, toBeHex } from "ethers";
-import { oneLine, proposalWarnings, summarizeProposal } from "../src/internal.ts";
+import { oneLine, summarizeProposal } from "../src/proposal/summary.ts";
+import { proposalWarnings } from "../src/proposal/warnings.ts";
 
 const address = (number) => getAddress(toBeHex(0xabc000 + number, 20));
 const key = (number) => toBeHex(number + 1, 32);

@@ -9,7 +9,7 @@ import {
   verifyProof,
   writeSet,
 } from "../src/index.ts";
-import { resolveThreshold } from "../src/internal.ts";
+import { resolveThreshold } from "../src/set/threshold.ts";
 import { failure, scratchFolders } from "./support.ts";
 
 setDefaultTimeout(120_000);

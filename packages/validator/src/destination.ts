@@ -9,7 +9,7 @@ import { type ControlledState, readState, requireControlled } from "@msig/chain/
 import { ChainError } from "@msig/chain/errors";
 import { doubled } from "@msig/ts-api/daemon/backoff";
 import { inBatches } from "@msig/ts-api/daemon/wait";
-import { toWord } from "@msig/ts-api/internal";
+import { toWord } from "@msig/ts-api/encoding";
 import { CHECK, type Task } from "./journal/schedule.ts";
 import type { DestinationOptions, SourceOptions } from "./options.ts";
 import { checkInboxTakes } from "./source/inbox.ts";

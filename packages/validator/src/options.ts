@@ -1,7 +1,7 @@
 import type { Finality } from "@msig/chain/client/finality";
 import type { NodeOptions } from "@msig/chain/client/open";
 import type { Rotation } from "@msig/chain/contract/rotation";
-import type { ValidatorSet } from "@msig/ts-api/internal";
+import type { ValidatorSet } from "@msig/ts-api/set/set";
 import type { Hex, UnlockedKey } from "@msig/ts-api/signer";
 
 export interface SourceOptions {

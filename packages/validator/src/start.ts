@@ -5,7 +5,7 @@ import { ChainError } from "@msig/chain/errors";
 import { listen } from "@msig/ts-api/daemon/listen";
 import { createLogger } from "@msig/ts-api/daemon/log";
 import { within } from "@msig/ts-api/daemon/wait";
-import { MsigError } from "@msig/ts-api/internal";
+import { MsigError } from "@msig/ts-api/errors";
 import type { Hex } from "@msig/ts-api/signer";
 import { Destination } from "./destination.ts";
 import { answer } from "./health.ts";

@@ -3,12 +3,12 @@
 import { Database } from "bun:sqlite";
 import { afterAll, afterEach } from "bun:test";
 import { join } from "node:path";
-import { fetchUrl } from "@msig/ts-api/internal";
+import { fetchUrl } from "@msig/ts-api/client/fetch";
 import { SecretKey } from "@msig/ts-api/signer";
 import { concat, getAddress, hexlify, id, randomBytes, toBeHex, toQuantity, Wallet, zeroPadBytes } from "ethers";
 import { ABI } from "../../chain/src/contract/abi.ts";
 import { startProxy } from "../../chain/test/proxy.ts";
-import { startAnvil } from "../../contracts/src/anvil.ts";
+import { startAnvil } from "../../contracts/src/foundry/anvil.ts";
 import { scratchFolders } from "../../ts-api/test/support.ts";
 import { until as patiently } from "../../ts-api/test/until.ts";
 import { startValidator } from "../src/index.ts";

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { decodeEvent, encodeEvent, eventId } from "@msig/ts-api/internal";
+import { decodeEvent, encodeEvent, eventId } from "@msig/ts-api/proposal/event";
 import { getAddress, hexlify, toBeHex } from "ethers";
 import fc from "fast-check";
 import { idOf, payloadOf } from "./oracle.ts";

@@ -4,7 +4,7 @@ import { expect, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createLogger } from "@msig/ts-api/daemon/log";
-import { decodeEvent, eventId } from "@msig/ts-api/internal";
+import { decodeEvent, eventId } from "@msig/ts-api/proposal/event";
 import { scratchFolders, VECTORS } from "../../ts-api/test/support.ts";
 import { openJournal } from "../src/journal/database.ts";
 import { CHECK } from "../src/journal/schedule.ts";

@@ -1,15 +1,13 @@
 // Makes proposals for a contract that its committee controls. No wallet is needed.
 
-import { verifierKeyHash } from "@msig/contracts/verifier-code";
+import { verifierKeyHash } from "@msig/contracts/verifier/code";
 import type { Call, Hex, Message, Proposal, WorkOptions } from "@msig/ts-api";
-import {
-  describeTime,
-  hashVerifyingKey,
-  messageBytes,
-  resolveThreshold,
-  toHex,
-  totalWeight,
-} from "@msig/ts-api/internal";
+import { toHex } from "@msig/ts-api/encoding";
+import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { messageBytes } from "@msig/ts-api/message";
+import { describeTime } from "@msig/ts-api/proposal/proposal";
+import { totalWeight } from "@msig/ts-api/set/set";
+import { resolveThreshold } from "@msig/ts-api/set/threshold";
 import { isHexString } from "ethers";
 import { parseAddress } from "../address.ts";
 import type { Client } from "../client/client.ts";

@@ -1,7 +1,10 @@
 // Compares a committee, a proposal and a proof with their contract, all at one block. No wallet is needed.
 
 import type { Hex, Proposal, QuorumProof, WorkOptions } from "@msig/ts-api";
-import { isProofOf, MsigError, resolveThreshold, totalWeight } from "@msig/ts-api/internal";
+import { MsigError } from "@msig/ts-api/errors";
+import { isProofOf } from "@msig/ts-api/proposal/proposal";
+import { totalWeight } from "@msig/ts-api/set/set";
+import { resolveThreshold } from "@msig/ts-api/set/threshold";
 import { parseAddress } from "../address.ts";
 import type { Client } from "../client/client.ts";
 import { rehearse } from "../contract/rehearse.ts";

@@ -1,6 +1,7 @@
 // One JSON-RPC server, asked once. Its URL often holds an API key, so only its host ever appears in a message.
 
-import { fetchUrl, MOST_ANSWER_MIB, readAnswer } from "@msig/ts-api/internal";
+import { MOST_ANSWER_MIB, readAnswer } from "@msig/ts-api/client/body";
+import { fetchUrl } from "@msig/ts-api/client/fetch";
 import { invalid } from "../errors.ts";
 
 /** A shorter part of a URL, such as `v3`, is no secret, and hiding it would garble the node's words. */

@@ -1,6 +1,6 @@
 // A transaction with every field filled in, and the limits within which nodes take one.
 
-import { MOST_CALLDATA_BYTES, TRANSACTION_GAS_CAP } from "@msig/ts-api/internal";
+import { MOST_CALLDATA_BYTES, TRANSACTION_GAS_CAP } from "@msig/ts-api/limits";
 import { dataLength, Transaction, type TransactionLike } from "ethers";
 import { ChainError } from "../errors.ts";
 import type { Block } from "./client.ts";

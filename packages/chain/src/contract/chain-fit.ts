@@ -1,8 +1,8 @@
 // What a chain must offer msig's contracts, and what it charges them. All of it is asked before anything is paid for.
 
-import type { Artifact } from "@msig/contracts/compile";
-import { fitPairingGas, PAIRING_PROBE } from "@msig/contracts/pairing-gas";
-import { toWord } from "@msig/ts-api/internal";
+import type { Artifact } from "@msig/contracts/solidity/compile";
+import { fitPairingGas, PAIRING_PROBE } from "@msig/contracts/verifier/pairing-gas";
+import { toWord } from "@msig/ts-api/encoding";
 import { concat, dataLength, toBeHex } from "ethers";
 import type { Block, Client } from "../client/client.ts";
 import { ifRefused } from "../client/connection.ts";

@@ -3,7 +3,8 @@
 // on a search that came back empty.
 
 import type { Proposal } from "@msig/ts-api";
-import { proposalMessage, toWord } from "@msig/ts-api/internal";
+import { toWord } from "@msig/ts-api/encoding";
+import { proposalMessage } from "@msig/ts-api/proposal/proposal";
 import { keccak256 } from "ethers";
 import type { Client } from "../client/client.ts";
 import { ifFailed } from "../client/connection.ts";

@@ -1,7 +1,8 @@
 // What an `EventInbox` takes, what it has been given, and why it refuses a delivery.
 
 import type { Hex } from "@msig/ts-api";
-import { decodeEvent, toWord } from "@msig/ts-api/internal";
+import { toWord } from "@msig/ts-api/encoding";
+import { decodeEvent } from "@msig/ts-api/proposal/event";
 import { toBeHex, ZeroHash } from "ethers";
 import { type Client, tagOf } from "../client/client.ts";
 import type { AskOptions } from "../client/connection.ts";

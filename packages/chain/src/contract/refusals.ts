@@ -1,7 +1,7 @@
 // Reverts, as sentences with the way out.
 
 import type { Call, Hex, QuorumProof } from "@msig/ts-api";
-import { describeTime } from "@msig/ts-api/internal";
+import { describeTime } from "@msig/ts-api/proposal/proposal";
 import { type ErrorDescription, formatEther, type Interface } from "ethers";
 import type { Client } from "../client/client.ts";
 import type { RevertError } from "../client/faults.ts";

@@ -1,9 +1,10 @@
 // The checks that keep a rotation from locking a contract, or giving it away. The contract cannot make them itself, so
 // whatever proposes, signs or sends a rotation makes them here.
 
-import { verifierKeyHash } from "@msig/contracts/verifier-code";
+import { verifierKeyHash } from "@msig/contracts/verifier/code";
 import type { Hex, Proposal, ValidatorSet } from "@msig/ts-api";
-import { hashVerifyingKey, totalWeight } from "@msig/ts-api/internal";
+import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { totalWeight } from "@msig/ts-api/set/set";
 import { isSameAddress } from "../address.ts";
 import type { Client } from "../client/client.ts";
 import { ChainError } from "../errors.ts";

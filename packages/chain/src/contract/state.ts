@@ -1,7 +1,7 @@
 // What a deployed contract holds at one block.
 
 import type { Hex } from "@msig/ts-api";
-import { toWord } from "@msig/ts-api/internal";
+import { toWord } from "@msig/ts-api/encoding";
 import { dataSlice, getAddress } from "ethers";
 import type { Block, Client } from "../client/client.ts";
 import { RevertError } from "../client/faults.ts";

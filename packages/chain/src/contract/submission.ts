@@ -1,7 +1,7 @@
 // From a proof to a simulated transaction, or to the reason why there is none. Nothing here signs or sends.
 
 import { hashMessage, type Proposal, type QuorumProof } from "@msig/ts-api";
-import { isEnvelope, isProofOf, isTransaction } from "@msig/ts-api/internal";
+import { isEnvelope, isProofOf, isTransaction } from "@msig/ts-api/proposal/proposal";
 import { type FunctionFragment, getBytes } from "ethers";
 import type { Client } from "../client/client.ts";
 import { isHalt, RevertError } from "../client/faults.ts";

@@ -1,7 +1,7 @@
 // Whether it is a proposal's turn: its contract, its epoch, its nonce and its deadline.
 
 import type { Proposal } from "@msig/ts-api";
-import { describeTime } from "@msig/ts-api/internal";
+import { describeTime } from "@msig/ts-api/proposal/proposal";
 import { isSameAddress } from "../address.ts";
 import type { Client } from "../client/client.ts";
 import { ChainError } from "../errors.ts";

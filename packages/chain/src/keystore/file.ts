@@ -1,7 +1,10 @@
 // Reads a wallet's keystore (Web3 Secret Storage, versions 1 and 3), and says what a file is when it is something else.
 
 import { totalmem } from "node:os";
-import { decodeText, exists, Json, quote, readBytes } from "@msig/ts-api/internal";
+import { quote } from "@msig/ts-api/errors";
+import { exists, readBytes } from "@msig/ts-api/files/io";
+import { Json } from "@msig/ts-api/files/json";
+import { decodeText } from "@msig/ts-api/files/text";
 import { getBytes } from "ethers";
 import { ChainError } from "../errors.ts";
 

@@ -3,7 +3,10 @@
 import { parseAddress } from "@msig/chain/address";
 import { type ChainError, invalid } from "@msig/chain/errors";
 import type { Call, Hex } from "@msig/ts-api";
-import { Json, LIMITS, MsigError, parseWord, quote } from "@msig/ts-api/internal";
+import { parseWord } from "@msig/ts-api/encoding";
+import { MsigError, quote } from "@msig/ts-api/errors";
+import { Json } from "@msig/ts-api/files/json";
+import { LIMITS } from "@msig/ts-api/limits";
 import { FunctionFragment, Interface, isHexString, MaxUint256, type ParamType, parseUnits } from "ethers";
 
 const FIELDS = ["to", "value", "data", "function", "args"];

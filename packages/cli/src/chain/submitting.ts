@@ -1,13 +1,20 @@
 // What `submit` and `prove --rpc-url` share. Nothing here loads ethers until a chain is needed.
 
 import type { Proposal, QuorumProof } from "@msig/ts-api";
-import { encodeQuorum, isTransaction } from "@msig/ts-api/internal";
+import { encodeQuorum, isTransaction } from "@msig/ts-api/proposal/proposal";
 import { type Command, Option } from "commander";
 import type { Context, Report } from "../action.ts";
 import { UsageError } from "../failure.ts";
-import { table } from "../format.ts";
-import { addAliasedOption, positiveInteger } from "../options.ts";
-import { addChainOptions, addNextOption, type ChainFlags, chainOptions, namesWallet, optionalNode } from "./flags.ts";
+import {
+  addChainOptions,
+  addNextOption,
+  type ChainFlags,
+  chainOptions,
+  namesWallet,
+  optionalNode,
+} from "../flags/chain.ts";
+import { addAliasedOption, positiveInteger } from "../flags/common.ts";
+import { table } from "../terminal/format.ts";
 
 export interface SubmitFlags extends ChainFlags {
   multiSchnorrVerifier?: string;

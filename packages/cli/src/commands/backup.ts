@@ -1,8 +1,8 @@
 import { backUp } from "@msig/service";
-import { folderFile } from "@msig/ts-api/internal";
+import { folderFile } from "@msig/ts-api/files/folder";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { table } from "../format.ts";
+import { table } from "../terminal/format.ts";
 
 export function define(command: Command): void {
   command

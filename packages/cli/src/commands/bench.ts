@@ -1,10 +1,10 @@
 import type { StageTime } from "@msig/ts-api";
-import { bench, type RunOptions } from "@msig/ts-api/bench";
-import type { TestCommitteeOptions } from "@msig/ts-api/tooling";
+import { bench, type RunOptions } from "@msig/ts-api/test-committee/bench";
+import type { TestCommitteeOptions } from "@msig/ts-api/test-committee/create";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { keyRows, milliseconds, table } from "../format.ts";
-import { addDeviceOption, addMemoryOption, addTrialOptions, positiveInteger } from "../options.ts";
+import { addDeviceOption, addMemoryOption, addTrialOptions, positiveInteger } from "../flags/common.ts";
+import { keyRows, milliseconds, table } from "../terminal/format.ts";
 
 const EXAMPLES = [
   "msig bench --validators 64 --signers 43 --runs 10",

@@ -1,11 +1,13 @@
 import type { Ceremony, CeremonyCircuit, ContributeOptions, Contribution } from "@msig/ts-api";
-import { contributeToCeremony, startCeremony, verifyCeremony } from "@msig/ts-api/ceremony";
-import { hashVerifyingKey, openSet } from "@msig/ts-api/internal";
+import { contributeToCeremony, startCeremony } from "@msig/ts-api/ceremony/steps";
+import { verifyCeremony } from "@msig/ts-api/ceremony/verify";
+import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { openSet } from "@msig/ts-api/set/open";
 import type { Command } from "commander";
 import { action, addShared, type Context, type Report } from "../action.ts";
-import { addTrustOptions, type KeyFlags, trustIn } from "../ceremony-flags.ts";
 import { UsageError } from "../failure.ts";
-import { describeFirstPhase, showContribution, table } from "../format.ts";
+import { addTrustOptions, type KeyFlags, trustIn } from "../flags/ceremony.ts";
+import { describeFirstPhase, showContribution, table } from "../terminal/format.ts";
 
 const EXAMPLES = {
   start: "msig ceremony start 0.zkey --ptau powersOfTau28_hez_final_17.ptau --dir committee",

@@ -1,7 +1,7 @@
 import { testProject, writeProject } from "@msig/contracts";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { keyRows, table } from "../format.ts";
+import { keyRows, table } from "../terminal/format.ts";
 
 const EXAMPLES = ["msig contracts onchain --dir committee", "msig contracts onchain --test"];
 

@@ -1,9 +1,9 @@
 import { type Command, Option } from "commander";
 import { action, type Context, type Report } from "../action.ts";
-import type { DemoOptions } from "../chain/demo.ts";
-import { keyRows, milliseconds, table } from "../format.ts";
-import { addMessageOptions, addTrialOptions, type MessageOptions, optionalMessage } from "../options.ts";
-import { portNumber, serviceReport } from "../service.ts";
+import type { DemoOptions } from "../demo/flow.ts";
+import { addMessageOptions, addTrialOptions, type MessageOptions, optionalMessage } from "../flags/common.ts";
+import { portNumber, serviceReport } from "../flags/service.ts";
+import { keyRows, milliseconds, table } from "../terminal/format.ts";
 
 const DEMO_KEY = { keyOrigin: "development", firstPhase: "unknown" } as const;
 
@@ -29,7 +29,7 @@ function showMessage(hex: string): string {
 }
 
 async function proveOnce({ options, work }: Context<Flags>): Promise<Report> {
-  const { runDemo } = await import("../chain/demo.ts");
+  const { runDemo } = await import("../demo/flow.ts");
   const message = (await optionalMessage(options)) ?? "Hello world";
   const result = await runDemo({ ...options, message, ...work });
   const rows = {
@@ -54,7 +54,7 @@ async function keepSigning({ options, work, note }: Context<Flags>): Promise<Rep
 }
 
 async function runBridge({ options, work, note }: Context<Flags>, validators: number): Promise<Report> {
-  const { startBridgeDemo } = await import("../chain/bridge-demo.ts");
+  const { startBridgeDemo } = await import("../demo/bridge.ts");
   const message = (await optionalMessage(options)) ?? "Hello world";
   const { serve, port = serve ? undefined : 0 } = options;
   const demo = await startBridgeDemo({ ...options, validators, message, port, keepSending: serve, ...work });

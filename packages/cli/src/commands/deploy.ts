@@ -1,14 +1,15 @@
 import { openClient } from "@msig/chain/client/open";
 import { publishSource } from "@msig/contracts";
-import { folderFile, MsigError } from "@msig/ts-api/internal";
+import { MsigError } from "@msig/ts-api/errors";
+import { folderFile } from "@msig/ts-api/files/folder";
 import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
 import { advise } from "../advice/index.ts";
-import { addChainOptions, addUnsafeKeyOption, type ChainFlags, chainOptions, requiredNode } from "../chain/flags.ts";
 import { UsageError } from "../failure.ts";
+import { addChainOptions, addUnsafeKeyOption, type ChainFlags, chainOptions, requiredNode } from "../flags/chain.ts";
+import { thresholdOption } from "../flags/common.ts";
 import { type DeployResult, deploy, deployVerifier, type VerifierResult } from "../folder/deploy.ts";
-import { keyRows, table } from "../format.ts";
-import { thresholdOption } from "../options.ts";
+import { keyRows, table } from "../terminal/format.ts";
 
 interface Flags extends ChainFlags {
   threshold?: string;

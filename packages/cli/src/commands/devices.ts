@@ -1,9 +1,9 @@
 import { type DeviceInfo, type DeviceOptions, listDevices } from "@msig/ts-api";
-import { withProofChecks } from "@msig/ts-api/proof-check";
+import { withProofChecks } from "@msig/ts-api/test-committee/device-check";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { table } from "../format.ts";
-import { positiveInteger } from "../options.ts";
+import { positiveInteger } from "../flags/common.ts";
+import { table } from "../terminal/format.ts";
 
 const EXAMPLES = ["msig devices", "MSIG_ICICLE_DIR=/opt/icicle/lib msig devices --check --device cuda"];
 

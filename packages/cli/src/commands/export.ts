@@ -1,8 +1,8 @@
-import { exportR1cs, exportWitness } from "@msig/ts-api/internal";
+import { exportR1cs, exportWitness } from "@msig/ts-api/proving/circom";
 import type { Command } from "commander";
 import { action, addShared } from "../action.ts";
-import { table } from "../format.ts";
-import { addQuorumOptions, type QuorumOptions, withQuorum } from "../quorum.ts";
+import { addQuorumOptions, type QuorumOptions, withQuorum } from "../flags/quorum.ts";
+import { table } from "../terminal/format.ts";
 
 const R1CS_EXAMPLE = "msig export r1cs circuit.r1cs --dir committee";
 const WITNESS_EXAMPLE = 'msig export witness quorum.wtns --msg "Hello world" --signers 0-42 --dir committee';

@@ -1,8 +1,10 @@
 import type { DeviceOptions } from "@msig/ts-api";
-import { kernel, proveCircom, writeJson } from "@msig/ts-api/internal";
+import { writeJson } from "@msig/ts-api/files/json";
+import { kernel } from "@msig/ts-api/native/call";
+import { proveCircom } from "@msig/ts-api/proving/circom";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { addDeviceOption } from "../options.ts";
+import { addDeviceOption } from "../flags/common.ts";
 
 const EXAMPLES = ["msig groth16 circuit.zkey witness.wtns proof.json public.json"];
 

@@ -1,22 +1,20 @@
 import type { Hex, Proposal } from "@msig/ts-api";
 import { type ListedMessage, ServiceClient, ServiceError } from "@msig/ts-api/client";
-import {
-  exists,
-  folderFile,
-  MsigError,
-  oneLine,
-  proposalJson,
-  quoteName,
-  readUncheckedSet,
-  visible,
-} from "@msig/ts-api/internal";
+import { MsigError } from "@msig/ts-api/errors";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { exists } from "@msig/ts-api/files/io";
+import { readUncheckedSet } from "@msig/ts-api/files/validators";
+import { proposalJson } from "@msig/ts-api/proposal/proposal";
+import { oneLine } from "@msig/ts-api/proposal/summary";
+import { quoteName } from "@msig/ts-api/set/names";
+import { visible } from "@msig/ts-api/visible";
 import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
 import { UsageError } from "../failure.ts";
-import { table } from "../format.ts";
-import { addAliasedOption } from "../options.ts";
+import { addAliasedOption } from "../flags/common.ts";
+import { addTokenOption, readToken } from "../flags/service.ts";
 import { fetchProposal, listPending, PREFIX_DIGITS } from "../pending.ts";
-import { addTokenOption, readToken } from "../service.ts";
+import { table } from "../terminal/format.ts";
 
 const EXAMPLES = ["msig inbox http://127.0.0.1:8080"];
 

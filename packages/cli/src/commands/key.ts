@@ -1,8 +1,8 @@
 import { readKeyFile } from "@msig/ts-api";
-import { changeKeyPassword } from "@msig/ts-api/tooling";
+import { changeKeyPassword } from "@msig/ts-api/files/encrypted-key";
 import type { Command } from "commander";
 import { action, addShared } from "../action.ts";
-import { addPasswordOption, getPassword, KEY_PASSWORD, NEW_PASSWORD } from "../password.ts";
+import { addPasswordOption, getPassword, KEY_PASSWORD, NEW_PASSWORD } from "../password/read.ts";
 
 const SHOW_EXAMPLE = "msig key show validator.key";
 const PASSWORD_EXAMPLE = "msig key password validator.key";

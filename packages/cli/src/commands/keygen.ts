@@ -1,12 +1,13 @@
 import { importKey, SecretKey, type SetOptions, type Suite, writeKeyFile } from "@msig/ts-api";
-import { folderFile, MsigError } from "@msig/ts-api/internal";
-import { createTestCommittee } from "@msig/ts-api/tooling";
+import { MsigError } from "@msig/ts-api/errors";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { createTestCommittee } from "@msig/ts-api/test-committee/create";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { action, type Context, type Report } from "../action.ts";
 import { UsageError } from "../failure.ts";
-import { setReport, table } from "../format.ts";
-import { addAliasedOption, addSetOptions, positiveInteger } from "../options.ts";
-import { addPasswordOption, getPassword, KEY_PASSWORD } from "../password.ts";
+import { addAliasedOption, addSetOptions, positiveInteger } from "../flags/common.ts";
+import { addPasswordOption, getPassword, KEY_PASSWORD } from "../password/read.ts";
+import { setReport, table } from "../terminal/format.ts";
 
 interface Options extends SetOptions {
   out?: string;

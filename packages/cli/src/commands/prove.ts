@@ -1,12 +1,17 @@
 import type { DeviceOptions, ProofResult, QuorumRequest } from "@msig/ts-api";
-import { folderFile, kernel, Prover, readProposalToSend, totalWeight, writeProof } from "@msig/ts-api/internal";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { writeProof } from "@msig/ts-api/files/proof";
+import { readProposalToSend } from "@msig/ts-api/files/proposal";
+import { kernel } from "@msig/ts-api/native/call";
+import { Prover } from "@msig/ts-api/proving/prover";
+import { totalWeight } from "@msig/ts-api/set/set";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../action.ts";
 import { addSubmitOptions, optionalSubmission, type SubmitFlags } from "../chain/submitting.ts";
 import { UsageError } from "../failure.ts";
-import { keyRows, milliseconds, table } from "../format.ts";
-import { addDeviceOption, type ThresholdOptions, thresholdOption } from "../options.ts";
-import { addQuorumOptions, type QuorumOptions, withQuorum } from "../quorum.ts";
+import { addDeviceOption, type ThresholdOptions, thresholdOption } from "../flags/common.ts";
+import { addQuorumOptions, type QuorumOptions, withQuorum } from "../flags/quorum.ts";
+import { keyRows, milliseconds, table } from "../terminal/format.ts";
 
 interface Flags extends QuorumOptions, ThresholdOptions, SubmitFlags, DeviceOptions {
   claimThreshold?: boolean;

@@ -1,12 +1,12 @@
 import { DEFAULT_LIMITS, type Limits, serve } from "@msig/service";
 import { type Command, InvalidArgumentError } from "commander";
-import { type AccessFlags, accessOptions, addAccessOptions } from "../access.ts";
 import { action } from "../action.ts";
-import { exitIfStopped } from "../interrupt.ts";
-import { positiveInteger, thresholdOption } from "../options.ts";
-import { addRedisOptions, type RedisFlags, serverRedisUrl } from "../redis.ts";
-import { addProverOptions, duration, type ProverFlags, portNumber, serviceReport } from "../service.ts";
-import { addSubmissionOptions, type SubmissionFlags, submissionOptions } from "../submission.ts";
+import { type AccessFlags, accessOptions, addAccessOptions } from "../flags/access.ts";
+import { positiveInteger, thresholdOption } from "../flags/common.ts";
+import { addRedisOptions, type RedisFlags, serverRedisUrl } from "../flags/redis.ts";
+import { addProverOptions, duration, type ProverFlags, portNumber, serviceReport } from "../flags/service.ts";
+import { addSubmissionOptions, type SubmissionFlags, submissionOptions } from "../flags/submission.ts";
+import { exitIfStopped } from "../terminal/interrupt.ts";
 
 const EXAMPLES = ["msig serve --threshold 2/3 --dir committee"];
 

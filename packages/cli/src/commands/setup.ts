@@ -1,10 +1,10 @@
 import { setup } from "@msig/ts-api";
-import { folderFile } from "@msig/ts-api/internal";
+import { folderFile } from "@msig/ts-api/files/folder";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { addTrustOptions, type KeyFlags, trustIn } from "../ceremony-flags.ts";
 import { UsageError } from "../failure.ts";
-import { keyRows, showContribution, table } from "../format.ts";
+import { addTrustOptions, type KeyFlags, trustIn } from "../flags/ceremony.ts";
+import { keyRows, showContribution, table } from "../terminal/format.ts";
 
 const EXAMPLES = [
   "msig setup --dir committee",

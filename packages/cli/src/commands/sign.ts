@@ -1,24 +1,20 @@
 import { describeProposal, type Proposal, readKeyFile, readProposal, unlockKeyFile } from "@msig/ts-api";
 import { ServiceClient } from "@msig/ts-api/client";
-import {
-  claimsToBeEvent,
-  MsigError,
-  proposalJson,
-  proposalMessage,
-  refuseEnvelope,
-  summarizeProposal,
-  toJson,
-} from "@msig/ts-api/internal";
+import { toJson } from "@msig/ts-api/encoding";
+import { MsigError } from "@msig/ts-api/errors";
+import { claimsToBeEvent } from "@msig/ts-api/proposal/event";
+import { proposalJson, proposalMessage, refuseEnvelope } from "@msig/ts-api/proposal/proposal";
+import { summarizeProposal } from "@msig/ts-api/proposal/summary";
 import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
-import { addNextKeyOptions, type KeyFlags, nextKeyIn } from "../ceremony-flags.ts";
-import { addNextOption, addRpcOption, optionalNode, type RpcFlags } from "../chain/flags.ts";
-import { confirm } from "../confirm.ts";
 import { UsageError } from "../failure.ts";
-import { addMessageOptions, addProposalOption, type MessageOptions, requiredMessage } from "../options.ts";
-import { addPasswordOption, getPassword, KEY_PASSWORD } from "../password.ts";
+import { addNextKeyOptions, type KeyFlags, nextKeyIn } from "../flags/ceremony.ts";
+import { addNextOption, addRpcOption, optionalNode, type RpcFlags } from "../flags/chain.ts";
+import { addMessageOptions, addProposalOption, type MessageOptions, requiredMessage } from "../flags/common.ts";
+import { addTokenOption, readToken } from "../flags/service.ts";
+import { addPasswordOption, getPassword, KEY_PASSWORD } from "../password/read.ts";
 import { fetchProposal, resolveHash } from "../pending.ts";
-import { addTokenOption, readToken } from "../service.ts";
+import { confirm } from "../terminal/confirm.ts";
 
 /** A line carries its proposal only while it still fits a chat message, and one atomic write to a pipe. */
 const LONGEST_LINE = 4000;

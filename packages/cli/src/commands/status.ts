@@ -1,11 +1,11 @@
 import type { Check } from "@msig/chain";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { addNextKeyOptions, type KeyFlags, nextKeyIn } from "../ceremony-flags.ts";
-import { addContractOption, addNextOption, addRpcOption, type RpcFlags, requiredNode } from "../chain/flags.ts";
+import { addNextKeyOptions, type KeyFlags, nextKeyIn } from "../flags/ceremony.ts";
+import { addContractOption, addNextOption, addRpcOption, type RpcFlags, requiredNode } from "../flags/chain.ts";
+import { thresholdOption } from "../flags/common.ts";
 import { readStatus, type Status, type StatusOptions } from "../folder/status.ts";
-import { contributorName, describeFirstPhase, table } from "../format.ts";
-import { thresholdOption } from "../options.ts";
+import { contributorName, describeFirstPhase, table } from "../terminal/format.ts";
 
 type Flags = RpcFlags &
   KeyFlags & { contract?: string } & Pick<StatusOptions, "threshold" | "proposal" | "next" | "allowUnsafeKey">;

@@ -1,5 +1,5 @@
 import { readProof } from "@msig/ts-api";
-import { folderFile } from "@msig/ts-api/internal";
+import { folderFile } from "@msig/ts-api/files/folder";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { addSubmitOptions, prepareSubmission, type SubmitFlags } from "../chain/submitting.ts";

@@ -6,15 +6,15 @@ import { startValidator, type ValidatorOptions } from "@msig/validator";
 import { type Command, InvalidArgumentError } from "commander";
 import { EventFragment, toBeHex } from "ethers";
 import { action, type Context } from "../action.ts";
-import { addRpcOption, type RpcFlags, requiredNode, urlsIn } from "../chain/flags.ts";
 import { UsageError } from "../failure.ts";
+import { addRpcOption, type RpcFlags, requiredNode, urlsIn } from "../flags/chain.ts";
+import { repeated } from "../flags/common.ts";
+import { addLogOption, duration, portNumber, readToken } from "../flags/service.ts";
 import { readHoldings } from "../folder/committee.ts";
 import { requireSoundRotation } from "../folder/review.ts";
-import { table } from "../format.ts";
-import { exitIfStopped } from "../interrupt.ts";
-import { repeated } from "../options.ts";
-import { addPasswordOption, getPassword, KEY_PASSWORD } from "../password.ts";
-import { addLogOption, duration, portNumber, readToken } from "../service.ts";
+import { addPasswordOption, getPassword, KEY_PASSWORD } from "../password/read.ts";
+import { table } from "../terminal/format.ts";
+import { exitIfStopped } from "../terminal/interrupt.ts";
 
 const COMMON = "msig validator --key validator.key --journal journal.sqlite --to $SERVICE --contract";
 const EXAMPLES = [

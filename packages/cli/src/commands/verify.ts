@@ -1,8 +1,8 @@
 import { parseThreshold, readProof, readSet, readVerifyingKey, totalWeight, verifyProof } from "@msig/ts-api";
-import { folderFile, keyTrust, readKeyRecord } from "@msig/ts-api/internal";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { keyTrust, readKeyRecord } from "@msig/ts-api/files/key-record";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { keyRows, table } from "../format.ts";
 import {
   addMessageOptions,
   addProposalOption,
@@ -10,7 +10,8 @@ import {
   optionalMessage,
   type ThresholdOptions,
   thresholdOption,
-} from "../options.ts";
+} from "../flags/common.ts";
+import { keyRows, table } from "../terminal/format.ts";
 
 const EXAMPLES = [
   "msig verify --threshold 43 --dir committee",

@@ -2,10 +2,10 @@ import { startWorker } from "@msig/service";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { reportFailure, UsageError } from "../failure.ts";
-import { table } from "../format.ts";
-import { exitIfStopped } from "../interrupt.ts";
-import { addRedisOptions, type RedisFlags, redisUrl } from "../redis.ts";
-import { addProverOptions, type ProverFlags } from "../service.ts";
+import { addRedisOptions, type RedisFlags, redisUrl } from "../flags/redis.ts";
+import { addProverOptions, type ProverFlags } from "../flags/service.ts";
+import { table } from "../terminal/format.ts";
+import { exitIfStopped } from "../terminal/interrupt.ts";
 
 const EXAMPLES = [
   "msig worker --redis redis://127.0.0.1:6379 --dir committee",

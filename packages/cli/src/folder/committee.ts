@@ -1,9 +1,12 @@
 // A folder's set and keys, as the chain's checks take them.
 
 import type { Holdings, NextCommittee } from "@msig/chain/contract/committee";
-import { readFittingKey } from "@msig/contracts/keys";
+import { readFittingKey } from "@msig/contracts/verifier/folder-key";
 import { type KeyRecord, readSet, readVerifyingKey, type WorkOptions } from "@msig/ts-api";
-import { exists, folderFile, hashVerifyingKey, readKeyRecord, readUncheckedSet, trustOf } from "@msig/ts-api/internal";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { exists } from "@msig/ts-api/files/io";
+import { hashVerifyingKey, readKeyRecord, trustOf } from "@msig/ts-api/files/key-record";
+import { readUncheckedSet } from "@msig/ts-api/files/validators";
 
 export const UNKNOWN_PTAU =
   "The key comes from an unknown .ptau: it is none of the public files, so whoever made it might forge proofs.";

@@ -5,7 +5,7 @@ import { type NodeOptions, openPayer, type WalletOptions } from "@msig/chain/cli
 import type { Payer } from "@msig/chain/client/payer";
 import type { KeyPolicy } from "@msig/chain/contract/committee";
 import { ChainError, invalid } from "@msig/chain/errors";
-import { readFittingKey } from "@msig/contracts/keys";
+import { readFittingKey } from "@msig/contracts/verifier/folder-key";
 import {
   type Hex,
   readSet,
@@ -14,19 +14,12 @@ import {
   type VerifyingKey,
   type WorkOptions,
 } from "@msig/ts-api";
-import {
-  exists,
-  folderFile,
-  type KeyTrust,
-  keyMisfit,
-  keyTrust,
-  parseWord,
-  readKeyRecord,
-  resolveThreshold,
-  toJson,
-  totalWeight,
-  toWord,
-} from "@msig/ts-api/internal";
+import { parseWord, toJson, toWord } from "@msig/ts-api/encoding";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { exists } from "@msig/ts-api/files/io";
+import { type KeyTrust, keyMisfit, keyTrust, readKeyRecord } from "@msig/ts-api/files/key-record";
+import { totalWeight } from "@msig/ts-api/set/set";
+import { resolveThreshold } from "@msig/ts-api/set/threshold";
 import { bn254 } from "@noble/curves/bn254.js";
 import { UNKNOWN_PTAU } from "./committee.ts";
 import { type DeploymentRecord, readDeployments, writeDeployment } from "./deployment.ts";

@@ -2,7 +2,10 @@
 
 import { checksummed, parseAddress } from "@msig/chain/address";
 import type { Hex, Suite } from "@msig/ts-api";
-import { exists, folderFile, Json, SUITES, writeVersionedJson } from "@msig/ts-api/internal";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { exists } from "@msig/ts-api/files/io";
+import { Json, writeVersionedJson } from "@msig/ts-api/files/json";
+import { SUITES } from "@msig/ts-api/suite";
 
 /** The committee that an account was deployed with, or that a proposed rotation puts in office. */
 export interface RecordedCommittee {

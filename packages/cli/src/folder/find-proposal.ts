@@ -1,6 +1,10 @@
 import { ChainError } from "@msig/chain/errors";
 import type { Proposal, QuorumProof } from "@msig/ts-api";
-import { exists, folderFile, isEnvelope, isProofOf, messageBytes, readProposalToSend } from "@msig/ts-api/internal";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { exists } from "@msig/ts-api/files/io";
+import { readProposalToSend } from "@msig/ts-api/files/proposal";
+import { messageBytes } from "@msig/ts-api/message";
+import { isEnvelope, isProofOf } from "@msig/ts-api/proposal/proposal";
 
 /** The proposal at `path`, or else the folder's if the proof is for it. */
 export async function findProposal(dir: string, proof: QuorumProof, path?: string): Promise<Proposal | undefined> {

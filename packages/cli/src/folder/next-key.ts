@@ -12,8 +12,8 @@ import {
   verifyCeremony,
   type WorkOptions,
 } from "@msig/ts-api";
-import { hashVerifyingKey, trustOf } from "@msig/ts-api/internal";
-import type { CeremonyKey } from "../ceremony-flags.ts";
+import { hashVerifyingKey, trustOf } from "@msig/ts-api/files/key-record";
+import type { CeremonyKey } from "../flags/ceremony.ts";
 import { readNextCommittee, UNKNOWN_PTAU } from "./committee.ts";
 
 export interface NextOptions extends WorkOptions, KeyPolicy {

@@ -3,7 +3,9 @@
 
 import { rm } from "node:fs/promises";
 import type { DeployProgress } from "@msig/chain/actions/deploy";
-import { exists, folderFile, Json, writeVersionedJson } from "@msig/ts-api/internal";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { exists } from "@msig/ts-api/files/io";
+import { Json, writeVersionedJson } from "@msig/ts-api/files/json";
 
 interface Pending {
   transactions: string[];

@@ -13,7 +13,8 @@ import { checkChainId, readState, requireControlled } from "@msig/chain/contract
 import { isSpent } from "@msig/chain/contract/turn";
 import { invalid } from "@msig/chain/errors";
 import { type Hex, type Proposal, type ValidatorSet, type WorkOptions, writeProposal } from "@msig/ts-api";
-import { folderFile, toJson } from "@msig/ts-api/internal";
+import { toJson } from "@msig/ts-api/encoding";
+import { folderFile } from "@msig/ts-api/files/folder";
 import { originCaveat, readHoldings, readNextCommittee } from "./committee.ts";
 import { findDestination, readDeployments, writeDeployment } from "./deployment.ts";
 

@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { checkPtau } from "@msig/core-native";
 import { Prover } from "@msig/ts-api";
-import { writeProject } from "../../../contracts/src/project.ts";
+import { writeProject } from "../../../contracts/src/foundry/project.ts";
 import { smallCommittee } from "../../../contracts/test/committee.ts";
 import { serve } from "../../../service/src/serve.ts";
 import { PUBLIC_PTAU_HASHES } from "../../../ts-api/src/ceremony/first-phase.ts";

@@ -6,7 +6,7 @@ import { join, resolve } from "node:path";
 import { startAnvil } from "@msig/contracts";
 import { exportR1cs } from "@msig/core-native";
 import { contributeToCeremony, startCeremony } from "@msig/ts-api";
-import { createTestCommittee } from "@msig/ts-api/tooling";
+import { createTestCommittee } from "@msig/ts-api/test-committee/create";
 import { BIN, msigJson, run } from "../run.ts";
 import { toolPath } from "../tool.ts";
 import { startSnarkjs } from "./peer.ts";

@@ -4,8 +4,8 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { contributeToCeremony, startCeremony } from "@msig/ts-api";
-import { temporaryFolder } from "@msig/ts-api/internal";
-import { createTestCommittee } from "@msig/ts-api/tooling";
+import { temporaryFolder } from "@msig/ts-api/files/temporary";
+import { createTestCommittee } from "@msig/ts-api/test-committee/create";
 import { runExample } from "../../../core-native/test/example.ts";
 import { scratchFolders } from "../../../ts-api/test/support.ts";
 

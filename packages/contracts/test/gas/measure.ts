@@ -2,11 +2,12 @@
 
 import { fileURLToPath } from "node:url";
 import { hashMessage, readProof, readVerifyingKey } from "@msig/ts-api";
-import { encodeEvent, folderFile } from "@msig/ts-api/internal";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { encodeEvent } from "@msig/ts-api/proposal/event";
 import { bn254 } from "@noble/curves/bn254.js";
 import { AbiCoder, getBytes, id, keccak256, TypedDataEncoder, toBeHex, Wallet } from "ethers";
-import { compileContracts } from "../../src/compile.ts";
-import { SETTINGS } from "../../src/sources.ts";
+import { compileContracts } from "../../src/solidity/compile.ts";
+import { SETTINGS } from "../../src/solidity/sources.ts";
 import { runTool, SOLC } from "../../src/tools.ts";
 import { knownKey } from "../known-key.ts";
 import { knownProof } from "../known-proof.ts";

@@ -6,7 +6,7 @@ import { REORG_BLOCKS } from "@msig/chain/client/receipts";
 import { ABI, topicOf } from "@msig/chain/contract/abi";
 import { ChainError } from "@msig/chain/errors";
 import type { Hex } from "@msig/ts-api";
-import { toWord } from "@msig/ts-api/internal";
+import { toWord } from "@msig/ts-api/encoding";
 import type { State } from "../state.ts";
 import { Checkpoints, type Verification } from "../store/checkpoints.ts";
 import type { SubmissionSettings } from "./options.ts";

@@ -7,7 +7,7 @@ import { Payer, type TransactionSigner } from "@msig/chain/client/payer";
 import { ChainError } from "@msig/chain/errors";
 import { Backoff, LONGEST_PAUSE } from "@msig/ts-api/daemon/backoff";
 import { pause } from "@msig/ts-api/daemon/wait";
-import { MsigError } from "@msig/ts-api/internal";
+import { MsigError } from "@msig/ts-api/errors";
 import { withDefaults } from "../defaults.ts";
 import { sentence } from "../errors.ts";
 import type { State } from "../state.ts";

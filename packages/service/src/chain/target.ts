@@ -4,7 +4,7 @@ import type { Block, Client } from "@msig/chain/client/client";
 import { type ContractState, checkChainId, readKeyHash, readState } from "@msig/chain/contract/state";
 import { ChainError } from "@msig/chain/errors";
 import type { Hex } from "@msig/ts-api";
-import type { Committee } from "../committee.ts";
+import type { Committee } from "../folder/committee.ts";
 import type { Destination } from "./options.ts";
 
 export interface Target {

@@ -1,4 +1,4 @@
-import { MsigError } from "@msig/ts-api/internal";
+import { MsigError } from "@msig/ts-api/errors";
 import { identifyClients, type ProxyOptions } from "./clients.ts";
 import { isLoopback } from "./guards.ts";
 

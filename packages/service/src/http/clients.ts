@@ -1,7 +1,7 @@
 // Which client a request is from: its peer, or the one that a trusted proxy names.
 
 import { BlockList, isIP } from "node:net";
-import { MsigError, quote } from "@msig/ts-api/internal";
+import { MsigError, quote } from "@msig/ts-api/errors";
 import type { Context } from "hono";
 import { getConnInfo } from "hono/bun";
 

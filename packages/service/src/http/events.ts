@@ -6,7 +6,7 @@ import type { ServiceEvent } from "@msig/ts-api/client";
 import { pause } from "@msig/ts-api/daemon/wait";
 import { streamSSE } from "hono/streaming";
 import { Refusal } from "../errors.ts";
-import type { Monitor } from "../monitor.ts";
+import type { Monitor } from "../monitoring/monitor.ts";
 import type { State } from "../state.ts";
 
 /** A message's changes within this time make one event. */

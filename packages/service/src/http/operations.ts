@@ -2,9 +2,9 @@
 
 import { createRoute, type OpenAPIHono, z } from "@hono/zod-openapi";
 import { Refusal } from "../errors.ts";
-import type { Metrics } from "../metrics.ts";
-import type { Monitor } from "../monitor.ts";
-import type { Provers } from "../provers.ts";
+import type { Metrics } from "../monitoring/metrics.ts";
+import type { Monitor } from "../monitoring/monitor.ts";
+import type { Provers } from "../proving/provers.ts";
 import { answers, Participation, ServiceStatus } from "./schemas.ts";
 
 const Ok = z.object({ ok: z.literal(true) });

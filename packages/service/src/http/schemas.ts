@@ -3,7 +3,9 @@
 import { z } from "@hono/zod-openapi";
 import type { Hex } from "@msig/ts-api";
 import type * as Api from "@msig/ts-api/client";
-import { LIMITS, parseWord, SUITES, toWord } from "@msig/ts-api/internal";
+import { parseWord, toWord } from "@msig/ts-api/encoding";
+import { LIMITS } from "@msig/ts-api/limits";
+import { SUITES } from "@msig/ts-api/suite";
 import { KINDS } from "../store/messages.ts";
 
 const hex = z.string().regex(/^0x[0-9a-f]*$/) as unknown as z.ZodType<Hex>;

@@ -3,7 +3,7 @@
 import { createHash, randomUUID } from "node:crypto";
 import { hostname } from "node:os";
 import { resolve } from "node:path";
-import type { Committee } from "../committee.ts";
+import type { Committee } from "../folder/committee.ts";
 import type { Link } from "./link.ts";
 import { encodeAssignment, stampOf, VERSION } from "./protocol.ts";
 

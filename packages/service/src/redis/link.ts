@@ -1,7 +1,7 @@
 // The connection to Redis. Its URL may hold a password, and so may the fields of an ioredis error: neither leaves here.
 
 import { once } from "node:events";
-import { MsigError, quote } from "@msig/ts-api/internal";
+import { MsigError, quote } from "@msig/ts-api/errors";
 import { Redis, type RedisOptions } from "ioredis";
 import { sentence } from "../errors.ts";
 

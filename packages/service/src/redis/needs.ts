@@ -1,7 +1,7 @@
 // What Redis must allow, and how it should be set.
 
 import type { Logger } from "@msig/ts-api/daemon/log";
-import { MsigError } from "@msig/ts-api/internal";
+import { MsigError } from "@msig/ts-api/errors";
 import { sentence } from "../errors.ts";
 import type { Link } from "./link.ts";
 import { JOBS } from "./protocol.ts";

@@ -5,7 +5,9 @@
 // - Workers publish notes. A note can be lost: the server sends a job again when Redis no longer has it.
 
 import type { Hex, ValidatorSet } from "@msig/ts-api";
-import { LIMITS, SUITES, toJson } from "@msig/ts-api/internal";
+import { toJson } from "@msig/ts-api/encoding";
+import { LIMITS } from "@msig/ts-api/limits";
+import { SUITES } from "@msig/ts-api/suite";
 import { z } from "zod";
 
 export const VERSION = 1;

@@ -3,11 +3,11 @@
 
 import { randomUUID } from "node:crypto";
 import { orAbort, pause, repeat, within } from "@msig/ts-api/daemon/wait";
-import { MsigError } from "@msig/ts-api/internal";
+import { MsigError } from "@msig/ts-api/errors";
 import { Queue } from "bullmq";
 import type { Redis } from "ioredis";
-import type { Committee } from "../committee.ts";
-import { type Job, type Proved, type Provers, type Watch, type WorkerReport, WrongProof } from "../provers.ts";
+import type { Committee } from "../folder/committee.ts";
+import { type Job, type Proved, type Provers, type Watch, type WorkerReport, WrongProof } from "../proving/provers.ts";
 import type { State } from "../state.ts";
 import { Lease } from "./lease.ts";
 import { GOODBYE_MS, Link, type QueueOptions } from "./link.ts";

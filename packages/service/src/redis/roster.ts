@@ -2,7 +2,7 @@
 
 import type { Hex } from "@msig/ts-api";
 import type { Logger } from "@msig/ts-api/daemon/log";
-import type { WorkerReport } from "../provers.ts";
+import type { WorkerReport } from "../proving/provers.ts";
 import type { Report } from "./protocol.ts";
 
 const STALE_MS = 5000;

@@ -1,7 +1,7 @@
 // What `messages` holds of attestations of events. Methods that change a row are for use inside `Database.write`.
 
 import type { Hex } from "@msig/ts-api";
-import type { Attestation } from "../proposals.ts";
+import type { Attestation } from "../messages/proposals.ts";
 import type { Database } from "./database.ts";
 
 /** The contract that events are delivered to. */

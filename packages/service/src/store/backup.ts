@@ -4,17 +4,11 @@ import { Database as Sqlite } from "bun:sqlite";
 import { chownSync, existsSync, linkSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { openFailure, refuseStrayLog } from "@msig/ts-api/daemon/sqlite";
-import {
-  fileError,
-  flush,
-  isSameFile,
-  MsigError,
-  outputTarget,
-  stage,
-  statOf,
-  unknownVersion,
-  writeOutput,
-} from "@msig/ts-api/internal";
+import { MsigError, unknownVersion } from "@msig/ts-api/errors";
+import { fileError } from "@msig/ts-api/files/io";
+import { stage } from "@msig/ts-api/files/output/staging";
+import { isSameFile, outputTarget, statOf } from "@msig/ts-api/files/output/target";
+import { flush, writeOutput } from "@msig/ts-api/files/output/write";
 import { MARK_AS_BACKUP } from "./checkpoints.ts";
 import { SCHEMA } from "./schema.ts";
 

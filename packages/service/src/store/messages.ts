@@ -2,7 +2,9 @@
 
 import type { Hex, Proposal, QuorumProof, StageTime, Suite } from "@msig/ts-api";
 import type { MessageKind, TransactionProgress } from "@msig/ts-api/client";
-import { oneLine, proposalJson, toHex } from "@msig/ts-api/internal";
+import { toHex } from "@msig/ts-api/encoding";
+import { proposalJson } from "@msig/ts-api/proposal/proposal";
+import { oneLine } from "@msig/ts-api/proposal/summary";
 import type { Database } from "./database.ts";
 
 export const KINDS = ["Execute", "Rotate", "Attest", "Approve", "plain"] as const;

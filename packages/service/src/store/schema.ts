@@ -2,7 +2,7 @@
 
 import type { Database as Sqlite } from "bun:sqlite";
 import type { Schema } from "@msig/ts-api/daemon/sqlite";
-import { parseStored } from "../proposals.ts";
+import { parseStored } from "../messages/proposals.ts";
 import { proposalColumns } from "./messages.ts";
 import { costOf, MESSAGE_OVERHEAD } from "./validators.ts";
 

@@ -9,7 +9,7 @@ import { MsigError, throwIfAborted } from "../errors.ts";
 import { fileError, requireFile } from "../files/io.ts";
 import type { Provenance } from "../files/key-record.ts";
 import { hashMessage } from "../message.ts";
-import { callNative, type WorkOptions } from "../native.ts";
+import { callNative, type WorkOptions } from "../native/call.ts";
 import { SecretKey } from "../signer/secret-key.ts";
 import { PTAU_HINT, renamed } from "./files.ts";
 import { findSnarkjs, verifyWithSnarkjs } from "./snarkjs.ts";

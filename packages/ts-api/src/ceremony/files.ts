@@ -2,7 +2,7 @@
 
 import { MsigError } from "../errors.ts";
 import { requireFile } from "../files/io.ts";
-import { type WorkOptions, warn } from "../native.ts";
+import { type WorkOptions, warn } from "../native/call.ts";
 import type { Suite } from "../suite.ts";
 import { type FirstPhase, firstPhaseOf } from "./first-phase.ts";
 

@@ -7,7 +7,7 @@ import { stripVTControlCharacters } from "node:util";
 import { type CircuitShape, exportR1cs } from "@msig/core-native";
 import { MsigError, throwIfAborted } from "../errors.ts";
 import { temporaryFolder } from "../files/temporary.ts";
-import { callNative, type WorkOptions } from "../native.ts";
+import { callNative, type WorkOptions } from "../native/call.ts";
 
 const SUCCESS = /^\[INFO\]\s+snarkJS: ZKey Ok!$/;
 const MAX_OUTPUT_BYTES = 1 << 26;

@@ -9,7 +9,7 @@ import { checkOutputs } from "../files/output/protect.ts";
 import { holdsContent } from "../files/output/target.ts";
 import { type WriteOptions, writeOutput } from "../files/output/write.ts";
 import { temporaryFolder } from "../files/temporary.ts";
-import { callNative, type WorkOptions, warn } from "../native.ts";
+import { callNative, type WorkOptions, warn } from "../native/call.ts";
 import { type CeremonyCircuit, judgePtau, PTAU_HINT, renamed, requireInputs } from "./files.ts";
 import type { FirstPhase } from "./first-phase.ts";
 import { parseBeaconHash } from "./hashes.ts";

@@ -3,7 +3,7 @@
 import { verifyCeremony as nativeVerify, type VerifyingKey } from "@msig/core-native";
 import { badArgument, MsigError } from "../errors.ts";
 import { requireFile } from "../files/io.ts";
-import { callNative, type WorkOptions } from "../native.ts";
+import { callNative, type WorkOptions } from "../native/call.ts";
 import { type CeremonyCircuit, judgePtau, PTAU_HINT, requireInputs } from "./files.ts";
 import { firstPhaseOf } from "./first-phase.ts";
 import { parseCeremonyHash } from "./hashes.ts";

@@ -4,7 +4,7 @@ import { opendir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { MsigError, quote } from "../errors.ts";
 import { LIMITS, overLimit } from "../limits.ts";
-import type { Rejection, SignatureEntry } from "../quorum.ts";
+import type { Rejection, SignatureEntry } from "../proving/quorum.ts";
 import { fileError, readBytes } from "./io.ts";
 import { FORMAT_VERSION } from "./json.ts";
 import { strictJson, tokensOf } from "./json-text.ts";

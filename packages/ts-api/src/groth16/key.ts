@@ -2,12 +2,12 @@
 
 import { resolve } from "node:path";
 import { CircomKey, type Source } from "@msig/core-native";
-import { type DeviceOptions, deviceChoice } from "../devices.ts";
 import { badArgument, MsigError, throwIfAborted } from "../errors.ts";
 import { requireFile } from "../files/io.ts";
 import { type SnarkjsKey, type SnarkjsProof, toSnarkjsKey, toSnarkjsProof } from "../files/snarkjs.ts";
-import { callNative, type WorkOptions } from "../native.ts";
-import { defaultTableBytes } from "../table-bytes.ts";
+import { callNative, type WorkOptions } from "../native/call.ts";
+import { type DeviceOptions, deviceChoice } from "../native/devices.ts";
+import { defaultTableBytes } from "../proving/table-bytes.ts";
 import { instantiate } from "./circuit-instance.ts";
 import { type CircuitModule, compileCircuit } from "./circuit-module.ts";
 import { provingHints } from "./hints.ts";

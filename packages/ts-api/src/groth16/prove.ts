@@ -1,11 +1,11 @@
 // One proof from a key that is read for it alone.
 
 import { proveFiles, type Source } from "@msig/core-native";
-import { type DeviceOptions, deviceChoice } from "../devices.ts";
 import { throwIfAborted } from "../errors.ts";
 import { requireFile } from "../files/io.ts";
 import { type SnarkjsProof, toSnarkjsProof } from "../files/snarkjs.ts";
-import { callNative, type Progress, type WorkOptions } from "../native.ts";
+import { callNative, type Progress, type WorkOptions } from "../native/call.ts";
+import { type DeviceOptions, deviceChoice } from "../native/devices.ts";
 import { compileCircuit } from "./circuit-module.ts";
 import { provingHints } from "./hints.ts";
 import { type CircuitSignals, flattenInputs } from "./inputs.ts";

@@ -1,6 +1,6 @@
 import { type VerifyingKey, verify as verifyNative } from "@msig/core-native";
 import { MsigError, quote } from "../errors.ts";
-import { callNative } from "../native.ts";
+import { callNative } from "../native/call.ts";
 import type { Logger } from "./logger.ts";
 import { readG1, readG2, readList, readProof, readSignals } from "./points.ts";
 

@@ -1,7 +1,7 @@
 import { hashBatch as nativeHashBatch } from "@msig/core-native";
-import { type DeviceOptions, deviceChoice } from "../devices.ts";
 import { badArgument } from "../errors.ts";
-import { callNative, type WorkOptions } from "../native.ts";
+import { callNative, type WorkOptions } from "../native/call.ts";
+import { type DeviceOptions, deviceChoice } from "../native/devices.ts";
 import { checkHash, type HashChoice, isFieldHash, type MerkleNode } from "./hashes.ts";
 import { checkList, nativeHash, type Packed, pack, unpackAll } from "./packing.ts";
 

@@ -1,7 +1,7 @@
 import { buildTree as nativeBuildTree, type Tree } from "@msig/core-native";
-import { type DeviceOptions, deviceChoice } from "../devices.ts";
 import { badArgument, quote } from "../errors.ts";
-import { callNative, type WorkOptions } from "../native.ts";
+import { callNative, type WorkOptions } from "../native/call.ts";
+import { type DeviceOptions, deviceChoice } from "../native/devices.ts";
 import { digestSize, type MerkleNode, sameNode } from "./hashes.ts";
 import { checkList, nativeHash, pack, unpack, unpackAll } from "./packing.ts";
 import { type Level, type MerkleProof, type PathOptions, readPath } from "./path.ts";

@@ -1,9 +1,9 @@
 // A set whose root the native core computes. `createSet` does without it, so that it runs in a browser too.
 
-import type { DeviceOptions } from "../devices.ts";
 import { toWord } from "../encoding.ts";
 import { buildTree } from "../merkle/tree.ts";
-import type { WorkOptions } from "../native.ts";
+import type { WorkOptions } from "../native/call.ts";
+import type { DeviceOptions } from "../native/devices.ts";
 import { type CheckedSet, checkSet, type SetOptions, type ValidatorEntry } from "./create.ts";
 import { joinRoots, PADDING, setTrees } from "./root.ts";
 import type { ValidatorSet } from "./set.ts";

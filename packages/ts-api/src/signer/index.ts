@@ -9,8 +9,8 @@ export { parseProposal } from "../proposal/parse.ts";
 export { type Call, encodeQuorum, type Proposal, proposalJson, proposalMessage } from "../proposal/proposal.ts";
 export { createSet, type SetOptions, type ValidatorEntry } from "../set/create.ts";
 export { totalWeight, type Validator, type ValidatorSet } from "../set/set.ts";
+export { parseThreshold } from "../set/threshold.ts";
 export type { Suite } from "../suite.ts";
-export { parseThreshold } from "../threshold.ts";
 export {
   type DecryptOptions,
   decryptKey,

@@ -2,7 +2,7 @@
 
 import type { Database } from "bun:sqlite";
 import { openSqlite } from "@msig/ts-api/daemon/sqlite";
-import { MsigError } from "@msig/ts-api/internal";
+import { MsigError } from "@msig/ts-api/errors";
 
 /** "msvj", which tells a journal from the service's database. */
 const APPLICATION_ID = 0x6d73766a;

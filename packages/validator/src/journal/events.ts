@@ -1,7 +1,7 @@
 // The events that were found final, and how far the source chain has been read.
 
 import type { Database } from "bun:sqlite";
-import { toHex } from "@msig/ts-api/internal";
+import { toHex } from "@msig/ts-api/encoding";
 import type { Hex } from "@msig/ts-api/signer";
 
 /** After a halt, reading starts again from the newest of these that is still on the chain. */

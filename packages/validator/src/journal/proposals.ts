@@ -1,5 +1,6 @@
 import type { Database } from "bun:sqlite";
-import { parseTypedData, proposalJson } from "@msig/ts-api/internal";
+import { proposalJson } from "@msig/ts-api/proposal/proposal";
+import { parseTypedData } from "@msig/ts-api/proposal/typed-data";
 import type { Hex, Proposal } from "@msig/ts-api/signer";
 
 /** What a policy is told of the past. A rotation has no `nextSet` here. */

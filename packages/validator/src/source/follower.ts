@@ -5,7 +5,7 @@ import type { Connection } from "@msig/chain/client/connection";
 import { finalBlock } from "@msig/chain/client/finality";
 import { LogSearch } from "@msig/chain/client/logs";
 import { openConnection } from "@msig/chain/client/open";
-import { MsigError } from "@msig/ts-api/internal";
+import { MsigError } from "@msig/ts-api/errors";
 import type { Checkpoint } from "../journal/events.ts";
 import type { SourceOptions } from "../options.ts";
 import type { State } from "../state.ts";

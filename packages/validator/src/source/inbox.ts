@@ -1,6 +1,6 @@
 // An inbox names the source that it takes. Signatures on any other could never be delivered.
 
-import { MsigError } from "@msig/ts-api/internal";
+import { MsigError } from "@msig/ts-api/errors";
 
 /** Throws if both are known, and they differ. */
 export function checkInboxTakes(what: string, taken: string | undefined, given: string | undefined): void {

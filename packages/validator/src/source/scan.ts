@@ -10,7 +10,7 @@ import type { Block, Client } from "@msig/chain/client/client";
 import type { Log, LogSearch } from "@msig/chain/client/logs";
 import { ChainError } from "@msig/chain/errors";
 import { inBatches } from "@msig/ts-api/daemon/wait";
-import { encodeEvent, eventId } from "@msig/ts-api/internal";
+import { encodeEvent, eventId } from "@msig/ts-api/proposal/event";
 import type { Hex } from "@msig/ts-api/signer";
 import type { FoundEvent } from "../journal/events.ts";
 import type { SourceOptions } from "../options.ts";

@@ -6,10 +6,11 @@ import {
   type SetOptions,
   writeSet,
 } from "@msig/ts-api";
-import { exists, folderFile } from "@msig/ts-api/internal";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { exists } from "@msig/ts-api/files/io";
 import type { Command } from "commander";
 import { action } from "../../action.ts";
-import { addDeviceOption, addSetOptions } from "../../options.ts";
+import { addDeviceOption, addSetOptions } from "../../flags/common.ts";
 import { addListOptions, writtenReport } from "./report.ts";
 
 export const CREATE_EXAMPLES = [

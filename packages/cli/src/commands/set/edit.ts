@@ -1,10 +1,12 @@
 import type { Validator, ValidatorEntry, ValidatorSet } from "@msig/ts-api";
-import { exists, parseWeight, quoteName } from "@msig/ts-api/internal";
-import { type AddOptions, addValidators, removeValidators } from "@msig/ts-api/tooling";
+import { exists } from "@msig/ts-api/files/io";
+import { parseWeight } from "@msig/ts-api/files/list/weights";
+import { type AddOptions, addValidators, removeValidators } from "@msig/ts-api/set/edit";
+import { quoteName } from "@msig/ts-api/set/names";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../../action.ts";
 import { UsageError } from "../../failure.ts";
-import { positiveInteger } from "../../options.ts";
+import { positiveInteger } from "../../flags/common.ts";
 import { addListOptions, writtenReport } from "./report.ts";
 
 interface AddFlags extends AddOptions {

@@ -1,8 +1,8 @@
 import { type MembershipProof, proveMembership, readSet, writeMembership } from "@msig/ts-api";
-import { FORMAT_VERSION } from "@msig/ts-api/internal";
+import { FORMAT_VERSION } from "@msig/ts-api/files/json";
 import type { Command } from "commander";
 import { action } from "../../action.ts";
-import { table } from "../../format.ts";
+import { table } from "../../terminal/format.ts";
 
 export const PROOF_EXAMPLES = ["msig set proof 3 --dir committee", "msig set proof Ada --full --out ada.json"];
 

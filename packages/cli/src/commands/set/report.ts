@@ -1,10 +1,12 @@
 // What the commands that write a set say about it.
 
 import type { ValidatorSet } from "@msig/ts-api";
-import { exists, folderFile, readKeyRecord } from "@msig/ts-api/internal";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { exists } from "@msig/ts-api/files/io";
+import { readKeyRecord } from "@msig/ts-api/files/key-record";
 import { type Command, InvalidArgumentError } from "commander";
 import type { Context, Report } from "../../action.ts";
-import { setReport } from "../../format.ts";
+import { setReport } from "../../terminal/format.ts";
 
 function decimalCount(text: string): number {
   if (!/^\d{1,2}$/.test(text)) throw new InvalidArgumentError("Give a whole number, such as 18 for ether.");

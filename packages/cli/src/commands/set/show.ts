@@ -1,9 +1,13 @@
 import { parseThreshold, readSet, totalWeight, type Validator } from "@msig/ts-api";
-import { fewestSigners, folderFile, trustOfKeys, visible, warnOfEqualNames } from "@msig/ts-api/internal";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { trustOfKeys } from "@msig/ts-api/files/key-record";
+import { warnOfEqualNames } from "@msig/ts-api/set/names";
+import { fewestSigners } from "@msig/ts-api/set/threshold";
+import { visible } from "@msig/ts-api/visible";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../../action.ts";
-import { keyRows, table } from "../../format.ts";
-import { type ThresholdOptions, thresholdOption } from "../../options.ts";
+import { type ThresholdOptions, thresholdOption } from "../../flags/common.ts";
+import { keyRows, table } from "../../terminal/format.ts";
 import { noteSetupDue } from "./report.ts";
 
 export const SHOW_EXAMPLES = ["msig set show --dir committee", 'msig set show --threshold ">2/3"'];

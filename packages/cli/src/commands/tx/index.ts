@@ -2,9 +2,9 @@ import type { Call } from "@msig/ts-api";
 import { type Command, Option } from "commander";
 import { action, addShared, type Context } from "../../action.ts";
 import { parseCall, readBatch } from "../../chain/calls.ts";
-import { addUnsafeKeyOption } from "../../chain/flags.ts";
 import { UsageError } from "../../failure.ts";
-import { addMessageOptions, type MessageOptions, requiredMessage, thresholdOption } from "../../options.ts";
+import { addUnsafeKeyOption } from "../../flags/chain.ts";
+import { addMessageOptions, type MessageOptions, requiredMessage, thresholdOption } from "../../flags/common.ts";
 import { addProposalOptions, type ProposalFlags, proposeAndReport } from "./shared.ts";
 
 const EXAMPLES = {

@@ -1,10 +1,12 @@
 // The options and the report that every kind of proposal has.
 
 import { describeProposal, hashMessage } from "@msig/ts-api";
-import { folderFile, parseWord, proposalJson, proposalMessage, toHex } from "@msig/ts-api/internal";
+import { parseWord, toHex } from "@msig/ts-api/encoding";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { proposalJson, proposalMessage } from "@msig/ts-api/proposal/proposal";
 import { type Command, InvalidArgumentError } from "commander";
 import type { Context, Report } from "../../action.ts";
-import { addContractOption, addRpcOption, optionalNode, type RpcFlags } from "../../chain/flags.ts";
+import { addContractOption, addRpcOption, optionalNode, type RpcFlags } from "../../flags/chain.ts";
 import { type FolderRequest, type ProposeOptions, propose } from "../../folder/propose.ts";
 
 const SECONDS_IN: Record<string, bigint> = { s: 1n, m: 60n, h: 3600n, d: 86_400n, w: 604_800n };

@@ -1,0 +1,73 @@
+// The message and signatures that `prove` and `export witness` take, and the report of those left out.
+
+import type { Attendance, Proposal, QuorumRequest, Rejection, SignatureFiles } from "@msig/ts-api";
+import { readSignatures } from "@msig/ts-api/files/signatures";
+import { proposalMessage } from "@msig/ts-api/proposal/proposal";
+import { BelowThresholdError, NoSignersError } from "@msig/ts-api/proving/quorum";
+import { quoteName } from "@msig/ts-api/set/names";
+import { type Command, Option } from "commander";
+import type { Context } from "../action.ts";
+import { UsageError } from "../failure.ts";
+import { addMessageOptions, addProposalOption, type MessageOptions, requiredMessage } from "./common.ts";
+
+export interface QuorumOptions extends MessageOptions {
+  signatures?: string[];
+  signers?: string[];
+}
+
+export function addQuorumOptions(command: Command): void {
+  addMessageOptions(command);
+  addProposalOption(command);
+  command
+    .option("--signatures <paths...>", "files of signatures, one JSON object a line, or folders of them")
+    .addOption(
+      new Option("--signers <slots...>", 'sign with keys.json for these slots: "0 1 2", 0,1,2 or 0-42').conflicts(
+        "signatures",
+      ),
+    );
+}
+
+async function gather({ options, dir }: Context<QuorumOptions>, message: Uint8Array): Promise<SignatureFiles> {
+  if (options.signatures) return readSignatures(options.signatures);
+  if (!options.signers) {
+    throw new UsageError("No signatures are given.", "Give --signatures PATH, or --signers 0-2 for a test committee.");
+  }
+  // Signing needs the curve, which proving from files must not wait for.
+  const { signWithTestCommittee } = await import("@msig/ts-api/test-committee/create");
+  return { signatures: await signWithTestCommittee(dir, options.signers.join(" "), message), unreadable: [] };
+}
+
+function describe({ source, slot, name, publicKey, reason }: Rejection): string {
+  const who = [slot === undefined ? undefined : `slot ${slot}`, name && quoteName(name), publicKey]
+    .filter(Boolean)
+    .join(", ");
+  return `left out ${source}${who ? ` (${who})` : ""}: ${reason}`;
+}
+
+/**
+ * Hands the command line's quorum to `use`, and names each signature that is left out, also when too few are left.
+ * `proposal` is that of --proposal, for a caller that has read it already.
+ */
+export async function withQuorum<Result extends Attendance>(
+  context: Context<QuorumOptions>,
+  use: (request: QuorumRequest) => Promise<Result>,
+  proposal?: Proposal,
+): Promise<Result> {
+  const message = proposal ? proposalMessage(proposal) : await requiredMessage(context.options);
+  const { signatures, unreadable } = await gather(context, message);
+  const report = (rejected: Rejection[]): void => {
+    for (const rejection of rejected) context.note(describe(rejection));
+  };
+  report(unreadable);
+  try {
+    const result = await use({ message, signatures });
+    report(result.rejected);
+    return { ...result, rejected: [...unreadable, ...result.rejected] };
+  } catch (error) {
+    if (error instanceof NoSignersError || error instanceof BelowThresholdError) {
+      report(error.rejected);
+      Object.assign(error, { rejected: [...unreadable, ...error.rejected] });
+    }
+    throw error;
+  }
+}

@@ -1,0 +1,42 @@
+import { resolve } from "node:path";
+import { ContractsError } from "../errors.ts";
+import { foundryBinary, type RunOptions, runTool, SOLC, type ToolOutput } from "../tools.ts";
+
+export interface TestReport {
+  passed: number;
+  /** Each as "name: reason". */
+  skipped: string[];
+}
+
+type Suites = Record<string, { test_results: Record<string, { status: string; reason: string | null }> }>;
+
+/** Runs forge in a project, with npm's solc and without downloads. */
+export function forge(project: string, args: string[], options: RunOptions = {}): Promise<ToolOutput> {
+  const env = { FOUNDRY_SOLC: SOLC, FOUNDRY_OFFLINE: "true", NO_COLOR: "1", ...options.env };
+  return runTool(foundryBinary("forge"), [...args, "--root", resolve(project)], { ...options, cwd: project, env });
+}
+
+/** Runs `forge test`, and throws unless a test passed and none failed: forge itself is content with no tests at all. */
+export async function testProject(project: string, signal?: AbortSignal): Promise<TestReport> {
+  const { ok, stdout, stderr } = await forge(project, ["test", "--json"], { signal });
+  const suites: Suites = stdout.startsWith("{") ? JSON.parse(stdout) : {};
+  const results = Object.entries(suites).flatMap(([suite, { test_results }]) =>
+    Object.entries(test_results).map(([test, { status, reason }]) => ({ status, line: `${suite}.${test}: ${reason}` })),
+  );
+  const having = (status: string): string[] => results.filter((r) => r.status === status).map((r) => r.line);
+
+  const failed = having("Failure");
+  if (!ok || failed.length > 0) {
+    throw new ContractsError("TOOL_FAILED", `forge test failed in ${project}:\n${failed.join("\n") || stderr.trim()}`, {
+      hint: "If proof.json is from other keys or another set, prove again, and replace the project.",
+      data: { reason: "projectTestsFailed" },
+    });
+  }
+  const passed = having("Success").length;
+  if (passed === 0)
+    throw new ContractsError("TOOL_FAILED", `forge ran no tests in ${project}.`, {
+      hint: "Write the project again, replacing its files.",
+      data: { reason: "projectHasNoTests" },
+    });
+  return { passed, skipped: having("Skipped") };
+}

@@ -1,0 +1,71 @@
+// What must hold of a folder's keys before a contract comes to depend on them.
+
+import {
+  type KeyRecord,
+  Prover,
+  readProof,
+  readVerifyingKey,
+  type ValidatorSet,
+  type VerifyingKey,
+  verifyProof,
+  type WorkOptions,
+} from "@msig/ts-api";
+import { MsigError } from "@msig/ts-api/errors";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { exists } from "@msig/ts-api/files/io";
+import { hashVerifyingKey, keyMisfit, readKeyRecord } from "@msig/ts-api/files/key-record";
+import { ContractsError } from "../errors.ts";
+
+export interface FittingKey {
+  verifyingKey: VerifyingKey;
+  /** Plain text that anyone can edit. `fitIsShown` says whether its suite and capacity are borne out. Nothing shows its origin. */
+  record: KeyRecord;
+  /** Whether the proving key is there, and so was checked against the set's circuit and the verifying key. */
+  hasProvingKey: boolean;
+  /**
+   * Whether the set is known to be able to prove under the key: the proving key was checked, or the folder's proof.json
+   * verifies for this set's root. If not, only the record says so, and a false record would lock an account.
+   */
+  fitIsShown: boolean;
+}
+
+/** The folder's verifying key, unless something shows that `set` cannot prove under it. See also `fitIsShown`. */
+export async function readFittingKey(dir: string, set: ValidatorSet, work: WorkOptions): Promise<FittingKey> {
+  const [zkeyPath, recordPath, keyPath] = [
+    folderFile(dir, "provingKey"),
+    folderFile(dir, "keyRecord"),
+    folderFile(dir, "verifyingKey"),
+  ];
+  const refuse = (fault: string): ContractsError =>
+    new ContractsError("KEY_MISMATCH", `${fault}, so the account could be locked for good.`, {
+      hint: `Copy circuit.zkey, circuit.zkey.json and verification_key.json for ${set.capacity} ${set.suite} slots into ${dir}, or run \`msig setup\` there.`,
+    });
+  const record = await readKeyRecord(dir);
+  if (!record) throw refuse(`Without ${recordPath}, nothing shows that the keys fit the set`);
+  const misfit = keyMisfit(record, set);
+  if (misfit) throw refuse(`The keys in ${dir} are for ${misfit}`);
+  const verifyingKey = await readVerifyingKey(dir);
+  if (record.verifyingKeyHash !== hashVerifyingKey(verifyingKey))
+    throw refuse(`${recordPath} is not the record of ${keyPath}`);
+
+  const hasProvingKey = await exists(zkeyPath);
+  if (hasProvingKey) {
+    using prover = await Prover.load(dir, { resident: false, prepared: false, set, signal: work.signal });
+    if (hashVerifyingKey(prover.verifyingKey) !== record.verifyingKeyHash)
+      throw refuse(`${zkeyPath} is not the proving key of ${keyPath}`);
+  }
+  const fitIsShown = hasProvingKey || (await hasProofBy(dir, set, verifyingKey));
+  if (fitIsShown && !hasProvingKey) {
+    work.onWarning?.(`${zkeyPath} is missing. Make sure that someone has it: without it, the account can never act.`);
+  }
+  return { verifyingKey, record, hasProvingKey, fitIsShown };
+}
+
+/** A root is that of one suite and capacity, so a proof for it shows that the key is for the set's circuit. */
+async function hasProofBy(dir: string, { root }: ValidatorSet, verifyingKey: VerifyingKey): Promise<boolean> {
+  const proof = await readProof(folderFile(dir, "proof")).catch((error: unknown) => {
+    // A missing or damaged proof shows nothing.
+    if (!(error instanceof MsigError)) throw error;
+  });
+  return proof !== undefined && (await verifyProof(proof, { verifyingKey, root })).valid;
+}

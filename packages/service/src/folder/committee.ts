@@ -1,0 +1,55 @@
+// The set that the service works for, with its threshold and keys, as the folder holds them now.
+
+import { stat } from "node:fs/promises";
+import { type Hex, readVerifyingKey, type SignatureEntry, type ValidatorSet, type VerifyingKey } from "@msig/ts-api";
+import { MsigError } from "@msig/ts-api/errors";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { hashVerifyingKey, type KeyTrust, keyMisfit, keyTrust, readKeyRecord } from "@msig/ts-api/files/key-record";
+import { screenSignatures } from "@msig/ts-api/proving/screen";
+import { openSet } from "@msig/ts-api/set/open";
+import { totalWeight } from "@msig/ts-api/set/set";
+import { resolveThreshold } from "@msig/ts-api/set/threshold";
+
+export interface Committee extends KeyTrust {
+  set: ValidatorSet;
+  weights: ReadonlyMap<string, bigint>;
+  threshold: bigint;
+  verifyingKey: VerifyingKey;
+  /** Tells the keys of one setup from another's. */
+  keyHash: Hex;
+  /** For each signature, why it does not count. Undefined for one that does. */
+  screen(message: Uint8Array, signatures: SignatureEntry[]): Promise<(string | undefined)[]>;
+}
+
+export async function readCommittee(dir: string, threshold: string | bigint): Promise<Committee> {
+  const opened = await openSet(dir);
+  const { set } = opened;
+  const [verifyingKey, record] = [await readVerifyingKey(dir), await readKeyRecord(dir)];
+  const misfit = record && keyMisfit(record, set);
+  if (misfit) {
+    const summary = `The keys in ${dir} are for ${misfit}.`;
+    throw new MsigError("KEY_MISMATCH", summary, {
+      hint: "Bring in keys for this set, in place of those.",
+      data: { reason: "serviceKeyMisfit" },
+    });
+  }
+  return {
+    set,
+    weights: new Map(set.validators.map(({ publicKey, weight }) => [publicKey, weight])),
+    threshold: resolveThreshold(threshold, totalWeight(set)),
+    verifyingKey,
+    keyHash: hashVerifyingKey(verifyingKey),
+    ...keyTrust(record, verifyingKey),
+    screen: (message, signatures) => screenSignatures(opened, message, signatures),
+  };
+}
+
+/** Text that changes whenever the folder's set or keys do. */
+export async function folderStamp(dir: string): Promise<string> {
+  const stamp = (file: Parameters<typeof folderFile>[1]): Promise<string> =>
+    stat(folderFile(dir, file)).then(
+      ({ ino, size, mtimeMs }) => `${ino} ${size} ${mtimeMs}`,
+      () => "",
+    );
+  return (await Promise.all((["validators", "keyRecord", "verifyingKey", "provingKey"] as const).map(stamp))).join();
+}

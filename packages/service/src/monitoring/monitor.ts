@@ -1,0 +1,155 @@
+// The service's status, with a short history of each device, worked out from the workers' counters.
+
+import { totalWeight } from "@msig/ts-api";
+import type { DeviceSample, Participation, Percentiles, ServiceStatus, WorkerStatus } from "@msig/ts-api/client";
+import type { Provers, WorkerReport } from "../proving/provers.ts";
+import type { State } from "../state.ts";
+import { lackOfRoom, review } from "./health.ts";
+
+/** Five minutes, at a sample a second. */
+const HISTORY = 300;
+const RATE_MS = 10_000;
+const LATEST_PROOFS = 500;
+const LATEST_MESSAGES = 100;
+
+/** By nearest rank, so each figure is one that was measured. */
+function percentiles(values: number[]): Percentiles {
+  const sorted = values.toSorted((a, b) => a - b);
+  const at = (share: number): number => sorted[Math.ceil(share * sorted.length) - 1] as number;
+  return { p50: at(0.5), p90: at(0.9), p99: at(0.99) };
+}
+
+interface Track {
+  last: WorkerReport;
+  samples: Map<string, DeviceSample[]>;
+}
+
+export class Monitor {
+  readonly #state: State;
+  readonly #provers: Provers;
+  #tracks = new Map<string, Track>();
+
+  constructor(state: State, provers: Provers) {
+    this.#state = state;
+    this.#provers = provers;
+  }
+
+  /** Adds a sample for each device whose worker has reported since the last call. */
+  sample(): void {
+    const follow = (report: WorkerReport): [string, Track] => {
+      const { last, samples } = this.#tracks.get(report.name) ?? { last: report, samples: new Map() };
+      const elapsedMs = report.clockMs - last.clockMs;
+      for (const { name, total, busyMs, memoryBytes } of elapsedMs > 0 ? report.devices : []) {
+        const before = last.devices.find((device) => device.name === name);
+        // Counters that fell are those of a worker that has started again.
+        if (!before || before.busyMs > busyMs) continue;
+        const proofsPerSecond = (1000 * (total.proofs - before.total.proofs)) / elapsedMs;
+        const pointsPerSecond = (1000 * (total.points - before.total.points)) / elapsedMs;
+        const busy = Math.min(1, (busyMs - before.busyMs) / elapsedMs);
+        const sample = { time: report.seenAt, proofsPerSecond, pointsPerSecond, busy, memoryBytes };
+        samples.set(name, [...(samples.get(name) ?? []).slice(1 - HISTORY), sample]);
+      }
+      return [report.name, { last: report, samples }];
+    };
+    this.#tracks = new Map(this.#provers.workers().map(follow));
+    review(this.#state, this.#provers);
+  }
+
+  lackOfRoom(): ReturnType<typeof lackOfRoom> {
+    return lackOfRoom(this.#state);
+  }
+
+  /** With up to `samples` of each device's newest. */
+  status(samples: number = HISTORY): ServiceStatus {
+    review(this.#state, this.#provers);
+    const { committee, messages, transactions, proving, problems, db, limits, submits, wallet } = this.#state;
+    const { bytes, freeBytes = 0 } = db.size();
+    const age = (stage: Parameters<typeof messages.waitingSince>[0]): number | undefined => {
+      const since = messages.waitingSince(stage);
+      return since === undefined ? undefined : Math.max(0, Date.now() - since);
+    };
+    const { root, suite, capacity, validators } = committee.set;
+    return {
+      time: Date.now(),
+      ready: this.#provers.isReady() && !this.lackOfRoom(),
+      problems: problems.list(),
+      committee: {
+        root,
+        suite,
+        capacity,
+        validators: validators.length,
+        keyOrigin: committee.keyOrigin,
+        firstPhase: committee.firstPhase,
+        totalWeight: String(totalWeight(committee.set)),
+        threshold: String(committee.threshold),
+      },
+      messages: {
+        collecting: messages.count("collecting"),
+        queued: Math.max(0, messages.count("queued") - proving.size),
+        proving: proving.size,
+        failed: messages.count("failed"),
+      },
+      transactions: submits
+        ? {
+            waiting: transactions.count("waiting"),
+            sent: transactions.count("sent"),
+            executed: transactions.count("executed"),
+            refused: transactions.count("refused"),
+          }
+        : undefined,
+      wallet,
+      database: { bytes, freeBytes },
+      oldestWaitingMs: { collecting: age("collecting"), queued: age("queued"), transaction: age("transaction") },
+      quotaBytes: limits.quotaBytes,
+      latency: this.#latency(),
+      workers: this.#provers.workers().map((report) => this.#worker(report, samples)),
+    };
+  }
+
+  /** A device's mean over its samples of the last ten seconds. */
+  pointsPerSecond(worker: string, device: string): number {
+    const samples = this.#tracks.get(worker)?.samples.get(device) ?? [];
+    const recent = samples.filter(({ time }) => Date.now() - time <= RATE_MS);
+    return recent.reduce((sum, { pointsPerSecond = 0 }) => sum + pointsPerSecond, 0) / Math.max(1, recent.length);
+  }
+
+  participation(): Participation {
+    const { suite, validators } = this.#state.committee.set;
+    const { messages, signed } = this.#state.messages.participation(LATEST_MESSAGES, suite);
+    return {
+      messages,
+      validators: validators.map(({ publicKey, name, weight }, slot) => {
+        const usage = this.#state.validators.usage(publicKey);
+        return { slot, publicKey, name, weight: String(weight), signed: signed.get(publicKey) ?? 0, ...usage };
+      }),
+    };
+  }
+
+  #worker({ name, state, seenAt, kernel, prepared, devices }: WorkerReport, count: number): WorkerStatus {
+    const history = this.#tracks.get(name)?.samples;
+    return {
+      name,
+      state,
+      seenAt,
+      kernel,
+      prepared,
+      devices: devices.map(({ name, total, busyMs, memoryBytes, errors, fault }) => {
+        return { name, total, busyMs, memoryBytes, errors, fault, samples: history?.get(name)?.slice(-count) ?? [] };
+      }),
+    };
+  }
+
+  #latency(): ServiceStatus["latency"] {
+    const timings = this.#state.messages.timings(LATEST_PROOFS);
+    if (timings.length === 0) return undefined;
+    const times = new Map<string, number[]>();
+    for (const { stage, ms } of timings.flatMap(({ stages }) => stages)) {
+      if (!times.get(stage)?.push(ms)) times.set(stage, [ms]);
+    }
+    return {
+      proofs: timings.length,
+      total: percentiles(timings.map(({ totalMs }) => totalMs)),
+      stages: [...times].map(([stage, values]) => ({ stage, ...percentiles(values) })),
+    };
+  }
+}

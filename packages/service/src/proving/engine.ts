@@ -1,0 +1,138 @@
+// A resident prover that moves from set to set. The server runs one of its own, and so does each worker.
+
+import {
+  type DeviceOptions,
+  deviceCounters,
+  type Hex,
+  type PendingProof,
+  Prover,
+  type ValidatorSet,
+} from "@msig/ts-api";
+import type { Logger } from "@msig/ts-api/daemon/log";
+import { orAbort } from "@msig/ts-api/daemon/wait";
+import { MsigError } from "@msig/ts-api/errors";
+import { folderFile } from "@msig/ts-api/files/folder";
+import { exists } from "@msig/ts-api/files/io";
+import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { kernel } from "@msig/ts-api/native/call";
+import type { Job, Proved, Provers, Watch, WorkerReport } from "./provers.ts";
+
+/** How long a proof has to finish once its process is told to stop. */
+export const FINISH_MS = 5000;
+
+export interface EngineOptions extends DeviceOptions {
+  tableBytes?: number;
+}
+
+export function otherKey(dir: string, own: string, wanted: string): MsigError {
+  const summary = `${folderFile(dir, "provingKey")} is from another setup: its verifying key has the hash ${own}, and the service's has ${wanted}.`;
+  return new MsigError("KEY_MISMATCH", summary, { hint: "Copy all three key files from the service's setup." });
+}
+
+function slotsOf({ validators }: ValidatorSet, { signatures }: Job): number[] {
+  const keys = new Set(signatures.map(({ publicKey }) => publicKey));
+  return validators.flatMap(({ publicKey }, slot) => (keys.has(publicKey) ? [slot] : []));
+}
+
+export class Engine implements Provers {
+  readonly trusted = true;
+  readonly #dir: string;
+  readonly #name: string;
+  readonly #options: EngineOptions;
+  readonly #log: Logger;
+  readonly #closing = new AbortController();
+  #loaded: { prover: Prover; keyHash: string } | undefined;
+
+  constructor(
+    dir: string,
+    name: string,
+    { device, icicleDir, deviceTimeoutMs, tableBytes }: EngineOptions,
+    log: Logger,
+  ) {
+    this.#dir = dir;
+    this.#name = name;
+    this.#options = { device, icicleDir, deviceTimeoutMs, tableBytes };
+    this.#log = log;
+  }
+
+  isReady(): boolean {
+    return this.#loaded !== undefined;
+  }
+
+  /** One more than there are devices, so that the next job is at hand when one ends. */
+  lanes(): number {
+    return (this.#loaded?.prover.devices.length ?? 0) + 1;
+  }
+
+  /** Loads the next prover before it frees the last, so a change of set needs the memory of both for a moment. */
+  async follow({ set, keyHash }: { set: ValidatorSet; keyHash: string }): Promise<void> {
+    if (this.#loaded?.prover.set.root === set.root && this.#loaded.keyHash === keyHash) return;
+    const onWarning = (sentence: string): void => this.#log.warn({ worker: this.#name }, sentence);
+    const { signal } = this.#closing;
+    const prover = await Prover.load(this.#dir, { ...this.#options, set, signal, onWarning });
+    const own = hashVerifyingKey(prover.verifyingKey);
+    if (signal.aborted || own !== keyHash) {
+      prover.dispose();
+      signal.throwIfAborted();
+      throw otherKey(this.#dir, own, keyHash);
+    }
+    const isNewKey = this.#loaded?.keyHash !== keyHash;
+    this.#loaded?.prover.dispose();
+    this.#loaded = { prover, keyHash };
+    if (isNewKey && !(await exists(folderFile(this.#dir, "prepared")))) {
+      this.#log.info(
+        { worker: this.#name },
+        "The key is not prepared. For faster proofs, run `msig prepare` and restart.",
+      );
+    }
+  }
+
+  /** Undefined if it holds another set, or other keys. */
+  begin({ set, keyHash }: { set: ValidatorSet; keyHash: string }, messageHex: Hex): PendingProof | undefined {
+    const { prover, keyHash: own } = this.#loaded ?? {};
+    return prover?.set.root === set.root && own === keyHash ? prover.begin(messageHex) : undefined;
+  }
+
+  async prove(job: Job, { signal, onStart }: Omit<Watch, "onLost">, pending?: PendingProof): Promise<Proved> {
+    const { prover, keyHash } = this.#loaded ?? {};
+    if (prover?.set.root !== job.root || keyHash !== job.keyHash) {
+      throw new MsigError("KEY_MISMATCH", `${this.#name} no longer holds the set ${job.root} and its keys.`);
+    }
+    onStart();
+    const request = { signatures: job.signatures, claim: BigInt(job.claim) };
+    const abandon = new AbortController();
+    const options = { signal: abandon.signal };
+    try {
+      const proving = pending
+        ? pending.finish({ ...request, signers: slotsOf(prover.set, job) }, options)
+        : prover.prove({ ...request, message: job.messageHex }, options);
+      const { proof, stages } = await orAbort(proving, signal, FINISH_MS);
+      return { proof, stages, worker: this.#name };
+    } finally {
+      abandon.abort();
+    }
+  }
+
+  workers(): WorkerReport[] {
+    // The CPU is listed beside GPUs too, since it finishes what they cannot.
+    const devices = deviceCounters();
+    const prepared = this.#loaded?.prover.prepared;
+    return [
+      {
+        name: this.#name,
+        state: "live",
+        seenAt: Date.now(),
+        clockMs: performance.now(),
+        kernel: kernel(),
+        prepared,
+        devices,
+      },
+    ];
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.#closing.abort();
+    this.#loaded?.prover.dispose();
+    this.#loaded = undefined;
+  }
+}

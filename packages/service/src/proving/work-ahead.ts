@@ -1,0 +1,88 @@
+// While no message has its quorum, the service's own prover does the share of one signature at a time for those that may get it.
+
+import type { Hex } from "@msig/ts-api";
+import { sentence } from "../errors.ts";
+import type { State } from "../state.ts";
+import type { Engine } from "./engine.ts";
+import { deservesWork, type HeadStart } from "./head-starts.ts";
+import { heaviestFirst } from "./selection.ts";
+
+export class WorkAhead {
+  readonly #state: State;
+  readonly #engine: Pick<Engine, "begin">;
+  #wake: (() => void) | undefined;
+  #step: AbortController | undefined;
+
+  /** Make it before the committee is seated, which announces the messages that an earlier process left open. */
+  constructor(state: State, engine: Pick<Engine, "begin">) {
+    this.#state = state;
+    this.#engine = engine;
+    state.on("changed", (m) => this.#consider(m));
+    state.on("expired", (m) => state.headStarts.take(m));
+    state.on("queued", () => this.#step?.abort());
+  }
+
+  /** Runs until `signal` aborts. */
+  async run(signal: AbortSignal): Promise<void> {
+    const { headStarts, log } = this.#state;
+    signal.addEventListener("abort", () => {
+      this.#step?.abort();
+      this.#wake?.();
+    });
+    while (!signal.aborted) {
+      // From before the look for work, so that no change is missed.
+      const changed = new Promise<void>((wake) => {
+        this.#wake = wake;
+      });
+      const hasWorked = await this.#workOnNext().catch((error) => {
+        headStarts.clear();
+        log.warn(`The work done ahead of quorums is dropped. ${sentence(error)}`);
+      });
+      if (!hasWorked) await changed;
+    }
+    headStarts.clear();
+  }
+
+  #consider(m: Hex): void {
+    const { messages, headStarts } = this.#state;
+    const row = messages.find(m);
+    if (row && deservesWork(row)) headStarts.offer(row);
+    // That of a queued message waits for its job.
+    else if (row?.status !== "queued") headStarts.take(m);
+    this.#wake?.();
+  }
+
+  /** Returns whether there was anything to do. */
+  async #workOnNext(): Promise<boolean> {
+    const { messages, proving, headStarts } = this.#state;
+    // A message is queued until its proof is stored. `proving` also has the jobs that a change of set has voided.
+    if (headStarts.size === 0 || proving.size > 0 || messages.count("queued") > 0) return false;
+    const start = headStarts.next();
+    if (!start) return false;
+    const step = new AbortController();
+    this.#step = step;
+    try {
+      if (!(await this.#advance(start, step.signal))) headStarts.take(start.m);
+    } catch (error) {
+      // A prover is disposed of when another has loaded the next set.
+      if (Object(error).code === "DISPOSED") headStarts.take(start.m);
+      else if (!step.signal.aborted) throw error;
+    }
+    return true;
+  }
+
+  /** Does one signature's share. Returns whether the head start is still of use. */
+  async #advance(start: HeadStart, signal: AbortSignal): Promise<boolean> {
+    const { messages, committee } = this.#state;
+    const row = messages.find(start.m);
+    if (!row || !deservesWork(row)) return false;
+    const stored = heaviestFirst(committee, messages.signatures(row.id, committee.set.suite));
+    const signature = stored.find(({ publicKey }) => !start.done.has(publicKey));
+    start.pending ??= this.#engine.begin(committee, messages.content(row.id).messageHex);
+    if (!signature || !start.pending) return false;
+    await start.pending.add([signature], { signal });
+    start.done.add(signature.publicKey);
+    this.#state.emit("workedAhead", start.m);
+    return true;
+  }
+}

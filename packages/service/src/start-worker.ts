@@ -1,6 +1,0 @@
-import type { RunningWorker, WorkerOptions } from "./redis/worker.ts";
-
-/** Loads BullMQ only now, so that a server without Redis never does. */
-export async function startWorker(dir: string, options: WorkerOptions): Promise<RunningWorker> {
-  return (await import("./redis/worker.ts")).startWorker(dir, options);
-}

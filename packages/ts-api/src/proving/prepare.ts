@@ -1,0 +1,49 @@
+import { checkPrepared, prepare as nativePrepare } from "@msig/core-native";
+import { MsigError } from "../errors.ts";
+import { folderFile } from "../files/folder.ts";
+import { refuseKeptFile } from "../files/output/protect.ts";
+import { isStream, outputTarget } from "../files/output/target.ts";
+import { writeOutput } from "../files/output/write.ts";
+import { callNative, type WorkOptions } from "../native/call.ts";
+import { readSet } from "../set/open.ts";
+import { findProvingKey, KEY_HINTS } from "./proving-key.ts";
+
+export interface PrepareOptions extends WorkOptions {
+  /** Make the file again, even if it fits the key. */
+  force?: boolean;
+}
+
+export interface PrepareResult {
+  /** The path of `circuit.prepared`. */
+  file: string;
+  /** False when the file already fitted the key, and was left as it was. */
+  written: boolean;
+}
+
+/**
+ * Writes `circuit.prepared`, with which every later prover of this folder is faster. It depends on the proving key alone,
+ * so it outlasts a change of set. Make it on each machine: one from elsewhere could reveal who signed, by failing for them.
+ *
+ * @example
+ * await prepare("committee");
+ * const prover = await Prover.load("committee"); // prover.prepared is true
+ */
+export async function prepare(dir: string, options: PrepareOptions = {}): Promise<PrepareResult> {
+  const set = await readSet(dir);
+  const { path: zkey, record } = await findProvingKey(dir, set);
+  const file = folderFile(dir, "prepared");
+  const target = outputTarget(file);
+  if (isStream(target)) {
+    throw new MsigError("IO", `Cannot write ${file}: it is not a regular file.`, { hint: "Delete it, and try again." });
+  }
+  refuseKeptFile(file, target, [dir], "prepared");
+
+  const call = { ...options, hints: KEY_HINTS };
+  const fits = target.stats && !options.force && (await callNative(() => checkPrepared(zkey, file), call)) === null;
+  if (fits) return { file, written: false };
+  const circuit = { suite: set.suite, capacity: set.capacity };
+  const fill = (temporary: string): Promise<void> =>
+    callNative((watch) => nativePrepare(circuit, zkey, record?.zkeyDigest, temporary, watch), call);
+  await writeOutput(file, fill, { durable: true, committee: true });
+  return { file, written: true };
+}

@@ -1,0 +1,23 @@
+import type { Message } from "../message.ts";
+import { callNative } from "../native/call.ts";
+import type { OpenSet } from "../set/open.ts";
+import { NoSignersError, type Rejection, type SignatureEntry, seatQuorum } from "./quorum.ts";
+
+/** For each signature, why it would be left out of a proof. Undefined for one that would count. */
+export async function screenSignatures(
+  { set, committee }: OpenSet,
+  message: Message,
+  entries: readonly SignatureEntry[],
+): Promise<(string | undefined)[]> {
+  let rejected: Rejection[];
+  try {
+    const signatures = entries.map((entry, index) => ({ ...entry, source: String(index) }));
+    const { quorum, attendance } = seatQuorum(set, { message, signatures });
+    rejected = attendance(await callNative(() => committee.tally(quorum))).rejected;
+  } catch (error) {
+    if (!(error instanceof NoSignersError)) throw error;
+    rejected = error.rejected;
+  }
+  const reasons = new Map(rejected.map(({ source, reason }) => [Number(source), reason]));
+  return entries.map((_, index) => reasons.get(index));
+}

@@ -1,0 +1,136 @@
+import { rm } from "node:fs/promises";
+import { type CircuitShape, setup as nativeSetup, type SetupResult } from "@msig/core-native";
+import type { FirstPhase } from "../ceremony/first-phase.ts";
+import type { CeremonyTrust } from "../ceremony/verify.ts";
+import { MsigError } from "../errors.ts";
+import { folderFile } from "../files/folder.ts";
+import { exists } from "../files/io.ts";
+import {
+  hashVerifyingKey,
+  type KeyRecord,
+  keyTrust,
+  type Provenance,
+  readKeyRecord,
+  trustOf,
+  writeKeyRecord,
+} from "../files/key-record.ts";
+import { discardOutput, writeOutput } from "../files/output/write.ts";
+import { readVerifyingKey, writeVerifyingKey } from "../files/snarkjs.ts";
+import { callNative, type WorkOptions } from "../native/call.ts";
+import { readSet } from "../set/open.ts";
+
+export interface SetupOptions extends WorkOptions, CeremonyTrust {
+  /** The path of a ceremony's last key, to check and install in place of a development setup. */
+  zkey?: string;
+  /** The path of the `.ptau` that the ceremony started from. With it, `zkey` is verified. */
+  ptau?: string;
+  /** Replace the folder's keys. Contracts deployed with the old ones will refuse every new proof. */
+  force?: boolean;
+}
+
+export interface InstalledKey extends KeyRecord {
+  /** It follows from `ptauHash`, and is not part of the stored record. */
+  firstPhase: FirstPhase;
+}
+
+/** A key that is ready in a temporary file. */
+interface Staged {
+  key: SetupResult;
+  provenance: Provenance;
+  /** The folder's `circuit.zkey` has the same bytes. */
+  present?: boolean;
+}
+
+async function refuseToReplace(path: string, { force }: SetupOptions): Promise<void> {
+  if (force || !(await exists(path))) return;
+  throw new MsigError("FILE_EXISTS", `${path} already exists.`, {
+    hint: "To replace the keys, set `force`; a verifier deployed with the old ones will refuse new proofs.",
+    data: { reason: "keysExist", path },
+  });
+}
+
+async function stageNew(dir: string, circuit: CircuitShape, path: string, options: SetupOptions): Promise<Staged> {
+  const guard = async (): Promise<void> => {
+    for (const file of ["provingKey", "verifyingKey"] as const) await refuseToReplace(folderFile(dir, file), options);
+  };
+  await guard();
+  const key = await callNative((watch) => nativeSetup(circuit, path, watch), options);
+  await guard();
+  return { key, provenance: { origin: "development", contributions: [] } };
+}
+
+async function stageImport(
+  dir: string,
+  circuit: CircuitShape,
+  copy: string,
+  options: SetupOptions & { zkey: string },
+): Promise<Staged> {
+  const { checkCeremonyKey, hashFile } = await import("../ceremony/check.ts");
+  const { ptau, force, signal } = options;
+  const zkeyPath = folderFile(dir, "provingKey");
+  let present = false;
+  // Files that already hold this very key are not replaced by it, so an installed key can be verified later.
+  const approve = async ({ verifyingKey }: SetupResult): Promise<void> => {
+    present = (await exists(zkeyPath)) && (await hashFile(zkeyPath, signal)) === (await hashFile(copy, signal));
+    if (!present) await refuseToReplace(zkeyPath, options);
+    const installed = await readVerifyingKey(dir).then(hashVerifyingKey, () => undefined);
+    if (installed !== hashVerifyingKey(verifyingKey)) await refuseToReplace(folderFile(dir, "verifyingKey"), options);
+  };
+  const [key, provenance] = await checkCeremonyKey({ ...options, circuit, copy, approve }, options);
+  await approve(key);
+
+  // Importing a verified key again, without its .ptau, does not undo that.
+  const earlier = present && !force && ptau === undefined ? await readKeyRecord(dir).catch(() => undefined) : undefined;
+  const verified =
+    keyTrust(earlier, key.verifyingKey).keyOrigin === "ceremony" && earlier?.zkeyDigest === key.zkeyDigest;
+  if (!verified) return { key, provenance, present };
+  return { key, provenance: { ...provenance, origin: "ceremony", ptauHash: earlier.ptauHash }, present };
+}
+
+/**
+ * Makes `circuit.zkey`, its record and `verification_key.json` for the suite and capacity of the folder's set.
+ *
+ * Without `zkey` this is a development setup: whoever controls this machine while it runs could forge proofs. With
+ * `zkey`, it checks and installs a ceremony's key, whose origin is `ceremony` given `ptau`, and otherwise `unverified`.
+ *
+ * @example
+ * const { origin, contributions } = await setup("committee", { zkey: "final.zkey", ptau: "phase1.ptau" });
+ */
+export async function setup(dir: string, options: SetupOptions = {}): Promise<InstalledKey> {
+  const { zkey, ptau, ptauHash, contributions = [] } = options;
+  if (zkey === undefined && ptau !== undefined) {
+    throw new MsigError("INVALID_ARGUMENT", "A ptau is given without a zkey.", {
+      hint: "A .ptau only serves to verify a ceremony's key: give that key too.",
+    });
+  }
+  if (ptau === undefined && (ptauHash !== undefined || contributions.length > 0)) {
+    throw new MsigError("INVALID_ARGUMENT", "A hash to require is given without a ptau.", {
+      hint: "Only verifying a key shows where it comes from: give its .ptau too.",
+    });
+  }
+  const { suite, capacity } = await readSet(dir);
+  const zkeyPath = folderFile(dir, "provingKey");
+
+  const install = async (temporary: string): Promise<InstalledKey> => {
+    const { key, provenance, present } = await (zkey === undefined
+      ? stageNew(dir, { suite, capacity }, temporary, options)
+      : stageImport(dir, { suite, capacity }, temporary, { ...options, zkey }));
+    const record: KeyRecord = {
+      circuit: { suite, version: key.circuitVersion, capacity },
+      constraints: key.constraints,
+      zkeyDigest: key.zkeyDigest,
+      verifyingKeyHash: hashVerifyingKey(key.verifyingKey),
+      ...provenance,
+    };
+    // An old proving key goes first and the new one comes last, so none is ever beside another's record or verifying key.
+    if (!present) {
+      await discardOutput(zkeyPath);
+      // It was made from the old key. If it cannot be removed, provers pass it over with a warning.
+      await rm(folderFile(dir, "prepared"), { force: true }).catch(() => undefined);
+    }
+    await writeKeyRecord(dir, record);
+    await writeVerifyingKey(dir, key.verifyingKey);
+    return { ...record, firstPhase: trustOf(record).firstPhase };
+  };
+  return writeOutput(zkeyPath, install, { durable: true, committee: true });
+}

@@ -1,0 +1,50 @@
+// The last part of a device's check: whole proofs for a throwaway committee, timed beside the CPU's.
+
+import type { DeviceInfo } from "@msig/core-native";
+import { MsigError } from "../errors.ts";
+import { temporaryFolder } from "../files/temporary.ts";
+import type { WorkOptions } from "../native/call.ts";
+import { type DeviceOptions, deviceCounters } from "../native/devices.ts";
+import { setup } from "../proving/setup.ts";
+import { benchFolder } from "./bench.ts";
+import { createTestCommittee } from "./create.ts";
+
+type Check = NonNullable<DeviceInfo["checks"]>[number];
+
+const RUNS = 3;
+
+function proofsOnCpu(): number {
+  return deviceCounters().find(({ name }) => name === "cpu")?.total.proofs ?? 0;
+}
+
+/** A resident prover's median on this device alone. Proofs that the CPU had to finish are a fault, though they are good. */
+async function timeOn(dir: string, options: DeviceOptions & WorkOptions): Promise<Pick<Check, "ms" | "fault">> {
+  const [before, warnings] = [proofsOnCpu(), [] as string[]];
+  try {
+    const { medianMs } = await benchFolder(dir, { ...options, runs: RUNS, onWarning: (text) => warnings.push(text) });
+    return proofsOnCpu() === before ? { ms: medianMs } : { fault: warnings.join(" ") || "the CPU took over" };
+  } catch (error) {
+    if (error instanceof MsigError && error.code === "DEVICE_UNAVAILABLE") return { fault: error.summary };
+    throw error;
+  }
+}
+
+/** The devices, with a check named `proof` added to each that has checks. Its `size` is the number of validators. */
+export async function withProofChecks(
+  devices: DeviceInfo[],
+  options: DeviceOptions & WorkOptions & { validators: number },
+): Promise<DeviceInfo[]> {
+  if (!devices.some(({ checks }) => checks)) return devices;
+  const { validators, signal, onProgress } = options;
+  using scratch = temporaryFolder();
+  await createTestCommittee(scratch.path, { validators });
+  await setup(scratch.path, { signal, onProgress });
+  const { medianMs: cpuMs } = await benchFolder(scratch.path, { runs: RUNS, signal, onProgress });
+  const checked: DeviceInfo[] = [];
+  for (const device of devices) {
+    const outcome = device.checks && (await timeOn(scratch.path, { ...options, device: device.name }));
+    const proof = { name: "proof", size: validators, ...outcome, ...(!outcome?.fault && { cpuMs }) };
+    checked.push(device.checks ? { ...device, checks: [...device.checks, proof] } : device);
+  }
+  return checked;
+}
