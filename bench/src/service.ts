@@ -7,7 +7,7 @@ import { parseArgs } from "node:util";
 import { hashMessage, readVerifyingKey, setup, verifyProof } from "@msig/ts-api";
 import { ServiceClient } from "@msig/ts-api/client";
 import { temporaryFolder } from "@msig/ts-api/files/temporary";
-import { kernel } from "@msig/ts-api/native/call";
+import { kernel } from "@msig/ts-api/native/host";
 import { type BenchResult, median } from "@msig/ts-api/test-committee/bench";
 import { createTestCommittee } from "@msig/ts-api/test-committee/create";
 import { fillPage } from "./page.ts";

@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { parseKeyList } from "../../ts-api/src/files/key-list.ts";
+import { parseKeyList } from "../../ts-api/src/lists/read.ts";
 import { parseEncryptedKey } from "../../ts-api/src/signer/encrypted-key.ts";
 import { failure, VECTORS } from "../../ts-api/test/support.ts";
 import { advise, restate } from "../src/advice/index.ts";

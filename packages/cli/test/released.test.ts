@@ -23,7 +23,7 @@ import {
   verifyMembership,
   verifyProof,
 } from "@msig/ts-api";
-import { readKeyRecord } from "@msig/ts-api/files/key-record";
+import { readKeyRecord } from "@msig/ts-api/formats/key-record";
 import { TypedDataEncoder } from "ethers";
 import { harness } from "../../service/test/harness.ts";
 import { failure, VECTORS } from "../../ts-api/test/support.ts";

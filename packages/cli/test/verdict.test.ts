@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { hashMessage, Prover, readProof, readVerifyingKey, verifyProof, writeProof } from "@msig/ts-api";
 import { toWord } from "@msig/ts-api/encoding";
-import { openSet } from "@msig/ts-api/set/open";
+import { openSet } from "@msig/ts-api/set/committee";
 import { signWithTestCommittee } from "@msig/ts-api/test-committee/create";
 import { scratchFolders } from "../../ts-api/test/support.ts";
 import { msig, msigJson } from "./run.ts";

@@ -1,6 +1,6 @@
 // Prints the form of today's verifier, to add to src/verifier-forms.ts after a change to the template or to solc.
 
-import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { contractSources, standardJson } from "../src/solidity/sources.ts";
 import { runTool, SOLC } from "../src/tools.ts";
 import { MIN_PAIRING_GAS } from "../src/verifier/pairing-gas.ts";

@@ -2,7 +2,7 @@ import { describe, expect, mock, setDefaultTimeout, test } from "bun:test";
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { createSet, SecretKey, writeProof, writeSet } from "@msig/ts-api";
-import { readKeyRecord, writeKeyRecord } from "../../ts-api/src/files/key-record.ts";
+import { readKeyRecord, writeKeyRecord } from "../../ts-api/src/formats/key-record.ts";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
 import { forge } from "../src/foundry/forge.ts";
 import { writeFiles } from "../src/foundry/project.ts";

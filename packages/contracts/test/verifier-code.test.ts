@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { bn254 } from "@noble/curves/bn254.js";
 import { cases } from "../../../vectors/verifier-code.json";
 import { prebuilt } from "../src/solidity/prebuilt.ts";

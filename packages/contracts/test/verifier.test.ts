@@ -1,6 +1,6 @@
 import { afterAll, expect, setDefaultTimeout, test } from "bun:test";
 import { toWord } from "@msig/ts-api/encoding";
-import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { bn254 } from "@noble/curves/bn254.js";
 import vectors from "../../../vectors/compressed-proofs.json";
 import { compileContracts } from "../src/solidity/compile.ts";

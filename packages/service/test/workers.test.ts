@@ -5,7 +5,7 @@ import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { createSet, Prover, readVerifyingKey, setup, verifyProof, writeSet } from "@msig/ts-api";
 import { createLogger } from "@msig/ts-api/daemon/log";
-import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { createTestCommittee } from "@msig/ts-api/test-committee/create";
 import { Queue, Worker } from "bullmq";
 import { BIN, msig, run } from "../../cli/test/run.ts";

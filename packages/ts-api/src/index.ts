@@ -1,8 +1,8 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
 export type { Contribution, DeviceCounters, DeviceInfo, VerifyingKey } from "@msig/core-native";
-export type { CeremonyCircuit } from "./ceremony/files.ts";
 export type { FirstPhase } from "./ceremony/first-phase.ts";
+export type { CeremonyCircuit } from "./ceremony/inputs.ts";
 export {
   type Ceremony,
   type CeremonyHistory,
@@ -11,16 +11,16 @@ export {
   startCeremony,
 } from "./ceremony/steps.ts";
 export { type VerifiedCeremony, type VerifyCeremonyOptions, verifyCeremony } from "./ceremony/verify.ts";
-export { type Password, readKeyFile, unlockKeyFile, writeKeyFile } from "./files/encrypted-key.ts";
-export { createSetFromFile, type ListOptions } from "./files/key-list.ts";
-export type { CircuitId, KeyOrigin, KeyRecord } from "./files/key-record.ts";
-export { importKey } from "./files/keys.ts";
-export { readMembership, writeMembership } from "./files/membership.ts";
-export { readProof, writeProof } from "./files/proof.ts";
-export { readProposal, type WriteProposalOptions, writeProposal } from "./files/proposal.ts";
-export { readSignatures, type SignatureFiles } from "./files/signatures.ts";
-export { readVerifyingKey, type SnarkjsProof, toSnarkjsProof } from "./files/snarkjs.ts";
-export { writeSet } from "./files/validators.ts";
+export { type Password, readKeyFile, unlockKeyFile, writeKeyFile } from "./formats/key-file.ts";
+export type { CircuitId, KeyOrigin, KeyRecord } from "./formats/key-record.ts";
+export { importKey } from "./formats/keys-json.ts";
+export { readMembership, writeMembership } from "./formats/membership.ts";
+export { readProof, writeProof } from "./formats/proof.ts";
+export { readProposal, type WriteProposalOptions, writeProposal } from "./formats/proposal.ts";
+export { readSignatures, type SignatureFiles } from "./formats/signatures.ts";
+export { readVerifyingKey, type SnarkjsProof, toSnarkjsProof } from "./formats/snarkjs.ts";
+export { writeSet } from "./formats/validators.ts";
+export { createSetFromFile, type ListOptions } from "./lists/read.ts";
 export { type BatchOptions, hashBatch } from "./merkle/batch.ts";
 export type { HashChoice, MerkleNode } from "./merkle/hashes.ts";
 export {
@@ -48,7 +48,7 @@ export {
 } from "./proving/quorum.ts";
 export { type InstalledKey, type SetupOptions, setup } from "./proving/setup.ts";
 export { type Expectation, type Verdict, verifyProof } from "./proving/verify.ts";
+export { readSet } from "./set/committee.ts";
 export { type MembershipProof, proveMembership, type TrustedSet, verifyMembership } from "./set/membership.ts";
 export { createSetOnDevice } from "./set/on-device.ts";
-export { readSet } from "./set/open.ts";
 export * from "./signer/index.ts";

@@ -26,7 +26,7 @@ export const LIMITS = {
 } as const;
 
 /** Nodes pass on no transaction over 128 KiB. This leaves room for its other fields. */
-export const MOST_CALLDATA_BYTES = 127 * 1024;
+export const MAX_CALLDATA_BYTES = 127 * 1024;
 /** The most gas that one transaction may use on Ethereum (EIP-7825). */
 export const TRANSACTION_GAS_CAP = 2n ** 24n;
 

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { bn254 } from "@noble/curves/bn254.js";
 import { toWord } from "../src/encoding.ts";
 import { writeOutput, writeText } from "../src/files/output/write.ts";
-import { writeVerifyingKey } from "../src/files/snarkjs.ts";
+import { writeVerifyingKey } from "../src/formats/snarkjs.ts";
 import {
   createSet,
   createSetFromFile,

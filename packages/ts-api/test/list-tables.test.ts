@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { parseKeyList } from "../src/files/key-list.ts";
+import { parseKeyList } from "../src/lists/read.ts";
 import { createSet } from "../src/signer/index.ts";
 import { failure, vectors } from "./support.ts";
 

@@ -1,5 +1,7 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { join } from "node:path";
+import { decodePoint, decodePublicKey, encodePoint, Fp, Point } from "../src/crypto/curve.ts";
+import { mimc } from "../src/crypto/mimc.ts";
 import { FIELD_ORDER, parseHex, toHex, toWord } from "../src/encoding.ts";
 import {
   createSet,
@@ -12,8 +14,6 @@ import {
 } from "../src/index.ts";
 import { readPath } from "../src/merkle/path.ts";
 import { PADDING, setLevels, setRoot, setTrees } from "../src/set/root.ts";
-import { decodePoint, decodePublicKey, encodePoint, Fp, Point } from "../src/signer/curve.ts";
-import { mimc } from "../src/signer/mimc.ts";
 import { entriesOf, failure, scratchFolders, vectors } from "./support.ts";
 
 setDefaultTimeout(60_000);

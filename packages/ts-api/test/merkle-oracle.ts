@@ -3,9 +3,9 @@
 import { numberToBytesLE } from "@noble/curves/utils.js";
 import { blake2s } from "@noble/hashes/blake2.js";
 import { keccak_256, keccak_512, sha3_256, sha3_512, shake128 } from "@noble/hashes/sha3.js";
+import { mimc } from "../src/crypto/mimc.ts";
+import { poseidon2 } from "../src/crypto/poseidon2.ts";
 import { FIELD_ORDER, toHex } from "../src/encoding.ts";
-import { mimc } from "../src/signer/mimc.ts";
-import { poseidon2 } from "../src/signer/poseidon2.ts";
 
 export const NOBLE = {
   keccak256: keccak_256,

@@ -1,8 +1,8 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import * as fc from "fast-check";
 import { strictJson } from "../src/files/json-text.ts";
-import { parseKeyList } from "../src/files/key-list.ts";
-import { parseSignatures } from "../src/files/signatures.ts";
+import { parseSignatures } from "../src/formats/signatures.ts";
+import { parseKeyList } from "../src/lists/read.ts";
 import { createSet, MsigError, parseThreshold } from "../src/signer/index.ts";
 import { damage, holds, junk, saving } from "./presentations.ts";
 import { prototypeFile, vectors } from "./support.ts";

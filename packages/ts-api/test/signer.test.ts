@@ -1,11 +1,11 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { join } from "node:path";
 import { inspect } from "node:util";
+import { decodePoint, decodePublicKey, GROUP_ORDER } from "../src/crypto/curve.ts";
+import { mimc } from "../src/crypto/mimc.ts";
+import { poseidon2 } from "../src/crypto/poseidon2.ts";
 import { FIELD_ORDER, parseHex, toHex, toWord } from "../src/encoding.ts";
-import { decodePoint, decodePublicKey, GROUP_ORDER } from "../src/signer/curve.ts";
 import { createSet, hashMessage, SecretKey, textMessage, verifySignature } from "../src/signer/index.ts";
-import { mimc } from "../src/signer/mimc.ts";
-import { poseidon2 } from "../src/signer/poseidon2.ts";
 import { challenge, drawNonce, signWithNonce } from "../src/signer/schnorr.ts";
 import { entriesOf, failure, prototypeFile, vectors } from "./support.ts";
 

@@ -7,8 +7,8 @@ import { openConnection } from "@msig/chain/client/open";
 import { isDelivered, readSource } from "@msig/chain/contract/inbox";
 import { type ControlledState, readState, requireControlled } from "@msig/chain/contract/state";
 import { ChainError } from "@msig/chain/errors";
-import { doubled } from "@msig/ts-api/daemon/backoff";
-import { inBatches } from "@msig/ts-api/daemon/wait";
+import { backoffMs } from "@msig/ts-api/daemon/backoff";
+import { mapConcurrently } from "@msig/ts-api/daemon/wait";
 import { toWord } from "@msig/ts-api/encoding";
 import { CHECK, type Task } from "./journal/schedule.ts";
 import type { DestinationOptions, SourceOptions } from "./options.ts";
@@ -132,10 +132,10 @@ export class Destination {
     const done: number[] = [];
     // One event's failure must not hold up those behind it.
     const failures: unknown[] = [];
-    await inBatches(tasks, AT_ONCE, async (task) => {
+    await mapConcurrently(tasks, AT_ONCE, async (task) => {
       try {
         if (await this.#isDone(look, task)) done.push(task.seq);
-        else schedule.postpone(CHECK, task.seq, doubled(pollMs, task.tries, LONGEST_PAUSE));
+        else schedule.postpone(CHECK, task.seq, backoffMs(pollMs, task.tries, LONGEST_PAUSE));
       } catch (error) {
         failures.push(error);
         // It stays due, at the back of the queue, so the problem stands until it has had an answer.

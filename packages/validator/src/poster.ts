@@ -2,7 +2,7 @@
 
 import { redact } from "@msig/chain/client/endpoint";
 import { ServiceClient, ServiceError } from "@msig/ts-api/client";
-import { doubled } from "@msig/ts-api/daemon/backoff";
+import { backoffMs } from "@msig/ts-api/daemon/backoff";
 import type { Hex, Proposal } from "@msig/ts-api/signer";
 import type { Task } from "./journal/schedule.ts";
 import type { State } from "./state.ts";
@@ -91,12 +91,12 @@ export class Poster {
       log.debug({ id, service: this.name }, "posted");
       // After a rotation in the meantime, it stays due.
       if (state.contract?.turn.epoch !== epoch) return undefined;
-      schedule.postpone(this.#index, seq, doubled(FIRST_PAUSE * pollMs, tries, LONGEST_PAUSE), { taken: true });
+      schedule.postpone(this.#index, seq, backoffMs(FIRST_PAUSE * pollMs, tries, LONGEST_PAUSE), { taken: true });
       return undefined;
     } catch (error) {
       const failure = error as ServiceError;
       // An event that only this service's gateway chokes on goes to the back of the queue, and holds up no other.
-      const pauseMs = ABOUT_THE_MESSAGE.includes(failure.code) ? doubled(pollMs, tries, LONGEST_PAUSE) : 0;
+      const pauseMs = ABOUT_THE_MESSAGE.includes(failure.code) ? backoffMs(pollMs, tries, LONGEST_PAUSE) : 0;
       schedule.postpone(this.#index, seq, pauseMs, { counts: pauseMs > 0 });
       if (pauseMs === 0) return failure;
       log[tries === 0 ? "warn" : "debug"]({ id, service: this.name, code: failure.code }, failure.message);

@@ -4,7 +4,7 @@ import { setMaxListeners } from "node:events";
 import { ChainError } from "@msig/chain/errors";
 import { listen } from "@msig/ts-api/daemon/listen";
 import { createLogger } from "@msig/ts-api/daemon/log";
-import { within } from "@msig/ts-api/daemon/wait";
+import { withTimeout } from "@msig/ts-api/daemon/wait";
 import { MsigError } from "@msig/ts-api/errors";
 import type { Hex } from "@msig/ts-api/signer";
 import { Destination } from "./destination.ts";
@@ -34,7 +34,7 @@ async function checkAtStart(checking: Promise<unknown>): Promise<void> {
   const unlessAway = (error: unknown): void => {
     if (!(error instanceof ChainError && error.retryable)) throw error;
   };
-  await within(START_MS, checking.catch(unlessAway));
+  await withTimeout(START_MS, checking.catch(unlessAway));
 }
 
 async function clearHalt({ halt, isHaltUnseen }: State, follower: Follower | undefined): Promise<void> {

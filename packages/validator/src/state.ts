@@ -113,7 +113,7 @@ export class State extends EventEmitter<Signals> {
       } catch (error) {
         if (signal.aborted) return;
         this.problems.report(part, (error as Error).message);
-        await pause(failures.rest(), signal);
+        await pause(failures.scheduleRetry(), signal);
       }
     }
   }

@@ -1,7 +1,7 @@
 import { type Artifact, compileContracts } from "@msig/contracts/solidity/compile";
 import { verifierKeyHash } from "@msig/contracts/verifier/code";
 import type { Hex, KeyOrigin, VerifyingKey, WorkOptions } from "@msig/ts-api";
-import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { concat, getAddress, getCreateAddress, Interface, ZeroAddress } from "ethers";
 import { parseAddress } from "../address.ts";
 import type { Block, Client } from "../client/client.ts";

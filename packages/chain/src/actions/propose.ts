@@ -3,7 +3,7 @@
 import { verifierKeyHash } from "@msig/contracts/verifier/code";
 import type { Call, Hex, Message, Proposal, WorkOptions } from "@msig/ts-api";
 import { toHex } from "@msig/ts-api/encoding";
-import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { messageBytes } from "@msig/ts-api/message";
 import { describeTime } from "@msig/ts-api/proposal/proposal";
 import { totalWeight } from "@msig/ts-api/set/set";

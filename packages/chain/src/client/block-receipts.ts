@@ -1,4 +1,4 @@
-import { inBatches } from "@msig/ts-api/daemon/wait";
+import { mapConcurrently } from "@msig/ts-api/daemon/wait";
 import { type Block, type Client, tagOf } from "./client.ts";
 import { ifRefused } from "./connection.ts";
 import { parseReceipt, type RawReceipt, type Receipt, readReceipt } from "./receipts.ts";
@@ -19,6 +19,10 @@ export async function readBlockReceipts(
     .ask<Listed[] | null>("eth_getBlockReceipts", [tagOf(block.number)])
     .catch(ifRefused);
   const listed = new Map(all?.map((raw) => [raw.transactionHash, parseReceipt(raw.transactionHash, raw)]));
-  const receipts = await inBatches(hashes, AT_ONCE, async (hash) => listed.get(hash) ?? readReceipt(client, hash));
+  const receipts = await mapConcurrently(
+    hashes,
+    AT_ONCE,
+    async (hash) => listed.get(hash) ?? readReceipt(client, hash),
+  );
   return receipts.every((receipt) => receipt?.blockHash === block.hash) ? (receipts as Receipt[]) : undefined;
 }

@@ -1,6 +1,6 @@
 // One JSON-RPC server, asked once. Its URL often holds an API key, so only its host ever appears in a message.
 
-import { MOST_ANSWER_MIB, readAnswer } from "@msig/ts-api/client/body";
+import { MAX_RESPONSE_MIB, readResponseText } from "@msig/ts-api/client/body";
 import { fetchUrl } from "@msig/ts-api/client/fetch";
 import { invalid } from "../errors.ts";
 
@@ -57,9 +57,9 @@ export function faultOf(given: unknown, url: URL | undefined): Fault {
 async function readReply(response: Response, url: URL): Promise<Reply> {
   const { status, statusText, headers } = response;
   const retryAfterMs = 1000 * Number(headers.get("Retry-After")) || undefined;
-  const text = await readAnswer(response);
+  const text = await readResponseText(response);
   if (text === undefined) {
-    return { fault: { words: `its answer is larger than ${MOST_ANSWER_MIB} MiB`, status, isTooLarge: true } };
+    return { fault: { words: `its answer is larger than ${MAX_RESPONSE_MIB} MiB`, status, isTooLarge: true } };
   }
   let body: { result?: unknown; error?: unknown } | undefined;
   try {

@@ -1,6 +1,6 @@
 // A transaction with every field filled in, and the limits within which nodes take one.
 
-import { MOST_CALLDATA_BYTES, TRANSACTION_GAS_CAP } from "@msig/ts-api/limits";
+import { MAX_CALLDATA_BYTES, TRANSACTION_GAS_CAP } from "@msig/ts-api/limits";
 import { dataLength, Transaction, type TransactionLike } from "ethers";
 import { ChainError } from "../errors.ts";
 import type { Block } from "./client.ts";
@@ -48,7 +48,7 @@ export function withMargin(estimate: bigint, block: Block): bigint {
 }
 
 export function checkSize(data: string): void {
-  if (dataLength(data) <= MOST_CALLDATA_BYTES) return;
-  const summary = `Its transaction would hold more than ${MOST_CALLDATA_BYTES} bytes, which nodes do not pass on.`;
+  if (dataLength(data) <= MAX_CALLDATA_BYTES) return;
+  const summary = `Its transaction would hold more than ${MAX_CALLDATA_BYTES} bytes, which nodes do not pass on.`;
   throw new ChainError("TOO_LARGE", summary, { hint: "Split the batch, or sign a hash of the message." });
 }

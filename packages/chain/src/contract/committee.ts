@@ -1,7 +1,7 @@
 // What a caller knows of a committee, and the rule for keys that somebody could forge with.
 
 import type { Hex, KeyOrigin, ValidatorSet, VerifyingKey } from "@msig/ts-api";
-import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { ChainError } from "../errors.ts";
 
 /** By id alone: a loopback URL may well lead to a node of a real chain. */

@@ -3,7 +3,7 @@
 
 import { verifierKeyHash } from "@msig/contracts/verifier/code";
 import type { Hex, Proposal, ValidatorSet } from "@msig/ts-api";
-import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { totalWeight } from "@msig/ts-api/set/set";
 import { isSameAddress } from "../address.ts";
 import type { Client } from "../client/client.ts";

@@ -43,7 +43,7 @@ function coerce(type: ParamType, given: unknown, subject: string): unknown {
   const wrong = (hint: string): ChainError => invalid(`${subject} is not of the type ${type.format()}.`, hint);
   if (type.isArray() || type.isTuple()) {
     const hint = 'Write it as a JSON list, such as ["0x12", 3].';
-    const items = typeof given === "string" ? JSON.parse(Json.parse(given, subject, hint).written()) : given;
+    const items = typeof given === "string" ? JSON.parse(Json.parse(given, subject, hint).stringify()) : given;
     const length = type.isTuple() ? type.components.length : (type.arrayLength as number);
     if (!Array.isArray(items) || (length >= 0 && items.length !== length)) throw wrong(hint);
     const typeAt = (at: number): ParamType => (type.isTuple() ? type.components[at] : type.arrayChildren) as ParamType;
@@ -121,7 +121,7 @@ export async function readBatch(path: string): Promise<Call[]> {
     const args = entry
       .get("args")
       .optional?.list()
-      .map((arg) => JSON.parse(arg.written()));
+      .map((arg) => JSON.parse(arg.stringify()));
     return parseCall({ to, value: text("value"), data: text("data"), function: text("function"), args }, entry.source);
   });
 }

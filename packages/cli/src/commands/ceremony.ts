@@ -1,8 +1,8 @@
 import type { Ceremony, CeremonyCircuit, ContributeOptions, Contribution } from "@msig/ts-api";
 import { contributeToCeremony, startCeremony } from "@msig/ts-api/ceremony/steps";
 import { verifyCeremony } from "@msig/ts-api/ceremony/verify";
-import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
-import { openSet } from "@msig/ts-api/set/open";
+import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
+import { openSet } from "@msig/ts-api/set/committee";
 import type { Command } from "commander";
 import { action, addShared, type Context, type Report } from "../action.ts";
 import { UsageError } from "../failure.ts";

@@ -1,6 +1,6 @@
 import type { DeviceOptions } from "@msig/ts-api";
 import { writeJson } from "@msig/ts-api/files/json";
-import { kernel } from "@msig/ts-api/native/call";
+import { kernel } from "@msig/ts-api/native/host";
 import { proveCircom } from "@msig/ts-api/proving/circom";
 import type { Command } from "commander";
 import { action } from "../action.ts";

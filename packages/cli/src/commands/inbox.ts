@@ -3,7 +3,7 @@ import { type ListedMessage, ServiceClient, ServiceError } from "@msig/ts-api/cl
 import { MsigError } from "@msig/ts-api/errors";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";
-import { readUncheckedSet } from "@msig/ts-api/files/validators";
+import { readUncheckedSet } from "@msig/ts-api/formats/validators";
 import { proposalJson } from "@msig/ts-api/proposal/proposal";
 import { oneLine } from "@msig/ts-api/proposal/summary";
 import { quoteName } from "@msig/ts-api/set/names";

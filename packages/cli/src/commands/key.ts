@@ -1,5 +1,5 @@
 import { readKeyFile } from "@msig/ts-api";
-import { changeKeyPassword } from "@msig/ts-api/files/encrypted-key";
+import { changeKeyPassword } from "@msig/ts-api/formats/key-file";
 import type { Command } from "commander";
 import { action, addShared } from "../action.ts";
 import { addPasswordOption, getPassword, KEY_PASSWORD, NEW_PASSWORD } from "../password/read.ts";

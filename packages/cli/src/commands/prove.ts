@@ -1,8 +1,8 @@
 import type { DeviceOptions, ProofResult, QuorumRequest } from "@msig/ts-api";
 import { folderFile } from "@msig/ts-api/files/folder";
-import { writeProof } from "@msig/ts-api/files/proof";
-import { readProposalToSend } from "@msig/ts-api/files/proposal";
-import { kernel } from "@msig/ts-api/native/call";
+import { writeProof } from "@msig/ts-api/formats/proof";
+import { readProposalToSend } from "@msig/ts-api/formats/proposal";
+import { kernel } from "@msig/ts-api/native/host";
 import { Prover } from "@msig/ts-api/proving/prover";
 import { totalWeight } from "@msig/ts-api/set/set";
 import type { Command } from "commander";

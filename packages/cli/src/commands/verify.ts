@@ -1,6 +1,6 @@
 import { parseThreshold, readProof, readSet, readVerifyingKey, totalWeight, verifyProof } from "@msig/ts-api";
 import { folderFile } from "@msig/ts-api/files/folder";
-import { keyTrust, readKeyRecord } from "@msig/ts-api/files/key-record";
+import { keyTrust, readKeyRecord } from "@msig/ts-api/formats/key-record";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import {

@@ -15,7 +15,7 @@ import {
 } from "@msig/ts-api";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { temporaryFolder } from "@msig/ts-api/files/temporary";
-import { type Kernel, kernel } from "@msig/ts-api/native/call";
+import { type Kernel, kernel } from "@msig/ts-api/native/host";
 import { createTestCommittee } from "@msig/ts-api/test-committee/create";
 import { type SubmitResult, toResult } from "../folder/submit.ts";
 

@@ -1,7 +1,7 @@
 // Options that several commands take.
 
 import { readBytes } from "@msig/ts-api/files/io";
-import { readTypedData } from "@msig/ts-api/files/proposal";
+import { readTypedData } from "@msig/ts-api/formats/proposal";
 import { LIMITS } from "@msig/ts-api/limits";
 import { messageBytes, textMessage } from "@msig/ts-api/message";
 import { proposalMessage } from "@msig/ts-api/proposal/proposal";

@@ -1,7 +1,7 @@
 // The message and signatures that `prove` and `export witness` take, and the report of those left out.
 
 import type { Attendance, Proposal, QuorumRequest, Rejection, SignatureFiles } from "@msig/ts-api";
-import { readSignatures } from "@msig/ts-api/files/signatures";
+import { readSignatures } from "@msig/ts-api/formats/signatures";
 import { proposalMessage } from "@msig/ts-api/proposal/proposal";
 import { BelowThresholdError, NoSignersError } from "@msig/ts-api/proving/quorum";
 import { quoteName } from "@msig/ts-api/set/names";

@@ -5,8 +5,8 @@ import { readFittingKey } from "@msig/contracts/verifier/folder-key";
 import { type KeyRecord, readSet, readVerifyingKey, type WorkOptions } from "@msig/ts-api";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";
-import { hashVerifyingKey, readKeyRecord, trustOf } from "@msig/ts-api/files/key-record";
-import { readUncheckedSet } from "@msig/ts-api/files/validators";
+import { hashVerifyingKey, readKeyRecord, trustOf } from "@msig/ts-api/formats/key-record";
+import { readUncheckedSet } from "@msig/ts-api/formats/validators";
 
 export const UNKNOWN_PTAU =
   "The key comes from an unknown .ptau: it is none of the public files, so whoever made it might forge proofs.";

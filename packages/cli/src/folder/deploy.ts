@@ -17,7 +17,7 @@ import {
 import { parseWord, toJson, toWord } from "@msig/ts-api/encoding";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";
-import { type KeyTrust, keyMisfit, keyTrust, readKeyRecord } from "@msig/ts-api/files/key-record";
+import { type KeyTrust, keyMismatch, keyTrust, readKeyRecord } from "@msig/ts-api/formats/key-record";
 import { totalWeight } from "@msig/ts-api/set/set";
 import { resolveThreshold } from "@msig/ts-api/set/threshold";
 import { bn254 } from "@noble/curves/bn254.js";
@@ -71,7 +71,7 @@ async function chooseRoot(dir: string, given: string | undefined): Promise<{ roo
   const set = await readSet(dir);
   if (root && root !== set.root) return { root };
   const keys = await readKeyRecord(dir);
-  const misfit = keys && keyMisfit(keys, set);
+  const misfit = keys && keyMismatch(keys, set);
   if (!misfit) return { root: set.root, set };
   const summary = `The keys are for ${misfit}, so no proof would pass.`;
   throw new ChainError("KEY_MISMATCH", summary, { hint: "Make keys for this set with `msig setup --force`." });

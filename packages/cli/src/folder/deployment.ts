@@ -89,6 +89,6 @@ export function writeDeployment(
   return writeVersionedJson(
     folderFile(dir, "deployment"),
     { ...deployment, previous },
-    { durable: true, committee: true },
+    { durable: true, committeeFile: true },
   );
 }

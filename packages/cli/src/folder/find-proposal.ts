@@ -2,7 +2,7 @@ import { ChainError } from "@msig/chain/errors";
 import type { Proposal, QuorumProof } from "@msig/ts-api";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";
-import { readProposalToSend } from "@msig/ts-api/files/proposal";
+import { readProposalToSend } from "@msig/ts-api/formats/proposal";
 import { messageBytes } from "@msig/ts-api/message";
 import { isEnvelope, isProofOf } from "@msig/ts-api/proposal/proposal";
 

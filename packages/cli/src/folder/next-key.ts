@@ -12,7 +12,7 @@ import {
   verifyCeremony,
   type WorkOptions,
 } from "@msig/ts-api";
-import { hashVerifyingKey, trustOf } from "@msig/ts-api/files/key-record";
+import { hashVerifyingKey, trustOf } from "@msig/ts-api/formats/key-record";
 import type { CeremonyKey } from "../flags/ceremony.ts";
 import { readNextCommittee, UNKNOWN_PTAU } from "./committee.ts";
 

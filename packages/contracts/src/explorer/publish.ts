@@ -1,7 +1,7 @@
 // Publishes the source of deployed contracts: what to send for each, and where.
 
 import type { FirstPhase, Hex, KeyOrigin, VerifyingKey, WorkOptions } from "@msig/ts-api";
-import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { AbiCoder } from "ethers";
 import { ContractsError } from "../errors.ts";
 import { CONTRACTS, type ContractName, contractSources, sourcePath, standardJson } from "../solidity/sources.ts";

@@ -6,9 +6,9 @@ import { type QuorumProof, readProof, readSet, type VerifyingKey, verifyProof, t
 import { toJson } from "@msig/ts-api/encoding";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { exists, fileError } from "@msig/ts-api/files/io";
-import { type KeyTrust, trustOf } from "@msig/ts-api/files/key-record";
 import { checkOutputs } from "@msig/ts-api/files/output/protect";
 import { writeText } from "@msig/ts-api/files/output/write";
+import { type KeyTrust, trustOf } from "@msig/ts-api/formats/key-record";
 import { totalWeight } from "@msig/ts-api/set/set";
 import { ContractsError } from "../errors.ts";
 import { contractSources, type Files, projectSources, SETTINGS } from "../solidity/sources.ts";

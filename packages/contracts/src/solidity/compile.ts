@@ -1,5 +1,5 @@
 import type { VerifyingKey } from "@msig/ts-api";
-import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { MIN_PAIRING_GAS } from "../verifier/pairing-gas.ts";
 import { prebuilt } from "./prebuilt.ts";
 import { type Artifact, runSolc } from "./solc.ts";

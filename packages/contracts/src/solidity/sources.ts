@@ -5,7 +5,7 @@ import { posix, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { KeyOrigin, VerifyingKey } from "@msig/ts-api";
 import { toWord } from "@msig/ts-api/encoding";
-import { hashVerifyingKey, type KeyTrust } from "@msig/ts-api/files/key-record";
+import { hashVerifyingKey, type KeyTrust } from "@msig/ts-api/formats/key-record";
 import { ContractsError } from "../errors.ts";
 import {
   ETHEREUM_PRICE,

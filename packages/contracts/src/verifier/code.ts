@@ -2,7 +2,7 @@
 
 import type { Hex, VerifyingKey } from "@msig/ts-api";
 import { toWord } from "@msig/ts-api/encoding";
-import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
+import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { bn254 } from "@noble/curves/bn254.js";
 import { ContractsError } from "../errors.ts";
 import { VERIFIER_FORMS } from "./forms.ts";

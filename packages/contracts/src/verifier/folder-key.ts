@@ -13,7 +13,7 @@ import {
 import { MsigError } from "@msig/ts-api/errors";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";
-import { hashVerifyingKey, keyMisfit, readKeyRecord } from "@msig/ts-api/files/key-record";
+import { hashVerifyingKey, keyMismatch, readKeyRecord } from "@msig/ts-api/formats/key-record";
 import { ContractsError } from "../errors.ts";
 
 export interface FittingKey {
@@ -42,7 +42,7 @@ export async function readFittingKey(dir: string, set: ValidatorSet, work: WorkO
     });
   const record = await readKeyRecord(dir);
   if (!record) throw refuse(`Without ${recordPath}, nothing shows that the keys fit the set`);
-  const misfit = keyMisfit(record, set);
+  const misfit = keyMismatch(record, set);
   if (misfit) throw refuse(`The keys in ${dir} are for ${misfit}`);
   const verifyingKey = await readVerifyingKey(dir);
   if (record.verifyingKeyHash !== hashVerifyingKey(verifyingKey))

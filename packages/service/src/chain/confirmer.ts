@@ -5,7 +5,7 @@ import { findByNonce, findReceipt, REORG_BLOCKS, type Receipt } from "@msig/chai
 import { fromRaw } from "@msig/chain/client/transaction";
 import { isDelivered } from "@msig/chain/contract/inbox";
 import type { Hex } from "@msig/ts-api";
-import { Backoff, doubled } from "@msig/ts-api/daemon/backoff";
+import { Backoff, backoffMs } from "@msig/ts-api/daemon/backoff";
 import type { Sent, Transactions } from "../store/transactions.ts";
 import type { SubmissionSettings } from "./options.ts";
 import { finalAt, newestFinal, type Round } from "./round.ts";
@@ -58,7 +58,7 @@ export class Confirmer {
     const { mined, next } = await findByNonce(client, sent, [from, head.number]);
     search.from = next;
     if (!mined) {
-      if (next > head.number) search.backoff.rest();
+      if (next > head.number) search.backoff.scheduleRetry();
       return hold(unknown);
     }
 
@@ -108,7 +108,7 @@ export class Confirmer {
     if (reverts + 1 < MOST_FAILURES) return this.#transactions.release(m, "waiting", `${clause}.`, reverts + 1);
     const reason = `${clause}, and ${reverts} failed before it.`;
     if (!eventId) return this.#transactions.release(m, "refused", reason, reverts + 1);
-    const pauseMs = doubled(FIRST_PAUSE * this.#settings.pollMs, reverts + 1 - MOST_FAILURES, LONGEST_PAUSE);
+    const pauseMs = backoffMs(FIRST_PAUSE * this.#settings.pollMs, reverts + 1 - MOST_FAILURES, LONGEST_PAUSE);
     const retry = `It is tried again after ${Math.ceil(pauseMs / 1000)} s.`;
     return this.#transactions.release(m, "waiting", `${reason} ${retry}`, reverts + 1, pauseMs);
   }

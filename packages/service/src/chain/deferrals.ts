@@ -71,7 +71,7 @@ export class Deferrals {
       if (standing === "final") return void (await transactions.refuse(row, summary));
       deferral.verdict = standing === "pending" ? seen : { code, proof: row.proof, block: round.head };
     } else if (deferral.problem) deferral.verdict = earlier?.verdict;
-    backoff.rest();
+    backoff.scheduleRetry();
     this.#deferrals.set(row.m, deferral);
     const reason = code === "NO_PROPOSAL" ? "The message stands for a proposal, which nobody has posted yet." : summary;
     await transactions.explain(row.m, "waiting", reason);

@@ -8,7 +8,7 @@ import { planDelivery, planSubmission, requireFunction } from "@msig/chain/contr
 import { checkTurn } from "@msig/chain/contract/turn";
 import { ChainError } from "@msig/chain/errors";
 import type { Proposal } from "@msig/ts-api";
-import { doubled } from "@msig/ts-api/daemon/backoff";
+import { backoffMs } from "@msig/ts-api/daemon/backoff";
 import { messageBytes } from "@msig/ts-api/message";
 import { isEnvelope, isTransaction } from "@msig/ts-api/proposal/proposal";
 import { proveAgain } from "../messages/collector.ts";
@@ -155,7 +155,7 @@ export class Planner {
     if (OUTAGES.includes(error.code)) report(round, error);
     this.#deferrals.clear(row.m);
     await Promise.all([
-      transactions.stall(row, doubled(this.#settings.pollMs, row.stalls, LONGEST_STALL)),
+      transactions.stall(row, backoffMs(this.#settings.pollMs, row.stalls, LONGEST_STALL)),
       transactions.explain(row.m, "waiting", error.summary),
     ]);
   }

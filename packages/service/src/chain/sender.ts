@@ -66,7 +66,7 @@ export class Sender {
   /** Hands a stored transaction to the node. */
   async send(round: Round, sent: Sent): Promise<void> {
     const delivery = this.#delivery(round, sent);
-    delivery.resend.rest();
+    delivery.resend.scheduleRetry();
     const answer = await round.payer.broadcast(sent);
     delivery.repeats = answer.verdict === delivery.answer?.verdict ? delivery.repeats + 1 : 1;
     delivery.answer = answer;

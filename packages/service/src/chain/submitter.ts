@@ -129,7 +129,7 @@ export class Submitter {
         if (signal.aborted) return;
         if (isDiskFault(error)) continue;
         state.problems.report("chain", this.#describe(error));
-        await pause(failures.rest(), signal);
+        await pause(failures.scheduleRetry(), signal);
       }
     }
   }

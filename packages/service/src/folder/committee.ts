@@ -4,9 +4,9 @@ import { stat } from "node:fs/promises";
 import { type Hex, readVerifyingKey, type SignatureEntry, type ValidatorSet, type VerifyingKey } from "@msig/ts-api";
 import { MsigError } from "@msig/ts-api/errors";
 import { folderFile } from "@msig/ts-api/files/folder";
-import { hashVerifyingKey, type KeyTrust, keyMisfit, keyTrust, readKeyRecord } from "@msig/ts-api/files/key-record";
-import { screenSignatures } from "@msig/ts-api/proving/screen";
-import { openSet } from "@msig/ts-api/set/open";
+import { hashVerifyingKey, type KeyTrust, keyMismatch, keyTrust, readKeyRecord } from "@msig/ts-api/formats/key-record";
+import { checkSignatures } from "@msig/ts-api/proving/check-signatures";
+import { openSet } from "@msig/ts-api/set/committee";
 import { totalWeight } from "@msig/ts-api/set/set";
 import { resolveThreshold } from "@msig/ts-api/set/threshold";
 
@@ -25,7 +25,7 @@ export async function readCommittee(dir: string, threshold: string | bigint): Pr
   const opened = await openSet(dir);
   const { set } = opened;
   const [verifyingKey, record] = [await readVerifyingKey(dir), await readKeyRecord(dir)];
-  const misfit = record && keyMisfit(record, set);
+  const misfit = record && keyMismatch(record, set);
   if (misfit) {
     const summary = `The keys in ${dir} are for ${misfit}.`;
     throw new MsigError("KEY_MISMATCH", summary, {
@@ -40,7 +40,7 @@ export async function readCommittee(dir: string, threshold: string | bigint): Pr
     verifyingKey,
     keyHash: hashVerifyingKey(verifyingKey),
     ...keyTrust(record, verifyingKey),
-    screen: (message, signatures) => screenSignatures(opened, message, signatures),
+    screen: (message, signatures) => checkSignatures(opened, message, signatures),
   };
 }
 

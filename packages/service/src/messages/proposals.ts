@@ -6,7 +6,7 @@ import { claimsToBeEvent } from "@msig/ts-api/proposal/event";
 import { readNextSet } from "@msig/ts-api/proposal/next-set";
 import { proposalMessage } from "@msig/ts-api/proposal/proposal";
 import { parseTypedData } from "@msig/ts-api/proposal/typed-data";
-import { openSet } from "@msig/ts-api/set/open";
+import { openSet } from "@msig/ts-api/set/committee";
 import { Refusal } from "../errors.ts";
 
 export type Attestation = Extract<Proposal, { primaryType: "Attest" }>;

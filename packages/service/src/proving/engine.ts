@@ -13,8 +13,8 @@ import { orAbort } from "@msig/ts-api/daemon/wait";
 import { MsigError } from "@msig/ts-api/errors";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";
-import { hashVerifyingKey } from "@msig/ts-api/files/key-record";
-import { kernel } from "@msig/ts-api/native/call";
+import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
+import { kernel } from "@msig/ts-api/native/host";
 import type { Job, Proved, Provers, Watch, WorkerReport } from "./provers.ts";
 
 /** How long a proof has to finish once its process is told to stop. */

@@ -2,7 +2,7 @@
 // that the dispatcher waits for, which mends a lost note, a restart of Redis and an earlier server's leavings alike.
 
 import { randomUUID } from "node:crypto";
-import { orAbort, pause, repeat, within } from "@msig/ts-api/daemon/wait";
+import { orAbort, pause, repeat, withTimeout } from "@msig/ts-api/daemon/wait";
 import { MsigError } from "@msig/ts-api/errors";
 import { Queue } from "bullmq";
 import type { Redis } from "ioredis";
@@ -84,11 +84,11 @@ export class RedisProvers implements Provers {
     const provers = parts.use(new RedisProvers(state, new Link(options), database));
     const link = provers.#link;
     await link.greet();
-    if (link.isUp) await within(20 * TICK_MS, provers.#check());
+    if (link.isUp) await withTimeout(20 * TICK_MS, provers.#check());
     // A dead server's lease runs out, and a live one's is renewed.
     for (let endMs = Infinity; link.isUp; await pause(TICK_MS, provers.#closing.signal)) {
       const askedMs = performance.now();
-      const left = await within(20 * TICK_MS, provers.#tick());
+      const left = await withTimeout(20 * TICK_MS, provers.#tick());
       if (left === undefined) break;
       if (askedMs + left > endMs + TICK_MS)
         throw new MsigError("IO", provers.#rivalry(), { hint: RIVAL_HINT, data: { reason: "queueTaken" } });
@@ -133,7 +133,8 @@ export class RedisProvers implements Provers {
 
   async [Symbol.asyncDispose](): Promise<void> {
     this.#closing.abort();
-    if (this.#published) await within(GOODBYE_MS, Promise.allSettled([this.#queue.drain(), this.#lease.release()]));
+    if (this.#published)
+      await withTimeout(GOODBYE_MS, Promise.allSettled([this.#queue.drain(), this.#lease.release()]));
     this.#listener.disconnect();
     this.#link[Symbol.dispose]();
   }

@@ -5,11 +5,11 @@ import { setMaxListeners } from "node:events";
 import { hostname } from "node:os";
 import { listDevices } from "@msig/ts-api";
 import { createLogger, type Logger } from "@msig/ts-api/daemon/log";
-import { pause, repeat, within } from "@msig/ts-api/daemon/wait";
+import { pause, repeat, withTimeout } from "@msig/ts-api/daemon/wait";
 import { MsigError, quote } from "@msig/ts-api/errors";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";
-import { readKeyRecord } from "@msig/ts-api/files/key-record";
+import { readKeyRecord } from "@msig/ts-api/formats/key-record";
 import { type Job as Ticket, WaitingError } from "bullmq";
 import { sentence } from "../errors.ts";
 import { Engine, type EngineOptions, FINISH_MS, otherKey } from "../proving/engine.ts";
@@ -157,7 +157,7 @@ class Worker implements RunningWorker {
     this.#say();
     this.#log.info({ root: next.set.root }, "following the service's set");
     this.#consumer ??= this.#consume();
-    await within(GOODBYE_MS, this.#report("live"));
+    await withTimeout(GOODBYE_MS, this.#report("live"));
   }
 
   /** Undefined while there is nothing new to load. */
@@ -252,11 +252,11 @@ class Worker implements RunningWorker {
       this.#closing.abort();
       // BullMQ's own gentle close waits for ever while Redis is down.
       await this.#consumer?.pause(true);
-      if (this.#link.isUp) await within(FINISH_MS + GOODBYE_MS, Promise.allSettled(this.#inHand));
+      if (this.#link.isUp) await withTimeout(FINISH_MS + GOODBYE_MS, Promise.allSettled(this.#inHand));
       const state = (error as MsigError | undefined)?.code === "KEY_MISMATCH" ? "refused" : "stopped";
       const reason = error === undefined ? undefined : sentence(error);
-      if (this.#link.isUp) await within(GOODBYE_MS, this.#report(state, reason));
-      if (this.#consumer) await within(GOODBYE_MS, this.#consumer.close(true));
+      if (this.#link.isUp) await withTimeout(GOODBYE_MS, this.#report(state, reason));
+      if (this.#consumer) await withTimeout(GOODBYE_MS, this.#consumer.close(true));
       this.#link[Symbol.dispose]();
       await this.#engine[Symbol.asyncDispose]();
       this.#log.info("stopped");

@@ -7,11 +7,11 @@ import { auditKey, type CircuitShape, Committee, checkPtau, Prover, type SetupRe
 import { bytesOf } from "../encoding.ts";
 import { MsigError, throwIfAborted } from "../errors.ts";
 import { fileError, requireFile } from "../files/io.ts";
-import type { Provenance } from "../files/key-record.ts";
+import type { Provenance } from "../formats/key-record.ts";
 import { hashMessage } from "../message.ts";
 import { callNative, type WorkOptions } from "../native/call.ts";
 import { SecretKey } from "../signer/secret-key.ts";
-import { PTAU_HINT, renamed } from "./files.ts";
+import { PTAU_HINT, renamed } from "./inputs.ts";
 import { findSnarkjs, verifyWithSnarkjs } from "./snarkjs.ts";
 import { type CeremonyTrust, KEY_MISFIT, parseTrust, verifyCeremony, WEAK_KEY_HINT } from "./verify.ts";
 

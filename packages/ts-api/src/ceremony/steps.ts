@@ -10,9 +10,9 @@ import { holdsContent } from "../files/output/target.ts";
 import { type WriteOptions, writeOutput } from "../files/output/write.ts";
 import { temporaryFolder } from "../files/temporary.ts";
 import { callNative, type WorkOptions, warn } from "../native/call.ts";
-import { type CeremonyCircuit, judgePtau, PTAU_HINT, renamed, requireInputs } from "./files.ts";
 import type { FirstPhase } from "./first-phase.ts";
 import { parseBeaconHash } from "./hashes.ts";
+import { type CeremonyCircuit, judgePtau, PTAU_HINT, renamed, requireInputs } from "./inputs.ts";
 import { verifyCeremony } from "./verify.ts";
 
 /** What a key records of its ceremony. */

@@ -4,9 +4,9 @@ import { verifyCeremony as nativeVerify, type VerifyingKey } from "@msig/core-na
 import { badArgument, MsigError } from "../errors.ts";
 import { requireFile } from "../files/io.ts";
 import { callNative, type WorkOptions } from "../native/call.ts";
-import { type CeremonyCircuit, judgePtau, PTAU_HINT, requireInputs } from "./files.ts";
 import { firstPhaseOf } from "./first-phase.ts";
 import { parseCeremonyHash } from "./hashes.ts";
+import { type CeremonyCircuit, judgePtau, PTAU_HINT, requireInputs } from "./inputs.ts";
 import type { Ceremony } from "./steps.ts";
 
 /** What the caller has from a source that it trusts. A hash may have `0x`, capitals, spaces and line breaks. */

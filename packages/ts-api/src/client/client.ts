@@ -1,6 +1,6 @@
 import { createParser } from "eventsource-parser";
 import { toHex } from "../encoding.ts";
-import type { QuorumProof } from "../files/proof.ts";
+import type { QuorumProof } from "../formats/proof.ts";
 import { type Message, messageBytes } from "../message.ts";
 import { withoutNames } from "../proposal/next-set.ts";
 import { type Proposal, proposalJson } from "../proposal/proposal.ts";

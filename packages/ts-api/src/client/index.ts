@@ -2,7 +2,7 @@
 
 export type { Hex } from "../encoding.ts";
 export { type ErrorCode, type ErrorDetails, MsigError } from "../errors.ts";
-export type { QuorumProof } from "../files/proof.ts";
+export type { QuorumProof } from "../formats/proof.ts";
 export type { Message } from "../message.ts";
 export type { Call, Proposal } from "../proposal/proposal.ts";
 export type { Validator, ValidatorSet } from "../set/set.ts";

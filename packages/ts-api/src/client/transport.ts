@@ -1,7 +1,7 @@
 // Requests to one service. Its URL may hold a secret, so only its host ever appears in a message.
 
 import { MsigError } from "../errors.ts";
-import { MOST_ANSWER_MIB, readAnswer } from "./body.ts";
+import { MAX_RESPONSE_MIB, readResponseText } from "./body.ts";
 import { fetchUrl } from "./fetch.ts";
 
 const TIMEOUT_MS = 30_000;
@@ -114,9 +114,9 @@ export class Transport {
   }
 
   async #text(response: Response): Promise<string> {
-    const text = await readAnswer(response);
+    const text = await readResponseText(response);
     if (text !== undefined) return text;
-    const summary = `The answer of ${this.#base.host} is larger than ${MOST_ANSWER_MIB} MiB.`;
+    const summary = `The answer of ${this.#base.host} is larger than ${MAX_RESPONSE_MIB} MiB.`;
     throw new ServiceError("BAD_ANSWER", summary, "Check the URL, or ask for fewer messages at once.");
   }
 

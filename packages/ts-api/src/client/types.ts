@@ -1,7 +1,7 @@
 // What the service's HTTP API takes and gives. Weights are decimal strings, and times are milliseconds since 1970.
 
 import type { Hex } from "../encoding.ts";
-import type { QuorumProof } from "../files/proof.ts";
+import type { QuorumProof } from "../formats/proof.ts";
 import type { Proposal } from "../proposal/proposal.ts";
 import type { Suite } from "../suite.ts";
 

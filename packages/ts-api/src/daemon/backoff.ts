@@ -2,7 +2,7 @@
 export const LONGEST_PAUSE = 16;
 
 /** The pause after this many earlier tries. */
-export function doubled(firstMs: number, tries: number, longest: number = LONGEST_PAUSE): number {
+export function backoffMs(firstMs: number, tries: number, longest: number = LONGEST_PAUSE): number {
   return firstMs * Math.min(2 ** tries, longest);
 }
 
@@ -23,8 +23,8 @@ export class Backoff {
   }
 
   /** Begins the next pause, and returns its length. */
-  rest(): number {
-    const pauseMs = doubled(this.#firstMs, this.#tries++, this.#longest);
+  scheduleRetry(): number {
+    const pauseMs = backoffMs(this.#firstMs, this.#tries++, this.#longest);
     this.#until = performance.now() + pauseMs;
     return pauseMs;
   }

@@ -32,14 +32,14 @@ export async function orAbort<Value>(work: Promise<Value>, signal: AbortSignal, 
 }
 
 /** Undefined if the work takes longer. It goes on. */
-export function within<Value>(ms: number, work: Promise<Value>): Promise<Value | undefined> {
+export function withTimeout<Value>(ms: number, work: Promise<Value>): Promise<Value | undefined> {
   const { promise: late, resolve } = Promise.withResolvers<undefined>();
   const timer = setTimeout(resolve, ms);
   return Promise.race([work, late]).finally(() => clearTimeout(timer));
 }
 
 /** Like `Promise.all` over a `map`, with at most `width` calls under way at once. */
-export async function inBatches<Item, Result>(
+export async function mapConcurrently<Item, Result>(
   items: Item[],
   width: number,
   work: (item: Item) => Promise<Result>,

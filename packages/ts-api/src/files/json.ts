@@ -100,7 +100,7 @@ export class Json {
   }
 
   /** Any value, as JSON. */
-  written(): string {
+  stringify(): string {
     return JSON.stringify(this.#value ?? null);
   }
 

@@ -4,7 +4,7 @@ import { exportSolidityCallData } from "./calldata.ts";
 import { fullProve, prove } from "./prove.ts";
 import { verify } from "./verify.ts";
 
-export type { SnarkjsKey, SnarkjsProof } from "../files/snarkjs.ts";
+export type { SnarkjsKey, SnarkjsProof } from "../formats/snarkjs.ts";
 export type { CircuitSignals } from "./inputs.ts";
 export { type KeyOptions, type LoadedKey, loadKey } from "./key.ts";
 export type { Logger } from "./logger.ts";

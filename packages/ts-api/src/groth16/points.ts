@@ -3,7 +3,7 @@
 
 import { invert } from "@noble/curves/abstract/modular.js";
 import { FIELD_ORDER, parseWord, toWord } from "../encoding.ts";
-import { type Complex, P, times } from "../files/snarkjs.ts";
+import { type Complex, P, times } from "../formats/snarkjs.ts";
 
 function readInteger(value: unknown, modulus: bigint): bigint | undefined {
   const isNumeric = typeof value === "bigint" || Number.isInteger(value);

@@ -3,7 +3,7 @@
 import { proveFiles, type Source } from "@msig/core-native";
 import { throwIfAborted } from "../errors.ts";
 import { requireFile } from "../files/io.ts";
-import { type SnarkjsProof, toSnarkjsProof } from "../files/snarkjs.ts";
+import { type SnarkjsProof, toSnarkjsProof } from "../formats/snarkjs.ts";
 import { callNative, type Progress, type WorkOptions } from "../native/call.ts";
 import { type DeviceOptions, deviceChoice } from "../native/devices.ts";
 import { compileCircuit } from "./circuit-module.ts";

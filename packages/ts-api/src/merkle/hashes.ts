@@ -4,10 +4,10 @@ import { concatBytes, equalBytes, numberToBytesLE } from "@noble/curves/utils.js
 import { blake2s } from "@noble/hashes/blake2.js";
 import { keccak_256, keccak_512, sha3_256, sha3_512 } from "@noble/hashes/sha3.js";
 import { isBytes, localBytes } from "../bytes.ts";
+import { mimc } from "../crypto/mimc.ts";
+import { poseidon2 } from "../crypto/poseidon2.ts";
 import { FIELD_ORDER } from "../encoding.ts";
 import { badArgument, quote } from "../errors.ts";
-import { mimc } from "../signer/mimc.ts";
-import { poseidon2 } from "../signer/poseidon2.ts";
 
 const BYTE_HASHES = {
   keccak256: keccak_256,

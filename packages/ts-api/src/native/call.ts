@@ -1,13 +1,6 @@
 // The one place where progress, cancellation and errors cross to and from the native core.
 
-import {
-  CancelToken,
-  kernel as nativeKernel,
-  resources as nativeResources,
-  type Resources,
-  takeWarnings,
-  type Watch,
-} from "@msig/core-native";
+import { CancelToken, takeWarnings, type Watch } from "@msig/core-native";
 import { detailsOf, type ErrorCode, MsigError, type NextStep, throwIfAborted } from "../errors.ts";
 
 /** `done` of `total` steps of the named stage are finished. */
@@ -67,22 +60,11 @@ export async function callNative<Result>(
   }
 }
 
-function askNative<Answer>(ask: () => Answer): Answer {
+/** Runs a synchronous native function, and turns its failure into an `MsigError`. */
+export function callNativeSync<Result>(call: () => Result): Result {
   try {
-    return ask();
+    return call();
   } catch (cause) {
     throw translate(cause, {});
   }
-}
-
-export type Kernel = "ifma" | "avx2" | "neon" | "scalar";
-
-/** The arithmetic that this process proves with: the fastest that the CPU has, unless `MSIG_KERNEL` names another. */
-export function kernel(): Kernel {
-  return askNative(nativeKernel);
-}
-
-/** The threads and the memory that this process may use, which in a container are less than the machine has. */
-export function resources(): Resources {
-  return askNative(nativeResources);
 }

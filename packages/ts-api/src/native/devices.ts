@@ -8,7 +8,8 @@ import {
   deviceCounters as nativeCounters,
 } from "@msig/core-native";
 import { MsigError } from "../errors.ts";
-import { callNative, kernel, resources, type WorkOptions } from "./call.ts";
+import { callNative, type WorkOptions } from "./call.ts";
+import { kernel, resources } from "./host.ts";
 
 export interface DeviceOptions {
   /** `cpu` (the default), `cuda` for every GPU, a list such as `cuda:0,2`, or `icicle-cpu`. */

@@ -4,7 +4,7 @@ import { keccak_256 } from "@noble/hashes/sha3.js";
 import { concatBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import { bytesOf, type Hex, toJson, toWord } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
-import type { QuorumProof } from "../files/proof.ts";
+import type { QuorumProof } from "../formats/proof.ts";
 import { hashMessage } from "../message.ts";
 import type { ValidatorSet } from "../set/set.ts";
 

@@ -3,10 +3,10 @@
 import { exportR1cs as nativeExportR1cs, proveFiles } from "@msig/core-native";
 import { requireFile } from "../files/io.ts";
 import { writeOutput } from "../files/output/write.ts";
-import { type SnarkjsProof, toSnarkjsProof } from "../files/snarkjs.ts";
+import { type SnarkjsProof, toSnarkjsProof } from "../formats/snarkjs.ts";
 import { callNative, type WorkOptions } from "../native/call.ts";
 import { type DeviceOptions, deviceChoice } from "../native/devices.ts";
-import { openSet, readSet } from "../set/open.ts";
+import { openSet, readSet } from "../set/committee.ts";
 import type { StageTime } from "./prover.ts";
 import { type Attendance, type QuorumRequest, seatQuorum } from "./quorum.ts";
 

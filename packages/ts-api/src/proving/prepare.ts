@@ -5,7 +5,7 @@ import { refuseKeptFile } from "../files/output/protect.ts";
 import { isStream, outputTarget } from "../files/output/target.ts";
 import { writeOutput } from "../files/output/write.ts";
 import { callNative, type WorkOptions } from "../native/call.ts";
-import { readSet } from "../set/open.ts";
+import { readSet } from "../set/committee.ts";
 import { findProvingKey, KEY_HINTS } from "./proving-key.ts";
 
 export interface PrepareOptions extends WorkOptions {
@@ -44,6 +44,6 @@ export async function prepare(dir: string, options: PrepareOptions = {}): Promis
   const circuit = { suite: set.suite, capacity: set.capacity };
   const fill = (temporary: string): Promise<void> =>
     callNative((watch) => nativePrepare(circuit, zkey, record?.zkeyDigest, temporary, watch), call);
-  await writeOutput(file, fill, { durable: true, committee: true });
+  await writeOutput(file, fill, { durable: true, committeeFile: true });
   return { file, written: true };
 }

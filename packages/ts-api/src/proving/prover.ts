@@ -4,12 +4,13 @@ import type { Hex } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
 import { folderFile } from "../files/folder.ts";
 import { exists } from "../files/io.ts";
-import { type KeyOrigin, type KeyTrust, keyTrust } from "../files/key-record.ts";
-import type { QuorumProof } from "../files/proof.ts";
+import { type KeyOrigin, type KeyTrust, keyTrust } from "../formats/key-record.ts";
+import type { QuorumProof } from "../formats/proof.ts";
 import type { Message } from "../message.ts";
 import { callNative, type WorkOptions, warn } from "../native/call.ts";
 import { type DeviceOptions, deviceChoice } from "../native/devices.ts";
-import { type OpenSet, openSet } from "../set/open.ts";
+import { defaultTableBytes } from "../native/host.ts";
+import { type OpenSet, openSet } from "../set/committee.ts";
 import type { ValidatorSet } from "../set/set.ts";
 import { BegunProof, type PendingProof, type Steps } from "./pending-proof.ts";
 import { findProvingKey, KEY_HINTS, REPLACE_KEY } from "./proving-key.ts";
@@ -21,7 +22,6 @@ import {
   seatAtThreshold,
   seatSignatures,
 } from "./quorum.ts";
-import { defaultTableBytes } from "./table-bytes.ts";
 
 export interface ProverOptions extends WorkOptions, DeviceOptions {
   /** The set to prove for, in place of the folder's `validators.json`. */

@@ -3,7 +3,7 @@
 import { MsigError } from "../errors.ts";
 import { folderFile } from "../files/folder.ts";
 import { requireFile } from "../files/io.ts";
-import { type KeyRecord, keyMisfit, readKeyRecord } from "../files/key-record.ts";
+import { type KeyRecord, keyMismatch, readKeyRecord } from "../formats/key-record.ts";
 import type { ValidatorSet } from "../set/set.ts";
 
 export const REPLACE_KEY = {
@@ -18,7 +18,7 @@ export async function findProvingKey(dir: string, set: ValidatorSet): Promise<{ 
   const path = folderFile(dir, "provingKey");
   await requireFile(path, "Make it with `msig setup`.");
   const record = await readKeyRecord(dir);
-  const misfit = record && keyMisfit(record, set);
+  const misfit = record && keyMismatch(record, set);
   if (misfit) {
     const { suite, capacity } = record.circuit;
     const summary = `${folderFile(dir, "keyRecord")} says that the key is for ${misfit}.`;

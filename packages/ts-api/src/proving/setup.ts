@@ -5,6 +5,7 @@ import type { CeremonyTrust } from "../ceremony/verify.ts";
 import { MsigError } from "../errors.ts";
 import { folderFile } from "../files/folder.ts";
 import { exists } from "../files/io.ts";
+import { discardOutput, writeOutput } from "../files/output/write.ts";
 import {
   hashVerifyingKey,
   type KeyRecord,
@@ -13,11 +14,10 @@ import {
   readKeyRecord,
   trustOf,
   writeKeyRecord,
-} from "../files/key-record.ts";
-import { discardOutput, writeOutput } from "../files/output/write.ts";
-import { readVerifyingKey, writeVerifyingKey } from "../files/snarkjs.ts";
+} from "../formats/key-record.ts";
+import { readVerifyingKey, writeVerifyingKey } from "../formats/snarkjs.ts";
 import { callNative, type WorkOptions } from "../native/call.ts";
-import { readSet } from "../set/open.ts";
+import { readSet } from "../set/committee.ts";
 
 export interface SetupOptions extends WorkOptions, CeremonyTrust {
   /** The path of a ceremony's last key, to check and install in place of a development setup. */
@@ -132,5 +132,5 @@ export async function setup(dir: string, options: SetupOptions = {}): Promise<In
     await writeVerifyingKey(dir, key.verifyingKey);
     return { ...record, firstPhase: trustOf(record).firstPhase };
   };
-  return writeOutput(zkeyPath, install, { durable: true, committee: true });
+  return writeOutput(zkeyPath, install, { durable: true, committeeFile: true });
 }

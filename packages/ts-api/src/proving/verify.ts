@@ -1,6 +1,6 @@
 import { type VerifyingKey, verify } from "@msig/core-native";
 import type { Hex } from "../encoding.ts";
-import type { QuorumProof } from "../files/proof.ts";
+import type { QuorumProof } from "../formats/proof.ts";
 import { hashMessage, type Message } from "../message.ts";
 import { callNative } from "../native/call.ts";
 import { resolveThreshold } from "../set/threshold.ts";

@@ -1,7 +1,7 @@
+import { decodePublicKey } from "../crypto/curve.ts";
 import { parseHex, toHex, toWord } from "../encoding.ts";
 import { MsigError, quote } from "../errors.ts";
 import { LIMITS, overLimit } from "../limits.ts";
-import { decodePublicKey } from "../signer/curve.ts";
 import { checkSuite, DEFAULT_SUITE, type Suite } from "../suite.ts";
 import { type Slot, setRoot } from "./root.ts";
 import { chooseCapacity, type Validator, type ValidatorSet } from "./set.ts";

@@ -1,12 +1,12 @@
 // Changes to a folder's set. They keep its suite and capacity, and so its proving key.
 
 import { MsigError } from "../errors.ts";
-import { type ListOptions, processWarning, readKeyList } from "../files/key-list.ts";
-import { replaceSet } from "../files/validators.ts";
+import { replaceSet } from "../formats/validators.ts";
 import { LIMITS } from "../limits.ts";
+import { type ListOptions, processWarning, readKeyList } from "../lists/read.ts";
+import { readSet } from "./committee.ts";
 import { createSet, type ValidatorEntry } from "./create.ts";
 import { warnOfEqualNames } from "./names.ts";
-import { readSet } from "./open.ts";
 import { chooseCapacity, type ValidatorSet } from "./set.ts";
 import { findSlot } from "./slots.ts";
 

@@ -1,11 +1,11 @@
 // Proofs that one validator is in a set. Nothing here needs the native core.
 
+import { decodePoint, decodePublicKey } from "../crypto/curve.ts";
 import { type Hex, parseHex, parseWord, toWord } from "../encoding.ts";
 import { badArgument, MsigError } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { climb, type PathForm, type PathOptions, readPath } from "../merkle/path.ts";
 import { isWhole } from "../merkle/shape.ts";
-import { decodePoint, decodePublicKey } from "../signer/curve.ts";
 import { checkSuite, DEFAULT_SUITE, type Suite } from "../suite.ts";
 import { isWeight } from "./create.ts";
 import { joinRoots, setLevels, setTrees, topOf } from "./root.ts";

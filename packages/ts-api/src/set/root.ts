@@ -1,11 +1,11 @@
 // The trees of both suites, in plain TypeScript.
 
+import { mimc } from "../crypto/mimc.ts";
+import { domainTag, poseidon2 } from "../crypto/poseidon2.ts";
 import type { Coordinates } from "../encoding.ts";
 import { hashGroup } from "../merkle/hashes.ts";
 import type { Level } from "../merkle/path.ts";
 import { type Layer, layersOf } from "../merkle/shape.ts";
-import { mimc } from "../signer/mimc.ts";
-import { domainTag, poseidon2 } from "../signer/poseidon2.ts";
 import type { Suite } from "../suite.ts";
 
 export interface Slot extends Coordinates {

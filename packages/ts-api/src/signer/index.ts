@@ -2,7 +2,7 @@
 
 export type { Hex } from "../encoding.ts";
 export { type ErrorCode, type ErrorDetails, MsigError } from "../errors.ts";
-export type { QuorumProof } from "../files/proof.ts";
+export type { QuorumProof } from "../formats/proof.ts";
 export { hashMessage, type Message, textMessage } from "../message.ts";
 export { describeProposal } from "../proposal/describe.ts";
 export { parseProposal } from "../proposal/parse.ts";

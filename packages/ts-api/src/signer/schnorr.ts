@@ -3,12 +3,12 @@
 import { bytesToNumberBE, numberToBytesBE } from "@noble/curves/utils.js";
 import { sha512 } from "@noble/hashes/sha2.js";
 import { concatBytes, randomBytes, utf8ToBytes } from "@noble/hashes/utils.js";
+import { decodePoint, decodePublicKey, encodePoint, GROUP_ORDER, Point } from "../crypto/curve.ts";
+import { mimc } from "../crypto/mimc.ts";
+import { domainTag, poseidon2 } from "../crypto/poseidon2.ts";
 import { type Coordinates, parseHex } from "../encoding.ts";
 import { hashMessage, type Message } from "../message.ts";
 import { checkSuite, DEFAULT_SUITE, type Suite } from "../suite.ts";
-import { decodePoint, decodePublicKey, encodePoint, GROUP_ORDER, Point } from "./curve.ts";
-import { mimc } from "./mimc.ts";
-import { domainTag, poseidon2 } from "./poseidon2.ts";
 
 const CHALLENGE_TAG = domainTag("challenge");
 

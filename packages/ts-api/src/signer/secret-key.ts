@@ -1,12 +1,12 @@
 import { bytesToNumberBE } from "@noble/curves/utils.js";
 import { randomBytes } from "@noble/hashes/utils.js";
+import { encodePoint, GROUP_ORDER, Point } from "../crypto/curve.ts";
 import { type Coordinates, type Hex, toHex, toWord } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
 import { hashMessage, type Message, messageBytes } from "../message.ts";
 import { parseProposal } from "../proposal/parse.ts";
 import { type Proposal, proposalJson, proposalMessage, refuseEnvelope } from "../proposal/proposal.ts";
 import { checkSuite, DEFAULT_SUITE, type Suite } from "../suite.ts";
-import { encodePoint, GROUP_ORDER, Point } from "./curve.ts";
 import { drawNonce, signWithNonce } from "./schnorr.ts";
 
 /** What a validator hands to whoever proves. As JSON, it is one line of a signature file. */

@@ -3,11 +3,12 @@
 import { randomInt, randomUUID } from "node:crypto";
 import { MsigError } from "../errors.ts";
 import { folderFile } from "../files/folder.ts";
-import { type KeyTrust, readKeyRecord } from "../files/key-record.ts";
-import { readKeysFile } from "../files/keys.ts";
 import { temporaryFolder } from "../files/temporary.ts";
-import { type Kernel, kernel, type WorkOptions } from "../native/call.ts";
+import { type KeyTrust, readKeyRecord } from "../formats/key-record.ts";
+import { readKeysFile } from "../formats/keys-json.ts";
+import type { WorkOptions } from "../native/call.ts";
 import { type DeviceOptions, listDevices } from "../native/devices.ts";
+import { type Kernel, kernel } from "../native/host.ts";
 import { prepare } from "../proving/prepare.ts";
 import { type ProofResult, Prover, type StageTime } from "../proving/prover.ts";
 import type { SignatureEntry } from "../proving/quorum.ts";

@@ -3,9 +3,9 @@
 import { MsigError } from "../errors.ts";
 import { folderFile } from "../files/folder.ts";
 import { exists } from "../files/io.ts";
-import { readKeysFile, writeKeysFile } from "../files/keys.ts";
 import { secretExists } from "../files/output/write.ts";
-import { readUncheckedSet, writeRoot, writeSet } from "../files/validators.ts";
+import { readKeysFile, writeKeysFile } from "../formats/keys-json.ts";
+import { readUncheckedSet, writeRoot, writeSet } from "../formats/validators.ts";
 import { type Message, messageBytes } from "../message.ts";
 import { createSet, type SetOptions } from "../set/create.ts";
 import { chooseCapacity, type ValidatorSet } from "../set/set.ts";

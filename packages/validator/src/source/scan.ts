@@ -9,7 +9,7 @@ import { accountFor, bloomBits, isInformative, mayHold } from "@msig/chain/clien
 import type { Block, Client } from "@msig/chain/client/client";
 import type { Log, LogSearch } from "@msig/chain/client/logs";
 import { ChainError } from "@msig/chain/errors";
-import { inBatches } from "@msig/ts-api/daemon/wait";
+import { mapConcurrently } from "@msig/ts-api/daemon/wait";
 import { encodeEvent, eventId } from "@msig/ts-api/proposal/event";
 import type { Hex } from "@msig/ts-api/signer";
 import type { FoundEvent } from "../journal/events.ts";
@@ -109,7 +109,7 @@ export async function scan(
       return error instanceof ChainError ? error.summary : `Its answer is malformed: ${(error as Error).message}`;
     }
   };
-  const results = await inBatches(
+  const results = await mapConcurrently(
     Array.from({ length: to - from + 1 }, (_, at) => from + at),
     BLOCKS_AT_ONCE,
     read,

@@ -1,6 +1,6 @@
 import type { Validator, ValidatorEntry, ValidatorSet } from "@msig/ts-api";
 import { exists } from "@msig/ts-api/files/io";
-import { parseWeight } from "@msig/ts-api/files/list/weights";
+import { parseWeight } from "@msig/ts-api/lists/weights";
 import { type AddOptions, addValidators, removeValidators } from "@msig/ts-api/set/edit";
 import { quoteName } from "@msig/ts-api/set/names";
 import type { Command } from "commander";

@@ -3,7 +3,7 @@
 import type { ValidatorSet } from "@msig/ts-api";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";
-import { readKeyRecord } from "@msig/ts-api/files/key-record";
+import { readKeyRecord } from "@msig/ts-api/formats/key-record";
 import { type Command, InvalidArgumentError } from "commander";
 import type { Context, Report } from "../../action.ts";
 import { setReport } from "../../terminal/format.ts";

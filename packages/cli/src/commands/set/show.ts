@@ -1,6 +1,6 @@
 import { parseThreshold, readSet, totalWeight, type Validator } from "@msig/ts-api";
 import { folderFile } from "@msig/ts-api/files/folder";
-import { trustOfKeys } from "@msig/ts-api/files/key-record";
+import { trustOfKeys } from "@msig/ts-api/formats/key-record";
 import { warnOfEqualNames } from "@msig/ts-api/set/names";
 import { fewestSigners } from "@msig/ts-api/set/threshold";
 import { visible } from "@msig/ts-api/visible";

@@ -4,10 +4,10 @@ import { chmod, constants, copyFile, link, open, rename, rm, writeFile } from "n
 import { dirname } from "node:path";
 import { MsigError } from "../../errors.ts";
 import { exists, fileError } from "../io.ts";
+import { chunksOf, overwrite, writeStream } from "./in-place.ts";
 import { refuseKeptFile } from "./protect.ts";
 import { stage } from "./staging.ts";
 import { hasRoomBeside, isStream, outputTarget, type Target } from "./target.ts";
-import { chunksOf, overwrite, writeStream } from "./through.ts";
 
 /** How a rename fails on a bind-mounted file, or on another user's file in a folder such as /tmp. */
 const UNREPLACEABLE = ["EBUSY", "EXDEV", "EPERM"];
@@ -21,7 +21,7 @@ export interface WriteOptions {
    * This is a committee's own key, set or record, which any other output is refused for replacing. It is not written
    * through a hard link: after `cp -al`, the other name belongs to another committee.
    */
-  committee?: boolean;
+  committeeFile?: boolean;
 }
 
 export async function flush(path: string, flags = "r+"): Promise<void> {
@@ -39,11 +39,11 @@ async function nameOnce(temporary: string, path: string): Promise<void> {
   });
 }
 
-async function deliver(temporary: string, target: Target, { committee }: WriteOptions): Promise<void> {
+async function deliver(temporary: string, target: Target, { committeeFile }: WriteOptions): Promise<void> {
   const { path, stats } = target;
   if (isStream(target)) return writeStream(target, chunksOf(temporary));
   if (!stats) return rename(temporary, path);
-  if (!hasRoomBeside(target) || (stats.nlink > 1n && !committee)) return overwrite(path, temporary);
+  if (!hasRoomBeside(target) || (stats.nlink > 1n && !committeeFile)) return overwrite(path, temporary);
   // A file that its owner had made private stays so. Some file systems have no modes.
   await chmod(temporary, Number(stats.mode & 0o777n)).catch(() => undefined);
   await rename(temporary, path).catch((error: NodeJS.ErrnoException) => {
@@ -52,9 +52,9 @@ async function deliver(temporary: string, target: Target, { committee }: WriteOp
   });
 }
 
-function allowedTarget(path: string, { secret, committee }: WriteOptions): Target {
+function allowedTarget(path: string, { secret, committeeFile }: WriteOptions): Target {
   const target = outputTarget(path);
-  if (!secret && !committee) refuseKeptFile(path, target);
+  if (!secret && !committeeFile) refuseKeptFile(path, target);
   return target;
 }
 

@@ -1,10 +1,10 @@
 import type { Message } from "../message.ts";
 import { callNative } from "../native/call.ts";
-import type { OpenSet } from "../set/open.ts";
+import type { OpenSet } from "../set/committee.ts";
 import { NoSignersError, type Rejection, type SignatureEntry, seatQuorum } from "./quorum.ts";
 
 /** For each signature, why it would be left out of a proof. Undefined for one that would count. */
-export async function screenSignatures(
+export async function checkSignatures(
   { set, committee }: OpenSet,
   message: Message,
   entries: readonly SignatureEntry[],

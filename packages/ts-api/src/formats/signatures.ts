@@ -3,12 +3,12 @@
 import { opendir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { MsigError, quote } from "../errors.ts";
+import { fileError, readBytes } from "../files/io.ts";
+import { FORMAT_VERSION } from "../files/json.ts";
+import { strictJson, tokensOf } from "../files/json-text.ts";
+import { decodeText } from "../files/text.ts";
 import { LIMITS, overLimit } from "../limits.ts";
 import type { Rejection, SignatureEntry } from "../proving/quorum.ts";
-import { fileError, readBytes } from "./io.ts";
-import { FORMAT_VERSION } from "./json.ts";
-import { strictJson, tokensOf } from "./json-text.ts";
-import { decodeText } from "./text.ts";
 
 export interface SignatureFiles {
   signatures: SignatureEntry[];

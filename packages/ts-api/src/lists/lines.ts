@@ -1,7 +1,7 @@
 // The lines of a table: which are blank or comments, which is the header, and how they split into cells.
 
 import { parse } from "csv-parse/sync";
-import { LIMITS, overLimit } from "../../limits.ts";
+import { LIMITS, overLimit } from "../limits.ts";
 import { refuse, SPREADSHEET_ERROR } from "./columns.ts";
 import { columnOf, isLikeWeight } from "./headings.ts";
 import { isTableRule } from "./markdown.ts";

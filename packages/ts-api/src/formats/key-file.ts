@@ -3,6 +3,11 @@
 import { lstat, writeFile } from "node:fs/promises";
 import { toJson } from "../encoding.ts";
 import { badArgument, MsigError } from "../errors.ts";
+import { exists, fileError, readText } from "../files/io.ts";
+import { writeJson } from "../files/json.ts";
+import { withLock } from "../files/lock.ts";
+import { isStream, outputTarget } from "../files/output/target.ts";
+import { writeOutput } from "../files/output/write.ts";
 import {
   type DecryptOptions,
   type EncryptedKey,
@@ -14,11 +19,6 @@ import {
   unlock,
 } from "../signer/encrypted-key.ts";
 import type { SecretKey } from "../signer/secret-key.ts";
-import { exists, fileError, readText } from "./io.ts";
-import { writeJson } from "./json.ts";
-import { withLock } from "./lock.ts";
-import { isStream, outputTarget } from "./output/target.ts";
-import { writeOutput } from "./output/write.ts";
 
 /** A password, or a function that asks for it. The function is not called when the file is refused anyway. */
 export type Password = string | (() => string | Promise<string>);
@@ -101,7 +101,7 @@ export async function changeKeyPassword(
     }
     const fill = (temporary: string): Promise<void> =>
       writeFile(temporary, `${toJson(after, 2)}\n`, { mode: 0o600, flag: "wx" });
-    await writeOutput(path, fill, { durable: true, committee: true });
+    await writeOutput(path, fill, { durable: true, committeeFile: true });
   });
   return after;
 }

@@ -1,9 +1,9 @@
 // What JSON lists and tables share: their columns, and how a row of cells becomes a validator.
 
-import { parseHex, parseWord, toHex } from "../../encoding.ts";
-import { detailsOf, MsigError, type NextStep, quote } from "../../errors.ts";
-import type { ValidatorEntry } from "../../set/create.ts";
-import { encodePoint, isOnCurve } from "../../signer/curve.ts";
+import { encodePoint, isOnCurve } from "../crypto/curve.ts";
+import { parseHex, parseWord, toHex } from "../encoding.ts";
+import { detailsOf, MsigError, type NextStep, quote } from "../errors.ts";
+import type { ValidatorEntry } from "../set/create.ts";
 import {
   type DecimalMark,
   decimalMarkOf,

@@ -6,10 +6,10 @@ import { hexToBytes } from "@noble/hashes/utils.js";
 import { type FirstPhase, firstPhaseOf } from "../ceremony/first-phase.ts";
 import { type Hex, toHex } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
+import { folderFile } from "../files/folder.ts";
+import { exists } from "../files/io.ts";
+import { Json, writeVersionedJson } from "../files/json.ts";
 import { SUITES, type Suite } from "../suite.ts";
-import { folderFile } from "./folder.ts";
-import { exists } from "./io.ts";
-import { Json, writeVersionedJson } from "./json.ts";
 import { readVerifyingKey } from "./snarkjs.ts";
 
 /** The versions of the circuits that the native core builds. A key for another would give no valid proof. */
@@ -106,13 +106,13 @@ export function keyTrust(record: KeyRecord | undefined, key: VerifyingKey): KeyT
 }
 
 /** How the keys' slots differ from the set's, as words that follow "the keys are for". Undefined when they fit. */
-export function keyMisfit({ circuit }: KeyRecord, set: Pick<CircuitId, "suite" | "capacity">): string | undefined {
+export function keyMismatch({ circuit }: KeyRecord, set: Pick<CircuitId, "suite" | "capacity">): string | undefined {
   if (circuit.suite === set.suite && circuit.capacity === set.capacity) return undefined;
   return `${circuit.capacity} ${circuit.suite} slots, but the set has ${set.capacity} ${set.suite} slots`;
 }
 
 export function writeKeyRecord(dir: string, record: KeyRecord): Promise<void> {
-  return writeVersionedJson(folderFile(dir, "keyRecord"), record, { committee: true });
+  return writeVersionedJson(folderFile(dir, "keyRecord"), record, { committeeFile: true });
 }
 
 /** Undefined when the folder has no keys. */

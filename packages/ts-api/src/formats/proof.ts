@@ -1,7 +1,7 @@
 // `proof.json`: the prototype's three fields, written as hex strings and read as those or as its bare numbers.
 
 import type { Hex } from "../encoding.ts";
-import { Json, writeVersionedJson } from "./json.ts";
+import { Json, writeVersionedJson } from "../files/json.ts";
 
 export interface QuorumProof {
   /** A, B and C in the EVM's order: A.x, A.y, B.x.im, B.x.re, B.y.im, B.y.re, C.x, C.y. */

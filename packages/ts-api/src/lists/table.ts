@@ -1,7 +1,7 @@
 // Lists in rows: CSV, Markdown, or one key a line. A row that might be a validator is read, refused or named.
 
 import { stripVTControlCharacters } from "node:util";
-import { quote } from "../../errors.ts";
+import { quote } from "../errors.ts";
 import { bare, type Column, HINT, type ListRow, type ListSettings, refuse, SPREADSHEET_ERROR } from "./columns.ts";
 import { findMarkdownTable } from "./document.ts";
 import { columnsOf, isRank } from "./headings.ts";

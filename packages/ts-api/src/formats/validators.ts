@@ -1,13 +1,13 @@
 // `validators.json`, and `merkle_root.txt`, which repeats its root for the prototype's scripts.
 
 import { toJson } from "../encoding.ts";
+import { folderFile } from "../files/folder.ts";
+import { exists } from "../files/io.ts";
+import { Json, writeVersionedJson } from "../files/json.ts";
+import { withLock } from "../files/lock.ts";
+import { writeText } from "../files/output/write.ts";
 import type { ValidatorSet } from "../set/set.ts";
 import { SUITES } from "../suite.ts";
-import { folderFile } from "./folder.ts";
-import { exists } from "./io.ts";
-import { Json, writeVersionedJson } from "./json.ts";
-import { withLock } from "./lock.ts";
-import { writeText } from "./output/write.ts";
 
 const MAKE_SET = {
   hint: "Check the folder, or make the file with createSet() and writeSet().",
@@ -33,12 +33,16 @@ export async function readUncheckedSet(dir: string): Promise<ValidatorSet> {
 }
 
 export function writeRoot(dir: string, set: ValidatorSet): Promise<void> {
-  return writeText(folderFile(dir, "root"), `${set.root}\n`, { committee: true });
+  return writeText(folderFile(dir, "root"), `${set.root}\n`, { committeeFile: true });
 }
 
 async function writeBoth(dir: string, set: ValidatorSet): Promise<void> {
   const { suite, capacity, root, validators } = set;
-  await writeVersionedJson(folderFile(dir, "validators"), { suite, capacity, root, validators }, { committee: true });
+  await writeVersionedJson(
+    folderFile(dir, "validators"),
+    { suite, capacity, root, validators },
+    { committeeFile: true },
+  );
   if (await exists(folderFile(dir, "root"))) await writeRoot(dir, set);
 }
 

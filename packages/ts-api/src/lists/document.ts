@@ -1,7 +1,7 @@
 // Finds the table of validators in a Markdown document, and tells its rows from the text around it.
 
-import { parseHex } from "../../encoding.ts";
-import { decodePublicKey } from "../../signer/curve.ts";
+import { decodePublicKey } from "../crypto/curve.ts";
+import { parseHex } from "../encoding.ts";
 import { refuse } from "./columns.ts";
 import { type Header, holdsKey, isComment, type Line, linesOf, namedColumns } from "./lines.ts";
 import { isTableRule, markdownCells } from "./markdown.ts";

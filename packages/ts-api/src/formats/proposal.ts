@@ -2,12 +2,12 @@
 
 import { toHex } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
+import { Json, writeJson } from "../files/json.ts";
+import { withLock } from "../files/lock.ts";
+import { checkOutputs } from "../files/output/protect.ts";
+import { holdsContent } from "../files/output/target.ts";
 import { type Proposal, proposalJson, proposalMessage } from "../proposal/proposal.ts";
 import { parseTypedData } from "../proposal/typed-data.ts";
-import { Json, writeJson } from "./json.ts";
-import { withLock } from "./lock.ts";
-import { checkOutputs } from "./output/protect.ts";
-import { holdsContent } from "./output/target.ts";
 
 export interface WriteProposalOptions {
   /** Whether to replace a file that holds something else. A function is asked about the proposal that is there. */
@@ -15,7 +15,7 @@ export interface WriteProposalOptions {
 }
 
 async function readValue(path: string): Promise<unknown> {
-  return JSON.parse((await Json.read(path, "Make it with `msig tx`.")).written());
+  return JSON.parse((await Json.read(path, "Make it with `msig tx`.")).stringify());
 }
 
 /** Only a rotation's set needs the curve, which proving must not wait for. */

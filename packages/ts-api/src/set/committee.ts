@@ -4,7 +4,7 @@ import { Committee } from "@msig/core-native";
 import { parseHex } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
 import { folderFile } from "../files/folder.ts";
-import { readUncheckedSet } from "../files/validators.ts";
+import { readUncheckedSet } from "../formats/validators.ts";
 import { callNative } from "../native/call.ts";
 import type { ValidatorSet } from "./set.ts";
 

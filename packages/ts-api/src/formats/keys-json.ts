@@ -1,16 +1,16 @@
 // `keys.json`: all the secrets of a test committee, in the prototype's format with `version` and `suite` added.
 // Numbers are hex without `0x`. The list is padded with the identity, and its length is the capacity.
 
+import { decodePoint, encodePoint, isOnCurve } from "../crypto/curve.ts";
 import { type Coordinates, parseHex, parseWord, toHex } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
+import { folderFile } from "../files/folder.ts";
+import { Json, writeVersionedJson } from "../files/json.ts";
 import type { ValidatorEntry } from "../set/create.ts";
 import type { ValidatorSet } from "../set/set.ts";
-import { decodePoint, encodePoint, isOnCurve } from "../signer/curve.ts";
 import type { UnlockedKey } from "../signer/encrypted-key.ts";
 import { SecretKey } from "../signer/secret-key.ts";
 import { SUITES, type Suite } from "../suite.ts";
-import { folderFile } from "./folder.ts";
-import { Json, writeVersionedJson } from "./json.ts";
 
 const PADDING = { priv_sk: "0", pub_ax: "0", pub_ay: "1" };
 

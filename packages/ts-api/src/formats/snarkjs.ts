@@ -3,8 +3,8 @@
 
 import type { VerifyingKey } from "@msig/core-native";
 import { toWord } from "../encoding.ts";
-import { folderFile } from "./folder.ts";
-import { Json, writeJson } from "./json.ts";
+import { folderFile } from "../files/folder.ts";
+import { Json, writeJson } from "../files/json.ts";
 
 const SCHEME = { protocol: "groth16", curve: "bn128" };
 
@@ -109,7 +109,7 @@ export function toSnarkjsKey(key: VerifyingKey): SnarkjsKey {
 }
 
 export function writeVerifyingKey(dir: string, key: VerifyingKey): Promise<void> {
-  return writeJson(folderFile(dir, "verifyingKey"), toSnarkjsKey(key), { committee: true });
+  return writeJson(folderFile(dir, "verifyingKey"), toSnarkjsKey(key), { committeeFile: true });
 }
 
 export interface SnarkjsProof {

@@ -2,11 +2,11 @@
 
 import type { Hex } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
+import { Json, writeVersionedJson } from "../files/json.ts";
+import { holdsContent } from "../files/output/target.ts";
 import { PATH_FORMS } from "../merkle/path.ts";
 import type { MembershipProof } from "../set/membership.ts";
 import { SUITES } from "../suite.ts";
-import { Json, writeVersionedJson } from "./json.ts";
-import { holdsContent } from "./output/target.ts";
 
 /** Reads a membership proof. It does not verify it. */
 export async function readMembership(path: string): Promise<MembershipProof> {

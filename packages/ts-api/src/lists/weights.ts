@@ -1,7 +1,7 @@
 // Weights as people and spreadsheets write them. None is ever guessed.
 
-import { parseWord } from "../../encoding.ts";
-import { badArgument, detailsOf, type ErrorCode, MsigError, type NextStep, quote } from "../../errors.ts";
+import { parseWord } from "../encoding.ts";
+import { badArgument, detailsOf, type ErrorCode, MsigError, type NextStep, quote } from "../errors.ts";
 
 const MAX_LENGTH = 100;
 /** The significant digits that a spreadsheet keeps. */

@@ -1,20 +1,20 @@
 // The lists of public keys that people write: JSON, CSV, one key a line, or a `keys.json`.
 
+import { readBytes } from "../files/io.ts";
+import { Json } from "../files/json.ts";
+import { strictJson, tokensOf } from "../files/json-text.ts";
+import { decodeText } from "../files/text.ts";
+import { parseKeysFile } from "../formats/keys-json.ts";
 import { LIMITS, overLimit } from "../limits.ts";
 import { createSet, type SetOptions, type ValidatorEntry } from "../set/create.ts";
 import { warnOfEqualNames } from "../set/names.ts";
 import type { ValidatorSet } from "../set/set.ts";
 import { SUITES } from "../suite.ts";
-import { readBytes } from "./io.ts";
-import { Json } from "./json.ts";
-import { strictJson, tokensOf } from "./json-text.ts";
-import { parseKeysFile } from "./keys.ts";
-import { entriesOf, HINT, type ListRow, type ListSettings, refuse } from "./list/columns.ts";
-import { columnOf, columnsOf } from "./list/headings.ts";
-import { linesOf } from "./list/lines.ts";
-import { tableRows } from "./list/table.ts";
-import { checkDecimals } from "./list/weights.ts";
-import { decodeText } from "./text.ts";
+import { entriesOf, HINT, type ListRow, type ListSettings, refuse } from "./columns.ts";
+import { columnOf, columnsOf } from "./headings.ts";
+import { linesOf } from "./lines.ts";
+import { tableRows } from "./table.ts";
+import { checkDecimals } from "./weights.ts";
 
 export interface ListOptions {
   /** The code page of a list that is not Unicode, such as `windows-1251`. It only affects names. */
@@ -51,7 +51,7 @@ function jsonRow(item: Json, weightColumn: string | undefined): ListRow {
   const { source } = item;
   if (item.isText) return { publickey: item.text(), source };
   const fields = item.fields();
-  const written = (value: Json): string => (value.isText ? value.text() : value.optional ? value.written() : "");
+  const written = (value: Json): string => (value.isText ? value.text() : value.optional ? value.stringify() : "");
   const headings = fields.map((text) => ({ text, values: () => [written(item.get(text))] }));
   const columns = columnsOf(headings, source, weightColumn);
   const row: ListRow = { source };

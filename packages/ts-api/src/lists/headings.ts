@@ -1,6 +1,6 @@
 // What a list's headings mean, and which column is likely to hold the weights when none is called so.
 
-import { quote } from "../../errors.ts";
+import { quote } from "../errors.ts";
 import { bare, type Column, refuse } from "./columns.ts";
 import { decimalMarkOf, readWeight, splitUnit } from "./weights.ts";
 
