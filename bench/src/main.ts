@@ -1,114 +1,69 @@
-// `npm run bench`: for each part, runs its contestants in turn, round after round, and rewrites that part's blocks of
-// docs/performance.md. `--help` lists the options.
+// `npm run bench`: runs each part's contestants in turn, round after round, and prints the tables and the targets.
+// A whole run also rewrites every measured figure of the docs. `--help` lists the options.
 
-import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { type Contestant, contestants } from "./contestants.ts";
-import { availableKernels, cpuName } from "./machine.ts";
+import { Arena } from "./contestants/arena.ts";
+import { lineup, PARTS, type Part } from "./contestants/lineup.ts";
+import type { Turn } from "./contestants/turns.ts";
+import { describeMachine } from "./measure/machine.ts";
+import { loadResults, type Results, saveResults } from "./measure/results.ts";
+import { Samples } from "./measure/samples.ts";
 import { readOptions } from "./options.ts";
-import { checkPage } from "./page.ts";
-import { defaultParts, isKernel, PARTS, type Part } from "./parts.ts";
-import { Arena } from "./prepare.ts";
-import { run } from "./process.ts";
-import { loadResults, publish, saveResults } from "./publish.ts";
-import { blockNames, figure, type Results, table } from "./report.ts";
-import { Samples } from "./samples.ts";
-import type { Turn } from "./turns.ts";
+import { checkPages, printMedians, printReport, publish } from "./report/publish.ts";
 
 const options = readOptions();
-const { only, measure, rounds, peers, page } = options;
+const { only, measure, rounds } = options;
 if (options.from) {
-  for (const results of await loadResults(options.from)) await publish(page, results);
+  const results = await loadResults(options.from);
+  printReport(results);
+  await publish(results);
   process.exit(0);
 }
 
-const kernels = await availableKernels();
-const machine = { cores: availableParallelism(), cpu: await cpuName() };
 const arena = new Arena(options.work);
-
-function whyUnavailable(part: Part): string | undefined {
-  if (part === "memory") return process.platform === "linux" ? undefined : "it needs Linux";
-  return !isKernel(part) || kernels.includes(part) ? undefined : `the CPU had no \`${part}\``;
-}
-
-async function notes(part: Part): Promise<string[]> {
-  const { snarkrs, rapidsnark, baseline } = peers;
-  const said: string[] = [];
-  if (part === "memory" || part === "prepared")
-    said.push(`msig runs on \`${kernels[0]}\`, and the baseline on the fastest kernel that it has.`);
-  else if (part === "ceremony") said.push(`msig runs on \`${kernels[0]}\`.`);
-  if (isKernel(part) || part === "ceremony")
-    said.push(snarkrs ? `snarkrs is ${options.snarkrsVersion}.` : "snarkrs was not run.");
-  if (isKernel(part)) said.push(rapidsnark ? `rapidsnark is ${options.rapidsnarkVersion}.` : "rapidsnark was not run.");
-  if (baseline && part !== "ifma" && part !== "ceremony") {
-    const commit = await run(["git", "rev-parse", "--short", "HEAD"], { cwd: baseline }).catch(() => undefined);
-    said.push(commit ? `The baseline is commit ${commit.stdout.trim()}.` : "The baseline is no git checkout.");
-  }
-  return said;
-}
-
-function lineUp(part: Part): Contestant[] {
-  return contestants(part, arena, peers).filter(([name]) => !measure || measure.includes(name));
-}
-
-function printMedians({ part, samples }: Results): void {
-  const rows = samples.under("").map((name) => [name, figure(samples.median(name))]);
-  if (rows.length > 0) console.log(`${table([part, "median"], rows)}\n`);
-}
+const parts = (only ?? PARTS).map((part) => ({ part, contestants: lineup(part, arena, options) }));
+const isWhole = !only && !measure;
 
 // Whatever can be refused is refused before anything is built or timed.
-for (const part of only ?? []) {
-  const why = whyUnavailable(part);
-  if (why)
-    throw new Error(`--only names ${part}, which cannot run: ${why}. The kernels here are ${kernels.join(", ")}.`);
-}
-const parts = only ?? defaultParts(kernels).filter((part) => !whyUnavailable(part));
-const known = new Set(parts.flatMap((part) => contestants(part, arena, peers).map(([name]) => name)));
+const known = new Set(parts.flatMap(({ contestants }) => contestants.map(([name]) => name)));
 const unknown = measure?.find((name) => !known.has(name));
 if (unknown !== undefined) throw new Error(`--measure names ${unknown}. Give some of ${[...known].join(", ")}.`);
-if (!measure && !options.prepare) await checkPage(page, parts.flatMap(blockNames));
+if (isWhole) await checkPages();
 
-const plans: { results: Results; turns: [string, Turn][] }[] = [];
-for (const part of parts) {
-  const results: Results = {
-    part,
-    ...machine,
-    rounds: 0,
-    notes: await notes(part),
-    skipped: {},
-    samples: new Samples(),
-  };
+const results: Results = {
+  machine: await describeMachine(),
+  versions: options.versions,
+  rounds,
+  parts: [],
+  skipped: {},
+  samples: new Samples(),
+};
+const plans: { part: Part; turns: [string, Turn][] }[] = [];
+for (const { part, contestants } of parts) {
   const turns: [string, Turn][] = [];
-  for (const [name, entry] of lineUp(part)) {
+  for (const [name, entry] of contestants.filter(([name]) => !measure || measure.includes(name))) {
     if (typeof entry === "string") {
       results.skipped[name] = entry;
       console.error(`${part}: ${name} is skipped: ${entry}`);
     } else turns.push([name, await entry()]);
   }
-  plans.push({ results, turns });
+  plans.push({ part, turns });
 }
-if (options.prepare) process.exit(0);
 
-// A few contestants do not fill a page, so their samples are not kept where `--from` could take them for a whole run.
-const raw = measure ? undefined : join(options.work, `samples-${new Date().toISOString().replaceAll(":", "")}.json`);
-if (raw) console.error(`Saving raw samples in ${raw}`);
-const everything = plans.map(({ results }) => results);
-for (const { results, turns } of plans) {
-  while (results.rounds < rounds) {
+const raw = join(options.work, `samples-${new Date().toISOString().replaceAll(":", "")}.json`);
+console.error(`Saving raw samples in ${raw}`);
+for (const { part, turns } of plans) {
+  for (let round = 1; round <= rounds; round++) {
     for (const [name, turn] of turns) {
-      console.error(`${results.part}, round ${results.rounds + 1} of ${rounds}: ${name}`);
+      console.error(`${part}, round ${round} of ${rounds}: ${name}`);
       for (const measures of await turn()) results.samples.add(name, measures);
-      if (raw) await saveResults(raw, everything);
+      await saveResults(raw, results);
     }
-    results.rounds++;
-    if (raw) await saveResults(raw, everything);
   }
-  if (measure) printMedians(results);
-  else await publish(page, results);
+  if (!measure) results.parts.push(part);
+  await saveResults(raw, results);
 }
 
-for (const part of measure ? [] : PARTS) {
-  const unavailable = whyUnavailable(part);
-  if (!unavailable) continue;
-  await publish(page, { part, ...machine, rounds: 0, notes: [], skipped: {}, samples: new Samples(), unavailable });
-}
+if (measure) printMedians(results);
+else printReport(results);
+if (isWhole) await publish(results);

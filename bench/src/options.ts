@@ -3,35 +3,31 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import type { Peers } from "./contestants.ts";
-import { PARTS, type Part } from "./parts.ts";
-import { bin } from "./prepare.ts";
-import { ROOT } from "./process.ts";
+import { bin } from "./contestants/arena.ts";
+import { PARTS, type Part, type Settings } from "./contestants/lineup.ts";
+import { ROOT } from "./measure/process.ts";
 
 const USAGE = `npm run bench -- [options]
 
-  --only PARTS       Of ${PARTS.join(", ")}, with commas. By default, each vector kernel of this CPU, and all that are no kernel
-  --measure NAMES    Only these contestants, with commas. Prints their medians, and leaves the page alone
-  --rounds N         3 by default
-  --snarkrs PATH     The snarkrs program. --snarkrs-version TEXT names it on the page
-  --rapidsnark PATH  rapidsnark's prover. --rapidsnark-version TEXT names it on the page
-  --baseline DIR     A built checkout of an earlier release
-  --work DIR         Keeps keys for the next run, and each run's raw samples. target/bench by default
-  --prepare          Builds the programs and the keys, and measures nothing
-  --from FILE        Measures nothing, and rewrites the page from a run's raw samples
-  --page FILE        docs/performance.md by default`;
+A whole run rewrites the measured figures of the docs. MSIG_KERNEL chooses msig's kernel.
 
-export interface Options {
+  --only PARTS       Of ${PARTS.join(", ")}, with commas. Prints their tables, and leaves the docs alone
+  --measure NAMES    Only these contestants, with commas. Prints their medians, and leaves the docs alone
+  --rounds N         3 by default
+  --messages N       For the service's throughput, from 10 to 1000. 500 by default
+  --snarkrs PATH     The snarkrs program. --snarkrs-version TEXT names it in the docs
+  --rapidsnark PATH  rapidsnark's prover. --rapidsnark-version TEXT names it in the docs
+  --baseline DIR     A built checkout of an earlier release, for the targets that compare with one
+  --work DIR         Keeps keys for the next run, and each run's raw samples. target/bench by default
+  --from FILE        Measures nothing, and reports a run again from its raw samples`;
+
+export interface Options extends Settings {
   only?: Part[];
   measure?: string[];
   rounds: number;
-  peers: Peers;
-  snarkrsVersion: string;
-  rapidsnarkVersion: string;
+  versions: Record<string, string>;
   work: string;
-  prepare: boolean;
   from?: string;
-  page: string;
 }
 
 function program(path: string | undefined, what: string): string | undefined {
@@ -58,15 +54,14 @@ export function readOptions(): Options {
       only: { type: "string" },
       measure: { type: "string" },
       rounds: { type: "string", default: "3" },
+      messages: { type: "string", default: "500" },
       snarkrs: { type: "string" },
       "snarkrs-version": { type: "string", default: "of an unnamed version" },
       rapidsnark: { type: "string" },
       "rapidsnark-version": { type: "string", default: "of an unnamed version" },
       baseline: { type: "string" },
       work: { type: "string", default: join(ROOT, "target/bench") },
-      prepare: { type: "boolean", default: false },
       from: { type: "string" },
-      page: { type: "string", default: join(ROOT, "docs/performance.md") },
       help: { type: "boolean" },
     },
   });
@@ -76,7 +71,11 @@ export function readOptions(): Options {
   }
   const rounds = Number(values.rounds);
   if (!(Number.isInteger(rounds) && rounds > 0)) throw new Error(`--rounds is ${values.rounds}. Give 1 or more.`);
+  const messages = Number(values.messages);
+  if (!(Number.isInteger(messages) && messages >= 10 && messages <= 1000))
+    throw new Error(`--messages is ${values.messages}. Give from 10 to 1000.`);
   return {
+    messages,
     only: values.only?.split(",").map(part),
     measure: values.measure?.split(","),
     rounds,
@@ -85,11 +84,8 @@ export function readOptions(): Options {
       rapidsnark: program(values.rapidsnark, "rapidsnark's `prover`"),
       baseline: values.baseline && checkout(values.baseline),
     },
-    snarkrsVersion: values["snarkrs-version"],
-    rapidsnarkVersion: values["rapidsnark-version"],
+    versions: { snarkrs: values["snarkrs-version"], rapidsnark: values["rapidsnark-version"] },
     work: resolve(values.work),
-    prepare: values.prepare,
     from: values.from,
-    page: resolve(values.page),
   };
 }

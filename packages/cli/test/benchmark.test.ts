@@ -1,135 +1,102 @@
 // The report of `npm run bench`, on made-up samples, and the checks that it makes of its contestants.
 
-import { afterAll, describe, expect, spyOn, test } from "bun:test";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { describe, expect, test } from "bun:test";
+import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { ARKWORKS, holdsAdx } from "../../../bench/src/assembly.ts";
-import { contestants } from "../../../bench/src/contestants.ts";
-import { peakMemory, privateMb } from "../../../bench/src/memory.ts";
-import { checkPage } from "../../../bench/src/page.ts";
-import { defaultParts } from "../../../bench/src/parts.ts";
-import { Arena } from "../../../bench/src/prepare.ts";
-import { loadResults, publish, saveResults } from "../../../bench/src/publish.ts";
-import { blockNames, tables } from "../../../bench/src/report.ts";
-import { Samples } from "../../../bench/src/samples.ts";
-import {
-  AVX2_TARGETS,
-  CEREMONY_TARGETS,
-  IFMA_IDLE_TARGETS,
-  IFMA_TARGETS,
-  LAST_SIGNATURE_TARGETS,
-  PREPARED_TARGETS,
-} from "../../../bench/src/targets.ts";
+import { Arena } from "../../../bench/src/contestants/arena.ts";
+import { ARKWORKS, holdsAdx } from "../../../bench/src/contestants/assembly.ts";
+import { lineup, PARTS } from "../../../bench/src/contestants/lineup.ts";
+import { peakMemory, privateMb } from "../../../bench/src/measure/memory.ts";
+import { ROOT } from "../../../bench/src/measure/process.ts";
+import { loadResults, saveResults } from "../../../bench/src/measure/results.ts";
+import { Samples } from "../../../bench/src/measure/samples.ts";
+import { checkPage } from "../../../bench/src/report/page.ts";
+import { sameKey } from "../../../bench/src/report/prover-tables.ts";
+import { PAGES, publish } from "../../../bench/src/report/publish.ts";
+import { TARGETS, targets } from "../../../bench/src/report/targets.ts";
+import { scratchFolders } from "../../ts-api/test/support.ts";
 
-const dir = mkdtempSync(join(tmpdir(), "msig-"));
-const log = spyOn(console, "log").mockImplementation(() => {});
-afterAll(() => {
-  log.mockRestore();
-  rmSync(dir, { recursive: true });
-});
+const scratch = scratchFolders();
 
-function results(part, samples = {}, rest = {}) {
-  return { part, rounds: 3, cores: 2, cpu: "a CPU", notes: [], skipped: {}, samples: new Samples(samples), ...rest };
+function results(kernel, samples = {}, rest = {}) {
+  const machine = { cores: 2, cpu: "a CPU", kernel };
+  return { machine, versions: {}, rounds: 3, parts: PARTS, skipped: {}, samples: new Samples(samples), ...rest };
 }
 
 const row = (text, start) => text.split("\n").find((line) => line.startsWith(`| ${start}`));
-const block = (name, text) => `<!-- ${name} -->\n${text}<!-- end -->\n`;
 
 describe("targets", () => {
   const samples = {
     "poseidon2.medianMs": [900, 500, 400],
-    "baseline.medianMs": [1000],
+    "baseline portable.medianMs": [1000],
     "kernels.msmG1Ms": [100],
     "gnark-crypto.msmG1Ms": [169],
     "groth16.ms": [300],
-    "portable groth16 sha256.ms": [1],
-    "snarkrs sha256.ms": [700],
+    "memory prove.privateMb": [110],
+    "baseline memory prove.privateMb": [200],
   };
-  const { avx2Targets } = tables(results("avx2", samples, { skipped: { snarkrs: "it needs `--snarkrs`" } }));
+  const printed = targets(results("avx2", samples, { skipped: { snarkrs: "it needs `--snarkrs`" } }));
 
-  test("are met or missed by the ratio of medians, and name their kernel", () => {
-    expect(row(avx2Targets, "Resident")).toEndWith(
-      "| `avx2` | 500 ms | the baseline's portable kernel | 1,000 ms | 2.00× | 2×, met |",
-    );
-    expect(row(avx2Targets, "G1")).toEndWith("| 1.69× | 1.7×, **missed** |");
+  test("are met or missed by the ratio of medians", () => {
+    expect(row(printed, "Resident, against")).toEndWith("| 2.00 | at least 2 | met |");
+    expect(row(printed, "msmG1")).toEndWith("| 1.69 | at least 1.7 | MISSED |");
+    expect(row(printed, "Private memory prove")).toEndWith("| 0.55 | at most 0.5 | MISSED |");
   });
 
-  test("say why they were not run, and borrow no other kernel's figure", () => {
-    expect(row(avx2Targets, "`msig groth16`, our key")).toEndWith("3×, not run: it needs `--snarkrs` |");
-    expect(row(avx2Targets, "`msig groth16`, SHA-256")).toContain("| `avx2` | not run | snarkrs | 700 ms | not run |");
+  test("say why they were not run", () => {
+    expect(row(printed, "Our key")).toEndWith("| at least 3 | not run: it needs `--snarkrs` |");
   });
 
-  test("after idling take no time from back to back", () => {
+  test("are those of the run's kernel, and after idling take no time from back to back", () => {
     const times = { "groth16.ms": [100], "snarkrs.ms": [900], "groth16.idleMs": [300], "snarkrs.idleMs": [1200] };
-    expect(row(tables(results("ifma", times)).ifmaIdle, "`msig groth16`, our")).toEndWith("4.00× | 4.5×, **missed** |");
+    expect(row(targets(results("ifma", times)), "Our key")).toEndWith("| 4.00 | at least 4.5 | MISSED |");
   });
 
-  test("for memory count the whole process", () => {
-    const peaks = { "memory prove": 110, "baseline memory prove": 200, "memory groth16": 90 };
-    const all = { ...peaks, "baseline memory groth16": 180, "memory idle": 30, "baseline memory idle": 30 };
-    const samples = Object.fromEntries(Object.entries(all).map(([name, mb]) => [`${name}.privateMb`, [mb]]));
-    const { oneShotMemory } = tables(results("memory", samples));
-    expect(row(oneShotMemory, "`msig prove`")).toEndWith("| 0.55× | 0.5×, **missed** |");
-    expect(row(oneShotMemory, "The same")).toContain("| 80.0 MB | 170 MB | 0.47× |");
-    expect(row(oneShotMemory, "`msig groth16`")).toEndWith("| 0.50× | 0.5×, met |");
-  });
-
-  test.each([
-    ["avx2", AVX2_TARGETS],
-    ["ceremony", CEREMONY_TARGETS],
-    ["prepared", [...PREPARED_TARGETS, ...LAST_SIGNATURE_TARGETS]],
-    ["ifma", [...IFMA_TARGETS, ...IFMA_IDLE_TARGETS]],
-  ])("of %s compare contestants of that part", (part, targets) => {
-    const names = contestants(part, new Arena(dir), {}).map(([name]) => name);
-    for (const sample of targets.flatMap(({ ours, theirs }) => [ours, theirs])) {
-      expect(names).toContain(sample.split(".")[0]);
-    }
+  test("compare contestants of one part", () => {
+    const names = PARTS.map((part) => lineup(part, new Arena(scratch()), { peers: {} }).map(([name]) => name));
+    const isInOnePart = ({ samples }) => names.some((part) => samples.every((it) => part.includes(it.split(".")[0])));
+    expect(TARGETS.filter((target) => !isInOnePart(target))).toEqual([]);
   });
 });
 
-describe("the page", () => {
-  const page = join(dir, "page.md");
-  const filled = (part) =>
-    blockNames(part)
-      .map((name) => block(name, `old ${name}\n`))
-      .join("");
+test("a peer's time is compared with msig's on the same circuit and schedule", () => {
+  const ours = { "groth16.ms": [100], "groth16.idleMs": [200], "groth16 sha256.ms": [50] };
+  const theirs = { "snarkrs.ms": [300], "snarkrs.idleMs": [300], "snarkrs sha256.ms": [300] };
+  expect(row(sameKey(results("avx2", { ...ours, ...theirs })), "snarkrs")).toBe(
+    "| snarkrs | 300 ms (3.00×) | 300 ms (1.50×) | 300 ms (6.00×) | not run |",
+  );
+});
 
-  test("keeps the blocks and the chart of another kernel, also when written from saved samples", async () => {
-    await Bun.write(page, filled("ifma") + filled("avx2") + filled("memory"));
-    await saveResults(join(dir, "raw.json"), [
-      results("avx2", { "kernels.nttMs": [12] }),
-      results("neon", { "kernels.nttMs": [13] }),
-      results("memory", {}, { rounds: 0 }),
-    ]);
-    for (const each of await loadResults(join(dir, "raw.json"))) await publish(page, each);
-    const text = await Bun.file(page).text();
-    expect(text).toStartWith(filled("ifma"));
-    expect(text).toEndWith(filled("memory"));
-    expect(text).not.toContain("old avx2");
-    expect(text).toContain(block("avx2Machine", "Medians of 3 rounds on 2 cores of a CPU, kernel `avx2`.\n"));
-    expect(text).toContain("| msig | not run | not run | 12.0 ms |");
-    expect(await Bun.file(join(dir, "page.svg")).exists()).toBe(false);
+describe("the docs", () => {
+  function copyOfDocs() {
+    const root = scratch();
+    for (const [page] of PAGES) cpSync(join(ROOT, page), join(root, page));
+    return { root, text: () => PAGES.map(([page]) => readFileSync(join(root, page), "utf8")).join("") };
+  }
+
+  test("are rewritten whole from a run's saved samples, and report no target", async () => {
+    const { root, text } = copyOfDocs();
+    await saveResults(join(root, "raw.json"), results("neon", { "kernels.nttMs": [12] }));
+    await publish(await loadResults(join(root, "raw.json")), root);
+    expect(text()).toContain("Medians of 3 rounds on 2 cores of a CPU, with the kernel `neon`.");
+    const blocks = text().match(/<!-- \w+ -->\n.*?<!-- end -->/gs);
+    expect(new Set(blocks.join().match(/[\d.,]+( ms| s| MB| MiB|×)\b/g))).toEqual(new Set(["12.0 ms"]));
+    expect(blocks.join()).not.toMatch(/\b(met|missed|target)\b/i);
   });
 
-  test("says of a kernel that the CPU lacks that it was not run, only where there is no figure", async () => {
-    await Bun.write(page, block("targets", "old\n") + block("ifmaIdle", ""));
-    await publish(page, results("ifma", {}, { rounds: 0, unavailable: "the CPU had no `ifma`" }));
-    const text = await Bun.file(page).text();
-    expect(text).toStartWith(block("targets", "old\n"));
-    expect(text).toContain("4.5×, not run: the CPU had no `ifma` |");
+  test("are left alone by a run that lacks a part", async () => {
+    const { root, text } = copyOfDocs();
+    const before = text();
+    await expect(publish(results("avx2", {}, { parts: PARTS.slice(1) }), root)).rejects.toThrow("lacks proving");
+    expect(text()).toBe(before);
   });
 
-  test("is refused if a block is missing or has no end", async () => {
-    await Bun.write(page, `<!-- open -->\nprose\n${block("whole", "")}`);
+  test("are refused if a block is missing or has no end", async () => {
+    const page = join(scratch(), "page.md");
+    await Bun.write(page, "<!-- open -->\nprose\n<!-- whole -->\n<!-- end -->\n");
     await checkPage(page, ["whole"]);
     await expect(checkPage(page, ["open", "whole", "absent"])).rejects.toThrow("has no block open, absent.");
   });
-});
-
-test("a run takes each vector kernel of the CPU, or else the portable one", () => {
-  expect(defaultParts(["ifma", "avx2", "scalar"])).toEqual(["ifma", "avx2", "memory", "ceremony", "prepared"]);
-  expect(defaultParts(["scalar"])).toEqual(["scalar", "memory", "ceremony", "prepared"]);
 });
 
 test("only arkworks' own functions count as its assembly", () => {

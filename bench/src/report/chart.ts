@@ -1,17 +1,18 @@
 // The chart of docs/performance.md.
 
 import { init } from "echarts";
-import { figure, GAINS, SAME_KEY } from "./report.ts";
-import type { Samples } from "./samples.ts";
+import type { Samples } from "../measure/samples.ts";
+import { figure } from "./format.ts";
+import { GAINS, SAME_KEY } from "./prover-tables.ts";
 
 const PANELS: [string, [string, string][]][] = [
   [
     "One proof that 43 of 64 signed, key in memory",
     GAINS.map(([name, contestant]) => [name, `${contestant}.medianMs`]),
   ],
-  ["The same zkey and witness", SAME_KEY.toReversed()],
+  ["The same zkey and witness", SAME_KEY],
 ];
-const PANEL_HEIGHT = 190;
+const PANEL_HEIGHT = 210;
 
 export function chart(samples: Samples): string {
   const svg = init(null, null, { renderer: "svg", ssr: true, width: 760, height: PANELS.length * PANEL_HEIGHT });

@@ -4,7 +4,7 @@
 import { createHash } from "node:crypto";
 import { cp } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { ROOT, run, SNARKJS } from "./process.ts";
+import { ROOT, run, SNARKJS } from "../measure/process.ts";
 
 const BITS = 1536;
 const SOURCE = `pragma circom 2.0.0;

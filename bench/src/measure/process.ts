@@ -2,7 +2,7 @@
 
 import { join } from "node:path";
 
-export const ROOT = join(import.meta.dir, "../..");
+export const ROOT = join(import.meta.dir, "../../..");
 export const MSIG = join(ROOT, "node_modules/.bin/msig");
 /** Under Bun, its command can exit 0 without writing its output. */
 export const SNARKJS = ["node", join(ROOT, "node_modules/.bin/snarkjs")];
@@ -36,7 +36,9 @@ export async function runJson<Result>(command: string[], options?: RunOptions): 
   return JSON.parse((await run(command, options)).stdout);
 }
 
-/** Runs the `msig` bin as a shell would. */
-export function msig(cwd: string, ...args: string[]): Promise<Finished> {
-  return run([MSIG, ...args], { cwd });
+/** The object that a daemon prints under `--json` once it listens. */
+export async function firstReport(stdout: ReadableStream<Uint8Array>): Promise<{ url: string }> {
+  const report = JSON.parse(new TextDecoder().decode((await stdout.getReader().read()).value));
+  if (report.error) throw new Error(report.error.message);
+  return report;
 }

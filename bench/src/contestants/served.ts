@@ -8,8 +8,10 @@ import { hashMessage, readSet, readVerifyingKey, verifyProof } from "@msig/ts-ap
 import { ServiceClient } from "@msig/ts-api/client";
 import { temporaryFolder } from "@msig/ts-api/files/temporary";
 import { signWithTestCommittee } from "@msig/ts-api/test-committee/create";
-import { bin, SMALL } from "./prepare.ts";
-import { type Measures, type Turn, using } from "./turns.ts";
+import { firstReport } from "../measure/process.ts";
+import type { Measures } from "../measure/samples.ts";
+import { bin, SMALL } from "./arena.ts";
+import type { Turn } from "./turns.ts";
 
 const SPREAD_MS = 1000;
 const SPREAD_MESSAGES = 5;
@@ -25,7 +27,7 @@ export function served(dir: string, checkout: string): Turn {
     using scratch = temporaryFolder();
     const flags = ["--dir", dir, "--threshold", `${SMALL.signers}`, "--port", "0", "--json"];
     const command = [bin(checkout, "msig"), "serve", ...flags, "--database", join(scratch.path, "service.sqlite")];
-    await using server = Bun.spawn(command, { env: { ...process.env, ...using() }, stderr: "pipe" });
+    await using server = Bun.spawn(command, { stderr: "pipe" });
     const log = createInterface({ input: Readable.from(server.stderr) })[Symbol.asyncIterator]();
     const proved = async (count: number): Promise<void> => {
       for (let seen = 0; seen < count; ) {
@@ -34,7 +36,7 @@ export function served(dir: string, checkout: string): Turn {
         if (value.includes('"msg":"proved"')) seen++;
       }
     };
-    const { url } = JSON.parse(new TextDecoder().decode((await server.stdout.getReader().read()).value));
+    const { url } = await firstReport(server.stdout);
     const client = new ServiceClient(url);
     while (!(await fetch(`${url}/readyz`)).ok) await Bun.sleep(100);
 

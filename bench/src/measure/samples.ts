@@ -1,6 +1,9 @@
-// Everything that a part of a run has measured, by name.
+// Everything that a run has measured, by name.
 
 import { median } from "@msig/ts-api/test-committee/bench";
+
+/** The numbers that one process gave, by name. */
+export type Measures = Record<string, number>;
 
 export class Samples {
   readonly #values: Map<string, number[]>;
@@ -15,7 +18,7 @@ export class Samples {
   }
 
   /** Records each of `values` as `contestant.key`. */
-  add(contestant: string, values: Record<string, number>): void {
+  add(contestant: string, values: Measures): void {
     for (const [key, value] of Object.entries(values)) {
       const name = `${contestant}.${key}`;
       this.#values.set(name, [...(this.#values.get(name) ?? []), value]);

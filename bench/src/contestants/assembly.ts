@@ -1,7 +1,7 @@
 // Checks that a peer was built with its assembly. A peer without it is slower, and says nothing about it.
 
-import { cpuinfo } from "./machine.ts";
-import { run } from "./process.ts";
+import { cpuinfo } from "../measure/machine.ts";
+import { run } from "../measure/process.ts";
 
 /** arkworks' own functions, by their mangled names. A binary also links msig, whose instructions must not count. */
 export const ARKWORKS = /^(?!.*msig_kernels).*ark_(ff|ec|poly|bn254)/;

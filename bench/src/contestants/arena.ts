@@ -1,12 +1,13 @@
-// Builds the contestants and their inputs, each when it is first asked for. Only the setups are measured here.
+// Builds the contestants and their inputs, each when it is first asked for. Only setups and preparing are measured here.
 
 import { existsSync } from "node:fs";
 import { cp, mkdir, rm } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { signWithTestCommittee } from "@msig/ts-api/test-committee/create";
+import { ROOT, run } from "../measure/process.ts";
+import type { Measures } from "../measure/samples.ts";
 import { ARKWORKS, checkAssembly, GNARK_CRYPTO } from "./assembly.ts";
 import { makeCeremony } from "./ceremony.ts";
-import { ROOT, run } from "./process.ts";
 import { compileSha256, setUpSha256 } from "./sha256.ts";
 
 export const MESSAGE = "benchmark";
@@ -44,15 +45,25 @@ export class Arena {
   }
 
   /** A folder that `fill` has filled to the end, in this run or an earlier one. */
-  async #folder(name: string, fill: (dir: string) => Promise<unknown>, { again = false } = {}): Promise<string> {
+  async #folder(name: string, fill: (dir: string) => Promise<unknown>): Promise<string> {
     const dir = join(this.#work, name);
-    if (!again && existsSync(join(dir, "complete"))) return dir;
+    if (existsSync(join(dir, "complete"))) return dir;
     console.error(`Preparing ${dir}`);
     await rm(dir, { recursive: true, force: true });
     await mkdir(dir, { recursive: true });
     await fill(dir);
     await Bun.write(join(dir, "complete"), "");
     return dir;
+  }
+
+  /** Fills a folder again, and gives what `fill` measured. */
+  async #refill(name: string, fill: (dir: string) => Promise<Measures>): Promise<Measures> {
+    await rm(join(this.#work, name, "complete"), { force: true });
+    let measures: Measures = {};
+    await this.#folder(name, async (dir) => {
+      measures = await fill(dir);
+    });
+    return measures;
   }
 
   #cargo(name: string, target: string, peer: boolean): Promise<string> {
@@ -93,21 +104,24 @@ export class Arena {
   }
 
   /** Makes a committee anew, even if an earlier run has left one, and gives what its setup took. */
-  async timeSetup(name: Committee): Promise<Record<string, number>> {
-    let took = {};
-    const fill = async (dir: string): Promise<void> => {
-      took = await makeCommittee(dir, name, ROOT);
-    };
-    await this.#folder(name, fill, { again: true });
-    return took;
+  timeSetup(name: Committee): Promise<Measures> {
+    return this.#refill(name, (dir) => makeCommittee(dir, name, ROOT));
   }
 
-  /** A copy of a committee with its prepared file, which the other parts' provers must not find. */
+  /** A copy of a committee with its prepared file, which the unprepared contestants must not find. */
   prepared(name: Committee): Promise<string> {
-    return this.#folder(`${name}-prepared`, async (cwd) => {
-      await cp(await this.committee(name), cwd, { recursive: true, filter: (path) => basename(path) !== "complete" });
-      await run([bin(ROOT, "msig"), "prepare"], { cwd });
-    });
+    return this.#folder(`${name}-prepared`, (dir) => this.#prepare(dir, name));
+  }
+
+  /** Prepares that copy anew, and gives what it took. */
+  timePreparing(name: Committee): Promise<Measures> {
+    return this.#refill(`${name}-prepared`, (dir) => this.#prepare(dir, name));
+  }
+
+  async #prepare(cwd: string, name: Committee): Promise<Measures> {
+    await cp(await this.committee(name), cwd, { recursive: true, filter: (path) => basename(path) !== "complete" });
+    const { ms } = await run([bin(ROOT, "msig"), "prepare"], { cwd });
+    return { ms };
   }
 
   ceremony(): Promise<string> {
@@ -127,10 +141,10 @@ export class Arena {
   }
 }
 
-/** Gives the time and the memory of the setup, on the fastest kernel. */
-async function makeCommittee(cwd: string, name: Committee, checkout: string): Promise<Record<string, number>> {
+/** Gives the time and the memory of the setup. */
+async function makeCommittee(cwd: string, name: Committee, checkout: string): Promise<Measures> {
   const { suite, validators, signers, capacity } = { capacity: COMMITTEES[name].validators, ...COMMITTEES[name] };
-  const [msig, options] = [bin(checkout, "msig"), { cwd, env: { MSIG_KERNEL: "" } }];
+  const [msig, options] = [bin(checkout, "msig"), { cwd }];
   await run(
     [msig, "keygen", "--validators", String(validators), "--capacity", String(capacity), "--suite", suite],
     options,

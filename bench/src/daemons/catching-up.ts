@@ -1,33 +1,30 @@
-// `validator.ts [BLOCKS EVENTS]`: how fast, and in how much memory, one `msig validator` process catches up.
+// `catching-up.ts [BLOCKS EVENTS]`: how fast, and in how much memory, one `msig validator` process catches up. It prints
+// its measures as JSON, and fails if an event is missing or a signature is wrong.
 
 import { readFileSync } from "node:fs";
-import { cpus, loadavg } from "node:os";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { writeKeyFile } from "@msig/ts-api";
-import { fetchUrl } from "@msig/ts-api/client/fetch";
 import { temporaryFolder } from "@msig/ts-api/files/temporary";
 import { parseProposal, proposalMessage, SecretKey, verifySignature } from "@msig/ts-api/signer";
-import { MSIG } from "./process.ts";
+import { firstReport, MSIG } from "../measure/process.ts";
+import { scrape, series } from "./service.ts";
 import { EMITTER, INBOX, SyntheticChain, TOPIC } from "./synthetic-chain.ts";
 
 const [blocks = 100_000, events = 10_000] = process.argv.slice(2).map(Number);
 const LOG_RANGE = 100;
 const CHECK_ONE_IN = 100;
-const LEAST_PER_SECOND = 50;
-/** Memory is flat if its peak in the last three tenths is at most this multiple of that in the third to the fifth. */
-const MOST_GROWTH = 1.15;
 const LONGEST_STALL_MS = 60_000;
 
 const chain = new SyntheticChain({ blocks, events, logRange: LOG_RANGE });
 const key = SecretKey.generate();
-const posts = { all: 0, checked: 0, wrong: 0, lastAt: performance.now() };
+const posts = { all: 0, wrong: 0, lastAt: performance.now() };
 
 /** The service's stand-in. An event counts as delivered once its signature has come. */
 function take({ signature, proposal }: { signature: string; proposal: { message: { payload: string } } }): object {
   const id = chain.ids.get(proposal.message.payload);
   let isSound = id !== undefined;
   if (posts.all++ % CHECK_ONE_IN === 0) {
-    posts.checked++;
     const message = proposalMessage(parseProposal(proposal));
     isSound &&= verifySignature({ publicKey: key.publicKey, signature, message });
   }
@@ -64,16 +61,14 @@ await using child = Bun.spawn([...pin, MSIG, "validator", ...args, "--json"], {
   cwd: folder.path,
   env: { ...process.env, MSIG_PASSWORD: "benchmark" },
 });
-const report = JSON.parse(new TextDecoder().decode((await child.stdout.getReader().read()).value));
-if (report.error) throw new Error(report.error.message);
+const report = await firstReport(child.stdout);
 
 const start = performance.now();
 /** The most resident memory seen in each tenth of the events, in MB. */
 const memory: number[] = Array(10).fill(0);
 while (chain.delivered.size < events && performance.now() - Math.max(start, posts.lastAt) < LONGEST_STALL_MS) {
   const tenth = Math.floor((10 * chain.delivered.size) / events);
-  const metrics = await (await fetchUrl(new URL("/metrics", report.url), {})).text();
-  const megabytes = Math.round(Number(/^msig_validator_resident_memory_bytes (\d+)/m.exec(metrics)?.[1]) / 1e6);
+  const megabytes = (await scrape(report.url))("msig_validator_resident_memory_bytes") / 1e6;
   memory[tenth] = Math.max(memory[tenth] as number, megabytes);
   await Bun.sleep(250);
 }
@@ -81,20 +76,12 @@ const seconds = (posts.lastAt - start) / 1000;
 child.kill("SIGTERM");
 await child.exited;
 const cpuSeconds = Number(child.resourceUsage()?.cpuTime.total) / 1e6;
-const [perSecond, missing] = [chain.delivered.size / seconds, events - chain.delivered.size];
+const missing = events - chain.delivered.size;
+if (missing > 0 || posts.wrong > 0)
+  throw new Error(`${missing} events are missing, and ${posts.wrong} posts are wrong.`);
+
+// Memory is flat if its peak in the last three tenths is about that in the third to the fifth.
 const growth = Math.max(...memory.slice(7)) / Math.max(...memory.slice(2, 5));
-
-console.log(`${cpus()[0]?.model}, ${pin.length > 0 ? "pinned to one core" : "NOT pinned"}, load ${loadavg()[0]?.toFixed(1)}
-${blocks} blocks and ${events} events in ${seconds.toFixed(1)} s: ${perSecond.toFixed(0)} events a second
-the validator's CPU, with its start: ${cpuSeconds.toFixed(1)} s, or ${(events / cpuSeconds).toFixed(0)} events a CPU second
-resident MB in each tenth of the events: ${memory.join(" ")}
-${chain.requests} requests to the node, which refused ${chain.refusedSearches} searches of over ${LOG_RANGE} blocks
-${posts.all} signatures, ${posts.checked} verified, ${posts.wrong} wrong; ${missing} events missing`);
-
-const faults = [
-  (missing > 0 || posts.wrong > 0) && "Events are missing or wrong.",
-  !(perSecond >= LEAST_PER_SECOND) && `That is below ${LEAST_PER_SECOND} events a second.`,
-  !(growth <= MOST_GROWTH) && "Memory is not flat.",
-].filter(Boolean);
-for (const fault of faults) console.error(fault);
-process.exitCode = faults.length > 0 ? 1 : 0;
+const cores = pin.length > 0 ? 1 : availableParallelism();
+const { requests } = chain;
+console.log(JSON.stringify({ events, seconds, cpuSeconds, requests, cores, growth, ...series("peakMb", memory) }));

@@ -2,10 +2,10 @@
 
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import type { Contestant, Peers } from "./contestants.ts";
-import type { Arena } from "./prepare.ts";
-import { MSIG, ROOT, run } from "./process.ts";
-import { type Turn, using } from "./turns.ts";
+import { MSIG, ROOT, run } from "../measure/process.ts";
+import type { Arena } from "./arena.ts";
+import type { Contestant, Peers } from "./contestant.ts";
+import type { Turn } from "./turns.ts";
 
 const [R1CS, PTAU, FIRST, SECOND, OUT] = ["circuit.r1cs", "phase1.ptau", "0.zkey", "1.zkey", "out.zkey"];
 const SOURCES = ["--r1cs", R1CS, "--ptau", PTAU];
@@ -48,7 +48,7 @@ const STEPS: Step[] = [
 function timed(cwd: string, command: string[], { check }: Step): Turn {
   return async () => {
     await rm(join(cwd, OUT), { force: true });
-    const { ms, peakMb } = await run(command, { cwd, env: using() });
+    const { ms, peakMb } = await run(command, { cwd });
     await check?.(cwd);
     return [{ ms, peakMb }];
   };

@@ -2,13 +2,13 @@
 
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
+import type { Kernel } from "@msig/ts-api/native/host";
 import type { BenchResult } from "@msig/ts-api/test-committee/bench";
-import { peakMemory } from "./memory.ts";
-import type { Kernel } from "./parts.ts";
-import { bin, MESSAGE } from "./prepare.ts";
-import { ROOT, type RunOptions, run, runJson } from "./process.ts";
+import { peakMemory } from "../measure/memory.ts";
+import { ROOT, type RunOptions, run, runJson } from "../measure/process.ts";
+import type { Measures } from "../measure/samples.ts";
+import { bin, MESSAGE } from "./arena.ts";
 
-export type Measures = Record<string, number>;
 /** Gives one entry for each process that it measured. */
 export type Turn = () => Promise<Measures[]>;
 
@@ -16,9 +16,9 @@ export const INPUTS = ["circuit.zkey", "witness.wtns"];
 const PROVE = ["prove", "--msg", MESSAGE, "--signatures", "signatures.jsonl"];
 const IDLE_MS = 3000;
 
-/** The environment that makes msig use this kernel or fail. With none, it picks its fastest. */
-export function using(kernel: Kernel | "" = ""): Record<string, string> {
-  return { MSIG_KERNEL: kernel };
+/** The environment that makes msig use this kernel or fail. With none, it uses the run's. */
+export function using(kernel?: Kernel): Record<string, string> {
+  return kernel ? { MSIG_KERNEL: kernel } : {};
 }
 
 /** A program that times itself. */
@@ -27,7 +27,7 @@ export function selfTimed(command: string[], options?: RunOptions): Turn {
 }
 
 export interface Residence {
-  /** By default the checkout's fastest. */
+  /** By default the run's. */
   kernel?: Kernel;
   signers: number;
   runs: number;
@@ -55,14 +55,11 @@ export function resident(dir: string, { kernel, signers, runs, checkout = ROOT, 
   };
 }
 
-export function oneShot(cwd: string, kernel: Kernel): Turn {
+export function proveOnce(cwd: string): Turn {
   return async () => {
-    const [command, options] = [[bin(ROOT, "msig"), ...PROVE], { cwd, env: using(kernel) }];
-    const { ms } = await run(command, options);
+    const { ms } = await run([bin(ROOT, "msig"), ...PROVE], { cwd });
     await run([bin(ROOT, "msig"), "verify"], { cwd });
-    // Watching its memory would slow the timed run.
-    const { peakMb } = await peakMemory(command, options);
-    return [{ ms, peakMb }];
+    return [{ ms }];
   };
 }
 
@@ -98,10 +95,11 @@ export function circom(cwd: string, command: string[], { idle, backToBack }: Sch
     });
 }
 
+/** A turn of its own, since reading a process's memory would slow a timed run. */
 export function proveMemory(cwd: string, checkout: string): Turn {
   return async () => {
-    const measures = await peakMemory([bin(checkout, "msig"), ...PROVE], { cwd, env: using() });
-    await run([bin(checkout, "msig"), "verify"], { cwd, env: using() });
+    const measures = await peakMemory([bin(checkout, "msig"), ...PROVE], { cwd });
+    await run([bin(checkout, "msig"), "verify"], { cwd });
     return [measures];
   };
 }
@@ -109,11 +107,6 @@ export function proveMemory(cwd: string, checkout: string): Turn {
 export function groth16Memory(cwd: string, checkout: string): Turn {
   return () =>
     verified(cwd, 1, async (outputs) => [
-      await peakMemory([bin(checkout, "msig"), "groth16", ...INPUTS, ...outputs.flat()], { cwd, env: using() }),
+      await peakMemory([bin(checkout, "msig"), "groth16", ...INPUTS, ...outputs.flat()], { cwd }),
     ]);
-}
-
-/** The checkout's Bun, with nothing loaded. */
-export function idleMemory(checkout: string): Turn {
-  return async () => [await peakMemory([bin(checkout, "bun"), "-e", "await Bun.sleep(200)"])];
 }
