@@ -3,7 +3,7 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { runTool } from "../../contracts/src/tools.ts";
+import { runTool } from "../../contracts/src/tools/run.ts";
 import { scratchFolders } from "../../ts-api/test/support.ts";
 import { BIN, msig, msigJson, run } from "./run.ts";
 

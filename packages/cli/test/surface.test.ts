@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Interface } from "ethers";
 import { contractSources, SETTINGS } from "../../contracts/src/solidity/sources.ts";
-import { SOLC } from "../../contracts/src/tools.ts";
+import { SOLC } from "../../contracts/src/tools/locate.ts";
 import { knownKey } from "../../contracts/test/known-key.ts";
 import { harness } from "../../service/test/harness.ts";
 import { VECTORS } from "../../ts-api/test/support.ts";
@@ -121,7 +121,7 @@ test("contracts keep their ABIs", async () => {
     sources: Object.fromEntries(Object.entries(sources).map(([path, content]) => [path, { content }])),
     settings: { remappings: SETTINGS.remappings, outputSelection: { "*": { "*": ["abi"] } } },
   });
-  const { contracts } = await Bun.spawn([process.execPath, SOLC, "--standard-json"], {
+  const { contracts } = await Bun.spawn([process.execPath, SOLC.path, "--standard-json"], {
     stdin: new Blob([input]),
   }).stdout.json();
   const lines = ["Verifier", "MultiSchnorrVerifier", "QuorumControlled", "QuorumAccount", "EventInbox"].flatMap(

@@ -1,8 +1,8 @@
-// Prints the form of today's verifier, to add to src/verifier-forms.ts after a change to the template or to solc.
+// Prints the form of today's verifier, to add to src/verifier/forms.ts after a change to the template or to solc.
 
 import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
+import { compileStandardJson } from "../src/solidity/solc.ts";
 import { contractSources, standardJson } from "../src/solidity/sources.ts";
-import { runTool, SOLC } from "../src/tools.ts";
 import { MIN_PAIRING_GAS } from "../src/verifier/pairing-gas.ts";
 import { keyConstants } from "../src/verifier/verifying-key.ts";
 import { knownKey } from "../test/known-key.ts";
@@ -15,8 +15,7 @@ const names = new Map(Object.entries(constants).map(([name, value]) => [value, n
 
 const outputs = { "src/Verifier.sol": { Verifier: ["evm.legacyAssembly", "evm.deployedBytecode.object"] } };
 const input = standardJson(contractSources(knownKey, undefined, ["verifier"]), outputs);
-const { stdout } = await runTool(process.execPath, [SOLC, "--standard-json"], { input });
-const { evm } = JSON.parse(stdout).contracts["src/Verifier.sol"].Verifier;
+const { evm } = (await compileStandardJson(input)).contracts["src/Verifier.sol"].Verifier;
 
 // Only the assembly tells a jump target from a number. It has one item for each instruction, and one more for a tag.
 const items: { name: string; value?: string }[] = evm.legacyAssembly[".data"][0][".code"];

@@ -4,3 +4,4 @@ export { startAnvil } from "./foundry/anvil.ts";
 export { testProject } from "./foundry/forge.ts";
 export { writeProject } from "./foundry/project.ts";
 export { generateVerifier } from "./solidity/sources.ts";
+export { findFoundry } from "./tools/locate.ts";

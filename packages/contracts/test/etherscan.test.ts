@@ -6,7 +6,7 @@ import { cases } from "../../../vectors/verifier-code.json";
 import { failure } from "../../ts-api/test/support.ts";
 import { publishSource } from "../src/index.ts";
 import { compileContracts } from "../src/solidity/compile.ts";
-import { runTool, SOLC } from "../src/tools.ts";
+import { compileStandardJson } from "../src/solidity/solc.ts";
 import { startChain } from "./gas/chain.ts";
 import { knownKey } from "./known-key.ts";
 
@@ -58,9 +58,9 @@ test("on a chain of any id, what is sent compiles to what was deployed", async (
     }
     const address = fields.contractaddress;
     if (verified.includes(address)) return notOk("Contract source code already verified");
-    const { stdout } = await runTool(process.execPath, [SOLC, "--standard-json"], { input: fields.sourceCode });
+    const { contracts } = await compileStandardJson(fields.sourceCode);
     const [path, name] = fields.contractname.split(":");
-    const { evm, metadata } = JSON.parse(stdout).contracts[path][name];
+    const { evm, metadata } = contracts[path][name];
     if (fields.compilerversion !== `v${JSON.parse(metadata).compiler.version}`) return notOk("Invalid compiler");
     if (`0x${evm.bytecode.object}${fields.constructorArguements}` === creations.get(address)) verified.push(address);
     return ok(address);

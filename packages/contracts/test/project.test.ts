@@ -9,7 +9,8 @@ import { writeFiles } from "../src/foundry/project.ts";
 import { testProject, writeProject } from "../src/index.ts";
 import { compileContracts } from "../src/solidity/compile.ts";
 import { CONTRACTS, contractSources } from "../src/solidity/sources.ts";
-import { foundryBinary, runTool } from "../src/tools.ts";
+import { findFoundry } from "../src/tools/locate.ts";
+import { runTool } from "../src/tools/run.ts";
 import { readFittingKey } from "../src/verifier/folder-key.ts";
 import { smallCommittee } from "./committee.ts";
 
@@ -36,7 +37,7 @@ describe("forge test", () => {
   test("finds its compiler through the project's own files", async () => {
     const env = { FOUNDRY_OFFLINE: "true" };
     const args = ["test", "--match-contract", "OwnerTest"];
-    const { ok, stdout } = await runTool(foundryBinary("forge"), args, { cwd: project, env });
+    const { ok, stdout } = await runTool(findFoundry("forge"), args, { cwd: project, env });
     expect([ok, stdout]).toEqual([true, expect.stringMatching(/[1-9]\d* tests passed, 0 failed, 0 skipped/)]);
   });
 

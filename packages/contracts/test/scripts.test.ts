@@ -1,7 +1,7 @@
 // The project's scripts, with `forge script --broadcast` against anvil.
 
 import { afterAll, beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
-import { rmSync, writeFileSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { createSet, proposalJson, proposalMessage, SecretKey, writeProof, writeSet } from "@msig/ts-api";
 import { Contract, toBeHex, Wallet } from "ethers";
@@ -10,7 +10,6 @@ import { scratchFolders } from "../../ts-api/test/support.ts";
 import { forge } from "../src/foundry/forge.ts";
 import { startAnvil, writeProject } from "../src/index.ts";
 import { compileContracts } from "../src/solidity/compile.ts";
-import { runTool, SOLC } from "../src/tools.ts";
 import { recogniseVerifier } from "../src/verifier/code.ts";
 import { fitPairingGas, PAIRING_PROBE } from "../src/verifier/pairing-gas.ts";
 import { smallCommittee } from "./committee.ts";
@@ -25,13 +24,7 @@ const project = scratch();
 await writeProject(dir, project);
 rmSync(join(project, "test"), { recursive: true });
 
-// Forge asks for solc's version on every run, and to answer, npm's solc loads the whole compiler.
-const FOUNDRY_SOLC = join(project, "solc.sh");
-const { stdout: version } = await runTool(SOLC, ["--version"]);
-writeFileSync(FOUNDRY_SOLC, `#!/bin/sh\n[ "$1" = --version ] && exec echo '${version}'\nexec '${SOLC}' "$@"\n`, {
-  mode: 0o755,
-});
-await forge(project, ["build"], { env: { FOUNDRY_SOLC } });
+await forge(project, ["build"]);
 
 const anvil = await startAnvil();
 const { provider, address: sender } = walletOn(anvil);
@@ -49,7 +42,7 @@ const GETTERS = [
 
 function script(name, env, rpcUrl = anvil.rpcUrl) {
   const args = ["--broadcast", "--rpc-url", rpcUrl, "--private-key", anvil.privateKey];
-  return forge(project, ["script", `script/${name}.s.sol`, ...args], { env: { ...env, FOUNDRY_SOLC } });
+  return forge(project, ["script", `script/${name}.s.sol`, ...args], { env });
 }
 
 /** The last contract that the script returns. */

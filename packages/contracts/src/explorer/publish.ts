@@ -4,8 +4,8 @@ import type { FirstPhase, Hex, KeyOrigin, VerifyingKey, WorkOptions } from "@msi
 import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { AbiCoder } from "ethers";
 import { ContractsError } from "../errors.ts";
+import { solcLongVersion } from "../solidity/solc.ts";
 import { CONTRACTS, type ContractName, contractSources, sourcePath, standardJson } from "../solidity/sources.ts";
-import { solcBuild } from "../tools.ts";
 import { recogniseVerifier } from "../verifier/code.ts";
 import { verifyOnExplorer } from "./client.ts";
 
@@ -55,7 +55,8 @@ export async function publishSource(deployed: DeployedContracts, options: Ethers
   }
 
   const instances = instancesOf(deployed);
-  const compiler = `v${await solcBuild(signal)}`;
+  // Explorers name a compiler by its version and commit, without the platform.
+  const compiler = `v${(await solcLongVersion(signal)).replace(/(?<=commit\.\w+)\..*/, "")}`;
   for (const [done, { contract, ...instance }] of instances.entries()) {
     onProgress?.({ stage: "publishing the source", done, total: instances.length });
     const files = contractSources(verifyingKey, { keyOrigin, firstPhase }, [contract], recognised.pairingGas);

@@ -2,7 +2,8 @@ import { spawn } from "node:child_process";
 import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
 import { ContractsError } from "../errors.ts";
-import { foundryBinary, toolEnvironment } from "../tools.ts";
+import { findFoundry } from "../tools/locate.ts";
+import { toolEnvironment } from "../tools/run.ts";
 
 export interface Anvil extends AsyncDisposable {
   rpcUrl: string;
@@ -30,7 +31,7 @@ export async function startAnvil({ chainId, hardfork }: AnvilOptions = {}): Prom
   const args = ["--host", "127.0.0.1", "--port", "0", "--accounts", "1", "--mnemonic-random", "--color", "never"];
   if (chainId !== undefined) args.push("--chain-id", `${chainId}`);
   if (hardfork !== undefined) args.push("--hardfork", hardfork);
-  const child = spawn("/bin/sh", ["-c", WATCHED, "anvil", foundryBinary("anvil"), ...args], {
+  const child = spawn("/bin/sh", ["-c", WATCHED, "anvil", findFoundry("anvil"), ...args], {
     detached: true,
     env: toolEnvironment(),
   });

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { ContractsError } from "../errors.ts";
-import { foundryBinary, type RunOptions, runTool, SOLC, type ToolOutput } from "../tools.ts";
+import { findFoundry, SOLC } from "../tools/locate.ts";
+import { type RunOptions, runTool, type ToolOutput } from "../tools/run.ts";
 
 export interface TestReport {
   passed: number;
@@ -10,10 +11,17 @@ export interface TestReport {
 
 type Suites = Record<string, { test_results: Record<string, { status: string; reason: string | null }> }>;
 
-/** Runs forge in a project, with npm's solc and without downloads. */
+/** The variables that make forge use msig's solc, and download none. */
+export const FORGE_VARIABLES: Record<string, string> = {
+  FOUNDRY_SOLC: SOLC.path,
+  ...SOLC.env,
+  FOUNDRY_OFFLINE: "true",
+};
+
+/** Runs forge in a project. */
 export function forge(project: string, args: string[], options: RunOptions = {}): Promise<ToolOutput> {
-  const env = { FOUNDRY_SOLC: SOLC, FOUNDRY_OFFLINE: "true", NO_COLOR: "1", ...options.env };
-  return runTool(foundryBinary("forge"), [...args, "--root", resolve(project)], { ...options, cwd: project, env });
+  const env = { ...FORGE_VARIABLES, NO_COLOR: "1", ...options.env };
+  return runTool(findFoundry("forge"), [...args, "--root", resolve(project)], { ...options, cwd: project, env });
 }
 
 /** Runs `forge test`, and throws unless a test passed and none failed: forge itself is content with no tests at all. */

@@ -12,8 +12,9 @@ import { type KeyTrust, trustOf } from "@msig/ts-api/formats/key-record";
 import { totalWeight } from "@msig/ts-api/set/set";
 import { ContractsError } from "../errors.ts";
 import { contractSources, type Files, projectSources, SETTINGS } from "../solidity/sources.ts";
-import { SOLC, SOLC_VERSION } from "../tools.ts";
+import { SOLC_VERSION } from "../tools/locate.ts";
 import { readFittingKey } from "../verifier/folder-key.ts";
+import { FORGE_VARIABLES } from "./forge.ts";
 
 const FOUNDRY_TOML = `[profile.default]
 solc = "${SOLC_VERSION}"
@@ -26,10 +27,10 @@ remappings = ${JSON.stringify(SETTINGS.remappings).replaceAll(",", ", ")}
 fs_permissions = [{ access = "read", path = "./" }]
 `;
 
-const DOT_ENV = `# Forge uses the solc that came with msig on this machine. Without these two lines it downloads its own.
-FOUNDRY_SOLC=${JSON.stringify(SOLC)}
-FOUNDRY_OFFLINE=true
-`;
+const DOT_ENV = [
+  "# Forge uses the solc that came with msig on this machine. Without these lines it downloads its own.\n",
+  ...Object.entries(FORGE_VARIABLES).map(([name, value]) => `${name}=${JSON.stringify(value)}\n`),
+].join("");
 
 export interface Project extends KeyTrust {
   /** Relative to the project. */

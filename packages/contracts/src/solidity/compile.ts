@@ -2,7 +2,7 @@ import type { VerifyingKey } from "@msig/ts-api";
 import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { MIN_PAIRING_GAS } from "../verifier/pairing-gas.ts";
 import { prebuilt } from "./prebuilt.ts";
-import { type Artifact, runSolc } from "./solc.ts";
+import { type Artifact, compileAfresh } from "./solc.ts";
 import type { ContractName } from "./sources.ts";
 
 export type { Artifact };
@@ -35,7 +35,7 @@ export async function compileContracts<Name extends ContractName = (typeof PLAIN
   }
   const missing = names.filter((name) => !compiled.has(idOf(name)));
   if (missing.length > 0) {
-    const artifacts = await runSolc(key, missing, pairingGas, signal);
+    const artifacts = await compileAfresh(key, missing, pairingGas, signal);
     for (const name of missing) compiled.set(idOf(name), artifacts[name]);
   }
   return Object.fromEntries(names.map((name) => [name, compiled.get(idOf(name))])) as Artifacts<Name>;

@@ -6,10 +6,10 @@ import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import type { VerifyingKey } from "@msig/ts-api";
 import { writeText } from "@msig/ts-api/files/output/write";
-import { SOLC_VERSION } from "../tools.ts";
+import { SOLC_VERSION } from "../tools/locate.ts";
 import { assembleVerifier } from "../verifier/code.ts";
 import { MIN_PAIRING_GAS } from "../verifier/pairing-gas.ts";
-import { type Artifact, runSolc } from "./solc.ts";
+import { type Artifact, compileAfresh, solcLongVersion } from "./solc.ts";
 import { CONTRACTS, type ContractName, contractSources, standardJson } from "./sources.ts";
 
 const PATH = fileURLToPath(new URL("../../prebuilt.json", import.meta.url));
@@ -18,6 +18,8 @@ const NAMES = Object.keys(CONTRACTS) as ContractName[];
 interface Prebuilt {
   /** Of all that solc was given, with the key's constants left out. */
   fingerprint: string;
+  /** solc's long version, which `bin/solc.js` reads so that it can answer `--version` without loading the compiler. */
+  compiler: string;
   /** The verifier's is for some key, and is here only if its form assembles to just what solc made. */
   artifacts: Partial<Record<ContractName, Artifact>>;
 }
@@ -32,7 +34,7 @@ function read(key: VerifyingKey): Prebuilt["artifacts"] | undefined {
   const fingerprint = fingerprintOf(key);
   try {
     const stored: Prebuilt = JSON.parse(readFileSync(PATH, "utf8"));
-    return stored.fingerprint === fingerprint ? stored.artifacts : undefined;
+    return stored.fingerprint === fingerprint && stored.compiler ? stored.artifacts : undefined;
   } catch {
     return undefined;
   }
@@ -53,10 +55,11 @@ export function prebuilt(name: ContractName, key: VerifyingKey, pairingGas: bigi
 /** `key` is any sound one. */
 export async function prebuild(key: VerifyingKey): Promise<void> {
   if (read(key)) return;
-  const { verifier, ...artifacts } = await runSolc(key, NAMES, MIN_PAIRING_GAS);
+  const { verifier, ...artifacts } = await compileAfresh(key, NAMES, MIN_PAIRING_GAS);
   const fitsForm = assembleVerifier(key, MIN_PAIRING_GAS) === verifier.deployedBytecode;
   const stored: Prebuilt = {
     fingerprint: fingerprintOf(key),
+    compiler: await solcLongVersion(),
     artifacts: { ...artifacts, ...(fitsForm && { verifier }) },
   };
   await writeText(PATH, JSON.stringify(stored));

@@ -1,7 +1,11 @@
+// Runs solc in a child process, since a compilation would block this one for seconds.
+
+import { dirname } from "node:path";
 import type { VerifyingKey } from "@msig/ts-api";
 import type { JsonFragment } from "ethers";
 import { ContractsError } from "../errors.ts";
-import { runTool, SOLC } from "../tools.ts";
+import { SOLC } from "../tools/locate.ts";
+import { runTool } from "../tools/run.ts";
 import { CONTRACTS, type ContractName, contractSources, sourcePath, standardJson } from "./sources.ts";
 
 export interface Artifact {
@@ -22,8 +26,31 @@ interface SolcOutput {
   contracts?: Record<string, Record<string, SolcContract>>;
 }
 
-/** In a process of its own, so as not to block this one. */
-export async function runSolc<Name extends ContractName>(
+/** Returns what solc prints for these arguments and this standard input. */
+async function runSolc(args: string[], input?: string, signal?: AbortSignal): Promise<string> {
+  const script = SOLC.path === process.execPath ? [] : [SOLC.path];
+  // Bun obeys a bunfig.toml and a .env in its working directory, so solc must not start in the user's.
+  const options = { cwd: dirname(SOLC.path), env: SOLC.env, input, signal };
+  const { ok, stdout, stderr } = await runTool(process.execPath, [...script, ...args], options);
+  if (!ok) throw new ContractsError("TOOL_FAILED", `solc failed:\n${stderr.trim()}`);
+  return stdout;
+}
+
+/** Gives solc a standard JSON input, and returns its standard JSON output. */
+export async function compileStandardJson(input: string, signal?: AbortSignal): Promise<SolcOutput> {
+  return JSON.parse(await runSolc(["--standard-json"], input, signal));
+}
+
+/** solc's version with its commit and platform, as "0.8.39+commit.12345678.Emscripten.clang". */
+export async function solcLongVersion(signal?: AbortSignal): Promise<string> {
+  const answer = await runSolc(["--version"], undefined, signal);
+  const version = /^Version: ([\d.]+\+commit\.[0-9a-f]+\S*)$/m.exec(answer)?.[1];
+  if (!version) throw new ContractsError("TOOL_FAILED", `solc did not tell its version:\n${answer.trim()}`);
+  return version;
+}
+
+/** Compiles the named contracts for a key. Unlike `compileContracts`, it uses no cache. */
+export async function compileAfresh<Name extends ContractName>(
   key: VerifyingKey,
   names: Name[],
   pairingGas: bigint,
@@ -32,10 +59,7 @@ export async function runSolc<Name extends ContractName>(
   const outputs = ["abi", "evm.bytecode.object", "evm.deployedBytecode.object"];
   const selection = names.map((name) => [sourcePath(name), { [CONTRACTS[name]]: outputs }]);
   const input = standardJson(contractSources(key, undefined, names, pairingGas), Object.fromEntries(selection));
-  const { ok, stdout, stderr } = await runTool(process.execPath, [SOLC, "--standard-json"], { input, signal });
-  if (!ok) throw new ContractsError("TOOL_FAILED", `solc failed:\n${stderr.trim()}`);
-
-  const { contracts, errors = [] }: SolcOutput = JSON.parse(stdout);
+  const { contracts, errors = [] } = await compileStandardJson(input, signal);
   const artifact = (name: Name): Artifact => {
     const contract = contracts?.[sourcePath(name)]?.[CONTRACTS[name]];
     if (!contract || errors.some((error) => error.severity === "error")) {

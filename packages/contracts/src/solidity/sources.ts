@@ -144,8 +144,8 @@ function importsOf(path: string, source: string): string[] {
 
 function readSource(path: string): string {
   if (!path.startsWith(OPENZEPPELIN.copied) || !path.endsWith(".sol")) return readTemplate(path);
-  const module = path.replace(OPENZEPPELIN.copied, OPENZEPPELIN.imported);
-  return readFileSync(fileURLToPath(import.meta.resolve(module)), "utf8");
+  const manifest = import.meta.resolve("@openzeppelin/contracts/package.json");
+  return readFileSync(new URL(path.slice(OPENZEPPELIN.copied.length), manifest), "utf8");
 }
 
 function readTemplate(path: string): string {

@@ -7,8 +7,8 @@ import { encodeEvent } from "@msig/ts-api/proposal/event";
 import { bn254 } from "@noble/curves/bn254.js";
 import { AbiCoder, getBytes, id, keccak256, TypedDataEncoder, toBeHex, Wallet } from "ethers";
 import { compileContracts } from "../../src/solidity/compile.ts";
+import { compileStandardJson } from "../../src/solidity/solc.ts";
 import { SETTINGS } from "../../src/solidity/sources.ts";
-import { runTool, SOLC } from "../../src/tools.ts";
 import { knownKey } from "../known-key.ts";
 import { knownProof } from "../known-proof.ts";
 import { startChain } from "./chain.ts";
@@ -183,9 +183,9 @@ async function compileFixtures() {
   const outputSelection = { "./Multisig.sol": { "*": ["abi", "evm.bytecode.object"] } };
   const settings = { ...SETTINGS, remappings: [], outputSelection };
   const input = JSON.stringify({ language: "Solidity", sources, settings });
-  const { stdout } = await runTool(process.execPath, [SOLC, "--standard-json"], { input });
-  const compiled = JSON.parse(stdout).contracts?.["./Multisig.sol"];
-  if (!compiled) throw new Error(`solc did not compile Multisig.sol: ${stdout}`);
+  const output = await compileStandardJson(input);
+  const compiled = output.contracts?.["./Multisig.sol"];
+  if (!compiled) throw new Error(`solc did not compile Multisig.sol: ${JSON.stringify(output.errors)}`);
   return Object.fromEntries(
     Object.entries(compiled).map(([name, { abi, evm }]) => [name, { abi, bytecode: evm.bytecode.object }]),
   );

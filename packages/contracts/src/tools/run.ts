@@ -1,18 +1,9 @@
-// Finds and runs forge, anvil and solc as npm installed them.
+// Runs solc, forge and anvil as child processes.
 
 import { spawn } from "node:child_process";
 import { addAbortListener, once } from "node:events";
-import { createRequire } from "node:module";
 import { text } from "node:stream/consumers";
-import { fileURLToPath } from "node:url";
-import { ContractsError, throwIfAborted } from "./errors.ts";
-
-const require = createRequire(import.meta.url);
-
-/** An executable that Foundry can use in place of a native solc. */
-export const SOLC: string = fileURLToPath(new URL("../bin/solc.js", import.meta.url));
-
-export const SOLC_VERSION: string = require("solc/package.json").version;
+import { ContractsError, throwIfAborted } from "../errors.ts";
 
 export interface ToolOutput {
   ok: boolean;
@@ -27,20 +18,10 @@ export interface RunOptions {
   signal?: AbortSignal;
 }
 
-/** The real binary. The wrapper in `node_modules/.bin` exits 0 when it fails, and does not pass a kill on to it. */
-export function foundryBinary(tool: "forge" | "anvil"): string {
-  const name = `@foundry-rs/${tool}-${process.platform}-${process.arch === "x64" ? "amd64" : process.arch}`;
-  try {
-    return createRequire(require.resolve(`@foundry-rs/${tool}/package.json`)).resolve(`${name}/bin/${tool}`);
-  } catch (cause) {
-    throw new ContractsError("TOOL_FAILED", `${tool} is not installed: the package ${name} is missing.`, {
-      hint: "Install again with optional dependencies, on Linux or macOS.",
-      cause,
-    });
-  }
-}
-
-/** This process's environment, less msig's secrets and whatever would reconfigure Foundry. Loopback needs no proxy. */
+/**
+ * The environment for a tool: this process's, without msig's secrets or any variable that would reconfigure Foundry, and
+ * with loopback addresses exempt from any proxy.
+ */
 export function toolEnvironment(): NodeJS.ProcessEnv {
   const kept = Object.entries(process.env).filter(([name]) => !/^(MSIG|FOUNDRY|DAPP|ANVIL)_/.test(name));
   const direct = [process.env.NO_PROXY ?? process.env.no_proxy, "localhost,127.0.0.0/8,::1"].filter(Boolean).join();
@@ -51,7 +32,7 @@ function killGroup(leader: number | undefined): void {
   try {
     if (leader !== undefined) process.kill(-leader, "SIGKILL");
   } catch {
-    // It has ended by itself.
+    // The group has already exited.
   }
 }
 
@@ -70,18 +51,7 @@ export async function runTool(file: string, args: string[], options: RunOptions 
   } catch (cause) {
     throw new ContractsError("TOOL_FAILED", `Cannot run ${file}: ${(cause as Error).message}.`, { cause });
   } finally {
-    // Being stopped is no failure of the tool's.
+    // If the signal killed the tool, the caller gets ABORTED rather than the tool's exit status.
     throwIfAborted(signal);
   }
-}
-
-let knownBuild: string | undefined;
-
-/** solc's version with its commit, as "0.8.39+commit.12345678". Only the compiler itself knows the commit. */
-export async function solcBuild(signal?: AbortSignal): Promise<string> {
-  if (knownBuild) return knownBuild;
-  const { stdout, stderr } = await runTool(process.execPath, [SOLC, "--version"], { signal });
-  knownBuild = /[\d.]+\+commit\.[0-9a-f]+/.exec(stdout)?.[0];
-  if (!knownBuild) throw new ContractsError("TOOL_FAILED", `solc did not tell its version:\n${stderr.trim()}`);
-  return knownBuild;
 }
