@@ -6,14 +6,14 @@ import { pause } from "@msig/ts-api/daemon/wait";
 import { temporaryFolder } from "@msig/ts-api/files/temporary";
 import { resolveThreshold } from "@msig/ts-api/set/threshold";
 import { createTestCommittee } from "@msig/ts-api/test-committee/create";
-import { sentence } from "./errors.ts";
+import { errorMessage } from "./errors.ts";
 import { type Service, serve } from "./serve.ts";
 
 /** How many messages gather signatures at one time, and about how long each takes. */
 const STREAMS = 3;
 const MESSAGE_MS = 4000;
 
-export interface ServiceDemoOptions extends SetOptions, WorkOptions {
+interface ServiceDemoOptions extends SetOptions, WorkOptions {
   validators: number;
   /** The threshold. By default two thirds, rounded up. */
   signers?: number;
@@ -22,7 +22,7 @@ export interface ServiceDemoOptions extends SetOptions, WorkOptions {
   dir?: string;
 }
 
-interface Troupe {
+interface DemoCommittee {
   keys: SecretKey[];
   suite: Suite;
   threshold: number;
@@ -31,7 +31,7 @@ interface Troupe {
 
 /** Validators sign in a random order, and some never get to it. Those in later slots tend to be slower. */
 async function signOne(
-  { keys, suite, threshold, client }: Troupe,
+  { keys, suite, threshold, client }: DemoCommittee,
   message: string,
   signal: AbortSignal,
 ): Promise<void> {
@@ -49,28 +49,28 @@ async function signOne(
 export async function serveDemo(options: ServiceDemoOptions): Promise<Service> {
   const { validators, port, onWarning } = options;
   const threshold = resolveThreshold(String(options.signers ?? "2/3"), BigInt(validators));
-  await using parts = new AsyncDisposableStack();
-  const dir = options.dir ?? parts.use(temporaryFolder()).path;
+  await using resources = new AsyncDisposableStack();
+  const dir = options.dir ?? resources.use(temporaryFolder()).path;
   const { set, secretKeys: keys } = await createTestCommittee(dir, options);
   await setup(dir, { signal: options.signal, onProgress: options.onProgress });
-  const service = parts.use(await serve(dir, { threshold, port, logLevel: "warn" }));
+  const service = resources.use(await serve(dir, { threshold, port, logLevel: "warn" }));
 
-  const troupe = { keys, suite: set.suite, threshold: Number(threshold), client: new ServiceClient(service.url) };
+  const committee = { keys, suite: set.suite, threshold: Number(threshold), client: new ServiceClient(service.url) };
   const closing = new AbortController();
   const { signal } = closing;
   let count = 0;
   const streams = Array.from({ length: STREAMS }, async (_, index) => {
     await pause((index * MESSAGE_MS) / STREAMS, signal);
     while (!signal.aborted) {
-      await signOne(troupe, `Demo message ${++count}`, signal).catch((error) => {
-        if (!signal.aborted) onWarning?.(sentence(error));
+      await signOne(committee, `Demo message ${++count}`, signal).catch((error) => {
+        if (!signal.aborted) onWarning?.(errorMessage(error));
       });
     }
   });
-  parts.defer(async () => {
+  resources.defer(async () => {
     closing.abort();
     await Promise.all(streams);
   });
-  const running = parts.move();
+  const running = resources.move();
   return { ...service, [Symbol.asyncDispose]: () => running.disposeAsync() };
 }

@@ -18,8 +18,8 @@ const STATUS = {
 type Code = keyof typeof STATUS;
 
 /** A request that is turned down. Nothing of it has been stored. */
-export class Refusal extends MsigError<Code> {
-  override name = "Refusal";
+export class RequestError extends MsigError<Code> {
+  override name = "RequestError";
 
   constructor(code: Code, summary: string, hint: string) {
     super(code, summary, { hint });
@@ -31,6 +31,6 @@ export function statusOf(error: unknown): (typeof STATUS)[Code] | undefined {
   return error instanceof MsigError ? STATUS[error.code as Code] : undefined;
 }
 
-export function sentence(error: unknown): string {
+export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -9,19 +9,19 @@ import { folderFile } from "@msig/ts-api/files/folder";
 import type { Server } from "bun";
 import type { SubmissionOptions } from "./chain/options.ts";
 import { withDefaults } from "./defaults.ts";
-import { folderStamp, readCommittee } from "./folder/committee.ts";
+import { folderFingerprint, readCommittee } from "./folder/committee.ts";
 import { followFolder } from "./folder/follow.ts";
 import { type AccessOptions, checkAccess } from "./http/access.ts";
 import { createApp } from "./http/app.ts";
 import { DEFAULT_LIMITS, type Limits } from "./limits.ts";
-import { seat } from "./messages/collector.ts";
 import { Expiry } from "./messages/expiry.ts";
+import { activateCommittee } from "./messages/quorum.ts";
 import { Monitor } from "./monitoring/monitor.ts";
 import { dispatch } from "./proving/dispatcher.ts";
-import { Engine, type EngineOptions } from "./proving/engine.ts";
+import { LocalProver, type LocalProverOptions } from "./proving/local-prover.ts";
 import type { Provers } from "./proving/provers.ts";
 import { WorkAhead } from "./proving/work-ahead.ts";
-import type { QueueOptions } from "./redis/link.ts";
+import type { QueueOptions } from "./redis/connection.ts";
 import { State } from "./state.ts";
 import { Database } from "./store/database.ts";
 
@@ -29,7 +29,7 @@ const SAMPLE_MS = 1000;
 /** How long requests have to end once the service stops. */
 const DRAIN_MS = 2000;
 
-export interface ServeOptions extends Partial<QueueOptions>, EngineOptions, AccessOptions {
+interface ServeOptions extends Partial<QueueOptions>, LocalProverOptions, AccessOptions {
   /** A weight, or a share such as `2/3`, which is worked out again for each set. */
   threshold: string | bigint;
   host?: string;
@@ -60,23 +60,23 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
   const { threshold, host = "127.0.0.1", port = 8080 } = options;
   checkAccess(host, options);
   const log = createLogger(options.logLevel);
-  const stamp = await folderStamp(dir);
+  const fingerprint = await folderFingerprint(dir);
   const committee = await readCommittee(dir, threshold);
 
-  await using parts = new AsyncDisposableStack();
+  await using resources = new AsyncDisposableStack();
   const database = options.database ?? folderFile(dir, "database");
-  const db = parts.use(new Database(database));
+  const db = resources.use(new Database(database));
   const state = new State(db, committee, withDefaults(DEFAULT_LIMITS, options.limits), log);
   const { submission } = options;
   const submitter = submission && (await (await import("./chain/submitter.ts")).Submitter.open(state, submission));
-  const provers: Provers = parts.use(
+  const provers: Provers = resources.use(
     options.redis === undefined
-      ? new Engine(dir, hostname(), options, log)
+      ? new LocalProver(dir, hostname(), options, log)
       : await (await import("./redis/provers.ts")).RedisProvers.open(state, options as QueueOptions, database),
   );
   await provers.follow(committee);
-  const workAhead = provers instanceof Engine ? new WorkAhead(state, provers) : undefined;
-  await seat(state, committee);
+  const workAhead = provers instanceof LocalProver ? new WorkAhead(state, provers) : undefined;
+  await activateCommittee(state, committee);
 
   const closing = new AbortController();
   const { signal } = closing;
@@ -87,12 +87,12 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
     repeat(SAMPLE_MS, signal, log, () => state.disk.check()),
     dispatch(state, provers, signal),
     workAhead?.run(signal),
-    followFolder(state, provers, { dir, threshold, stamp }, signal),
+    followFolder(state, provers, { dir, threshold, fingerprint }, signal),
     new Expiry(state).run(signal),
     submitter?.run(signal),
     repeat(SAMPLE_MS, signal, log, () => monitor.sample()),
   ];
-  parts.defer(async () => {
+  resources.defer(async () => {
     closing.abort();
     await Promise.all([drain(server), ...tasks]);
     log.info("stopped");
@@ -101,6 +101,6 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
   const url = server.url.origin;
   const summary = monitor.status().committee;
   log.info({ url, ...summary }, "listening");
-  const running = parts.move();
+  const running = resources.move();
   return { url, committee: summary, [Symbol.asyncDispose]: () => running.disposeAsync() };
 }

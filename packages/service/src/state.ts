@@ -2,10 +2,9 @@
 
 import { EventEmitter } from "node:events";
 import type { Hex } from "@msig/ts-api";
-import type { ListedMessage, MessageProgress, MessageSummary, ServiceStatus } from "@msig/ts-api/client";
+import type { ServiceStatus } from "@msig/ts-api/client";
 import type { Logger } from "@msig/ts-api/daemon/log";
 import { Problems } from "@msig/ts-api/daemon/problems";
-import { FORMAT_VERSION } from "@msig/ts-api/files/json";
 import type { Committee } from "./folder/committee.ts";
 import type { Limits } from "./limits.ts";
 import { Quotas } from "./messages/quotas.ts";
@@ -13,7 +12,7 @@ import { HeadStarts } from "./proving/head-starts.ts";
 import { Attestations, type Inbox } from "./store/attestations.ts";
 import type { Database } from "./store/database.ts";
 import { Disk } from "./store/disk.ts";
-import { type MessageRow, Messages } from "./store/messages.ts";
+import { Messages } from "./store/messages.ts";
 import { Transactions } from "./store/transactions.ts";
 import { Validators } from "./store/validators.ts";
 
@@ -70,43 +69,5 @@ export class State extends EventEmitter<Events> {
     this.validators = new Validators(db);
     this.quotas = new Quotas(this);
     this.disk = new Disk(db, this.problems);
-  }
-
-  summary(row: MessageRow): MessageSummary {
-    const { m, root, signers, threshold } = row;
-    return {
-      m,
-      kind: row.kind,
-      description: row.description ?? undefined,
-      openedBy: row.opened_by,
-      previewHex: row.preview,
-      messageBytes: row.bytes,
-      status: row.status === "queued" && this.proving.has(m) ? "proving" : row.status,
-      root,
-      signers,
-      signedWeight: row.weight,
-      threshold,
-      createdAt: row.created_at,
-      error: row.error ?? undefined,
-      transaction: this.transactions.progress(m),
-    };
-  }
-
-  /** Events and receipts go without `signedBy`, which for 1,024 validators is 70 kB for each signature. */
-  listed(row: MessageRow): ListedMessage {
-    const { set, weights } = this.committee;
-    const signers = this.messages.signatures(row.id, set.suite).map(({ publicKey }) => publicKey);
-    const signedBy = row.root === set.root ? signers.filter((publicKey) => weights.has(publicKey)) : signers;
-    return { ...this.summary(row), signedBy };
-  }
-
-  /** As a `proof.json` holds it. */
-  proofFile(row: MessageRow, root?: Hex): MessageProgress["proof"] {
-    const proof = this.messages.proof(row.id, root);
-    return proof && { version: FORMAT_VERSION, ...proof };
-  }
-
-  progress(row: MessageRow): MessageProgress {
-    return { ...this.listed(row), ...this.messages.content(row.id), proof: this.proofFile(row) };
   }
 }

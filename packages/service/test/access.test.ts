@@ -9,7 +9,7 @@ import { Hono } from "hono";
 import { failure } from "../../ts-api/test/support.ts";
 import { checkAccess } from "../src/http/access.ts";
 import { identifyClients } from "../src/http/clients.ts";
-import { boundPosts } from "../src/http/posts.ts";
+import { limitPosts } from "../src/http/posts.ts";
 import { DEFAULT_LIMITS, serve } from "../src/index.ts";
 import { harness } from "./harness.ts";
 
@@ -117,7 +117,7 @@ test("slow posts, large or small, keep no small post of their address out, and a
 test("large bodies are handled one at a time, and a small one passes them", async () => {
   const { promise: released, resolve: release } = Promise.withResolvers();
   const begun = [];
-  const app = new Hono().post("/", boundPosts(DEFAULT_LIMITS), async (c) => {
+  const app = new Hono().post("/", limitPosts(DEFAULT_LIMITS, identifyClients({})), async (c) => {
     const { length } = await c.req.text();
     begun.push(length);
     if (length > 2) await released;

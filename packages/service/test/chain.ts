@@ -9,7 +9,7 @@ import { proposalMessage } from "@msig/ts-api/proposal/proposal";
 import { Contract, toQuantity, Wallet } from "ethers";
 import { ABI } from "../../chain/src/contract/abi.ts";
 import { startProxy } from "../../chain/test/proxy.ts";
-import { deploy } from "../../cli/src/folder/deploy.ts";
+import { deploy } from "../../cli/src/chain/deploy.ts";
 import { walletOn } from "../../contracts/test/safe.ts";
 import { until } from "../../ts-api/test/until.ts";
 import { MIGRATIONS } from "../src/store/schema.ts";

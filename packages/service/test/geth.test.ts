@@ -4,9 +4,9 @@
 import { afterAll, beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { urlEndpoint } from "@msig/chain/client/endpoint";
-import { judgeRejection } from "@msig/chain/client/rejections";
 import { ABI } from "@msig/chain/contract/abi";
+import { urlEndpoint } from "@msig/chain/rpc/endpoint";
+import { classifyRejection } from "@msig/chain/wallet/rejections";
 import { parseProposal } from "@msig/ts-api";
 import { TRANSACTION_GAS_CAP } from "@msig/ts-api/limits";
 import { proposalMessage } from "@msig/ts-api/proposal/proposal";
@@ -121,7 +121,7 @@ describe.skipIf(!GETH)(GETH ? "geth" : "geth (skipped: MSIG_TEST_GETH names no b
         ...fees,
         ...changes,
       });
-      return (await urlEndpoint(url).send("eth_sendRawTransaction", [raw], AbortSignal.timeout(30_000))).fault;
+      return (await urlEndpoint(url).send("eth_sendRawTransaction", [raw], AbortSignal.timeout(30_000))).failure;
     };
     expect(await offer({})).toBeUndefined();
     const cases = [
@@ -138,7 +138,7 @@ describe.skipIf(!GETH)(GETH ? "geth" : "geth (skipped: MSIG_TEST_GETH names no b
     const answers = [];
     for (const [changes] of cases) {
       const fault = await offer(changes);
-      answers.push(fault && [fault.words, judgeRejection(fault)]);
+      answers.push(fault && [fault.detail, classifyRejection(fault)]);
     }
     expect(answers).toEqual(cases.map(([, words, verdict]) => [expect.stringContaining(words), verdict]));
   });

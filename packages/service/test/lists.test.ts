@@ -9,6 +9,7 @@ import { encodeEvent } from "@msig/ts-api/proposal/event";
 import { proposalJson, proposalMessage } from "@msig/ts-api/proposal/proposal";
 import { readCommittee } from "../src/folder/committee.ts";
 import { DEFAULT_LIMITS } from "../src/limits.ts";
+import { listingOf } from "../src/messages/views.ts";
 import { Metrics } from "../src/monitoring/metrics.ts";
 import { Monitor } from "../src/monitoring/monitor.ts";
 import { State } from "../src/state.ts";
@@ -103,7 +104,7 @@ test("no list, status or metric reads or sorts a whole table", async () => {
     { before: { id: 31, crowded: 0 } },
     { transaction: "sent" },
   ];
-  const pages = filters.map((filter) => state.messages.latest(50, filter).map((row) => state.listed(row)));
+  const pages = filters.map((filter) => state.messages.latest(50, filter).map((row) => listingOf(state, row)));
   expect(pages.map(({ length }) => length)).toEqual([50, 1, 1, 30, 0]);
   await new Metrics(state, monitor).text();
   monitor.participation();

@@ -9,11 +9,13 @@ import { run } from "../../cli/test/run.ts";
 import { sharedCommittee } from "../../contracts/test/committee.ts";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
 import { readCommittee } from "../src/folder/committee.ts";
-import { boundPosts } from "../src/http/posts.ts";
+import { identifyClients } from "../src/http/clients.ts";
+import { limitPosts } from "../src/http/posts.ts";
 import { BundlePost } from "../src/http/schemas.ts";
 import { DEFAULT_LIMITS } from "../src/limits.ts";
-import { collect, seat } from "../src/messages/collector.ts";
-import { Engine } from "../src/proving/engine.ts";
+import { collect } from "../src/messages/collector.ts";
+import { activateCommittee } from "../src/messages/quorum.ts";
+import { LocalProver } from "../src/proving/local-prover.ts";
 import { State } from "../src/state.ts";
 import { Database } from "../src/store/database.ts";
 
@@ -48,7 +50,7 @@ async function postAndProve(state, message) {
 test("a proved message that collects again expires as a finished one, and is not held against its first signer", async () => {
   const state = newState({ openMessages: 1 });
   await postAndProve(state, "reopened");
-  await seat(state, { ...committee, threshold: 3n });
+  await activateCommittee(state, { ...committee, threshold: 3n });
   expect(await post(state, "reopened", [1])).toMatchObject({ status: "collecting" });
   const open = await post(state, "open", [0]);
 
@@ -62,7 +64,7 @@ test("a proved message that collects again expires as a finished one, and is not
 test("a message that needs a new proof does not get past a full queue", async () => {
   const state = newState({ queueLength: 1 });
   await postAndProve(state, "outdated");
-  await seat(state, { ...committee, keyHash: "0x01" });
+  await activateCommittee(state, { ...committee, keyHash: "0x01" });
   await post(state, "queued", [0, 1]);
   expect((await failure(post(state, "outdated", [0]))).code).toBe("BUSY");
   expect(state.messages.latest(10).map(({ status }) => status)).toEqual(["queued", "proved"]);
@@ -93,7 +95,9 @@ test.each([
   const { promise: released, resolve: release } = Promise.withResolvers();
   const app = new Hono()
     .onError((error, c) => c.text(error.code))
-    .post("/", boundPosts({ ...DEFAULT_LIMITS, ...limits }), (c) => released.then(() => c.text("taken")));
+    .post("/", limitPosts({ ...DEFAULT_LIMITS, ...limits }, identifyClients({})), (c) =>
+      released.then(() => c.text("taken")),
+    );
   const from = async (address) => {
     const request = { method: "POST", body: "{}", headers: { "Content-Length": "2" } };
     return (await app.request("/", request, { requestIP: () => ({ address }) })).text();
@@ -104,12 +108,12 @@ test.each([
   expect(await from("slow")).toBe("taken");
 });
 
-test("a key that is still loading when its engine stops is not kept", async () => {
-  const engine = new Engine(dir, "e", {}, log);
-  const loading = failure(engine.follow(committee));
-  await engine[Symbol.asyncDispose]();
+test("a key that is still loading when its prover stops is not kept", async () => {
+  const prover = new LocalProver(dir, "e", {}, log);
+  const loading = failure(prover.follow(committee));
+  await prover[Symbol.asyncDispose]();
   await loading;
-  expect(engine.isReady()).toBe(false);
+  expect(prover.isReady()).toBe(false);
 });
 
 test("a logged error leaves out its cause and its fields", async () => {

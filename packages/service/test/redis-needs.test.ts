@@ -9,10 +9,10 @@ import { failure } from "../../ts-api/test/support.ts";
 import { until } from "../../ts-api/test/until.ts";
 import { readCommittee } from "../src/folder/committee.ts";
 import { serve, startWorker } from "../src/index.ts";
+import { RedisConnection } from "../src/redis/connection.ts";
 import { Consumer } from "../src/redis/consumer.ts";
 import { Lease } from "../src/redis/lease.ts";
-import { Link } from "../src/redis/link.ts";
-import { checkNeeds } from "../src/redis/needs.ts";
+import { checkRequirements } from "../src/redis/requirements.ts";
 import { harness } from "./harness.ts";
 import { redisTest, startRedis } from "./redis.ts";
 
@@ -71,21 +71,21 @@ redisTest("neither starts with a user that lacks a command, the keys or the chan
 
 redisTest("an eviction policy is warned of", async () => {
   const redis = await startRedis();
-  using link = new Link({ redis: await userOf(redis) });
+  using connection = new RedisConnection({ redis: await userOf(redis) });
   const warnings = [];
   for (const policy of ["noeviction", "allkeys-lru"]) {
     await redis.client.config("SET", "maxmemory-policy", policy);
-    await checkNeeds(link, "worker", { warn: (text) => warnings.push(text) });
+    await checkRequirements(connection, "worker", { warn: (text) => warnings.push(text) });
   }
   expect(warnings).toEqual([expect.stringContaining("allkeys-lru")]);
 });
 
 redisTest("a consumer waits between failures, and keeps its lock when the clock is set back", async () => {
   const redis = await startRedis();
-  using link = new Link({ redis: await userOf(redis) });
+  using connection = new RedisConnection({ redis: await userOf(redis) });
   await redis.client.set("msig:default:jobs:wait", "not a list");
   const [begun, done] = [Promise.withResolvers(), Promise.withResolvers()];
-  const consumer = new Consumer(link, 1, () => {
+  const consumer = new Consumer(connection, 1, () => {
     begun.resolve();
     return done.promise;
   });
@@ -96,7 +96,7 @@ redisTest("a consumer waits between failures, and keeps its lock when the clock 
   expect(failures).toBeWithin(1, 6);
 
   await redis.client.del("msig:default:jobs:wait");
-  await new Queue("jobs", { connection: redis.client, prefix: link.prefix }).add("prove", {}, { jobId: "one" });
+  await new Queue("jobs", { connection: redis.client, prefix: connection.prefix }).add("prove", {}, { jobId: "one" });
   await begun.promise;
   setSystemTime(Date.now() - HOUR_MS);
   await Bun.sleep(3500);
@@ -106,11 +106,11 @@ redisTest("a consumer waits between failures, and keeps its lock when the clock 
 
 redisTest("a dead service's lease, and a dead worker's lock, do not hold for an hour more", async () => {
   const [dir, redis] = [folder(), await startRedis()];
-  using link = new Link({ redis: redis.url, queue: "other" });
+  using connection = new RedisConnection({ redis: redis.url, queue: "other" });
   const committee = await readCommittee(dir, "3");
-  await new Lease(link, "dead.sqlite").claim(committee);
-  await redis.client.pexpire(link.serverKey, HOUR_MS);
-  expect(await new Lease(link, "next.sqlite").claim(committee)).toBeWithin(1, 10_001);
+  await new Lease(connection, "dead.sqlite").acquire(committee);
+  await redis.client.pexpire(connection.serverKey, HOUR_MS);
+  expect(await new Lease(connection, "next.sqlite").acquire(committee)).toBeWithin(1, 10_001);
 
   await using service = await serve(dir, { ...QUIET, redis: redis.url });
   const client = new ServiceClient(service.url);

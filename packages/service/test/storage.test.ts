@@ -67,7 +67,7 @@ async function service(limits) {
     { ...DEFAULT_LIMITS, ...limits },
     { info: note, warn: note, error: note, debug() {} },
   );
-  const provers = { trusted: true, live: true, isReady: () => provers.live, lanes: () => 1, workers: () => [] };
+  const provers = { trusted: true, live: true, isReady: () => provers.live, concurrency: () => 1, workers: () => [] };
   const monitor = new Monitor(state, provers);
   const app = await createApp({ state, provers, monitor, access: {}, closing: closing.signal });
   const server = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch: app.fetch });

@@ -8,13 +8,14 @@ import { scratchFolders } from "../../ts-api/test/support.ts";
 import { until } from "../../ts-api/test/until.ts";
 import { readCommittee } from "../src/folder/committee.ts";
 import { DEFAULT_LIMITS } from "../src/limits.ts";
-import { collect, seat } from "../src/messages/collector.ts";
+import { collect } from "../src/messages/collector.ts";
 import { Expiry } from "../src/messages/expiry.ts";
+import { activateCommittee } from "../src/messages/quorum.ts";
 import { Metrics } from "../src/monitoring/metrics.ts";
 import { Monitor } from "../src/monitoring/monitor.ts";
 import { dispatch } from "../src/proving/dispatcher.ts";
-import { Engine } from "../src/proving/engine.ts";
-import { HeadStarts, MOST_HEAD_STARTS } from "../src/proving/head-starts.ts";
+import { HeadStarts, MAX_HEAD_STARTS } from "../src/proving/head-starts.ts";
+import { LocalProver } from "../src/proving/local-prover.ts";
 import { selectSignatures } from "../src/proving/selection.ts";
 import { WorkAhead } from "../src/proving/work-ahead.ts";
 import { serve } from "../src/serve.ts";
@@ -36,20 +37,20 @@ async function parts(limits = {}) {
   const dir = writeTo(scratch());
   const [committee, db] = [await readCommittee(dir, 4n), new Database(join(dir, "service.sqlite"))];
   const state = new State(db, committee, { ...DEFAULT_LIMITS, ...limits }, log);
-  const engine = new Engine(dir, "own", { tableBytes: 0 }, log);
-  await engine.follow(committee);
+  const prover = new LocalProver(dir, "own", { tableBytes: 0 }, log);
+  await prover.follow(committee);
   const closing = new AbortController();
-  const tasks = [new WorkAhead(state, engine).run(closing.signal)];
+  const tasks = [new WorkAhead(state, prover).run(closing.signal)];
   onTestFinished(async () => {
     closing.abort();
     await Promise.all(tasks);
-    await engine[Symbol.asyncDispose]();
+    await prover[Symbol.asyncDispose]();
     db[Symbol.dispose]();
   });
   const [steps, proofs] = [[], []];
   state.on("workedAhead", (m) => steps.push(m));
-  const prove = engine.prove.bind(engine);
-  engine.prove = async (...args) => {
+  const prove = prover.prove.bind(prover);
+  prover.prove = async (...args) => {
     const proved = await prove(...args);
     proofs.push({ ...proved, stepsBefore: steps.length });
     return proved;
@@ -57,11 +58,11 @@ async function parts(limits = {}) {
   return {
     dir,
     state,
-    engine,
+    prover,
     steps,
     proofs,
     post: async (message, slots) => (await collect(state, bundle(message, slots))).m,
-    startProving: () => tasks.push(dispatch(state, engine, closing.signal)),
+    startProving: () => tasks.push(dispatch(state, prover, closing.signal)),
     settled: () => until("no work is left", () => !state.headStarts.next()),
   };
 }
@@ -98,7 +99,7 @@ test("1,000 open messages stay within the budget, get little work, and give way 
     const bytes = Buffer.from(`flood ${index + 10}`);
     const { id, m } = messages.open(hashMessage(bytes), bytes, signatures[0].publicKey, count);
     for (const signature of signatures) messages.addSignature(id, committee.set.suite, signature);
-    messages.setCount(id, count);
+    messages.setTally(id, count);
     return m;
   };
   let most = 0;
@@ -115,14 +116,14 @@ test("1,000 open messages stay within the budget, get little work, and give way 
 });
 
 test("a new set begins the work again with those who stay, and expiry frees it", async () => {
-  const { dir, state, engine, steps, post, startProving, settled } = await parts({ openMs: -1000 });
+  const { dir, state, prover, steps, post, startProving, settled } = await parts({ openMs: -1000 });
   const [m] = [await post("kept", [0, 1, 2]), await post("left", [1, 2])];
   await settled();
   const members = secretKeys.slice(1).map(({ publicKey }) => ({ publicKey, weight: 1n }));
   await writeSet(dir, createSet(members, { capacity: 4 }));
   const next = await readCommittee(dir, 3n);
-  await engine.follow(next);
-  await seat(state, next);
+  await prover.follow(next);
+  await activateCommittee(state, next);
   await settled();
   expect(steps).toHaveLength(5 + 4);
 
@@ -152,12 +153,12 @@ test("the status and the metrics say which provers are prepared, and nothing of 
   const dir = writePreparedCommittee(scratch());
   const committee = await readCommittee(dir, 1n);
   using db = new Database(join(dir, "service.sqlite"));
-  await using engine = new Engine(dir, "own", { tableBytes: 0 }, log);
-  await engine.follow(committee);
-  const [own] = engine.workers();
-  engine.workers = () => [own, { ...own, name: "older", prepared: undefined }];
+  await using prover = new LocalProver(dir, "own", { tableBytes: 0 }, log);
+  await prover.follow(committee);
+  const [own] = prover.workers();
+  prover.workers = () => [own, { ...own, name: "older", prepared: undefined }];
   const state = new State(db, committee, DEFAULT_LIMITS, log);
-  const monitor = new Monitor(state, engine);
+  const monitor = new Monitor(state, prover);
   expect(monitor.status().workers.map(({ prepared }) => prepared)).toEqual([true, undefined]);
   const text = await new Metrics(state, monitor).text();
   expect(text.match(/^msig_worker_prepared.*/gm)).toEqual(['msig_worker_prepared{worker="own"} 1']);
@@ -175,7 +176,7 @@ test("a message gives up its place only to a clearly better one, or once it has 
   };
   fill();
   expect([isKept("worse", 2), isKept("equal", 20), isKept("too large", 42, 2 ** 24)]).toEqual([false, false, false]);
-  expect(starts.size).toBe(MOST_HEAD_STARTS);
+  expect(starts.size).toBe(MAX_HEAD_STARTS);
   expect(isKept("better", 30)).toBe(true);
   fill();
   now = 5 * 3_600_000;

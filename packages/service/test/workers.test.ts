@@ -11,7 +11,7 @@ import { Queue, Worker } from "bullmq";
 import { BIN, msig, run } from "../../cli/test/run.ts";
 import { failure } from "../../ts-api/test/support.ts";
 import { until } from "../../ts-api/test/until.ts";
-import { Roster } from "../src/redis/roster.ts";
+import { WorkerRegistry } from "../src/redis/worker-registry.ts";
 import { harness } from "./harness.ts";
 import { redisTest, startRedis } from "./redis.ts";
 
@@ -213,14 +213,16 @@ redisTest("jobs for a set that has gone, or that make no sense, do not block the
 
 test("the list of workers is bounded, and goes by the server's clock", () => {
   let now = 0;
-  const roster = new Roster(createLogger("silent"), () => now);
-  for (let index = 0; index < 300; index++) roster.hear(`w${index}`, { ...REPORT, clockMs: 1e12 });
-  expect([roster.list().length, roster.lanes(keyHash), roster.lanes(otherHash)]).toEqual([256, 256, 0]);
+  const registry = new WorkerRegistry(createLogger("silent"), () => now);
+  for (let index = 0; index < 300; index++) registry.record(`w${index}`, { ...REPORT, clockMs: 1e12 });
+  expect([registry.list().length, registry.concurrency(keyHash), registry.concurrency(otherHash)]).toEqual([
+    256, 256, 0,
+  ]);
   now = 6000;
-  roster.hear("late", REPORT);
-  expect([roster.list().length, roster.lanes(keyHash), roster.list()[0].state]).toEqual([256, 1, "stale"]);
+  registry.record("late", REPORT);
+  expect([registry.list().length, registry.concurrency(keyHash), registry.list()[0].state]).toEqual([256, 1, "stale"]);
   now = 603_000;
-  expect(roster.list()).toMatchObject([{ name: "late", state: "stale" }]);
+  expect(registry.list()).toMatchObject([{ name: "late", state: "stale" }]);
 });
 
 // Each is refused before anything connects.

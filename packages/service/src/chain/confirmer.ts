@@ -2,8 +2,8 @@
 
 import { isSameAddress } from "@msig/chain/address";
 import { findByNonce, findReceipt, REORG_BLOCKS, type Receipt } from "@msig/chain/client/receipts";
-import { fromRaw } from "@msig/chain/client/transaction";
 import { isDelivered } from "@msig/chain/contract/inbox";
+import { fromRaw } from "@msig/chain/wallet/transaction";
 import type { Hex } from "@msig/ts-api";
 import { Backoff, backoffMs } from "@msig/ts-api/daemon/backoff";
 import type { Sent, Transactions } from "../store/transactions.ts";
@@ -11,9 +11,9 @@ import type { SubmissionSettings } from "./options.ts";
 import { finalAt, newestFinal, type Round } from "./round.ts";
 
 /** A call that passes each simulation and fails in each block would otherwise empty the wallet. */
-const MOST_FAILURES = 3;
+const MAX_FAILURES = 3;
 /** An event is never given up. Its first pause after that many failures, in polls, and the longest as a multiple of it. */
-const [FIRST_PAUSE, LONGEST_PAUSE] = [300, 128];
+const [FIRST_PAUSE_POLLS, MAX_PAUSE_FACTOR] = [300, 128];
 
 /** How far the search for the transaction that used a nonce has come. */
 interface Search {
@@ -35,36 +35,36 @@ export class Confirmer {
     const attempts = this.#transactions.attempts(sent.m);
     const hashes = attempts.map(({ hash }) => hash);
     const receipt = await findReceipt(round.client, hashes);
-    if (!receipt) return this.#search(round, sent, hashes);
+    if (!receipt) return this.#searchByNonce(round, sent, hashes);
     this.#searches.delete(sent.m);
     if (!(await this.#isFinal(round, sent.m, receipt))) return;
     const isCancellation = attempts.some(({ hash, cancels }) => cancels && hash === receipt.hash);
-    await (isCancellation ? this.#cancelled(sent, receipt) : this.#conclude(round, sent, receipt));
+    await (isCancellation ? this.#settleCancelled(sent, receipt) : this.#settleMined(round, sent, receipt));
   }
 
   /** No receipt proves nothing, so this finds the transaction that did use the nonce. */
-  async #search(round: Round, sent: Sent, hashes: string[]): Promise<void> {
+  async #searchByNonce(round: Round, sent: Sent, hashes: string[]): Promise<void> {
     const { client, head, problems } = round;
     const { m, nonce, sender, reverts, refusal } = sent;
-    const hold = (problem: string): Promise<void> => {
+    const keepWaiting = (problem: string): Promise<void> => {
       problems.push(problem);
-      return this.#transactions.explain(m, "sent", problem);
+      return this.#transactions.setReason(m, "sent", problem);
     };
     const unknown = `Nonce ${nonce} of ${sender} is used, and the node does not show by which transaction.`;
     const search = this.#searches.get(m) ?? { from: sent.freeAt, backoff: new Backoff(this.#settings.pollMs) };
     this.#searches.set(m, search);
-    if (!search.backoff.isDue()) return hold(unknown);
+    if (!search.backoff.isDue()) return keepWaiting(unknown);
     const from = Math.max(0, Math.min(search.from, head.number) - REORG_BLOCKS);
     const { mined, next } = await findByNonce(client, sent, [from, head.number]);
     search.from = next;
     if (!mined) {
       if (next > head.number) search.backoff.scheduleRetry();
-      return hold(unknown);
+      return keepWaiting(unknown);
     }
 
     const { hash, blockNumber } = mined;
     if (hashes.includes(hash))
-      return hold(`Transaction ${hash} is in block ${blockNumber}, and the node has no receipt.`);
+      return keepWaiting(`Transaction ${hash} is in block ${blockNumber}, and the node has no receipt.`);
     // A wallet's "speed up" makes the same call under another hash. A cancellation has no data, and is no such call.
     const { to, data } = fromRaw(sent.raw);
     if (data !== "0x" && isSameAddress(mined.to, to) && mined.input === data) {
@@ -72,7 +72,7 @@ export class Confirmer {
     } else if (await this.#isFinal(round, m, mined)) {
       this.#searches.delete(m);
       const reason = refusal ?? `Transaction ${hash} took its nonce, ${nonce}.`;
-      await this.#transactions.release(m, refusal ? "refused" : "waiting", reason, reverts);
+      await this.#transactions.releaseNonce(m, refusal ? "refused" : "waiting", reason, reverts);
     }
   }
 
@@ -83,33 +83,37 @@ export class Confirmer {
   ): Promise<boolean> {
     const final = finalAt(blockNumber, this.#settings.confirmations);
     if (head.number >= final) return true;
-    await this.#transactions.explain(m, "sent", `${hash} is in block ${blockNumber}, and is final at block ${final}.`);
+    await this.#transactions.setReason(
+      m,
+      "sent",
+      `${hash} is in block ${blockNumber}, and is final at block ${final}.`,
+    );
     return false;
   }
 
-  #cancelled(sent: Sent, { hash }: Receipt): Promise<unknown> {
+  #settleCancelled(sent: Sent, { hash }: Receipt): Promise<unknown> {
     const { m, refusal, reverts } = sent;
-    if (refusal) return this.#transactions.release(m, "refused", refusal, reverts);
-    return this.#failed(sent, `The node would not take its transaction, so ${hash} cancelled it`);
+    if (refusal) return this.#transactions.releaseNonce(m, "refused", refusal, reverts);
+    return this.#settleFailed(sent, `The node would not take its transaction, so ${hash} cancelled it`);
   }
 
-  async #conclude(round: Round, sent: Sent, { hash, blockNumber, gasUsed, succeeded }: Receipt): Promise<unknown> {
+  async #settleMined(round: Round, sent: Sent, { hash, blockNumber, gasUsed, succeeded }: Receipt): Promise<unknown> {
     const { m, eventId, raw } = sent;
-    if (succeeded) return this.#transactions.execute(m, hash, blockNumber, gasUsed);
+    if (succeeded) return this.#transactions.markExecuted(m, hash, blockNumber, gasUsed);
     // The newest final block, since a node may have dropped the state of the receipt's.
     const final = newestFinal(round.head, this.#settings.confirmations);
     if (eventId && (await isDelivered(round.client, fromRaw(raw).to as string, eventId, final))) {
-      return this.#transactions.deliveredByAnother(m, "sent", eventId);
+      return this.#transactions.markDeliveredByAnother(m, "sent", eventId);
     }
-    return this.#failed(sent, `Transaction ${hash} passed its simulation, but reverted in its block`);
+    return this.#settleFailed(sent, `Transaction ${hash} passed its simulation, but reverted in its block`);
   }
 
-  #failed({ m, reverts, eventId }: Sent, clause: string): Promise<unknown> {
-    if (reverts + 1 < MOST_FAILURES) return this.#transactions.release(m, "waiting", `${clause}.`, reverts + 1);
+  #settleFailed({ m, reverts, eventId }: Sent, clause: string): Promise<unknown> {
+    if (reverts + 1 < MAX_FAILURES) return this.#transactions.releaseNonce(m, "waiting", `${clause}.`, reverts + 1);
     const reason = `${clause}, and ${reverts} failed before it.`;
-    if (!eventId) return this.#transactions.release(m, "refused", reason, reverts + 1);
-    const pauseMs = backoffMs(FIRST_PAUSE * this.#settings.pollMs, reverts + 1 - MOST_FAILURES, LONGEST_PAUSE);
+    if (!eventId) return this.#transactions.releaseNonce(m, "refused", reason, reverts + 1);
+    const pauseMs = backoffMs(FIRST_PAUSE_POLLS * this.#settings.pollMs, reverts + 1 - MAX_FAILURES, MAX_PAUSE_FACTOR);
     const retry = `It is tried again after ${Math.ceil(pauseMs / 1000)} s.`;
-    return this.#transactions.release(m, "waiting", `${reason} ${retry}`, reverts + 1, pauseMs);
+    return this.#transactions.releaseNonce(m, "waiting", `${reason} ${retry}`, reverts + 1, pauseMs);
   }
 }

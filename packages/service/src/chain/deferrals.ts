@@ -13,7 +13,12 @@ import type { Target } from "./target.ts";
 /** These may pass once the folder and the contract agree. */
 const MISMATCHES: ChainErrorCode[] = ["WRONG_SET", "INSUFFICIENT_WEIGHT", "KEY_MISMATCH", "INVALID_PROOF"];
 /** These are for the operator to mend, and the next message would most likely meet them too. */
-export const OUTAGES: ChainErrorCode[] = ["RPC_FAILED", "SIGNER_FAILED", "INSUFFICIENT_FUNDS", "WRONG_CONTRACT"];
+export const OPERATOR_FAULTS: ChainErrorCode[] = [
+  "RPC_FAILED",
+  "SIGNER_FAILED",
+  "INSUFFICIENT_FUNDS",
+  "WRONG_CONTRACT",
+];
 
 interface Deferral {
   /** Of all that the outcome depends on. When it changes, the message is tried again at once. */
@@ -21,7 +26,7 @@ interface Deferral {
   backoff: Backoff;
   problem?: ChainError;
   /** A failure that looks lasting, and the block at which it was first seen. */
-  verdict?: { code: ChainErrorCode; proof: number; block: Block };
+  suspected?: { code: ChainErrorCode; proof: number; block: Block };
 }
 
 export class Deferrals {
@@ -34,7 +39,7 @@ export class Deferrals {
     this.#settings = settings;
   }
 
-  keep(kept: Set<Hex>): void {
+  retain(kept: Set<Hex>): void {
     this.#deferrals = new Map([...this.#deferrals].filter(([m]) => kept.has(m)));
   }
 
@@ -64,21 +69,22 @@ export class Deferrals {
     const { transactions } = this.#state;
     const earlier = this.#deferrals.get(row.m);
     const backoff = earlier?.fingerprint === fingerprint ? earlier.backoff : new Backoff(this.#settings.pollMs);
-    const deferral: Deferral = { fingerprint, backoff, problem: OUTAGES.includes(code) ? error : undefined };
-    if (this.#looksLasting(row, target, error)) {
-      const seen = earlier?.verdict?.code === code && earlier.verdict.proof === row.proof ? earlier.verdict : undefined;
-      const standing = seen && (await this.#standing(round, seen.block));
-      if (standing === "final") return void (await transactions.refuse(row, summary));
-      deferral.verdict = standing === "pending" ? seen : { code, proof: row.proof, block: round.head };
-    } else if (deferral.problem) deferral.verdict = earlier?.verdict;
+    const deferral: Deferral = { fingerprint, backoff, problem: OPERATOR_FAULTS.includes(code) ? error : undefined };
+    if (this.#looksPermanent(row, target, error)) {
+      const seen =
+        earlier?.suspected?.code === code && earlier.suspected.proof === row.proof ? earlier.suspected : undefined;
+      const finality = seen && (await this.#finalityOf(round, seen.block));
+      if (finality === "final") return void (await transactions.refuse(row, summary));
+      deferral.suspected = finality === "pending" ? seen : { code, proof: row.proof, block: round.head };
+    } else if (deferral.problem) deferral.suspected = earlier?.suspected;
     backoff.scheduleRetry();
     this.#deferrals.set(row.m, deferral);
     const reason = code === "NO_PROPOSAL" ? "The message stands for a proposal, which nobody has posted yet." : summary;
-    await transactions.explain(row.m, "waiting", reason);
+    await transactions.setReason(row.m, "waiting", reason);
   }
 
-  #looksLasting(row: Waiting, target: Target, { code, retryable, data }: ChainError): boolean {
-    if (retryable || OUTAGES.includes(code) || code === "NO_PROPOSAL" || data?.reason === "verifierMissing")
+  #looksPermanent(row: Waiting, target: Target, { code, retryable, data }: ChainError): boolean {
+    if (retryable || OPERATOR_FAULTS.includes(code) || code === "NO_PROPOSAL" || data?.reason === "verifierMissing")
       return false;
     if (target.mismatch) return !MISMATCHES.includes(code);
     // The service has verified its proof. A node that refuses it for the contract's own set and key is not at that block.
@@ -89,9 +95,9 @@ export class Deferrals {
   }
 
   /** A verdict stands once it is repeated, and the block of its first sight is final and still on the chain. */
-  async #standing({ client, head }: Round, { number, hash }: Block): Promise<"final" | "pending" | "void"> {
+  async #finalityOf({ client, head }: Round, { number, hash }: Block): Promise<"final" | "pending" | "reorganised"> {
     if (head.number < finalAt(number, this.#settings.confirmations)) return "pending";
     const block = await client.block(number);
-    return !block ? "pending" : block.hash === hash ? "final" : "void";
+    return !block ? "pending" : block.hash === hash ? "final" : "reorganised";
   }
 }

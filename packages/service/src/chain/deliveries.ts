@@ -5,28 +5,28 @@ import { readWord } from "@msig/chain/contract/state";
 import { ChainError } from "@msig/chain/errors";
 import type { Hex } from "@msig/ts-api";
 import { decodeEvent, eventId } from "@msig/ts-api/proposal/event";
-import { renew, reopen } from "../messages/collector.ts";
-import { type Attestation, parseStored } from "../messages/proposals.ts";
+import { recountIfOutdated, reopen } from "../messages/quorum.ts";
 import type { State } from "../state.ts";
 import type { AttestationRow, Inbox } from "../store/attestations.ts";
+import { type Attestation, parseProposalJson } from "../store/proposals.ts";
 import type { Sent, Waiting } from "../store/transactions.ts";
 import type { SubmissionSettings } from "./options.ts";
 import { newestFinal, type Round } from "./round.ts";
 import type { Target } from "./target.ts";
 
 /** How many attestations one round asks `delivered` about: of those that are closed, and of those that lack a quorum. */
-const [MOST_CLOSED, MOST_COLLECTING] = [64, 16];
+const [MAX_CLOSED_PER_ROUND, MAX_COLLECTING_PER_ROUND] = [64, 16];
 const MALFORMED = "Its payload starts as an event's does, but is not well formed.";
 
-type View = Pick<Round, "client" | "head">;
+type ChainView = Pick<Round, "client" | "head">;
 
-function idOf({ message }: Attestation): Hex | undefined {
+function eventIdOf({ message }: Attestation): Hex | undefined {
   const event = decodeEvent(message.payload);
   return event && eventId(event);
 }
 
 /** Unlike `Promise.all`, it leaves no work running when it throws. */
-async function allOf(work: Promise<unknown>[]): Promise<void> {
+async function awaitAll(work: Promise<unknown>[]): Promise<void> {
   for (const outcome of await Promise.allSettled(work)) if (outcome.status === "rejected") throw outcome.reason;
 }
 
@@ -42,17 +42,17 @@ export class Deliveries {
   }
 
   /** Throws unless the contract is an inbox. Closes the attestations of each epoch that has ended in a final block. */
-  async followEpoch(view: View, { contract }: Target): Promise<Inbox> {
+  async followEpoch(view: ChainView, { contract }: Target): Promise<Inbox> {
     const state = this.#state;
     const { client } = view;
     const chainId = String(client.chainId);
     const known = state.inbox?.chainId === chainId ? state.inbox : undefined;
     if (!known) await readSource(client, contract);
-    else if (known.epoch >= (contract.turn?.epoch ?? 0n)) return known;
+    else if (known.epoch >= (contract.counters?.epoch ?? 0n)) return known;
 
     const block = { ...view.head, number: this.#finalBlock(view) };
     // An inbox that is younger than that block has no epoch there.
-    const epoch = contract.turn?.epoch
+    const epoch = contract.counters?.epoch
       ? ((await readWord(client, { to: contract.address, block }, "epoch")) ?? 0n)
       : 0n;
     if (known && known.epoch >= epoch) return known;
@@ -69,12 +69,12 @@ export class Deliveries {
   }
 
   /** Validators post an event again when they see it undelivered, as after a reorganisation deeper than the confirmations. */
-  async reviewReposts({ client, head }: View, inbox: Inbox): Promise<void> {
+  async reviewReposts({ client, head }: ChainView, inbox: Inbox): Promise<void> {
     const state = this.#state;
     const { attestations, transactions, messages, db } = state;
     const review = async ({ id, m, reposts }: AttestationRow & { reposts: number }): Promise<void> => {
-      const attestation = parseStored(messages.content(id).proposal) as Attestation;
-      const eventId = attestation.message.epoch >= inbox.epoch ? idOf(attestation) : undefined;
+      const attestation = parseProposalJson(messages.content(id).proposal) as Attestation;
+      const eventId = attestation.message.epoch >= inbox.epoch ? eventIdOf(attestation) : undefined;
       // A node that is behind the delivery cannot tell.
       if (head.number < (transactions.progress(m)?.blockNumber ?? 0)) return;
       const isLost = eventId && (await isDelivered(client, inbox.address, eventId, head.number)) === false;
@@ -87,35 +87,35 @@ export class Deliveries {
       state.emit("changed", m);
       state.emit("queued");
     };
-    await allOf(attestations.reposted(inbox, MOST_CLOSED).map(review));
+    await awaitAll(attestations.reposted(inbox, MAX_CLOSED_PER_ROUND).map(review));
   }
 
   /** Settles attestations that this service will not send: those that are closed, and those that others have delivered. */
-  async sweep(view: View, inbox: Inbox): Promise<void> {
+  async sweep(view: ChainView, inbox: Inbox): Promise<void> {
     const { attestations, transactions, messages, db } = this.#state;
     const [closed, collecting] = [
-      attestations.unsettled(inbox, MOST_CLOSED),
-      attestations.collecting(inbox, this.#cursor, MOST_COLLECTING),
+      attestations.unsettled(inbox, MAX_CLOSED_PER_ROUND),
+      attestations.collecting(inbox, this.#cursor, MAX_COLLECTING_PER_ROUND),
     ];
-    this.#cursor = collecting[MOST_COLLECTING - 1]?.id ?? 0;
+    this.#cursor = collecting[MAX_COLLECTING_PER_ROUND - 1]?.id ?? 0;
     const settle = async (row: AttestationRow, isClosed: boolean): Promise<unknown> => {
-      const attestation = parseStored(messages.content(row.id).proposal) as Attestation;
-      const id = idOf(attestation);
+      const attestation = parseProposalJson(messages.content(row.id).proposal) as Attestation;
+      const id = eventIdOf(attestation);
       if (id && (await isDelivered(view.client, inbox.address, id, this.#finalBlock(view)))) {
         // Its message may have expired while the node was asked.
         if (!isClosed) await db.write(() => messages.find(row.m) && attestations.close(row));
-        return transactions.deliveredByAnother(row.m, "waiting", id);
+        return transactions.markDeliveredByAnother(row.m, "waiting", id);
       }
       const { epoch } = attestation.message;
       const reason = `It is for epoch ${epoch}, which a rotation has ended. Validators must sign the event again.`;
       return isClosed && epoch < inbox.epoch && transactions.refuseDelivery(row.m, id ?? null, reason);
     };
-    await allOf([...closed.map((row) => settle(row, true)), ...collecting.map((row) => settle(row, false))]);
+    await awaitAll([...closed.map((row) => settle(row, true)), ...collecting.map((row) => settle(row, false))]);
   }
 
   /** Returns the event's id if a transaction may be planned, and nothing if the message is settled. Throws if it must wait. */
-  async admit(
-    view: View,
+  async checkDeliverable(
+    view: ChainView,
     target: Target,
     row: Waiting,
     attestation: Attestation,
@@ -124,15 +124,15 @@ export class Deliveries {
     const { transactions, messages } = this.#state;
     const { contract, committee, mismatch } = target;
     const notYet = (summary: string): ChainError => new ChainError("NOT_YET", summary);
-    const id = idOf(attestation);
+    const id = eventIdOf(attestation);
     if (!id) return void (await transactions.refuse(row, MALFORMED));
     const isDeliveredAt = (block: number): Promise<unknown> => isDelivered(view.client, contract.address, id, block);
     if (await isDeliveredAt(view.head.number)) {
       if (!(await isDeliveredAt(this.#finalBlock(view))))
         throw notYet("Its event is delivered, in a block that is not final.");
-      return void (await transactions.deliveredByAnother(row.m, "waiting", id));
+      return void (await transactions.markDeliveredByAnother(row.m, "waiting", id));
     }
-    const [{ epoch }, present] = [attestation.message, contract.turn?.epoch ?? 0n];
+    const [{ epoch }, present] = [attestation.message, contract.counters?.epoch ?? 0n];
     if (epoch < present) throw notYet(`It is for epoch ${epoch}, which has ended in a block that is not final.`);
     if (epoch > present) throw notYet(`It is for epoch ${epoch}, which is to come.`);
     if (transactions.isDeliveryOut(id)) throw notYet("Another attestation of its event has a transaction out.");
@@ -143,11 +143,11 @@ export class Deliveries {
     const proof = messages.proof(row.message, contract.root);
     const hasItsKeys = mismatch !== undefined || messages.keyHash(row.message) === committee.keyHash;
     if (proof && BigInt(proof.input[2]) >= contract.threshold && hasItsKeys) return id;
-    if (!mismatch) await renew(this.#state, row.m);
+    if (!mismatch) await recountIfOutdated(this.#state, row.m);
     throw notYet("It waits for a proof for the contract's present set, threshold and keys.");
   }
 
-  #finalBlock({ head }: View): number {
+  #finalBlock({ head }: ChainView): number {
     return newestFinal(head, this.#settings.confirmations);
   }
 }

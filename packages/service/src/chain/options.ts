@@ -1,6 +1,6 @@
 // Apart from the rest of this folder, which loads ethers.
 
-import type { NodeOptions, WalletOptions } from "@msig/chain/client/open";
+import type { NodeOptions, WalletOptions } from "@msig/chain/open";
 import type { MsigError } from "@msig/ts-api";
 
 export interface SubmissionSettings {

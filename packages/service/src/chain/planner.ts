@@ -1,21 +1,22 @@
 // Gives each waiting message a signed and stored transaction, or the reason why it has none.
 
 import { isSameAddress } from "@msig/chain/address";
-import { capped, gwei } from "@msig/chain/client/fees";
-import { checkSize, fromRaw } from "@msig/chain/client/transaction";
-import { holdingsOf } from "@msig/chain/contract/committee";
+import { knownCommitteeOf } from "@msig/chain/contract/committee";
+import { checkReplayProtection } from "@msig/chain/contract/replay-protection";
 import { planDelivery, planSubmission, requireFunction } from "@msig/chain/contract/submission";
-import { checkTurn } from "@msig/chain/contract/turn";
 import { ChainError } from "@msig/chain/errors";
+import { capped, gwei } from "@msig/chain/wallet/fees";
+import { checkCalldataSize, fromRaw } from "@msig/chain/wallet/transaction";
 import type { Proposal } from "@msig/ts-api";
 import { backoffMs } from "@msig/ts-api/daemon/backoff";
 import { messageBytes } from "@msig/ts-api/message";
 import { isEnvelope, isTransaction } from "@msig/ts-api/proposal/proposal";
-import { proveAgain } from "../messages/collector.ts";
-import { attestsToEvent, parseStored } from "../messages/proposals.ts";
+import { attestsToEvent } from "../messages/proposals.ts";
+import { requeueIfOutdated } from "../messages/quorum.ts";
 import type { State } from "../state.ts";
+import { parseProposalJson } from "../store/proposals.ts";
 import type { Sent, Waiting } from "../store/transactions.ts";
-import { Deferrals, OUTAGES } from "./deferrals.ts";
+import { Deferrals, OPERATOR_FAULTS } from "./deferrals.ts";
 import type { Deliveries } from "./deliveries.ts";
 import type { SubmissionSettings } from "./options.ts";
 import { Recovery } from "./recovery.ts";
@@ -24,14 +25,14 @@ import type { Sender } from "./sender.ts";
 import type { Target } from "./target.ts";
 
 /** As many as geth's pool guarantees to one sender. */
-const MOST_OUT = 16;
+const MAX_IN_FLIGHT = 16;
 /** After this long, the transactions that are out get their turn. */
 const PLANNING_MS = 5000;
 /** Deliveries whose handler has reverted: how many one round tries, after all other messages, and their longest pause in polls. */
-const [MOST_RETRIES, LONGEST_STALL] = [16, 64];
+const [MAX_STALLED_PER_ROUND, MAX_STALL_POLLS] = [16, 64];
 
 /** Where the wallet stands when a message's turn comes. */
-interface Opening {
+interface WalletPosition {
   nonce: number;
   /** Its transactions that are not mined. */
   out: Sent[];
@@ -40,14 +41,14 @@ interface Opening {
 }
 
 /** Why the service's contract will never take this proposal, in whatever state. */
-function misdirection({ domain }: Proposal, chainId: bigint, { contract }: Target): string | undefined {
+function wrongTargetReason({ domain }: Proposal, chainId: bigint, { contract }: Target): string | undefined {
   if (domain.chainId !== chainId || !isSameAddress(domain.verifyingContract, contract.address)) {
     return `The proposal is for ${domain.verifyingContract} on chain ${domain.chainId}, which is not the service's contract.`;
   }
-  return contract.turn ? undefined : `${contract.address} is a MultiSchnorrVerifier, which takes no proposal.`;
+  return contract.counters ? undefined : `${contract.address} is a MultiSchnorrVerifier, which takes no proposal.`;
 }
 
-async function awaitTurn(
+async function requireTurn(
   { client }: Round,
   { contract }: Target,
   proposal: Proposal,
@@ -58,10 +59,10 @@ async function awaitTurn(
   const early = new ChainError("NOT_YET", `The proposal is for nonce ${nonce} of epoch ${epoch}, which is to come.`);
   if (isTurnTaken) {
     // A simulation would not see the one that is out, which may be for the same nonce.
-    if (nonce > (contract.turn?.nonce ?? 0n)) throw early;
+    if (nonce > (contract.counters?.nonce ?? 0n)) throw early;
     throw new ChainError("NOT_YET", "Another proposal's transaction is out.");
   }
-  await checkTurn(client, contract, proposal).catch((error) => {
+  await checkReplayProtection(client, contract, proposal).catch((error) => {
     throw error.code === "NOT_YET" ? early : error;
   });
 }
@@ -91,35 +92,35 @@ export class Planner {
 
   async plan(round: Round, target: Target): Promise<void> {
     const { transactions } = this.#state;
-    await this.#recovery?.follow(round, target.contract.address);
-    const stalled = transactions.stalled(MOST_RETRIES);
+    await this.#recovery?.sync(round, target.contract.address);
+    const stalled = transactions.stalled(MAX_STALLED_PER_ROUND);
     const waiting = [...transactions.waiting(), ...stalled];
     const unfinished = new Set([...waiting, ...transactions.sent()].map(({ m }) => m));
-    this.#deferrals.keep(unfinished);
-    this.#sender.keepCeilings(unfinished);
+    this.#deferrals.retain(unfinished);
+    this.#sender.retainCeilings(unfinished);
     if (waiting.length > 0) await this.#planAll(round, target, waiting);
     const problem = this.#deferrals.problem();
     if (problem) report(round, problem);
   }
 
   async #planAll(round: Round, target: Target, waiting: Waiting[]): Promise<void> {
-    const { client, payer, head, signal } = round;
+    const { client, wallet, head, signal } = round;
     const { contract, mismatch } = target;
     const { transactions } = this.#state;
     const [next, pending] = await Promise.all([
-      client.nonce(payer.address, head.number),
-      client.nonce(payer.address, "pending"),
+      client.nonce(wallet.address, head.number),
+      client.nonce(wallet.address, "pending"),
     ]);
     const sent = transactions.sent().filter(({ chainId }) => chainId === String(client.chainId));
-    const out = sent.filter(({ sender, nonce }) => sender === payer.address && nonce >= next);
+    const out = sent.filter(({ sender, nonce }) => sender === wallet.address && nonce >= next);
     let isTurnTaken = sent.some(({ account }) => account === contract.address);
-    const { root, threshold, verifier, turn } = contract;
-    const setting = [root, threshold, verifier, turn?.epoch, turn?.nonce, mismatch?.summary];
+    const { root, threshold, verifier, counters } = contract;
+    const contractState = [root, threshold, verifier, counters?.epoch, counters?.nonce, mismatch?.summary];
     const end = performance.now() + PLANNING_MS;
 
     for (const row of waiting) {
-      if (out.length >= MOST_OUT || signal.aborted || performance.now() > end) return;
-      const fingerprint = [...setting, row.proof, row.proposalLength && [row.proposalLength, isTurnTaken]].join();
+      if (out.length >= MAX_IN_FLIGHT || signal.aborted || performance.now() > end) return;
+      const fingerprint = [...contractState, row.proof, row.proposalLength && [row.proposalLength, isTurnTaken]].join();
       if (!this.#deferrals.isDue(row.m, fingerprint)) continue;
 
       // The lowest that is free, so that no transaction ever waits behind a gap.
@@ -129,52 +130,52 @@ export class Planner {
       const obstacle = this.#obstacle(round, nonce, pending);
       if (obstacle) {
         round.problems.push(obstacle);
-        return transactions.explain(row.m, "waiting", obstacle);
+        return transactions.setReason(row.m, "waiting", obstacle);
       }
 
       try {
-        const begun = await this.#begin(round, target, row, { nonce, out, isTurnTaken });
+        const inFlight = await this.#signAndStore(round, target, row, { nonce, out, isTurnTaken });
         this.#deferrals.clear(row.m);
-        if (!begun) continue;
-        out.push(begun);
-        isTurnTaken ||= begun.account !== null;
-        await this.#sender.send(round, begun);
+        if (!inFlight) continue;
+        out.push(inFlight);
+        isTurnTaken ||= inFlight.account !== null;
+        await this.#sender.send(round, inFlight);
       } catch (error) {
         if (!(error instanceof ChainError) || signal.aborted) throw error;
         if (error.code === "TOO_LARGE") await transactions.refuse(row, error.summary);
         // One that was stalled goes to the back whatever stops it now, or it would keep one of the few retries for itself.
         else if (error.data?.reason === "handlerReverts" || row.stalls > 0) await this.#stall(round, row, error);
         else await this.#deferrals.defer(round, target, row, { error, fingerprint });
-        if (OUTAGES.includes(error.code)) return;
+        if (OPERATOR_FAULTS.includes(error.code)) return;
       }
     }
   }
 
   async #stall(round: Round, row: Waiting, error: ChainError): Promise<void> {
     const { transactions } = this.#state;
-    if (OUTAGES.includes(error.code)) report(round, error);
+    if (OPERATOR_FAULTS.includes(error.code)) report(round, error);
     this.#deferrals.clear(row.m);
     await Promise.all([
-      transactions.stall(row, backoffMs(this.#settings.pollMs, row.stalls, LONGEST_STALL)),
-      transactions.explain(row.m, "waiting", error.summary),
+      transactions.stall(row, backoffMs(this.#settings.pollMs, row.stalls, MAX_STALL_POLLS)),
+      transactions.setReason(row.m, "waiting", error.summary),
     ]);
   }
 
-  #obstacle({ payer, head }: Round, nonce: number, pending: number): string | undefined {
+  #obstacle({ wallet, head }: Round, nonce: number, pending: number): string | undefined {
     const { maxFee, maxFeeName } = this.#settings;
     if (head.baseFee > maxFee) return `The chain's base fee is above ${maxFeeName}, ${gwei(maxFee)}.`;
     if (pending <= nonce) return undefined;
-    return `Nonce ${nonce} of ${payer.address} is held by a transaction that is not the service's, and not yet mined.`;
+    return `Nonce ${nonce} of ${wallet.address} is held by a transaction that is not the service's, and not yet mined.`;
   }
 
   /** Signs and stores the message's transaction. Undefined when it needs none. */
-  async #begin(
+  async #signAndStore(
     round: Round,
     target: Target,
     row: Waiting,
-    { nonce, out, isTurnTaken }: Opening,
+    { nonce, out, isTurnTaken }: WalletPosition,
   ): Promise<Sent | undefined> {
-    const { client, payer, head } = round;
+    const { client, wallet, head } = round;
     const { messages, transactions, log } = this.#state;
     const { m, message } = row;
     const { contract, committee } = target;
@@ -182,51 +183,51 @@ export class Planner {
     const proof = messages.proof(message, contract.root) ?? messages.proof(message);
     if (!proof) return undefined;
     const stored = messages.content(message).proposal;
-    const proposal = stored && parseStored(stored);
-    const refusal = proposal && misdirection(proposal, client.chainId, target);
+    const proposal = stored && parseProposalJson(stored);
+    const refusal = proposal && wrongTargetReason(proposal, client.chainId, target);
     let eventId: string | undefined;
     if (this.#deliveries && attestsToEvent(proposal) && !refusal) {
-      eventId = await this.#deliveries.admit(round, target, row, proposal, out);
+      eventId = await this.#deliveries.checkDeliverable(round, target, row, proposal, out);
       if (!eventId) return undefined;
     } else if (proposal) {
-      if (!isTransaction(proposal)) return void (await transactions.forget(m));
+      if (!isTransaction(proposal)) return void (await transactions.remove(m));
       if (refusal) return void (await transactions.refuse(row, refusal));
       if (this.#deliveries && proposal.primaryType === "Execute") await requireFunction(client, contract, "execute");
-      await awaitTurn(round, target, proposal, isTurnTaken);
+      await requireTurn(round, target, proposal, isTurnTaken);
     } else if (this.#deliveries && !isEnvelope(messageBytes(proof.messageHex))) {
       await requireFunction(client, contract, "verify");
-    } else if (this.#recovery && !(await this.#recovery.admit(m))) return undefined;
+    } else if (this.#recovery && !(await this.#recovery.needsVerifying(m))) return undefined;
     const isOutdated =
       proof.input[0] !== contract.root ||
       BigInt(proof.input[2]) < contract.threshold ||
       messages.keyHash(message) !== committee.keyHash;
-    if (isOutdated && !target.mismatch && (await proveAgain(this.#state, m))) {
+    if (isOutdated && !target.mismatch && (await requeueIfOutdated(this.#state, m))) {
       throw new ChainError("NOT_YET", "It is being proved again, for the contract's present set, threshold and keys.");
     }
-    checkSize(proof.messageHex);
+    checkCalldataSize(proof.messageHex);
     const ceiling = this.#sender.ceiling(m);
     if (head.baseFee > ceiling) throw new ChainError("REJECTED", "It waits for fees that the node's cap allows.");
 
-    const onWarning = (words: string): void => log.warn({ m }, words);
-    const planned = await (eventId ? planDelivery : planSubmission)(payer, contract, proof, {
+    const onWarning = (warning: string): void => log.warn({ m }, warning);
+    const planned = await (eventId ? planDelivery : planSubmission)(wallet, contract, proof, {
       proposal,
-      holdings: holdingsOf(committee),
+      knownCommittee: knownCommitteeOf(committee),
       onWarning,
     });
     const transaction = { ...planned, ...capped(planned, ceiling), nonce };
-    await payer.requireFunds([transaction, ...out.map(({ raw }) => fromRaw(raw))], head);
+    await wallet.requireFunds([transaction, ...out.map(({ raw }) => fromRaw(raw))], head);
 
-    const signed = await payer.sign(transaction);
+    const signed = await wallet.sign(transaction);
     const account = proposal && !eventId ? contract.address : null;
     const binding = {
       chainId: String(client.chainId),
-      sender: payer.address,
+      sender: wallet.address,
       nonce,
       freeAt: head.number,
       account,
       eventId: eventId ?? null,
     };
-    const begun = await transactions.begin(m, binding, signed);
-    return begun ? { m, ...binding, ...signed, reverts: 0, refusal: null } : undefined;
+    const inFlight = await transactions.markSent(m, binding, signed);
+    return inFlight ? { m, ...binding, ...signed, reverts: 0, refusal: null } : undefined;
   }
 }

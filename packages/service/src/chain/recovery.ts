@@ -16,8 +16,8 @@ const CHECKPOINT_MS = 60_000;
 /** After this long, the rest of the round gets its turn. */
 const SEARCHING_MS = 5000;
 /** New blocks are searched for this long, since a transaction that the backup lacks may still be in a mempool. */
-const WATCH_MS = 3_600_000;
-const WIDEST_SEARCH = 10_000;
+const KEEP_SEARCHING_MS = 3_600_000;
+const MAX_SEARCH_BLOCKS = 10_000;
 
 function verificationOf({ data, topics, transactionHash, blockNumber }: Log): Verification {
   const { messageFr } = ABI.decodeEventLog("ProofVerified", data, topics);
@@ -28,9 +28,9 @@ export class Recovery {
   readonly #state: State;
   readonly #settings: SubmissionSettings;
   readonly #checkpoints: Checkpoints;
-  readonly #search = new LogSearch(WIDEST_SEARCH);
+  readonly #search = new LogSearch(MAX_SEARCH_BLOCKS);
   #checkpointDue = 0;
-  #watchUntil: number | undefined;
+  #searchUntil: number | undefined;
   /** Where a search that has not reached the head goes on. */
   #resumeAt: number | undefined;
   /** What this round found in blocks that are not final. Undefined while the search has not reached the head. */
@@ -43,8 +43,8 @@ export class Recovery {
   }
 
   /** Call it in each round, before any message is planned. */
-  async follow(round: Round, contract: string): Promise<void> {
-    const { client, payer, head } = round;
+  async sync(round: Round, contract: string): Promise<void> {
+    const { client, wallet, head } = round;
     const final = newestFinal(head, this.#settings.confirmations);
     if (!this.#checkpoints.isRestored()) {
       this.#recent = new Set();
@@ -62,17 +62,17 @@ export class Recovery {
       round.problems.push(`The database is restored, and the contract's logs cannot be searched: ${error.summary}`);
     }
     if (!this.#recent) return;
-    this.#watchUntil ??= performance.now() + WATCH_MS;
-    if (performance.now() < this.#watchUntil || this.#recent.size > 0) return;
-    const isSettled = (await client.nonce(payer.address, "pending")) === (await client.nonce(payer.address, final));
-    if (isSettled) await this.#checkpoints.unmark();
+    this.#searchUntil ??= performance.now() + KEEP_SEARCHING_MS;
+    if (performance.now() < this.#searchUntil || this.#recent.size > 0) return;
+    const isSettled = (await client.nonce(wallet.address, "pending")) === (await client.nonce(wallet.address, final));
+    if (isSettled) await this.#checkpoints.clearRestoredMark();
   }
 
   /** Returns whether `verify` may be called for it. If not, it is executed. Throws if it must wait. */
-  async admit(m: Hex): Promise<boolean> {
+  async needsVerifying(m: Hex): Promise<boolean> {
     const found = this.#checkpoints.verification(m);
     if (found) {
-      await this.#state.transactions.verifiedEarlier(found);
+      await this.#state.transactions.markVerifiedEarlier(found);
       return false;
     }
     if (!this.#recent) throw new ChainError("NOT_YET", "It waits until the chain has been searched, after a restore.");

@@ -1,10 +1,10 @@
 import type { Block, Client } from "@msig/chain/client/client";
-import type { Payer } from "@msig/chain/client/payer";
+import type { WalletClient } from "@msig/chain/wallet/wallet-client";
 
 /** One look at the chain, and what is done about it. */
 export interface Round {
   client: Client;
-  payer: Payer;
+  wallet: WalletClient;
   /** Every read of the round is at this block. */
   head: Block;
   signal: AbortSignal;

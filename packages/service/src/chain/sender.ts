@@ -1,11 +1,11 @@
 // Gets a stored transaction into a block: sends it again, changes its fees, or cancels it, as the node's verdict calls for.
 // Every transaction that it signs has the same nonce, so at most one of them can be mined.
 
-import { capped, type Fees, gwei, least, outbid, quoteFees } from "@msig/chain/client/fees";
-import type { Broadcast } from "@msig/chain/client/payer";
-import { LACKS_FUNDS, NONCE_HELD } from "@msig/chain/client/rejections";
-import { fromRaw, type Unsigned } from "@msig/chain/client/transaction";
 import { ChainError } from "@msig/chain/errors";
+import { bumpFees, capped, type Fees, gwei, min, quoteFees } from "@msig/chain/wallet/fees";
+import { LACKS_FUNDS, NONCE_IN_MEMPOOL } from "@msig/chain/wallet/rejections";
+import { fromRaw, type UnsignedTransaction } from "@msig/chain/wallet/transaction";
+import type { Broadcast } from "@msig/chain/wallet/wallet-client";
 import type { Hex } from "@msig/ts-api";
 import { Backoff } from "@msig/ts-api/daemon/backoff";
 import type { Sent, Transactions } from "../store/transactions.ts";
@@ -13,12 +13,12 @@ import type { SubmissionSettings } from "./options.ts";
 import type { Round } from "./round.ts";
 
 /** One node of several behind a URL may be stricter than the rest, so a rejection is believed only when it is repeated. */
-const REJECTIONS_TO_BELIEVE = 2;
+const REJECTIONS_TO_CONFIRM = 2;
 /** On Arbitrum a gas limit falls short when the price of data rises, and a new estimate mends it. */
 const GAS_TOO_LOW = /intrinsic gas|floor data gas/i;
 
 /** What this process has done about one transaction. After a restart it begins again, by sending the same one. */
-interface Delivery {
+interface BroadcastLog {
   hash: string;
   since: number;
   sinceBlock: number;
@@ -28,10 +28,10 @@ interface Delivery {
   repeats: number;
 }
 
-const isCancellation = ({ data }: Unsigned): boolean => data === "0x";
+const isCancellation = ({ data }: UnsignedTransaction): boolean => data === "0x";
 
 /** The dearest price that a node's cap on fees allows, from geth's "tx fee (1.50 ether) exceeds the configured cap (1.00 ether)". */
-function priceWithinCap({ price }: Unsigned, words: string): bigint {
+function priceWithinCap({ price }: UnsignedTransaction, words: string): bigint {
   const [fee = 0, cap = 0] = [...words.matchAll(/\(([\d.]+) \w+\)/g)].map(([, amount]) => Number(amount));
   const thousandths = fee > 0 && cap > 0 ? Math.floor((990 * Math.min(cap, fee)) / fee) : 500;
   return (price * BigInt(thousandths)) / 1000n;
@@ -40,7 +40,7 @@ function priceWithinCap({ price }: Unsigned, words: string): bigint {
 export class Sender {
   readonly #transactions: Transactions;
   readonly #settings: SubmissionSettings;
-  readonly #deliveries = new Map<Hex, Delivery>();
+  readonly #broadcasts = new Map<Hex, BroadcastLog>();
   /** The most that the node lets a message offer, once it has called an offer too dear. */
   readonly #ceilings = new Map<Hex, bigint>();
 
@@ -51,72 +51,72 @@ export class Sender {
 
   /** The most that this message may offer for a unit of gas. */
   ceiling(m: Hex): bigint {
-    return least(this.#ceilings.get(m) ?? this.#settings.maxFee, this.#settings.maxFee);
+    return min(this.#ceilings.get(m) ?? this.#settings.maxFee, this.#settings.maxFee);
   }
 
   forget(m: Hex): void {
-    this.#deliveries.delete(m);
+    this.#broadcasts.delete(m);
   }
 
   /** Drops the ceilings of all messages but these. */
-  keepCeilings(kept: Set<Hex>): void {
+  retainCeilings(kept: Set<Hex>): void {
     for (const m of this.#ceilings.keys()) if (!kept.has(m)) this.#ceilings.delete(m);
   }
 
   /** Hands a stored transaction to the node. */
   async send(round: Round, sent: Sent): Promise<void> {
-    const delivery = this.#delivery(round, sent);
-    delivery.resend.scheduleRetry();
-    const answer = await round.payer.broadcast(sent);
-    delivery.repeats = answer.verdict === delivery.answer?.verdict ? delivery.repeats + 1 : 1;
-    delivery.answer = answer;
+    const log = this.#broadcastLog(round, sent);
+    log.resend.scheduleRetry();
+    const answer = await round.wallet.broadcast(sent);
+    log.repeats = answer.verdict === log.answer?.verdict ? log.repeats + 1 : 1;
+    log.answer = answer;
   }
 
   /** For a transaction whose nonce is still free. `next` is the wallet's first free nonce. */
-  async push(round: Round, sent: Sent, next: number): Promise<void> {
-    if (this.#delivery(round, sent).resend.isDue()) await this.send(round, sent);
-    const stuck = await this.#mend(round, sent, next).catch((error) => {
+  async pursue(round: Round, sent: Sent, next: number): Promise<void> {
+    if (this.#broadcastLog(round, sent).resend.isDue()) await this.send(round, sent);
+    const stuck = await this.#unstick(round, sent, next).catch((error) => {
       if (!(error instanceof ChainError) || !["INSUFFICIENT_FUNDS", "SIGNER_FAILED"].includes(error.code)) throw error;
       return `Transaction ${sent.hash} is not mined, and cannot be replaced: ${error.summary}`;
     });
-    const { hash, answer } = this.#deliveries.get(sent.m) as Delivery;
+    const { hash, answer } = this.#broadcasts.get(sent.m) as BroadcastLog;
     const rejection =
-      answer && answer.verdict !== "accepted" && `The node has not taken transaction ${hash}: ${answer.words}.`;
+      answer && answer.verdict !== "accepted" && `The node has not taken transaction ${hash}: ${answer.detail}.`;
     const problem = [stuck, rejection].filter(Boolean).join(" ") || undefined;
     if (problem) round.problems.push(problem);
     const cancelling = sent.refusal && `${sent.refusal} Its nonce is being cancelled.`;
-    await this.#transactions.explain(sent.m, "sent", problem ?? cancelling ?? undefined);
+    await this.#transactions.setReason(sent.m, "sent", problem ?? cancelling ?? undefined);
   }
 
-  #delivery({ head }: Round, { m, hash }: Sent): Delivery {
-    const known = this.#deliveries.get(m);
+  #broadcastLog({ head }: Round, { m, hash }: Sent): BroadcastLog {
+    const known = this.#broadcasts.get(m);
     if (known?.hash === hash) return known;
     const resend = new Backoff(this.#settings.pollMs);
-    const delivery = { hash, since: performance.now(), sinceBlock: head.number, resend, repeats: 0 };
-    this.#deliveries.set(m, delivery);
-    return delivery;
+    const log = { hash, since: performance.now(), sinceBlock: head.number, resend, repeats: 0 };
+    this.#broadcasts.set(m, log);
+    return log;
   }
 
   /** Replaces the transaction if that can help. Otherwise returns why it is stuck, where the node has not said so. */
-  async #mend(round: Round, sent: Sent, next: number): Promise<string | undefined> {
-    const { head, payer } = round;
-    const { answer, repeats, since, sinceBlock } = this.#delivery(round, sent);
-    const { verdict = "unknown", words = "" } = answer ?? {};
+  async #unstick(round: Round, sent: Sent, next: number): Promise<string | undefined> {
+    const { head, wallet } = round;
+    const { answer, repeats, since, sinceBlock } = this.#broadcastLog(round, sent);
+    const { verdict = "unknown", detail: words = "" } = answer ?? {};
     const last = fromRaw(sent.raw);
     const stuck = `Transaction ${sent.hash} is not mined`;
     const isLate = performance.now() - since >= this.#settings.replaceAfterMs;
-    const isBelieved = verdict !== "accepted" && verdict !== "unknown" && repeats >= REJECTIONS_TO_BELIEVE;
-    if (!isLate && !isBelieved) return undefined;
-    if (sent.sender !== payer.address) return `${stuck}, and only its wallet, ${sent.sender}, can replace it.`;
+    const isConfirmed = verdict !== "accepted" && verdict !== "unknown" && repeats >= REJECTIONS_TO_CONFIRM;
+    if (!isLate && !isConfirmed) return undefined;
+    if (sent.sender !== wallet.address) return `${stuck}, and only its wallet, ${sent.sender}, can replace it.`;
 
     if (verdict === "never" || verdict === "tooDear") {
-      if (!isBelieved || LACKS_FUNDS.test(words)) return undefined;
+      if (!isConfirmed || LACKS_FUNDS.test(words)) return undefined;
       if (isCancellation(last)) {
         // A node that takes not even this has nothing against the message, which is then planned again.
         if (verdict === "never" && sent.refusal) await this.#transactions.replace(sent.m, sent, { refusal: null });
         return undefined;
       }
-      if (verdict === "tooDear") return this.#lower(round, sent, last, words);
+      if (verdict === "tooDear") return this.#lowerFees(round, sent, last, words);
       return this.#cancel(
         round,
         sent,
@@ -126,20 +126,20 @@ export class Sender {
     // Higher fees help in none of these cases.
     const paysBaseFee = last.price >= head.baseFee;
     if (verdict === "unknown" && paysBaseFee) return undefined;
-    if (verdict === "tooCheap" && NONCE_HELD.test(words) && !isLate) return undefined;
+    if (verdict === "tooCheap" && NONCE_IN_MEMPOOL.test(words) && !isLate) return undefined;
     if (verdict === "accepted" && head.number <= sinceBlock) return `${stuck}: the node has had no new block.`;
     if (verdict === "accepted" && sent.nonce > next && paysBaseFee)
       return `${stuck}: it waits for the wallet's nonce ${next}.`;
 
     const ceiling = isCancellation(last) ? this.#settings.maxFee : this.ceiling(sent.m);
-    const fees = outbid(last, await quoteFees(round.client, head), ceiling);
+    const fees = bumpFees(last, await quoteFees(round.client, head), ceiling);
     if (fees) return this.#replace(round, sent, { ...last, ...fees }, sent.refusal);
     const limit = ceiling < this.#settings.maxFee ? "the node's cap on fees" : this.#settings.maxFeeName;
     return `${stuck}, and ${limit}, ${gwei(ceiling)}, allows no higher offer.`;
   }
 
   /** Offers less while that could still be mined. If it could not, the nonce goes to whatever waits behind it. */
-  async #lower(round: Round, sent: Sent, last: Unsigned, words: string): Promise<string | undefined> {
+  async #lowerFees(round: Round, sent: Sent, last: UnsignedTransaction, words: string): Promise<string | undefined> {
     const ceiling = priceWithinCap(last, words);
     this.#ceilings.set(sent.m, ceiling);
     const fees: Fees = capped(last, ceiling);
@@ -155,8 +155,8 @@ export class Sender {
 
   /** A signed transaction may have reached some mempool, so its nonce is free only once another has used it. */
   async #cancel(round: Round, sent: Sent, refusal: string | null): Promise<undefined> {
-    const { payer, head } = round;
-    const planned = await payer.plan({ to: payer.address, data: "0x" }, head);
+    const { wallet, head } = round;
+    const planned = await wallet.plan({ to: wallet.address, data: "0x" }, head);
     return this.#replace(
       round,
       sent,
@@ -165,9 +165,14 @@ export class Sender {
     );
   }
 
-  async #replace(round: Round, sent: Sent, transaction: Unsigned, refusal: string | null): Promise<undefined> {
-    await round.payer.requireFunds([transaction], round.head);
-    const signed = await round.payer.sign(transaction);
+  async #replace(
+    round: Round,
+    sent: Sent,
+    transaction: UnsignedTransaction,
+    refusal: string | null,
+  ): Promise<undefined> {
+    await round.wallet.requireFunds([transaction], round.head);
+    const signed = await round.wallet.sign(transaction);
     const cancel = isCancellation(transaction) ? { refusal } : undefined;
     if (await this.#transactions.replace(sent.m, signed, cancel)) await this.send(round, { ...sent, ...signed });
     return undefined;

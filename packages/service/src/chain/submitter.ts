@@ -1,15 +1,15 @@
 // Sends the service's proofs to the contract. Only a service with a wallet loads this, and with it ethers.
 
 import { Client } from "@msig/chain/client/client";
-import type { Connection } from "@msig/chain/client/connection";
-import { openConnection, openSigner } from "@msig/chain/client/open";
-import { Payer, type TransactionSigner } from "@msig/chain/client/payer";
 import { ChainError } from "@msig/chain/errors";
+import { openConnection, openSigner } from "@msig/chain/open";
+import type { Connection } from "@msig/chain/rpc/connection";
+import { type TransactionSigner, WalletClient } from "@msig/chain/wallet/wallet-client";
 import { Backoff, LONGEST_PAUSE } from "@msig/ts-api/daemon/backoff";
 import { pause } from "@msig/ts-api/daemon/wait";
 import { MsigError } from "@msig/ts-api/errors";
 import { withDefaults } from "../defaults.ts";
-import { sentence } from "../errors.ts";
+import { errorMessage } from "../errors.ts";
 import type { State } from "../state.ts";
 import { isDiskFault } from "../store/database.ts";
 import { Confirmer } from "./confirmer.ts";
@@ -49,25 +49,25 @@ export class Submitter {
   static async open(state: State, options: SubmissionOptions): Promise<Submitter> {
     const submitter = new Submitter(state, options);
     state.submits = true;
-    await submitter.#check();
-    await state.transactions.enlistNewProofs(options.deliver ? options.destination.address : undefined);
+    await submitter.#checkDeployment();
+    await state.transactions.enqueueNewProofs(options.deliver ? options.destination.address : undefined);
     return submitter;
   }
 
   #connect(signal: AbortSignal): [Connection, TransactionSigner] {
     const { access } = this.#options;
-    const onWarning = (words: string): void => this.#state.log.warn({ part: "chain" }, words);
-    const patienceMs = PATIENCE_POLLS * this.#settings.pollMs;
-    return [openConnection({ ...access, signal, onWarning, patienceMs }), openSigner(access, signal)];
+    const onWarning = (warning: string): void => this.#state.log.warn({ part: "chain" }, warning);
+    const retryForMs = PATIENCE_POLLS * this.#settings.pollMs;
+    return [openConnection({ ...access, signal, onWarning, retryForMs }), openSigner(access, signal)];
   }
 
   #describe(error: unknown): string {
-    if (!(error instanceof MsigError)) return `Cannot submit: ${sentence(error)}`;
+    if (!(error instanceof MsigError)) return `Cannot submit: ${errorMessage(error)}`;
     const advice = this.#options.advise?.(error);
     return advice ? `${error.summary} ${advice}` : error.message;
   }
 
-  async #check(): Promise<void> {
+  async #checkDeployment(): Promise<void> {
     const state = this.#state;
     const [connection, signer] = this.#connect(AbortSignal.timeout(START_MS));
     try {
@@ -113,7 +113,7 @@ export class Submitter {
         const client = await Client.open(connection);
         await this.#round({
           client,
-          payer: await Payer.open(client, signer),
+          wallet: await WalletClient.open(client, signer),
           head: await client.head(),
           signal,
           problems: [],
@@ -135,19 +135,19 @@ export class Submitter {
   }
 
   async #round(round: Round): Promise<void> {
-    const emptiness = await this.#readWallet(round);
-    await this.#follow(round);
+    const emptyWallet = await this.#readWallet(round);
+    await this.#trackSent(round);
     const target = await readTarget(round.client, round.head, this.#options.destination, this.#state.committee);
     const inbox = await this.#deliveries?.followEpoch(round, target);
     if (inbox) await this.#deliveries?.reviewReposts(round, inbox);
     await this.#planner.plan(round, target);
     if (inbox) await this.#deliveries?.sweep(round, inbox);
     this.#state.problems.report("chain", round.problems[0] ?? (target.mismatch && this.#describe(target.mismatch)));
-    this.#state.problems.report("wallet", round.shortfall ?? emptiness);
+    this.#state.problems.report("wallet", round.shortfall ?? emptyWallet);
   }
 
   /** Returns the problem of a wallet that is empty, on a chain where gas has a price. */
-  async #readWallet({ client, payer: { address }, head }: Round): Promise<string | undefined> {
+  async #readWallet({ client, wallet: { address }, head }: Round): Promise<string | undefined> {
     const balance = await client.balance(address, head.number);
     this.#state.wallet = { address, chainId: String(client.chainId), balance: String(balance) };
     if (balance > 0n || head.baseFee === 0n) return undefined;
@@ -155,19 +155,19 @@ export class Submitter {
   }
 
   /** Also follows the transactions for an earlier contract, and from an earlier wallet. */
-  async #follow(round: Round): Promise<void> {
+  async #trackSent(round: Round): Promise<void> {
     const { client, head } = round;
     const { transactions } = this.#state;
     const nonces = new Map<string, number>();
     for (const sent of transactions.sent()) {
       const { m, sender, chainId } = sent;
       if (chainId !== String(client.chainId)) {
-        await transactions.explain(m, "sent", `It is out on chain ${chainId}, which the service has left.`);
+        await transactions.setReason(m, "sent", `It is out on chain ${chainId}, which the service has left.`);
         continue;
       }
       const next = nonces.get(sender) ?? (await client.nonce(sender, head.number));
       nonces.set(sender, next);
-      if (sent.nonce >= next) await this.#sender.push(round, sent, next);
+      if (sent.nonce >= next) await this.#sender.pursue(round, sent, next);
       else {
         // Should its block leave the chain, it is then sent again at once.
         this.#sender.forget(m);

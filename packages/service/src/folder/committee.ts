@@ -45,11 +45,11 @@ export async function readCommittee(dir: string, threshold: string | bigint): Pr
 }
 
 /** Text that changes whenever the folder's set or keys do. */
-export async function folderStamp(dir: string): Promise<string> {
-  const stamp = (file: Parameters<typeof folderFile>[1]): Promise<string> =>
+export async function folderFingerprint(dir: string): Promise<string> {
+  const ofFile = (file: Parameters<typeof folderFile>[1]): Promise<string> =>
     stat(folderFile(dir, file)).then(
       ({ ino, size, mtimeMs }) => `${ino} ${size} ${mtimeMs}`,
       () => "",
     );
-  return (await Promise.all((["validators", "keyRecord", "verifyingKey", "provingKey"] as const).map(stamp))).join();
+  return (await Promise.all((["validators", "keyRecord", "verifyingKey", "provingKey"] as const).map(ofFile))).join();
 }

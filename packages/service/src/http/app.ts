@@ -4,19 +4,19 @@ import { OpenAPIHono } from "@hono/zod-openapi";
 import type { MsigError } from "@msig/ts-api";
 import type { Context } from "hono";
 import { HTTPException } from "hono/http-exception";
-import { Refusal, statusOf } from "../errors.ts";
+import { RequestError, statusOf } from "../errors.ts";
 import { Metrics } from "../monitoring/metrics.ts";
 import type { Monitor } from "../monitoring/monitor.ts";
 import type { Provers } from "../proving/provers.ts";
 import type { State } from "../state.ts";
-import type { AccessOptions } from "./access.ts";
+import { type AccessOptions, requireLoopbackName, requireToken } from "./access.ts";
 import { identifyClients } from "./clients.ts";
 import { addEventRoute } from "./events.ts";
-import { RateLimiter, requireLoopbackName, requireToken } from "./guards.ts";
 import { addMessageRoutes, POST_SIGNATURE } from "./messages.ts";
 import { addOperationsRoutes } from "./operations.ts";
 import { addPageRoutes } from "./page.ts";
-import { boundPosts } from "./posts.ts";
+import { limitPosts } from "./posts.ts";
+import { RateLimiter } from "./rate-limit.ts";
 
 const SEE_SCHEMAS = "/openapi.json describes each route.";
 
@@ -32,7 +32,9 @@ interface AppParts {
 function answerFailure({ log }: State, thrown: unknown, c: Context): Response {
   // Hono raises one for a body that does not parse.
   const error =
-    thrown instanceof HTTPException ? new Refusal("INVALID_ARGUMENT", "The body is not JSON.", SEE_SCHEMAS) : thrown;
+    thrown instanceof HTTPException
+      ? new RequestError("INVALID_ARGUMENT", "The body is not JSON.", SEE_SCHEMAS)
+      : thrown;
   const status = statusOf(error);
   if (status === undefined) {
     log.error({ err: error, method: c.req.method, route: c.req.routePath }, "a request failed");
@@ -40,7 +42,8 @@ function answerFailure({ log }: State, thrown: unknown, c: Context): Response {
   }
   const { code, summary, hint } = error as MsigError<string>;
   log.debug({ code, method: c.req.method, route: c.req.routePath }, summary);
-  if (code === "BUSY" || code === "TOO_MANY_OPEN") c.header("Retry-After", "1");
+  // The rate limiter sets a Retry-After of its own.
+  if (["BUSY", "TOO_MANY_OPEN", "QUOTA_EXCEEDED"].includes(code)) c.header("Retry-After", "1");
   return c.json({ error: { code, message: summary, hint } }, status);
 }
 
@@ -50,13 +53,17 @@ export async function createApp({ state, provers, monitor, access, closing }: Ap
     defaultHook: (result) => {
       const [issue] = result.success ? [] : result.error.issues;
       if (issue)
-        throw new Refusal("INVALID_ARGUMENT", `${issue.path.join(".") || "The body"}: ${issue.message}.`, SEE_SCHEMAS);
+        throw new RequestError(
+          "INVALID_ARGUMENT",
+          `${issue.path.join(".") || "The body"}: ${issue.message}.`,
+          SEE_SCHEMAS,
+        );
     },
   });
   const clientOf = identifyClients(access);
   const [metrics, limiter] = [new Metrics(state, monitor), new RateLimiter(state.limits, clientOf)];
   app.onError((error, c) => answerFailure(state, error, c));
-  app.notFound((c) => answerFailure(state, new Refusal("NOT_FOUND", "There is no such route.", SEE_SCHEMAS), c));
+  app.notFound((c) => answerFailure(state, new RequestError("NOT_FOUND", "There is no such route.", SEE_SCHEMAS), c));
   app.use(async (c, next) => {
     await next();
     metrics.countResponse(c.res.status);
@@ -64,10 +71,10 @@ export async function createApp({ state, provers, monitor, access, closing }: Ap
   for (const path of ["/v1/*", "/metrics"]) {
     app.use(path, token === undefined ? requireLoopbackName : requireToken(token, readToken), (c, next) => {
       const isSignature = c.req.method === "POST" && c.req.path === POST_SIGNATURE.path;
-      return (isSignature ? limiter.countUnclaimed : limiter.countFirst)(c, next);
+      return (isSignature ? limiter.countByValidator : limiter.countByClient)(c, next);
     });
   }
-  app.post("/v1/*", boundPosts(state.limits, clientOf));
+  app.post("/v1/*", limitPosts(state.limits, clientOf));
 
   addMessageRoutes(app, state, limiter.spend);
   addEventRoute(app, state, monitor, closing);

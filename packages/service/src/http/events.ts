@@ -5,15 +5,16 @@ import type { Hex } from "@msig/ts-api";
 import type { ServiceEvent } from "@msig/ts-api/client";
 import { pause } from "@msig/ts-api/daemon/wait";
 import { streamSSE } from "hono/streaming";
-import { Refusal } from "../errors.ts";
+import { RequestError } from "../errors.ts";
+import { summaryOf } from "../messages/views.ts";
 import type { Monitor } from "../monitoring/monitor.ts";
 import type { State } from "../state.ts";
 
 /** A message's changes within this time make one event. */
-const GATHER_MS = 100;
+const COALESCE_MS = 100;
 const STATUS_MS = 1000;
 /** A listener that is this many messages behind is cut off. */
-const MOST_BEHIND = 10_000;
+const MAX_BACKLOG = 10_000;
 
 const EVENTS = createRoute({
   method: "get",
@@ -25,12 +26,12 @@ const EVENTS = createRoute({
 export function addEventRoute(app: OpenAPIHono, state: State, monitor: Monitor, closing: AbortSignal): void {
   const listeners = new Map<Set<Hex>, () => void>();
   state.on("changed", (m) => {
-    for (const [changed, cutOff] of listeners) if (changed.add(m).size > MOST_BEHIND) cutOff();
+    for (const [changed, disconnect] of listeners) if (changed.add(m).size > MAX_BACKLOG) disconnect();
   });
 
   app.openapi(EVENTS, (c) => {
     if (listeners.size >= state.limits.eventStreams) {
-      throw new Refusal("BUSY", `The service is busy with ${listeners.size} event streams.`, "Close one.");
+      throw new RequestError("BUSY", `The service is busy with ${listeners.size} event streams.`, "Close one.");
     }
     // Asks a proxy to pass each event on at once.
     c.header("X-Accel-Buffering", "no");
@@ -43,7 +44,7 @@ export function addEventRoute(app: OpenAPIHono, state: State, monitor: Monitor, 
       stream.onAbort(leave);
       // A stream that fails is closed, and not aborted.
       using _ = { [Symbol.dispose]: leave };
-      for (let statusDue = 0; !stream.aborted && !closing.aborted; await pause(GATHER_MS, closing)) {
+      for (let statusDue = 0; !stream.aborted && !closing.aborted; await pause(COALESCE_MS, closing)) {
         if (performance.now() >= statusDue) {
           // The first has each device's history. The others overlap, so that no sample falls between two.
           await send({ type: "status", data: monitor.status(statusDue === 0 ? undefined : 3) });
@@ -51,7 +52,7 @@ export function addEventRoute(app: OpenAPIHono, state: State, monitor: Monitor, 
         }
         for (const m of [...changed]) {
           const row = changed.delete(m) && !closing.aborted && state.messages.find(m);
-          if (row) await send({ type: "message", data: state.summary(row) });
+          if (row) await send({ type: "message", data: summaryOf(state, row) });
         }
       }
     });

@@ -3,15 +3,15 @@
 import { createRoute, type OpenAPIHono, z } from "@hono/zod-openapi";
 import type { Hex } from "@msig/ts-api";
 import type { MessageKind, MessagePage } from "@msig/ts-api/client";
-import type { Context } from "hono";
-import { Refusal } from "../errors.ts";
+import { RequestError } from "../errors.ts";
 import { collect } from "../messages/collector.ts";
+import { listingOf, progressOf, proofFileOf } from "../messages/views.ts";
 import type { State } from "../state.ts";
 import type { MessageRow } from "../store/messages.ts";
-import type { Throttle } from "./guards.ts";
+import type { Throttle } from "./rate-limit.ts";
 import * as schemas from "./schemas.ts";
 
-const { answers, json } = schemas;
+const { responses, json } = schemas;
 const params = z.object({ m: schemas.Word.openapi({ description: "keccak256(message) mod r" }) });
 
 export const POST_SIGNATURE = createRoute({
@@ -19,7 +19,7 @@ export const POST_SIGNATURE = createRoute({
   path: "/v1/signatures",
   summary: "Post one signature. Posting it twice is harmless",
   request: { body: { required: true, ...json(schemas.SignaturePost, "A line from `msig sign`") } },
-  responses: answers(schemas.MessageSummary, "It is valid, and on the disk"),
+  responses: responses(schemas.MessageSummary, "It is valid, and on the disk"),
 });
 
 const POST_BUNDLE = createRoute({
@@ -27,7 +27,7 @@ const POST_BUNDLE = createRoute({
   path: "/v1/bundles",
   summary: "Post many signatures on one message. Those that are not valid are named and left out",
   request: { body: { required: true, ...json(schemas.BundlePost, "The message and its signatures") } },
-  responses: answers(schemas.BundleReceipt, "The valid ones are on the disk"),
+  responses: responses(schemas.BundleReceipt, "The valid ones are on the disk"),
 });
 
 const LIST = createRoute({
@@ -35,7 +35,7 @@ const LIST = createRoute({
   path: "/v1/messages",
   summary: "List messages, a page at a time",
   request: { query: schemas.ListQuery },
-  responses: answers(schemas.MessagePage, "Newest first. The last page has no `next`"),
+  responses: responses(schemas.MessagePage, "Newest first. The last page has no `next`"),
 });
 
 const PROGRESS = createRoute({
@@ -43,7 +43,7 @@ const PROGRESS = createRoute({
   path: "/v1/messages/{m}",
   summary: "Read a message's progress",
   request: { params },
-  responses: answers(schemas.MessageProgress, "With its proof and its transaction, once it has them"),
+  responses: responses(schemas.MessageProgress, "With its proof and its transaction, once it has them"),
 });
 
 const PROOF = createRoute({
@@ -51,7 +51,7 @@ const PROOF = createRoute({
   path: "/v1/messages/{m}/proof",
   summary: "Fetch a message's proof",
   request: { params, query: z.object({ root: schemas.Word.optional() }) },
-  responses: answers(schemas.Proof, "The newest, or the newest for the set with that root"),
+  responses: responses(schemas.Proof, "The newest, or the newest for the set with that root"),
 });
 
 /** A cursor is the id of a page's last message, after a `c` if that is a crowded one. */
@@ -74,36 +74,30 @@ function page(state: State, query: z.infer<typeof schemas.ListQuery>): MessagePa
     .filter((row) => status === undefined || row.status !== "queued" || proving.has(row.m) === (status === "proving"));
   const last = rows.length > limit ? rows[limit - 1] : undefined;
   const next = last && `${last.crowded ? "c" : ""}${last.id}`;
-  return { messages: rows.slice(0, limit).map((row) => state.listed(row)), next };
+  return { messages: rows.slice(0, limit).map((row) => listingOf(state, row)), next };
 }
 
 export function addMessageRoutes(app: OpenAPIHono, state: State, throttle: Throttle): void {
   const find = (m: Hex): MessageRow => {
     const row = state.messages.find(m);
     if (row) return row;
-    throw new Refusal("NOT_FOUND", `There is no message ${m}.`, "Nobody has signed it, or it has expired.");
+    throw new RequestError("NOT_FOUND", `There is no message ${m}.`, "Nobody has signed it, or it has expired.");
   };
-
-  const take = (c: Context, bundle: Parameters<typeof collect>[1]): ReturnType<typeof collect> =>
-    collect(state, bundle).catch((error) => {
-      if (error.code === "QUOTA_EXCEEDED") c.header("Retry-After", "1");
-      throw error;
-    });
 
   app.openapi(POST_SIGNATURE, async (c) => {
     const { messageHex, proposal, ...signature } = c.req.valid("json");
     await throttle(c, state.committee.weights.has(signature.publicKey) ? signature.publicKey : undefined);
-    const { accepted, rejected, ...summary } = await take(c, { messageHex, proposal, signatures: [signature] });
+    const { accepted, rejected, ...summary } = await collect(state, { messageHex, proposal, signatures: [signature] });
     return c.json(summary, 200);
   });
-  app.openapi(POST_BUNDLE, async (c) => c.json(await take(c, c.req.valid("json")), 200));
+  app.openapi(POST_BUNDLE, async (c) => c.json(await collect(state, c.req.valid("json")), 200));
   app.openapi(LIST, (c) => c.json(page(state, c.req.valid("query")), 200));
-  app.openapi(PROGRESS, (c) => c.json(state.progress(find(c.req.valid("param").m)), 200));
+  app.openapi(PROGRESS, (c) => c.json(progressOf(state, find(c.req.valid("param").m)), 200));
   app.openapi(PROOF, (c) => {
     const row = find(c.req.valid("param").m);
-    const proof = state.proofFile(row, c.req.valid("query").root);
+    const proof = proofFileOf(state, row, c.req.valid("query").root);
     if (proof) return c.json(proof, 200);
     const summary = `${row.m} has no such proof. It is ${row.status}, with ${row.weight} of ${row.threshold} signed.`;
-    throw new Refusal("NOT_FOUND", summary, "Ask again later, or follow /v1/events.");
+    throw new RequestError("NOT_FOUND", summary, "Ask again later, or follow /v1/events.");
   });
 }

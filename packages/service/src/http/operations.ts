@@ -1,11 +1,11 @@
 // The routes for operators and their machines.
 
 import { createRoute, type OpenAPIHono, z } from "@hono/zod-openapi";
-import { Refusal } from "../errors.ts";
+import { RequestError } from "../errors.ts";
 import type { Metrics } from "../monitoring/metrics.ts";
 import type { Monitor } from "../monitoring/monitor.ts";
 import type { Provers } from "../proving/provers.ts";
-import { answers, Participation, ServiceStatus } from "./schemas.ts";
+import { Participation, responses, ServiceStatus } from "./schemas.ts";
 
 const Ok = z.object({ ok: z.literal(true) });
 const OK = { ok: true } as const;
@@ -15,7 +15,7 @@ const HEALTH = createRoute({
   path: "/healthz",
   summary: "Whether the process answers",
   security: [],
-  responses: answers(Ok, "It does"),
+  responses: responses(Ok, "It does"),
 });
 
 const READINESS = createRoute({
@@ -23,21 +23,21 @@ const READINESS = createRoute({
   path: "/readyz",
   summary: "Whether a message with its quorum would be proved",
   security: [],
-  responses: answers(Ok, "Something can prove, and the disk and the queue have room"),
+  responses: responses(Ok, "Something can prove, and the disk and the queue have room"),
 });
 
 const STATUS = createRoute({
   method: "get",
   path: "/v1/status",
   summary: "Read the committee, the queue, latencies, and each worker's devices",
-  responses: answers(ServiceStatus, "With five minutes of samples"),
+  responses: responses(ServiceStatus, "With five minutes of samples"),
 });
 
 const VALIDATORS = createRoute({
   method: "get",
   path: "/v1/validators",
   summary: "List the validators, with how many of the latest messages each one signed",
-  responses: answers(Participation, "In slot order"),
+  responses: responses(Participation, "In slot order"),
 });
 
 const METRICS = createRoute({
@@ -50,10 +50,10 @@ const METRICS = createRoute({
 export function addOperationsRoutes(app: OpenAPIHono, provers: Provers, monitor: Monitor, metrics: Metrics): void {
   app.openapi(HEALTH, (c) => c.json(OK, 200));
   app.openapi(READINESS, (c) => {
-    const lack = monitor.lackOfRoom();
-    if (lack) throw new Refusal("BUSY", ...lack);
+    const overload = monitor.overload();
+    if (overload) throw new RequestError("BUSY", ...overload);
     if (provers.isReady()) return c.json(OK, 200);
-    throw new Refusal("BUSY", "Nothing can prove now.", "Start `msig worker`. /v1/status lists the workers.");
+    throw new RequestError("BUSY", "Nothing can prove now.", "Start `msig worker`. /v1/status lists the workers.");
   });
   app.openapi(STATUS, (c) => c.json(monitor.status(), 200));
   app.openapi(VALIDATORS, (c) => c.json(monitor.participation(), 200));

@@ -2,24 +2,24 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Context, MiddlewareHandler } from "hono";
-import { Refusal } from "../errors.ts";
+import { RequestError } from "../errors.ts";
 import type { Limits } from "../limits.ts";
-import { type ClientOf, identifyClients } from "./clients.ts";
+import type { ClientOf } from "./clients.ts";
 
 const SMALL_BYTES = 64 * 1024;
 /** A body has this long to arrive, and a second more for each `SLOWEST_BYTES_PER_SECOND` that have come. */
 const GRACE_MS = 5000;
-const SLOWEST_BYTES_PER_SECOND = 64 * 1024;
+const MIN_BYTES_PER_SECOND = 64 * 1024;
 /** A small body that is still arriving after this long gives up its place to a post that finds none. */
-const LAGGING_MS = 250;
-const LONGEST_REST_MS = 1000;
+const SLOW_POST_MS = 250;
+const MAX_PAUSE_MS = 1000;
 
 interface Post {
   client: string;
   bytes: number;
   startMs: number;
   /** Present while its body is arriving. */
-  cutOff?: () => void;
+  cancel?: () => void;
 }
 
 /** The posts in progress. A client gets half of the places, and half of the bytes. */
@@ -43,9 +43,9 @@ class Pool {
     return isFull(all, 1) ? all : undefined;
   }
 
-  dropLaggardFor(post: Post): void {
-    const laggard = this.blocking(post)?.find(({ cutOff, startMs }) => cutOff && post.startMs - startMs > LAGGING_MS);
-    if (laggard && this.posts.delete(laggard)) laggard.cutOff?.();
+  evictSlowPostFor(post: Post): void {
+    const slow = this.blocking(post)?.find(({ cancel, startMs }) => cancel && post.startMs - startMs > SLOW_POST_MS);
+    if (slow && this.posts.delete(slow)) slow.cancel?.();
   }
 }
 
@@ -59,32 +59,32 @@ export function isSmall(c: Context): boolean {
   return (announcedBytes(c) ?? Infinity) <= SMALL_BYTES;
 }
 
-function tooLarge(bodyBytes: number): Refusal {
-  return new Refusal("TOO_LARGE", `The body is over ${bodyBytes} bytes.`, "Post fewer signatures at once.");
+function tooLarge(bodyBytes: number): RequestError {
+  return new RequestError("TOO_LARGE", `The body is over ${bodyBytes} bytes.`, "Post fewer signatures at once.");
 }
 
 async function readBody(c: Context, post: Post, bodyBytes: number): Promise<Buffer<ArrayBuffer>> {
   const reader = c.req.raw.body?.getReader();
-  let [body, size, isCutOff] = [Buffer.alloc(0), 0, false];
+  let [body, size, isCancelled] = [Buffer.alloc(0), 0, false];
   if (!reader) return body;
-  const cutOff = (): void => {
-    isCutOff = true;
+  const cancel = (): void => {
+    isCancelled = true;
     reader.cancel().catch(() => undefined);
   };
   const checkPace = (): void => {
-    const leftMs = post.startMs + GRACE_MS + (1000 * size) / SLOWEST_BYTES_PER_SECOND - performance.now();
+    const leftMs = post.startMs + GRACE_MS + (1000 * size) / MIN_BYTES_PER_SECOND - performance.now();
     if (leftMs > 0) timer = setTimeout(checkPace, leftMs);
-    else cutOff();
+    else cancel();
   };
   let timer = setTimeout(checkPace, GRACE_MS);
-  post.cutOff = cutOff;
+  post.cancel = cancel;
   try {
     for (;;) {
       // A read fails when the client hangs up, which is no fault of the service.
       const chunk = await reader.read().catch(() => undefined);
-      if (!chunk || isCutOff) {
+      if (!chunk || isCancelled) {
         c.header("Connection", "close");
-        throw new Refusal("BUSY", "The body came too slowly, or broke off.", "Post again, over a faster link.");
+        throw new RequestError("BUSY", "The body came too slowly, or broke off.", "Post again, over a faster link.");
       }
       if (chunk.done) return body.subarray(0, size);
       const end = size + chunk.value.length;
@@ -96,12 +96,12 @@ async function readBody(c: Context, post: Post, bodyBytes: number): Promise<Buff
     }
   } finally {
     clearTimeout(timer);
-    post.cutOff = undefined;
+    post.cancel = undefined;
   }
 }
 
 /** Runs one task at a time, and rests after each for as long as it took. That leaves half of the thread to the rest. */
-function takeTurns(): (task: () => Promise<void>) => Promise<void> {
+function serializer(): (task: () => Promise<void>) => Promise<void> {
   let free: Promise<unknown> = Promise.resolve();
   return (task) => {
     let startMs = 0;
@@ -109,22 +109,23 @@ function takeTurns(): (task: () => Promise<void>) => Promise<void> {
       startMs = performance.now();
       return task();
     });
-    const rest = (): Promise<void> => sleep(Math.min(performance.now() - startMs, LONGEST_REST_MS));
-    free = done.then(rest, rest);
+    const pause = (): Promise<void> => sleep(Math.min(performance.now() - startMs, MAX_PAUSE_MS));
+    free = done.then(pause, pause);
     return done;
   };
 }
 
 /** Bounds one body's size and time, and all that are in memory together. Small posts have room of their own. */
-export function boundPosts(limits: Limits, clientOf: ClientOf = identifyClients()): MiddlewareHandler {
+export function limitPosts(limits: Limits, clientOf: ClientOf): MiddlewareHandler {
   const { bodyBytes } = limits;
-  const [small, large, inTurn] = [new Pool(limits), new Pool(limits), takeTurns()];
+  const [small, large, serialized] = [new Pool(limits), new Pool(limits), serializer()];
   return async (c, next) => {
     const post: Post = { client: clientOf(c), bytes: announcedBytes(c) ?? bodyBytes, startMs: performance.now() };
     if (!(post.bytes <= bodyBytes)) throw tooLarge(bodyBytes);
     const pool = isSmall(c) ? small : large;
-    if (pool === small) pool.dropLaggardFor(post);
-    if (pool.blocking(post)) throw new Refusal("BUSY", "The service is busy with other posts.", "Post again soon.");
+    if (pool === small) pool.evictSlowPostFor(post);
+    if (pool.blocking(post))
+      throw new RequestError("BUSY", "The service is busy with other posts.", "Post again soon.");
     pool.posts.add(post);
     try {
       const body = await readBody(c, post, bodyBytes);
@@ -132,7 +133,7 @@ export function boundPosts(limits: Limits, clientOf: ClientOf = identifyClients(
       c.req.raw = new Request(url, { method, headers, body });
       // Every body is JSON, whatever a plain `curl --data` calls it.
       c.req.raw.headers.set("Content-Type", "application/json");
-      await (body.length <= SMALL_BYTES ? next() : inTurn(next));
+      await (body.length <= SMALL_BYTES ? next() : serialized(next));
     } finally {
       pool.posts.delete(post);
     }

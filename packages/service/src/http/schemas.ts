@@ -7,6 +7,7 @@ import { parseWord, toWord } from "@msig/ts-api/encoding";
 import { LIMITS } from "@msig/ts-api/limits";
 import { SUITES } from "@msig/ts-api/suite";
 import { KINDS } from "../store/messages.ts";
+import { TRANSACTION_STATUSES } from "../store/transactions.ts";
 
 const hex = z.string().regex(/^0x[0-9a-f]*$/) as unknown as z.ZodType<Hex>;
 const weight = z.string().regex(/^\d+$/).openapi({ description: "A weight, in decimal" });
@@ -45,7 +46,7 @@ export const BundlePost = z
   .openapi("Bundle");
 
 const status = z.enum(["collecting", "queued", "proving", "proved", "failed"]);
-const transactionStatus = z.enum(["waiting", "sent", "executed", "refused"]);
+const transactionStatus = z.enum(TRANSACTION_STATUSES);
 const kind = `(${KINDS.join("|")})`;
 
 export const ListQuery = z.object({
@@ -196,7 +197,7 @@ const Failure = z
   .object({ error: z.object({ code: z.string(), message: z.string(), hint: z.string().optional() }) })
   .openapi("Failure");
 
-export interface Described<Schema> {
+interface Described<Schema> {
   description: string;
   content: { "application/json": { schema: Schema } };
 }
@@ -206,7 +207,7 @@ export function json<Schema extends z.ZodType>(schema: Schema, description: stri
 }
 
 /** The answers of a route that gives JSON. */
-export function answers<Schema extends z.ZodType>(
+export function responses<Schema extends z.ZodType>(
   schema: Schema,
   description: string,
 ): { 200: Described<Schema>; default: Described<typeof Failure> } {

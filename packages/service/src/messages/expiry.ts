@@ -14,7 +14,7 @@ const TOLERANCE_MS = 2000;
 
 export class Expiry {
   readonly #state: State;
-  #last = { time: Date.now(), steady: performance.now() };
+  #last = { time: Date.now(), monotonic: performance.now() };
   /** When the wall clock was first seen ahead, on the steady clock. */
   #aheadSince: number | undefined;
 
@@ -60,14 +60,14 @@ export class Expiry {
   /** The wall clock, without its jumps forward. One that has lasted for the longest lifetime is believed. */
   #now(): number {
     const { limits, log } = this.#state;
-    const [wall, steady] = [Date.now(), performance.now()];
-    const expected = Math.round(this.#last.time + steady - this.#last.steady);
-    const isBelieved = steady - (this.#aheadSince ?? steady) > Math.max(limits.openMs, limits.retentionMs);
-    const isAhead = wall > expected + TOLERANCE_MS && !isBelieved;
+    const [wall, monotonic] = [Date.now(), performance.now()];
+    const expected = Math.round(this.#last.time + monotonic - this.#last.monotonic);
+    const isAccepted = monotonic - (this.#aheadSince ?? monotonic) > Math.max(limits.openMs, limits.retentionMs);
+    const isAhead = wall > expected + TOLERANCE_MS && !isAccepted;
     if (isAhead && this.#aheadSince === undefined)
       log.warn({ aheadMs: wall - expected }, "the clock has jumped forward, which expires no message");
-    this.#aheadSince = isAhead ? (this.#aheadSince ?? steady) : undefined;
-    this.#last = { time: isAhead ? expected : wall, steady };
+    this.#aheadSince = isAhead ? (this.#aheadSince ?? monotonic) : undefined;
+    this.#last = { time: isAhead ? expected : wall, monotonic };
     return this.#last.time;
   }
 }

@@ -1,17 +1,17 @@
 // How much one validator can have stored without a quorum: a number of messages, and a number of bytes.
 
 import type { Hex } from "@msig/ts-api";
-import { Refusal } from "../errors.ts";
+import { RequestError } from "../errors.ts";
 import type { State } from "../state.ts";
 import { MESSAGE_OVERHEAD } from "../store/validators.ts";
 
 /** How many validators one problem names. */
-const MOST_NAMED = 5;
-const WAY_OUT =
+const MAX_NAMED = 5;
+const QUOTA_HINT =
   "Post again when one of its messages has a quorum or has expired, or another validator has posted this.";
 
 /** What a post would add. */
-export interface Demand {
+interface QuotaRequest {
   bytes: number;
   /** Whether it opens a message that counts against `openMessages`. */
   opens: boolean;
@@ -20,46 +20,46 @@ export interface Demand {
 export class Quotas {
   readonly #state: State;
   /** The validators that have been refused, until they have room for what they asked. */
-  readonly #refused = new Map<Hex, Demand>();
+  readonly #refused = new Map<Hex, QuotaRequest>();
 
   constructor(state: State) {
     this.#state = state;
   }
 
   /** The first of these validators that has room. Throws if none has. */
-  payer(publicKeys: Hex[], demand: Demand): Hex {
-    const payer = publicKeys.find((publicKey) => !this.#shortage(publicKey, demand));
-    if (payer) return payer;
+  validatorToCharge(publicKeys: Hex[], request: QuotaRequest): Hex {
+    const charged = publicKeys.find((publicKey) => !this.#exceededLimit(publicKey, request));
+    if (charged) return charged;
     const { limits, log } = this.#state;
     const first = publicKeys[0] as Hex;
-    const code = this.#shortage(first, demand);
+    const code = this.#exceededLimit(first, request);
     if (!this.#refused.has(first)) log.warn({ code, validator: this.#label(first) }, "a validator is at its quota");
-    this.#refused.set(first, { ...demand, bytes: Math.min(demand.bytes, limits.quotaBytes) });
+    this.#refused.set(first, { ...request, bytes: Math.min(request.bytes, limits.quotaBytes) });
     if (code === "TOO_MANY_OPEN") {
       const summary = `This validator was the first to sign ${limits.openMessages} messages that still lack a quorum.`;
-      throw new Refusal(code, summary, "Post again when one of them is done, or another validator has signed.");
+      throw new RequestError(code, summary, "Post again when one of them is done, or another validator has signed.");
     }
     const { storedBytes } = this.#state.validators.usage(first);
-    const summary = `This validator has ${storedBytes} bytes stored without a quorum, and ${demand.bytes} more would pass its quota of ${limits.quotaBytes}.`;
-    throw new Refusal("QUOTA_EXCEEDED", summary, WAY_OUT);
+    const summary = `This validator has ${storedBytes} bytes stored without a quorum, and ${request.bytes} more would pass its quota of ${limits.quotaBytes}.`;
+    throw new RequestError("QUOTA_EXCEEDED", summary, QUOTA_HINT);
   }
 
   /** Names the validators of the set that are at a quota. */
   problem(): string | undefined {
     const { validators, limits, committee } = this.#state;
-    for (const [publicKey, demand] of this.#refused) {
-      if (!this.#shortage(publicKey, demand)) this.#refused.delete(publicKey);
+    for (const [publicKey, request] of this.#refused) {
+      if (!this.#exceededLimit(publicKey, request)) this.#refused.delete(publicKey);
     }
     const full = new Set([...this.#refused.keys(), ...validators.above(limits.quotaBytes - MESSAGE_OVERHEAD)]);
     const keys = [...full].filter((publicKey) => committee.weights.has(publicKey));
     if (keys.length === 0) return undefined;
-    const names = keys.slice(0, MOST_NAMED).map((publicKey) => this.#label(publicKey));
-    if (keys.length > MOST_NAMED) names.push(`${keys.length - MOST_NAMED} more`);
+    const names = keys.slice(0, MAX_NAMED).map((publicKey) => this.#label(publicKey));
+    if (keys.length > MAX_NAMED) names.push(`${keys.length - MAX_NAMED} more`);
     const quota = `${limits.quotaBytes} bytes or ${limits.openMessages} messages without a quorum`;
     return `At the quota of ${quota}, and refused new messages: ${names.join("; ")}.`;
   }
 
-  #shortage(publicKey: Hex, { bytes, opens }: Demand): "TOO_MANY_OPEN" | "QUOTA_EXCEEDED" | undefined {
+  #exceededLimit(publicKey: Hex, { bytes, opens }: QuotaRequest): "TOO_MANY_OPEN" | "QUOTA_EXCEEDED" | undefined {
     const { messages, validators, limits } = this.#state;
     if (opens && messages.countOpenedBy(publicKey) >= limits.openMessages) return "TOO_MANY_OPEN";
     const isOver = bytes > 0 && validators.usage(publicKey).storedBytes + bytes > limits.quotaBytes;

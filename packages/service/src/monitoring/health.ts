@@ -11,13 +11,13 @@ function isQueueFull({ messages, limits }: State): boolean {
 }
 
 /** What has no room for a message with its quorum. Reading it takes no token, so it names no file. */
-export function lackOfRoom(state: State): [summary: string, hint: string] | undefined {
+export function overload(state: State): [summary: string, hint: string] | undefined {
   if (state.disk.isFull()) return ["The database's disk is full.", "Make room. The service then goes on by itself."];
   return isQueueFull(state) ? ["The queue is full.", "Wait, or add workers."] : undefined;
 }
 
 /** Brings up to date the problems that follow from the service's state. */
-export function review(state: State, provers: Provers): void {
+export function updateProblems(state: State, provers: Provers): void {
   const { problems, messages, limits } = state;
   const report = (part: (typeof PARTS)[number], problem: string | false | undefined): void =>
     problems.report(part, problem || undefined);

@@ -3,6 +3,7 @@
 import type { DeviceStatus } from "@msig/ts-api/client";
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { State } from "../state.ts";
+import { TRANSACTION_STATUSES } from "../store/transactions.ts";
 import { PARTS } from "./health.ts";
 import type { Monitor } from "./monitor.ts";
 
@@ -20,14 +21,14 @@ const PER_DEVICE: [name: string, help: string, read: (device: DeviceStatus) => n
 
 export class Metrics {
   readonly contentType: string = Registry.PROMETHEUS_CONTENT_TYPE;
-  readonly #lasting = new Registry();
+  readonly #cumulative = new Registry();
   readonly #state: State;
   readonly #monitor: Monitor;
   readonly #responses = new Counter({
     name: "msig_http_responses_total",
     help: "HTTP responses",
     labelNames: ["status"],
-    registers: [this.#lasting],
+    registers: [this.#cumulative],
   });
 
   constructor(state: State, monitor: Monitor) {
@@ -36,28 +37,23 @@ export class Metrics {
     const expired = new Counter({
       name: "msig_expired_total",
       help: "Messages that were deleted for their age",
-      registers: [this.#lasting],
+      registers: [this.#cumulative],
     });
     state.on("expired", () => expired.inc());
     const workedAhead = new Counter({
       name: "msig_worked_ahead_total",
       help: "Signatures whose share of a proof was done before the quorum",
-      registers: [this.#lasting],
+      registers: [this.#cumulative],
     });
     state.on("workedAhead", () => workedAhead.inc());
     const help = "From a message's quorum to its stored proof";
-    const latency = new Histogram({ name: "msig_proof_seconds", help, buckets: SECONDS, registers: [this.#lasting] });
-    state.on("proved", (_, totalMs) => latency.observe(totalMs / 1000));
-    new Gauge({
-      name: "msig_transactions",
-      help: "Messages by the status of their transaction",
-      labelNames: ["status"],
-      registers: [this.#lasting],
-      collect(): void {
-        for (const status of ["waiting", "sent", "executed", "refused"] as const)
-          this.set({ status }, state.transactions.count(status));
-      },
+    const latency = new Histogram({
+      name: "msig_proof_seconds",
+      help,
+      buckets: SECONDS,
+      registers: [this.#cumulative],
     });
+    state.on("proved", (_, totalMs) => latency.observe(totalMs / 1000));
   }
 
   countResponse(status: number): void {
@@ -65,10 +61,11 @@ export class Metrics {
   }
 
   text(): Promise<string> {
-    return Registry.merge([this.#lasting, snapshot(this.#state, this.#monitor)]).metrics();
+    return Registry.merge([this.#cumulative, snapshot(this.#state, this.#monitor)]).metrics();
   }
 }
 
+/** The metrics that are read afresh at each scrape. */
 function snapshot(state: State, monitor: Monitor): Registry {
   const status = monitor.status(1);
   const { ready, problems, messages, workers, wallet, database, oldestWaitingMs, quotaBytes } = status;
@@ -76,6 +73,8 @@ function snapshot(state: State, monitor: Monitor): Registry {
   const metric = (name: string, help: string, ...labelNames: string[]): Counter | Gauge =>
     new (name.endsWith("_total") ? Counter : Gauge)({ name: `msig_${name}`, help, labelNames, registers: [registry] });
 
+  const transactions = metric("transactions", "Messages by the status of their transaction", "status");
+  for (const status of TRANSACTION_STATUSES) transactions.inc({ status }, state.transactions.count(status));
   metric("ready", "1 when a message with its quorum would be proved").inc(Number(ready));
   metric("problems", "The problems that /v1/status lists").inc(problems.length);
   const problem = metric("problem", "1 while this part has a problem", "part");
@@ -117,8 +116,10 @@ function snapshot(state: State, monitor: Monitor): Registry {
     "worker",
     "device",
   );
-  for (const { name: worker, devices } of workers) {
-    for (const { name: device } of devices) points.inc({ worker, device }, monitor.pointsPerSecond(worker, device));
+  for (const { name: worker, state, devices } of monitor.reports()) {
+    // The last report of a worker that has gone would otherwise show it working for ever.
+    for (const { name: device, perSecond } of devices)
+      points.inc({ worker, device }, state === "live" ? perSecond.points : 0);
   }
   return registry;
 }

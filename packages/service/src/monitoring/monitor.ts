@@ -4,11 +4,10 @@ import { totalWeight } from "@msig/ts-api";
 import type { DeviceSample, Participation, Percentiles, ServiceStatus, WorkerStatus } from "@msig/ts-api/client";
 import type { Provers, WorkerReport } from "../proving/provers.ts";
 import type { State } from "../state.ts";
-import { lackOfRoom, review } from "./health.ts";
+import { overload, updateProblems } from "./health.ts";
 
 /** Five minutes, at a sample a second. */
 const HISTORY = 300;
-const RATE_MS = 10_000;
 const LATEST_PROOFS = 500;
 const LATEST_MESSAGES = 100;
 
@@ -19,7 +18,7 @@ function percentiles(values: number[]): Percentiles {
   return { p50: at(0.5), p90: at(0.9), p99: at(0.99) };
 }
 
-interface Track {
+interface WorkerHistory {
   last: WorkerReport;
   samples: Map<string, DeviceSample[]>;
 }
@@ -27,7 +26,7 @@ interface Track {
 export class Monitor {
   readonly #state: State;
   readonly #provers: Provers;
-  #tracks = new Map<string, Track>();
+  #histories = new Map<string, WorkerHistory>();
 
   constructor(state: State, provers: Provers) {
     this.#state = state;
@@ -36,8 +35,8 @@ export class Monitor {
 
   /** Adds a sample for each device whose worker has reported since the last call. */
   sample(): void {
-    const follow = (report: WorkerReport): [string, Track] => {
-      const { last, samples } = this.#tracks.get(report.name) ?? { last: report, samples: new Map() };
+    const update = (report: WorkerReport): [string, WorkerHistory] => {
+      const { last, samples } = this.#histories.get(report.name) ?? { last: report, samples: new Map() };
       const elapsedMs = report.clockMs - last.clockMs;
       for (const { name, total, busyMs, memoryBytes } of elapsedMs > 0 ? report.devices : []) {
         const before = last.devices.find((device) => device.name === name);
@@ -51,17 +50,17 @@ export class Monitor {
       }
       return [report.name, { last: report, samples }];
     };
-    this.#tracks = new Map(this.#provers.workers().map(follow));
-    review(this.#state, this.#provers);
+    this.#histories = new Map(this.reports().map(update));
+    updateProblems(this.#state, this.#provers);
   }
 
-  lackOfRoom(): ReturnType<typeof lackOfRoom> {
-    return lackOfRoom(this.#state);
+  overload(): ReturnType<typeof overload> {
+    return overload(this.#state);
   }
 
   /** With up to `samples` of each device's newest. */
   status(samples: number = HISTORY): ServiceStatus {
-    review(this.#state, this.#provers);
+    updateProblems(this.#state, this.#provers);
     const { committee, messages, transactions, proving, problems, db, limits, submits, wallet } = this.#state;
     const { bytes, freeBytes = 0 } = db.size();
     const age = (stage: Parameters<typeof messages.waitingSince>[0]): number | undefined => {
@@ -71,7 +70,7 @@ export class Monitor {
     const { root, suite, capacity, validators } = committee.set;
     return {
       time: Date.now(),
-      ready: this.#provers.isReady() && !this.lackOfRoom(),
+      ready: this.#provers.isReady() && !this.overload(),
       problems: problems.list(),
       committee: {
         root,
@@ -102,15 +101,13 @@ export class Monitor {
       oldestWaitingMs: { collecting: age("collecting"), queued: age("queued"), transaction: age("transaction") },
       quotaBytes: limits.quotaBytes,
       latency: this.#latency(),
-      workers: this.#provers.workers().map((report) => this.#worker(report, samples)),
+      workers: this.reports().map((report) => this.#worker(report, samples)),
     };
   }
 
-  /** A device's mean over its samples of the last ten seconds. */
-  pointsPerSecond(worker: string, device: string): number {
-    const samples = this.#tracks.get(worker)?.samples.get(device) ?? [];
-    const recent = samples.filter(({ time }) => Date.now() - time <= RATE_MS);
-    return recent.reduce((sum, { pointsPerSecond = 0 }) => sum + pointsPerSecond, 0) / Math.max(1, recent.length);
+  /** The latest report of each worker, with the rates that it has measured itself. */
+  reports(): WorkerReport[] {
+    return this.#provers.workers();
   }
 
   participation(): Participation {
@@ -126,7 +123,7 @@ export class Monitor {
   }
 
   #worker({ name, state, seenAt, kernel, prepared, devices }: WorkerReport, count: number): WorkerStatus {
-    const history = this.#tracks.get(name)?.samples;
+    const history = this.#histories.get(name)?.samples;
     return {
       name,
       state,

@@ -3,11 +3,11 @@
 import { setMaxListeners } from "node:events";
 import { type Hex, verifyProof } from "@msig/ts-api";
 import { pause, repeat } from "@msig/ts-api/daemon/wait";
-import { sentence } from "../errors.ts";
+import { errorMessage } from "../errors.ts";
 import type { Committee } from "../folder/committee.ts";
 import type { State } from "../state.ts";
 import type { MessageRow } from "../store/messages.ts";
-import { type Job, type Proved, type Provers, WrongProof } from "./provers.ts";
+import { type Job, type JobResult, type Provers, WrongProofError } from "./provers.ts";
 import { selectSignatures } from "./selection.ts";
 
 const ATTEMPTS = 5;
@@ -23,13 +23,13 @@ function jobFor({ messages }: State, row: MessageRow, committee: Committee, done
   return { m: row.m, root: set.root, keyHash, messageHex, signatures, claim: String(threshold) };
 }
 
-async function check({ proof, worker }: Proved, job: Job, { verifyingKey }: Committee): Promise<void> {
+async function verifyResult({ proof, worker }: JobResult, job: Job, { verifyingKey }: Committee): Promise<void> {
   const expected = { verifyingKey, root: job.root, message: job.messageHex, threshold: BigInt(job.claim) };
   const verdict = await verifyProof(proof, expected).catch((error) => {
-    throw new WrongProof(worker, sentence(error));
+    throw new WrongProofError(worker, errorMessage(error));
   });
   if (verdict.valid && verdict.signedWeight === BigInt(job.claim)) return;
-  throw new WrongProof(worker, verdict.valid ? "it claims another weight" : verdict.reason);
+  throw new WrongProofError(worker, verdict.valid ? "it claims another weight" : verdict.reason);
 }
 
 /** One try. A change of committee voids it, and the message is then queued for the new one, if it still has a quorum. */
@@ -45,35 +45,35 @@ async function attempt(state: State, provers: Provers, row: MessageRow, signal: 
   const onLost = (): void => {
     if (state.proving.delete(m)) state.emit("changed", m);
   };
-  let proved: Proved;
+  let result: JobResult;
   try {
-    proved = await provers.prove(job, { signal, onStart, onLost }, pending);
-    if (!provers.trusted) await check(proved, job, committee);
+    result = await provers.prove(job, { signal, onStart, onLost }, pending);
+    if (!provers.trusted) await verifyResult(result, job, committee);
   } catch (error) {
     onLost();
     throw error;
   }
 
   const totalMs = messages.queuedForMs(row);
-  const stages = proved.stages.map(({ stage, ms }) => ({ stage, ms }));
+  const stages = result.stages.map(({ stage, ms }) => ({ stage, ms }));
   const queue = { stage: "queue", ms: Math.max(0, totalMs - stages.reduce((sum, { ms }) => sum + ms, 0)) };
   const stored = await state.disk.writeWhenPossible(() => {
     if (state.committee !== committee) return false;
     messages.addProof(
       id,
-      proved.proof,
-      { worker: proved.worker, keyHash: job.keyHash },
+      result.proof,
+      { worker: result.worker, keyHash: job.keyHash },
       { totalMs, stages: [queue, ...stages] },
     );
     messages.setStatus(id, "proved");
     return true;
   }, signal);
   if (!stored) return;
-  state.log.info({ m, worker: proved.worker, totalMs }, "proved");
+  state.log.info({ m, worker: result.worker, totalMs }, "proved");
   state.emit("proved", m, totalMs);
 }
 
-async function prove(state: State, provers: Provers, row: MessageRow, signal: AbortSignal): Promise<void> {
+async function proveWithRetries(state: State, provers: Provers, row: MessageRow, signal: AbortSignal): Promise<void> {
   const { committee } = state;
   const isCurrent = (): boolean => !signal.aborted && state.committee === committee;
   for (let tried = 1, failures = 0; isCurrent(); tried++) {
@@ -81,13 +81,13 @@ async function prove(state: State, provers: Provers, row: MessageRow, signal: Ab
       return await attempt(state, provers, row, signal);
     } catch (error) {
       if (!isCurrent()) return;
-      const worker = error instanceof WrongProof ? error.worker : undefined;
-      state.log.warn({ m: row.m, attempt: tried, worker }, sentence(error));
+      const worker = error instanceof WrongProofError ? error.worker : undefined;
+      state.log.warn({ m: row.m, attempt: tried, worker }, errorMessage(error));
       // One bad worker must not use up a message's attempts.
       if (worker === undefined) failures++;
       if (failures === ATTEMPTS) {
         return state.disk.writeWhenPossible(() => {
-          if (isCurrent()) state.messages.setStatus(row.id, "failed", sentence(error));
+          if (isCurrent()) state.messages.setStatus(row.id, "failed", errorMessage(error));
         }, signal);
       }
       await pause(FIRST_RETRY_MS * 2 ** Math.max(0, failures - 1), signal);
@@ -99,10 +99,10 @@ async function prove(state: State, provers: Provers, row: MessageRow, signal: Ab
 export async function dispatch(state: State, provers: Provers, signal: AbortSignal): Promise<void> {
   const running = new Map<Hex, Promise<void>>();
   const fill = (): void => {
-    const lanes = signal.aborted || state.disk.isFull() ? 0 : provers.lanes();
-    if (running.size >= lanes) return;
-    for (const row of state.messages.having("queued", lanes)) {
-      if (running.size >= lanes || running.has(row.m)) continue;
+    const concurrency = signal.aborted || state.disk.isFull() ? 0 : provers.concurrency();
+    if (running.size >= concurrency) return;
+    for (const row of state.messages.withStatus("queued", concurrency)) {
+      if (running.size >= concurrency || running.has(row.m)) continue;
       const done = (): void => {
         running.delete(row.m);
         state.proving.delete(row.m);
@@ -110,7 +110,7 @@ export async function dispatch(state: State, provers: Provers, signal: AbortSign
         fill();
       };
       const failed = (err: unknown): void => state.log.error({ err, m: row.m }, "cannot store the outcome of a job");
-      running.set(row.m, prove(state, provers, row, signal).catch(failed).finally(done));
+      running.set(row.m, proveWithRetries(state, provers, row, signal).catch(failed).finally(done));
     }
   };
   // Each job in hand listens to it.

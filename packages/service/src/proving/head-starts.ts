@@ -5,7 +5,7 @@ import type { Hex, PendingProof } from "@msig/ts-api";
 import type { MessageRow } from "../store/messages.ts";
 
 /** Every choice looks through them all. */
-export const MOST_HEAD_STARTS = 256;
+export const MAX_HEAD_STARTS = 256;
 /** About 1 kB of this is in the native core, where the JavaScript heap does not see it. */
 const SIGNATURE_BYTES = 2048;
 const OVERHEAD_BYTES = 4096;
@@ -29,14 +29,14 @@ export interface HeadStart {
 }
 
 /** One validator can open any number of messages, so it takes two to get work done. */
-export function deservesWork(row: MessageRow): boolean {
+export function qualifiesForHeadStart(row: MessageRow): boolean {
   return row.status === "collecting" && !row.closed && row.signers > 1;
 }
 
 export class HeadStarts {
   readonly #budget: number;
   readonly #now: () => number;
-  readonly #kept = new Map<Hex, HeadStart>();
+  readonly #byMessage = new Map<Hex, HeadStart>();
   #bytes = 0;
 
   constructor(budget: number, now: () => number = () => performance.now()) {
@@ -45,7 +45,7 @@ export class HeadStarts {
   }
 
   get size(): number {
-    return this.#kept.size;
+    return this.#byMessage.size;
   }
 
   get bytes(): number {
@@ -62,7 +62,7 @@ export class HeadStarts {
     // The message is held in hex.
     start.bytes = OVERHEAD_BYTES + 2 * messageBytes + signers * SIGNATURE_BYTES;
     if (!this.#makeRoom(start.bytes, this.#rank(start) / (known ? 1 : MARGIN))) return;
-    this.#kept.set(m, start);
+    this.#byMessage.set(m, start);
     this.#bytes += start.bytes;
   }
 
@@ -73,14 +73,14 @@ export class HeadStarts {
 
   /** Removes it. */
   take(m: Hex): HeadStart | undefined {
-    const start = this.#kept.get(m);
-    this.#kept.delete(m);
+    const start = this.#byMessage.get(m);
+    this.#byMessage.delete(m);
     this.#bytes -= start?.bytes ?? 0;
     return start;
   }
 
   clear(): void {
-    this.#kept.clear();
+    this.#byMessage.clear();
     this.#bytes = 0;
   }
 
@@ -91,18 +91,18 @@ export class HeadStarts {
   /** Lowest first. */
   #ranked(): { start: HeadStart; rank: number }[] {
     const now = this.#now();
-    return [...this.#kept.values()]
+    return [...this.#byMessage.values()]
       .map((start) => ({ start, rank: this.#rank(start, now) }))
       .sort((a, b) => a.rank - b.rank);
   }
 
   /** Drops the lowest of those that rank below `bar`, or none if that would not be enough. */
-  #makeRoom(bytes: number, bar: number): boolean {
+  #makeRoom(bytes: number, rankToBeat: number): boolean {
     const dropped: Hex[] = [];
     let free = this.#budget - this.#bytes;
-    const fits = (): boolean => bytes <= free && this.#kept.size - dropped.length < MOST_HEAD_STARTS;
+    const fits = (): boolean => bytes <= free && this.#byMessage.size - dropped.length < MAX_HEAD_STARTS;
     for (const { start, rank } of fits() ? [] : this.#ranked()) {
-      if (fits() || rank >= bar) break;
+      if (fits() || rank >= rankToBeat) break;
       dropped.push(start.m);
       free += start.bytes;
     }

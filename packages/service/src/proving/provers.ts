@@ -17,14 +17,14 @@ export interface Job {
   claim: string;
 }
 
-export interface Proved {
+export interface JobResult {
   proof: QuorumProof;
   stages: StageTime[];
   worker: string;
 }
 
 /** A worker's answer that is no proof of its job. That says nothing about the job. */
-export class WrongProof extends Error {
+export class WrongProofError extends Error {
   readonly worker: string;
 
   constructor(worker: string, reason: string) {
@@ -33,7 +33,7 @@ export class WrongProof extends Error {
   }
 }
 
-export interface Watch {
+export interface JobObserver {
   signal: AbortSignal;
   onStart(): void;
   /** The worker that had started has gone, and the job waits again. */
@@ -52,13 +52,13 @@ export interface Provers extends AsyncDisposable {
   /** Whether a job would be proved now. */
   isReady(): boolean;
   /** How many jobs keep every device busy. */
-  lanes(): number;
+  concurrency(): number;
   /** Prepares for the jobs of this committee. If it throws, the previous one stays. */
   follow(committee: Committee): Promise<void>;
   /**
    * Rejects only when proving itself failed: a lost worker or a lost Redis is waited out. When `signal` aborts, a job
    * is either finished or left for the next start. `pending` is one that these provers began for the job's message.
    */
-  prove(job: Job, watch: Watch, pending?: PendingProof): Promise<Proved>;
+  prove(job: Job, observer: JobObserver, pending?: PendingProof): Promise<JobResult>;
   workers(): WorkerReport[];
 }

@@ -1,23 +1,23 @@
 // While no message has its quorum, the service's own prover does the share of one signature at a time for those that may get it.
 
 import type { Hex } from "@msig/ts-api";
-import { sentence } from "../errors.ts";
+import { errorMessage } from "../errors.ts";
 import type { State } from "../state.ts";
-import type { Engine } from "./engine.ts";
-import { deservesWork, type HeadStart } from "./head-starts.ts";
+import { type HeadStart, qualifiesForHeadStart } from "./head-starts.ts";
+import type { LocalProver } from "./local-prover.ts";
 import { heaviestFirst } from "./selection.ts";
 
 export class WorkAhead {
   readonly #state: State;
-  readonly #engine: Pick<Engine, "begin">;
+  readonly #prover: Pick<LocalProver, "begin">;
   #wake: (() => void) | undefined;
   #step: AbortController | undefined;
 
   /** Make it before the committee is seated, which announces the messages that an earlier process left open. */
-  constructor(state: State, engine: Pick<Engine, "begin">) {
+  constructor(state: State, prover: Pick<LocalProver, "begin">) {
     this.#state = state;
-    this.#engine = engine;
-    state.on("changed", (m) => this.#consider(m));
+    this.#prover = prover;
+    state.on("changed", (m) => this.#onChanged(m));
     state.on("expired", (m) => state.headStarts.take(m));
     state.on("queued", () => this.#step?.abort());
   }
@@ -36,17 +36,17 @@ export class WorkAhead {
       });
       const hasWorked = await this.#workOnNext().catch((error) => {
         headStarts.clear();
-        log.warn(`The work done ahead of quorums is dropped. ${sentence(error)}`);
+        log.warn(`The work done ahead of quorums is dropped. ${errorMessage(error)}`);
       });
       if (!hasWorked) await changed;
     }
     headStarts.clear();
   }
 
-  #consider(m: Hex): void {
+  #onChanged(m: Hex): void {
     const { messages, headStarts } = this.#state;
     const row = messages.find(m);
-    if (row && deservesWork(row)) headStarts.offer(row);
+    if (row && qualifiesForHeadStart(row)) headStarts.offer(row);
     // That of a queued message waits for its job.
     else if (row?.status !== "queued") headStarts.take(m);
     this.#wake?.();
@@ -75,10 +75,10 @@ export class WorkAhead {
   async #advance(start: HeadStart, signal: AbortSignal): Promise<boolean> {
     const { messages, committee } = this.#state;
     const row = messages.find(start.m);
-    if (!row || !deservesWork(row)) return false;
+    if (!row || !qualifiesForHeadStart(row)) return false;
     const stored = heaviestFirst(committee, messages.signatures(row.id, committee.set.suite));
     const signature = stored.find(({ publicKey }) => !start.done.has(publicKey));
-    start.pending ??= this.#engine.begin(committee, messages.content(row.id).messageHex);
+    start.pending ??= this.#prover.begin(committee, messages.content(row.id).messageHex);
     if (!signature || !start.pending) return false;
     await start.pending.add([signature], { signal });
     start.done.add(signature.publicKey);

@@ -1,8 +1,8 @@
 // BullMQ's worker, made to wait after a failure and to keep its locks whatever the wall clock does.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Job as Ticket, Worker } from "bullmq";
-import type { Link } from "./link.ts";
+import { type Job as BullJob, Worker } from "bullmq";
+import type { RedisConnection } from "./connection.ts";
 import { JOBS } from "./protocol.ts";
 
 /** A dead worker's job is free when its lock runs out. A live one renews the lock, since it proves on other threads. */
@@ -25,13 +25,22 @@ const OPTIONS = {
 };
 
 export class Consumer extends Worker {
-  constructor(link: Link, lanes: number, work: (ticket: Ticket, token?: string) => Promise<void>) {
-    const workLocked = (ticket: Ticket, token = ""): Promise<void> => {
-      const renew = (): unknown => ticket.extendLock(token, LOCK_MS).catch((error) => this.emit("error", error));
+  constructor(
+    connection: RedisConnection,
+    concurrency: number,
+    work: (bullJob: BullJob, token?: string) => Promise<void>,
+  ) {
+    const workLocked = (bullJob: BullJob, token = ""): Promise<void> => {
+      const renew = (): unknown => bullJob.extendLock(token, LOCK_MS).catch((error) => this.emit("error", error));
       const timer = setInterval(renew, RENEW_MS).unref();
-      return work(ticket, token).finally(() => clearInterval(timer));
+      return work(bullJob, token).finally(() => clearInterval(timer));
     };
-    super(JOBS, workLocked, { ...OPTIONS, connection: link.client, prefix: link.prefix, concurrency: lanes });
+    super(JOBS, workLocked, {
+      ...OPTIONS,
+      connection: connection.client,
+      prefix: connection.prefix,
+      concurrency: concurrency,
+    });
   }
 
   /** BullMQ waits only after a lost connection. After any other failure it asks again at once, and takes a whole core. */

@@ -4,13 +4,13 @@ import { createHash, randomUUID } from "node:crypto";
 import { hostname } from "node:os";
 import { resolve } from "node:path";
 import type { Committee } from "../folder/committee.ts";
-import type { Link } from "./link.ts";
-import { encodeAssignment, stampOf, VERSION } from "./protocol.ts";
+import type { RedisConnection } from "./connection.ts";
+import { assignmentId, encodeAssignment, PROTOCOL_VERSION } from "./protocol.ts";
 
 const LEASE_MS = 10_000;
 
 /** Answers with the milliseconds left of another's lease, or else -1, or -2 when Redis lacks the set. */
-const CLAIM = `
+const ACQUIRE = `
   local instance, service, takeOver, ms, stamp, version, assignment = unpack(ARGV)
   local held = redis.call("HMGET", KEYS[1], "instance", "service", "stamp")
   if held[1] and held[1] ~= instance and not (takeOver == "true" and held[2] == service) then
@@ -30,33 +30,33 @@ const CLAIM = `
 const RELEASE = `if redis.call("HGET", KEYS[1], "instance") == ARGV[1] then redis.call("DEL", KEYS[1]) end`;
 
 export class Lease {
-  readonly #link: Link;
+  readonly #connection: RedisConnection;
   readonly #instance = randomUUID();
   /** The same after a restart. The database has one owner, so whoever held the lease under this name is dead. */
   readonly #service: string;
   #hasHeld = false;
 
-  constructor(link: Link, database: string) {
-    this.#link = link;
+  constructor(connection: RedisConnection, database: string) {
+    this.#connection = connection;
     this.#service = createHash("sha256")
       .update(`${hostname()} ${resolve(database)}`)
       .digest("hex");
   }
 
   /** Takes or renews it. If another server holds it, returns the milliseconds that are left of that one's. */
-  async claim(committee: Committee): Promise<number | undefined> {
-    const { client, serverKey } = this.#link;
-    const stamp = stampOf(committee);
+  async acquire(committee: Committee): Promise<number | undefined> {
+    const { client, serverKey } = this.#connection;
     // Only once, so that two machines with one host name and path do not take it from each other in turn.
-    const terms = [this.#instance, this.#service, String(!this.#hasHeld), LEASE_MS, stamp];
-    let answer = await client.eval(CLAIM, 1, serverKey, ...terms);
-    if (answer === -2) answer = await client.eval(CLAIM, 1, serverKey, ...terms, VERSION, encodeAssignment(committee));
+    const args = [this.#instance, this.#service, String(!this.#hasHeld), LEASE_MS, assignmentId(committee)];
+    let answer = await client.eval(ACQUIRE, 1, serverKey, ...args);
+    if (answer === -2)
+      answer = await client.eval(ACQUIRE, 1, serverKey, ...args, PROTOCOL_VERSION, encodeAssignment(committee));
     if (answer !== -1) return Number(answer);
     this.#hasHeld = true;
     return undefined;
   }
 
   async release(): Promise<void> {
-    await this.#link.client.eval(RELEASE, 1, this.#link.serverKey, this.#instance);
+    await this.#connection.client.eval(RELEASE, 1, this.#connection.serverKey, this.#instance);
   }
 }

@@ -10,19 +10,19 @@ import { LIMITS } from "@msig/ts-api/limits";
 import { SUITES } from "@msig/ts-api/suite";
 import { z } from "zod";
 
-export const VERSION = 1;
+export const PROTOCOL_VERSION = 1;
 /** BullMQ's name for the queue, under the link's prefix. */
 export const JOBS = "jobs";
-export const LONGEST_NOTE = 2 ** 17;
-export const LONGEST_REASON = 1000;
-const MOST_DEVICES = 64;
+export const MAX_NOTE_LENGTH = 2 ** 17;
+export const MAX_REASON_LENGTH = 1000;
+const MAX_DEVICES = 64;
 
 const hex = (pattern: RegExp): z.ZodType<Hex> => z.string().regex(pattern) as z.ZodType<Hex>;
 const Word = hex(/^0x[0-9a-f]{64}$/);
 const Bytes = hex(/^0x[0-9a-f]*$/);
 const Decimal = z.string().regex(/^\d{1,78}$/);
 const Amount = z.number().min(0).max(Number.MAX_SAFE_INTEGER);
-const Reason = z.string().max(LONGEST_REASON);
+const Reason = z.string().max(MAX_REASON_LENGTH);
 const Work = z.object({ proofs: Amount, points: Amount, hashes: Amount });
 
 export const Name = z.string().regex(/^\P{C}{1,100}$/u);
@@ -36,7 +36,7 @@ const Report = z.object({
   lanes: z
     .int()
     .min(0)
-    .max(MOST_DEVICES + 1),
+    .max(MAX_DEVICES + 1),
   /** Of the proving key that it has loaded. */
   keyHash: Word.optional(),
   reason: Reason.optional(),
@@ -56,17 +56,17 @@ const Report = z.object({
         fault: Reason.optional(),
       }),
     )
-    .max(MOST_DEVICES),
+    .max(MAX_DEVICES),
 });
 
-const Body = z.discriminatedUnion("type", [
+const NoteBody = z.discriminatedUnion("type", [
   Report,
   z.object({ type: z.literal("started"), id: Name }),
   z.object({ type: z.literal("proved"), id: Name, result: z.unknown() }),
   z.object({ type: z.literal("failed"), id: Name, reason: Reason }),
 ]);
 
-export const Note = z.object({ version: z.literal(VERSION), worker: Name, body: Body });
+export const Note = z.object({ version: z.literal(PROTOCOL_VERSION), worker: Name, body: NoteBody });
 
 /** Without the message, which the server has. */
 export const Result = z.object({
@@ -96,10 +96,10 @@ export const Assignment = z.object({
 
 export type Report = z.infer<typeof Report>;
 export type Assignment = z.infer<typeof Assignment>;
-export type Body = z.infer<typeof Body>;
+export type NoteBody = z.infer<typeof NoteBody>;
 
 /** Names a set together with its keys. */
-export function stampOf(of: ({ root: Hex } | { set: { root: Hex } }) & { keyHash: Hex }): string {
+export function assignmentId(of: ({ root: Hex } | { set: { root: Hex } }) & { keyHash: Hex }): string {
   return `${"set" in of ? of.set.root : of.root} ${of.keyHash}`;
 }
 

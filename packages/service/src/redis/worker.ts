@@ -10,31 +10,30 @@ import { MsigError, quote } from "@msig/ts-api/errors";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";
 import { readKeyRecord } from "@msig/ts-api/formats/key-record";
-import { type Job as Ticket, WaitingError } from "bullmq";
-import { sentence } from "../errors.ts";
-import { Engine, type EngineOptions, FINISH_MS, otherKey } from "../proving/engine.ts";
-import type { WorkerReport } from "../proving/provers.ts";
+import { type Job as BullJob, WaitingError } from "bullmq";
+import { errorMessage } from "../errors.ts";
+import { keyMismatchError, LocalProver, type LocalProverOptions, SHUTDOWN_GRACE_MS } from "../proving/local-prover.ts";
+import { type QueueOptions, RedisConnection, SHUTDOWN_TIMEOUT_MS } from "./connection.ts";
 import { Consumer } from "./consumer.ts";
-import { GOODBYE_MS, Link, type QueueOptions } from "./link.ts";
-import { checkNeeds, denial, isDenial } from "./needs.ts";
 import {
   Assignment,
-  type Body,
+  assignmentId,
   decode,
   JobData,
-  LONGEST_REASON,
+  MAX_REASON_LENGTH,
   Name,
+  type NoteBody,
+  PROTOCOL_VERSION,
   type Report,
-  stampOf,
-  VERSION,
 } from "./protocol.ts";
+import { checkRequirements, denialError, isDenial } from "./requirements.ts";
 
 const REPORT_MS = 1000;
 const FOLLOW_MS = 500;
 /** How long a setup may be half-way through replacing the files of a folder that the server reads too. */
 const SETTLE_MS = 2000;
 
-export interface WorkerOptions extends EngineOptions, QueueOptions {
+export interface WorkerOptions extends LocalProverOptions, QueueOptions {
   /** By default the host's name and the process's number. */
   name?: string;
   logLevel?: string;
@@ -57,14 +56,14 @@ class Worker implements RunningWorker {
   readonly #failed = Promise.withResolvers<unknown>();
   readonly failure: Promise<unknown> = this.#failed.promise;
   readonly #dir: string;
-  readonly #link: Link;
+  readonly #connection: RedisConnection;
   readonly #log: Logger;
-  readonly #engine: Engine;
+  readonly #prover: LocalProver;
   readonly #instance = randomUUID();
   readonly #closing = new AbortController();
-  readonly #inHand = new Set<Promise<void>>();
+  readonly #activeJobs = new Set<Promise<void>>();
   #consumer: Consumer | undefined;
-  #held: Assignment | undefined;
+  #assignment: Assignment | undefined;
   #following: Promise<void> = Promise.resolve();
   #stopping: Promise<void> | undefined;
   #problem: string | undefined;
@@ -72,25 +71,25 @@ class Worker implements RunningWorker {
   #isChecked = false;
 
   constructor(dir: string, name: string, options: WorkerOptions) {
-    this.#link = new Link(options);
+    this.#connection = new RedisConnection(options);
     this.name = name;
-    this.redis = this.#link.address;
-    this.queue = this.#link.queue;
+    this.redis = this.#connection.address;
+    this.queue = this.#connection.queue;
     this.#dir = dir;
     this.#log = createLogger(options.logLevel).child({ worker: name });
-    this.#engine = new Engine(dir, name, options, this.#log);
-    this.#link.client.on("close", () => {
+    this.#prover = new LocalProver(dir, name, options, this.#log);
+    this.#connection.client.on("close", () => {
       this.#isChecked = false;
-      this.#say(this.#link.outage);
+      this.#logProblem(this.#connection.outage);
     });
   }
 
   /** If a server is there already, it resolves only once that server's set is loaded. */
   async start(): Promise<void> {
-    const link = this.#link;
+    const connection = this.#connection;
     try {
-      await link.greet();
-      if (link.isUp) await this.#follow();
+      await connection.firstConnection();
+      if (connection.isUp) await this.#follow();
     } catch (error) {
       await this.#stop(error);
       throw error;
@@ -98,8 +97,8 @@ class Worker implements RunningWorker {
     const { signal } = this.#closing;
     // Each job in hand listens to it.
     setMaxListeners(0, signal);
-    void repeat(FOLLOW_MS, signal, this.#log, () => link.isUp && this.#catchUp());
-    void repeat(REPORT_MS, signal, this.#log, () => link.isUp && this.#held && this.#report("live"));
+    void repeat(FOLLOW_MS, signal, this.#log, () => connection.isUp && this.#catchUp());
+    void repeat(REPORT_MS, signal, this.#log, () => connection.isUp && this.#assignment && this.#report("live"));
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -107,7 +106,7 @@ class Worker implements RunningWorker {
   }
 
   /** Logs what keeps it from working, once. */
-  #say(problem?: string): void {
+  #logProblem(problem?: string): void {
     if (problem === this.#problem || this.#closing.signal.aborted) return;
     this.#problem = problem;
     this.#log[problem ? "warn" : "info"](problem ?? "working again");
@@ -118,12 +117,15 @@ class Worker implements RunningWorker {
   }
 
   /** Ends the worker if Redis will go on refusing. */
-  #onRefusal(error: unknown): undefined {
-    const link = this.#link;
-    if (!isDenial(error)) return void this.#say(`Redis at ${link.address} refuses a command: ${link.explain(error)}.`);
+  #onRedisError(error: unknown): undefined {
+    const connection = this.#connection;
+    if (!isDenial(error))
+      return void this.#logProblem(
+        `Redis at ${connection.address} refuses a command: ${connection.describeError(error)}.`,
+      );
     // The check names the command, which the error of a script does not.
-    void checkNeeds(link, "worker", this.#log).then(
-      () => this.#fail(denial(link, link.explain(error))),
+    void checkRequirements(connection, "worker", this.#log).then(
+      () => this.#fail(denialError(connection, connection.describeError(error))),
       (named) => this.#fail(named),
     );
   }
@@ -138,112 +140,117 @@ class Worker implements RunningWorker {
   async #follow(): Promise<void> {
     if (!this.#isChecked) {
       this.#isChecked = true;
-      await checkNeeds(this.#link, "worker", this.#log);
+      await checkRequirements(this.#connection, "worker", this.#log);
     }
     const next = this.#closing.signal.aborted ? undefined : await this.#nextAssignment();
     if (!next) return;
     try {
       await this.#load(next).catch(async (error) => {
-        if (!this.#held) throw error;
+        if (!this.#assignment) throw error;
         await pause(SETTLE_MS, this.#closing.signal);
         await this.#load(next);
       });
     } catch (error) {
       if ((error as MsigError).code !== "INVALID_SET") throw error;
-      return this.#say(`The set in Redis is not valid: ${(error as MsigError).summary}`);
+      return this.#logProblem(`The set in Redis is not valid: ${(error as MsigError).summary}`);
     }
     if (this.#closing.signal.aborted) return;
-    this.#held = next;
-    this.#say();
+    this.#assignment = next;
+    this.#logProblem();
     this.#log.info({ root: next.set.root }, "following the service's set");
     this.#consumer ??= this.#consume();
-    await withTimeout(GOODBYE_MS, this.#report("live"));
+    await withTimeout(SHUTDOWN_TIMEOUT_MS, this.#report("live"));
   }
 
   /** Undefined while there is nothing new to load. */
   async #nextAssignment(): Promise<Assignment | undefined> {
-    const link = this.#link;
+    const connection = this.#connection;
     const read = (...fields: string[]): Promise<(string | null)[] | undefined> =>
-      link.client.hmget(link.serverKey, ...fields).catch((error) => this.#onRefusal(error));
-    const [stamp, version] = (await read("stamp", "version")) ?? [];
-    if (stamp === undefined) return undefined;
-    if (stamp === null) return void this.#say(`Waiting for a service on the queue "${link.queue}" of ${link.address}.`);
-    if (version !== String(VERSION)) {
-      const summary = `The service speaks version ${quote(String(version))} of the workers' protocol, and this is ${VERSION}.`;
+      connection.client.hmget(connection.serverKey, ...fields).catch((error) => this.#onRedisError(error));
+    const [id, version] = (await read("stamp", "version")) ?? [];
+    if (id === undefined) return undefined;
+    if (id === null)
+      return void this.#logProblem(
+        `Waiting for a service on the queue "${connection.queue}" of ${connection.address}.`,
+      );
+    if (version !== String(PROTOCOL_VERSION)) {
+      const summary = `The service speaks version ${quote(String(version))} of the workers' protocol, and this is ${PROTOCOL_VERSION}.`;
       throw new MsigError("INVALID_ARGUMENT", summary, { hint: "Run the same msig on both." });
     }
-    if (this.#held && stamp === stampOf(this.#held)) return void this.#say();
+    if (this.#assignment && id === assignmentId(this.#assignment)) return void this.#logProblem();
     const [text] = (await read("assignment")) ?? [];
-    return (text && decode(Assignment, text)) || void this.#say("The set in Redis cannot be read.");
+    return (text && decode(Assignment, text)) || void this.#logProblem("The set in Redis cannot be read.");
   }
 
   async #load(next: Assignment): Promise<void> {
     // The record tells without loading the key, which may be for another capacity and so not load at all.
-    const own = next.keyHash === this.#held?.keyHash ? undefined : (await readKeyRecord(this.#dir))?.verifyingKeyHash;
-    if (own && own !== next.keyHash) throw otherKey(this.#dir, own, next.keyHash);
-    await this.#engine.follow(next);
+    const own =
+      next.keyHash === this.#assignment?.keyHash ? undefined : (await readKeyRecord(this.#dir))?.verifyingKeyHash;
+    if (own && own !== next.keyHash) throw keyMismatchError(this.#dir, own, next.keyHash);
+    await this.#prover.follow(next);
   }
 
   #consume(): Consumer {
-    const take = (ticket: Ticket, token?: string): Promise<void> => {
-      const work = this.#work(ticket, token).finally(() => this.#inHand.delete(work));
-      this.#inHand.add(work);
+    const take = (bullJob: BullJob, token?: string): Promise<void> => {
+      const work = this.#work(bullJob, token).finally(() => this.#activeJobs.delete(work));
+      this.#activeJobs.add(work);
       return work;
     };
-    return new Consumer(this.#link, this.#engine.lanes(), take).on("error", (error) => {
-      if (error.name === "ReplyError") this.#onRefusal(error);
-      else this.#log.debug(this.#link.explain(error));
+    return new Consumer(this.#connection, this.#prover.concurrency(), take).on("error", (error) => {
+      if (error.name === "ReplyError") this.#onRedisError(error);
+      else this.#log.debug(this.#connection.describeError(error));
     });
   }
 
   /** A job that cannot be read, or whose set has gone, just ends. If the server still wants it, it sends it again. */
-  async #work(ticket: Ticket, token?: string): Promise<void> {
-    const [id, { data: job }, { signal }] = [String(ticket.id), JobData.safeParse(ticket.data), this.#closing];
+  async #work(bullJob: BullJob, token?: string): Promise<void> {
+    const [id, { data: job }, { signal }] = [String(bullJob.id), JobData.safeParse(bullJob.data), this.#closing];
     if (!job) return this.#log.warn("Dropping a job that cannot be read.");
-    const isHeld = (): boolean => this.#held !== undefined && stampOf(this.#held) === stampOf(job);
-    if (!isHeld()) await this.#catchUp();
+    const isLoaded = (): boolean =>
+      this.#assignment !== undefined && assignmentId(this.#assignment) === assignmentId(job);
+    if (!isLoaded()) await this.#catchUp();
     if (!signal.aborted) {
-      if (!isHeld()) return;
+      if (!isLoaded()) return;
       const onStart = (): void => {
         this.#log.debug({ m: job.m }, "proving");
         void this.#publish({ type: "started", id });
       };
       try {
-        const { proof, stages } = await this.#engine.prove(job, { signal, onStart });
+        const { proof, stages } = await this.#prover.prove(job, { signal, onStart });
         this.#log.info({ m: job.m }, "proved");
         return await this.#publish({ type: "proved", id, result: { proof: proof.proof, input: proof.input, stages } });
       } catch (error) {
         if (!signal.aborted) {
-          this.#log.warn({ m: job.m }, sentence(error));
-          return this.#publish({ type: "failed", id, reason: sentence(error).slice(0, LONGEST_REASON) });
+          this.#log.warn({ m: job.m }, errorMessage(error));
+          return this.#publish({ type: "failed", id, reason: errorMessage(error).slice(0, MAX_REASON_LENGTH) });
         }
       }
     }
-    await ticket.moveToWait(token);
+    await bullJob.moveToWait(token);
     this.#log.info({ m: job.m }, "handed back");
     throw new WaitingError();
   }
 
-  async #publish(body: Body): Promise<void> {
-    const link = this.#link;
-    await link.client
-      .publish(link.channel, JSON.stringify({ version: VERSION, worker: this.name, body }))
-      .catch((error) => this.#onRefusal(error));
+  async #publish(body: NoteBody): Promise<void> {
+    const connection = this.#connection;
+    await connection.client
+      .publish(connection.channel, JSON.stringify({ version: PROTOCOL_VERSION, worker: this.name, body }))
+      .catch((error) => this.#onRedisError(error));
   }
 
   #report(state: Report["state"], reason?: string): Promise<void> {
-    const { clockMs, kernel, prepared, devices } = this.#engine.workers()[0] as WorkerReport;
+    const { clockMs, kernel, prepared, devices } = this.#prover.report();
     return this.#publish({
       type: "report",
       state,
       instance: this.#instance,
-      keyHash: this.#held?.keyHash,
+      keyHash: this.#assignment?.keyHash,
       clockMs,
       kernel,
       prepared,
-      lanes: this.#engine.lanes(),
-      reason: reason?.slice(0, LONGEST_REASON),
-      devices: devices.map((device) => ({ ...device, fault: device.fault?.slice(0, LONGEST_REASON) })),
+      lanes: this.#prover.concurrency(),
+      reason: reason?.slice(0, MAX_REASON_LENGTH),
+      devices: devices.map((device) => ({ ...device, fault: device.fault?.slice(0, MAX_REASON_LENGTH) })),
     });
   }
 
@@ -252,13 +259,14 @@ class Worker implements RunningWorker {
       this.#closing.abort();
       // BullMQ's own gentle close waits for ever while Redis is down.
       await this.#consumer?.pause(true);
-      if (this.#link.isUp) await withTimeout(FINISH_MS + GOODBYE_MS, Promise.allSettled(this.#inHand));
+      if (this.#connection.isUp)
+        await withTimeout(SHUTDOWN_GRACE_MS + SHUTDOWN_TIMEOUT_MS, Promise.allSettled(this.#activeJobs));
       const state = (error as MsigError | undefined)?.code === "KEY_MISMATCH" ? "refused" : "stopped";
-      const reason = error === undefined ? undefined : sentence(error);
-      if (this.#link.isUp) await withTimeout(GOODBYE_MS, this.#report(state, reason));
-      if (this.#consumer) await withTimeout(GOODBYE_MS, this.#consumer.close(true));
-      this.#link[Symbol.dispose]();
-      await this.#engine[Symbol.asyncDispose]();
+      const reason = error === undefined ? undefined : errorMessage(error);
+      if (this.#connection.isUp) await withTimeout(SHUTDOWN_TIMEOUT_MS, this.#report(state, reason));
+      if (this.#consumer) await withTimeout(SHUTDOWN_TIMEOUT_MS, this.#consumer.close(true));
+      this.#connection[Symbol.dispose]();
+      await this.#prover[Symbol.asyncDispose]();
       this.#log.info("stopped");
     })();
     return this.#stopping;

@@ -1,8 +1,8 @@
 // What `messages` holds of attestations of events. Methods that change a row are for use inside `Database.write`.
 
 import type { Hex } from "@msig/ts-api";
-import type { Attestation } from "../messages/proposals.ts";
 import type { Database } from "./database.ts";
+import type { Attestation } from "./proposals.ts";
 
 /** The contract that events are delivered to. */
 export interface Inbox {

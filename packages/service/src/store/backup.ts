@@ -21,12 +21,12 @@ export interface Copied {
   bytes: number;
 }
 
-function first(db: Sqlite, sql: string): unknown {
+function scalar(db: Sqlite, sql: string): unknown {
   return db.query(sql).values()[0]?.[0];
 }
 
-function damaged(path: string, words: unknown): MsigError {
-  return new MsigError("INVALID_FILE", `${path} is damaged: ${String(words).replaceAll("\n", " ")}.`, {
+function damaged(path: string, detail: unknown): MsigError {
+  return new MsigError("INVALID_FILE", `${path} is damaged: ${String(detail).replaceAll("\n", " ")}.`, {
     hint: "Nothing was changed. Use an earlier backup.",
   });
 }
@@ -43,10 +43,10 @@ function openSource(path: string, { readonly }: { readonly: boolean }): Sqlite {
     refuseStrayLog(path);
     db = new Sqlite(resolve(path), readonly ? { readonly } : { readwrite: true });
     db.run(`PRAGMA busy_timeout = ${BUSY_MS}`);
-    const version = first(db, "PRAGMA user_version") as number;
+    const version = scalar(db, "PRAGMA user_version") as number;
     const isOurs =
-      first(db, "PRAGMA application_id") === SCHEMA.applicationId &&
-      first(db, "SELECT count(*) FROM sqlite_schema WHERE name IN ('messages', 'attempts')") === 2;
+      scalar(db, "PRAGMA application_id") === SCHEMA.applicationId &&
+      scalar(db, "SELECT count(*) FROM sqlite_schema WHERE name IN ('messages', 'attempts')") === 2;
     if (!isOurs) throw new MsigError("INVALID_FILE", `${path} is not msig's database.`, { hint: "Name another file." });
     if (version > SCHEMA.migrations.length) throw unknownVersion(path, version);
     return db;
@@ -63,8 +63,8 @@ function openSource(path: string, { readonly }: { readonly: boolean }): Sqlite {
 function checkIntegrity(db: Sqlite, path: string): void {
   let verdict: unknown;
   try {
-    verdict = first(db, "PRAGMA integrity_check(1)");
-    if (verdict === "ok" && first(db, "PRAGMA foreign_key_check")) verdict = "a row refers to one that is missing";
+    verdict = scalar(db, "PRAGMA integrity_check(1)");
+    if (verdict === "ok" && scalar(db, "PRAGMA foreign_key_check")) verdict = "a row refers to one that is missing";
   } catch (error) {
     verdict = (error as Error).message;
   }
@@ -78,7 +78,7 @@ function copy(source: Sqlite, path: string): Copied {
     source.run("VACUUM INTO ?", [path]);
     using db = new Sqlite(path);
     db.run(`PRAGMA journal_mode = MEMORY; ${MARK_AS_BACKUP}`);
-    return { messages: first(db, "SELECT count(*) FROM messages") as number, bytes: statSync(path).size };
+    return { messages: scalar(db, "SELECT count(*) FROM messages") as number, bytes: statSync(path).size };
   } catch (cause) {
     const summary = `Cannot copy ${source.filename} into ${dirname(path)}: ${(cause as Error).message}.`;
     throw new MsigError("IO", summary, { hint: "Nothing was changed. Check that the disk has room." });
@@ -98,7 +98,7 @@ export async function backUp(database: string, out: string): Promise<Copied> {
 }
 
 /** Locks the database, and moves its log into it. Undefined for one that is too damaged for that. */
-function seize(path: string): Sqlite | undefined {
+function lockExclusively(path: string): Sqlite | undefined {
   let db: Sqlite | undefined;
   try {
     refuseStrayLog(path);
@@ -106,7 +106,7 @@ function seize(path: string): Sqlite | undefined {
     db.run("PRAGMA locking_mode = EXCLUSIVE; PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON");
     db.run("BEGIN EXCLUSIVE; COMMIT");
     // This changes only the header, and DELETE would keep a journal beside the file for as long as the lock.
-    first(db, "PRAGMA journal_mode = MEMORY");
+    scalar(db, "PRAGMA journal_mode = MEMORY");
     return db;
   } catch (cause) {
     db?.close();
@@ -148,7 +148,7 @@ export async function restore(backup: string, database: string): Promise<Copied 
     await flush(staged.path, "r");
 
     const isThere = existsSync(path);
-    using _lock = isThere ? seize(path) : undefined;
+    using _lock = isThere ? lockExclusively(path) : undefined;
     const kept = `${path}.replaced-${new Date().toISOString().replace(/[-:.]/g, "")}`;
     setAside(path, kept);
     // The old log must be gone from the disk before the new file is there. Some file systems cannot say.

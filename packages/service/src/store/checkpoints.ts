@@ -24,7 +24,7 @@ export class Checkpoints {
     return this.#db.get("SELECT 1 FROM sqlite_schema WHERE name = 'backup'") !== undefined;
   }
 
-  async unmark(): Promise<void> {
+  async clearRestoredMark(): Promise<void> {
     await this.#db.write(() => this.#db.run("DROP TABLE backup"));
   }
 

@@ -6,7 +6,7 @@ import { openSqlite } from "@msig/ts-api/daemon/sqlite";
 import { SCHEMA } from "./schema.ts";
 
 /** The size that the write-ahead log is cut back to. */
-const LOG_BYTES = 4 * 2 ** 20;
+const WAL_BYTES = 4 * 2 ** 20;
 /** How many free pages one step gives back. More would hold up requests. */
 const SHRINK_PAGES = 1024;
 const INCREMENTAL = 2;
@@ -16,7 +16,7 @@ export function isDiskFault(error: unknown): boolean {
   return /^SQLITE_(FULL|IOERR|READONLY|CANTOPEN)/.test(String(Object(error).code));
 }
 
-interface Pending {
+interface QueuedWrite {
   change(): unknown;
   resolve(result: never): void;
   reject(error: unknown): void;
@@ -25,7 +25,7 @@ interface Pending {
 export class Database implements Disposable {
   readonly #sqlite: Sqlite;
   readonly #path: string;
-  #pending: Pending[] = [];
+  #queued: QueuedWrite[] = [];
   /** SQLite's words for a write that the disk did not take. They stay until `probe` succeeds. */
   fault: string | undefined;
 
@@ -33,11 +33,11 @@ export class Database implements Disposable {
   constructor(path: string) {
     this.#sqlite = openSqlite(path, SCHEMA);
     this.#path = realpathSync(path);
-    this.#sqlite.run(`PRAGMA journal_size_limit = ${LOG_BYTES}`);
+    this.#sqlite.run(`PRAGMA journal_size_limit = ${WAL_BYTES}`);
     if (this.#pragma("auto_vacuum") === INCREMENTAL) return;
     // A file can shrink only once it has been rewritten so. Without the room for that, the next start tries again.
-    this.#tryOnDisk("PRAGMA auto_vacuum = INCREMENTAL; VACUUM");
-    this.#emptyLog();
+    this.#tryRun("PRAGMA auto_vacuum = INCREMENTAL; VACUUM");
+    this.#truncateWal();
   }
 
   /** With its write-ahead log. `freeBytes` is undefined on a file system that does not say. */
@@ -56,26 +56,26 @@ export class Database implements Disposable {
   shrink(): boolean {
     const before = this.#pragma("freelist_count");
     if (before === 0) return false;
-    this.#tryOnDisk(`PRAGMA incremental_vacuum(${SHRINK_PAGES})`);
-    this.#emptyLog();
+    this.#tryRun(`PRAGMA incremental_vacuum(${SHRINK_PAGES})`);
+    this.#truncateWal();
     const after = this.#pragma("freelist_count");
     return after > 0 && after < before;
   }
 
   /** Clears `fault` if the disk takes a write of this size, which is deleted again. */
   probe(bytes: number): void {
-    this.#emptyLog();
+    this.#truncateWal();
     const write = `CREATE TABLE IF NOT EXISTS probe (bytes BLOB); INSERT INTO probe VALUES (zeroblob(${bytes}))`;
-    if (this.#tryOnDisk(write) && this.#tryOnDisk("DROP TABLE probe")) this.fault = undefined;
-    this.#emptyLog();
+    if (this.#tryRun(write) && this.#tryRun("DROP TABLE probe")) this.fault = undefined;
+    this.#truncateWal();
   }
 
-  #emptyLog(): void {
-    this.#tryOnDisk("PRAGMA wal_checkpoint(TRUNCATE)");
+  #truncateWal(): void {
+    this.#tryRun("PRAGMA wal_checkpoint(TRUNCATE)");
   }
 
   /** Returns whether the disk took it. */
-  #tryOnDisk(sql: string): boolean {
+  #tryRun(sql: string): boolean {
     try {
       this.#sqlite.run(sql);
       return true;
@@ -108,15 +108,15 @@ export class Database implements Disposable {
    */
   write<Result>(change: () => Result): Promise<Result> {
     return new Promise((resolve, reject) => {
-      if (this.#pending.push({ change, resolve, reject }) === 1) setImmediate(() => this.#commit());
+      if (this.#queued.push({ change, resolve, reject }) === 1) setImmediate(() => this.#commit());
     });
   }
 
   #commit(): void {
-    const batch = this.#pending;
+    const batch = this.#queued;
     if (batch.length === 0) return;
-    this.#pending = [];
-    const attempt = ({ change, resolve, reject }: Pending): (() => void) => {
+    this.#queued = [];
+    const attempt = ({ change, resolve, reject }: QueuedWrite): (() => void) => {
       try {
         const result = this.#sqlite.transaction(change)();
         return () => resolve(result as never);

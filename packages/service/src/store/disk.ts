@@ -2,7 +2,6 @@
 
 import type { Problems } from "@msig/ts-api/daemon/problems";
 import { pause } from "@msig/ts-api/daemon/wait";
-import { Refusal } from "../errors.ts";
 import { type Database, isDiskFault } from "./database.ts";
 
 /** Work stops below this, which leaves the room that deleting messages needs. */
@@ -11,10 +10,6 @@ const RESERVE_BYTES = 2 * 2 ** 20;
 const PROBE_BYTES = 2 ** 19;
 const RETRY_MS = 250;
 const PAUSED = "Posts are refused, and proving and sending are paused, until it has room.";
-
-export function diskFull(): Refusal {
-  return new Refusal("BUSY", "The service's disk is full, or takes no writes.", "Post again later.");
-}
 
 export class Disk {
   readonly #db: Database;

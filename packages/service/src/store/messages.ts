@@ -4,16 +4,16 @@ import type { Hex, Proposal, QuorumProof, StageTime, Suite } from "@msig/ts-api"
 import type { MessageKind, TransactionProgress } from "@msig/ts-api/client";
 import { toHex } from "@msig/ts-api/encoding";
 import { proposalJson } from "@msig/ts-api/proposal/proposal";
-import { oneLine } from "@msig/ts-api/proposal/summary";
 import type { Database } from "./database.ts";
+import { proposalColumns } from "./proposals.ts";
 
 export const KINDS = ["Execute", "Rotate", "Attest", "Approve", "plain"] as const;
 const STATUSES = ["collecting", "queued", "proved", "failed"] as const;
 const PREVIEW_BYTES = 64;
 /** How many messages that only their first signer has signed are listed in their place, for each validator. */
-const MOST_LONE = 10;
+const MAX_SINGLE_SIGNER_MESSAGES = 10;
 /** A deadline may be "never", so it keeps a message for no longer than this. */
-const LONGEST_DEADLINE_MS = 365 * 86_400_000;
+const MAX_DEADLINE_MS = 365 * 86_400_000;
 const HAS_PROOF = "EXISTS (SELECT 1 FROM proofs WHERE message = messages.id)";
 
 /** The messages that expire together. One that collects for a new set is finished, since it keeps its earlier proof. */
@@ -28,12 +28,6 @@ const STAGES = {
   queued: "messages_by_status WHERE status = 'queued'",
   transaction: "awaiting_transaction WHERE transaction_status IN ('waiting', 'sent') AND NOT closed",
 };
-
-export function proposalColumns(proposal: Proposal): { description: string; deadline: number | null } {
-  const { message } = proposal;
-  const deadline = "deadline" in message ? Math.min(1000 * Number(message.deadline), Number.MAX_SAFE_INTEGER) : null;
-  return { description: oneLine(proposal), deadline };
-}
 
 export interface MessageRow {
   id: number;
@@ -67,7 +61,7 @@ interface Filter {
 }
 
 /** How far a message is from its quorum, under one set. */
-interface Count {
+interface Tally {
   root: Hex;
   threshold: bigint;
   weight: bigint;
@@ -130,7 +124,7 @@ export class Messages {
   }
 
   /** In the order in which they took the status. */
-  having(status: MessageRow["status"], limit = -1): MessageRow[] {
+  withStatus(status: MessageRow["status"], limit = -1): MessageRow[] {
     return this.#db.all("SELECT * FROM messages WHERE status = ? ORDER BY changed_at, id LIMIT ?", status, limit);
   }
 
@@ -184,7 +178,7 @@ export class Messages {
     return { messages, signed: new Map(rows.map((row) => [row.public_key, row.n])) };
   }
 
-  open(m: Hex, bytes: Uint8Array, openedBy: Hex, { root, threshold }: Pick<Count, "root" | "threshold">): MessageRow {
+  open(m: Hex, bytes: Uint8Array, openedBy: Hex, { root, threshold }: Pick<Tally, "root" | "threshold">): MessageRow {
     const lone = `SELECT count(*) AS n FROM messages INDEXED BY lone_messages
                   WHERE status = 'collecting' AND signers <= 1 AND NOT crowded AND opened_by = ?`;
     const row = this.#db.get(
@@ -197,7 +191,7 @@ export class Messages {
       root,
       String(threshold),
       Date.now(),
-      Number(this.#number(lone, openedBy) >= MOST_LONE),
+      Number(this.#number(lone, openedBy) >= MAX_SINGLE_SIGNER_MESSAGES),
     ) as MessageRow;
     this.#db.run("INSERT INTO contents (message, bytes) VALUES (?, ?)", row.id, bytes);
     return row;
@@ -223,7 +217,7 @@ export class Messages {
     return this.#db.run("INSERT OR IGNORE INTO signatures VALUES (?, ?, ?, ?)", id, suite, publicKey, signature) > 0;
   }
 
-  setCount(id: number, { root, threshold, weight, signers }: Count): void {
+  setTally(id: number, { root, threshold, weight, signers }: Tally): void {
     const sql = "UPDATE messages SET root = ?, threshold = ?, weight = ?, signers = ? WHERE id = ?";
     this.#db.run(sql, root, String(threshold), String(weight), signers, id);
     if (signers > 1 || weight >= threshold)
@@ -265,7 +259,7 @@ export class Messages {
       `DELETE FROM messages WHERE id IN (
          SELECT id FROM messages INDEXED BY messages_by_status
          WHERE ${LIFETIMES[kind]} AND changed_at < ?1 - ?2 AND transaction_status IS NOT 'sent'
-           AND (coalesce(min(deadline, changed_at + ${LONGEST_DEADLINE_MS}), 0) < ?1
+           AND (coalesce(min(deadline, changed_at + ${MAX_DEADLINE_MS}), 0) < ?1
                 OR transaction_status IN ('executed', 'refused'))
          LIMIT ?3) RETURNING *`,
       now,

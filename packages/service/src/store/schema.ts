@@ -2,8 +2,7 @@
 
 import type { Database as Sqlite } from "bun:sqlite";
 import type { Schema } from "@msig/ts-api/daemon/sqlite";
-import { parseStored } from "../messages/proposals.ts";
-import { proposalColumns } from "./messages.ts";
+import { parseProposalJson, proposalColumns } from "./proposals.ts";
 import { costOf, MESSAGE_OVERHEAD } from "./validators.ts";
 
 /** Triggers that keep `counts` equal to the table's rows of each status. */
@@ -213,7 +212,7 @@ function backfill(db: Sqlite, version: number): void {
       .flat();
   for (const id of column("SELECT id FROM messages WHERE kind != 'plain'") as number[]) {
     const [text] = column("SELECT proposal FROM contents WHERE message = ?", id);
-    const { description, deadline } = proposalColumns(parseStored(JSON.parse(text as string)));
+    const { description, deadline } = proposalColumns(parseProposalJson(JSON.parse(text as string)));
     db.run("UPDATE messages SET description = ?, deadline = ? WHERE id = ?", [description, deadline, id]);
   }
   const open = `SELECT id, opened_by, messages.bytes + coalesce(octet_length(proposal), 0)

@@ -1,10 +1,12 @@
 // The `transactions` and `attempts` tables. Each change is on the disk, and announced, when its promise resolves.
 
-import type { Signed } from "@msig/chain/client/transaction";
+import type { SignedTransaction } from "@msig/chain/wallet/transaction";
 import type { Hex } from "@msig/ts-api";
 import type { TransactionProgress } from "@msig/ts-api/client";
 import type { Verification } from "./checkpoints.ts";
 import type { Database } from "./database.ts";
+
+export const TRANSACTION_STATUSES = ["waiting", "sent", "executed", "refused"] as const;
 
 export interface Waiting {
   m: Hex;
@@ -18,7 +20,7 @@ export interface Waiting {
 }
 
 /** The one nonce that a message's transactions share, so that at most one of them can be mined. */
-export interface NonceBinding {
+interface NonceBinding {
   chainId: string;
   sender: string;
   nonce: number;
@@ -30,7 +32,7 @@ export interface NonceBinding {
   eventId: string | null;
 }
 
-export interface Sent extends NonceBinding, Signed {
+export interface Sent extends NonceBinding, SignedTransaction {
   m: Hex;
   /** How many earlier transactions of the message reverted in their block. */
   reverts: number;
@@ -50,12 +52,12 @@ const UNBOUND = {
   account: null,
   refusal: null,
 };
-const pausing = (pauseMs: number): Columns => ({ retry_at: Date.now() + pauseMs, pause_ms: pauseMs });
+const retryAfter = (pauseMs: number): Columns => ({ retry_at: Date.now() + pauseMs, pause_ms: pauseMs });
 const BY_ANOTHER = "Another transaction has delivered its event.";
 const NEWEST_PROOF = "SELECT max(proofs.id) FROM proofs JOIN messages ON messages.id = message WHERE m = ?";
 
 /** It lasts as long as the connection, so only a proof that is stored while there is a wallet is paid for. */
-const ENLIST = `
+const ENQUEUE_TRIGGER = `
   CREATE TEMP TRIGGER enlist AFTER INSERT ON main.proofs BEGIN
     INSERT INTO transactions (m, status)
       SELECT m, 'waiting' FROM messages JOIN contents ON contents.message = messages.id
@@ -64,17 +66,17 @@ const ENLIST = `
   END`;
 
 /** Delivering twice does no harm, so these also take an attestation that was proved earlier, or gets its proposal late. */
-function enlistAttestations(inbox: string): string[] {
+function enqueueAttestations(inbox: string): string[] {
   if (!/^0x[0-9a-f]{40}$/.test(inbox)) throw new TypeError(`${inbox} is no address in lower case.`);
-  const enlist = (condition: string): string => `
+  const insert = (condition: string): string => `
     INSERT INTO transactions (m, status)
       SELECT m, 'waiting' FROM messages WHERE ${condition} AND inbox = '${inbox}' AND NOT closed
         AND EXISTS (SELECT 1 FROM proofs WHERE message = messages.id)`;
   const again = "ON CONFLICT (m) DO UPDATE SET status = 'waiting', reason = NULL, reverts = 0 WHERE status = 'refused'";
   return [
-    `${enlist("status = 'proved'")} ON CONFLICT DO NOTHING`,
-    `CREATE TEMP TRIGGER enlist_proved AFTER INSERT ON main.proofs BEGIN ${enlist("id = NEW.message")} ${again}; END`,
-    `CREATE TEMP TRIGGER enlist_late AFTER UPDATE OF inbox ON main.messages BEGIN ${enlist("id = NEW.id")} ${again}; END`,
+    `${insert("status = 'proved'")} ON CONFLICT DO NOTHING`,
+    `CREATE TEMP TRIGGER enlist_proved AFTER INSERT ON main.proofs BEGIN ${insert("id = NEW.message")} ${again}; END`,
+    `CREATE TEMP TRIGGER enlist_late AFTER UPDATE OF inbox ON main.messages BEGIN ${insert("id = NEW.id")} ${again}; END`,
   ];
 }
 
@@ -104,8 +106,8 @@ export class Transactions {
   }
 
   /** From now on, the commit that stores a proof also makes its message wait for a transaction. */
-  async enlistNewProofs(inbox?: string): Promise<void> {
-    const statements = [ENLIST, ...(inbox === undefined ? [] : enlistAttestations(inbox.toLowerCase()))];
+  async enqueueNewProofs(inbox?: string): Promise<void> {
+    const statements = [ENQUEUE_TRIGGER, ...(inbox === undefined ? [] : enqueueAttestations(inbox.toLowerCase()))];
     await this.#db.write(() => statements.map((sql) => this.#db.run(sql)));
   }
 
@@ -124,7 +126,7 @@ export class Transactions {
 
   /** Puts a delivery behind all others. That is on the disk, so it holds after a restart too. */
   async stall({ m, stalls }: Waiting, pauseMs: number): Promise<void> {
-    await this.#db.write(() => this.#set(m, "waiting", { stalls: stalls + 1, ...pausing(pauseMs) }));
+    await this.#db.write(() => this.#set(m, "waiting", { stalls: stalls + 1, ...retryAfter(pauseMs) }));
   }
 
   isDeliveryOut(eventId: string): boolean {
@@ -150,10 +152,10 @@ export class Transactions {
   }
 
   /** Returns false if the message has expired since it was planned. The transaction must then not be sent. */
-  begin(
+  markSent(
     m: Hex,
     { chainId, freeAt, eventId, sender, nonce, account }: NonceBinding,
-    { hash, raw }: Signed,
+    { hash, raw }: SignedTransaction,
   ): Promise<boolean> {
     const binding = { chain_id: chainId, sender, nonce, free_at: freeAt, account, event_id: eventId, retry_at: null };
     return this.#change(m, () => {
@@ -163,7 +165,7 @@ export class Transactions {
   }
 
   /** Another transaction at the same nonce. With `cancel`, it is one that only uses the nonce up. */
-  replace(m: Hex, { hash, raw }: Signed, cancel?: { refusal: string | null }): Promise<boolean> {
+  replace(m: Hex, { hash, raw }: SignedTransaction, cancel?: { refusal: string | null }): Promise<boolean> {
     const columns = { hash, raw, reason: null, refusal: cancel?.refusal ?? null };
     return this.#change(m, () => this.#set(m, "sent", columns) && this.#addHash(m, hash, cancel !== undefined));
   }
@@ -173,20 +175,20 @@ export class Transactions {
     return this.#change(m, () => this.#addHash(m, hash));
   }
 
-  execute(m: Hex, hash: string, blockNumber: number, gasUsed: number): Promise<boolean> {
+  markExecuted(m: Hex, hash: string, blockNumber: number, gasUsed: number): Promise<boolean> {
     const columns = { status: "executed", hash, raw: null, reason: null, block_number: blockNumber, gas_used: gasUsed };
-    return this.#execute(m, "sent", columns);
+    return this.#markExecuted(m, "sent", columns);
   }
 
   /** Only once a final block shows that the event is delivered, and no transaction of this message can be mined. */
-  deliveredByAnother(m: Hex, from: "waiting" | "sent", eventId: string): Promise<boolean> {
-    return this.#execute(m, from, { status: "executed", reason: BY_ANOTHER, event_id: eventId, ...UNBOUND });
+  markDeliveredByAnother(m: Hex, from: "waiting" | "sent", eventId: string): Promise<boolean> {
+    return this.#markExecuted(m, from, { status: "executed", reason: BY_ANOTHER, event_id: eventId, ...UNBOUND });
   }
 
   /** For a message that a final block shows as verified, by a transaction that the database lacks. */
-  verifiedEarlier({ m, hash, blockNumber }: Verification): Promise<boolean> {
+  markVerifiedEarlier({ m, hash, blockNumber }: Verification): Promise<boolean> {
     const reason = "The contract had verified it, which the restored database did not show.";
-    return this.#execute(m, "waiting", { status: "executed", hash, block_number: blockNumber, reason });
+    return this.#markExecuted(m, "waiting", { status: "executed", hash, block_number: blockNumber, reason });
   }
 
   /** For a closed attestation. It still becomes executed if this service sees another one deliver its event. */
@@ -195,10 +197,16 @@ export class Transactions {
   }
 
   /** Only once a final block shows that no transaction at its nonce can execute. `pauseMs` stalls a delivery. */
-  release(m: Hex, status: "waiting" | "refused", reason: string, reverts: number, pauseMs?: number): Promise<boolean> {
+  releaseNonce(
+    m: Hex,
+    status: "waiting" | "refused",
+    reason: string,
+    reverts: number,
+    pauseMs?: number,
+  ): Promise<boolean> {
     return this.#change(m, () => {
       this.#db.run("UPDATE attempts SET open = 0 WHERE m = ?", m);
-      const stall = pauseMs === undefined ? undefined : { stalls: 1, ...pausing(pauseMs) };
+      const stall = pauseMs === undefined ? undefined : { stalls: 1, ...retryAfter(pauseMs) };
       return this.#set(m, "sent", { status, reason, reverts, ...UNBOUND, ...stall });
     });
   }
@@ -210,19 +218,19 @@ export class Transactions {
   }
 
   /** For a message that turns out to need no transaction. */
-  forget(m: Hex): Promise<boolean> {
+  remove(m: Hex): Promise<boolean> {
     const sql = "DELETE FROM transactions WHERE m = ? AND status = 'waiting'";
     return this.#change(m, () => this.#db.run(sql, m) > 0);
   }
 
   /** Says why it waits, or no longer says so. */
-  async explain(m: Hex, status: "waiting" | "sent", reason: string | undefined): Promise<void> {
+  async setReason(m: Hex, status: "waiting" | "sent", reason: string | undefined): Promise<void> {
     if (this.progress(m)?.reason === reason) return;
     await this.#change(m, () => this.#set(m, status, { reason: reason ?? null }));
   }
 
   /** Refused attestations of the same event, for the same inbox, are executed with it. */
-  async #execute(m: Hex, from: "waiting" | "sent", columns: Columns): Promise<boolean> {
+  async #markExecuted(m: Hex, from: "waiting" | "sent", columns: Columns): Promise<boolean> {
     const inboxOf = (row: string): string => `(SELECT inbox, inbox_chain FROM messages WHERE messages.m = ${row})`;
     const siblings = `UPDATE transactions SET status = 'executed', reason = ?2
       WHERE event_id = (SELECT event_id FROM transactions WHERE m = ?1) AND +status = 'refused'

@@ -7,19 +7,19 @@ import type { Report } from "./protocol.ts";
 
 const STALE_MS = 5000;
 const FORGET_MS = 10 * 60_000;
-const MOST_WORKERS = 256;
+const MAX_WORKERS = 256;
 
 interface Entry {
   report: Report;
   state: WorkerReport["state"];
-  heardMs: number;
+  reportedMs: number;
   seenAt: number;
   /** The process that had the name before. If it is heard again, the two share it. */
   replaced?: string;
   shared?: boolean;
 }
 
-export class Roster {
+export class WorkerRegistry {
   readonly #entries = new Map<string, Entry>();
   readonly #log: Logger;
   readonly #now: () => number;
@@ -29,7 +29,7 @@ export class Roster {
     this.#now = now;
   }
 
-  hear(worker: string, report: Report): void {
+  record(worker: string, report: Report): void {
     const before = this.#entries.get(worker);
     if (!before && !this.#makeRoom()) return;
     const { state, reason, instance } = report;
@@ -40,7 +40,7 @@ export class Roster {
     const shared = before?.shared || before?.replaced === instance;
     if (shared && !before?.shared) this.#log.warn({ worker }, `Two workers are named ${worker}. Give each its own.`);
     const replaced = before?.report.instance === instance ? before.replaced : before?.report.instance;
-    this.#entries.set(worker, { report, state, heardMs: this.#now(), seenAt: Date.now(), replaced, shared });
+    this.#entries.set(worker, { report, state, reportedMs: this.#now(), seenAt: Date.now(), replaced, shared });
   }
 
   isLive(worker: string): boolean {
@@ -48,7 +48,7 @@ export class Roster {
   }
 
   /** Of the live workers that hold this key. */
-  lanes(keyHash: Hex): number {
+  concurrency(keyHash: Hex): number {
     const able = [...this.#current().values()].filter((it) => it.state === "live" && it.report.keyHash === keyHash);
     return able.reduce((sum, { report }) => sum + report.lanes, 0);
   }
@@ -63,18 +63,18 @@ export class Roster {
   #current(): Map<string, Entry> {
     const now = this.#now();
     for (const [worker, entry] of this.#entries) {
-      if (entry.state === "live" && now - entry.heardMs > STALE_MS) {
+      if (entry.state === "live" && now - entry.reportedMs > STALE_MS) {
         entry.state = "stale";
         this.#log.warn({ worker }, `The worker ${worker} is stale.`);
       }
-      if (now - entry.heardMs > FORGET_MS) this.#entries.delete(worker);
+      if (now - entry.reportedMs > FORGET_MS) this.#entries.delete(worker);
     }
     return this.#entries;
   }
 
   /** A live worker never gives up its place. */
   #makeRoom(): boolean {
-    if (this.#current().size < MOST_WORKERS) return true;
+    if (this.#current().size < MAX_WORKERS) return true;
     const gone = [...this.#entries].find(([, { state }]) => state !== "live");
     return gone !== undefined && this.#entries.delete(gone[0]);
   }

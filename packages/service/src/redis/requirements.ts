@@ -2,8 +2,8 @@
 
 import type { Logger } from "@msig/ts-api/daemon/log";
 import { MsigError } from "@msig/ts-api/errors";
-import { sentence } from "../errors.ts";
-import type { Link } from "./link.ts";
+import { errorMessage } from "../errors.ts";
+import type { RedisConnection } from "./connection.ts";
 import { JOBS } from "./protocol.ts";
 
 /** What the lease and BullMQ's scripts run for plain jobs. Each takes a key first. */
@@ -24,37 +24,49 @@ const DENIED = `
 
 /** Whether Redis said no for a reason that trying again will not mend. */
 export function isDenial(error: unknown): boolean {
-  return /NOPERM|NOAUTH|ACL failure|user executing the script|unknown (redis )?command/i.test(sentence(error));
+  return /NOPERM|NOAUTH|ACL failure|user executing the script|unknown (redis )?command/i.test(errorMessage(error));
 }
 
-export function denial(link: Link, cause: string): MsigError {
-  return new MsigError("IO", `Redis at ${link.address} does not allow what msig needs: ${cause}.`, {
-    hint: `Give its user the keys and channels ${link.prefix}:*, and the commands that docs/operations.md lists.`,
+export function denialError(connection: RedisConnection, cause: string): MsigError {
+  return new MsigError("IO", `Redis at ${connection.address} does not allow what msig needs: ${cause}.`, {
+    hint: `Give its user the keys and channels ${connection.prefix}:*, and the commands that docs/operations.md lists.`,
   });
 }
 
-async function deniedCommands(link: Link, role: "service" | "worker"): Promise<string | undefined> {
-  const key = `${link.prefix}:${JOBS}:wait`;
+async function deniedCommands(connection: RedisConnection, role: "service" | "worker"): Promise<string | undefined> {
+  const key = `${connection.prefix}:${JOBS}:wait`;
   const calls = [
     // Redis looks for keys wherever a command can have one, so no call may be short of arguments.
     ...KEY_COMMANDS.map((command) => [command, key, key, key, key]),
     ["EVALSHA", "0", "0"],
-    ...(role === "service" ? [["SUBSCRIBE", link.channel]] : [["PUBLISH", link.channel, ""]]),
+    ...(role === "service" ? [["SUBSCRIBE", connection.channel]] : [["PUBLISH", connection.channel, ""]]),
     ...(role === "worker" ? [["BZPOPMIN", key, "0"]] : []),
   ];
-  const denied = (await link.client.eval(DENIED, 2, link.serverKey, key, JSON.stringify(calls))) as string[];
-  return denied.length > 0 ? `its user may not run ${denied.join(", ")} on ${link.prefix}:*` : undefined;
+  const denied = (await connection.client.eval(
+    DENIED,
+    2,
+    connection.serverKey,
+    key,
+    JSON.stringify(calls),
+  )) as string[];
+  return denied.length > 0 ? `its user may not run ${denied.join(", ")} on ${connection.prefix}:*` : undefined;
 }
 
 /** Throws if the user lacks a command, a key or the channel. Warns if Redis may evict keys. */
-export async function checkNeeds(link: Link, role: "service" | "worker", log: Logger): Promise<void> {
+export async function checkRequirements(
+  connection: RedisConnection,
+  role: "service" | "worker",
+  log: Logger,
+): Promise<void> {
   // Any other failure, such as a Redis that is still loading, passes by itself.
-  const cause = await deniedCommands(link, role).catch((error) => isDenial(error) && link.explain(error));
-  if (cause) throw denial(link, cause);
-  const memory = await link.client.info("memory").catch(() => "");
+  const cause = await deniedCommands(connection, role).catch(
+    (error) => isDenial(error) && connection.describeError(error),
+  );
+  if (cause) throw denialError(connection, cause);
+  const memory = await connection.client.info("memory").catch(() => "");
   const policy = /^maxmemory_policy:([\w-]+)/m.exec(memory)?.[1];
   if (policy === "noeviction") return;
-  const redis = `Redis at ${link.address}`;
+  const redis = `Redis at ${connection.address}`;
   if (policy) log.warn(`${redis} has the maxmemory-policy ${policy}, and may drop jobs and locks. Set noeviction.`);
   else log.info(`${redis} does not tell its maxmemory-policy through INFO. See that it is noeviction.`);
 }

@@ -15,16 +15,16 @@ import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";
 import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { kernel } from "@msig/ts-api/native/host";
-import type { Job, Proved, Provers, Watch, WorkerReport } from "./provers.ts";
+import type { Job, JobObserver, JobResult, Provers, WorkerReport } from "./provers.ts";
 
 /** How long a proof has to finish once its process is told to stop. */
-export const FINISH_MS = 5000;
+export const SHUTDOWN_GRACE_MS = 5000;
 
-export interface EngineOptions extends DeviceOptions {
+export interface LocalProverOptions extends DeviceOptions {
   tableBytes?: number;
 }
 
-export function otherKey(dir: string, own: string, wanted: string): MsigError {
+export function keyMismatchError(dir: string, own: string, wanted: string): MsigError {
   const summary = `${folderFile(dir, "provingKey")} is from another setup: its verifying key has the hash ${own}, and the service's has ${wanted}.`;
   return new MsigError("KEY_MISMATCH", summary, { hint: "Copy all three key files from the service's setup." });
 }
@@ -34,11 +34,11 @@ function slotsOf({ validators }: ValidatorSet, { signatures }: Job): number[] {
   return validators.flatMap(({ publicKey }, slot) => (keys.has(publicKey) ? [slot] : []));
 }
 
-export class Engine implements Provers {
+export class LocalProver implements Provers {
   readonly trusted = true;
   readonly #dir: string;
   readonly #name: string;
-  readonly #options: EngineOptions;
+  readonly #options: LocalProverOptions;
   readonly #log: Logger;
   readonly #closing = new AbortController();
   #loaded: { prover: Prover; keyHash: string } | undefined;
@@ -46,7 +46,7 @@ export class Engine implements Provers {
   constructor(
     dir: string,
     name: string,
-    { device, icicleDir, deviceTimeoutMs, tableBytes }: EngineOptions,
+    { device, icicleDir, deviceTimeoutMs, tableBytes }: LocalProverOptions,
     log: Logger,
   ) {
     this.#dir = dir;
@@ -60,21 +60,21 @@ export class Engine implements Provers {
   }
 
   /** One more than there are devices, so that the next job is at hand when one ends. */
-  lanes(): number {
+  concurrency(): number {
     return (this.#loaded?.prover.devices.length ?? 0) + 1;
   }
 
   /** Loads the next prover before it frees the last, so a change of set needs the memory of both for a moment. */
   async follow({ set, keyHash }: { set: ValidatorSet; keyHash: string }): Promise<void> {
-    if (this.#loaded?.prover.set.root === set.root && this.#loaded.keyHash === keyHash) return;
-    const onWarning = (sentence: string): void => this.#log.warn({ worker: this.#name }, sentence);
+    if (this.#proverFor(set.root, keyHash)) return;
+    const onWarning = (warning: string): void => this.#log.warn({ worker: this.#name }, warning);
     const { signal } = this.#closing;
     const prover = await Prover.load(this.#dir, { ...this.#options, set, signal, onWarning });
     const own = hashVerifyingKey(prover.verifyingKey);
     if (signal.aborted || own !== keyHash) {
       prover.dispose();
       signal.throwIfAborted();
-      throw otherKey(this.#dir, own, keyHash);
+      throw keyMismatchError(this.#dir, own, keyHash);
     }
     const isNewKey = this.#loaded?.keyHash !== keyHash;
     this.#loaded?.prover.dispose();
@@ -89,13 +89,12 @@ export class Engine implements Provers {
 
   /** Undefined if it holds another set, or other keys. */
   begin({ set, keyHash }: { set: ValidatorSet; keyHash: string }, messageHex: Hex): PendingProof | undefined {
-    const { prover, keyHash: own } = this.#loaded ?? {};
-    return prover?.set.root === set.root && own === keyHash ? prover.begin(messageHex) : undefined;
+    return this.#proverFor(set.root, keyHash)?.begin(messageHex);
   }
 
-  async prove(job: Job, { signal, onStart }: Omit<Watch, "onLost">, pending?: PendingProof): Promise<Proved> {
-    const { prover, keyHash } = this.#loaded ?? {};
-    if (prover?.set.root !== job.root || keyHash !== job.keyHash) {
+  async prove(job: Job, { signal, onStart }: Omit<JobObserver, "onLost">, pending?: PendingProof): Promise<JobResult> {
+    const prover = this.#proverFor(job.root, job.keyHash);
+    if (!prover) {
       throw new MsigError("KEY_MISMATCH", `${this.#name} no longer holds the set ${job.root} and its keys.`);
     }
     onStart();
@@ -106,7 +105,7 @@ export class Engine implements Provers {
       const proving = pending
         ? pending.finish({ ...request, signers: slotsOf(prover.set, job) }, options)
         : prover.prove({ ...request, message: job.messageHex }, options);
-      const { proof, stages } = await orAbort(proving, signal, FINISH_MS);
+      const { proof, stages } = await orAbort(proving, signal, SHUTDOWN_GRACE_MS);
       return { proof, stages, worker: this.#name };
     } finally {
       abandon.abort();
@@ -114,20 +113,26 @@ export class Engine implements Provers {
   }
 
   workers(): WorkerReport[] {
-    // The CPU is listed beside GPUs too, since it finishes what they cannot.
-    const devices = deviceCounters();
-    const prepared = this.#loaded?.prover.prepared;
-    return [
-      {
-        name: this.#name,
-        state: "live",
-        seenAt: Date.now(),
-        clockMs: performance.now(),
-        kernel: kernel(),
-        prepared,
-        devices,
-      },
-    ];
+    return [this.report()];
+  }
+
+  report(): WorkerReport {
+    return {
+      name: this.#name,
+      state: "live",
+      seenAt: Date.now(),
+      clockMs: performance.now(),
+      kernel: kernel(),
+      prepared: this.#loaded?.prover.prepared,
+      // The CPU is listed beside the GPUs too, since it finishes what they cannot.
+      devices: deviceCounters(),
+    };
+  }
+
+  /** The loaded prover, if it is for this set and these keys. */
+  #proverFor(root: string, keyHash: string): Prover | undefined {
+    const loaded = this.#loaded;
+    return loaded?.prover.set.root === root && loaded.keyHash === keyHash ? loaded.prover : undefined;
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

@@ -1,41 +1,13 @@
 // Who may ask, and how often.
 
-import { createHash, timingSafeEqual } from "node:crypto";
 import type { Context, MiddlewareHandler } from "hono";
-import { Refusal } from "../errors.ts";
+import { RequestError } from "../errors.ts";
 import type { Limits } from "../limits.ts";
 import type { ClientOf } from "./clients.ts";
 import { isSmall } from "./posts.ts";
 
 /** A client may spend this many seconds' requests in one burst. */
 const WINDOW_SECONDS = 10;
-
-export function isLoopback(host: string): boolean {
-  return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
-}
-
-export function requireToken(token: string, readToken?: string): MiddlewareHandler {
-  const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
-  const [posting, reading] = [digest(token), readToken && digest(readToken)];
-  return (c, next) => {
-    const [, given = ""] = /^Bearer +(.*)$/i.exec(c.req.header("Authorization") ?? "") ?? [];
-    if (timingSafeEqual(digest(given), posting)) return next();
-    if (reading && timingSafeEqual(digest(given), reading)) {
-      if (c.req.method === "GET" || c.req.method === "HEAD") return next();
-      throw new Refusal("FORBIDDEN", "This token can only read.", "Post with the service's other token.");
-    }
-    c.header("WWW-Authenticate", "Bearer");
-    const hint = "Send it as `Authorization: Bearer TOKEN`; msig's commands read it from MSIG_TOKEN.";
-    throw new Refusal("UNAUTHORIZED", "The service's token is missing or wrong.", hint);
-  };
-}
-
-/** Without a token, a web page could otherwise reach the service through a name of its own that resolves to loopback. */
-export const requireLoopbackName: MiddlewareHandler = (c, next) => {
-  if (isLoopback((c.req.header("Host") ?? "").replace(/:\d+$/, ""))) return next();
-  const hint = "Use 127.0.0.1 or localhost. Behind a proxy, start the service with MSIG_TOKEN.";
-  throw new Refusal("UNAUTHORIZED", "A service without a token answers only under a loopback name.", hint);
-};
 
 /** Spends one request of the client's allowance. Each validator has its own, so several can share an address. */
 export type Throttle = (c: Context, validator?: string) => Promise<void>;
@@ -59,13 +31,13 @@ export class RateLimiter {
     this.#spent.set(key, (this.#spent.get(key) ?? 0) + 1);
   };
 
-  readonly countFirst: MiddlewareHandler = async (c, next) => {
+  readonly countByClient: MiddlewareHandler = async (c, next) => {
     await this.spend(c);
     await next();
   };
 
   /** For a route that spends its validator's allowance. A post that never gets that far spends the client's own. */
-  readonly countUnclaimed: MiddlewareHandler = async (c, next) => {
+  readonly countByValidator: MiddlewareHandler = async (c, next) => {
     // A small one is read all the same: it may be from a validator that shares its address with the sender of a flood.
     if (!isSmall(c)) this.#check(c);
     await next();
@@ -82,6 +54,10 @@ export class RateLimiter {
     const key = `${this.#clientOf(c)} ${validator}`;
     if ((this.#spent.get(key) ?? 0) < this.#requestsPerSecond * WINDOW_SECONDS) return key;
     c.header("Retry-After", String(Math.ceil((this.#windowEndMs - now) / 1000)));
-    throw new Refusal("RATE_LIMITED", `That is over ${this.#requestsPerSecond} requests a second.`, "Send again soon.");
+    throw new RequestError(
+      "RATE_LIMITED",
+      `That is over ${this.#requestsPerSecond} requests a second.`,
+      "Send again soon.",
+    );
   }
 }

@@ -3,13 +3,13 @@
 import { once } from "node:events";
 import { MsigError, quote } from "@msig/ts-api/errors";
 import { Redis, type RedisOptions } from "ioredis";
-import { sentence } from "../errors.ts";
+import { errorMessage } from "../errors.ts";
 
 const RECONNECT_MS = 500;
 /** A Redis that owes an answer for this long counts as down. */
-const SILENCE_MS = 8000;
+const RESPONSE_TIMEOUT_MS = 8000;
 /** How long each last word to Redis may take, once a process stops. */
-export const GOODBYE_MS = 2000;
+export const SHUTDOWN_TIMEOUT_MS = 2000;
 
 export interface QueueOptions {
   /** `redis://[user:password@]host[:port][/database]`, or `rediss://` for TLS. */
@@ -42,7 +42,7 @@ function parseUrl(text: string): RedisOptions & { host: string; port: number; db
 }
 
 /** It reconnects for ever, and a command waits until it has. So nothing that must end may wait for a command alone. */
-export class Link implements Disposable {
+export class RedisConnection implements Disposable {
   readonly client: Redis;
   /** Safe to show. */
   readonly address: string;
@@ -73,12 +73,12 @@ export class Link implements Disposable {
       enableReadyCheck: false,
       maxRetriesPerRequest: null,
       retryStrategy: () => RECONNECT_MS,
-      connectTimeout: SILENCE_MS,
-      socketTimeout: SILENCE_MS,
+      connectTimeout: RESPONSE_TIMEOUT_MS,
+      socketTimeout: RESPONSE_TIMEOUT_MS,
       disconnectTimeout: RECONNECT_MS,
     });
     this.client.on("error", (error) => {
-      this.#lastError = this.explain(error);
+      this.#lastError = this.describeError(error);
     });
     this.client.on("ready", () => {
       this.#lastError = "the connection was closed";
@@ -95,14 +95,14 @@ export class Link implements Disposable {
   }
 
   /** Waits for the first try. A Redis that is absent may yet come, but one that says no will say it again. */
-  async greet(): Promise<void> {
+  async firstConnection(): Promise<void> {
     const done = new AbortController();
     const outcomes = ["ready", "close"].map((event) => once(this.client, event, { signal: done.signal }));
     try {
       await Promise.race(outcomes);
     } catch (error) {
       if ((error as Error).name !== "ReplyError") return;
-      throw new MsigError("IO", `Redis at ${this.address} refuses the connection: ${this.explain(error)}.`, {
+      throw new MsigError("IO", `Redis at ${this.address} refuses the connection: ${this.describeError(error)}.`, {
         hint: "Check the user, password and database in the `redis` URL.",
         data: { reason: "redisRefuses" },
       });
@@ -112,8 +112,8 @@ export class Link implements Disposable {
   }
 
   /** An error's text, fit for a log. Redis quotes the arguments of a command that it does not know. */
-  explain(error: unknown): string {
-    const text = (sentence(error) || String((error as { code?: string }).code)).replace(/, with args .*|\.$/s, "");
+  describeError(error: unknown): string {
+    const text = (errorMessage(error) || String((error as { code?: string }).code)).replace(/, with args .*|\.$/s, "");
     return this.#password ? text.replaceAll(this.#password, "…") : text;
   }
 
