@@ -20,7 +20,7 @@ const GROUPS: Record<string, Record<string, Registration>> = {
     key: { summary: "show a key file's public key, or change its password", load: () => import("./commands/key.ts") },
     sign: { summary: "sign a message with a validator's key", load: () => import("./commands/sign.ts") },
     inbox: { summary: "list a service's pending proposals", load: () => import("./commands/inbox.ts") },
-    validator: { summary: "sign events and proposals unattended", load: () => import("./commands/validator.ts") },
+    validator: { summary: "sign events and proposals unattended", load: () => import("./commands/validator/index.ts") },
     set: { summary: "make, show or change the validator set", load: () => import("./commands/set/index.ts") },
   },
   Proofs: {
@@ -38,7 +38,10 @@ const GROUPS: Record<string, Record<string, Registration>> = {
     status: { summary: "compare the folder with the chain", load: () => import("./commands/status.ts") },
   },
   "The service": {
-    serve: { summary: "collect signatures and prove, with a dashboard", load: () => import("./commands/serve.ts") },
+    serve: {
+      summary: "collect signatures and prove, with a dashboard",
+      load: () => import("./commands/serve/index.ts"),
+    },
     worker: { summary: "prove for a service, through Redis", load: () => import("./commands/worker.ts") },
     backup: { summary: "copy a service's database while it runs", load: () => import("./commands/backup.ts") },
     restore: { summary: "put a backup in a database's place", load: () => import("./commands/restore.ts") },

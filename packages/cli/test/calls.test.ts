@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Interface } from "ethers";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
-import { parseCall, readBatch } from "../src/chain/calls.ts";
+import { parseCall, readBatch } from "../src/commands/tx/calls.ts";
 
 setDefaultTimeout(120_000);
 

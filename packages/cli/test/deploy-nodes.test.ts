@@ -11,9 +11,9 @@ import { dataLength, toBeHex, toQuantity } from "ethers";
 import { earlyReceipts, refusing } from "../../chain/test/proxy.ts";
 import { failure } from "../../ts-api/test/support.ts";
 import { advise } from "../src/advice/index.ts";
-import { deploy, deployVerifier } from "../src/folder/deploy.ts";
+import { deploy, deployVerifier } from "../src/chain/deploy.ts";
+import { readStatus } from "../src/chain/status.ts";
 import { readDeployments } from "../src/folder/deployment.ts";
-import { readStatus } from "../src/folder/status.ts";
 import { proxiedAccount } from "./proxied-account.ts";
 
 setDefaultTimeout(120_000);

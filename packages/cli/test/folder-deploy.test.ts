@@ -10,9 +10,9 @@ import { smallCommittee } from "../../contracts/test/committee.ts";
 import { walletOn } from "../../contracts/test/safe.ts";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
 import { until } from "../../ts-api/test/until.ts";
-import { deploy } from "../src/folder/deploy.ts";
+import { deploy } from "../src/chain/deploy.ts";
+import { submit } from "../src/chain/submit.ts";
 import { readDeployment } from "../src/folder/deployment.ts";
-import { submit } from "../src/folder/submit.ts";
 
 setDefaultTimeout(120_000);
 

@@ -3,10 +3,10 @@
 import { afterAll, afterEach, beforeEach, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { openPayer } from "@msig/chain/client/open";
-import { confirm, send } from "@msig/chain/client/send";
+import { openWallet } from "@msig/chain/open";
+import { confirm, send } from "@msig/chain/wallet/send";
 import { ABI } from "@msig/chain/contract/abi";
-import { holdingsOf, requireSafeKey } from "@msig/chain/contract/committee";
+import { knownCommitteeOf, requireSafeKey } from "@msig/chain/contract/committee";
 import { readState } from "@msig/chain/contract/state";
 import { checkSubmission, planSubmission } from "@msig/chain/contract/submission";
 import { startAnvil } from "@msig/contracts";
@@ -18,18 +18,18 @@ import { smallCommittee } from "../../contracts/test/committee.ts";
 import { deployToken, mined, walletOn } from "../../contracts/test/safe.ts";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
 import { advise } from "../src/advice/index.ts";
-import { parseCall } from "../src/chain/calls.ts";
-import { deploy, deployVerifier } from "../src/folder/deploy.ts";
-import { propose } from "../src/folder/propose.ts";
-import { readStatus } from "../src/folder/status.ts";
-import { submit } from "../src/folder/submit.ts";
+import { deploy, deployVerifier } from "../src/chain/deploy.ts";
+import { propose } from "../src/chain/propose.ts";
+import { readStatus } from "../src/chain/status.ts";
+import { submit } from "../src/chain/submit.ts";
+import { parseCall } from "../src/commands/tx/calls.ts";
 
 setDefaultTimeout(120_000);
 
 const scratch = scratchFolders();
 const committee = await smallCommittee();
 const { dir } = committee;
-const holdings = holdingsOf(committee);
+const knownCommittee = knownCommitteeOf(committee);
 const anvil = await startAnvil({ chainId: 11_155_111n });
 const { rpcUrl } = anvil;
 const deployed = await deploy(dir, { ...anvil, threshold: 3n, account: true, allowUnsafeKey: true });
@@ -39,11 +39,11 @@ const token = await deployToken(wallet, deployed.account, 100);
 const payee = Wallet.createRandom().address;
 
 let snapshot: string;
-let payer: Awaited<ReturnType<typeof openPayer>>;
-const state = () => readState(payer.client, deployed.account);
+let wallet: Awaited<ReturnType<typeof openWallet>>;
+const state = () => readState(wallet.client, deployed.account);
 beforeEach(async () => {
   // A client never goes back before a block in which it saw its own transaction.
-  payer = await openPayer(anvil);
+  wallet = await openWallet(anvil);
   snapshot = await provider.send("evm_snapshot", []);
 });
 afterEach(() => provider.send("evm_revert", [snapshot]));
@@ -58,9 +58,9 @@ const execute = (...calls) => ({ primaryType: "Execute", calls });
 const make = async (request, options = {}) =>
   (await propose(dir, request, { rpcUrl, out: join(scratch(), "proposal.json"), ...options })).proposal;
 const plan = async (proposal, signers) =>
-  planSubmission(payer, await state(), await committee.prove(proposalMessage(proposal), signers), {
+  planSubmission(wallet, await state(), await committee.prove(proposalMessage(proposal), signers), {
     proposal,
-    holdings,
+    knownCommittee,
   });
 
 const copyOfCommittee = () => scratch({ copyOf: dir });
@@ -255,12 +255,12 @@ describe("planning", () => {
 
   test("sends nothing, nor does signing, and a stored transaction can be broadcast twice", async () => {
     const before = await provider.getBlockNumber();
-    const stored = JSON.stringify(await payer.sign(await plan(await make(execute(transfer(7))))));
+    const stored = JSON.stringify(await wallet.sign(await plan(await make(execute(transfer(7))))));
     expect(await provider.getBlockNumber()).toBe(before);
     const signed = JSON.parse(stored);
-    await payer.broadcast(signed);
-    const { hash } = await confirm(payer.client, { hashes: [signed.hash] });
-    await payer.broadcast(signed);
+    await wallet.broadcast(signed);
+    const { hash } = await confirm(wallet.client, { hashes: [signed.hash] });
+    await wallet.broadcast(signed);
     expect([hash, await token.balanceOf(payee)]).toEqual([signed.hash, 7n]);
   });
 
@@ -269,7 +269,7 @@ describe("planning", () => {
     const second = await make({ ...execute(transfer(150)), simulate: false }, { nonce: 1n });
     expect(await verdict(plan(first, 2))).toEqual(["INSUFFICIENT_WEIGHT", false]);
     expect(await verdict(plan(second))).toEqual(["NOT_YET", true]);
-    await send(payer, await plan(first));
+    await send(wallet, await plan(first));
     expect(await verdict(plan(first))).toEqual(["ALREADY_DONE", false]);
     expect(await verdict(plan(rival))).toEqual(["NONCE_USED", false]);
     expect(await verdict(plan(second))).toEqual(["CALL_FAILED", true]);
@@ -285,9 +285,9 @@ describe("planning", () => {
     const proposal = await make({ primaryType: "Attest", payload: "0xc0ffee" });
     const proof = await committee.prove(proposalMessage(proposal));
     expect((await failure(plan(proposal))).hint).toContain("encodeQuorum");
-    await checkSubmission(payer.client, await state(), proof, { proposal });
+    await checkSubmission(wallet.client, await state(), proof, { proposal });
     const altered = { ...proof, proof: committee.proof.proof };
-    expect(await verdict(checkSubmission(payer.client, await state(), altered, { proposal, holdings }))).toEqual([
+    expect(await verdict(checkSubmission(wallet.client, await state(), altered, { proposal, knownCommittee }))).toEqual([
       "INVALID_PROOF",
       false,
     ]);

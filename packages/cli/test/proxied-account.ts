@@ -9,9 +9,9 @@ import { startProxy } from "../../chain/test/proxy.ts";
 import { smallCommittee } from "../../contracts/test/committee.ts";
 import { walletOn } from "../../contracts/test/safe.ts";
 import { scratchFolders } from "../../ts-api/test/support.ts";
-import { deploy } from "../src/folder/deploy.ts";
-import { propose } from "../src/folder/propose.ts";
-import { submit } from "../src/folder/submit.ts";
+import { deploy } from "../src/chain/deploy.ts";
+import { propose } from "../src/chain/propose.ts";
+import { submit } from "../src/chain/submit.ts";
 
 /** Call it at the top of a test file. `node` is the options that lead through the proxy, and `anvil` those that do not. */
 export async function proxiedAccount() {

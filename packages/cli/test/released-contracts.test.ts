@@ -10,11 +10,11 @@ import { AbiCoder, concat } from "ethers";
 import { smallCommittee } from "../../contracts/test/committee.ts";
 import { mined, walletOn } from "../../contracts/test/safe.ts";
 import { scratchFolders, VECTORS } from "../../ts-api/test/support.ts";
-import { deployVerifier } from "../src/folder/deploy.ts";
-import { propose } from "../src/folder/propose.ts";
-import { reviewProposal } from "../src/folder/review.ts";
-import { readStatus } from "../src/folder/status.ts";
-import { submit } from "../src/folder/submit.ts";
+import { deployVerifier } from "../src/chain/deploy.ts";
+import { propose } from "../src/chain/propose.ts";
+import { reviewProposal } from "../src/chain/review.ts";
+import { readStatus } from "../src/chain/status.ts";
+import { submit } from "../src/chain/submit.ts";
 
 setDefaultTimeout(120_000);
 

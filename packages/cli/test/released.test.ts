@@ -27,7 +27,7 @@ import { readKeyRecord } from "@msig/ts-api/formats/key-record";
 import { TypedDataEncoder } from "ethers";
 import { harness } from "../../service/test/harness.ts";
 import { failure, VECTORS } from "../../ts-api/test/support.ts";
-import { readBatch } from "../src/chain/calls.ts";
+import { readBatch } from "../src/commands/tx/calls.ts";
 import { readDeployments } from "../src/folder/deployment.ts";
 
 setDefaultTimeout(120_000);

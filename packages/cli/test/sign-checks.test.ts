@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { createSet, SecretKey, writeKeyFile, writeProposal } from "@msig/ts-api";
 import { sharedCommittee } from "../../contracts/test/committee.ts";
 import { failure } from "../../ts-api/test/support.ts";
-import { reviewProposal } from "../src/folder/review.ts";
+import { reviewProposal } from "../src/chain/review.ts";
 import { proxiedAccount } from "./proxied-account.ts";
 import { BIN, run as spawn } from "./run.ts";
 

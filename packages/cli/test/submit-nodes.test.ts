@@ -5,8 +5,8 @@ import { inspect } from "node:util";
 import { dataLength, getAddress, Transaction, toBeHex, toQuantity, Wallet } from "ethers";
 import { API_KEY, behind, limitedLogs, rateLimited, refusing, rpcError, startProxy } from "../../chain/test/proxy.ts";
 import { failure } from "../../ts-api/test/support.ts";
-import { readStatus } from "../src/folder/status.ts";
-import { submit } from "../src/folder/submit.ts";
+import { readStatus } from "../src/chain/status.ts";
+import { submit } from "../src/chain/submit.ts";
 import { proxiedAccount } from "./proxied-account.ts";
 import { BIN, run as spawn } from "./run.ts";
 

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { SecretKey, writeKeyFile } from "@msig/ts-api";
 import { Command } from "commander";
 import { API_KEY } from "../../chain/test/proxy.ts";
-import { define } from "../../cli/src/commands/validator.ts";
+import { define } from "../../cli/src/commands/validator/index.ts";
 import { failure } from "../../ts-api/test/support.ts";
 import { fakeService } from "./fake-service.ts";
 import { anyAddress, harness, observe, until, word } from "./harness.ts";

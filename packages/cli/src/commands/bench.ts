@@ -3,7 +3,7 @@ import { bench, type RunOptions } from "@msig/ts-api/test-committee/bench";
 import type { TestCommitteeOptions } from "@msig/ts-api/test-committee/create";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { addDeviceOption, addMemoryOption, addTrialOptions, positiveInteger } from "../flags/common.ts";
+import { addDeviceOption, addMemoryOption, addTrialOptions, positiveInteger } from "../flags/values.ts";
 import { keyRows, milliseconds, table } from "../terminal/format.ts";
 
 const EXAMPLES = [

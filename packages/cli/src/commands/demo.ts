@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
 import { action, type Context, type Report } from "../action.ts";
-import type { DemoOptions } from "../demo/flow.ts";
-import { addMessageOptions, addTrialOptions, type MessageOptions, optionalMessage } from "../flags/common.ts";
-import { portNumber, serviceReport } from "../flags/service.ts";
+import type { DemoOptions } from "../demo/one-proof.ts";
+import { portNumber, serviceReport } from "../flags/token.ts";
+import { addMessageOptions, addTrialOptions, type MessageOptions, optionalMessage } from "../flags/values.ts";
 import { keyRows, milliseconds, table } from "../terminal/format.ts";
 
 const DEMO_KEY = { keyOrigin: "development", firstPhase: "unknown" } as const;
@@ -29,7 +29,7 @@ function showMessage(hex: string): string {
 }
 
 async function proveOnce({ options, work }: Context<Flags>): Promise<Report> {
-  const { runDemo } = await import("../demo/flow.ts");
+  const { runDemo } = await import("../demo/one-proof.ts");
   const message = (await optionalMessage(options)) ?? "Hello world";
   const result = await runDemo({ ...options, message, ...work });
   const rows = {

@@ -1,14 +1,14 @@
-import { openClient } from "@msig/chain/client/open";
+import { openClient } from "@msig/chain/open";
 import { publishSource } from "@msig/contracts";
 import { MsigError } from "@msig/ts-api/errors";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
 import { advise } from "../advice/index.ts";
+import { type DeployResult, deploy, deployVerifier, type VerifierResult } from "../chain/deploy.ts";
 import { UsageError } from "../failure.ts";
-import { addChainOptions, addUnsafeKeyOption, type ChainFlags, chainOptions, requiredNode } from "../flags/chain.ts";
-import { thresholdOption } from "../flags/common.ts";
-import { type DeployResult, deploy, deployVerifier, type VerifierResult } from "../folder/deploy.ts";
+import { addChainOptions, addUnsafeKeyOption, type ChainFlags, chainOptions, requiredNode } from "../flags/node.ts";
+import { thresholdOption } from "../flags/values.ts";
 import { keyRows, table } from "../terminal/format.ts";
 
 interface Flags extends ChainFlags {

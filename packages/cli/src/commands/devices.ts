@@ -2,7 +2,7 @@ import { type DeviceInfo, type DeviceOptions, listDevices } from "@msig/ts-api";
 import { withProofChecks } from "@msig/ts-api/test-committee/device-check";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { positiveInteger } from "../flags/common.ts";
+import { positiveInteger } from "../flags/values.ts";
 import { table } from "../terminal/format.ts";
 
 const EXAMPLES = ["msig devices", "MSIG_ICICLE_DIR=/opt/icicle/lib msig devices --check --device cuda"];

@@ -11,9 +11,9 @@ import { visible } from "@msig/ts-api/visible";
 import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
 import { UsageError } from "../failure.ts";
-import { addAliasedOption } from "../flags/common.ts";
-import { addTokenOption, readToken } from "../flags/service.ts";
-import { fetchProposal, listPending, PREFIX_DIGITS } from "../pending.ts";
+import { addTokenOption, readToken } from "../flags/token.ts";
+import { addAliasedOption } from "../flags/values.ts";
+import { fetchProposal, listPending, PREFIX_DIGITS } from "../steps/pending-proposals.ts";
 import { table } from "../terminal/format.ts";
 
 const EXAMPLES = ["msig inbox http://127.0.0.1:8080"];

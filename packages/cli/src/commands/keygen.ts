@@ -5,7 +5,7 @@ import { createTestCommittee } from "@msig/ts-api/test-committee/create";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { action, type Context, type Report } from "../action.ts";
 import { UsageError } from "../failure.ts";
-import { addAliasedOption, addSetOptions, positiveInteger } from "../flags/common.ts";
+import { addAliasedOption, addSetOptions, positiveInteger } from "../flags/values.ts";
 import { addPasswordOption, getPassword, KEY_PASSWORD } from "../password/read.ts";
 import { setReport, table } from "../terminal/format.ts";
 

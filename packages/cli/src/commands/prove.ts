@@ -7,10 +7,10 @@ import { Prover } from "@msig/ts-api/proving/prover";
 import { totalWeight } from "@msig/ts-api/set/set";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../action.ts";
-import { addSubmitOptions, optionalSubmission, type SubmitFlags } from "../chain/submitting.ts";
 import { UsageError } from "../failure.ts";
-import { addDeviceOption, type ThresholdOptions, thresholdOption } from "../flags/common.ts";
-import { addQuorumOptions, type QuorumOptions, withQuorum } from "../flags/quorum.ts";
+import { addDeviceOption, type ThresholdOptions, thresholdOption } from "../flags/values.ts";
+import { addQuorumOptions, type QuorumOptions, withQuorum } from "../steps/gather-signatures.ts";
+import { addSubmitOptions, optionalSubmission, type SubmitFlags } from "../steps/send-proof.ts";
 import { keyRows, milliseconds, table } from "../terminal/format.ts";
 
 interface Flags extends QuorumOptions, ThresholdOptions, SubmitFlags, DeviceOptions {

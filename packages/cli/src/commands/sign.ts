@@ -9,11 +9,11 @@ import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
 import { UsageError } from "../failure.ts";
 import { addNextKeyOptions, type KeyFlags, nextKeyIn } from "../flags/ceremony.ts";
-import { addNextOption, addRpcOption, optionalNode, type RpcFlags } from "../flags/chain.ts";
-import { addMessageOptions, addProposalOption, type MessageOptions, requiredMessage } from "../flags/common.ts";
-import { addTokenOption, readToken } from "../flags/service.ts";
+import { addNextOption, addRpcOption, optionalNode, type RpcFlags } from "../flags/node.ts";
+import { addTokenOption, readToken } from "../flags/token.ts";
+import { addMessageOptions, addProposalOption, type MessageOptions, requiredMessage } from "../flags/values.ts";
 import { addPasswordOption, getPassword, KEY_PASSWORD } from "../password/read.ts";
-import { fetchProposal, resolveHash } from "../pending.ts";
+import { fetchProposal, resolveHash } from "../steps/pending-proposals.ts";
 import { confirm } from "../terminal/confirm.ts";
 
 /** A line carries its proposal only while it still fits a chat message, and one atomic write to a pipe. */
@@ -47,7 +47,7 @@ async function review({ options, dir, work, note }: Context<Options>, proposal: 
   const { next, allowUnsafeKey } = options;
   // Only the flag, and never the environment, takes a signer online.
   const node = options.rpcUrl === undefined ? undefined : optionalNode(options);
-  const { reviewProposal } = await import("../folder/review.ts");
+  const { reviewProposal } = await import("../chain/review.ts");
   const findings = await reviewProposal(dir, proposal, {
     ...node,
     next,

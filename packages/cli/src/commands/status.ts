@@ -1,10 +1,10 @@
 import type { Check } from "@msig/chain";
 import type { Command } from "commander";
 import { action } from "../action.ts";
+import { readStatus, type Status, type StatusOptions } from "../chain/status.ts";
 import { addNextKeyOptions, type KeyFlags, nextKeyIn } from "../flags/ceremony.ts";
-import { addContractOption, addNextOption, addRpcOption, type RpcFlags, requiredNode } from "../flags/chain.ts";
-import { thresholdOption } from "../flags/common.ts";
-import { readStatus, type Status, type StatusOptions } from "../folder/status.ts";
+import { addContractOption, addNextOption, addRpcOption, type RpcFlags, requiredNode } from "../flags/node.ts";
+import { thresholdOption } from "../flags/values.ts";
 import { contributorName, describeFirstPhase, table } from "../terminal/format.ts";
 
 type Flags = RpcFlags &

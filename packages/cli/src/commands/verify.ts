@@ -10,7 +10,7 @@ import {
   optionalMessage,
   type ThresholdOptions,
   thresholdOption,
-} from "../flags/common.ts";
+} from "../flags/values.ts";
 import { keyRows, table } from "../terminal/format.ts";
 
 const EXAMPLES = [

@@ -3,10 +3,10 @@
 import { join } from "node:path";
 import { deployVerifier } from "@msig/chain/actions/deploy";
 import { LogSearch } from "@msig/chain/client/logs";
-import { openPayer } from "@msig/chain/client/open";
-import type { Payer } from "@msig/chain/client/payer";
+import { openWallet } from "@msig/chain/open";
+import type { WalletClient } from "@msig/chain/wallet/wallet-client";
 import { type Receipt, readReceipt } from "@msig/chain/client/receipts";
-import { send } from "@msig/chain/client/send";
+import { send } from "@msig/chain/wallet/send";
 import { topicOf } from "@msig/chain/contract/abi";
 import { ChainError, invalid } from "@msig/chain/errors";
 import { startAnvil } from "@msig/contracts/foundry/anvil";
@@ -20,7 +20,7 @@ import { eventId } from "@msig/ts-api/proposal/event";
 import { createTestCommittee } from "@msig/ts-api/test-committee/create";
 import { startValidator } from "@msig/validator";
 import { concat, type EventFragment, getAddress, hexlify, Interface } from "ethers";
-import { countSigners, type DemoOptions } from "./flow.ts";
+import { countSigners, type DemoOptions } from "./one-proof.ts";
 
 const SOURCE_CHAIN_ID = 1337n;
 const POLL_MS = 250;
@@ -54,19 +54,19 @@ export interface BridgeDemo extends AsyncDisposable {
 }
 
 interface Bridge {
-  source: Payer;
-  destination: Payer;
+  source: WalletClient;
+  destination: WalletClient;
   sender: Interface;
   emitter: Hex;
   inbox: Hex;
 }
 
-async function transact(payer: Payer, request: { to?: string; data: string }): Promise<Receipt> {
-  return send(payer, await payer.plan(request, await payer.client.head()));
+async function transact(wallet: WalletClient, request: { to?: string; data: string }): Promise<Receipt> {
+  return send(wallet, await wallet.plan(request, await wallet.client.head()));
 }
 
-async function create(payer: Payer, { abi, bytecode }: Artifact, args: unknown[] = []): Promise<Hex> {
-  const { contractAddress } = await transact(payer, {
+async function create(wallet: WalletClient, { abi, bytecode }: Artifact, args: unknown[] = []): Promise<Hex> {
+  const { contractAddress } = await transact(wallet, {
     data: concat([bytecode, new Interface(abi).encodeDeploy(args)]),
   });
   return getAddress(contractAddress as string) as Hex;
@@ -143,8 +143,8 @@ export async function startBridgeDemo(options: BridgeDemoOptions): Promise<Bridg
   begin("deploying on two chains");
   const sourceChain = parts.use(await startAnvil({ chainId: SOURCE_CHAIN_ID }));
   const { rpcUrl, privateKey } = parts.use(await startAnvil());
-  const source = await openPayer({ ...sourceChain, signal });
-  const destination = await openPayer({ rpcUrl, privateKey, signal });
+  const source = await openWallet({ ...sourceChain, signal });
+  const destination = await openWallet({ rpcUrl, privateKey, signal });
   const emitter = await create(source, built.messageSender);
   const { verifier, chainId } = await deployVerifier(destination, { verifyingKey, keyOrigin: "development", signal });
   const inbox = await create(destination, built.messageReceiver, [

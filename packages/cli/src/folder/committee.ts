@@ -1,6 +1,6 @@
 // A folder's set and keys, as the chain's checks take them.
 
-import type { Holdings, NextCommittee } from "@msig/chain/contract/committee";
+import type { KnownCommittee, NextCommittee } from "@msig/chain/contract/committee";
 import { readFittingKey } from "@msig/contracts/verifier/folder-key";
 import { type KeyRecord, readSet, readVerifyingKey, type WorkOptions } from "@msig/ts-api";
 import { folderFile } from "@msig/ts-api/files/folder";
@@ -12,7 +12,7 @@ export const UNKNOWN_PTAU =
   "The key comes from an unknown .ptau: it is none of the public files, so whoever made it might forge proofs.";
 
 /** Whatever the folder has, which may be nothing. It needs no native core, so a validator who only signs can call it. */
-export async function readHoldings(dir: string): Promise<Holdings> {
+export async function readHoldings(dir: string): Promise<KnownCommittee> {
   const set = (await exists(folderFile(dir, "validators"))) ? await readUncheckedSet(dir) : undefined;
   const record = await readKeyRecord(dir);
   const hasKey = await exists(folderFile(dir, "verifyingKey"));
@@ -26,11 +26,11 @@ export async function readNextCommittee(
   work: WorkOptions,
 ): Promise<NextCommittee & { record: KeyRecord }> {
   const set = await readSet(dir);
-  const { verifyingKey, record, fitIsShown } = await readFittingKey(dir, set, work);
+  const { verifyingKey, record, isSizeVerified } = await readFittingKey(dir, set, work);
   // Where a proof shows the fit, `readFittingKey` has warned.
-  if (!fitIsShown) warnOfMissingKey(dir, work);
+  if (!isSizeVerified) warnOfMissingKey(dir, work);
   if (record.origin === "ceremony" && trustOf(record).firstPhase === "unknown") work.onWarning?.(UNKNOWN_PTAU);
-  return { set, verifyingKey, keyOrigin: record.origin, fitIsShown, record };
+  return { set, verifyingKey, keyOrigin: record.origin, isSizeVerified, record };
 }
 
 function warnOfMissingKey(dir: string, { onWarning }: WorkOptions): void {

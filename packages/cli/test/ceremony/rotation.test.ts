@@ -8,10 +8,10 @@ import { createSet, readKeyFile, readSet, setup, writeProposal } from "@msig/ts-
 import { sharedCommittee } from "../../../contracts/test/committee.ts";
 import { PUBLIC_PTAU_HASHES } from "../../../ts-api/src/ceremony/first-phase.ts";
 import { failure, VECTORS } from "../../../ts-api/test/support.ts";
-import { deploy, deployVerifier } from "../../src/folder/deploy.ts";
-import { readNext } from "../../src/folder/next-key.ts";
-import { reviewProposal } from "../../src/folder/review.ts";
-import { readStatus } from "../../src/folder/status.ts";
+import { deploy, deployVerifier } from "../../src/chain/deploy.ts";
+import { readNext } from "../../src/chain/next-committee.ts";
+import { reviewProposal } from "../../src/chain/review.ts";
+import { readStatus } from "../../src/chain/status.ts";
 import { BIN, msig, run } from "../run.ts";
 import { smallCeremony } from "./support.ts";
 

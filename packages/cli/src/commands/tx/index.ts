@@ -1,11 +1,11 @@
 import type { Call } from "@msig/ts-api";
 import { type Command, Option } from "commander";
 import { action, addShared, type Context } from "../../action.ts";
-import { parseCall, readBatch } from "../../chain/calls.ts";
 import { UsageError } from "../../failure.ts";
-import { addUnsafeKeyOption } from "../../flags/chain.ts";
-import { addMessageOptions, type MessageOptions, requiredMessage, thresholdOption } from "../../flags/common.ts";
-import { addProposalOptions, type ProposalFlags, proposeAndReport } from "./shared.ts";
+import { addUnsafeKeyOption } from "../../flags/node.ts";
+import { addMessageOptions, type MessageOptions, requiredMessage, thresholdOption } from "../../flags/values.ts";
+import { parseCall, readBatch } from "./calls.ts";
+import { addProposalOptions, type ProposalFlags, proposeAndReport } from "./propose.ts";
 
 const EXAMPLES = {
   call: [

@@ -5,18 +5,18 @@ import {
   type ProposalRequest,
   type ProposalTiming,
   type RotationRequest,
-  type Setting,
+  type ProposalContext,
 } from "@msig/chain/actions/propose";
-import { type NodeOptions, openClient } from "@msig/chain/client/open";
+import { type NodeOptions, openClient } from "@msig/chain/open";
 import type { Rotation } from "@msig/chain/contract/rotation";
 import { checkChainId, readState, requireControlled } from "@msig/chain/contract/state";
-import { isSpent } from "@msig/chain/contract/turn";
+import { isObsolete } from "@msig/chain/contract/replay-protection";
 import { invalid } from "@msig/chain/errors";
 import { type Hex, type Proposal, type ValidatorSet, type WorkOptions, writeProposal } from "@msig/ts-api";
 import { toJson } from "@msig/ts-api/encoding";
 import { folderFile } from "@msig/ts-api/files/folder";
-import { originCaveat, readHoldings, readNextCommittee } from "./committee.ts";
-import { findDestination, readDeployments, writeDeployment } from "./deployment.ts";
+import { originCaveat, readHoldings, readNextCommittee } from "../folder/committee.ts";
+import { findDestination, readDeployments, writeDeployment } from "../folder/deployment.ts";
 
 /** As the action's, but `next` is a folder. */
 export type FolderRequest =
@@ -39,7 +39,7 @@ export interface Proposed {
   files: string[];
 }
 
-async function readSetting(dir: string, options: ProposeOptions): Promise<Setting> {
+async function readSetting(dir: string, options: ProposeOptions): Promise<ProposalContext> {
   const { rpcUrl, epoch, onWarning } = options;
   const destination = await findDestination(dir, options.address);
   const address = destination.multiSchnorrVerifier as Hex;
@@ -50,13 +50,13 @@ async function readSetting(dir: string, options: ProposeOptions): Promise<Settin
   if (!client) return setting;
 
   checkChainId(client, options.chainId === undefined ? folderFile(dir, "deployment") : "The proposal", chainId);
-  const [holdings, state] = [await readHoldings(dir), requireControlled(await readState(client, address))];
-  if (holdings.set && holdings.set.root !== state.root && (epoch ?? state.turn.epoch) === state.turn.epoch) {
+  const [knownCommittee, state] = [await readHoldings(dir), requireControlled(await readState(client, address))];
+  if (knownCommittee.set && knownCommittee.set.root !== state.root && (epoch ?? state.counters.epoch) === state.counters.epoch) {
     onWarning?.(
       `${folderFile(dir, "validators")} is not the contract's set. Only the set with root ${state.root} can sign this.`,
     );
   }
-  return { ...setting, holdings, online: { client, state } };
+  return { ...setting, knownCommittee, online: { client, state } };
 }
 
 /** Lets the next folder find the contract once it is in charge. Returns the file, if it had to be written. */
@@ -86,7 +86,7 @@ export async function propose(dir: string, request: FolderRequest, options: Prop
   const { online } = setting;
   const proposal = await makeProposal(resolved, setting);
   const replaceSpent = (present: Proposal): boolean => {
-    if (!online || !isSpent(present, online.client.chainId, online.state)) return false;
+    if (!online || !isObsolete(present, online.client.chainId, online.state)) return false;
     onWarning?.(`This replaces the proposal in ${out}, which has run or no longer can.`);
     return true;
   };

@@ -5,7 +5,7 @@ import { FIELD_ORDER, toWord } from "@msig/ts-api/encoding";
 import { MsigError } from "@msig/ts-api/errors";
 import { parseTypedData } from "@msig/ts-api/proposal/typed-data";
 import { type Hex, hashMessage, type Proposal, parseProposal, proposalMessage } from "@msig/ts-api/signer";
-import { UsageError } from "./failure.ts";
+import { UsageError } from "../failure.ts";
 
 const KINDS = ["Execute", "Rotate", "Attest", "Approve"];
 const PAGE = 200;

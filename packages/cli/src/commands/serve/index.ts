@@ -1,12 +1,12 @@
 import { DEFAULT_LIMITS, type Limits, serve } from "@msig/service";
 import { type Command, InvalidArgumentError } from "commander";
-import { action } from "../action.ts";
-import { type AccessFlags, accessOptions, addAccessOptions } from "../flags/access.ts";
-import { positiveInteger, thresholdOption } from "../flags/common.ts";
-import { addRedisOptions, type RedisFlags, serverRedisUrl } from "../flags/redis.ts";
-import { addProverOptions, duration, type ProverFlags, portNumber, serviceReport } from "../flags/service.ts";
-import { addSubmissionOptions, type SubmissionFlags, submissionOptions } from "../flags/submission.ts";
-import { exitIfStopped } from "../terminal/interrupt.ts";
+import { action } from "../../action.ts";
+import { addRedisOptions, type RedisFlags, serverRedisUrl } from "../../flags/redis.ts";
+import { addProverOptions, duration, type ProverFlags, portNumber, serviceReport } from "../../flags/token.ts";
+import { positiveInteger, thresholdOption } from "../../flags/values.ts";
+import { exitIfStopped } from "../../terminal/interrupt.ts";
+import { type AccessFlags, accessOptions, addAccessOptions } from "./access.ts";
+import { addSubmissionOptions, type SubmissionFlags, submissionOptions } from "./submission.ts";
 
 const EXAMPLES = ["msig serve --threshold 2/3 --dir committee"];
 

@@ -8,7 +8,7 @@ import { quoteName } from "@msig/ts-api/set/names";
 import { type Command, Option } from "commander";
 import type { Context } from "../action.ts";
 import { UsageError } from "../failure.ts";
-import { addMessageOptions, addProposalOption, type MessageOptions, requiredMessage } from "./common.ts";
+import { addMessageOptions, addProposalOption, type MessageOptions, requiredMessage } from "../flags/values.ts";
 
 export interface QuorumOptions extends MessageOptions {
   signatures?: string[];

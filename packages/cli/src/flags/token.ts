@@ -5,7 +5,7 @@ import { readText } from "@msig/ts-api/files/io";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Report } from "../action.ts";
 import { keyRows, table } from "../terminal/format.ts";
-import { addDeviceOption, addMemoryOption } from "./common.ts";
+import { addDeviceOption, addMemoryOption } from "./values.ts";
 
 const UNIT_MS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 

@@ -2,13 +2,13 @@
 
 import { type Submission, submitProof } from "@msig/chain/actions/submit";
 import type { Client } from "@msig/chain/client/client";
-import { type NodeOptions, openClient, openPayer, type WalletOptions } from "@msig/chain/client/open";
+import { type NodeOptions, openClient, openWallet, type WalletOptions } from "@msig/chain/open";
 import type { KeyPolicy } from "@msig/chain/contract/committee";
 import { checkChainId, readState } from "@msig/chain/contract/state";
 import { checkSubmission, type SubmissionChecks } from "@msig/chain/contract/submission";
 import { MsigError, type Proposal, type QuorumProof, type WorkOptions } from "@msig/ts-api";
-import { readHoldings, readNextCommittee } from "./committee.ts";
-import { findDestination } from "./deployment.ts";
+import { readHoldings, readNextCommittee } from "../folder/committee.ts";
+import { findDestination } from "../folder/deployment.ts";
 
 interface Target extends WorkOptions, KeyPolicy {
   proposal?: Proposal;
@@ -33,17 +33,17 @@ async function locate(dir: string, client: Client, target: Target): Promise<Subm
   checkChainId(client, "deployment.json", destination.chainId);
   checkChainId(client, "The proposal", proposal?.domain.chainId);
   // Whoever submits need not have a set or keys. Without them, a refusal says less and a rotation draws a warning.
-  const holdings = await readHoldings(dir).catch((error) => {
+  const knownCommittee = await readHoldings(dir).catch((error) => {
     if (!(error instanceof MsigError)) throw error;
     return undefined;
   });
   const committee = next === undefined ? undefined : await readNextCommittee(next, target);
-  return { ...target, contract: destination.multiSchnorrVerifier, holdings, next: committee };
+  return { ...target, contract: destination.multiSchnorrVerifier, knownCommittee, next: committee };
 }
 
 export async function submit(dir: string, proof: QuorumProof, options: SubmitOptions): Promise<SubmitResult> {
-  const payer = await openPayer(options);
-  return toResult(await submitProof(payer, { ...(await locate(dir, payer.client, options)), proof }), proof);
+  const wallet = await openWallet(options);
+  return toResult(await submitProof(wallet, { ...(await locate(dir, wallet.client, options)), proof }), proof);
 }
 
 /** Refuses as `submit` would, with no wallet and no transaction. It takes an `Attest` or an `Approve` too. */

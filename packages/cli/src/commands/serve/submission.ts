@@ -2,12 +2,12 @@
 
 import { DEFAULT_SUBMISSION, type SubmissionOptions } from "@msig/service";
 import { type Command, InvalidArgumentError } from "commander";
-import type { Context } from "../action.ts";
-import { advise } from "../advice/index.ts";
-import { UsageError } from "../failure.ts";
-import { addChainOptions, type ChainFlags, chainOptions, namesWallet } from "./chain.ts";
-import { positiveInteger } from "./common.ts";
-import { duration } from "./service.ts";
+import type { Context } from "../../action.ts";
+import { advise } from "../../advice/index.ts";
+import { UsageError } from "../../failure.ts";
+import { addChainOptions, type ChainFlags, chainOptions, namesWallet } from "../../flags/node.ts";
+import { duration } from "../../flags/token.ts";
+import { positiveInteger } from "../../flags/values.ts";
 
 const GWEI_DIGITS = 9;
 
@@ -48,7 +48,7 @@ async function destinationOf({ options, dir }: Context<SubmissionFlags>): Promis
     const { parseAddress } = await import("@msig/chain/address");
     return { address: parseAddress(options.contract, "--contract") };
   }
-  const { readDeployment } = await import("../folder/deployment.ts");
+  const { readDeployment } = await import("../../folder/deployment.ts");
   const { chainId, multiSchnorrVerifier: address } = await readDeployment(dir);
   return { chainId, address };
 }

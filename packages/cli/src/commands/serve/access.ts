@@ -2,9 +2,9 @@
 
 import type { AccessOptions } from "@msig/service";
 import type { Command } from "commander";
-import { UsageError } from "../failure.ts";
-import { repeated } from "./common.ts";
-import { addTokenOption, readToken } from "./service.ts";
+import { UsageError } from "../../failure.ts";
+import { addTokenOption, readToken } from "../../flags/token.ts";
+import { repeated } from "../../flags/values.ts";
 
 export interface AccessFlags {
   tokenFile?: string;

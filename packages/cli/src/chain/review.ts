@@ -1,19 +1,19 @@
 // What a signer's folder, and any node, can tell of a proposal. What they show to be wrong is thrown.
 
 import { readStatus } from "@msig/chain/actions/status";
-import { type NodeOptions, openClient } from "@msig/chain/client/open";
-import type { Holdings } from "@msig/chain/contract/committee";
-import { checkBatchSize } from "@msig/chain/contract/rehearse";
-import { checkSize, type Rotation } from "@msig/chain/contract/rotation";
+import { type NodeOptions, openClient } from "@msig/chain/open";
+import type { KnownCommittee } from "@msig/chain/contract/committee";
+import { checkBatchSize } from "@msig/chain/contract/batch";
+import { checkCircuitSize, type Rotation } from "@msig/chain/contract/rotation";
 import { checkChainId } from "@msig/chain/contract/state";
 import { ChainError, type ChainErrorCode } from "@msig/chain/errors";
 import type { Proposal, ValidatorSet } from "@msig/ts-api";
 import { MsigError } from "@msig/ts-api/errors";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { advise } from "../advice/index.ts";
-import { originCaveat, readHoldings } from "./committee.ts";
-import { type DeploymentRecord, readDeployments } from "./deployment.ts";
-import { type NextKey, type NextOptions, readNext } from "./next-key.ts";
+import { originCaveat, readHoldings } from "../folder/committee.ts";
+import { type DeploymentRecord, readDeployments } from "../folder/deployment.ts";
+import { type NextKey, type NextOptions, readNext } from "./next-committee.ts";
 
 export type ReviewOptions = Partial<NodeOptions> & NextOptions;
 
@@ -28,7 +28,7 @@ export interface Review {
 
 interface Folder {
   dir: string;
-  holdings: Holdings;
+  knownCommittee: KnownCommittee;
   /** Newest first. */
   deployments: DeploymentRecord[];
 }
@@ -42,7 +42,7 @@ function epochOf([latest, ...earlier]: DeploymentRecord[]): bigint | undefined {
 }
 
 /** Without a node only `deployment.json` knows the present verifier, and only if it is of the epoch that is ending. */
-function reviewRotationOffline({ dir, holdings, deployments }: Folder, rotation: Rotation): Review {
+function reviewRotationOffline({ dir, knownCommittee, deployments }: Folder, rotation: Rotation): Review {
   const { domain, message, nextSet } = rotation;
   const [path, [latest]] = [folderFile(dir, "deployment"), deployments];
   const unknown = (why: string, presentSet?: ValidatorSet): Review => ({
@@ -50,21 +50,21 @@ function reviewRotationOffline({ dir, holdings, deployments }: Folder, rotation:
     verifier: `Cannot tell whether the verifier changes: ${why}.`,
     warnings: [UNCHECKED],
   });
-  if (!latest) return unknown(`there is no ${path}`, holdings.set?.root === message.root ? undefined : holdings.set);
+  if (!latest) return unknown(`there is no ${path}`, knownCommittee.set?.root === message.root ? undefined : knownCommittee.set);
   if (latest.chainId !== domain.chainId || latest.multiSchnorrVerifier !== domain.verifyingContract) {
     return unknown(`${path} is for another contract or chain`);
   }
   // A verifier's key never changes, so this holds in any epoch.
-  const size = latest.committee ?? holdings.keySize ?? holdings.set;
-  if (latest.verifier === message.verifier && size && nextSet) checkSize(size, nextSet);
+  const size = latest.committee ?? knownCommittee.keySize ?? knownCommittee.set;
+  if (latest.verifier === message.verifier && size && nextSet) checkCircuitSize(size, nextSet);
 
   // `tx rotate` writes the next verifier into the next set's folder.
-  if (!latest.committee && holdings.set?.root === message.root) {
+  if (!latest.committee && knownCommittee.set?.root === message.root) {
     return unknown(`this folder has the next set, so ${path} may already name the next verifier`);
   }
   if (epochOf(deployments) !== message.epoch) return unknown(`${path} is not known to be of epoch ${message.epoch}`);
-  const isPresent = (latest.committee?.root ?? holdings.set?.root) === holdings.set?.root;
-  const present = { presentSet: isPresent ? holdings.set : undefined, presentThreshold: latest.committee?.threshold };
+  const isPresent = (latest.committee?.root ?? knownCommittee.set?.root) === knownCommittee.set?.root;
+  const present = { presentSet: isPresent ? knownCommittee.set : undefined, presentThreshold: latest.committee?.threshold };
   if (latest.verifier === message.verifier)
     return { ...present, verifier: `The verifier stays, according to ${path}.`, warnings: [] };
   return { ...present, verifier: `THE VERIFIER CHANGES: ${path} has ${latest.verifier}.`, warnings: [UNCHECKED] };
@@ -84,9 +84,9 @@ async function reviewOnChain(
   const onWarning = (sentence: string): void => void warnings.push(sentence);
   const client = await openClient(options);
   checkChainId(client, "The proposal", proposal.domain.chainId);
-  const { holdings } = folder;
+  const { knownCommittee } = folder;
   const next = await readNext({ chainId: client.chainId, proposal }, { ...options, onWarning });
-  const values = { ...options, proposal, holdings, next, advise, onWarning, allowDoubt: true };
+  const values = { ...options, proposal, knownCommittee, next, advise, onWarning, allowUnchecked: true };
   const status = await readStatus(client, { ...values, contract: proposal.domain.verifyingContract });
 
   for (const [name, { ok, detail, code }] of Object.entries(status.checks)) {
@@ -97,7 +97,7 @@ async function reviewOnChain(
     }
     if (code) warnings.push(detail);
   }
-  const review = { presentSet: holdings.set, presentThreshold: status.threshold, warnings };
+  const review = { presentSet: knownCommittee.set, presentThreshold: status.threshold, warnings };
   if (proposal.primaryType !== "Rotate") return review;
   const verified = next?.key.verified ? ` ${describeVerified(next.key)}` : "";
   if (proposal.message.verifier === status.verifier) return { ...review, verifier: `The verifier stays.${verified}` };
@@ -126,8 +126,8 @@ export async function reviewProposal(dir: string, proposal: Proposal, options: R
       unread.push(error.summary);
       return fallback;
     };
-  const holdings = await readHoldings(dir).catch(orElse({}));
-  const folder = { dir, holdings, deployments: await readDeployments(dir).catch(orElse([])) };
+  const knownCommittee = await readHoldings(dir).catch(orElse({}));
+  const folder = { dir, knownCommittee, deployments: await readDeployments(dir).catch(orElse([])) };
 
   const { rpcUrl } = options;
   let review: Review = { warnings: [] };
@@ -138,14 +138,14 @@ export async function reviewProposal(dir: string, proposal: Proposal, options: R
 
 /** For a validator that signs unattended: the folder must be the present committee's, and leave nothing to warn of. */
 export async function requireSoundRotation(dir: string, rotation: Rotation, node: NodeOptions): Promise<void> {
-  const [holdings, client] = [await readHoldings(dir), await openClient(node)];
-  if (!holdings.set || !holdings.keyHash) {
+  const [knownCommittee, client] = [await readHoldings(dir), await openClient(node)];
+  if (!knownCommittee.set || !knownCommittee.keyHash) {
     const summary = `${dir} lacks the present set or its verifying key, so a rotation cannot be checked.`;
     throw new ChainError("FILE_NOT_FOUND", summary);
   }
   const { checks } = await readStatus(client, {
     proposal: rotation,
-    holdings,
+    knownCommittee,
     contract: rotation.domain.verifyingContract,
   });
   const failed = Object.entries(checks).find(([, { ok, code }]) => ok !== true || code === "ALREADY_DONE");

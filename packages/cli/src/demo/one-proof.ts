@@ -1,6 +1,6 @@
 import { deployContract } from "@msig/chain/actions/deploy";
 import { submitProof } from "@msig/chain/actions/submit";
-import { openPayer } from "@msig/chain/client/open";
+import { openWallet } from "@msig/chain/open";
 import { invalid } from "@msig/chain/errors";
 import { startAnvil } from "@msig/contracts/foundry/anvil";
 import {
@@ -17,7 +17,7 @@ import { folderFile } from "@msig/ts-api/files/folder";
 import { temporaryFolder } from "@msig/ts-api/files/temporary";
 import { type Kernel, kernel } from "@msig/ts-api/native/host";
 import { createTestCommittee } from "@msig/ts-api/test-committee/create";
-import { type SubmitResult, toResult } from "../folder/submit.ts";
+import { type SubmitResult, toResult } from "../chain/submit.ts";
 
 export interface DemoOptions extends SetOptions, WorkOptions {
   validators: number;
@@ -68,16 +68,16 @@ export async function runDemo(options: DemoOptions): Promise<DemoResult> {
   await writeProof(folderFile(dir, "proof"), proof);
 
   await using anvil = await startAnvil();
-  const payer = await openPayer({ ...anvil, signal });
+  const wallet = await openWallet({ ...anvil, signal });
   const { verifyingKey, keyOrigin } = prover;
-  const { contract } = await deployContract(payer, {
+  const { contract } = await deployContract(wallet, {
     verifyingKey,
     keyOrigin,
     threshold: BigInt(signers),
     root: set.root,
     ...work,
   });
-  const submission = toResult(await submitProof(payer, { contract, proof, ...work }), proof);
+  const submission = toResult(await submitProof(wallet, { contract, proof, ...work }), proof);
 
   const { suite, root } = set;
   return { suite, validators, signers, constraints, root, provingMs, kernel: kernel(), ...submission };

@@ -1,10 +1,10 @@
 // The options of the commands that talk to a chain. Nothing here loads ethers until a keystore is needed.
 
-import type { NodeOptions, WalletOptions } from "@msig/chain/client/open";
+import type { NodeOptions, WalletOptions } from "@msig/chain/open";
 import { type Command, Option } from "commander";
 import type { Context } from "../action.ts";
 import { UsageError } from "../failure.ts";
-import { repeated } from "./common.ts";
+import { repeated } from "./values.ts";
 
 const KEYSTORE_PASSWORD = { flag: "--keystore-password-file", variable: "MSIG_KEYSTORE_PASSWORD" };
 

@@ -12,8 +12,8 @@ import {
   chainOptions,
   namesWallet,
   optionalNode,
-} from "../flags/chain.ts";
-import { addAliasedOption, positiveInteger } from "../flags/common.ts";
+} from "../flags/node.ts";
+import { addAliasedOption, positiveInteger } from "../flags/values.ts";
 import { table } from "../terminal/format.ts";
 
 export interface SubmitFlags extends ChainFlags {
@@ -58,14 +58,14 @@ export async function prepareSubmission(context: Context<SubmitFlags>, proposal?
   if (proposal && !isTransaction(proposal)) {
     const node = optionalNode(options);
     return async (proof) => {
-      if (node) await (await import("../folder/submit.ts")).checkOnChain(dir, proof, { ...node, ...target });
+      if (node) await (await import("../chain/submit.ts")).checkOnChain(dir, proof, { ...node, ...target });
       return quorumReport(proof, proposal);
     };
   }
   const chain = await chainOptions(context);
   const gasLimit = options.gasLimit === undefined ? undefined : BigInt(options.gasLimit);
   return async (proof) => {
-    const { submit } = await import("../folder/submit.ts");
+    const { submit } = await import("../chain/submit.ts");
     const submission = await submit(dir, proof, { ...chain, ...target, gasLimit });
     const { chainId, multiSchnorrVerifier, transactionHash, blockNumber, gasUsed } = submission;
     const rows = { contract: multiSchnorrVerifier, transaction: transactionHash, block: blockNumber, gas: gasUsed };

@@ -1,15 +1,15 @@
 // Compares a folder with its contract.
 
 import * as action from "@msig/chain/actions/status";
-import { type NodeOptions, openClient } from "@msig/chain/client/open";
+import { type NodeOptions, openClient } from "@msig/chain/open";
 import { checkChainId } from "@msig/chain/contract/state";
 import { readProof, readProposal, readSet, readVerifyingKey } from "@msig/ts-api";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";
 import { advise } from "../advice/index.ts";
-import { originCaveat, readHoldings } from "./committee.ts";
-import { findDestination } from "./deployment.ts";
-import { type NextKey, type NextOptions, readNext } from "./next-key.ts";
+import { originCaveat, readHoldings } from "../folder/committee.ts";
+import { findDestination } from "../folder/deployment.ts";
+import { type NextKey, type NextOptions, readNext } from "./next-committee.ts";
 
 export interface StatusOptions extends NodeOptions, NextOptions {
   /** By default the contract in the folder's `deployment.json`. */
@@ -46,7 +46,7 @@ export async function readStatus(dir: string, options: StatusOptions): Promise<S
   const proof = (await exists(proofPath)) ? await read("proof", readProof(proofPath)) : undefined;
   const next = await read("next", readNext({ chainId: client.chainId, proposal }, options));
 
-  const values = { ...options, proposal, proof, next, holdings: await readHoldings(dir), advise };
+  const values = { ...options, proposal, proof, next, knownCommittee: await readHoldings(dir), advise };
   const { contract, ...status } = await action.readStatus(client, {
     ...values,
     contract: destination.multiSchnorrVerifier,

@@ -1,20 +1,20 @@
 import { parseAddress } from "@msig/chain/address";
 import type { Finality } from "@msig/chain/client/finality";
-import type { NodeOptions } from "@msig/chain/client/open";
+import type { NodeOptions } from "@msig/chain/open";
 import { type Hex, unlockKeyFile } from "@msig/ts-api";
 import { startValidator, type ValidatorOptions } from "@msig/validator";
 import { type Command, InvalidArgumentError } from "commander";
 import { EventFragment, toBeHex } from "ethers";
-import { action, type Context } from "../action.ts";
-import { UsageError } from "../failure.ts";
-import { addRpcOption, type RpcFlags, requiredNode, urlsIn } from "../flags/chain.ts";
-import { repeated } from "../flags/common.ts";
-import { addLogOption, duration, portNumber, readToken } from "../flags/service.ts";
-import { readHoldings } from "../folder/committee.ts";
-import { requireSoundRotation } from "../folder/review.ts";
-import { addPasswordOption, getPassword, KEY_PASSWORD } from "../password/read.ts";
-import { table } from "../terminal/format.ts";
-import { exitIfStopped } from "../terminal/interrupt.ts";
+import { action, type Context } from "../../action.ts";
+import { requireSoundRotation } from "../../chain/review.ts";
+import { UsageError } from "../../failure.ts";
+import { addRpcOption, type RpcFlags, requiredNode, urlsIn } from "../../flags/node.ts";
+import { addLogOption, duration, portNumber, readToken } from "../../flags/token.ts";
+import { repeated } from "../../flags/values.ts";
+import { readHoldings } from "../../folder/committee.ts";
+import { addPasswordOption, getPassword, KEY_PASSWORD } from "../../password/read.ts";
+import { table } from "../../terminal/format.ts";
+import { exitIfStopped } from "../../terminal/interrupt.ts";
 
 const COMMON = "msig validator --key validator.key --journal journal.sqlite --to $SERVICE --contract";
 const EXAMPLES = [

@@ -14,7 +14,7 @@ import {
 } from "@msig/ts-api";
 import { hashVerifyingKey, trustOf } from "@msig/ts-api/formats/key-record";
 import type { CeremonyKey } from "../flags/ceremony.ts";
-import { readNextCommittee, UNKNOWN_PTAU } from "./committee.ts";
+import { readNextCommittee, UNKNOWN_PTAU } from "../folder/committee.ts";
 
 export interface NextOptions extends WorkOptions, KeyPolicy {
   /** For a rotation: the next committee's folder. With `nextKey`, only its set is read. */
@@ -77,7 +77,7 @@ async function verifyNext(setting: Setting, given: CeremonyKey, options: NextOpt
   const { verifyingKey, contributions, ptauHash, firstPhase } = ceremony;
   const facts = { verifyingKeyHash: hashVerifyingKey(verifyingKey), contributions, ptauHash, firstPhase };
   const key: NextKey = { ...facts, origin: "ceremony", verified: true };
-  return { set, verifyingKey, keyOrigin: "ceremony", fitIsShown: true, key };
+  return { set, verifyingKey, keyOrigin: "ceremony", isSizeVerified: true, key };
 }
 
 /** Undefined when the options name neither a folder nor a key. */

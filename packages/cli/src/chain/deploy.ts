@@ -1,8 +1,8 @@
 // Deploys the contracts for a folder's verifying key and set, and records each in its `deployment.json` as it lands.
 
 import * as actions from "@msig/chain/actions/deploy";
-import { type NodeOptions, openPayer, type WalletOptions } from "@msig/chain/client/open";
-import type { Payer } from "@msig/chain/client/payer";
+import { type NodeOptions, openWallet, type WalletOptions } from "@msig/chain/open";
+import type { WalletClient } from "@msig/chain/wallet/wallet-client";
 import type { KeyPolicy } from "@msig/chain/contract/committee";
 import { ChainError, invalid } from "@msig/chain/errors";
 import { readFittingKey } from "@msig/contracts/verifier/folder-key";
@@ -21,14 +21,14 @@ import { type KeyTrust, keyMismatch, keyTrust, readKeyRecord } from "@msig/ts-ap
 import { totalWeight } from "@msig/ts-api/set/set";
 import { resolveThreshold } from "@msig/ts-api/set/threshold";
 import { bn254 } from "@noble/curves/bn254.js";
-import { UNKNOWN_PTAU } from "./committee.ts";
-import { type DeploymentRecord, readDeployments, writeDeployment } from "./deployment.ts";
-import { trackDeployment } from "./pending-deployment.ts";
+import { UNKNOWN_PTAU } from "../folder/committee.ts";
+import { type DeploymentRecord, readDeployments, writeDeployment } from "../folder/deployment.ts";
+import { trackDeployment } from "../folder/pending-deployment.ts";
 
 export type VerifierOptions = NodeOptions & WalletOptions & WorkOptions & KeyPolicy;
 
 export type DeployOptions = VerifierOptions &
-  Pick<actions.Terms, "account" | "owner"> & {
+  Pick<actions.ContractTerms, "account" | "owner"> & {
     /** A weight, or a share as `parseThreshold` takes it. */
     threshold: bigint | string;
     /** By default the root of the folder's set. An account takes no other. */
@@ -85,8 +85,8 @@ async function checkAccountKeys(dir: string, set: ValidatorSet | undefined, work
       hint: "Deploy from the folder of that set, and leave out --merkle-root.",
     });
   }
-  const { fitIsShown } = await readFittingKey(dir, set, work);
-  if (!fitIsShown) {
+  const { isSizeVerified } = await readFittingKey(dir, set, work);
+  if (!isSizeVerified) {
     const summary = `Without ${folderFile(dir, "provingKey")}, nothing shows that the verifying key is for ${set.capacity} ${set.suite} slots, so the account could be locked for good.`;
     throw new ChainError("KEY_MISMATCH", summary, {
       hint: "Copy it into the folder, or a proof.json that this set made with it.",
@@ -105,7 +105,7 @@ async function record(dir: string, deployment: DeploymentRecord, previous: Deplo
 /** Until the new contract has landed too, a folder that has one goes on naming it. */
 async function progressIn(
   dir: string,
-  { client }: Payer,
+  { client }: WalletClient,
   previous: DeploymentRecord[],
 ): ReturnType<typeof trackDeployment> {
   const tracked = await trackDeployment(dir);
@@ -127,9 +127,9 @@ export async function deploy(dir: string, options: DeployOptions): Promise<Deplo
   const threshold = resolveThreshold(options.threshold, total);
   const previous = await readDeployments(dir);
 
-  const payer = await openPayer(options);
-  const progress = await progressIn(dir, payer, previous);
-  const { contract, ...deployed } = await actions.deployContract(payer, {
+  const wallet = await openWallet(options);
+  const progress = await progressIn(dir, wallet, previous);
+  const { contract, ...deployed } = await actions.deployContract(wallet, {
     ...options,
     ...key,
     ...progress,
@@ -147,9 +147,9 @@ export async function deploy(dir: string, options: DeployOptions): Promise<Deplo
 /** Deploys the folder's verifier alone, for a rotation. `deployment.json` keeps any contract that it has on this chain. */
 export async function deployVerifier(dir: string, options: VerifierOptions): Promise<VerifierResult> {
   const [key, previous] = [await readKey(dir, options), await readDeployments(dir)];
-  const payer = await openPayer(options);
+  const wallet = await openWallet(options);
   const progress = await trackDeployment(dir);
-  const deployed = await actions.deployVerifier(payer, { ...options, ...key, ...progress });
+  const deployed = await actions.deployVerifier(wallet, { ...options, ...key, ...progress });
 
   const { chainId, verifier } = deployed;
   const kept = (previous[0]?.chainId ?? chainId) === chainId ? previous[0] : undefined;
