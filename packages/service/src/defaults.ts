@@ -1,4 +1,4 @@
-/** Unlike a spread, it takes an option that is there but undefined as not given. */
+/** Merges `given` over `defaults`. Unlike a spread, it keeps the default where a given value is undefined. */
 export function withDefaults<Settings extends object>(defaults: Settings, given: Partial<Settings> = {}): Settings {
   return { ...defaults, ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)) };
 }

@@ -9,8 +9,9 @@ import { createTestCommittee } from "@msig/ts-api/test-committee/create";
 import { errorMessage } from "./errors.ts";
 import { type Service, serve } from "./serve.ts";
 
-/** How many messages gather signatures at one time, and about how long each takes. */
+/** How many messages collect signatures at one time. */
 const STREAMS = 3;
+/** About how long one message takes to collect its signatures. */
 const MESSAGE_MS = 4000;
 
 interface ServiceDemoOptions extends SetOptions, WorkOptions {
@@ -29,7 +30,10 @@ interface DemoCommittee {
   client: ServiceClient;
 }
 
-/** Validators sign in a random order, and some never get to it. Those in later slots tend to be slower. */
+/**
+ * Has the validators sign one message in a random order, with those in later slots tending to come later. A few never
+ * sign, but always enough for a quorum.
+ */
 async function signOne(
   { keys, suite, threshold, client }: DemoCommittee,
   message: string,

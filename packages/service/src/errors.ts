@@ -1,5 +1,6 @@
 import { MsigError } from "@msig/ts-api/errors";
 
+/** The HTTP status for each error code that a client's request can cause. */
 const STATUS = {
   INVALID_ARGUMENT: 400,
   INVALID_MESSAGE: 400,
@@ -17,7 +18,7 @@ const STATUS = {
 
 type Code = keyof typeof STATUS;
 
-/** A request that is turned down. Nothing of it has been stored. */
+/** Refuses an HTTP request. Nothing from the request has been stored. */
 export class RequestError extends MsigError<Code> {
   override name = "RequestError";
 
@@ -26,7 +27,7 @@ export class RequestError extends MsigError<Code> {
   }
 }
 
-/** Undefined for an error that is the service's own fault. */
+/** The HTTP status for an error, or undefined if the error is the service's own fault. */
 export function statusOf(error: unknown): (typeof STATUS)[Code] | undefined {
   return error instanceof MsigError ? STATUS[error.code as Code] : undefined;
 }

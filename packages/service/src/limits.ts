@@ -1,16 +1,19 @@
 const HOUR_MS = 3_600_000;
 
+/** The limits that docs/service.md lists under "Limits". */
 export interface Limits {
+  /** The largest request body. */
   bodyBytes: number;
-  /** For each client address, and apart from that for each validator whose signatures it posts. */
+  /** The rate limit of a client address. Each validator whose signatures an address posts gets this rate separately. */
   requestsPerSecond: number;
-  /** The posts that are being read or checked, and the bytes that they have announced. One address gets half. */
+  /** How many posts may be read or checked at one time. One client address gets half of them. */
   postsAtOnce: number;
+  /** How many bytes those posts may announce in all. One client address gets half of them. */
   bytesAtOnce: number;
   eventStreams: number;
-  /** Messages that have their quorum and wait for a proof. */
+  /** How many messages with a quorum may wait for a proof. */
   queueLength: number;
-  /** Messages without a quorum that one validator was the first to sign. */
+  /** How many messages without a quorum one validator may have been the first to sign. */
   openMessages: number;
   /** The bytes that one validator may have stored in messages that have never had a quorum. */
   quotaBytes: number;
@@ -18,7 +21,7 @@ export interface Limits {
   openMs: number;
   /** How long a finished message is kept. */
   retentionMs: number;
-  /** The memory for work on messages that are still collecting. With 0, there is none. */
+  /** The memory for working ahead on messages that are still collecting signatures. 0 turns that work off. */
   headStartBytes: number;
 }
 

@@ -1,4 +1,4 @@
-// Starts a server's parts in order, and stops them in the opposite one.
+// Starts the service's components in order, and stops them in reverse order.
 
 import { hostname } from "node:os";
 import type { ServiceStatus } from "@msig/ts-api/client";
@@ -26,14 +26,14 @@ import { State } from "./state.ts";
 import { Database } from "./store/database.ts";
 
 const SAMPLE_MS = 1000;
-/** How long requests have to end once the service stops. */
+/** How long open requests have to finish when the service stops. */
 const DRAIN_MS = 2000;
 
 interface ServeOptions extends Partial<QueueOptions>, LocalProverOptions, AccessOptions {
   /** A weight, or a share such as `2/3`, which is worked out again for each set. */
   threshold: string | bigint;
   host?: string;
-  /** 0 takes any free one. */
+  /** Port 0 takes any free port. */
   port?: number;
   /** By default `service.sqlite` in the folder. */
   database?: string;
@@ -43,7 +43,7 @@ interface ServeOptions extends Partial<QueueOptions>, LocalProverOptions, Access
   logLevel?: string;
 }
 
-/** Disposing of it stops it, after the requests and proofs in hand. */
+/** A running service. Disposing of it stops it, after a grace period for open requests and running proofs. */
 export interface Service extends AsyncDisposable {
   url: string;
   committee: ServiceStatus["committee"];
@@ -67,6 +67,7 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
   const database = options.database ?? folderFile(dir, "database");
   const db = resources.use(new Database(database));
   const state = new State(db, committee, withDefaults(DEFAULT_LIMITS, options.limits), log);
+  // The submitter and the Redis client are imported only when needed, since ethers and BullMQ are slow to load.
   const { submission } = options;
   const submitter = submission && (await (await import("./chain/submitter.ts")).Submitter.open(state, submission));
   const provers: Provers = resources.use(

@@ -1,4 +1,4 @@
-// What the parts of one server share.
+// The stores, in-memory state and events that the components of one service share.
 
 import { EventEmitter } from "node:events";
 import type { Hex } from "@msig/ts-api";
@@ -17,7 +17,7 @@ import { Transactions } from "./store/transactions.ts";
 import { Validators } from "./store/validators.ts";
 
 interface Events {
-  /** Something about this message has changed, and is on the disk. */
+  /** This message has changed. Whatever is stored of the change is already on disk. */
   changed: [m: Hex];
   /** A message may have joined the queue. */
   queued: [];
@@ -25,7 +25,7 @@ interface Events {
   proved: [m: Hex, totalMs: number];
   /** A message has been deleted for its age. */
   expired: [m: Hex];
-  /** One signature's share of a proof has been done ahead of the quorum. */
+  /** One signature's share of a proof has been computed before the message has its quorum. */
   workedAhead: [m: Hex];
 }
 
@@ -39,17 +39,18 @@ export class State extends EventEmitter<Events> {
   readonly disk: Disk;
   readonly limits: Limits;
   readonly log: Logger;
-  /** Replaced only inside a write that counts the open messages anew. */
+  /** The committee in use. Only `activateCommittee` replaces it, in the write that recounts the unfinished messages. */
   committee: Committee;
-  /** The messages that a worker has begun. After a restart they are simply queued. */
+  /** The messages whose proof has been started. The database still has them as `queued`, which a restart relies on. */
   readonly proving = new Set<Hex>();
-  /** All are for `committee`. There are none where workers prove. */
+  /** The work done ahead of quorums, always for the present `committee`. It stays empty when workers do the proving. */
   readonly headStarts: HeadStarts;
   readonly problems: Problems;
-  /** Only for a service that delivers, once the chain has answered. */
+  /** The contract that events are delivered to. Set only in a service that delivers, once the chain has answered. */
   inbox: Inbox | undefined;
-  /** Whether it sends transactions, and its wallet once the chain has answered. */
+  /** Whether the service sends transactions. */
   submits = false;
+  /** The wallet that pays for transactions, once the chain has answered. */
   wallet: ServiceStatus["wallet"];
 
   constructor(db: Database, committee: Committee, limits: Limits, log: Logger) {

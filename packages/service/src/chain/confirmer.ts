@@ -1,4 +1,5 @@
-// Settles a transaction whose nonce is used. A message leaves its nonce only when a final block shows what used it.
+// Decides the outcome of a sent message once the chain has used its nonce. The message stays bound to that nonce until
+// a final block shows which transaction used it, so it can never be executed twice.
 
 import { isSameAddress } from "@msig/chain/address";
 import { findByNonce, findReceipt, REORG_BLOCKS, type Receipt } from "@msig/chain/client/receipts";
@@ -10,12 +11,18 @@ import type { Sent, Transactions } from "../store/transactions.ts";
 import type { SubmissionSettings } from "./options.ts";
 import { finalAt, newestFinal, type Round } from "./round.ts";
 
-/** A call that passes each simulation and fails in each block would otherwise empty the wallet. */
+/**
+ * How many of a message's transactions may fail before it is refused. Without a limit, a call that passes every
+ * simulation and reverts in every block would empty the wallet.
+ */
 const MAX_FAILURES = 3;
-/** An event is never given up. Its first pause after that many failures, in polls, and the longest as a multiple of it. */
+/**
+ * The delivery of an event is never refused for its failures. After `MAX_FAILURES` it backs off instead: for this many
+ * polls at first, doubling up to this multiple of the first pause.
+ */
 const [FIRST_PAUSE_POLLS, MAX_PAUSE_FACTOR] = [300, 128];
 
-/** How far the search for the transaction that used a nonce has come. */
+/** The progress of a search for the transaction that used a nonce. `from` is the next block to read. */
 interface Search {
   from: number;
   backoff: Backoff;
@@ -31,6 +38,7 @@ export class Confirmer {
     this.#settings = settings;
   }
 
+  /** Call it in each round for a sent message whose nonce is used, until the message is no longer `sent`. */
   async settle(round: Round, sent: Sent): Promise<void> {
     const attempts = this.#transactions.attempts(sent.m);
     const hashes = attempts.map(({ hash }) => hash);
@@ -42,7 +50,10 @@ export class Confirmer {
     await (isCancellation ? this.#settleCancelled(sent, receipt) : this.#settleMined(round, sent, receipt));
   }
 
-  /** No receipt proves nothing, so this finds the transaction that did use the nonce. */
+  /**
+   * Scans blocks for the transaction that used the nonce, when none of the message's `hashes` has a receipt. A missing
+   * receipt does not show that another transaction took the nonce: the node may have lost it, or be behind.
+   */
   async #searchByNonce(round: Round, sent: Sent, hashes: string[]): Promise<void> {
     const { client, head, problems } = round;
     const { m, nonce, sender, reverts, refusal } = sent;
@@ -65,7 +76,8 @@ export class Confirmer {
     const { hash, blockNumber } = mined;
     if (hashes.includes(hash))
       return keepWaiting(`Transaction ${hash} is in block ${blockNumber}, and the node has no receipt.`);
-    // A wallet's "speed up" makes the same call under another hash. A cancellation has no data, and is no such call.
+    // A wallet's "speed up" makes the same call under another hash, and counts as the message's transaction. A
+    // cancellation has no calldata, and must not count as such a call.
     const { to, data } = fromRaw(sent.raw);
     if (data !== "0x" && isSameAddress(mined.to, to) && mined.input === data) {
       await this.#transactions.adopt(m, hash);
@@ -76,6 +88,7 @@ export class Confirmer {
     }
   }
 
+  /** Whether a mined transaction has its confirmations. If not, the message's reason says when it will. */
   async #isFinal(
     { head }: Round,
     m: Hex,
@@ -100,7 +113,8 @@ export class Confirmer {
   async #settleMined(round: Round, sent: Sent, { hash, blockNumber, gasUsed, succeeded }: Receipt): Promise<unknown> {
     const { m, eventId, raw } = sent;
     if (succeeded) return this.#transactions.markExecuted(m, hash, blockNumber, gasUsed);
-    // The newest final block, since a node may have dropped the state of the receipt's.
+    // A delivery reverts if someone else delivered the event first. That is checked at the newest final block, since a
+    // node may have pruned the state of the receipt's block.
     const final = newestFinal(round.head, this.#settings.confirmations);
     if (eventId && (await isDelivered(round.client, fromRaw(raw).to as string, eventId, final))) {
       return this.#transactions.markDeliveredByAnother(m, "sent", eventId);
@@ -108,6 +122,7 @@ export class Confirmer {
     return this.#settleFailed(sent, `Transaction ${hash} passed its simulation, but reverted in its block`);
   }
 
+  /** Counts a failure, and has the message planned again or, after `MAX_FAILURES`, refused or paused. */
   #settleFailed({ m, reverts, eventId }: Sent, clause: string): Promise<unknown> {
     if (reverts + 1 < MAX_FAILURES) return this.#transactions.releaseNonce(m, "waiting", `${clause}.`, reverts + 1);
     const reason = `${clause}, and ${reverts} failed before it.`;

@@ -1,4 +1,4 @@
-// Messages that could not be sent: when to try each again, and when to refuse it for good.
+// Tracks the messages whose transaction could not be planned: when to try each again, and when to refuse it for good.
 
 import type { Block } from "@msig/chain/client/client";
 import type { ChainError, ChainErrorCode } from "@msig/chain/errors";
@@ -10,9 +10,11 @@ import type { SubmissionSettings } from "./options.ts";
 import { finalAt, type Round } from "./round.ts";
 import type { Target } from "./target.ts";
 
-/** These may pass once the folder and the contract agree. */
+/** Errors that may go away once the folder and the contract hold the same set, threshold and keys. */
 const MISMATCHES: ChainErrorCode[] = ["WRONG_SET", "INSUFFICIENT_WEIGHT", "KEY_MISMATCH", "INVALID_PROOF"];
-/** These are for the operator to mend, and the next message would most likely meet them too. */
+/**
+ * Errors that the operator must mend. The next message would most likely meet them too, so they end a round's planning.
+ */
 export const OPERATOR_FAULTS: ChainErrorCode[] = [
   "RPC_FAILED",
   "SIGNER_FAILED",
@@ -21,11 +23,12 @@ export const OPERATOR_FAULTS: ChainErrorCode[] = [
 ];
 
 interface Deferral {
-  /** Of all that the outcome depends on. When it changes, the message is tried again at once. */
+  /** The values that the failure depends on, joined. When it changes, the back-off is skipped. */
   fingerprint: string;
   backoff: Backoff;
+  /** The last error, if it is one of the `OPERATOR_FAULTS`. */
   problem?: ChainError;
-  /** A failure that looks lasting, and the block at which it was first seen. */
+  /** A failure that looks permanent, the id of the proof that met it, and the block at which it was first seen. */
   suspected?: { code: ChainErrorCode; proof: number; block: Block };
 }
 
@@ -39,6 +42,7 @@ export class Deferrals {
     this.#settings = settings;
   }
 
+  /** Forgets the deferrals of all messages but these. */
   retain(kept: Set<Hex>): void {
     this.#deferrals = new Map([...this.#deferrals].filter(([m]) => kept.has(m)));
   }
@@ -47,7 +51,7 @@ export class Deferrals {
     this.#deferrals.delete(m);
   }
 
-  /** The first that the operator must mend. */
+  /** The first error among the deferred messages that the operator must mend. */
   problem(): ChainError | undefined {
     return [...this.#deferrals.values()].find(({ problem }) => problem)?.problem;
   }
@@ -57,7 +61,10 @@ export class Deferrals {
     return deferral?.fingerprint !== fingerprint || deferral.backoff.isDue();
   }
 
-  /** Puts the message off, or refuses it. */
+  /**
+   * Backs the message off after a failure. It is refused only if the failure looks permanent, has been seen in an
+   * earlier round too, and the block of that first sighting is final.
+   */
   async defer(
     round: Round,
     target: Target,
@@ -87,14 +94,15 @@ export class Deferrals {
     if (retryable || OPERATOR_FAULTS.includes(code) || code === "NO_PROPOSAL" || data?.reason === "verifierMissing")
       return false;
     if (target.mismatch) return !MISMATCHES.includes(code);
-    // The service has verified its proof. A node that refuses it for the contract's own set and key is not at that block.
+    // The service has verified the proof itself. If the proof is for the contract's own set and key and the simulation
+    // still refuses it, the node simulated at another block, and the failure will pass.
     const { messages } = this.#state;
     const isForPresentSet = messages.proof(row.message)?.input[0] === target.contract.root;
     if (code === "WRONG_SET") return !isForPresentSet;
     return !(code === "INVALID_PROOF" && isForPresentSet && messages.keyHash(row.message) === target.keyHash);
   }
 
-  /** A verdict stands once it is repeated, and the block of its first sight is final and still on the chain. */
+  /** Whether a block seen earlier is now final, still lacks confirmations, or has left the chain. */
   async #finalityOf({ client, head }: Round, { number, hash }: Block): Promise<"final" | "pending" | "reorganised"> {
     if (head.number < finalAt(number, this.#settings.confirmations)) return "pending";
     const block = await client.block(number);

@@ -1,4 +1,7 @@
-// What sets the delivery of an event apart from other transactions: anyone may make it, and a rotation voids its proof.
+// The rules for delivering an attested event to an `EventInbox`. A delivery differs from other transactions in two
+// ways: anyone else may make it first, and a rotation ends the epoch that its attestation is valid for.
+//
+// An attestation is "closed" once it needs no proof any more, because its epoch has ended or its event is delivered.
 
 import { isDelivered, readSource } from "@msig/chain/contract/inbox";
 import { readWord } from "@msig/chain/contract/state";
@@ -14,7 +17,10 @@ import type { SubmissionSettings } from "./options.ts";
 import { newestFinal, type Round } from "./round.ts";
 import type { Target } from "./target.ts";
 
-/** How many attestations one round asks `delivered` about: of those that are closed, and of those that lack a quorum. */
+/**
+ * For how many attestations one round calls the inbox's `delivered`: closed or reposted ones, and ones that lack a
+ * quorum.
+ */
 const [MAX_CLOSED_PER_ROUND, MAX_COLLECTING_PER_ROUND] = [64, 16];
 const MALFORMED = "Its payload starts as an event's does, but is not well formed.";
 
@@ -25,7 +31,7 @@ function eventIdOf({ message }: Attestation): Hex | undefined {
   return event && eventId(event);
 }
 
-/** Unlike `Promise.all`, it leaves no work running when it throws. */
+/** Awaits every promise before it throws the first failure, so unlike `Promise.all` it leaves no work running. */
 async function awaitAll(work: Promise<unknown>[]): Promise<void> {
   for (const outcome of await Promise.allSettled(work)) if (outcome.status === "rejected") throw outcome.reason;
 }
@@ -33,7 +39,7 @@ async function awaitAll(work: Promise<unknown>[]): Promise<void> {
 export class Deliveries {
   readonly #state: State;
   readonly #settings: SubmissionSettings;
-  /** The last message without a quorum that was asked about. */
+  /** The id of the last attestation without a quorum that `sweep` checked. The next round continues after it. */
   #cursor = 0;
 
   constructor(state: State, settings: SubmissionSettings) {
@@ -41,7 +47,10 @@ export class Deliveries {
     this.#settings = settings;
   }
 
-  /** Throws unless the contract is an inbox. Closes the attestations of each epoch that has ended in a final block. */
+  /**
+   * Updates `state.inbox` to the inbox's epoch at the newest final block, and closes the attestations of earlier
+   * epochs. Throws unless the contract is an inbox.
+   */
   async followEpoch(view: ChainView, { contract }: Target): Promise<Inbox> {
     const state = this.#state;
     const { client } = view;
@@ -51,7 +60,7 @@ export class Deliveries {
     else if (known.epoch >= (contract.counters?.epoch ?? 0n)) return known;
 
     const block = { ...view.head, number: this.#finalBlock(view) };
-    // An inbox that is younger than that block has no epoch there.
+    // An inbox that was deployed after the final block has no epoch to read there, and counts as being in epoch 0.
     const epoch = contract.counters?.epoch
       ? ((await readWord(client, { to: contract.address, block }, "epoch")) ?? 0n)
       : 0n;
@@ -68,14 +77,17 @@ export class Deliveries {
     return inbox;
   }
 
-  /** Validators post an event again when they see it undelivered, as after a reorganisation deeper than the confirmations. */
+  /**
+   * Reopens each settled attestation that was posted again and whose event the inbox no longer has. Validators post an
+   * event again when they see it undelivered, as after a reorganisation deeper than the confirmations.
+   */
   async reviewReposts({ client, head }: ChainView, inbox: Inbox): Promise<void> {
     const state = this.#state;
     const { attestations, transactions, messages, db } = state;
     const review = async ({ id, m, reposts }: AttestationRow & { reposts: number }): Promise<void> => {
       const attestation = parseProposalJson(messages.content(id).proposal) as Attestation;
       const eventId = attestation.message.epoch >= inbox.epoch ? eventIdOf(attestation) : undefined;
-      // A node that is behind the delivery cannot tell.
+      // A node that has not reached the delivery's block would wrongly report the event as undelivered.
       if (head.number < (transactions.progress(m)?.blockNumber ?? 0)) return;
       const isLost = eventId && (await isDelivered(client, inbox.address, eventId, head.number)) === false;
       await db.write(() => {
@@ -90,7 +102,10 @@ export class Deliveries {
     await awaitAll(attestations.reposted(inbox, MAX_CLOSED_PER_ROUND).map(review));
   }
 
-  /** Settles attestations that this service will not send: those that are closed, and those that others have delivered. */
+  /**
+   * Settles the attestations that this service will not send. One whose event is delivered becomes `executed`, and any
+   * other of a former epoch becomes `refused`.
+   */
   async sweep(view: ChainView, inbox: Inbox): Promise<void> {
     const { attestations, transactions, messages, db } = this.#state;
     const [closed, collecting] = [
@@ -102,7 +117,7 @@ export class Deliveries {
       const attestation = parseProposalJson(messages.content(row.id).proposal) as Attestation;
       const id = eventIdOf(attestation);
       if (id && (await isDelivered(view.client, inbox.address, id, this.#finalBlock(view)))) {
-        // Its message may have expired while the node was asked.
+        // The message may have expired during the call to the node.
         if (!isClosed) await db.write(() => messages.find(row.m) && attestations.close(row));
         return transactions.markDeliveredByAnother(row.m, "waiting", id);
       }
@@ -113,7 +128,10 @@ export class Deliveries {
     await awaitAll([...closed.map((row) => settle(row, true)), ...collecting.map((row) => settle(row, false))]);
   }
 
-  /** Returns the event's id if a transaction may be planned, and nothing if the message is settled. Throws if it must wait. */
+  /**
+   * Returns the event's id if its delivery may be planned now, or undefined if this call has settled the message.
+   * Throws `NOT_YET` if it must wait. `out` lists the wallet's unmined transactions.
+   */
   async checkDeliverable(
     view: ChainView,
     target: Target,
@@ -136,10 +154,11 @@ export class Deliveries {
     if (epoch < present) throw notYet(`It is for epoch ${epoch}, which has ended in a block that is not final.`);
     if (epoch > present) throw notYet(`It is for epoch ${epoch}, which is to come.`);
     if (transactions.isDeliveryOut(id)) throw notYet("Another attestation of its event has a transaction out.");
-    // A delivery that is mined after a rotation reverts, and is paid for.
+    // The proposal may be a rotation. A delivery that is mined after a rotation reverts, and still costs gas.
     if (out.some(({ account }) => account === contract.address)) throw notYet("A proposal's transaction is out.");
 
-    // Validators sign for a new epoch as soon as the chain has it, so the proof may be for the set that the folder had then.
+    // Validators sign for a new epoch as soon as the chain has it, which may be before the folder has the new set. The
+    // proof is then for the old set, and must be made again.
     const proof = messages.proof(row.message, contract.root);
     const hasItsKeys = mismatch !== undefined || messages.keyHash(row.message) === committee.keyHash;
     if (proof && BigInt(proof.input[2]) >= contract.threshold && hasItsKeys) return id;

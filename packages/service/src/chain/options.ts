@@ -1,18 +1,19 @@
-// Apart from the rest of this folder, which loads ethers.
+// The options for sending transactions. They have their own file because the rest of this folder loads ethers, which a
+// service without a wallet never needs.
 
 import type { NodeOptions, WalletOptions } from "@msig/chain/open";
 import type { MsigError } from "@msig/ts-api";
 
 export interface SubmissionSettings {
-  /** The blocks that make a transaction final, its own included. */
+  /** How many blocks make a transaction final, counting its own. */
   confirmations: number;
   /** The most that a unit of gas may cost, in wei. */
   maxFee: bigint;
-  /** What messages call that setting. */
+  /** What error messages call `maxFee`, so that a command line can name its flag. */
   maxFeeName: string;
-  /** How often the node is asked while there is work. Each back-off starts from this. */
+  /** How often the node is polled while there is work. It is also the first pause of every back-off. */
   pollMs: number;
-  /** How long a transaction may stay out before it is replaced with higher fees. */
+  /** How long a transaction may stay unmined before it is replaced with higher fees. */
   replaceAfterMs: number;
 }
 
@@ -25,9 +26,9 @@ export interface Destination {
 export interface SubmissionOptions extends Partial<SubmissionSettings> {
   access: NodeOptions & WalletOptions;
   destination: Destination;
-  /** The contract is an `EventInbox`, and is sent each proved attestation of an event. */
+  /** Set if the contract is an `EventInbox`. Each proved attestation of an event is then delivered to it. */
   deliver?: boolean;
-  /** The next step for a problem, in the terms of whatever started the service. */
+  /** Gives the hint for a problem in the caller's own terms, such as a command line's flags. */
   advise?: (error: MsigError<string>) => string | undefined;
 }
 

@@ -1,4 +1,5 @@
-// Gives each waiting message a signed and stored transaction, or the reason why it has none.
+// Plans, signs, stores and first broadcasts a transaction for each waiting message, or records why it must go on
+// waiting.
 
 import { isSameAddress } from "@msig/chain/address";
 import { knownCommitteeOf } from "@msig/chain/contract/committee";
@@ -24,23 +25,27 @@ import type { Round } from "./round.ts";
 import type { Sender } from "./sender.ts";
 import type { Target } from "./target.ts";
 
-/** As many as geth's pool guarantees to one sender. */
+/** How many transactions may be unmined at once. It is the number that geth's mempool guarantees to one sender. */
 const MAX_IN_FLIGHT = 16;
-/** After this long, the transactions that are out get their turn. */
+/** How long one round may spend on planning, so that the transactions in flight are not left unattended. */
 const PLANNING_MS = 5000;
-/** Deliveries whose handler has reverted: how many one round tries, after all other messages, and their longest pause in polls. */
+/**
+ * A delivery is "stalled" once its handler has reverted. These are how many stalled deliveries one round retries, after
+ * all other messages, and their longest back-off in polls.
+ */
 const [MAX_STALLED_PER_ROUND, MAX_STALL_POLLS] = [16, 64];
 
-/** Where the wallet stands when a message's turn comes. */
+/** The wallet's state at the moment when one message is planned. */
 interface WalletPosition {
+  /** The nonce that the message's transaction gets. */
   nonce: number;
-  /** Its transactions that are not mined. */
+  /** The wallet's transactions that are not mined yet. */
   out: Sent[];
-  /** A proposal's transaction is out for this account. */
+  /** Whether another proposal's transaction for this account is sent and not yet final. */
   isTurnTaken: boolean;
 }
 
-/** Why the service's contract will never take this proposal, in whatever state. */
+/** Why the service's contract can never take this proposal, whatever its state. Undefined if it might. */
 function wrongTargetReason({ domain }: Proposal, chainId: bigint, { contract }: Target): string | undefined {
   if (domain.chainId !== chainId || !isSameAddress(domain.verifyingContract, contract.address)) {
     return `The proposal is for ${domain.verifyingContract} on chain ${domain.chainId}, which is not the service's contract.`;
@@ -48,6 +53,7 @@ function wrongTargetReason({ domain }: Proposal, chainId: bigint, { contract }: 
   return contract.counters ? undefined : `${contract.address} is a MultiSchnorrVerifier, which takes no proposal.`;
 }
 
+/** Throws unless the proposal is the account's next, by epoch and nonce, and no other proposal is in flight. */
 async function requireTurn(
   { client }: Round,
   { contract }: Target,
@@ -55,10 +61,11 @@ async function requireTurn(
   isTurnTaken: boolean,
 ): Promise<void> {
   const { epoch, nonce } = proposal.message as { epoch: bigint; nonce: bigint };
-  // Without the account's present nonce, which would have each turn rewrite the reason of all that wait.
+  // The text leaves out the account's present nonce. Otherwise each executed proposal would rewrite the stored reason
+  // of every proposal that waits.
   const early = new ChainError("NOT_YET", `The proposal is for nonce ${nonce} of epoch ${epoch}, which is to come.`);
   if (isTurnTaken) {
-    // A simulation would not see the one that is out, which may be for the same nonce.
+    // A simulation would not see the proposal in flight, which may be for the same account nonce.
     if (nonce > (contract.counters?.nonce ?? 0n)) throw early;
     throw new ChainError("NOT_YET", "Another proposal's transaction is out.");
   }
@@ -78,7 +85,7 @@ export class Planner {
   readonly #settings: SubmissionSettings;
   readonly #deferrals: Deferrals;
   readonly #deliveries: Deliveries | undefined;
-  /** An inbox has no `verify`. */
+  /** Absent when delivering to an inbox, which has no `verify` to call twice. */
   readonly #recovery: Recovery | undefined;
 
   constructor(state: State, sender: Sender, settings: SubmissionSettings, deliveries?: Deliveries) {
@@ -123,7 +130,7 @@ export class Planner {
       const fingerprint = [...contractState, row.proof, row.proposalLength && [row.proposalLength, isTurnTaken]].join();
       if (!this.#deferrals.isDue(row.m, fingerprint)) continue;
 
-      // The lowest that is free, so that no transaction ever waits behind a gap.
+      // Take the lowest free nonce, so that no transaction ever waits behind a gap.
       const held = new Set(out.map(({ nonce }) => nonce));
       let nonce = next;
       while (held.has(nonce)) nonce++;
@@ -143,7 +150,8 @@ export class Planner {
       } catch (error) {
         if (!(error instanceof ChainError) || signal.aborted) throw error;
         if (error.code === "TOO_LARGE") await transactions.refuse(row, error.summary);
-        // One that was stalled goes to the back whatever stops it now, or it would keep one of the few retries for itself.
+        // A stalled delivery is stalled again whatever the error is. Otherwise it would stay the most overdue, and use
+        // up one of the few retries in every round.
         else if (error.data?.reason === "handlerReverts" || row.stalls > 0) await this.#stall(round, row, error);
         else await this.#deferrals.defer(round, target, row, { error, fingerprint });
         if (OPERATOR_FAULTS.includes(error.code)) return;
@@ -151,6 +159,7 @@ export class Planner {
     }
   }
 
+  /** Backs a delivery off, and puts it behind all other messages. */
   async #stall(round: Round, row: Waiting, error: ChainError): Promise<void> {
     const { transactions } = this.#state;
     if (OPERATOR_FAULTS.includes(error.code)) report(round, error);
@@ -161,6 +170,7 @@ export class Planner {
     ]);
   }
 
+  /** Why no message at all can be sent at `nonce` now. `pending` is the wallet's next nonce, counting the mempool. */
   #obstacle({ wallet, head }: Round, nonce: number, pending: number): string | undefined {
     const { maxFee, maxFeeName } = this.#settings;
     if (head.baseFee > maxFee) return `The chain's base fee is above ${maxFeeName}, ${gwei(maxFee)}.`;
@@ -168,7 +178,10 @@ export class Planner {
     return `Nonce ${nonce} of ${wallet.address} is held by a transaction that is not the service's, and not yet mined.`;
   }
 
-  /** Signs and stores the message's transaction. Undefined when it needs none. */
+  /**
+   * Signs and stores the message's transaction, or returns undefined if it needs none. Throws a `ChainError` if it
+   * cannot be sent now.
+   */
   async #signAndStore(
     round: Round,
     target: Target,
@@ -179,7 +192,8 @@ export class Planner {
     const { messages, transactions, log } = this.#state;
     const { m, message } = row;
     const { contract, committee } = target;
-    // The folder's set may be ahead of the contract's, and a rotation is proved by the set that it replaces.
+    // Prefer the proof for the contract's set over the newest. The folder's set may be ahead of the contract's, and a
+    // rotation is proved by the set that it replaces.
     const proof = messages.proof(message, contract.root) ?? messages.proof(message);
     if (!proof) return undefined;
     const stored = messages.content(message).proposal;

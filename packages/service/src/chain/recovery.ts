@@ -1,5 +1,6 @@
-// After a restore, finds the messages that the contract has verified since the backup. Only `verify` needs this: the
-// contract itself remembers each proposal and each delivery.
+// Keeps a database that was restored from a backup from sending a plain message twice. In normal operation it records a
+// checkpoint, which is a recent final block. After a restore it searches the contract's `ProofVerified` logs from that
+// checkpoint on. Only `verify` needs this: the contract itself remembers each proposal and each delivery.
 
 import { type Log, LogSearch } from "@msig/chain/client/logs";
 import { REORG_BLOCKS } from "@msig/chain/client/receipts";
@@ -13,9 +14,12 @@ import type { SubmissionSettings } from "./options.ts";
 import { newestFinal, type Round } from "./round.ts";
 
 const CHECKPOINT_MS = 60_000;
-/** After this long, the rest of the round gets its turn. */
+/** How long one round may spend on the search, so that the rest of the round is not held up. */
 const SEARCHING_MS = 5000;
-/** New blocks are searched for this long, since a transaction that the backup lacks may still be in a mempool. */
+/**
+ * How long new blocks are still searched once the search has reached the head. A transaction that was sent after the
+ * backup may still be in a mempool.
+ */
 const KEEP_SEARCHING_MS = 3_600_000;
 const MAX_SEARCH_BLOCKS = 10_000;
 
@@ -31,9 +35,12 @@ export class Recovery {
   readonly #search = new LogSearch(MAX_SEARCH_BLOCKS);
   #checkpointDue = 0;
   #searchUntil: number | undefined;
-  /** Where a search that has not reached the head goes on. */
+  /** The block at which to continue a search that has not reached the head. */
   #resumeAt: number | undefined;
-  /** What this round found in blocks that are not final. Undefined while the search has not reached the head. */
+  /**
+   * The messages that this round found verified in blocks that are not final. Undefined while the search has not
+   * reached the head.
+   */
   #recent: Set<Hex> | undefined;
 
   constructor(state: State, settings: SubmissionSettings) {
@@ -42,7 +49,7 @@ export class Recovery {
     this.#checkpoints = new Checkpoints(state.db);
   }
 
-  /** Call it in each round, before any message is planned. */
+  /** Advances the checkpoint, or the search after a restore. Call it in each round, before any message is planned. */
   async sync(round: Round, contract: string): Promise<void> {
     const { client, wallet, head } = round;
     const final = newestFinal(head, this.#settings.confirmations);
@@ -68,7 +75,10 @@ export class Recovery {
     if (isSettled) await this.#checkpoints.clearRestoredMark();
   }
 
-  /** Returns whether `verify` may be called for it. If not, it is executed. Throws if it must wait. */
+  /**
+   * Returns whether `verify` may be called for the message. If the search has found it verified, this marks it as
+   * executed and returns false. Throws `NOT_YET` while that is not known.
+   */
   async needsVerifying(m: Hex): Promise<boolean> {
     const found = this.#checkpoints.verification(m);
     if (found) {
@@ -80,6 +90,10 @@ export class Recovery {
     return true;
   }
 
+  /**
+   * Searches up to the head, and stores what final blocks show. Returns the messages found in later blocks, or
+   * undefined if the round's time ran out first.
+   */
   async #catchUp({ client, head, problems }: Round, address: string, final: number): Promise<Set<Hex> | undefined> {
     const filter = { address, topics: [topicOf("ProofVerified")] };
     const [recent, end] = [new Set<Hex>(), performance.now() + SEARCHING_MS];

@@ -1,20 +1,20 @@
 import type { Block, Client } from "@msig/chain/client/client";
 import type { WalletClient } from "@msig/chain/wallet/wallet-client";
 
-/** One look at the chain, and what is done about it. */
+/** One polling round of the submitter: the chain as it was read at the start, and the problems found since. */
 export interface Round {
   client: Client;
   wallet: WalletClient;
-  /** Every read of the round is at this block. */
+  /** The chain's head when the round began. The round's reads are pinned to it, so that they agree with each other. */
   head: Block;
   signal: AbortSignal;
-  /** What the operator should know. The first is shown. */
+  /** Problems for the operator. The status shows only the first. */
   problems: string[];
-  /** What the wallet lacks for a message that waits. */
+  /** Set when the wallet cannot pay for a waiting message. The status shows it as the `wallet` problem. */
   shortfall?: string;
 }
 
-/** The block at which one that has `blockNumber` has its confirmations. */
+/** The height that the chain must reach for block `blockNumber` to be final. */
 export function finalAt(blockNumber: number, confirmations: number): number {
   return blockNumber + confirmations - 1;
 }

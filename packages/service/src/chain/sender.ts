@@ -1,5 +1,5 @@
-// Gets a stored transaction into a block: sends it again, changes its fees, or cancels it, as the node's verdict calls for.
-// Every transaction that it signs has the same nonce, so at most one of them can be mined.
+// Gets a stored transaction mined. Depending on the node's answer, it rebroadcasts the transaction, changes its fees or
+// cancels it. Every replacement has the same nonce, so at most one of a message's transactions can be mined.
 
 import { ChainError } from "@msig/chain/errors";
 import { bumpFees, capped, type Fees, gwei, min, quoteFees } from "@msig/chain/wallet/fees";
@@ -12,25 +12,33 @@ import type { Sent, Transactions } from "../store/transactions.ts";
 import type { SubmissionSettings } from "./options.ts";
 import type { Round } from "./round.ts";
 
-/** One node of several behind a URL may be stricter than the rest, so a rejection is believed only when it is repeated. */
+/**
+ * How often in a row a transaction must be rejected before that is acted on. A URL may lead to several nodes, of which
+ * one is stricter than the rest.
+ */
 const REJECTIONS_TO_CONFIRM = 2;
-/** On Arbitrum a gas limit falls short when the price of data rises, and a new estimate mends it. */
+/** Rejections that only need a new gas estimate. On Arbitrum a gas limit falls short when the price of data rises. */
 const GAS_TOO_LOW = /intrinsic gas|floor data gas/i;
 
-/** What this process has done about one transaction. After a restart it begins again, by sending the same one. */
+/** This process's broadcasts of one transaction. It is not stored: a restart sends the same transaction again. */
 interface BroadcastLog {
   hash: string;
+  /** When this process first handled the transaction, on the monotonic clock and as a block number. */
   since: number;
   sinceBlock: number;
   resend: Backoff;
+  /** The node's answer to the latest broadcast. */
   answer?: Broadcast;
-  /** How many times in a row the node has given that verdict. */
+  /** How many times in a row the node has given the verdict in `answer`. */
   repeats: number;
 }
 
 const isCancellation = ({ data }: UnsignedTransaction): boolean => data === "0x";
 
-/** The dearest price that a node's cap on fees allows, from geth's "tx fee (1.50 ether) exceeds the configured cap (1.00 ether)". */
+/**
+ * The highest gas price that a node's fee cap allows, less 1%. It is worked out from geth's "tx fee (1.50 ether)
+ * exceeds the configured cap (1.00 ether)". If the text has no such figures, the price is halved.
+ */
 function priceWithinCap({ price }: UnsignedTransaction, words: string): bigint {
   const [fee = 0, cap = 0] = [...words.matchAll(/\(([\d.]+) \w+\)/g)].map(([, amount]) => Number(amount));
   const thousandths = fee > 0 && cap > 0 ? Math.floor((990 * Math.min(cap, fee)) / fee) : 500;
@@ -41,7 +49,7 @@ export class Sender {
   readonly #transactions: Transactions;
   readonly #settings: SubmissionSettings;
   readonly #broadcasts = new Map<Hex, BroadcastLog>();
-  /** The most that the node lets a message offer, once it has called an offer too dear. */
+  /** The highest gas price for each message whose transaction the node has rejected as too dear. */
   readonly #ceilings = new Map<Hex, bigint>();
 
   constructor(transactions: Transactions, settings: SubmissionSettings) {
@@ -63,7 +71,7 @@ export class Sender {
     for (const m of this.#ceilings.keys()) if (!kept.has(m)) this.#ceilings.delete(m);
   }
 
-  /** Hands a stored transaction to the node. */
+  /** Broadcasts a stored transaction, and records the node's answer. */
   async send(round: Round, sent: Sent): Promise<void> {
     const log = this.#broadcastLog(round, sent);
     log.resend.scheduleRetry();
@@ -72,7 +80,10 @@ export class Sender {
     log.answer = answer;
   }
 
-  /** For a transaction whose nonce is still free. `next` is the wallet's first free nonce. */
+  /**
+   * Does one round's work for an unmined transaction: rebroadcasts it when due, replaces it if that helps, and records
+   * why it is stuck. `next` is the wallet's nonce at the head.
+   */
   async pursue(round: Round, sent: Sent, next: number): Promise<void> {
     if (this.#broadcastLog(round, sent).resend.isDue()) await this.send(round, sent);
     const stuck = await this.#unstick(round, sent, next).catch((error) => {
@@ -97,7 +108,10 @@ export class Sender {
     return log;
   }
 
-  /** Replaces the transaction if that can help. Otherwise returns why it is stuck, where the node has not said so. */
+  /**
+   * Replaces the transaction if that can help. Otherwise returns why it is stuck, unless the node's rejection already
+   * says so.
+   */
   async #unstick(round: Round, sent: Sent, next: number): Promise<string | undefined> {
     const { head, wallet } = round;
     const { answer, repeats, since, sinceBlock } = this.#broadcastLog(round, sent);
@@ -112,7 +126,8 @@ export class Sender {
     if (verdict === "never" || verdict === "tooDear") {
       if (!isConfirmed || LACKS_FUNDS.test(words)) return undefined;
       if (isCancellation(last)) {
-        // A node that takes not even this has nothing against the message, which is then planned again.
+        // If the node rejects even an empty transaction, the message was not to blame. Its refusal is withdrawn, so
+        // that it is planned again.
         if (verdict === "never" && sent.refusal) await this.#transactions.replace(sent.m, sent, { refusal: null });
         return undefined;
       }
@@ -138,7 +153,10 @@ export class Sender {
     return `${stuck}, and ${limit}, ${gwei(ceiling)}, allows no higher offer.`;
   }
 
-  /** Offers less while that could still be mined. If it could not, the nonce goes to whatever waits behind it. */
+  /**
+   * Handles a transaction that the node finds too dear. It lowers the fees if the transaction could then still be
+   * mined. If not, it waits, or cancels the nonce when later transactions are stuck behind it.
+   */
   async #lowerFees(round: Round, sent: Sent, last: UnsignedTransaction, words: string): Promise<string | undefined> {
     const ceiling = priceWithinCap(last, words);
     this.#ceilings.set(sent.m, ceiling);
@@ -153,7 +171,11 @@ export class Sender {
     return blocksOthers ? this.#cancel(round, sent, null) : "It waits for fees that the node's cap allows.";
   }
 
-  /** A signed transaction may have reached some mempool, so its nonce is free only once another has used it. */
+  /**
+   * Replaces the transaction with an empty one to the wallet itself. It cannot just be dropped: it may have reached
+   * some mempool, and stays valid until its nonce is used. With `refusal`, the message is refused once the cancellation
+   * is final.
+   */
   async #cancel(round: Round, sent: Sent, refusal: string | null): Promise<undefined> {
     const { wallet, head } = round;
     const planned = await wallet.plan({ to: wallet.address, data: "0x" }, head);
@@ -165,6 +187,7 @@ export class Sender {
     );
   }
 
+  /** Signs the replacement, and stores it before it is broadcast. */
   async #replace(
     round: Round,
     sent: Sent,

@@ -1,4 +1,7 @@
-// Sends the service's proofs to the contract. Only a service with a wallet loads this, and with it ethers.
+// Sends the service's proofs to the contract. Only a service with a wallet loads this file, and with it ethers.
+//
+// It polls the chain in rounds. In each, `Sender` looks after the unmined transactions, `Confirmer` settles those whose
+// nonce is used, and `Planner` makes transactions for the messages that wait.
 
 import { Client } from "@msig/chain/client/client";
 import { ChainError } from "@msig/chain/errors";
@@ -22,7 +25,7 @@ import { readTarget } from "./target.ts";
 
 /** How long the node has to answer before the service starts without it. */
 const START_MS = 10_000;
-/** The next round tries again anyway, so one request is retried for only this many polls. */
+/** For how many polls a failed request to the node is retried. It is short, since the next round tries again anyway. */
 const PATIENCE_POLLS = 2;
 
 export class Submitter {
@@ -45,7 +48,10 @@ export class Submitter {
     this.#planner = new Planner(state, this.#sender, this.#settings, this.#deliveries);
   }
 
-  /** Refuses a wrong deployment if the chain answers. Each proof that is stored after this gets a transaction. */
+  /**
+   * Throws if the node answers and the deployment does not fit the folder. Every proof that is stored after this call
+   * is queued for a transaction.
+   */
   static async open(state: State, options: SubmissionOptions): Promise<Submitter> {
     const submitter = new Submitter(state, options);
     state.submits = true;
@@ -76,7 +82,7 @@ export class Submitter {
       const target = await readTarget(client, head, this.#options.destination, state.committee);
       const { mismatch, contract } = target;
       await this.#deliveries?.followEpoch({ client, head }, target);
-      // The sets differ for a while in every rotation.
+      // Another set is no reason not to start: the folder and the contract differ for a while in every rotation.
       if (mismatch && mismatch.code !== "WRONG_SET") throw mismatch;
       const wallet = await signer.getAddress();
       state.log.info({ chainId: String(client.chainId), contract: contract.address, wallet }, "submitting");
@@ -103,13 +109,13 @@ export class Submitter {
     let failures = new Backoff(pollMs);
     while (!signal.aborted) {
       woken = new AbortController();
-      // A transaction must be on the disk before it is sent.
+      // Nothing can be sent while the disk is full, since a transaction is stored before it is broadcast.
       if (state.disk.isFull()) {
         await pause(pollMs, signal);
         continue;
       }
       try {
-        // Opened each time, since the URL may have come to lead to another chain.
+        // The client is opened in each round, which reads the chain id anew: the URL may now lead to another chain.
         const client = await Client.open(connection);
         await this.#round({
           client,
@@ -119,7 +125,8 @@ export class Submitter {
           problems: [],
         });
         failures = new Backoff(pollMs);
-        // An inbox may rotate at any time, and its former epoch then frees the quotas.
+        // A service that delivers never slows its polling. The inbox may rotate at any time, and closing the former
+        // epoch's attestations frees validators' quotas.
         const isIdle =
           !this.#deliveries &&
           !state.transactions.hasWork() &&
@@ -146,7 +153,7 @@ export class Submitter {
     this.#state.problems.report("wallet", round.shortfall ?? emptyWallet);
   }
 
-  /** Returns the problem of a wallet that is empty, on a chain where gas has a price. */
+  /** Updates `state.wallet`. Returns a problem if the wallet is empty, unless gas is free on this chain. */
   async #readWallet({ client, wallet: { address }, head }: Round): Promise<string | undefined> {
     const balance = await client.balance(address, head.number);
     this.#state.wallet = { address, chainId: String(client.chainId), balance: String(balance) };
@@ -154,7 +161,7 @@ export class Submitter {
     return `The wallet ${address} is empty on chain ${client.chainId}, so nothing can be sent. Fund it.`;
   }
 
-  /** Also follows the transactions for an earlier contract, and from an earlier wallet. */
+  /** Advances every sent transaction, including those for an earlier contract or from an earlier wallet. */
   async #trackSent(round: Round): Promise<void> {
     const { client, head } = round;
     const { transactions } = this.#state;
@@ -169,7 +176,7 @@ export class Submitter {
       nonces.set(sender, next);
       if (sent.nonce >= next) await this.#sender.pursue(round, sent, next);
       else {
-        // Should its block leave the chain, it is then sent again at once.
+        // Dropping the back-off means that a reorganisation has the transaction rebroadcast at once.
         this.#sender.forget(m);
         await this.#confirmer.settle(round, sent);
       }

@@ -1,4 +1,4 @@
-// Whether the contract would take the proofs that the service makes.
+// Reads the contract that proofs go to, and compares its set, threshold and verifying key with the service's.
 
 import type { Block, Client } from "@msig/chain/client/client";
 import { type ContractState, checkChainId, readKeyHash, readState } from "@msig/chain/contract/state";
@@ -9,10 +9,11 @@ import type { Destination } from "./options.ts";
 
 export interface Target {
   contract: ContractState;
-  /** What its verifier says of its key, if it says. */
+  /** The hash of the contract's verifying key, if its verifier exposes one. */
   keyHash?: Hex;
-  /** The committee that the contract was compared with, and how they differ. */
+  /** The committee that the contract was compared with. */
   committee: Committee;
+  /** How the contract differs from `committee`, if it does. */
   mismatch?: ChainError;
 }
 
@@ -39,7 +40,7 @@ function compare(
   return new ChainError("WRONG_SET", summary, { hint: "New proofs wait until the two agree." });
 }
 
-/** Throws if the node serves another chain, or has no such contract. */
+/** Throws if the node serves another chain, or if the address holds no msig contract. */
 export async function readTarget(
   client: Client,
   head: Block,

@@ -1,4 +1,4 @@
-// The set that the service works for, with its threshold and keys, as the folder holds them now.
+// Reads the committee from the service's folder: the validator set, its threshold and the verifying key.
 
 import { stat } from "node:fs/promises";
 import { type Hex, readVerifyingKey, type SignatureEntry, type ValidatorSet, type VerifyingKey } from "@msig/ts-api";
@@ -15,9 +15,9 @@ export interface Committee extends KeyTrust {
   weights: ReadonlyMap<string, bigint>;
   threshold: bigint;
   verifyingKey: VerifyingKey;
-  /** Tells the keys of one setup from another's. */
+  /** The hash of the verifying key, which tells one setup's keys from another's. */
   keyHash: Hex;
-  /** For each signature, why it does not count. Undefined for one that does. */
+  /** Checks signatures on a message. Returns, for each, why it does not count, or undefined if it does. */
   screen(message: Uint8Array, signatures: SignatureEntry[]): Promise<(string | undefined)[]>;
 }
 
@@ -44,7 +44,7 @@ export async function readCommittee(dir: string, threshold: string | bigint): Pr
   };
 }
 
-/** Text that changes whenever the folder's set or keys do. */
+/** A string that changes whenever a file of the folder's set or keys does. It reads only the files' metadata. */
 export async function folderFingerprint(dir: string): Promise<string> {
   const ofFile = (file: Parameters<typeof folderFile>[1]): Promise<string> =>
     stat(folderFile(dir, file)).then(

@@ -1,4 +1,4 @@
-// Follows the folder's set and keys.
+// Polls the folder, and switches the service to its new set or keys when they change.
 
 import { orAbort, repeat } from "@msig/ts-api/daemon/wait";
 import { errorMessage } from "../errors.ts";
@@ -12,11 +12,16 @@ const FOLLOW_MS = 500;
 interface Source {
   dir: string;
   threshold: string | bigint;
-  /** Of the folder, from before the current committee was read. */
+  /**
+   * The folder's fingerprint, taken before the current committee was read, so that a change in between is not missed.
+   */
   fingerprint: string;
 }
 
-/** A folder that is damaged, or half-way through a change, leaves the last good committee in office. */
+/**
+ * Runs until `signal` aborts. While the folder is damaged or half-way through a change, the last good committee stays
+ * in use.
+ */
 export function followFolder(state: State, provers: Provers, source: Source, signal: AbortSignal): Promise<void> {
   let seen = source.fingerprint;
   return repeat(FOLLOW_MS, signal, state.log, async () => {
@@ -25,9 +30,9 @@ export function followFolder(state: State, provers: Provers, source: Source, sig
     seen = fingerprint;
     try {
       const committee = await readCommittee(source.dir, source.threshold);
-      // A large key loads for longer than a service has to stop.
+      // Loading a large key can take longer than a shutdown may, so a shutdown does not wait for it.
       await orAbort(provers.follow(committee), signal);
-      // The provers have left the last set, so a write that fails must be tried again.
+      // The provers have already switched sets. If the write below fails, the next poll must try again.
       seen = "";
       await activateCommittee(state, committee);
       seen = fingerprint;

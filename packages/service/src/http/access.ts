@@ -11,12 +11,14 @@ const MIN_TOKEN_LENGTH = 16;
 export interface AccessOptions extends ProxyOptions {
   /** Required unless the host is loopback. */
   token?: string;
-  /** A second token, which cannot post. It needs `token`. */
+  /** A second token, which can read but not post. It can be set only together with `token`. */
   readToken?: string;
 }
 
+/** Throws for options that are not valid, or that would expose the service without a token. */
 export function checkAccess(host: string, options: AccessOptions): void {
   const { token, readToken } = options;
+  // Called only to validate the proxy options.
   identifyClients(options);
   const details = {
     hint: "Set `token` to a long random string, as from `openssl rand -hex 32`.",
@@ -51,6 +53,7 @@ function isLoopback(host: string): boolean {
 }
 
 export function requireToken(token: string, readToken?: string): MiddlewareHandler {
+  // Comparing digests gives `timingSafeEqual` equal lengths, and hides the token's length.
   const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
   const [posting, reading] = [digest(token), readToken && digest(readToken)];
   return (c, next) => {
@@ -66,7 +69,10 @@ export function requireToken(token: string, readToken?: string): MiddlewareHandl
   };
 }
 
-/** Without a token, a web page could otherwise reach the service through a name of its own that resolves to loopback. */
+/**
+ * Guards a service without a token against DNS rebinding, in which a web page reaches it through a name of the page's
+ * own that resolves to loopback.
+ */
 export const requireLoopbackName: MiddlewareHandler = (c, next) => {
   if (isLoopback((c.req.header("Host") ?? "").replace(/:\d+$/, ""))) return next();
   const hint = "Use 127.0.0.1 or localhost. Behind a proxy, start the service with MSIG_TOKEN.";

@@ -1,4 +1,4 @@
-// The HTTP application: guards, then routes, and how a failure is answered.
+// Assembles the HTTP application: access control and limits, then the routes, and the JSON form of an error.
 
 import { OpenAPIHono } from "@hono/zod-openapi";
 import type { MsigError } from "@msig/ts-api";
@@ -25,12 +25,12 @@ interface AppParts {
   provers: Provers;
   monitor: Monitor;
   access: AccessOptions;
-  /** Ends the event streams. */
+  /** Aborts when the service stops, which ends the event streams. */
   closing: AbortSignal;
 }
 
 function answerFailure({ log }: State, thrown: unknown, c: Context): Response {
-  // Hono raises one for a body that does not parse.
+  // Hono throws an `HTTPException` for a body that is not valid JSON.
   const error =
     thrown instanceof HTTPException
       ? new RequestError("INVALID_ARGUMENT", "The body is not JSON.", SEE_SCHEMAS)

@@ -1,4 +1,4 @@
-// Which client a request is from: its peer, or the one that a trusted proxy names.
+// Finds the address that a request counts against: that of its peer, or the one that a trusted proxy names.
 
 import { BlockList, isIP } from "node:net";
 import { MsigError, quote } from "@msig/ts-api/errors";
@@ -8,7 +8,7 @@ import { getConnInfo } from "hono/bun";
 const HEADERS = ["x-forwarded-for", "forwarded", "x-real-ip"];
 
 export interface ProxyOptions {
-  /** Addresses or CIDR ranges. Only their `proxyHeader` is believed. */
+  /** The proxies' addresses or CIDR ranges. `proxyHeader` is read only on connections from these. */
   trustedProxies?: string[];
   /** `X-Forwarded-For`, which is the default, `Forwarded` or `X-Real-IP`. */
   proxyHeader?: string;
@@ -17,7 +17,7 @@ export interface ProxyOptions {
 export type ClientOf = (c: Context) => string;
 
 const familyOf = (address: string): "ipv4" | "ipv6" => (isIP(address) === 6 ? "ipv6" : "ipv4");
-/** A socket that listens on `::` shows an IPv4 peer in this form. */
+/** Turns `::ffff:1.2.3.4` into `1.2.3.4`. A socket that listens on `::` shows IPv4 peers in the first form. */
 const unmapped = (address: string): string => address.replace(/^::ffff:(?=\d+\.)/i, "");
 
 function parseRanges(ranges: string[]): BlockList {
@@ -35,14 +35,17 @@ function parseRanges(ranges: string[]): BlockList {
   return list;
 }
 
-/** One entry of the header, without its port. Undefined for `unknown`, and for anything else that is no address. */
+/**
+ * The address in one entry of the header, without its port. Undefined for `unknown`, or anything else that is no
+ * address.
+ */
 function addressIn(entry: string, header: string): string | undefined {
   const node = header === "forwarded" ? (/(?:^|;)\s*for="?([^";]*)/i.exec(entry)?.[1] ?? "") : entry;
   const address = node.trim().replace(/^\[(.*)\](?::\w+)?$|^([\d.]+):\w+$/, "$1$2");
   return isIP(address) ? unmapped(address).toLowerCase() : undefined;
 }
 
-/** Throws for options that are not valid. */
+/** Returns the function that gives a request's client address. Throws for options that are not valid. */
 export function identifyClients({ trustedProxies = [], proxyHeader = "X-Forwarded-For" }: ProxyOptions = {}): ClientOf {
   const [proxies, header] = [parseRanges(trustedProxies), proxyHeader.toLowerCase()];
   if (!HEADERS.includes(header)) {
@@ -54,7 +57,8 @@ export function identifyClients({ trustedProxies = [], proxyHeader = "X-Forwarde
     trustedProxies.length > 0 && isIP(address) !== 0 && proxies.check(address, familyOf(address));
   const identify: ClientOf = (c) => {
     let client = unmapped(getConnInfo(c).remote.address ?? "");
-    // Each proxy appends its own peer. Whatever stands left of the first stranger is only that stranger's word.
+    // Each proxy appends its own peer, so the header is read from the right. Entries to the left of the first untrusted
+    // address could have been forged by that client.
     const entries = c.req.header(header)?.split(",") ?? [];
     while (isTrusted(client)) {
       const named = addressIn(entries.pop() ?? "", header);
@@ -63,7 +67,7 @@ export function identifyClients({ trustedProxies = [], proxyHeader = "X-Forwarde
     }
     return client;
   };
-  // Bun no longer knows a request's peer once its body has been read into a copy of it.
+  // The result is cached, since Bun no longer knows the peer once `limitPosts` has replaced the request with a copy.
   const known = new WeakMap<Context, string>();
   return (c) => {
     const client = known.get(c) ?? identify(c);

@@ -13,7 +13,7 @@ import type { State } from "../state.ts";
 /** A message's changes within this time make one event. */
 const COALESCE_MS = 100;
 const STATUS_MS = 1000;
-/** A listener that is this many messages behind is cut off. */
+/** A client with more than this many changed messages still to be sent is disconnected. */
 const MAX_BACKLOG = 10_000;
 
 const EVENTS = createRoute({
@@ -24,6 +24,7 @@ const EVENTS = createRoute({
 });
 
 export function addEventRoute(app: OpenAPIHono, state: State, monitor: Monitor, closing: AbortSignal): void {
+  // For each open stream: the messages that it has yet to send, and the function that disconnects it.
   const listeners = new Map<Set<Hex>, () => void>();
   state.on("changed", (m) => {
     for (const [changed, disconnect] of listeners) if (changed.add(m).size > MAX_BACKLOG) disconnect();
@@ -42,11 +43,12 @@ export function addEventRoute(app: OpenAPIHono, state: State, monitor: Monitor, 
       listeners.set(changed, () => stream.abort());
       const leave = (): void => void listeners.delete(changed);
       stream.onAbort(leave);
-      // A stream that fails is closed, and not aborted.
+      // Hono closes a stream that throws without calling `onAbort`, so the listener is removed here too.
       using _ = { [Symbol.dispose]: leave };
       for (let statusDue = 0; !stream.aborted && !closing.aborted; await pause(COALESCE_MS, closing)) {
         if (performance.now() >= statusDue) {
-          // The first has each device's history. The others overlap, so that no sample falls between two.
+          // The first status has each device's whole history. Later ones have the last three samples, which overlap so
+          // that none is missed.
           await send({ type: "status", data: monitor.status(statusDue === 0 ? undefined : 3) });
           statusDue = performance.now() + STATUS_MS;
         }

@@ -54,7 +54,7 @@ const PROOF = createRoute({
   responses: responses(schemas.Proof, "The newest, or the newest for the set with that root"),
 });
 
-/** A cursor is the id of a page's last message, after a `c` if that is a crowded one. */
+/** A cursor is the id of a page's last message, prefixed with `c` if that message is `crowded` (see `MessageRow`). */
 function parseCursor(cursor: string): Pick<MessageRow, "id" | "crowded"> {
   return { id: Number(cursor.replace("c", "")), crowded: cursor.startsWith("c") ? 1 : 0 };
 }
@@ -67,7 +67,8 @@ function page(state: State, query: z.infer<typeof schemas.ListQuery>): MessagePa
     transaction,
     before: before === undefined ? undefined : parseCursor(before),
   };
-  // Only memory tells `proving` from `queued`. One row more than the page shows whether another follows.
+  // The database has a message that is being proved as `queued`, so those two statuses are told apart here, and extra
+  // rows are fetched to make up for it. One more row shows whether another page follows.
   const enough = status === "proving" ? messages.count("queued") : limit + 1 + proving.size;
   const rows = messages
     .latest(enough, { ...filter, status: status === "proving" ? "queued" : status })

@@ -1,4 +1,4 @@
-// The routes for operators and their machines.
+// The routes for monitoring: health, readiness, status, validators and metrics.
 
 import { createRoute, type OpenAPIHono, z } from "@hono/zod-openapi";
 import { RequestError } from "../errors.ts";

@@ -1,4 +1,5 @@
-// Reading posts, so that neither large nor slow ones keep the others out.
+// Reads the bodies of POST requests under limits of size, speed and memory, so that neither large nor slow ones keep
+// other posts out.
 
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Context, MiddlewareHandler } from "hono";
@@ -6,23 +7,25 @@ import { RequestError } from "../errors.ts";
 import type { Limits } from "../limits.ts";
 import type { ClientOf } from "./clients.ts";
 
+/** Bodies up to this size have a pool of their own, which large ones cannot fill. */
 const SMALL_BYTES = 64 * 1024;
-/** A body has this long to arrive, and a second more for each `SLOWEST_BYTES_PER_SECOND` that have come. */
+/** A body has this long to arrive, and one more second for each `MIN_BYTES_PER_SECOND` bytes received. */
 const GRACE_MS = 5000;
 const MIN_BYTES_PER_SECOND = 64 * 1024;
-/** A small body that is still arriving after this long gives up its place to a post that finds none. */
+/** When the pool is full, a small post that has been arriving for longer than this is evicted for a new one. */
 const SLOW_POST_MS = 250;
 const MAX_PAUSE_MS = 1000;
 
 interface Post {
   client: string;
+  /** The announced size of the body, or the largest allowed if it announces none. */
   bytes: number;
   startMs: number;
-  /** Present while its body is arriving. */
+  /** Stops reading the body. It is set only while the body is arriving. */
   cancel?: () => void;
 }
 
-/** The posts in progress. A client gets half of the places, and half of the bytes. */
+/** The posts in progress. One client may use half of the limit on their number, and half of that on their bytes. */
 class Pool {
   /** Oldest first. */
   readonly posts: Set<Post> = new Set();
@@ -32,7 +35,7 @@ class Pool {
     this.#limits = limits;
   }
 
-  /** The posts that leave no room for this one, if any do. */
+  /** Undefined if there is room for this post. Otherwise the posts that fill the limit: its client's own, or all. */
   blocking({ client, bytes }: Post): Post[] | undefined {
     const { postsAtOnce, bytesAtOnce } = this.#limits;
     const isFull = (held: Post[], share: number): boolean =>
@@ -49,7 +52,7 @@ class Pool {
   }
 }
 
-/** Undefined for a body that is sent in chunks. */
+/** The body's `Content-Length`, or undefined for a chunked body. */
 function announcedBytes(c: Context): number | undefined {
   const length = c.req.header("Content-Length");
   return length === undefined || c.req.header("Transfer-Encoding") ? undefined : Number(length);
@@ -89,7 +92,7 @@ async function readBody(c: Context, post: Post, bodyBytes: number): Promise<Buff
       if (chunk.done) return body.subarray(0, size);
       const end = size + chunk.value.length;
       if (end > bodyBytes) throw tooLarge(bodyBytes);
-      // One buffer, since a list of tiny chunks would take many times the body's size.
+      // The body grows in one buffer, since a list of tiny chunks would take many times its size.
       if (end > body.length) body = Buffer.concat([body], Math.max(end, Math.min(2 * end, post.bytes)));
       body.set(chunk.value, size);
       size = end;
@@ -100,7 +103,10 @@ async function readBody(c: Context, post: Post, bodyBytes: number): Promise<Buff
   }
 }
 
-/** Runs one task at a time, and rests after each for as long as it took. That leaves half of the thread to the rest. */
+/**
+ * Returns a function that runs tasks one at a time, and pauses after each for as long as it took, up to `MAX_PAUSE_MS`.
+ * Large posts thus leave about half of the event loop's time to other requests.
+ */
 function serializer(): (task: () => Promise<void>) => Promise<void> {
   let free: Promise<unknown> = Promise.resolve();
   return (task) => {
@@ -115,7 +121,7 @@ function serializer(): (task: () => Promise<void>) => Promise<void> {
   };
 }
 
-/** Bounds one body's size and time, and all that are in memory together. Small posts have room of their own. */
+/** Middleware that reads the body, and limits its size, its time to arrive, and the memory of all posts in progress. */
 export function limitPosts(limits: Limits, clientOf: ClientOf): MiddlewareHandler {
   const { bodyBytes } = limits;
   const [small, large, serialized] = [new Pool(limits), new Pool(limits), serializer()];
@@ -131,7 +137,7 @@ export function limitPosts(limits: Limits, clientOf: ClientOf): MiddlewareHandle
       const body = await readBody(c, post, bodyBytes);
       const { url, method, headers } = c.req.raw;
       c.req.raw = new Request(url, { method, headers, body });
-      // Every body is JSON, whatever a plain `curl --data` calls it.
+      // Every body is parsed as JSON, although a plain `curl --data` labels it as a form.
       c.req.raw.headers.set("Content-Type", "application/json");
       await (body.length <= SMALL_BYTES ? next() : serialized(next));
     } finally {

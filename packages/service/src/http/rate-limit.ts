@@ -1,4 +1,4 @@
-// Who may ask, and how often.
+// Rate limits, for each client address and for each validator that posts from it.
 
 import type { Context, MiddlewareHandler } from "hono";
 import { RequestError } from "../errors.ts";
@@ -6,13 +6,16 @@ import type { Limits } from "../limits.ts";
 import type { ClientOf } from "./clients.ts";
 import { isSmall } from "./posts.ts";
 
-/** A client may spend this many seconds' requests in one burst. */
+/** The length of a window. A client may spend a whole window's requests in one burst. */
 const WINDOW_SECONDS = 10;
 
-/** Spends one request of the client's allowance. Each validator has its own, so several can share an address. */
+/**
+ * Counts one request, or throws if the limit is reached. With `validator`, it counts against that validator's own
+ * allowance at the client's address, so that several validators can share an address.
+ */
 export type Throttle = (c: Context, validator?: string) => Promise<void>;
 
-/** Counts requests in windows of the steady clock. */
+/** A fixed-window rate limiter on the monotonic clock. */
 export class RateLimiter {
   readonly #requestsPerSecond: number;
   readonly #clientOf: ClientOf;
@@ -31,14 +34,19 @@ export class RateLimiter {
     this.#spent.set(key, (this.#spent.get(key) ?? 0) + 1);
   };
 
+  /** Middleware that counts the request against its client's address before the route runs. */
   readonly countByClient: MiddlewareHandler = async (c, next) => {
     await this.spend(c);
     await next();
   };
 
-  /** For a route that spends its validator's allowance. A post that never gets that far spends the client's own. */
+  /**
+   * Middleware for a route that calls `spend` itself, once the body has named a validator. A request that fails before
+   * that counts against its client's address.
+   */
   readonly countByValidator: MiddlewareHandler = async (c, next) => {
-    // A small one is read all the same: it may be from a validator that shares its address with the sender of a flood.
+    // A small post is read even if its address is over the limit: it may be from a validator that shares the address
+    // with the sender of a flood.
     if (!isSmall(c)) this.#check(c);
     await next();
     if (!this.#counted.has(c)) await this.spend(c);

@@ -1,4 +1,5 @@
-// The shapes of requests and answers. Requests are checked against them, and the compiler holds answers to the client's types.
+// The schemas of requests and responses. Requests are validated against them at run time. For responses, the compiler
+// checks them against the client's types.
 
 import { z } from "@hono/zod-openapi";
 import type { Hex } from "@msig/ts-api";
@@ -34,7 +35,10 @@ const signed = z.object({
 
 export const SignaturePost = signed.extend(content).openapi("Signature", { description: "A line from `msig sign`" });
 
-/** Zod describes every bad item, which for a body of a million would hold up the service for seconds. */
+/**
+ * Cuts a list of signatures off after its first malformed item. Zod reports every bad item, which for a million of them
+ * would block the service for seconds.
+ */
 function upToFirstBad(list: unknown): unknown {
   if (!Array.isArray(list)) return list;
   const bad = list.findIndex((item) => !signed.safeParse(item).success);
@@ -206,7 +210,7 @@ export function json<Schema extends z.ZodType>(schema: Schema, description: stri
   return { description, content: { "application/json": { schema } } };
 }
 
-/** The answers of a route that gives JSON. */
+/** The OpenAPI responses of a route that gives JSON: this schema on success, and the common error otherwise. */
 export function responses<Schema extends z.ZodType>(
   schema: Schema,
   description: string,

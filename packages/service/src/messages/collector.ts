@@ -20,7 +20,7 @@ interface Bundle {
   proposal?: Record<string, unknown>;
 }
 
-/** Whether it attests to an event for the service's inbox, in an epoch that has ended. */
+/** Whether the proposal attests to an event for the service's inbox, in an epoch that has ended. */
 function isOfFormerEpoch({ inbox }: State, proposal: Proposal | undefined): boolean {
   if (!inbox || !attestsToEvent(proposal)) return false;
   const { chainId, verifyingContract } = proposal.domain;
@@ -28,7 +28,7 @@ function isOfFormerEpoch({ inbox }: State, proposal: Proposal | undefined): bool
   return isOurs && proposal.message.epoch < inbox.epoch;
 }
 
-/** Returns whether anything changed. */
+/** Stores the proposal with its message. Returns whether anything changed. */
 function attachProposal(state: State, row: MessageRow, proposal: Proposal): boolean {
   if (!state.messages.attachProposal(row.id, proposal)) return false;
   if (attestsToEvent(proposal)) state.attestations.record(row.id, proposal);
@@ -36,7 +36,10 @@ function attachProposal(state: State, row: MessageRow, proposal: Proposal): bool
   return true;
 }
 
-/** Finds or opens the message. What the post adds without a quorum is charged to a signer, before any of it is written. */
+/**
+ * Finds the message, or creates it. Unless the post completes a quorum, the bytes that it adds are charged to one of
+ * its signers' quotas. If none of them has room, this throws before anything is written.
+ */
 function findOrOpen(
   state: State,
   m: Hex,
@@ -61,7 +64,7 @@ function findOrOpen(
   return row;
 }
 
-/** Returns whether anything changed. */
+/** Stores the signatures, and queues the message if it now needs a proof. Returns whether anything changed. */
 function addSignatures(state: State, row: MessageRow, valid: StoredSignature[]): boolean {
   const { messages, committee } = state;
   const added = valid.filter((signature) => messages.addSignature(row.id, committee.set.suite, signature));
@@ -83,14 +86,14 @@ function diskFullError(): RequestError {
   return new RequestError("BUSY", "The service's disk is full, or takes no writes.", "Post again later.");
 }
 
-/** For a write that has just queued a message. The refusal undoes it. */
+/** Throws if the queue is over its limit. Call it inside the write that queued a message, which is then rolled back. */
 function checkQueue({ messages, limits }: State): void {
   if (messages.count("queued") <= limits.queueLength) return;
   const summary = `The service is busy: ${limits.queueLength} messages wait for a proof.`;
   throw new RequestError("BUSY", summary, "Post again soon.");
 }
 
-/** Resolves once the valid signatures are on the disk. Refuses a bundle that has none. */
+/** Takes a post of signatures, and resolves once the valid ones are on disk. Throws if none is valid. */
 export async function collect(state: State, bundle: Bundle): Promise<BundleReceipt> {
   const { committee } = state;
   if (state.disk.isFull()) throw diskFullError();
@@ -123,7 +126,7 @@ export async function collect(state: State, bundle: Bundle): Promise<BundleRecei
     .catch((error) => {
       throw isDiskFault(error) ? diskFullError() : error;
     });
-  // The set changed while the signatures were being checked.
+  // The committee changed while the signatures were being checked, so they are checked again.
   if (!outcome) return collect(state, bundle);
 
   const { changed, queued, after } = outcome;

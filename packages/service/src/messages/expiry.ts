@@ -1,4 +1,4 @@
-// Deletes the messages whose time is over, and gives their space back.
+// Deletes the messages whose lifetime is over, and returns their space to the file system.
 
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { repeat } from "@msig/ts-api/daemon/wait";
@@ -7,15 +7,15 @@ import { isDiskFault } from "../store/database.ts";
 import type { MessageRow } from "../store/messages.ts";
 
 const PRUNE_MS = 10_000;
-/** Deleting more at once would hold up requests. */
+/** How many messages one write deletes. More would block requests. */
 const BATCH = 100;
-/** A step of the wall clock up to this is an ordinary correction. */
+/** The wall clock may step forward by this much without counting as a jump. */
 const TOLERANCE_MS = 2000;
 
 export class Expiry {
   readonly #state: State;
   #last = { time: Date.now(), monotonic: performance.now() };
-  /** When the wall clock was first seen ahead, on the steady clock. */
+  /** When the wall clock was first seen to have jumped, on the monotonic clock. Undefined while it is not ahead. */
   #aheadSince: number | undefined;
 
   constructor(state: State) {
@@ -35,7 +35,7 @@ export class Expiry {
       ["finished", limits.retentionMs],
     ] as const;
     for (const [kind, lifeMs] of lifetimes) {
-      // A full disk may take a small deletion where it refuses a large one.
+      // A full disk may accept a small deletion after refusing a large one, so a failure shrinks the batch.
       for (let limit = BATCH; limit > 0 && !signal.aborted; ) {
         try {
           const rows = await db.write(() => messages.expire(kind, { now, lifeMs }, limit));
@@ -57,7 +57,10 @@ export class Expiry {
     this.#state.emit("expired", m);
   }
 
-  /** The wall clock, without its jumps forward. One that has lasted for the longest lifetime is believed. */
+  /**
+   * The wall clock's time without its forward jumps, so that a wrong clock deletes nothing. A jump is accepted once it
+   * has lasted as long as the longer lifetime.
+   */
   #now(): number {
     const { limits, log } = this.#state;
     const [wall, monotonic] = [Date.now(), performance.now()];

@@ -1,4 +1,5 @@
-// Proposals as they are posted and stored. Whoever posts one is not trusted, so only what the signatures cover is kept.
+// Checks the proposals that are posted with signatures. The poster is not trusted, so only what the signatures cover is
+// kept.
 
 import type { Proposal, ValidatorSet } from "@msig/ts-api";
 import { MsigError } from "@msig/ts-api/errors";
@@ -25,7 +26,10 @@ async function checkNextSet(nextSet: ValidatorSet, signedRoot: string): Promise<
   });
 }
 
-/** It must hash to the message, and a rotation's set must give the signed root. */
+/**
+ * Parses a posted proposal. Throws unless it encodes to the signed message, and a rotation's next set, if attached, has
+ * the signed root.
+ */
 export async function checkedProposal(value: unknown, message: Uint8Array): Promise<Proposal> {
   const proposal = parseProposalJson(value);
   if (Buffer.compare(proposalMessage(proposal), message) !== 0) {

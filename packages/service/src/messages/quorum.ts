@@ -5,12 +5,16 @@ import type { Committee } from "../folder/committee.ts";
 import type { State } from "../state.ts";
 import type { MessageRow, StoredSignature } from "../store/messages.ts";
 
+/** The total weight and the number of those signers who are in the committee's set. */
 export function tally(committee: Committee, signatures: StoredSignature[]): { weight: bigint; signers: number } {
   const weights = signatures.flatMap(({ publicKey }) => committee.weights.get(publicKey) ?? []);
   return { weight: weights.reduce((total, weight) => total + weight, 0n), signers: weights.length };
 }
 
-/** Counts an unfinished message's signatures for the current set, and gives it the status that follows. */
+/**
+ * Counts a message's signatures for the current set, and makes it `queued` or `collecting` accordingly. Call it inside
+ * `Database.write`.
+ */
 export function recount({ messages, committee }: State, { id, closed }: MessageRow): void {
   const { set, threshold } = committee;
   const counted = tally(committee, messages.signatures(id, set.suite));
@@ -18,7 +22,10 @@ export function recount({ messages, committee }: State, { id, closed }: MessageR
   messages.setStatus(id, counted.weight >= threshold && !closed ? "queued" : "collecting");
 }
 
-/** Makes `committee` the service's. Signatures of validators who stay still count, and finished proofs are kept. */
+/**
+ * Switches the service to `committee`, and recounts the unfinished messages. Signatures of validators who stay still
+ * count, and finished proofs are kept.
+ */
 export async function activateCommittee(state: State, committee: Committee): Promise<void> {
   const previous = state.committee;
   const unfinished = await state.db
@@ -50,7 +57,10 @@ export function makesQuorum(
   return tally(committee, [...distinct.values()]).weight >= committee.threshold;
 }
 
-/** Whether a finished message needs a new proof: its set, threshold or keys have gone, and it has not been acted on. */
+/**
+ * Whether a proved message needs a new proof: the set or keys have changed or the threshold has risen, and its
+ * transaction is neither sent nor executed.
+ */
 export function isOutdated(state: State, row: MessageRow): boolean {
   const { set, threshold, keyHash } = state.committee;
   const current = row.root === set.root && BigInt(row.threshold) >= threshold;
@@ -58,7 +68,9 @@ export function isOutdated(state: State, row: MessageRow): boolean {
   return !["sent", "executed"].includes(state.transactions.progress(row.m)?.status ?? "");
 }
 
-/** Has a message that was proved for an earlier set, threshold or keys counted and proved anew. */
+/**
+ * Recounts a message whose proof is outdated. It is then proved again, or collects signatures if it now lacks a quorum.
+ */
 export async function recountIfOutdated(state: State, m: Hex): Promise<void> {
   const isRenewed = await state.db.write(() => {
     const row = state.messages.find(m);
@@ -71,7 +83,7 @@ export async function recountIfOutdated(state: State, m: Hex): Promise<void> {
   state.emit("queued");
 }
 
-/** For an attestation that was taken as delivered, and is not. Only inside a write. */
+/** Reopens an attestation whose delivery has turned out not to be on the chain. Call it inside `Database.write`. */
 export function reopen(state: State, m: Hex): void {
   const row = state.messages.find(m);
   if (!row || !(row.closed || row.transaction_status === "executed")) return;
@@ -79,7 +91,10 @@ export function reopen(state: State, m: Hex): void {
   if (row.status === "collecting") recount(state, { ...row, closed: 0 });
 }
 
-/** Like `renew`, but only if its signers still make a quorum. Returns whether a new proof is to come. */
+/**
+ * Like `recountIfOutdated`, but it leaves the message proved unless its signers still make a quorum. Returns whether a
+ * new proof is to come.
+ */
 export async function requeueIfOutdated(state: State, m: Hex): Promise<boolean> {
   const row = state.messages.find(m);
   if (row?.status === "proved" && makesQuorum(state, row, [])) await recountIfOutdated(state, m);

@@ -1,32 +1,34 @@
-// How much one validator can have stored without a quorum: a number of messages, and a number of bytes.
+// Each validator's quotas on messages that lack a quorum: how many it may open, and how many bytes it may store.
 
 import type { Hex } from "@msig/ts-api";
 import { RequestError } from "../errors.ts";
 import type { State } from "../state.ts";
 import { MESSAGE_OVERHEAD } from "../store/validators.ts";
 
-/** How many validators one problem names. */
+/** How many validators the problem in the status names. It only counts the rest. */
 const MAX_NAMED = 5;
 const QUOTA_HINT =
   "Post again when one of its messages has a quorum or has expired, or another validator has posted this.";
 
-/** What a post would add. */
+/** What a post would add to a validator's usage. */
 interface QuotaRequest {
   bytes: number;
-  /** Whether it opens a message that counts against `openMessages`. */
+  /** Whether the post opens a message that counts against `openMessages`. */
   opens: boolean;
 }
 
 export class Quotas {
   readonly #state: State;
-  /** The validators that have been refused, until they have room for what they asked. */
+  /**
+   * The last refused request of each validator. The validator is reported as a problem until that request would fit.
+   */
   readonly #refused = new Map<Hex, QuotaRequest>();
 
   constructor(state: State) {
     this.#state = state;
   }
 
-  /** The first of these validators that has room. Throws if none has. */
+  /** The first of these validators whose quotas have room for the request. Throws if none has. */
   validatorToCharge(publicKeys: Hex[], request: QuotaRequest): Hex {
     const charged = publicKeys.find((publicKey) => !this.#exceededLimit(publicKey, request));
     if (charged) return charged;
@@ -44,7 +46,7 @@ export class Quotas {
     throw new RequestError("QUOTA_EXCEEDED", summary, QUOTA_HINT);
   }
 
-  /** Names the validators of the set that are at a quota. */
+  /** The problem for the status, which names the set's validators that are at a quota. Undefined if none is. */
   problem(): string | undefined {
     const { validators, limits, committee } = this.#state;
     for (const [publicKey, request] of this.#refused) {

@@ -26,7 +26,10 @@ export function summaryOf(state: State, row: MessageRow): MessageSummary {
   };
 }
 
-/** Events and receipts go without `signedBy`, which for 1,024 validators is 70 kB for each signature. */
+/**
+ * The summary with `signedBy`. Events and the answers to posts leave that out, since for 1,024 validators it would add
+ * 70 kB for each signature posted.
+ */
 export function listingOf(state: State, row: MessageRow): ListedMessage {
   const { set, weights } = state.committee;
   const signers = state.messages.signatures(row.id, set.suite).map(({ publicKey }) => publicKey);
@@ -34,7 +37,7 @@ export function listingOf(state: State, row: MessageRow): ListedMessage {
   return { ...summaryOf(state, row), signedBy };
 }
 
-/** As a `proof.json` holds it. */
+/** The message's newest proof, or its newest for `root`, in the form of a `proof.json`. */
 export function proofFileOf(state: State, row: MessageRow, root?: Hex): MessageProgress["proof"] {
   const proof = state.messages.proof(row.id, root);
   return proof && { version: FORMAT_VERSION, ...proof };

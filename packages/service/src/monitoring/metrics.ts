@@ -1,4 +1,4 @@
-// Prometheus metrics. Those of devices are read from the workers' counters at each scrape.
+// The Prometheus metrics. Counters of events accumulate here, and all other values are read at each scrape.
 
 import type { DeviceStatus } from "@msig/ts-api/client";
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
@@ -79,7 +79,7 @@ function snapshot(state: State, monitor: Monitor): Registry {
   metric("problems", "The problems that /v1/status lists").inc(problems.length);
   const problem = metric("problem", "1 while this part has a problem", "part");
   for (const part of PARTS) problem.inc({ part }, Number(state.problems.has(part)));
-  // Without a wallet there is no series, which a balance of 0 would be mistaken for.
+  // Without a wallet the series is absent, since a value of 0 would look like an empty wallet.
   if (wallet) metric("wallet_balance_ether", "The wallet's balance").inc(Number(wallet.balance) / 1e18);
   const oldest = metric("oldest_waiting_seconds", "The longest present wait at this stage, or 0", "stage");
   for (const stage of ["collecting", "queued", "transaction"] as const)

@@ -6,18 +6,21 @@ import type { Provers, WorkerReport } from "../proving/provers.ts";
 import type { State } from "../state.ts";
 import { overload, updateProblems } from "./health.ts";
 
-/** Five minutes, at a sample a second. */
+/** How many samples are kept for each device: five minutes' worth, at one a second. */
 const HISTORY = 300;
+/** How many of the latest proofs the latencies cover. */
 const LATEST_PROOFS = 500;
+/** How many of the latest messages the validators' participation covers. */
 const LATEST_MESSAGES = 100;
 
-/** By nearest rank, so each figure is one that was measured. */
+/** Uses the nearest-rank method, so each percentile is a value that was measured. */
 function percentiles(values: number[]): Percentiles {
   const sorted = values.toSorted((a, b) => a - b);
   const at = (share: number): number => sorted[Math.ceil(share * sorted.length) - 1] as number;
   return { p50: at(0.5), p90: at(0.9), p99: at(0.99) };
 }
 
+/** A worker's previous report, and the samples of each of its devices by name. */
 interface WorkerHistory {
   last: WorkerReport;
   samples: Map<string, DeviceSample[]>;
@@ -40,7 +43,7 @@ export class Monitor {
       const elapsedMs = report.clockMs - last.clockMs;
       for (const { name, total, busyMs, memoryBytes } of elapsedMs > 0 ? report.devices : []) {
         const before = last.devices.find((device) => device.name === name);
-        // Counters that fell are those of a worker that has started again.
+        // A counter that has fallen means that the worker has restarted, so no rate can be worked out.
         if (!before || before.busyMs > busyMs) continue;
         const proofsPerSecond = (1000 * (total.proofs - before.total.proofs)) / elapsedMs;
         const pointsPerSecond = (1000 * (total.points - before.total.points)) / elapsedMs;
@@ -58,7 +61,7 @@ export class Monitor {
     return overload(this.#state);
   }
 
-  /** With up to `samples` of each device's newest. */
+  /** The body of `/v1/status`. It includes each device's newest samples, up to `samples` of them. */
   status(samples: number = HISTORY): ServiceStatus {
     updateProblems(this.#state, this.#provers);
     const { committee, messages, transactions, proving, problems, db, limits, submits, wallet } = this.#state;

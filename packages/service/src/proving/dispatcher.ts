@@ -12,14 +12,14 @@ import { selectSignatures } from "./selection.ts";
 
 const ATTEMPTS = 5;
 const FIRST_RETRY_MS = 500;
-/** Workers come and go without an event. */
+/** How often the queue is checked. A worker that joins raises no event, so it is noticed only by polling. */
 const POLL_MS = 500;
 
 function jobFor({ messages }: State, row: MessageRow, committee: Committee, done?: ReadonlySet<Hex>): Job {
   const { set, threshold, keyHash } = committee;
   const signatures = selectSignatures(committee, messages.signatures(row.id, set.suite), done);
   const { messageHex } = messages.content(row.id);
-  // The threshold, and not their total, which could tell who signed.
+  // The proof claims the threshold, and not the signers' total weight, which could reveal who signed.
   return { m: row.m, root: set.root, keyHash, messageHex, signatures, claim: String(threshold) };
 }
 
@@ -32,7 +32,10 @@ async function verifyResult({ proof, worker }: JobResult, job: Job, { verifyingK
   throw new WrongProofError(worker, verdict.valid ? "it claims another weight" : verdict.reason);
 }
 
-/** One try. A change of committee voids it, and the message is then queued for the new one, if it still has a quorum. */
+/**
+ * Tries once to prove a message and store the proof. If the committee changes meanwhile, the proof is discarded:
+ * `activateCommittee` has then queued the message again, if it still has a quorum.
+ */
 async function attempt(state: State, provers: Provers, row: MessageRow, signal: AbortSignal): Promise<void> {
   const { committee, messages } = state;
   const { m, id } = row;
@@ -83,7 +86,7 @@ async function proveWithRetries(state: State, provers: Provers, row: MessageRow,
       if (!isCurrent()) return;
       const worker = error instanceof WrongProofError ? error.worker : undefined;
       state.log.warn({ m: row.m, attempt: tried, worker }, errorMessage(error));
-      // One bad worker must not use up a message's attempts.
+      // A wrong proof is the worker's fault, so it does not count as one of the message's attempts.
       if (worker === undefined) failures++;
       if (failures === ATTEMPTS) {
         return state.disk.writeWhenPossible(() => {
@@ -95,7 +98,7 @@ async function proveWithRetries(state: State, provers: Provers, row: MessageRow,
   }
 }
 
-/** Runs until `signal` aborts, and then until the jobs in hand are finished or handed back. */
+/** Keeps the provers busy until `signal` aborts, and then waits until the running jobs are finished or abandoned. */
 export async function dispatch(state: State, provers: Provers, signal: AbortSignal): Promise<void> {
   const running = new Map<Hex, Promise<void>>();
   const fill = (): void => {
@@ -113,7 +116,7 @@ export async function dispatch(state: State, provers: Provers, signal: AbortSign
       running.set(row.m, proveWithRetries(state, provers, row, signal).catch(failed).finally(done));
     }
   };
-  // Each job in hand listens to it.
+  // Every running job adds a listener to the signal, which would set off the warning about too many listeners.
   setMaxListeners(0, signal);
   state.on("queued", fill);
   await repeat(POLL_MS, signal, state.log, fill);

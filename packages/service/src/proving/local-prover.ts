@@ -1,4 +1,5 @@
-// A resident prover that moves from set to set. The server runs one of its own, and so does each worker.
+// A prover in this process, which keeps its key in memory and can switch sets. A service without Redis has one, and so
+// does each worker.
 
 import {
   type DeviceOptions,
@@ -17,18 +18,20 @@ import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { kernel } from "@msig/ts-api/native/host";
 import type { Job, JobObserver, JobResult, Provers, WorkerReport } from "./provers.ts";
 
-/** How long a proof has to finish once its process is told to stop. */
+/** How long a running proof has to finish once its process is told to stop. */
 export const SHUTDOWN_GRACE_MS = 5000;
 
 export interface LocalProverOptions extends DeviceOptions {
   tableBytes?: number;
 }
 
+/** The error for a folder whose proving key is from another setup than the service's verifying key. */
 export function keyMismatchError(dir: string, own: string, wanted: string): MsigError {
   const summary = `${folderFile(dir, "provingKey")} is from another setup: its verifying key has the hash ${own}, and the service's has ${wanted}.`;
   return new MsigError("KEY_MISMATCH", summary, { hint: "Copy all three key files from the service's setup." });
 }
 
+/** The slots of the validators whose signatures the job has. */
 function slotsOf({ validators }: ValidatorSet, { signatures }: Job): number[] {
   const keys = new Set(signatures.map(({ publicKey }) => publicKey));
   return validators.flatMap(({ publicKey }, slot) => (keys.has(publicKey) ? [slot] : []));
@@ -59,12 +62,12 @@ export class LocalProver implements Provers {
     return this.#loaded !== undefined;
   }
 
-  /** One more than there are devices, so that the next job is at hand when one ends. */
+  /** One more than there are devices, so that the next job is ready when one ends. */
   concurrency(): number {
     return (this.#loaded?.prover.devices.length ?? 0) + 1;
   }
 
-  /** Loads the next prover before it frees the last, so a change of set needs the memory of both for a moment. */
+  /** Loads the new prover before it frees the old one, so a change of set briefly needs the memory of both. */
   async follow({ set, keyHash }: { set: ValidatorSet; keyHash: string }): Promise<void> {
     if (this.#proverFor(set.root, keyHash)) return;
     const onWarning = (warning: string): void => this.#log.warn({ worker: this.#name }, warning);
@@ -87,7 +90,7 @@ export class LocalProver implements Provers {
     }
   }
 
-  /** Undefined if it holds another set, or other keys. */
+  /** Begins a proof to which signatures are added one by one. Undefined if another set or other keys are loaded. */
   begin({ set, keyHash }: { set: ValidatorSet; keyHash: string }, messageHex: Hex): PendingProof | undefined {
     return this.#proverFor(set.root, keyHash)?.begin(messageHex);
   }

@@ -1,11 +1,12 @@
-// What the server asks of whatever proves for it: its own prover, or workers behind Redis.
+// The interface between the dispatcher and whatever proves: `LocalProver` in this process, or `RedisProvers` for
+// workers.
 
 import type { DeviceCounters, Hex, PendingProof, QuorumProof, StageTime } from "@msig/ts-api";
 import type { WorkerStatus } from "@msig/ts-api/client";
 import type { Committee } from "../folder/committee.ts";
 import type { StoredSignature } from "../store/messages.ts";
 
-/** Plain JSON, so that it can cross Redis. */
+/** One message to prove. It is plain JSON, so that it can be sent through Redis. */
 export interface Job {
   m: Hex;
   /** The set and the keys to prove with. */
@@ -13,7 +14,7 @@ export interface Job {
   keyHash: Hex;
   messageHex: Hex;
   signatures: StoredSignature[];
-  /** The decimal weight to publish. */
+  /** The signed weight that the proof publishes, in decimal. */
   claim: string;
 }
 
@@ -23,7 +24,7 @@ export interface JobResult {
   worker: string;
 }
 
-/** A worker's answer that is no proof of its job. That says nothing about the job. */
+/** A worker returned something that is not a valid proof of its job. That is the worker's fault, and not the job's. */
 export class WrongProofError extends Error {
   readonly worker: string;
 
@@ -33,15 +34,16 @@ export class WrongProofError extends Error {
   }
 }
 
+/** How the caller of `prove` cancels a job and learns of its progress. */
 export interface JobObserver {
   signal: AbortSignal;
   onStart(): void;
-  /** The worker that had started has gone, and the job waits again. */
+  /** Called when the worker that had started the job has gone silent, and the job waits for another. */
   onLost(): void;
 }
 
 export interface WorkerReport extends Omit<WorkerStatus, "devices"> {
-  /** Milliseconds on the worker's own steady clock, at which it read its counters. */
+  /** When the worker read its counters, in milliseconds on its own monotonic clock. */
   clockMs: number;
   devices: DeviceCounters[];
 }
@@ -53,11 +55,12 @@ export interface Provers extends AsyncDisposable {
   isReady(): boolean;
   /** How many jobs keep every device busy. */
   concurrency(): number;
-  /** Prepares for the jobs of this committee. If it throws, the previous one stays. */
+  /** Switches to this committee's set and keys. If it throws, the previous committee stays in use. */
   follow(committee: Committee): Promise<void>;
   /**
-   * Rejects only when proving itself failed: a lost worker or a lost Redis is waited out. When `signal` aborts, a job
-   * is either finished or left for the next start. `pending` is one that these provers began for the job's message.
+   * Proves a job. A lost worker or a lost Redis is waited out, and is no failure. When the observer's signal aborts,
+   * the job is either finished or left for the next start. `pending` is the message's head start, which these same
+   * provers must have begun.
    */
   prove(job: Job, observer: JobObserver, pending?: PendingProof): Promise<JobResult>;
   workers(): WorkerReport[];

@@ -1,4 +1,5 @@
-// Which of a message's signatures go into its proof. An idle slot costs nothing, so no more than the threshold needs.
+// Chooses the signatures that go into a proof. A slot without a signature costs no proving time, so it takes no more
+// than the threshold needs.
 
 import type { Hex } from "@msig/ts-api";
 import type { Committee } from "../folder/committee.ts";
@@ -6,21 +7,24 @@ import type { StoredSignature } from "../store/messages.ts";
 
 type QuorumRules = Pick<Committee, "weights" | "threshold">;
 
-/** Roughly what a signature adds to a proof's time, where one whose share has been done ahead adds 1. */
+/** Roughly how much more proving time a signature takes than one that has been worked on ahead. */
 const FRESH_COST = 3;
 
 function weightOf({ weights }: QuorumRules, { publicKey }: StoredSignature): bigint {
   return weights.get(publicKey) ?? 0n;
 }
 
-/** Without those of keys that have left the set. Equals keep their order. */
+/** Sorts signatures by falling weight, and drops those of keys that have left the set. The sort is stable. */
 export function heaviestFirst(rules: QuorumRules, signatures: StoredSignature[]): StoredSignature[] {
   return signatures
     .filter(({ publicKey }) => rules.weights.has(publicKey))
     .sort((a, b) => Number(weightOf(rules, b) - weightOf(rules, a)));
 }
 
-/** Takes them in order up to the threshold, and then leaves out those that later, heavier ones have made needless. */
+/**
+ * Takes signatures in order until they reach the threshold, and then drops any that later, heavier ones have made
+ * needless.
+ */
 function upToThreshold(rules: QuorumRules, signatures: StoredSignature[]): StoredSignature[] {
   let spare = -rules.threshold;
   const taken = signatures.filter((signature) => {
@@ -38,7 +42,10 @@ function upToThreshold(rules: QuorumRules, signatures: StoredSignature[]): Store
     .reverse();
 }
 
-/** The fewest signatures, or those that are `done` and a few more, whichever leaves less work. */
+/**
+ * Returns the cheaper of two quorums: the one with the fewest signatures, and the one that prefers the keys in `done`,
+ * whose signatures have been worked on ahead.
+ */
 export function selectSignatures(
   rules: QuorumRules,
   stored: StoredSignature[],

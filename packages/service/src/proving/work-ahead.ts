@@ -1,4 +1,5 @@
-// While no message has its quorum, the service's own prover does the share of one signature at a time for those that may get it.
+// Uses the local prover's idle time. While no message is queued or being proved, it computes one signature's share of a
+// proof at a time, for the messages that `HeadStarts` has chosen.
 
 import type { Hex } from "@msig/ts-api";
 import { errorMessage } from "../errors.ts";
@@ -11,9 +12,13 @@ export class WorkAhead {
   readonly #state: State;
   readonly #prover: Pick<LocalProver, "begin">;
   #wake: (() => void) | undefined;
+  /** Cancels the work on the present signature, when a message reaches its quorum. */
   #step: AbortController | undefined;
 
-  /** Make it before the committee is seated, which announces the messages that an earlier process left open. */
+  /**
+   * Construct this before `activateCommittee` first runs: its events are how messages from before a restart get a head
+   * start.
+   */
   constructor(state: State, prover: Pick<LocalProver, "begin">) {
     this.#state = state;
     this.#prover = prover;
@@ -30,7 +35,7 @@ export class WorkAhead {
       this.#wake?.();
     });
     while (!signal.aborted) {
-      // From before the look for work, so that no change is missed.
+      // The promise is made before looking for work, so that a change in the meantime is not missed.
       const changed = new Promise<void>((wake) => {
         this.#wake = wake;
       });
@@ -47,7 +52,7 @@ export class WorkAhead {
     const { messages, headStarts } = this.#state;
     const row = messages.find(m);
     if (row && qualifiesForHeadStart(row)) headStarts.offer(row);
-    // That of a queued message waits for its job.
+    // A queued message keeps its head start, which the dispatcher takes for its job.
     else if (row?.status !== "queued") headStarts.take(m);
     this.#wake?.();
   }
@@ -55,7 +60,8 @@ export class WorkAhead {
   /** Returns whether there was anything to do. */
   async #workOnNext(): Promise<boolean> {
     const { messages, proving, headStarts } = this.#state;
-    // A message is queued until its proof is stored. `proving` also has the jobs that a change of set has voided.
+    // Real jobs come first. A message stays `queued` until its proof is stored, and `proving` also covers jobs that
+    // still run although a change of set has made them useless.
     if (headStarts.size === 0 || proving.size > 0 || messages.count("queued") > 0) return false;
     const start = headStarts.next();
     if (!start) return false;
@@ -64,14 +70,14 @@ export class WorkAhead {
     try {
       if (!(await this.#advance(start, step.signal))) headStarts.take(start.m);
     } catch (error) {
-      // A prover is disposed of when another has loaded the next set.
+      // The prover that began this head start was disposed of when the next set was loaded.
       if (Object(error).code === "DISPOSED") headStarts.take(start.m);
       else if (!step.signal.aborted) throw error;
     }
     return true;
   }
 
-  /** Does one signature's share. Returns whether the head start is still of use. */
+  /** Adds one more signature to the head start. Returns whether the head start is still of use. */
   async #advance(start: HeadStart, signal: AbortSignal): Promise<boolean> {
     const { messages, committee } = this.#state;
     const row = messages.find(start.m);

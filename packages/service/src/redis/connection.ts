@@ -1,4 +1,5 @@
-// The connection to Redis. Its URL may hold a password, and so may the fields of an ioredis error: neither leaves here.
+// The connection to Redis. The URL may hold a password, and so may the fields of an ioredis error, so neither is passed
+// on.
 
 import { once } from "node:events";
 import { MsigError, quote } from "@msig/ts-api/errors";
@@ -6,9 +7,9 @@ import { Redis, type RedisOptions } from "ioredis";
 import { errorMessage } from "../errors.ts";
 
 const RECONNECT_MS = 500;
-/** A Redis that owes an answer for this long counts as down. */
+/** Redis counts as down when it has not answered a command for this long. */
 const RESPONSE_TIMEOUT_MS = 8000;
-/** How long each last word to Redis may take, once a process stops. */
+/** How long each of a stopping process's last commands to Redis may take. */
 export const SHUTDOWN_TIMEOUT_MS = 2000;
 
 export interface QueueOptions {
@@ -21,7 +22,8 @@ export interface QueueOptions {
 function parseUrl(text: string): RedisOptions & { host: string; port: number; db: number } {
   try {
     const { protocol, hostname, port, username, password, pathname, search, hash } = new URL(text);
-    // A bare / ? or # in a password makes its first part the host, which would then be shown.
+    // An unescaped / ? or # in a password turns its first part into the host, which logs would then show. So nothing
+    // but a database number may follow the host.
     if (/^rediss?:$/.test(protocol) && hostname && /^(\/\d{0,5})?$/.test(pathname + search + hash)) {
       const host = hostname.replace(/^\[|\]$/g, "");
       return {
@@ -34,22 +36,27 @@ function parseUrl(text: string): RedisOptions & { host: string; port: number; db
       };
     }
   } catch {
-    // Its error quotes the URL.
+    // The parser's error is dropped, since it quotes the URL.
   }
   throw new MsigError("INVALID_ARGUMENT", "The Redis URL is not valid. It is not shown, as it may hold a password.", {
     hint: "Write redis://[user:password@]host[:port][/database], or rediss:// for TLS, and percent-encode the password.",
   });
 }
 
-/** It reconnects for ever, and a command waits until it has. So nothing that must end may wait for a command alone. */
+/**
+ * The client reconnects for ever, and holds commands until it has. So code that must finish, such as a shutdown, needs
+ * a timeout on every command that it awaits.
+ */
 export class RedisConnection implements Disposable {
   readonly client: Redis;
-  /** Safe to show. */
+  /** The host and port, without the credentials, for logs and errors. */
   readonly address: string;
   readonly queue: string;
-  /** Of every key. */
+  /** The prefix of every key that this queue uses. */
   readonly prefix: string;
+  /** The key of the service's lease. */
   readonly serverKey: string;
+  /** The channel on which workers publish their notes. */
   readonly channel: string;
   readonly #password: string | undefined;
   #lastError = "no connection yet";
@@ -64,12 +71,12 @@ export class RedisConnection implements Disposable {
     this.queue = queue;
     this.prefix = `msig:${queue}`;
     this.serverKey = `${this.prefix}:server`;
-    // All databases share one space of channels.
+    // The name includes the database's number, since all of a Redis server's databases share their channels.
     this.channel = `${this.prefix}:notes:${options.db}`;
     this.#password = options.password;
     this.client = new Redis({
       ...options,
-      // It would need INFO, which many hosts deny.
+      // The ready check needs the INFO command, which many hosted Redis servers deny.
       enableReadyCheck: false,
       maxRetriesPerRequest: null,
       retryStrategy: () => RECONNECT_MS,
@@ -89,12 +96,15 @@ export class RedisConnection implements Disposable {
     return this.client.status === "ready";
   }
 
-  /** What to say while it is not up. */
+  /** The problem to report while the connection is down. */
   get outage(): string {
     return `Redis at ${this.address} cannot be reached: ${this.#lastError}.`;
   }
 
-  /** Waits for the first try. A Redis that is absent may yet come, but one that says no will say it again. */
+  /**
+   * Waits for the first attempt to connect. An unreachable Redis is no error, since it may start later. This throws if
+   * Redis refuses the credentials or the database, which a retry would not mend.
+   */
   async firstConnection(): Promise<void> {
     const done = new AbortController();
     const outcomes = ["ready", "close"].map((event) => once(this.client, event, { signal: done.signal }));
@@ -111,7 +121,9 @@ export class RedisConnection implements Disposable {
     }
   }
 
-  /** An error's text, fit for a log. Redis quotes the arguments of a command that it does not know. */
+  /**
+   * An error's text without the password, and without the arguments that Redis quotes for a command it does not know.
+   */
   describeError(error: unknown): string {
     const text = (errorMessage(error) || String((error as { code?: string }).code)).replace(/, with args .*|\.$/s, "");
     return this.#password ? text.replaceAll(this.#password, "…") : text;

@@ -1,26 +1,29 @@
-// BullMQ's worker, made to wait after a failure and to keep its locks whatever the wall clock does.
+// BullMQ's `Worker` with two changes: it backs off after a failure, and renews its locks whatever the wall clock does.
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Job as BullJob, Worker } from "bullmq";
 import type { RedisConnection } from "./connection.ts";
 import { JOBS } from "./protocol.ts";
 
-/** A dead worker's job is free when its lock runs out. A live one renews the lock, since it proves on other threads. */
+/**
+ * How long a job's lock lasts, and so how soon a dead worker's job is free. A live worker can always renew the lock,
+ * since it proves on other threads.
+ */
 const LOCK_MS = 6000;
 const RENEW_MS = 2000;
 const RETRY_MS = 1000;
 
 const OPTIONS = {
   lockDuration: LOCK_MS,
-  // BullMQ times its renewals with `Date.now`, so they stop when the clock is set back.
+  // BullMQ times its renewals with `Date.now`, so they stop when the clock is set back. `Consumer` renews locks itself.
   skipLockRenewal: true,
-  // It would need INFO, which many hosts deny.
+  // The version check needs the INFO command, which many hosted Redis servers deny.
   skipVersionCheck: true,
   stalledInterval: 1000,
-  // All jobs cost the same, so a job is never to blame for its worker's death.
+  // A job is retried however many workers die on it. All jobs cost the same, so the job is never the cause.
   maxStalledCount: 2 ** 31,
   runRetryDelay: RETRY_MS,
-  // In seconds, and well below the silence that the link allows.
+  // How long a blocking read waits for a job, in seconds. It must stay well below the connection's response timeout.
   drainDelay: 2,
 };
 
@@ -43,7 +46,10 @@ export class Consumer extends Worker {
     });
   }
 
-  /** BullMQ waits only after a lost connection. After any other failure it asks again at once, and takes a whole core. */
+  /**
+   * Adds a pause after a failed fetch. BullMQ pauses only after a lost connection: after any other failure it retries
+   * at once, and takes a whole core.
+   */
   protected override async moveToActive(token: string, name?: string): ReturnType<Worker["moveToActive"]> {
     try {
       return await super.moveToActive(token, name);

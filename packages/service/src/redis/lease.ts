@@ -1,4 +1,5 @@
-// A server's claim to its queue, which also carries the set to the workers.
+// The lease that gives one service the use of a queue. It is a Redis hash that expires unless renewed, and it also
+// carries the assignment to the workers.
 
 import { createHash, randomUUID } from "node:crypto";
 import { hostname } from "node:os";
@@ -9,7 +10,11 @@ import { assignmentId, encodeAssignment, PROTOCOL_VERSION } from "./protocol.ts"
 
 const LEASE_MS = 10_000;
 
-/** Answers with the milliseconds left of another's lease, or else -1, or -2 when Redis lacks the set. */
+/**
+ * Takes or renews the lease. It returns -1 on success, and -2 if it must be called again with the assignment, which
+ * Redis lacks. If another service holds the lease, it returns the milliseconds that are left of it. The field `stamp`
+ * holds the `assignmentId`.
+ */
 const ACQUIRE = `
   local instance, service, takeOver, ms, stamp, version, assignment = unpack(ARGV)
   local held = redis.call("HMGET", KEYS[1], "instance", "service", "stamp")
@@ -31,8 +36,12 @@ const RELEASE = `if redis.call("HGET", KEYS[1], "instance") == ARGV[1] then redi
 
 export class Lease {
   readonly #connection: RedisConnection;
+  /** Identifies this process. */
   readonly #instance = randomUUID();
-  /** The same after a restart. The database has one owner, so whoever held the lease under this name is dead. */
+  /**
+   * Identifies the service across restarts, by host and database path. Only one process can open the database, so an
+   * earlier holder with this id is dead, and its lease can be taken over at once.
+   */
   readonly #service: string;
   #hasHeld = false;
 
@@ -43,10 +52,11 @@ export class Lease {
       .digest("hex");
   }
 
-  /** Takes or renews it. If another server holds it, returns the milliseconds that are left of that one's. */
+  /** Takes or renews the lease. If another service holds it, returns the milliseconds that are left of that lease. */
   async acquire(committee: Committee): Promise<number | undefined> {
     const { client, serverKey } = this.#connection;
-    // Only once, so that two machines with one host name and path do not take it from each other in turn.
+    // A takeover is allowed only until this process has first held the lease. Otherwise two machines with the same host
+    // name and path would keep taking it from each other.
     const args = [this.#instance, this.#service, String(!this.#hasHeld), LEASE_MS, assignmentId(committee)];
     let answer = await client.eval(ACQUIRE, 1, serverKey, ...args);
     if (answer === -2)

@@ -1,8 +1,9 @@
-// What a server and its workers say through Redis. Each side checks what it reads.
+// The protocol between a service and its workers. Each side validates what it reads from Redis.
 //
-// - The server keeps its set in one hash, which expires unless it is renewed. That is also its claim to the queue.
-// - Jobs go through BullMQ, which gives each to one worker, and to another when that one dies.
-// - Workers publish notes. A note can be lost: the server sends a job again when Redis no longer has it.
+// - The service publishes its "assignment", the set and key hash to prove with, in the hash that is also its lease.
+// - Jobs go through BullMQ, which gives each to one worker, and to another if that one dies.
+// - Workers publish "notes" on a channel: a report on themselves, or that a job has started, is proved or has failed. A
+//   note can be lost, so the service sends an unanswered job again once Redis no longer has it.
 
 import type { Hex, ValidatorSet } from "@msig/ts-api";
 import { toJson } from "@msig/ts-api/encoding";
@@ -11,7 +12,7 @@ import { SUITES } from "@msig/ts-api/suite";
 import { z } from "zod";
 
 export const PROTOCOL_VERSION = 1;
-/** BullMQ's name for the queue, under the link's prefix. */
+/** BullMQ's name for the queue, under the connection's key prefix. */
 export const JOBS = "jobs";
 export const MAX_NOTE_LENGTH = 2 ** 17;
 export const MAX_REASON_LENGTH = 1000;
@@ -30,19 +31,19 @@ export const Name = z.string().regex(/^\P{C}{1,100}$/u);
 const Report = z.object({
   type: z.literal("report"),
   state: z.enum(["live", "stopped", "refused"]),
-  /** Tells two processes of one name apart. */
+  /** A random id of the worker's process, which tells apart two workers with the same name. */
   instance: Name,
-  /** How many jobs it takes at once. */
+  /** The worker's concurrency: how many jobs it takes at once. */
   lanes: z
     .int()
     .min(0)
     .max(MAX_DEVICES + 1),
-  /** Of the proving key that it has loaded. */
+  /** The hash of the verifying key that belongs to the worker's loaded proving key. */
   keyHash: Word.optional(),
   reason: Reason.optional(),
   clockMs: Amount,
   kernel: Name,
-  /** Older workers do not say. */
+  /** Whether the worker uses a prepared key. Older workers leave it out. */
   prepared: z.boolean().optional(),
   devices: z
     .array(
@@ -68,7 +69,7 @@ const NoteBody = z.discriminatedUnion("type", [
 
 export const Note = z.object({ version: z.literal(PROTOCOL_VERSION), worker: Name, body: NoteBody });
 
-/** Without the message, which the server has. */
+/** The result in a `proved` note. It leaves out the message, which the service already has. */
 export const Result = z.object({
   proof: z.array(Word).length(8),
   input: z.tuple([Word, Word, Word]),
@@ -98,7 +99,7 @@ export type Report = z.infer<typeof Report>;
 export type Assignment = z.infer<typeof Assignment>;
 export type NoteBody = z.infer<typeof NoteBody>;
 
-/** Names a set together with its keys. */
+/** Identifies a set together with its keys, for an assignment, a committee or a job. */
 export function assignmentId(of: ({ root: Hex } | { set: { root: Hex } }) & { keyHash: Hex }): string {
   return `${"set" in of ? of.set.root : of.root} ${of.keyHash}`;
 }
@@ -108,7 +109,7 @@ export function encodeAssignment({ set, keyHash }: { set: ValidatorSet; keyHash:
   return toJson({ keyHash, set: { ...set, validators } });
 }
 
-/** Undefined unless `text` is JSON of that shape. */
+/** Parses JSON against a schema. Returns undefined if `text` is not JSON or does not fit. */
 export function decode<Value>(schema: z.ZodType<Value>, text: string): Value | undefined {
   try {
     return schema.parse(JSON.parse(text));

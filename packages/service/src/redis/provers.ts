@@ -1,5 +1,6 @@
-// The server's side of Redis. It holds nothing that matters there: twice a second it makes Redis agree with the jobs
-// that the dispatcher waits for, which mends a lost note, a restart of Redis and an earlier server's leavings alike.
+// The service's side of Redis. Nothing there needs to survive: twice a second the service reconciles the queue with the
+// jobs that the dispatcher waits for. That repairs a lost note, a restart of Redis and an earlier service's leftover
+// jobs alike.
 
 import { randomUUID } from "node:crypto";
 import { orAbort, pause, repeat, withTimeout } from "@msig/ts-api/daemon/wait";
@@ -24,21 +25,25 @@ import { WorkerRegistry } from "./worker-registry.ts";
 
 const TICK_MS = 500;
 const WARN_EVERY_MS = 60_000;
-/** Longer than BullMQ takes to free a dead worker's job, unless the clock of Redis has been set back. */
+/**
+ * How long after its worker went silent a job is sent again under a new id. BullMQ frees a dead worker's job sooner,
+ * unless Redis's clock has been set back, which prolongs the lock.
+ */
 const RESEND_MS = 12_000;
 const QUEUE_TAKEN_HINT = "Give each service, and its workers, a queue of its own.";
 
+/** A job that the dispatcher waits for. */
 interface OpenJob {
   id: string;
   job: Job;
   observer: JobObserver;
   resolve(proved: JobResult): void;
   reject(error: Error): void;
-  /** Who has begun it. */
+  /** The worker that has started the job. */
   worker?: string;
-  /** Who went silent with it, and when, until another begins it. */
+  /** The worker that went silent while it had the job, and when. It is cleared when a worker starts the job again. */
   lost?: { worker: string; atMs: number };
-  /** Whether Redis had it at the last look, or has been sent it since. */
+  /** Whether the job was in Redis at the last reconciliation, or has been sent since. */
   isQueued: boolean;
 }
 
@@ -53,10 +58,10 @@ export class RedisProvers implements Provers {
   readonly #jobs = new Map<string, OpenJob>();
   readonly #closing = new AbortController();
   #committee: Committee;
-  /** The stamp of the set that workers can read, while this server holds the queue. */
+  /** The `assignmentId` that workers can read in Redis. Undefined unless this service holds the lease. */
   #published: string | undefined;
   #isQueueTaken = false;
-  /** Whether Redis has passed its check since it last closed the connection or denied a command. */
+  /** Whether `checkRequirements` has passed since Redis last closed the connection or denied a command. */
   #isChecked = false;
   #warnedMs = -Infinity;
 
@@ -70,7 +75,7 @@ export class RedisProvers implements Provers {
     this.#queue = new Queue(JOBS, {
       connection: connection.client,
       prefix: connection.prefix,
-      // It would need INFO, which many hosts deny.
+      // The version check needs the INFO command, which many hosted Redis servers deny.
       skipVersionCheck: true,
       streams: { events: { maxLen: 100 } },
       defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
@@ -85,14 +90,18 @@ export class RedisProvers implements Provers {
     });
   }
 
-  /** It starts without Redis, but not with one that denies it, or on a queue that another service is seen to use. */
+  /**
+   * Succeeds even while Redis is down. Throws if Redis denies what msig needs, or if a live service holds the queue's
+   * lease.
+   */
   static async open(state: State, options: QueueOptions, database: string): Promise<RedisProvers> {
     await using resources = new AsyncDisposableStack();
     const provers = resources.use(new RedisProvers(state, new RedisConnection(options), database));
     const connection = provers.#connection;
     await connection.firstConnection();
     if (connection.isUp) await withTimeout(20 * TICK_MS, provers.#check());
-    // A dead server's lease runs out, and a live one's is renewed.
+    // If another service holds the lease, wait to see whether it runs out, which means that the service is dead, or is
+    // renewed.
     for (let endMs = Infinity; connection.isUp; await pause(TICK_MS, provers.#closing.signal)) {
       const askedMs = performance.now();
       const left = await withTimeout(20 * TICK_MS, provers.#tick());
@@ -128,7 +137,7 @@ export class RedisProvers implements Provers {
     const { promise, resolve, reject } = Promise.withResolvers<JobResult>();
     const open = { id, job, observer, resolve, reject, isQueued: false };
     this.#jobs.set(id, open);
-    // If this fails, so will the next tick, which says why.
+    // A failure to send is ignored here: the next tick sends the job again, or reports the problem.
     if (assignmentId(job) === this.#published) this.#send(id, open).catch(() => undefined);
     try {
       return await orAbort(promise, observer.signal);
@@ -158,12 +167,16 @@ export class RedisProvers implements Provers {
     return `Another service uses the queue "${this.#connection.queue}" of Redis at ${this.#connection.address}.`;
   }
 
-  /** Returns the milliseconds that are left of a rival's lease, if there is one. */
+  /**
+   * Renews the lease and reconciles the queue. If another service holds the lease, returns the milliseconds that are
+   * left of it.
+   */
   async #tick(): Promise<number | undefined> {
     const connection = this.#connection;
     try {
       await this.#check();
-      // Before the claim, so that no answer to the set is missed. Repeating it shows a connection that has died in silence.
+      // Subscribe before publishing the assignment, so that no worker's answer to it is missed. Subscribing in every
+      // tick also detects a connection that has died silently.
       await this.#subscriber.subscribe(connection.channel);
       if (this.#closing.signal.aborted) return undefined;
       const committee = this.#committee;
@@ -186,9 +199,10 @@ export class RedisProvers implements Provers {
     }
   }
 
+  /** Removes from Redis the jobs that nobody waits for, and sends those that it lacks. */
   async #reconcile(): Promise<void> {
     const present = new Set(await this.#queue.getRanges(["wait", "active"], 0, -1));
-    // One that a worker has locked stays until that worker ends it.
+    // BullMQ does not remove a job that a worker has locked. That job stays until the worker ends it.
     await Promise.all([...present].filter((id) => !this.#jobs.has(id)).map((id) => this.#queue.remove(id)));
     for (const [id, open] of [...this.#jobs]) {
       if (open.worker !== undefined && !this.#workers.isLive(open.worker)) {
@@ -200,18 +214,20 @@ export class RedisProvers implements Provers {
       if (assignment !== assignmentId(this.#committee)) {
         open.reject(new Error(`The set ${open.job.root} is no longer in use.`));
       } else if (this.#isStranded(open) && this.#jobs.delete(id)) {
-        // The next tick sends it under a new id, which has no lock.
+        // The next tick sends the job under a new id, which the dead worker's lock does not cover.
         Object.assign(open, { id: randomUUID(), lost: undefined, isQueued: false });
         this.#jobs.set(open.id, open);
       } else if (!present.has(id) && !open.isQueued) {
         if (assignment === this.#published && this.#jobs.has(id)) await this.#send(id, open);
       } else {
-        // Missing once is no loss: its proof may be on the way.
+        // A job is sent again only when two ticks in a row miss it. A finished job leaves the queue, and the note with
+        // its proof may still be on its way.
         open.isQueued = present.has(id);
       }
     }
   }
 
+  /** Whether the job's worker has long been silent, and BullMQ has still given the job to no other. */
   #isStranded({ lost }: OpenJob): boolean {
     return lost !== undefined && performance.now() - lost.atMs > RESEND_MS && !this.#workers.isLive(lost.worker);
   }

@@ -1,4 +1,4 @@
-// What Redis must allow, and how it should be set.
+// Checks that the Redis user's ACL allows all that msig needs, and that Redis will not evict keys.
 
 import type { Logger } from "@msig/ts-api/daemon/log";
 import { MsigError } from "@msig/ts-api/errors";
@@ -6,13 +6,16 @@ import { errorMessage } from "../errors.ts";
 import type { RedisConnection } from "./connection.ts";
 import { JOBS } from "./protocol.ts";
 
-/** What the lease and BullMQ's scripts run for plain jobs. Each takes a key first. */
+/** The commands that the lease's and BullMQ's scripts run for plain jobs. Each takes a key as its first argument. */
 const KEY_COMMANDS =
   `DEL EXISTS GET HDEL HEXISTS HGET HGETALL HINCRBY HMGET HMSET HSET INCR LINDEX LLEN LPUSH LRANGE LREM
   PEXPIRE PTTL RPOP RPOPLPUSH RPUSH SADD SCARD SET SMEMBERS SREM XADD XTRIM ZADD ZCARD ZPOPMIN ZRANGE ZRANGEBYSCORE ZREM
   ZSCORE`.split(/\s+/);
 
-/** Lists the calls that the user may not make, without making any. Before Redis 7 a script cannot ask, and lists none. */
+/**
+ * A script that lists which of the given calls the ACL denies, without making any. Before Redis 7 a script cannot query
+ * the ACL, and the list is empty.
+ */
 const DENIED = `
   local denied = {}
   for _, call in ipairs(cjson.decode(ARGV[1])) do
@@ -22,7 +25,7 @@ const DENIED = `
   end
   return denied`;
 
-/** Whether Redis said no for a reason that trying again will not mend. */
+/** Whether Redis denied a command for a reason that a retry will not mend, such as its ACL. */
 export function isDenial(error: unknown): boolean {
   return /NOPERM|NOAUTH|ACL failure|user executing the script|unknown (redis )?command/i.test(errorMessage(error));
 }
@@ -36,7 +39,7 @@ export function denialError(connection: RedisConnection, cause: string): MsigErr
 async function deniedCommands(connection: RedisConnection, role: "service" | "worker"): Promise<string | undefined> {
   const key = `${connection.prefix}:${JOBS}:wait`;
   const calls = [
-    // Redis looks for keys wherever a command can have one, so no call may be short of arguments.
+    // The ACL check reads every position at which a command can take a key, so each call is padded with keys.
     ...KEY_COMMANDS.map((command) => [command, key, key, key, key]),
     ["EVALSHA", "0", "0"],
     ...(role === "service" ? [["SUBSCRIBE", connection.channel]] : [["PUBLISH", connection.channel, ""]]),
@@ -58,7 +61,7 @@ export async function checkRequirements(
   role: "service" | "worker",
   log: Logger,
 ): Promise<void> {
-  // Any other failure, such as a Redis that is still loading, passes by itself.
+  // Only a denial counts. Any other failure, such as that of a Redis that is still loading, passes by itself.
   const cause = await deniedCommands(connection, role).catch(
     (error) => isDenial(error) && connection.describeError(error),
   );

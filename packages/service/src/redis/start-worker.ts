@@ -1,6 +1,6 @@
 import type { RunningWorker, WorkerOptions } from "./worker.ts";
 
-/** Loads BullMQ only now, so that a server without Redis never does. */
+/** Imports the worker on first use, so that a service without Redis never loads BullMQ. */
 export async function startWorker(dir: string, options: WorkerOptions): Promise<RunningWorker> {
   return (await import("./worker.ts")).startWorker(dir, options);
 }

@@ -1,10 +1,11 @@
-// The workers that a server has heard from. Silence is measured on the server's own steady clock.
+// The workers that have reported to this service. Their age is measured on the service's own monotonic clock.
 
 import type { Hex } from "@msig/ts-api";
 import type { Logger } from "@msig/ts-api/daemon/log";
 import type { WorkerReport } from "../proving/provers.ts";
 import type { Report } from "./protocol.ts";
 
+/** A live worker becomes stale after this long without a report. */
 const STALE_MS = 5000;
 const FORGET_MS = 10 * 60_000;
 const MAX_WORKERS = 256;
@@ -12,10 +13,12 @@ const MAX_WORKERS = 256;
 interface Entry {
   report: Report;
   state: WorkerReport["state"];
+  /** When the last report came: on the monotonic clock, and as `seenAt` on the wall clock, which the status shows. */
   reportedMs: number;
   seenAt: number;
-  /** The process that had the name before. If it is heard again, the two share it. */
+  /** The instance that reported under this name before. If it reports again, two running workers share the name. */
   replaced?: string;
+  /** Whether two workers have been seen to share the name, which is logged only once. */
   shared?: boolean;
 }
 
@@ -47,7 +50,7 @@ export class WorkerRegistry {
     return this.#current().get(worker)?.state === "live";
   }
 
-  /** Of the live workers that hold this key. */
+  /** How many jobs the live workers with this key take at once, in all. */
   concurrency(keyHash: Hex): number {
     const able = [...this.#current().values()].filter((it) => it.state === "live" && it.report.keyHash === keyHash);
     return able.reduce((sum, { report }) => sum + report.lanes, 0);
@@ -60,6 +63,7 @@ export class WorkerRegistry {
     });
   }
 
+  /** The entries, after marking silent workers as stale and dropping those that have long been silent. */
   #current(): Map<string, Entry> {
     const now = this.#now();
     for (const [worker, entry] of this.#entries) {
@@ -72,7 +76,7 @@ export class WorkerRegistry {
     return this.#entries;
   }
 
-  /** A live worker never gives up its place. */
+  /** Returns whether there is room for another worker, after evicting one that is not live if necessary. */
   #makeRoom(): boolean {
     if (this.#current().size < MAX_WORKERS) return true;
     const gone = [...this.#entries].find(([, { state }]) => state !== "live");

@@ -1,4 +1,4 @@
-// A worker: it follows the server's set, proves jobs from BullMQ, and reports on its devices.
+// A worker: it loads the set that the service assigns, proves jobs from BullMQ, and reports on its devices.
 
 import { randomUUID } from "node:crypto";
 import { setMaxListeners } from "node:events";
@@ -30,22 +30,25 @@ import { checkRequirements, denialError, isDenial } from "./requirements.ts";
 
 const REPORT_MS = 1000;
 const FOLLOW_MS = 500;
-/** How long a setup may be half-way through replacing the files of a folder that the server reads too. */
+/**
+ * How long to wait before loading new keys a second time. If the worker shares the service's folder, a setup may be
+ * half-way through replacing the files.
+ */
 const SETTLE_MS = 2000;
 
 export interface WorkerOptions extends LocalProverOptions, QueueOptions {
-  /** By default the host's name and the process's number. */
+  /** The name in the service's status. By default the host name and the process id. */
   name?: string;
   logLevel?: string;
 }
 
-/** Disposing of it stops it, after it has finished or handed back its jobs. */
+/** A running worker. Disposing of it stops it, after it has finished its jobs or returned them to the queue. */
 export interface RunningWorker extends AsyncDisposable {
   name: string;
-  /** Without the password. */
+  /** The Redis host and port, without the password. */
   redis: string;
   queue: string;
-  /** Resolves, with the reason, if it has had to stop by itself. */
+  /** Resolves with the error if the worker has had to stop by itself. */
   failure: Promise<unknown>;
 }
 
@@ -63,11 +66,12 @@ class Worker implements RunningWorker {
   readonly #closing = new AbortController();
   readonly #activeJobs = new Set<Promise<void>>();
   #consumer: Consumer | undefined;
+  /** The assignment that the prover has loaded. */
   #assignment: Assignment | undefined;
   #following: Promise<void> = Promise.resolve();
   #stopping: Promise<void> | undefined;
   #problem: string | undefined;
-  /** Whether Redis has been checked since this connection was made. */
+  /** Whether `checkRequirements` has run since this connection was made. */
   #isChecked = false;
 
   constructor(dir: string, name: string, options: WorkerOptions) {
@@ -84,7 +88,7 @@ class Worker implements RunningWorker {
     });
   }
 
-  /** If a server is there already, it resolves only once that server's set is loaded. */
+  /** If a service has already published its assignment, this resolves only once that is loaded. */
   async start(): Promise<void> {
     const connection = this.#connection;
     try {
@@ -95,7 +99,7 @@ class Worker implements RunningWorker {
       throw error;
     }
     const { signal } = this.#closing;
-    // Each job in hand listens to it.
+    // Every running job adds a listener to the signal, which would set off the warning about too many listeners.
     setMaxListeners(0, signal);
     void repeat(FOLLOW_MS, signal, this.#log, () => connection.isUp && this.#catchUp());
     void repeat(REPORT_MS, signal, this.#log, () => connection.isUp && this.#assignment && this.#report("live"));
@@ -105,7 +109,7 @@ class Worker implements RunningWorker {
     return this.#stop();
   }
 
-  /** Logs what keeps it from working, once. */
+  /** Logs what keeps the worker from working, once for each change. Without an argument, clears the problem. */
   #logProblem(problem?: string): void {
     if (problem === this.#problem || this.#closing.signal.aborted) return;
     this.#problem = problem;
@@ -116,27 +120,27 @@ class Worker implements RunningWorker {
     if (!this.#closing.signal.aborted) void this.#stop(error).then(() => this.#failed.resolve(error));
   }
 
-  /** Ends the worker if Redis will go on refusing. */
+  /** Stops the worker if Redis has denied a command for good. Any other error is only logged. */
   #onRedisError(error: unknown): undefined {
     const connection = this.#connection;
     if (!isDenial(error))
       return void this.#logProblem(
         `Redis at ${connection.address} refuses a command: ${connection.describeError(error)}.`,
       );
-    // The check names the command, which the error of a script does not.
+    // `checkRequirements` names the denied command, which the error from a script does not.
     void checkRequirements(connection, "worker", this.#log).then(
       () => this.#fail(denialError(connection, connection.describeError(error))),
       (named) => this.#fail(named),
     );
   }
 
-  /** One at a time. */
+  /** Runs `#follow` after any call that is still running, so that two loads never overlap. */
   #catchUp(): Promise<void> {
     this.#following = this.#following.then(() => this.#follow()).catch((error) => this.#fail(error));
     return this.#following;
   }
 
-  /** Throws when this worker cannot work for the server. */
+  /** Loads the service's assignment if it has changed. Throws if this worker cannot work for that service. */
   async #follow(): Promise<void> {
     if (!this.#isChecked) {
       this.#isChecked = true;
@@ -162,7 +166,7 @@ class Worker implements RunningWorker {
     await withTimeout(SHUTDOWN_TIMEOUT_MS, this.#report("live"));
   }
 
-  /** Undefined while there is nothing new to load. */
+  /** Reads the assignment from Redis. Undefined if it is absent, unreadable or already loaded. */
   async #nextAssignment(): Promise<Assignment | undefined> {
     const connection = this.#connection;
     const read = (...fields: string[]): Promise<(string | null)[] | undefined> =>
@@ -183,7 +187,7 @@ class Worker implements RunningWorker {
   }
 
   async #load(next: Assignment): Promise<void> {
-    // The record tells without loading the key, which may be for another capacity and so not load at all.
+    // The key's record shows a mismatch without loading the key, which may be for another capacity and not load at all.
     const own =
       next.keyHash === this.#assignment?.keyHash ? undefined : (await readKeyRecord(this.#dir))?.verifyingKeyHash;
     if (own && own !== next.keyHash) throw keyMismatchError(this.#dir, own, next.keyHash);
@@ -202,7 +206,10 @@ class Worker implements RunningWorker {
     });
   }
 
-  /** A job that cannot be read, or whose set has gone, just ends. If the server still wants it, it sends it again. */
+  /**
+   * Proves one job, and publishes the result. A job that is unreadable, or for a set that is no longer assigned, is
+   * dropped: the service sends it again if it still wants it.
+   */
   async #work(bullJob: BullJob, token?: string): Promise<void> {
     const [id, { data: job }, { signal }] = [String(bullJob.id), JobData.safeParse(bullJob.data), this.#closing];
     if (!job) return this.#log.warn("Dropping a job that cannot be read.");
@@ -226,6 +233,7 @@ class Worker implements RunningWorker {
         }
       }
     }
+    // The worker is stopping, so the job goes back to the queue. `WaitingError` tells BullMQ that it has not failed.
     await bullJob.moveToWait(token);
     this.#log.info({ m: job.m }, "handed back");
     throw new WaitingError();
@@ -257,7 +265,7 @@ class Worker implements RunningWorker {
   #stop(error?: unknown): Promise<void> {
     this.#stopping ??= (async () => {
       this.#closing.abort();
-      // BullMQ's own gentle close waits for ever while Redis is down.
+      // BullMQ's graceful `close` waits for ever while Redis is down, so the jobs are awaited here, with a timeout.
       await this.#consumer?.pause(true);
       if (this.#connection.isUp)
         await withTimeout(SHUTDOWN_GRACE_MS + SHUTDOWN_TIMEOUT_MS, Promise.allSettled(this.#activeJobs));
@@ -273,7 +281,10 @@ class Worker implements RunningWorker {
   }
 }
 
-/** Neither Redis nor the server need be there yet. What can be checked without them is checked now. */
+/**
+ * Starts a worker. Neither Redis nor the service need be running yet, but the name, key file and devices are checked at
+ * once.
+ */
 export async function startWorker(dir: string, options: WorkerOptions): Promise<RunningWorker> {
   const { name = `${hostname().slice(0, 64)}-${process.pid}` } = options;
   if (!Name.safeParse(name).success) {

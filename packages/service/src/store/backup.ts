@@ -1,4 +1,4 @@
-// Copies a database while its service runs, and puts a copy back while none does.
+// Backs a database up, which works while its service runs, and restores a backup, which needs the service stopped.
 
 import { Database as Sqlite } from "bun:sqlite";
 import { chownSync, existsSync, linkSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
@@ -13,7 +13,7 @@ import { MARK_AS_BACKUP } from "./checkpoints.ts";
 import { SCHEMA } from "./schema.ts";
 
 const SIDE_FILES = ["-wal", "-shm", "-journal"];
-/** A service holds the whole file for a moment as it starts and stops. */
+/** How long to wait for a locked database. A service locks the whole file for a moment as it starts and stops. */
 const BUSY_MS = 2000;
 
 export interface Copied {
@@ -71,7 +71,7 @@ function checkIntegrity(db: Sqlite, path: string): void {
   if (verdict !== "ok") throw damaged(path, verdict);
 }
 
-/** Writes one moment of `source` to a new file for its owner alone, and marks it as a backup. */
+/** Writes a consistent snapshot of `source` to a new file that only its owner can read, and marks that as a backup. */
 function copy(source: Sqlite, path: string): Copied {
   writeFileSync(path, "", { flag: "wx", mode: 0o600 });
   try {
@@ -85,19 +85,22 @@ function copy(source: Sqlite, path: string): Copied {
   }
 }
 
-/** `out` is whole or absent, and replaces no file. */
+/** Writes a backup to `out` atomically. Throws rather than replace a file. */
 export async function backUp(database: string, out: string): Promise<Copied> {
   const [live, target] = [outputTarget(database).path, outputTarget(out)];
   const taken = (what: string): MsigError =>
     new MsigError("FILE_EXISTS", `${out} ${what}.`, { hint: "A backup replaces no file. Name a new one." });
   if (["", ...SIDE_FILES].some((suffix) => target.path === live + suffix)) throw taken("belongs to the database");
   if (target.stats) throw taken("already exists");
-  // Not read-only, or it would leave side files beside a database that has no service.
+  // A read-only connection would leave `-wal` and `-shm` files beside a database that no service has open.
   using source = openSource(database, { readonly: false });
   return await writeOutput(target.path, async (temporary) => copy(source, temporary), { secret: true });
 }
 
-/** Locks the database, and moves its log into it. Undefined for one that is too damaged for that. */
+/**
+ * Locks the database, and moves its write-ahead log into the main file. Returns undefined if it is too damaged for
+ * that.
+ */
 function lockExclusively(path: string): Sqlite | undefined {
   let db: Sqlite | undefined;
   try {
@@ -105,7 +108,8 @@ function lockExclusively(path: string): Sqlite | undefined {
     db = new Sqlite(path, { readwrite: true });
     db.run("PRAGMA locking_mode = EXCLUSIVE; PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON");
     db.run("BEGIN EXCLUSIVE; COMMIT");
-    // This changes only the header, and DELETE would keep a journal beside the file for as long as the lock.
+    // Leaving WAL mode checkpoints the log, and otherwise changes only the header. The mode is MEMORY because DELETE
+    // would keep a journal file for as long as the lock is held.
     scalar(db, "PRAGMA journal_mode = MEMORY");
     return db;
   } catch (cause) {
@@ -117,7 +121,10 @@ function lockExclusively(path: string): Sqlite | undefined {
   }
 }
 
-/** Gives the database a second name. One that is damaged takes its log along, and no other side file stays. */
+/**
+ * Keeps the old database as a hard link named `kept`, and clears its side files away. A log that still holds commits,
+ * as a damaged database's may, moves along with it.
+ */
 function setAside(path: string, kept: string): void {
   if (existsSync(path)) linkSync(path, kept);
   for (const suffix of SIDE_FILES) {
@@ -128,8 +135,8 @@ function setAside(path: string, kept: string): void {
 }
 
 /**
- * Puts a backup in the database's place, and returns where the `replaced` one is kept. One rename makes the change, so a
- * process that is killed leaves the old database or the new one.
+ * Puts a backup in the database's place. `replaced` is the path at which the old database is kept. One rename makes the
+ * change, so a process that is killed leaves either the old database or the new one.
  */
 export async function restore(backup: string, database: string): Promise<Copied & { replaced?: string }> {
   const target = outputTarget(database);
@@ -151,10 +158,11 @@ export async function restore(backup: string, database: string): Promise<Copied 
     using _lock = isThere ? lockExclusively(path) : undefined;
     const kept = `${path}.replaced-${new Date().toISOString().replace(/[-:.]/g, "")}`;
     setAside(path, kept);
-    // The old log must be gone from the disk before the new file is there. Some file systems cannot say.
+    // The removal of the old write-ahead log must reach the disk before the new database does. Some file systems cannot
+    // flush a folder, so a failure is ignored.
     const flushFolder = (): Promise<void> => flush(dirname(path), "r").catch(() => undefined);
     await flushFolder();
-    // A link fails if a service has made a database in the meantime.
+    // Unlike a rename, a link fails if a service has created a database in the meantime.
     (isThere ? renameSync : linkSync)(staged.path, path);
     await flushFolder();
     return { ...copied, replaced: isThere ? kept : undefined };

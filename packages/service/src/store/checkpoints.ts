@@ -1,9 +1,13 @@
-// How far the database knows each chain, whether it comes from a backup, and what was verified since that was made.
+// What `chain/recovery.ts` stores: a checkpoint block for each chain, the mark of a restored database, and the messages
+// found verified since its backup.
 
 import type { Hex } from "@msig/ts-api";
 import type { Database } from "./database.ts";
 
-/** The mark is a table, so that a file of any version can take it. It stays until the chain has been searched. */
+/**
+ * Marks a file as a backup. The mark is a table of its own, so that it fits any schema version. It stays after a
+ * restore until the chain has been searched.
+ */
 export const MARK_AS_BACKUP = "CREATE TABLE IF NOT EXISTS backup (mark INTEGER)";
 
 /** A `ProofVerified` log. */
@@ -28,13 +32,13 @@ export class Checkpoints {
     await this.#db.write(() => this.#db.run("DROP TABLE backup"));
   }
 
-  /** 0 for a chain that it has never seen. */
+  /** The chain's checkpoint, or 0 for a chain that the database has never seen. */
   block(chainId: bigint): number {
     const sql = "SELECT block_number AS block FROM checkpoints WHERE chain_id = ?";
     return this.#db.get<{ block: number }>(sql, String(chainId))?.block ?? 0;
   }
 
-  /** Stores a final block, together with what was found up to it. */
+  /** Moves the checkpoint to a final block, and stores the verifications found up to it in the same write. */
   async advance(chainId: bigint, block: number, found: Verification[] = []): Promise<void> {
     await this.#db.write(() => {
       for (const { m, hash, blockNumber } of found)

@@ -1,4 +1,4 @@
-// The service's SQLite file: its one owner, its size, and commits that many requests share.
+// The service's SQLite file. It has one owning process, and batches concurrent writes into one commit.
 
 import type { SQLQueryBindings, Database as Sqlite } from "bun:sqlite";
 import { realpathSync, statfsSync, statSync } from "node:fs";
@@ -7,11 +7,12 @@ import { SCHEMA } from "./schema.ts";
 
 /** The size that the write-ahead log is cut back to. */
 const WAL_BYTES = 4 * 2 ** 20;
-/** How many free pages one step gives back. More would hold up requests. */
+/** How many free pages one call of `shrink` returns to the file system. More would block requests. */
 const SHRINK_PAGES = 1024;
+/** What `PRAGMA auto_vacuum` reads in incremental mode. */
 const INCREMENTAL = 2;
 
-/** Whether the disk did not take a write, whatever the change was. */
+/** Whether a write failed because of the disk, and not because of what was written. */
 export function isDiskFault(error: unknown): boolean {
   return /^SQLITE_(FULL|IOERR|READONLY|CANTOPEN)/.test(String(Object(error).code));
 }
@@ -26,21 +27,28 @@ export class Database implements Disposable {
   readonly #sqlite: Sqlite;
   readonly #path: string;
   #queued: QueuedWrite[] = [];
-  /** SQLite's words for a write that the disk did not take. They stay until `probe` succeeds. */
+  /** SQLite's message for the last write that the disk refused. It stays set until `probe` succeeds. */
   fault: string | undefined;
 
-  /** The process holds the file's lock until it disposes of this or dies, so two services never share a queue. */
+  /**
+   * Opens and migrates the file. The process holds its lock until it disposes of this or dies, so two services never
+   * share a database.
+   */
   constructor(path: string) {
     this.#sqlite = openSqlite(path, SCHEMA);
     this.#path = realpathSync(path);
     this.#sqlite.run(`PRAGMA journal_size_limit = ${WAL_BYTES}`);
     if (this.#pragma("auto_vacuum") === INCREMENTAL) return;
-    // A file can shrink only once it has been rewritten so. Without the room for that, the next start tries again.
+    // Incremental vacuuming works only after one full VACUUM. If the disk has no room for that, the next start tries
+    // again.
     this.#tryRun("PRAGMA auto_vacuum = INCREMENTAL; VACUUM");
     this.#truncateWal();
   }
 
-  /** With its write-ahead log. `freeBytes` is undefined on a file system that does not say. */
+  /**
+   * The database's size with its write-ahead log, and the disk's free space, unless the file system does not report
+   * that.
+   */
   size(): { bytes: number; freeBytes?: number } {
     const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
     const bytes = sizeOf(this.#path) + sizeOf(`${this.#path}-wal`);
@@ -62,7 +70,7 @@ export class Database implements Disposable {
     return after > 0 && after < before;
   }
 
-  /** Clears `fault` if the disk takes a write of this size, which is deleted again. */
+  /** Writes and deletes this many bytes, and clears `fault` if the disk accepts both. */
   probe(bytes: number): void {
     this.#truncateWal();
     const write = `CREATE TABLE IF NOT EXISTS probe (bytes BLOB); INSERT INTO probe VALUES (zeroblob(${bytes}))`;
@@ -74,7 +82,7 @@ export class Database implements Disposable {
     this.#tryRun("PRAGMA wal_checkpoint(TRUNCATE)");
   }
 
-  /** Returns whether the disk took it. */
+  /** Runs a statement. Returns false if the disk refused it, and throws for any other failure. */
   #tryRun(sql: string): boolean {
     try {
       this.#sqlite.run(sql);
@@ -97,14 +105,14 @@ export class Database implements Disposable {
     return (this.#sqlite.query(sql).get(...values) as Row | null) ?? undefined;
   }
 
-  /** Only inside `write`. Returns how many rows it changed. */
+  /** Runs a statement, and returns how many rows it changed. Call it only inside `write`. */
   run(sql: string, ...values: SQLQueryBindings[]): number {
     return this.#sqlite.query(sql).run(...values).changes;
   }
 
   /**
-   * Makes a change whole or not at all, and resolves once it is on the disk. The changes of one turn of the event loop
-   * share a commit, and so one wait for the disk.
+   * Runs `change` atomically, and resolves once it is on disk. All changes of one turn of the event loop share a
+   * commit, and so one fsync. Each has a savepoint, so one that throws is rolled back alone.
    */
   write<Result>(change: () => Result): Promise<Result> {
     return new Promise((resolve, reject) => {

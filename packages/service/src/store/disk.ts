@@ -4,9 +4,12 @@ import type { Problems } from "@msig/ts-api/daemon/problems";
 import { pause } from "@msig/ts-api/daemon/wait";
 import { type Database, isDiskFault } from "./database.ts";
 
-/** Work stops below this, which leaves the room that deleting messages needs. */
+/** The disk counts as full with less free space than this, which leaves the room that deleting messages needs. */
 const RESERVE_BYTES = 2 * 2 ** 20;
-/** The write that shows that a disk works again. A disk can refuse writes and still report free space. */
+/**
+ * The size of the test write that shows a disk to work again. Free space is no proof: a disk can report it and still
+ * refuse writes.
+ */
 const PROBE_BYTES = 2 ** 19;
 const RETRY_MS = 250;
 const PAUSED = "Posts are refused, and proving and sending are paused, until it has room.";
@@ -25,10 +28,10 @@ export class Disk {
     return this.#isLow || this.#db.fault !== undefined;
   }
 
-  /** Looks at the free space, and tries a disk that has failed again. */
+  /** Reads the free space, and tests a disk that has refused a write. */
   check(): void {
     const db = this.#db;
-    // So that the log has even a failure that has passed.
+    // Report before the test write too, so that even a fault which has already passed is logged.
     this.report();
     if (db.fault !== undefined) db.probe(PROBE_BYTES);
     this.#isLow = (db.size().freeBytes ?? Infinity) < RESERVE_BYTES;
@@ -40,7 +43,9 @@ export class Disk {
     this.#problems.report("disk", this.isFull() ? `The database's disk ${state}. ${PAUSED}` : undefined);
   }
 
-  /** Like `Database.write`, but it waits out a full disk. Undefined if `signal` aborts meanwhile. */
+  /**
+   * Like `Database.write`, but it retries until a full disk has room. Returns undefined if `signal` aborts meanwhile.
+   */
   async writeWhenPossible<Result>(change: () => Result, signal: AbortSignal): Promise<Result | undefined> {
     do {
       try {

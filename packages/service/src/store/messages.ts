@@ -1,4 +1,4 @@
-// Messages, their signatures and their proofs. Methods that change a row are for use inside `Database.write`.
+// Messages, their signatures and their proofs. Call the methods that change rows inside `Database.write`.
 
 import type { Hex, Proposal, QuorumProof, StageTime, Suite } from "@msig/ts-api";
 import type { MessageKind, TransactionProgress } from "@msig/ts-api/client";
@@ -10,19 +10,22 @@ import { proposalColumns } from "./proposals.ts";
 export const KINDS = ["Execute", "Rotate", "Attest", "Approve", "plain"] as const;
 const STATUSES = ["collecting", "queued", "proved", "failed"] as const;
 const PREVIEW_BYTES = 64;
-/** How many messages that only their first signer has signed are listed in their place, for each validator. */
+/** How many messages a validator may have open that nobody else has signed. Its further ones are marked `crowded`. */
 const MAX_SINGLE_SIGNER_MESSAGES = 10;
-/** A deadline may be "never", so it keeps a message for no longer than this. */
+/** A proposal is kept until its deadline, but for no longer than this, since a deadline may be set to "never". */
 const MAX_DEADLINE_MS = 365 * 86_400_000;
 const HAS_PROOF = "EXISTS (SELECT 1 FROM proofs WHERE message = messages.id)";
 
-/** The messages that expire together. One that collects for a new set is finished, since it keeps its earlier proof. */
+/**
+ * The SQL condition for the messages that each lifetime applies to. A message that collects signatures again for a new
+ * set counts as finished, since it still has its earlier proof.
+ */
 const LIFETIMES = {
   open: `status = 'collecting' AND NOT ${HAS_PROOF}`,
   finished: `status IN ('collecting', 'proved', 'failed') AND (status != 'collecting' OR ${HAS_PROOF})`,
 };
 
-/** The messages that wait at each stage, with the index that has them oldest first. */
+/** For each stage, the index that lists its waiting messages oldest first, and the SQL condition for them. */
 const STAGES = {
   collecting: "awaiting_quorum WHERE status = 'collecting' AND NOT closed",
   queued: "messages_by_status WHERE status = 'queued'",
@@ -31,17 +34,21 @@ const STAGES = {
 
 export interface MessageRow {
   id: number;
+  /** The message's hash, `keccak256(message) mod r`, which identifies it everywhere. */
   m: Hex;
   preview: Hex;
   bytes: number;
   kind: MessageKind;
   description: string | null;
   opened_by: Hex;
-  /** 1 while it is listed after all others. */
+  /**
+   * 1 for a message whose only signer has opened many that nobody else has signed. It is listed after all others until
+   * a second validator signs, so that one validator cannot fill the first page.
+   */
   crowded: 0 | 1;
   transaction_status: TransactionProgress["status"] | null;
   status: (typeof STATUSES)[number];
-  /** 1 for an attestation that needs no proof any more. */
+  /** 1 for an attestation that needs no proof any more, because its epoch has ended or its event is delivered. */
   closed: 0 | 1;
   root: Hex;
   threshold: string;
@@ -49,6 +56,7 @@ export interface MessageRow {
   signers: number;
   error: string | null;
   created_at: number;
+  /** When the message took its status. */
   changed_at: number;
 }
 
@@ -80,7 +88,7 @@ interface Timing {
 
 export class Messages {
   readonly #db: Database;
-  /** When this process queued each message, on the steady clock. */
+  /** When this process queued each message, by id, on the monotonic clock. */
   readonly #queuedAt = new Map<number, number>();
 
   constructor(db: Database) {
@@ -91,10 +99,11 @@ export class Messages {
     return this.#db.get("SELECT * FROM messages WHERE m = ?", m);
   }
 
-  /** Newest first, and the crowded ones after all others. */
+  /** One page of the list of messages: newest first, with the `crowded` ones after all others. */
   latest(limit: number, { status, kinds = KINDS, transaction, before }: Filter = {}): MessageRow[] {
     const source = transaction ? "messages_by_transaction WHERE transaction_status = ?6 AND" : "messages_by_kind WHERE";
-    // An index is in order within one status and kind. Asked for several at once, SQLite would sort all that match.
+    // The index is ordered by id only within one status and kind, so each pair gets its own query. One query for
+    // several would make SQLite sort every matching row.
     const sql = `SELECT id FROM messages INDEXED BY ${source} status = ?1 AND kind = ?2 AND crowded = ?3 AND id < ?4
                  ORDER BY id DESC LIMIT ?5`;
     const newest = (crowded: number): number[] => {
@@ -117,13 +126,15 @@ export class Messages {
     return this.#db.get<Pick<MessageRow, "changed_at">>(sql)?.changed_at;
   }
 
-  /** Only the wall clock can tell for a message that an earlier process queued. */
+  /**
+   * How long the message has been queued. It uses the monotonic clock, unless an earlier process queued the message.
+   */
   queuedForMs({ id, changed_at }: MessageRow): number {
     const since = this.#queuedAt.get(id);
     return Math.max(0, since === undefined ? Date.now() - changed_at : Math.round(performance.now() - since));
   }
 
-  /** In the order in which they took the status. */
+  /** The messages with this status, in the order in which they took it. */
   withStatus(status: MessageRow["status"], limit = -1): MessageRow[] {
     return this.#db.all("SELECT * FROM messages WHERE status = ? ORDER BY changed_at, id LIMIT ?", status, limit);
   }
@@ -132,7 +143,10 @@ export class Messages {
     return this.#number("SELECT n FROM counts WHERE status = ?", status);
   }
 
-  /** Anyone can make a proved message collect again, so those are not held against its first signer. */
+  /**
+   * How many open messages this key was the first to sign. Proved messages that collect again are left out, since
+   * anyone can cause that.
+   */
   countOpenedBy(publicKey: Hex): number {
     const sql = `SELECT count(*) AS n FROM messages INDEXED BY open_messages WHERE ${LIFETIMES.open} AND NOT closed AND opened_by = ?`;
     return this.#number(sql, publicKey);
@@ -149,14 +163,14 @@ export class Messages {
     return this.#db.all(sql, id, suite);
   }
 
-  /** The newest, or the newest for `root`. */
+  /** The message's newest proof, or its newest for the set with this `root`. */
   proof(id: number, root?: Hex): QuorumProof | undefined {
     const sql = "SELECT proof FROM proofs WHERE message = ? AND root = coalesce(?, root) ORDER BY id DESC LIMIT 1";
     const row = this.#db.get<{ proof: string }>(sql, id, root ?? null);
     return row && { ...JSON.parse(row.proof), messageHex: this.content(id).messageHex };
   }
 
-  /** Of the keys that its newest proof was made with. */
+  /** The hash of the verifying key that the message's newest proof is for. */
   keyHash(id: number): Hex | undefined {
     return this.#db.get<{ key_hash: Hex }>("SELECT key_hash FROM proofs WHERE message = ? ORDER BY id DESC", id)
       ?.key_hash;
@@ -168,7 +182,10 @@ export class Messages {
     return rows.map((row) => ({ totalMs: row.total_ms, stages: JSON.parse(row.stages) }));
   }
 
-  /** Of the latest messages that reached a quorum, how many each key signed. One validator alone cannot skew it. */
+  /**
+   * Counts how many of the latest messages each key has signed. Only messages that reached a quorum count, so one
+   * validator cannot skew the figures.
+   */
   participation(limit: number, suite: Suite): { messages: number; signed: Map<Hex, number> } {
     const latest =
       "SELECT id FROM messages INDEXED BY with_quorum WHERE status != 'collecting' ORDER BY id DESC LIMIT ?";
@@ -197,12 +214,15 @@ export class Messages {
     return row;
   }
 
-  /** The bytes of its stored proposal, or 0. */
+  /** The size of the message's stored proposal, or 0 if it has none. */
   proposalBytes(id: number): number {
     return this.#number("SELECT coalesce(octet_length(proposal), 0) AS n FROM contents WHERE message = ?", id);
   }
 
-  /** Returns whether it had none before, or had a rotation without its set. Nothing else can differ between two. */
+  /**
+   * Stores the proposal if the message has none, or has a rotation without its next set, and returns whether it did.
+   * Two proposals for one message can differ in nothing else, so comparing their lengths is enough.
+   */
   attachProposal(id: number, proposal: Proposal): boolean {
     const sql = "UPDATE contents SET proposal = ?1 WHERE message = ?2 AND coalesce(length(proposal), 0) < length(?1)";
     if (this.#db.run(sql, JSON.stringify(proposalJson(proposal)), id) === 0) return false;
@@ -212,7 +232,7 @@ export class Messages {
     return true;
   }
 
-  /** Returns whether it is this key's first. */
+  /** Stores a signature unless the message has one from this key. Returns whether it did. */
   addSignature(id: number, suite: Suite, { publicKey, signature }: StoredSignature): boolean {
     return this.#db.run("INSERT OR IGNORE INTO signatures VALUES (?, ?, ?, ?)", id, suite, publicKey, signature) > 0;
   }
@@ -224,6 +244,7 @@ export class Messages {
       this.#db.run("UPDATE messages SET crowded = 0 WHERE id = ? AND crowded", id);
   }
 
+  /** Changes the status. Queuing a message also refunds what its signers were charged for it. */
   setStatus(id: number, status: MessageRow["status"], error?: string): void {
     const sql = "UPDATE messages SET status = ?1, error = ?2, changed_at = ?3 WHERE id = ?4 AND status != ?1";
     if (this.#db.run(sql, status, error ?? null, Date.now(), id) === 0) return;
@@ -251,8 +272,8 @@ export class Messages {
   }
 
   /**
-   * Deletes up to `limit` that have had their status for `lifeMs`, and returns them. It keeps one whose transaction is
-   * out, and a proposal that can still run.
+   * Deletes up to `limit` messages that have had their status for `lifeMs`, and returns them. It keeps a message whose
+   * transaction is `sent`, and a proposal that can still be executed.
    */
   expire(kind: keyof typeof LIFETIMES, { now, lifeMs }: { now: number; lifeMs: number }, limit: number): MessageRow[] {
     return this.#db.all(

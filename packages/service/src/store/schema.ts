@@ -1,4 +1,4 @@
-// The tables of the service's database, and how a file of an earlier version gets them.
+// The tables of the service's database, and the migrations from its earlier versions.
 
 import type { Database as Sqlite } from "bun:sqlite";
 import type { Schema } from "@msig/ts-api/daemon/sqlite";
@@ -14,7 +14,10 @@ function counted(table: string): string {
    CREATE TRIGGER count_deleted_${table} AFTER DELETE ON ${table} BEGIN ${add("OLD", -1)} END;`;
 }
 
-/** `MIGRATIONS[v]` takes a database from version `v` to the next. A released one never changes. */
+/**
+ * `MIGRATIONS[v]` takes a database from version `v` to the next. A released migration never changes, not even in its
+ * comments, since SQLite stores the text of each table. The row types in this folder describe the columns.
+ */
 export const MIGRATIONS: string[] = [
   `CREATE TABLE messages (
      id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -202,7 +205,10 @@ export const MIGRATIONS: string[] = [
    CREATE TABLE verified (m TEXT PRIMARY KEY, hash TEXT NOT NULL, block_number INTEGER NOT NULL) STRICT;`,
 ];
 
-/** Describes the proposals of a version 1 file, and charges its messages without a quorum to their first signers. */
+/**
+ * Fills in what SQL alone cannot when a version 1 file is migrated: each proposal's description and deadline, and the
+ * charge to the first signer of each message without a quorum.
+ */
 function backfill(db: Sqlite, version: number): void {
   if (version !== 1) return;
   const column = (sql: string, ...values: number[]): unknown[] =>

@@ -1,4 +1,6 @@
-// The `transactions` and `attempts` tables. Each change is on the disk, and announced, when its promise resolves.
+// The `transactions` table, which has one row for each message, and `attempts`, which has every hash signed for it.
+// When a method's promise resolves, its change is on disk and `onChange` has been called. A result of false means that
+// nothing changed, as when the row no longer had the expected status.
 
 import type { SignedTransaction } from "@msig/chain/wallet/transaction";
 import type { Hex } from "@msig/ts-api";
@@ -8,14 +10,16 @@ import type { Database } from "./database.ts";
 
 export const TRANSACTION_STATUSES = ["waiting", "sent", "executed", "refused"] as const;
 
+/** A message that waits for a transaction. */
 export interface Waiting {
   m: Hex;
-  /** The message's id, and that of its newest proof. */
+  /** The message's row id. */
   message: number;
+  /** The row id of its newest proof. */
   proof: number;
-  /** The length of its proposal's text, or 0. It grows when a rotation's set is posted. */
+  /** The length of its stored proposal, or 0. It grows when a rotation's next set is posted. */
   proposalLength: number;
-  /** How often a delivery's handler has reverted in a simulation. */
+  /** How often a delivery has been stalled because its handler reverts. Its back-off doubles each time. */
   stalls: number;
 }
 
@@ -26,22 +30,24 @@ interface NonceBinding {
   nonce: number;
   /** A block at which the nonce was still free. */
   freeAt: number;
-  /** For a proposal: the account whose turn it takes. */
+  /** For a proposal, the account whose next nonce it uses. */
   account: string | null;
   /** For a delivery: the id of its event. */
   eventId: string | null;
 }
 
+/** A message whose transaction is signed and not yet final. */
 export interface Sent extends NonceBinding, SignedTransaction {
   m: Hex;
-  /** How many earlier transactions of the message reverted in their block. */
+  /** How many earlier transactions of the message reverted in their block, or had to be cancelled. */
   reverts: number;
-  /** Set while its nonce is being cancelled, if the message is then to be refused. */
+  /** Why the message will be refused once the cancellation of its nonce is final. Null if it will not be. */
   refusal: string | null;
 }
 
 type Columns = Record<string, string | number | null>;
 
+/** The column values of a message that is bound to no nonce. */
 const UNBOUND = {
   hash: null,
   raw: null,
@@ -56,7 +62,10 @@ const retryAfter = (pauseMs: number): Columns => ({ retry_at: Date.now() + pause
 const BY_ANOTHER = "Another transaction has delivered its event.";
 const NEWEST_PROOF = "SELECT max(proofs.id) FROM proofs JOIN messages ON messages.id = message WHERE m = ?";
 
-/** It lasts as long as the connection, so only a proof that is stored while there is a wallet is paid for. */
+/**
+ * Queues a transaction for each new proof. The trigger is temporary, and ends with the connection, so a proof that is
+ * stored while the service has no wallet is never sent.
+ */
 const ENQUEUE_TRIGGER = `
   CREATE TEMP TRIGGER enlist AFTER INSERT ON main.proofs BEGIN
     INSERT INTO transactions (m, status)
@@ -65,7 +74,10 @@ const ENQUEUE_TRIGGER = `
     ON CONFLICT (m) DO UPDATE SET status = 'waiting', reason = NULL, reverts = 0 WHERE status = 'refused';
   END`;
 
-/** Delivering twice does no harm, so these also take an attestation that was proved earlier, or gets its proposal late. */
+/**
+ * The statements that queue deliveries to an inbox. The inbox accepts an event only once, so these can safely also
+ * queue an attestation that was proved earlier, or whose proposal is posted after its proof.
+ */
 function enqueueAttestations(inbox: string): string[] {
   if (!/^0x[0-9a-f]{40}$/.test(inbox)) throw new TypeError(`${inbox} is no address in lower case.`);
   const insert = (condition: string): string => `
@@ -111,12 +123,15 @@ export class Transactions {
     await this.#db.write(() => statements.map((sql) => this.#db.run(sql)));
   }
 
-  /** Oldest first, without the deliveries that are stalled or closed. */
+  /** The messages that wait for a transaction, oldest first, without the deliveries that are stalled or closed. */
   waiting(): Waiting[] {
     return this.#db.all(`${WAITING} AND retry_at IS NULL AND NOT closed ORDER BY t.rowid`);
   }
 
-  /** The stalled deliveries that are most overdue. One that is due after its own pause was stalled before the clock went back. */
+  /**
+   * The stalled deliveries that are due, most overdue first. A retry time more than one whole pause away means that the
+   * clock was set back, and counts as due.
+   */
   stalled(limit: number): Waiting[] {
     const due = `SELECT m FROM transactions t CROSS JOIN messages USING (m)
                  WHERE t.status = 'waiting' AND retry_at NOT BETWEEN ?1 + 1 AND ?1 + pause_ms AND NOT closed
@@ -124,7 +139,7 @@ export class Transactions {
     return this.#db.all(`${WAITING} AND t.m IN (${due}) ORDER BY retry_at`, Date.now(), limit);
   }
 
-  /** Puts a delivery behind all others. That is on the disk, so it holds after a restart too. */
+  /** Backs a delivery off, and puts it behind all others. The back-off is stored, so it outlasts a restart. */
   async stall({ m, stalls }: Waiting, pauseMs: number): Promise<void> {
     await this.#db.write(() => this.#set(m, "waiting", { stalls: stalls + 1, ...retryAfter(pauseMs) }));
   }
@@ -133,7 +148,7 @@ export class Transactions {
     return this.#db.get("SELECT 1 FROM transactions WHERE event_id = ? AND +status = 'sent'", eventId) !== undefined;
   }
 
-  /** In nonce order, each with its newest transaction. */
+  /** The sent messages in nonce order, each with its newest transaction. */
   sent(): Sent[] {
     return this.#db.all(
       `SELECT m, hash, raw, chain_id AS chainId, sender, nonce, free_at AS freeAt, account, reverts, refusal,
@@ -146,12 +161,15 @@ export class Transactions {
     return this.#db.get("SELECT 1 FROM transactions WHERE status IN ('waiting', 'sent')") !== undefined;
   }
 
-  /** Every transaction that was signed at the message's present nonce, newest first. */
+  /** The hash of every transaction that was signed at the message's present nonce, newest first. */
   attempts(m: Hex): { hash: string; cancels: 0 | 1 }[] {
     return this.#db.all("SELECT hash, cancels FROM attempts WHERE m = ? AND open ORDER BY rowid DESC", m);
   }
 
-  /** Returns false if the message has expired since it was planned. The transaction must then not be sent. */
+  /**
+   * Binds a waiting message to a nonce, and stores its signed transaction. Returns false if the message has expired
+   * since it was planned. The transaction must then not be sent.
+   */
   markSent(
     m: Hex,
     { chainId, freeAt, eventId, sender, nonce, account }: NonceBinding,
@@ -164,13 +182,13 @@ export class Transactions {
     });
   }
 
-  /** Another transaction at the same nonce. With `cancel`, it is one that only uses the nonce up. */
+  /** Stores a replacement at the same nonce. `cancel` marks one that only uses the nonce up. */
   replace(m: Hex, { hash, raw }: SignedTransaction, cancel?: { refusal: string | null }): Promise<boolean> {
     const columns = { hash, raw, reason: null, refusal: cancel?.refusal ?? null };
     return this.#change(m, () => this.#set(m, "sent", columns) && this.#addHash(m, hash, cancel !== undefined));
   }
 
-  /** Takes as the message's a transaction that someone else signed at its nonce, with the same call. */
+  /** Records as the message's own a transaction that was signed elsewhere, with the same nonce and the same call. */
   adopt(m: Hex, hash: string): Promise<boolean> {
     return this.#change(m, () => this.#addHash(m, hash));
   }
@@ -180,23 +198,34 @@ export class Transactions {
     return this.#markExecuted(m, "sent", columns);
   }
 
-  /** Only once a final block shows that the event is delivered, and no transaction of this message can be mined. */
+  /**
+   * Call it only once a final block shows that the event is delivered, and no transaction of this message can still be
+   * mined.
+   */
   markDeliveredByAnother(m: Hex, from: "waiting" | "sent", eventId: string): Promise<boolean> {
     return this.#markExecuted(m, from, { status: "executed", reason: BY_ANOTHER, event_id: eventId, ...UNBOUND });
   }
 
-  /** For a message that a final block shows as verified, by a transaction that the database lacks. */
+  /**
+   * Marks as executed a message that a final block shows as verified, by a transaction that the restored database
+   * lacks.
+   */
   markVerifiedEarlier({ m, hash, blockNumber }: Verification): Promise<boolean> {
     const reason = "The contract had verified it, which the restored database did not show.";
     return this.#markExecuted(m, "waiting", { status: "executed", hash, block_number: blockNumber, reason });
   }
 
-  /** For a closed attestation. It still becomes executed if this service sees another one deliver its event. */
+  /**
+   * Refuses a closed attestation. It still becomes executed if another attestation of the same event is executed here.
+   */
   refuseDelivery(m: Hex, eventId: string | null, reason: string): Promise<boolean> {
     return this.#change(m, () => this.#set(m, "waiting", { status: "refused", reason, event_id: eventId }));
   }
 
-  /** Only once a final block shows that no transaction at its nonce can execute. `pauseMs` stalls a delivery. */
+  /**
+   * Unbinds the message from its nonce. Call it only once a final block shows that no transaction at that nonce can
+   * still execute it. With `pauseMs`, the delivery is also stalled for that long.
+   */
   releaseNonce(
     m: Hex,
     status: "waiting" | "refused",
@@ -211,25 +240,25 @@ export class Transactions {
     });
   }
 
-  /** Does nothing if a newer proof has come in the meantime. */
+  /** Refuses a waiting message, unless it has got a newer proof since it was read. */
   refuse({ m, proof }: Waiting, reason: string): Promise<boolean> {
     const isNewest = (): boolean => this.#db.get(`SELECT 1 WHERE (${NEWEST_PROOF}) = ?`, m, proof) !== undefined;
     return this.#change(m, () => isNewest() && this.#set(m, "waiting", { status: "refused", reason }));
   }
 
-  /** For a message that turns out to need no transaction. */
+  /** Removes the row of a waiting message that turns out to need no transaction. */
   remove(m: Hex): Promise<boolean> {
     const sql = "DELETE FROM transactions WHERE m = ? AND status = 'waiting'";
     return this.#change(m, () => this.#db.run(sql, m) > 0);
   }
 
-  /** Says why it waits, or no longer says so. */
+  /** Sets or clears the reason that the API gives for the transaction's status. */
   async setReason(m: Hex, status: "waiting" | "sent", reason: string | undefined): Promise<void> {
     if (this.progress(m)?.reason === reason) return;
     await this.#change(m, () => this.#set(m, status, { reason: reason ?? null }));
   }
 
-  /** Refused attestations of the same event, for the same inbox, are executed with it. */
+  /** Marks the message as executed, and with it any refused attestations of the same event for the same inbox. */
   async #markExecuted(m: Hex, from: "waiting" | "sent", columns: Columns): Promise<boolean> {
     const inboxOf = (row: string): string => `(SELECT inbox, inbox_chain FROM messages WHERE messages.m = ${row})`;
     const siblings = `UPDATE transactions SET status = 'executed', reason = ?2
@@ -252,6 +281,7 @@ export class Transactions {
     return true;
   }
 
+  /** Updates the message's row if its status is still `from`. Returns whether it did. */
   #set(m: Hex, from: "waiting" | "sent", columns: Columns): boolean {
     const assignments = Object.keys(columns).map((name) => `${name} = ?`);
     const sql = `UPDATE transactions SET ${assignments} WHERE m = ? AND status = ?`;

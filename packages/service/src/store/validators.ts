@@ -1,13 +1,16 @@
-// What is kept of each validator: its last signature, and the bytes that count against its quota. Methods that change a
-// row are for use inside `Database.write`.
+// For each validator, the time of its last signature and the bytes that count against its quota. Call the methods that
+// change rows inside `Database.write`.
 
 import type { Hex } from "@msig/ts-api";
 import type { Database } from "./database.ts";
 
-/** A message's rows and index entries, and the part of a page that its content leaves empty. */
+/**
+ * The bytes charged for each message besides its content: its rows, its index entries and the unused part of its last
+ * page.
+ */
 export const MESSAGE_OVERHEAD = 4096;
 
-/** What this many bytes of content take on the disk, with the pointers between their pages. */
+/** The disk space that this many bytes of content take, including SQLite's pointers between pages. */
 export function costOf(bytes: number): number {
   return bytes + Math.ceil(bytes / 256);
 }
@@ -30,7 +33,7 @@ export class Validators {
     return { lastSignedAt: row?.last_signed_at ?? undefined, storedBytes: row?.stored_bytes ?? 0 };
   }
 
-  /** The keys that are charged more than this. */
+  /** The public keys that are charged for more than this many bytes. */
   above(bytes: number): Hex[] {
     const sql = "SELECT public_key FROM validators WHERE stored_bytes > max(?, 0)";
     return this.#db.all<{ public_key: Hex }>(sql, bytes).map((row) => row.public_key);
@@ -42,7 +45,7 @@ export class Validators {
     this.#db.run(sql, publicKey, Date.now());
   }
 
-  /** The charge lasts until the message has a quorum, or is deleted. */
+  /** Charges bytes to a validator's quota, until the message has a quorum or is deleted. */
   charge(message: number, publicKey: Hex, bytes: number): void {
     this.#db.run("INSERT INTO charges VALUES (?, ?, ?)", message, publicKey, bytes);
   }
