@@ -19,12 +19,12 @@ import { readStatus, type Status } from "./actions/status.ts";
 import { type Submission, submitProof } from "./actions/submit.ts";
 import { parseAddress } from "./address.ts";
 import { Client } from "./client/client.ts";
-import { Connection } from "./client/connection.ts";
-import { Payer } from "./client/payer.ts";
-import { providerEndpoint } from "./client/provider.ts";
-import { type Committee, holdingsOf, type KeyPolicy } from "./contract/committee.ts";
+import { type Committee, type KeyPolicy, knownCommitteeOf } from "./contract/committee.ts";
 import { readState, requireControlled } from "./contract/state.ts";
 import { invalid } from "./errors.ts";
+import { Connection } from "./rpc/connection.ts";
+import { providerEndpoint } from "./rpc/provider.ts";
+import { WalletClient } from "./wallet/wallet-client.ts";
 
 export interface DeployVerifierOptions extends KeyPolicy, deploying.DeployProgress, WorkOptions {
   committee: Committee;
@@ -84,10 +84,10 @@ function connect(runner: Provider | Signer, { signal, onWarning }: WorkOptions):
   return Client.open(new Connection([providerEndpoint(runner.provider)], { signal, onWarning }));
 }
 
-async function payerOf(signer: Signer, work: WorkOptions): Promise<Payer> {
+async function walletOf(signer: Signer, work: WorkOptions): Promise<WalletClient> {
   if (typeof signer?.getAddress !== "function")
     throw invalid("This action needs a signer.", "Give an ethers 6 signer.");
-  return Payer.open(await connect(signer, work), signer);
+  return WalletClient.open(await connect(signer, work), signer);
 }
 
 /** A proposal that a program made has been through no parser, and nobody signs a rotation's set. */
@@ -98,14 +98,14 @@ function checked(proposal: Proposal): Proposal {
 
 /** Without a listener, a warning is the process's, as in the rest of the library. */
 function withWarnings<Options extends WorkOptions>(options: Options): Options {
-  return { ...options, onWarning: options.onWarning ?? ((sentence) => process.emitWarning(sentence, "MsigWarning")) };
+  return { ...options, onWarning: options.onWarning ?? ((message) => process.emitWarning(message, "MsigWarning")) };
 }
 
 function checksOf<Options extends CheckOptions>(
   options: Options,
-): Options & { holdings: ReturnType<typeof holdingsOf> } {
+): Options & { knownCommittee: ReturnType<typeof knownCommitteeOf> } {
   const proposal = options.proposal && checked(options.proposal);
-  return { ...withWarnings(options), proposal, holdings: holdingsOf(options.committee) };
+  return { ...withWarnings(options), proposal, knownCommittee: knownCommitteeOf(options.committee) };
 }
 
 /**
@@ -117,7 +117,7 @@ function checksOf<Options extends CheckOptions>(
 export async function deploy(signer: Signer, options: DeployOptions): Promise<deploying.DeployedContract> {
   const { set, verifyingKey, keyOrigin } = options.committee;
   const terms = { root: set.root, threshold: resolveThreshold(options.threshold, totalWeight(set)) };
-  return deploying.deployContract(await payerOf(signer, options), { ...options, verifyingKey, keyOrigin, ...terms });
+  return deploying.deployContract(await walletOf(signer, options), { ...options, verifyingKey, keyOrigin, ...terms });
 }
 
 /** Deploys the committee's verifier alone, as a rotation to new keys needs it. */
@@ -126,7 +126,7 @@ export async function deployVerifier(
   options: DeployVerifierOptions,
 ): Promise<deploying.DeployedVerifier> {
   const { verifyingKey, keyOrigin } = options.committee;
-  return deploying.deployVerifier(await payerOf(signer, options), { ...options, verifyingKey, keyOrigin });
+  return deploying.deployVerifier(await walletOf(signer, options), { ...options, verifyingKey, keyOrigin });
 }
 
 function requestOf(options: ProposeOptions): ProposalRequest {
@@ -162,7 +162,7 @@ export async function propose(runner: Provider | Signer, options: ProposeOptions
 export async function submit(signer: Signer, options: SubmitOptions): Promise<Submission> {
   const contract = options.contract ?? options.proposal?.domain.verifyingContract;
   if (contract === undefined) throw invalid("The contract is not known.", "Give it, or the proof's proposal.");
-  return submitProof(await payerOf(signer, options), { ...checksOf(options), contract });
+  return submitProof(await walletOf(signer, options), { ...checksOf(options), contract });
 }
 
 /** Reads a contract, and compares it with whatever is given. A mismatch is in the result, and is not thrown. */

@@ -1,9 +1,9 @@
 // What the words of real nodes mean.
 
 import { describe, expect, test } from "bun:test";
-import { faultOf } from "../src/client/endpoint.ts";
-import { revertDataOf } from "../src/client/faults.ts";
-import { judgeRejection } from "../src/client/rejections.ts";
+import { failureOf } from "../src/rpc/endpoint.ts";
+import { revertDataOf } from "../src/rpc/failures.ts";
+import { classifyRejection } from "../src/wallet/rejections.ts";
 
 const WORDS = {
   accepted: {
@@ -55,14 +55,14 @@ const WORDS = {
 describe.each(Object.entries(WORDS))("a rejection is %s", (verdict, byNode) => {
   const cases = Object.entries(byNode).flatMap(([node, said]) => said.map((message) => [node, message]));
   test.each(cases)("when %s says: %s", (_, message) => {
-    expect(judgeRejection(faultOf({ code: -32000, message }, undefined))).toBe(verdict);
+    expect(classifyRejection(failureOf({ code: -32000, message }, undefined))).toBe(verdict);
   });
 });
 
 test("a reason in `data` counts, and a gateway's answer says nothing unless the body was too large", () => {
-  expect(judgeRejection(faultOf({ message: "Invalid params", data: "oversized data" }, undefined))).toBe("never");
-  expect(judgeRejection({ words: "HTTP 413", status: 413 })).toBe("never");
-  expect(judgeRejection({ words: "HTTP 502 already known", status: 502 })).toBe("unknown");
+  expect(classifyRejection(failureOf({ message: "Invalid params", data: "oversized data" }, undefined))).toBe("never");
+  expect(classifyRejection({ detail: "HTTP 413", status: 413 })).toBe("never");
+  expect(classifyRejection({ detail: "HTTP 502 already known", status: 502 })).toBe("unknown");
 });
 
 const DATA = "0x7fcdd1f4";
@@ -80,5 +80,5 @@ test.each([
   ["a missing block is none", { code: -32000, message: "header not found" }, undefined],
   ["a rate limit is none", { code: -32005, message: "limit exceeded", data: { rate: 10 } }, undefined],
 ])("the data of a revert: %s", (_, error, expected) => {
-  expect(revertDataOf(faultOf(error, undefined))).toBe(expected);
+  expect(revertDataOf(failureOf(error, undefined))).toBe(expected);
 });

@@ -2,7 +2,7 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { inspect } from "node:util";
 import { Wallet, ZeroAddress } from "ethers";
 import { failure } from "../../ts-api/test/support.ts";
-import { openPayer } from "../src/client/open.ts";
+import { openWallet } from "../src/open.ts";
 
 setDefaultTimeout(120_000);
 
@@ -26,7 +26,7 @@ test.each([
   ["echoes the key", (request) => answer(request, { error: { code: 1, message: `no key ${API_KEY}` } }), "no key …"],
 ])("a node that %s is named by its host alone", async (_, respond, reason) => {
   await using server = node(respond);
-  const error = await failure(openPayer({ rpcUrl: server.rpcUrl, privateKey }));
+  const error = await failure(openWallet({ rpcUrl: server.rpcUrl, privateKey }));
   expect(error.message).toContain(server.host);
   expect(error.message).toContain(reason);
   expect(inspect(error, { depth: null })).not.toContain(API_KEY);
@@ -35,7 +35,7 @@ test.each([
 test("so is a node that has stopped", async () => {
   const server = node(() => new Response());
   await server[Symbol.asyncDispose]();
-  const error = await failure(openPayer({ rpcUrl: server.rpcUrl, privateKey }));
+  const error = await failure(openWallet({ rpcUrl: server.rpcUrl, privateKey }));
   expect(error.message).toContain(`${server.host} failed: no connection`);
   expect(inspect(error, { depth: null })).not.toContain(API_KEY);
 });
@@ -48,7 +48,7 @@ test("a call that the node refuses to run is not reported as a revert", async ()
       method === "eth_chainId" ? { result: "0x1" } : { error: { code: 1, message: "over quota" } },
     );
   });
-  const { client } = await openPayer({ rpcUrl: server.rpcUrl, privateKey });
+  const { client } = await openWallet({ rpcUrl: server.rpcUrl, privateKey });
   const error = await failure(client.call({ to: ZeroAddress }, 1));
   expect([error.code, error.message]).toEqual(["RPC_FAILED", expect.stringContaining("over quota")]);
 });
@@ -59,21 +59,21 @@ test("the password in a URL reaches the node", async () => {
     authorization = request.headers.get("authorization");
     return answer(request, { result: "0x1" });
   });
-  const { client } = await openPayer({ rpcUrl: server.rpcUrl, privateKey: privateKey.slice(2) });
+  const { client } = await openWallet({ rpcUrl: server.rpcUrl, privateKey: privateKey.slice(2) });
   expect([client.chainId, authorization]).toEqual([1n, `Basic ${btoa(`user:${API_KEY}`)}`]);
 });
 
 test("a node that never answers can be given up on", async () => {
   const controller = new AbortController();
   await using server = node(() => new Promise(() => controller.abort()));
-  const error = await failure(openPayer({ rpcUrl: server.rpcUrl, privateKey, signal: controller.signal }));
+  const error = await failure(openWallet({ rpcUrl: server.rpcUrl, privateKey, signal: controller.signal }));
   expect(error.code).toBe("ABORTED");
 });
 
 test("a bad private key or URL is not echoed", async () => {
   await using server = node(() => new Response());
-  const cut = await failure(openPayer({ rpcUrl: server.rpcUrl, privateKey: privateKey.slice(0, -1) }));
-  const misplaced = await failure(openPayer({ rpcUrl: privateKey, privateKey }));
+  const cut = await failure(openWallet({ rpcUrl: server.rpcUrl, privateKey: privateKey.slice(0, -1) }));
+  const misplaced = await failure(openWallet({ rpcUrl: privateKey, privateKey }));
   expect([cut.code, misplaced.code]).toEqual(["INVALID_KEY", "INVALID_ARGUMENT"]);
   expect(inspect([cut, misplaced], { depth: null })).not.toContain(privateKey.slice(2, 30));
 });

@@ -3,12 +3,12 @@
 import { afterAll, afterEach, beforeEach, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { openWallet } from "@msig/chain/open";
-import { confirm, send } from "@msig/chain/wallet/send";
 import { ABI } from "@msig/chain/contract/abi";
 import { knownCommitteeOf, requireSafeKey } from "@msig/chain/contract/committee";
 import { readState } from "@msig/chain/contract/state";
 import { checkSubmission, planSubmission } from "@msig/chain/contract/submission";
+import { openWallet } from "@msig/chain/open";
+import { confirm, send } from "@msig/chain/wallet/send";
 import { startAnvil } from "@msig/contracts";
 import { TEMPLATE_DIR } from "@msig/contracts/solidity/sources";
 import { createSet, proposalMessage, SecretKey, setup, writeProof, writeProposal, writeSet } from "@msig/ts-api";
@@ -39,11 +39,11 @@ const token = await deployToken(wallet, deployed.account, 100);
 const payee = Wallet.createRandom().address;
 
 let snapshot: string;
-let wallet: Awaited<ReturnType<typeof openWallet>>;
-const state = () => readState(wallet.client, deployed.account);
+let sender: Awaited<ReturnType<typeof openWallet>>;
+const state = () => readState(sender.client, deployed.account);
 beforeEach(async () => {
   // A client never goes back before a block in which it saw its own transaction.
-  wallet = await openWallet(anvil);
+  sender = await openWallet(anvil);
   snapshot = await provider.send("evm_snapshot", []);
 });
 afterEach(() => provider.send("evm_revert", [snapshot]));
@@ -58,7 +58,7 @@ const execute = (...calls) => ({ primaryType: "Execute", calls });
 const make = async (request, options = {}) =>
   (await propose(dir, request, { rpcUrl, out: join(scratch(), "proposal.json"), ...options })).proposal;
 const plan = async (proposal, signers) =>
-  planSubmission(wallet, await state(), await committee.prove(proposalMessage(proposal), signers), {
+  planSubmission(sender, await state(), await committee.prove(proposalMessage(proposal), signers), {
     proposal,
     knownCommittee,
   });
@@ -255,12 +255,12 @@ describe("planning", () => {
 
   test("sends nothing, nor does signing, and a stored transaction can be broadcast twice", async () => {
     const before = await provider.getBlockNumber();
-    const stored = JSON.stringify(await wallet.sign(await plan(await make(execute(transfer(7))))));
+    const stored = JSON.stringify(await sender.sign(await plan(await make(execute(transfer(7))))));
     expect(await provider.getBlockNumber()).toBe(before);
     const signed = JSON.parse(stored);
-    await wallet.broadcast(signed);
-    const { hash } = await confirm(wallet.client, { hashes: [signed.hash] });
-    await wallet.broadcast(signed);
+    await sender.broadcast(signed);
+    const { hash } = await confirm(sender.client, { hashes: [signed.hash] });
+    await sender.broadcast(signed);
     expect([hash, await token.balanceOf(payee)]).toEqual([signed.hash, 7n]);
   });
 
@@ -269,7 +269,7 @@ describe("planning", () => {
     const second = await make({ ...execute(transfer(150)), simulate: false }, { nonce: 1n });
     expect(await verdict(plan(first, 2))).toEqual(["INSUFFICIENT_WEIGHT", false]);
     expect(await verdict(plan(second))).toEqual(["NOT_YET", true]);
-    await send(wallet, await plan(first));
+    await send(sender, await plan(first));
     expect(await verdict(plan(first))).toEqual(["ALREADY_DONE", false]);
     expect(await verdict(plan(rival))).toEqual(["NONCE_USED", false]);
     expect(await verdict(plan(second))).toEqual(["CALL_FAILED", true]);
@@ -285,12 +285,11 @@ describe("planning", () => {
     const proposal = await make({ primaryType: "Attest", payload: "0xc0ffee" });
     const proof = await committee.prove(proposalMessage(proposal));
     expect((await failure(plan(proposal))).hint).toContain("encodeQuorum");
-    await checkSubmission(wallet.client, await state(), proof, { proposal });
+    await checkSubmission(sender.client, await state(), proof, { proposal });
     const altered = { ...proof, proof: committee.proof.proof };
-    expect(await verdict(checkSubmission(wallet.client, await state(), altered, { proposal, knownCommittee }))).toEqual([
-      "INVALID_PROOF",
-      false,
-    ]);
+    expect(await verdict(checkSubmission(sender.client, await state(), altered, { proposal, knownCommittee }))).toEqual(
+      ["INVALID_PROOF", false],
+    );
   });
 
   test("sends a plain message to the account's verify", async () => {

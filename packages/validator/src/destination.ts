@@ -1,12 +1,12 @@
 // Follows the destination's contract: its epoch, and which open events it has been given.
 
 import { type Block, Client } from "@msig/chain/client/client";
-import { type Connection, ifFailed } from "@msig/chain/client/connection";
 import { finalBlock } from "@msig/chain/client/finality";
-import { openConnection } from "@msig/chain/client/open";
 import { isDelivered, readSource } from "@msig/chain/contract/inbox";
 import { type ControlledState, readState, requireControlled } from "@msig/chain/contract/state";
 import { ChainError } from "@msig/chain/errors";
+import { openConnection } from "@msig/chain/open";
+import { type Connection, ignoreFailure } from "@msig/chain/rpc/connection";
 import { backoffMs } from "@msig/ts-api/daemon/backoff";
 import { mapConcurrently } from "@msig/ts-api/daemon/wait";
 import { toWord } from "@msig/ts-api/encoding";
@@ -48,7 +48,7 @@ export class Destination {
     this.#options = options;
     this.#source = source;
     const onWarning = (words: string): void => state.log.warn({ part: "destination" }, words);
-    this.#connection = openConnection({ ...options, signal, onWarning, patienceMs: PATIENCE_POLLS * state.pollMs });
+    this.#connection = openConnection({ ...options, signal, onWarning, retryForMs: PATIENCE_POLLS * state.pollMs });
   }
 
   /** Reads the contract. After a rotation, every open event is signed again. */
@@ -58,13 +58,13 @@ export class Destination {
     const contract = requireControlled(await readState(client, this.#options.contract));
     const name = `${contract.address} on chain ${client.chainId}`;
     state.settings.checkPin("contract", name);
-    const [known, { epoch }] = [state.contract, contract.turn];
+    const [known, { epoch }] = [state.contract, contract.counters];
     const isInbox = !known && (await this.#checkSource(client, contract));
     state.settings.pin("contract", name);
     if (isInbox) state.settings.pin(HAS_DELIVERED, "yes");
     if (this.#believes(contract)) {
       state.contract = { ...contract, chainId: client.chainId };
-      if (epoch !== known?.turn.epoch) {
+      if (epoch !== known?.counters.epoch) {
         state.schedule.postAllAgain();
         state.metrics.epoch.set(Number(epoch));
         state.log.info({ part: "destination", epoch: String(epoch), root: contract.root }, "signing for this epoch");
@@ -97,14 +97,15 @@ export class Destination {
    * A node that is behind for a moment must not take the validator back to a former epoch. But the higher reading may be the
    * wrong one, so a lower one that lasts is believed.
    */
-  #believes({ block, turn }: ControlledState): boolean {
+  #believes({ block, counters }: ControlledState): boolean {
     const { contract: known, problems, pollMs } = this.#state;
-    if (known && block.number < known.block.number && turn.epoch <= known.turn.epoch) {
+    if (known && block.number < known.block.number && counters.epoch <= known.counters.epoch) {
       this.#lower ??= { since: performance.now(), count: 0 };
       const count = ++this.#lower.count;
       if (count < LOWER_POLLS || performance.now() - this.#lower.since < LOWER_POLLS * pollMs) {
-        const words = `The destination's node is behind its earlier answer of block ${known.block.number} and epoch ${known.turn.epoch}. If that lasts, it is believed.`;
-        if (turn.epoch !== known.turn.epoch || count > HARMLESS_LOWER) problems.report("destination's head", words);
+        const words = `The destination's node is behind its earlier answer of block ${known.block.number} and epoch ${known.counters.epoch}. If that lasts, it is believed.`;
+        if (counters.epoch !== known.counters.epoch || count > HARMLESS_LOWER)
+          problems.report("destination's head", words);
         return false;
       }
     }
@@ -162,6 +163,8 @@ export class Destination {
     if ((isSeenOnChain ? seen : head).number <= newestFinal) return true;
     // Most nodes forget the state of a final block. Then the block at which it was first seen has to become final.
     const once = { retryIf: (): boolean => false };
-    return newestFinal >= 0 && (await isDelivered(client, contract, id, newestFinal, once).catch(ifFailed)) === true;
+    return (
+      newestFinal >= 0 && (await isDelivered(client, contract, id, newestFinal, once).catch(ignoreFailure)) === true
+    );
   }
 }

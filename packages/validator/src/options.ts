@@ -1,6 +1,6 @@
 import type { Finality } from "@msig/chain/client/finality";
-import type { NodeOptions } from "@msig/chain/client/open";
 import type { Rotation } from "@msig/chain/contract/rotation";
+import type { NodeOptions } from "@msig/chain/open";
 import type { ValidatorSet } from "@msig/ts-api/set/set";
 import type { Hex, UnlockedKey } from "@msig/ts-api/signer";
 

@@ -1,6 +1,6 @@
 // Signs open events and posts them to one service. Each service has a poster of its own, so none delays another.
 
-import { redact } from "@msig/chain/client/endpoint";
+import { redact } from "@msig/chain/rpc/endpoint";
 import { ServiceClient, ServiceError } from "@msig/ts-api/client";
 import { backoffMs } from "@msig/ts-api/daemon/backoff";
 import type { Hex, Proposal } from "@msig/ts-api/signer";
@@ -82,7 +82,7 @@ export class Poster {
   ): Promise<ServiceError | undefined> {
     const state = this.#state;
     const { schedule, pollMs, log } = state;
-    const { epoch } = contract.turn;
+    const { epoch } = contract.counters;
     const domain = { chainId: contract.chainId, verifyingContract: contract.address as Hex };
     const payload = state.events.payload(seq);
     if (!payload) return undefined;
@@ -90,7 +90,7 @@ export class Poster {
       await this.post({ domain, primaryType: "Attest", message: { payload, epoch } });
       log.debug({ id, service: this.name }, "posted");
       // After a rotation in the meantime, it stays due.
-      if (state.contract?.turn.epoch !== epoch) return undefined;
+      if (state.contract?.counters.epoch !== epoch) return undefined;
       schedule.postpone(this.#index, seq, backoffMs(FIRST_PAUSE * pollMs, tries, LONGEST_PAUSE), { taken: true });
       return undefined;
     } catch (error) {

@@ -3,7 +3,7 @@
 import { expect, test } from "bun:test";
 import { readBlockReceipts } from "@msig/chain/client/block-receipts";
 import { LogSearch } from "@msig/chain/client/logs";
-import { openClient } from "@msig/chain/client/open";
+import { openClient } from "@msig/chain/open";
 import { ServiceClient } from "@msig/ts-api/client";
 import { proxyNode } from "../../chain/test/proxy.ts";
 import { failure } from "../../ts-api/test/support.ts";

@@ -5,16 +5,21 @@ import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { concat, getAddress, getCreateAddress, Interface, ZeroAddress } from "ethers";
 import { parseAddress } from "../address.ts";
 import type { Block, Client } from "../client/client.ts";
-import type { Payer } from "../client/payer.ts";
 import { findTransaction, type KnownTransaction, type Receipt } from "../client/receipts.ts";
-import { confirm, send } from "../client/send.ts";
-import type { Unsigned } from "../client/transaction.ts";
-import { CONSTRUCTOR_GAS, measurePairingGas, requireAccountSupport, standIn } from "../contract/chain-fit.ts";
+import {
+  CONSTRUCTOR_GAS,
+  measurePairingGas,
+  placeholderInitCode,
+  requireAccountSupport,
+} from "../contract/chain-support.ts";
 import { type KeyPolicy, requireSafeKey } from "../contract/committee.ts";
 import { ChainError, invalid } from "../errors.ts";
+import { confirm, send } from "../wallet/send.ts";
+import type { UnsignedTransaction } from "../wallet/transaction.ts";
+import type { WalletClient } from "../wallet/wallet-client.ts";
 
-const UNHEARD_TRIES = 4;
-const UNHEARD_PAUSE_MS = 350;
+const LOOKUP_TRIES = 4;
+const LOOKUP_PAUSE_MS = 350;
 
 export interface DeployProgress {
   /** A verifier that is deployed already. It is used if its code is that of the key, and otherwise a new one is made. */
@@ -32,7 +37,7 @@ export interface VerifierValues extends KeyPolicy, DeployProgress, WorkOptions {
   keyOrigin: KeyOrigin;
 }
 
-export interface Terms {
+export interface ContractTerms {
   threshold: bigint;
   root: Hex;
   /** A `QuorumAccount`, in place of a `MultiSchnorrVerifier`. */
@@ -63,9 +68,9 @@ export interface DeployedContract extends DeployedVerifier {
 }
 
 /** A contract that is on the chain, or is `planned` and still to be sent. */
-type Step = { address: string; transactions: Creation[]; planned?: Unsigned };
+type Deployment = { address: string; transactions: Creation[]; planned?: UnsignedTransaction };
 
-function created({ hash, gasUsed, contractAddress }: Receipt): Step {
+function created({ hash, gasUsed, contractAddress }: Receipt): Deployment {
   if (contractAddress) return { address: getAddress(contractAddress), transactions: [{ hash, gasUsed }] };
   throw new ChainError("WRONG_CONTRACT", `Transaction ${hash} made no contract.`, {
     hint: "This chain does not create contracts as Ethereum does. Deploy the Foundry project with its own tools.",
@@ -76,13 +81,17 @@ function created({ hash, gasUsed, contractAddress }: Receipt): Step {
 async function findSent(client: Client, hash: string): Promise<KnownTransaction | undefined> {
   for (let tried = 1; ; tried++) {
     const found = await findTransaction(client, hash);
-    if (found || tried === UNHEARD_TRIES) return found;
-    await client.connection.pause(tried * UNHEARD_PAUSE_MS);
+    if (found || tried === LOOKUP_TRIES) return found;
+    await client.connection.pause(tried * LOOKUP_PAUSE_MS);
   }
 }
 
 /** Waits for an earlier transaction with exactly this creation code, if the node knows one. */
-async function resume({ client }: Payer, data: string, { sentBefore = [] }: DeployProgress): Promise<Step | undefined> {
+async function resume(
+  { client }: WalletClient,
+  data: string,
+  { sentBefore = [] }: DeployProgress,
+): Promise<Deployment | undefined> {
   const sent = await Promise.all(sentBefore.map((hash) => findSent(client, hash)));
   const hashes = sent.flatMap((each) => (each && !each.to && each.input === data ? [each.hash] : []));
   if (hashes.length === 0) return undefined;
@@ -92,39 +101,44 @@ async function resume({ client }: Payer, data: string, { sentBefore = [] }: Depl
   });
 }
 
-async function prepareVerifier(payer: Payer, values: VerifierValues, head: Block, data: string): Promise<Step> {
+async function planVerifier(
+  wallet: WalletClient,
+  values: VerifierValues,
+  head: Block,
+  data: string,
+): Promise<Deployment> {
   const given = values.verifier === undefined ? undefined : parseAddress(values.verifier, "The verifier");
-  const keyHash = given && verifierKeyHash(await payer.client.code(given, head.number));
+  const keyHash = given && verifierKeyHash(await wallet.client.code(given, head.number));
   if (given && keyHash === hashVerifyingKey(values.verifyingKey)) return { address: given, transactions: [] };
-  const resumed = await resume(payer, data, values);
+  const resumed = await resume(wallet, data, values);
   if (resumed) return resumed;
-  const planned = await payer.plan({ data }, head);
-  return { address: getCreateAddress({ from: payer.address, nonce: planned.nonce }), transactions: [], planned };
+  const planned = await wallet.plan({ data }, head);
+  return { address: getCreateAddress({ from: wallet.address, nonce: planned.nonce }), transactions: [], planned };
 }
 
-async function landVerifier(payer: Payer, step: Step, values: VerifierValues): Promise<Step> {
-  const landed = step.planned ? created(await send(payer, step.planned, values)) : step;
-  await values.onVerifier?.(landed.address);
-  return landed;
+async function sendVerifier(wallet: WalletClient, step: Deployment, values: VerifierValues): Promise<Deployment> {
+  const deployed = step.planned ? created(await send(wallet, step.planned, values)) : step;
+  await values.onVerifier?.(deployed.address);
+  return deployed;
 }
 
 /** Deploys the key's verifier alone, as a rotation to new keys needs it. */
-export async function deployVerifier(payer: Payer, values: VerifierValues): Promise<DeployedVerifier> {
-  const { client } = payer;
+export async function deployVerifier(wallet: WalletClient, values: VerifierValues): Promise<DeployedVerifier> {
+  const { client } = wallet;
   const { verifyingKey, signal, onProgress } = values;
   requireSafeKey(client.chainId, values.keyOrigin, values);
   const pairingGas = await measurePairingGas(client, await client.head());
   onProgress?.({ stage: "compiling the verifier", done: 0, total: 1 });
   const artifacts = await compileContracts(verifyingKey, signal, ["verifier"], pairingGas);
   const head = await client.head();
-  const step = await prepareVerifier(payer, values, head, artifacts.verifier.bytecode);
-  if (step.planned) await payer.requireFunds([step.planned], head);
+  const step = await planVerifier(wallet, values, head, artifacts.verifier.bytecode);
+  if (step.planned) await wallet.requireFunds([step.planned], head);
   onProgress?.({ stage: "deploying the verifier", done: 0, total: 1 });
-  const { address, transactions } = await landVerifier(payer, step, values);
+  const { address, transactions } = await sendVerifier(wallet, step, values);
   return { chainId: client.chainId, verifier: address, transactions };
 }
 
-function chooseOwner({ address }: Payer, { account, owner }: Terms): string | undefined {
+function chooseOwner({ address }: WalletClient, { account, owner }: ContractTerms): string | undefined {
   if (account && owner !== undefined)
     throw invalid("An account has no owner but its committee.", "Leave the owner out.");
   const chosen = account ? undefined : parseAddress(owner ?? address, "The owner");
@@ -140,10 +154,13 @@ function creationCode({ abi, bytecode }: Artifact, args: unknown[]): string {
 }
 
 /** Deploys a verifier and its contract. It sends nothing unless the node has priced both, and the wallet can pay for both. */
-export async function deployContract(payer: Payer, values: VerifierValues & Terms): Promise<DeployedContract> {
-  const { client } = payer;
+export async function deployContract(
+  wallet: WalletClient,
+  values: VerifierValues & ContractTerms,
+): Promise<DeployedContract> {
+  const { client } = wallet;
   const { verifyingKey, account, threshold, root, signal, onProgress } = values;
-  const owner = chooseOwner(payer, values);
+  const owner = chooseOwner(wallet, values);
   requireSafeKey(client.chainId, values.keyOrigin, values);
   const first = await client.head();
   if (account) await requireAccountSupport(client, first);
@@ -157,25 +174,28 @@ export async function deployContract(payer: Payer, values: VerifierValues & Term
 
   // Compiling takes seconds, in which a fast chain forgets the state of a block.
   const head = await client.head();
-  const step = await prepareVerifier(payer, values, head, artifacts.verifier.bytecode);
+  const step = await planVerifier(wallet, values, head, artifacts.verifier.bytecode);
   if (step.planned) {
-    const second = await payer.plan({ data: account ? standIn(artifacts[name]) : codeFor(step.address) }, head);
+    const second = await wallet.plan(
+      { data: account ? placeholderInitCode(artifacts[name]) : codeFor(step.address) },
+      head,
+    );
     if (account) second.gasLimit += CONSTRUCTOR_GAS;
-    await payer.requireFunds([step.planned, second], head);
+    await wallet.requireFunds([step.planned, second], head);
   }
   onProgress?.({ stage: "deploying the contracts", done: 0, total: 2 });
-  const verifier = await landVerifier(payer, step, values);
+  const verifier = await sendVerifier(wallet, step, values);
 
   onProgress?.({ stage: "deploying the contracts", done: 1, total: 2 });
-  const create = async (data: string): Promise<Step> => {
+  const create = async (data: string): Promise<Deployment> => {
     const block = await client.head();
-    const planned = await payer.plan({ data }, block);
-    await payer.requireFunds([planned], block);
-    return created(await send(payer, planned, values));
+    const planned = await wallet.plan({ data }, block);
+    await wallet.requireFunds([planned], block);
+    return created(await send(wallet, planned, values));
   };
   try {
     const data = codeFor(verifier.address);
-    const { address, transactions } = (await resume(payer, data, values)) ?? (await create(data));
+    const { address, transactions } = (await resume(wallet, data, values)) ?? (await create(data));
     const all = [...verifier.transactions, ...transactions];
     return {
       chainId: client.chainId,

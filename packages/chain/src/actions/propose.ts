@@ -11,8 +11,8 @@ import { resolveThreshold } from "@msig/ts-api/set/threshold";
 import { isHexString } from "ethers";
 import { parseAddress } from "../address.ts";
 import type { Client } from "../client/client.ts";
-import { type Holdings, type KeyPolicy, type NextCommittee, requireSafeKey } from "../contract/committee.ts";
-import { checkBatchSize, rehearse } from "../contract/rehearse.ts";
+import { checkBatchSize, simulateBatch } from "../contract/batch.ts";
+import { type KeyPolicy, type KnownCommittee, type NextCommittee, requireSafeKey } from "../contract/committee.ts";
 import { checkRotation, notTheVerifier, type Rotation, requireShownFit } from "../contract/rotation.ts";
 import type { ControlledState } from "../contract/state.ts";
 import { ChainError, invalid } from "../errors.ts";
@@ -46,49 +46,49 @@ export interface ProposalTiming {
   deadline?: bigint | { after: bigint };
 }
 
-export interface Setting extends ProposalTiming, WorkOptions {
+export interface ProposalContext extends ProposalTiming, WorkOptions {
   domain: Proposal["domain"];
   /** Without it nothing is checked on chain, and the epoch and any nonce must be given. */
   online?: { client: Client; state: ControlledState };
-  holdings?: Holdings;
+  knownCommittee?: KnownCommittee;
 }
 
-function chooseTurn(field: "epoch" | "nonce", setting: Setting): bigint {
-  const present = setting.online?.state.turn[field];
-  const value = setting[field] ?? present;
+function chooseCounter(field: "epoch" | "nonce", context: ProposalContext): bigint {
+  const present = context.online?.state.counters[field];
+  const value = context[field] ?? present;
   if (value === undefined) throw invalid(`The ${field} is not known.`, "Give it.", { reason: "turnUnknown", field });
   if (present === undefined || value >= present) return value;
   const summary = `The contract is at ${field} ${present}, so ${field} ${value} can never pass.`;
   throw invalid(summary, `Leave out the ${field}.`, { reason: "turnPassed", field });
 }
 
-function chooseOrder(setting: Setting): { epoch: bigint; nonce: bigint; deadline: bigint } {
-  const { deadline: wanted = { after: DEFAULT_LIFETIME } } = setting;
+function chooseReplayFields(context: ProposalContext): { epoch: bigint; nonce: bigint; deadline: bigint } {
+  const { deadline: wanted = { after: DEFAULT_LIFETIME } } = context;
   // An idle chain's last block is old, and a test chain's may be ahead of the clock.
-  const [clock, block] = [BigInt(Math.floor(Date.now() / 1000)), setting.online?.state.block.timestamp ?? 0n];
+  const [clock, block] = [BigInt(Math.floor(Date.now() / 1000)), context.online?.state.block.timestamp ?? 0n];
   const now = clock > block ? clock : block;
   const deadline = typeof wanted === "bigint" ? wanted : now + wanted.after;
   if (deadline <= now) throw invalid(`The deadline ${describeTime(deadline)} has passed.`, "Give a later one.");
-  return { epoch: chooseTurn("epoch", setting), nonce: chooseTurn("nonce", setting), deadline };
+  return { epoch: chooseCounter("epoch", context), nonce: chooseCounter("nonce", context), deadline };
 }
 
-async function proposeCalls(calls: Call[], simulate: boolean, setting: Setting): Promise<Proposal> {
-  const { domain, online, onWarning } = setting;
-  const order = chooseOrder(setting);
+async function proposeCalls(calls: Call[], simulate: boolean, context: ProposalContext): Promise<Proposal> {
+  const { domain, online, onWarning } = context;
+  const replayFields = chooseReplayFields(context);
   checkBatchSize(calls);
   if (simulate && !online) onWarning?.("Without a node, the calls were not simulated.");
-  const failure = simulate && online && (await rehearse(online.client, online.state, calls, setting));
-  if (failure && order.nonce === online.state.turn.nonce) {
+  const failure = simulate && online && (await simulateBatch(online.client, online.state, calls, context));
+  if (failure && replayFields.nonce === online.state.counters.nonce) {
     throw new ChainError("CALL_FAILED", `In a simulation, ${failure}.`, {
       hint: "Mend the call, or turn the simulation off if it will succeed by the time it is sent.",
       data: { reason: "rehearsalFailed" },
     });
   }
   if (failure) onWarning?.(`In a simulation without the proposals that come before it, ${failure}.`);
-  return { domain, primaryType: "Execute", message: { calls, ...order } };
+  return { domain, primaryType: "Execute", message: { calls, ...replayFields } };
 }
 
-async function chooseVerifier(request: RotationRequest, { online, onWarning }: Setting): Promise<Hex> {
+async function chooseVerifier(request: RotationRequest, { online, onWarning }: ProposalContext): Promise<Hex> {
   const named = request.verifier === undefined ? undefined : parseAddress(request.verifier, "The verifier");
   if (online) {
     if (named) return named;
@@ -108,25 +108,25 @@ async function chooseVerifier(request: RotationRequest, { online, onWarning }: S
   return named;
 }
 
-async function proposeRotation(request: RotationRequest, setting: Setting): Promise<Proposal> {
-  const { domain, online, holdings } = setting;
+async function proposeRotation(request: RotationRequest, context: ProposalContext): Promise<Proposal> {
+  const { domain, online, knownCommittee } = context;
   const { next } = request;
-  const order = chooseOrder(setting);
+  const replayFields = chooseReplayFields(context);
   const threshold = resolveThreshold(request.threshold, totalWeight(next.set));
   requireSafeKey(domain.chainId, next.keyOrigin, request);
-  const message = { root: next.set.root, threshold, verifier: await chooseVerifier(request, setting), ...order };
+  const message = { root: next.set.root, threshold, verifier: await chooseVerifier(request, context), ...replayFields };
   const rotation: Rotation = { domain, primaryType: "Rotate", message, nextSet: next.set };
-  if (online) await checkRotation(online.client, online.state, rotation, { ...request, holdings });
+  if (online) await checkRotation(online.client, online.state, rotation, { ...request, knownCommittee });
   else requireShownFit(next, undefined);
   return rotation;
 }
 
 /** Makes a proposal, and checks what can be checked before anyone signs. */
-export async function makeProposal(request: ProposalRequest, setting: Setting): Promise<Proposal> {
+export async function makeProposal(request: ProposalRequest, context: ProposalContext): Promise<Proposal> {
   const { primaryType } = request;
-  if (primaryType === "Execute") return proposeCalls(request.calls, request.simulate ?? true, setting);
-  if (primaryType === "Rotate") return proposeRotation(request, setting);
-  const [{ domain }, epoch] = [setting, chooseTurn("epoch", setting)];
+  if (primaryType === "Execute") return proposeCalls(request.calls, request.simulate ?? true, context);
+  if (primaryType === "Rotate") return proposeRotation(request, context);
+  const [{ domain }, epoch] = [context, chooseCounter("epoch", context)];
   if (primaryType === "Attest") {
     return { domain, primaryType, message: { payload: toHex(messageBytes(request.payload)), epoch } };
   }

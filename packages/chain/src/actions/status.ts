@@ -7,11 +7,11 @@ import { totalWeight } from "@msig/ts-api/set/set";
 import { resolveThreshold } from "@msig/ts-api/set/threshold";
 import { parseAddress } from "../address.ts";
 import type { Client } from "../client/client.ts";
-import { rehearse } from "../contract/rehearse.ts";
+import { simulateBatch } from "../contract/batch.ts";
+import { checkReplayProtection } from "../contract/replay-protection.ts";
 import { checkRotation, type Rotation, type RotationChecks } from "../contract/rotation.ts";
 import { type ContractState, checkChainId, readKeyHash, readState } from "../contract/state.ts";
 import { checkSubmission } from "../contract/submission.ts";
-import { checkTurn } from "../contract/turn.ts";
 import { ChainError, invalid } from "../errors.ts";
 
 export interface StatusValues extends RotationChecks, WorkOptions {
@@ -23,7 +23,7 @@ export interface StatusValues extends RotationChecks, WorkOptions {
   /** The next step for a check that fails. By default the error's own hint. */
   advise?: (error: MsigError<string>) => string | undefined;
   /** Leave unknown, and do not fail, a rotation of which nothing wrong can be shown. */
-  allowDoubt?: boolean;
+  allowUnchecked?: boolean;
 }
 
 export interface Check {
@@ -64,7 +64,7 @@ export function failedCheck(error: unknown, { advise }: Pick<StatusValues, "advi
 }
 
 async function checkCommittee(client: Client, state: ContractState, values: StatusValues): Promise<Status["checks"]> {
-  const { set, keyHash } = values.holdings ?? {};
+  const { set, keyHash } = values.knownCommittee ?? {};
   const checks: Status["checks"] = {};
   if (keyHash) {
     const onChain = await readKeyHash(client, state.verifier, state.block);
@@ -94,12 +94,12 @@ async function checkProposal(
   work: WorkOptions,
 ): Promise<Check> {
   const calls = proposal.primaryType === "Execute" ? proposal.message.calls : undefined;
-  await checkTurn(client, await stateFor(client, state, proposal), proposal).catch(async (error) => {
+  await checkReplayProtection(client, await stateFor(client, state, proposal), proposal).catch(async (error) => {
     // One that waits for its turn may fail now and pass then, but will be no smaller.
-    if (error.code === "NOT_YET" && calls) await rehearse(client, state, calls, work);
+    if (error.code === "NOT_YET" && calls) await simulateBatch(client, state, calls, work);
     throw error;
   });
-  const failure = calls && (await rehearse(client, state, calls, work));
+  const failure = calls && (await simulateBatch(client, state, calls, work));
   if (!failure) return { ok: true, detail: "the contract would take it now" };
   throw new ChainError("CALL_FAILED", `In a simulation, ${failure}.`, {
     hint: "Submit it once the call can succeed, or propose another.",
@@ -116,7 +116,7 @@ async function checkProof(
   try {
     await checkSubmission(client, await stateFor(client, state, proposal), proof, {
       proposal,
-      holdings: values.holdings,
+      knownCommittee: values.knownCommittee,
     });
     return { ok: true, detail: "the contract would accept it now" };
   } catch (error) {
@@ -133,9 +133,9 @@ async function checkNext(
   values: StatusValues,
 ): Promise<Check> {
   if (!rotation) throw invalid("There is no rotation to check.", "Give one.", { reason: "noRotation" });
-  const { verifierStays, doubt, isForeign } = await checkRotation(client, state, rotation, values);
-  if (doubt && values.allowDoubt && !isForeign) return { ...failedCheck(doubt, values), ok: null };
-  if (doubt) throw doubt;
+  const { verifierStays, unchecked, hasUnknownCode } = await checkRotation(client, state, rotation, values);
+  if (unchecked && values.allowUnchecked && !hasUnknownCode) return { ...failedCheck(unchecked, values), ok: null };
+  if (unchecked) throw unchecked;
   if (!values.next) return { ok: true, detail: "the verifier stays, and is for the next set's suite and capacity" };
   const change = verifierStays ? "stays" : `CHANGES from ${state.verifier} to ${rotation.message.verifier}`;
   return { ok: true, detail: `the verifier ${change}, and the set, the keys and its code fit` };
@@ -152,7 +152,7 @@ export async function readStatus(client: Client, values: StatusValues): Promise<
   if (next || (rotation && checks.proposal?.code !== "ALREADY_DONE")) {
     checks.next = await checkNext(client, state, rotation, values).catch(failed);
   }
-  const { address: contract, verifier, root, threshold, turn } = state;
+  const { address: contract, verifier, root, threshold, counters } = state;
   const ok = Object.values(checks).every((check) => check.ok !== false);
-  return { ok, chainId: client.chainId, contract, verifier, root, threshold, ...turn, checks };
+  return { ok, chainId: client.chainId, contract, verifier, root, threshold, ...counters, checks };
 }

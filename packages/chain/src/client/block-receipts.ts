@@ -1,9 +1,9 @@
 import { mapConcurrently } from "@msig/ts-api/daemon/wait";
+import { ignoreRefusal } from "../rpc/connection.ts";
 import { type Block, type Client, tagOf } from "./client.ts";
-import { ifRefused } from "./connection.ts";
 import { parseReceipt, type RawReceipt, type Receipt, readReceipt } from "./receipts.ts";
 
-const AT_ONCE = 8;
+const CONCURRENCY = 8;
 
 /**
  * The receipts of these transactions of a block, in their order. Undefined unless the node has every one, and for this
@@ -16,12 +16,12 @@ export async function readBlockReceipts(
 ): Promise<Receipt[] | undefined> {
   type Listed = RawReceipt & { transactionHash: string };
   const all = await client.connection
-    .ask<Listed[] | null>("eth_getBlockReceipts", [tagOf(block.number)])
-    .catch(ifRefused);
+    .request<Listed[] | null>("eth_getBlockReceipts", [tagOf(block.number)])
+    .catch(ignoreRefusal);
   const listed = new Map(all?.map((raw) => [raw.transactionHash, parseReceipt(raw.transactionHash, raw)]));
   const receipts = await mapConcurrently(
     hashes,
-    AT_ONCE,
+    CONCURRENCY,
     async (hash) => listed.get(hash) ?? readReceipt(client, hash),
   );
   return receipts.every((receipt) => receipt?.blockHash === block.hash) ? (receipts as Receipt[]) : undefined;

@@ -18,13 +18,13 @@ export function isInformative(bloom: string | undefined): bloom is string {
 }
 
 /** False only if the block has no log that sets these bits. */
-export function mayHold(bloom: string | undefined, bits: number[]): boolean {
+export function mayContain(bloom: string | undefined, bits: number[]): boolean {
   if (!isInformative(bloom)) return true;
   return bits.every((bit) => (Number.parseInt(bloom.at(-1 - (bit >> 2)) as string, 16) >> (bit & 3)) & 1);
 }
 
 /** Whether these logs set every bit of `bloom`. If a block's logs do not, some of them are missing. */
-export function accountFor(logs: Log[], bloom: string): boolean {
+export function coversBloom(logs: Log[], bloom: string): boolean {
   const values = new Set(logs.flatMap(({ address, topics }) => [address, ...topics]));
   const explained = [...new Set([...values].flatMap((value) => bloomBits(value)))];
   return (BigInt(bloom) & ~explained.reduce((all, bit) => all | (1n << BigInt(bit)), 0n)) === 0n;

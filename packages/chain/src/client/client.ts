@@ -2,9 +2,9 @@
 // that block must say so, where one that is asked for `latest` would answer from the past.
 
 import { toQuantity } from "ethers";
+import { type Connection, ignoreRefusal, type RequestOptions } from "../rpc/connection.ts";
+import { RevertError, RpcError } from "../rpc/failures.ts";
 import { parseBlockNumber } from "./block-number.ts";
-import { type AskOptions, type Connection, ifRefused } from "./connection.ts";
-import { RevertError, RpcError } from "./faults.ts";
 
 /** An endpoint whose newest block is older than this may have stopped following the chain. */
 const STALE_SECONDS = 60;
@@ -69,7 +69,7 @@ export class Client {
   readonly chainId: bigint;
   readonly connection: Connection;
   /** The newest block in which this client has seen its own transaction. `head` never goes back before it. */
-  #floor = 0;
+  #minHead = 0;
   #comparedAt = Number.NEGATIVE_INFINITY;
 
   private constructor(connection: Connection, chainId: bigint) {
@@ -85,7 +85,7 @@ export class Client {
   async head(): Promise<Block> {
     const params = ["latest", false];
     const read = async (): Promise<Block> =>
-      parseBlock(await this.connection.ask("eth_getBlockByNumber", params, { required: true }));
+      parseBlock(await this.connection.request("eth_getBlockByNumber", params, { required: true }));
     let head = await read();
     const isStale = Date.now() / 1000 - Number(head.timestamp) > STALE_SECONDS;
     if (isStale && this.connection.hasFallback && performance.now() - this.#comparedAt > COMPARE_EVERY_MS) {
@@ -93,9 +93,9 @@ export class Client {
       this.#comparedAt = performance.now();
       head = await read();
     }
-    for (const end = performance.now() + LONGEST_LAG_MS; head.number < this.#floor; head = await read()) {
-      const words = `it is at block ${head.number}, and has given a receipt from block ${this.#floor}`;
-      if (performance.now() > end) throw new RpcError("the node", { words });
+    for (const end = performance.now() + LONGEST_LAG_MS; head.number < this.#minHead; head = await read()) {
+      const detail = `it is at block ${head.number}, and has given a receipt from block ${this.#minHead}`;
+      if (performance.now() > end) throw new RpcError("the node", { detail });
       await this.connection.pause(LAG_POLL_MS);
     }
     return head;
@@ -103,49 +103,49 @@ export class Client {
 
   /** Makes `head` wait until the node has this block. */
   expectBlock(number: number): void {
-    this.#floor = Math.max(this.#floor, number);
+    this.#minHead = Math.max(this.#minHead, number);
   }
 
   /** Undefined when the node lacks it. */
-  async block(tag: BlockTag, options?: AskOptions): Promise<Block | undefined> {
-    const block = await this.connection.ask<RawBlock | null>("eth_getBlockByNumber", [tagOf(tag), false], options);
+  async block(tag: BlockTag, options?: RequestOptions): Promise<Block | undefined> {
+    const block = await this.connection.request<RawBlock | null>("eth_getBlockByNumber", [tagOf(tag), false], options);
     return block ? parseBlock(block) : undefined;
   }
 
   /** Throws a `RevertError` if it reverts. */
   call(request: CallRequest, block: number, overrides?: Overrides): Promise<string> {
     const params = [encodeCall(request), tagOf(block), ...(overrides ? [overrides] : [])];
-    return this.connection.ask("eth_call", params, { required: true });
+    return this.connection.request("eth_call", params, { required: true });
   }
 
   /** For a request that has just passed as a call at this block. */
   async estimateGas(request: CallRequest, block: number): Promise<bigint> {
-    const ask = (...params: unknown[]): Promise<string> =>
-      this.connection.ask("eth_estimateGas", [encodeCall(request), ...params], { required: true });
+    const estimate = (...params: unknown[]): Promise<string> =>
+      this.connection.request("eth_estimateGas", [encodeCall(request), ...params], { required: true });
     for (let tried = 1; ; tried++) {
       try {
         // Some nodes take no block here. Others pass over it, and may then answer from an older state.
-        return BigInt((await ask(tagOf(block)).catch(ifRefused)) ?? (await ask()));
+        return BigInt((await estimate(tagOf(block)).catch(ignoreRefusal)) ?? (await estimate()));
       } catch (error) {
         if (!(error instanceof RevertError)) throw error;
-        const words = `a call that passes at block ${block} fails in its estimate of gas`;
-        if (tried === 4) throw new RpcError("the node", { words });
+        const detail = `a call that passes at block ${block} fails in its estimate of gas`;
+        if (tried === 4) throw new RpcError("the node", { detail });
         await this.connection.pause(tried * LAG_POLL_MS);
       }
     }
   }
 
   code(address: string, block: number): Promise<string> {
-    return this.connection.ask("eth_getCode", [address, tagOf(block)], { required: true });
+    return this.connection.request("eth_getCode", [address, tagOf(block)], { required: true });
   }
 
   async balance(address: string, block: number): Promise<bigint> {
-    return BigInt(await this.connection.ask<string>("eth_getBalance", [address, tagOf(block)], { required: true }));
+    return BigInt(await this.connection.request<string>("eth_getBalance", [address, tagOf(block)], { required: true }));
   }
 
   /** The nonce of the address's next transaction. */
-  async nonce(address: string, block: number | "pending", options?: AskOptions): Promise<number> {
+  async nonce(address: string, block: number | "pending", options?: RequestOptions): Promise<number> {
     const params = [address, tagOf(block)];
-    return Number(await this.connection.ask("eth_getTransactionCount", params, { required: true, ...options }));
+    return Number(await this.connection.request("eth_getTransactionCount", params, { required: true, ...options }));
   }
 }

@@ -1,10 +1,10 @@
 // Searches logs through nodes that limit a search's blocks or results, each in its own way and with its own words.
 
 import { toQuantity } from "ethers";
+import type { RpcFailure } from "../rpc/endpoint.ts";
+import { isThrottled, isTransient, lacksBlock, RpcError } from "../rpc/failures.ts";
 import { parseBlockNumber } from "./block-number.ts";
 import type { Client } from "./client.ts";
-import type { Fault } from "./endpoint.ts";
-import { isPassing, isThrottled, lacksBlock, RpcError } from "./faults.ts";
 
 /** After this many searches in a row have passed, a wider range is tried again. */
 const WIDEN_AFTER = 32;
@@ -35,16 +35,16 @@ export function parseLog({ address, topics, data, blockNumber, blockHash, transa
 }
 
 /** These say nothing about the range. Any other failure may be a limit's. */
-function isNotAboutRange(fault: Fault): boolean {
-  if (/\b(range|blocks|results|logs)\b/i.test(fault.words)) return lacksBlock(fault);
-  return isThrottled(fault) || lacksBlock(fault) || (!fault.error && isPassing(fault));
+function isNotAboutRange(failure: RpcFailure): boolean {
+  if (/\b(range|blocks|results|logs)\b/i.test(failure.detail)) return lacksBlock(failure);
+  return isThrottled(failure) || lacksBlock(failure) || (!failure.error && isTransient(failure));
 }
 
 /** The limit that the node names, or else a quarter. */
-function narrowed(span: number, words: string): number {
+function narrowed(span: number, detail: string): number {
   const named = Number(
     /(\d[\d,]*)[ -]block|(?:range|limited to|max(?:imum)?)\D{0,20}(\d[\d,]*)/i
-      .exec(words)
+      .exec(detail)
       ?.slice(1)
       .find(Boolean)
       ?.replaceAll(",", ""),
@@ -68,19 +68,19 @@ export class LogSearch {
       const span = Math.min(this.#span, to - from + 1);
       const range = end === "first" ? { from, to: from + span - 1 } : { from: to - span + 1, to };
       const params = [{ ...filter, fromBlock: toQuantity(range.from), toBlock: toQuantity(range.to) }];
-      let last: Fault | undefined;
-      const retryIf = (fault: Fault): boolean => {
-        last = fault;
-        return span === 1 ? isPassing(fault) : isNotAboutRange(fault);
+      let last: RpcFailure | undefined;
+      const retryIf = (failure: RpcFailure): boolean => {
+        last = failure;
+        return span === 1 ? isTransient(failure) : isNotAboutRange(failure);
       };
       try {
         type Found = Log & { removed?: boolean };
-        const found = await client.connection.ask<Found[]>("eth_getLogs", params, { required: true, retryIf });
+        const found = await client.connection.request<Found[]>("eth_getLogs", params, { required: true, retryIf });
         if (++this.#passed % WIDEN_AFTER === 0) this.#span = Math.min(2 * this.#span, this.#widest);
         return { ...range, logs: found.filter(({ removed }) => !removed).map(parseLog) };
       } catch (error) {
         if (!(error instanceof RpcError) || span === 1 || !last || isNotAboutRange(last)) throw error;
-        [this.#span, this.#passed] = [narrowed(span, last.words), 0];
+        [this.#span, this.#passed] = [narrowed(span, last.detail), 0];
       }
     }
   }

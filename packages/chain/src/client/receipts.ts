@@ -1,10 +1,10 @@
 // What became of a transaction. A node may be behind, so nothing follows from what it lacks.
 
 import { isSameAddress } from "../address.ts";
+import { ignoreFailure } from "../rpc/connection.ts";
+import { isThrottled } from "../rpc/failures.ts";
 import { parseBlockNumber } from "./block-number.ts";
 import { type Client, tagOf } from "./client.ts";
-import { ifFailed } from "./connection.ts";
-import { isThrottled } from "./faults.ts";
 import { type Log, parseLog } from "./logs.ts";
 
 /** How deep a reorganisation the search for a nonce allows for. */
@@ -38,13 +38,13 @@ function parseTransaction({ hash, from, nonce, to, input }: KnownTransaction): K
 
 /** Mined, or in the node's mempool. */
 export async function findTransaction(client: Client, hash: string): Promise<KnownTransaction | undefined> {
-  const found = await client.connection.ask<KnownTransaction | null>("eth_getTransactionByHash", [hash]);
+  const found = await client.connection.request<KnownTransaction | null>("eth_getTransactionByHash", [hash]);
   return found ? parseTransaction(found) : undefined;
 }
 
 /** As the node gives it, whether or not its block is on the chain. */
 export async function readReceipt(client: Client, hash: string): Promise<Receipt | undefined> {
-  return parseReceipt(hash, await client.connection.ask<RawReceipt | null>("eth_getTransactionReceipt", [hash]));
+  return parseReceipt(hash, await client.connection.request<RawReceipt | null>("eth_getTransactionReceipt", [hash]));
 }
 
 export function parseReceipt(hash: string, receipt: RawReceipt | null): Receipt | undefined {
@@ -83,7 +83,7 @@ export async function findByNonce(
   /** Null when the node lacks the block. */
   const lookIn = async (blockNumber: number): Promise<Mined | undefined | null> => {
     type Answer = { transactions: KnownTransaction[] } | null;
-    const block = await client.connection.ask<Answer>("eth_getBlockByNumber", [tagOf(blockNumber), true]);
+    const block = await client.connection.request<Answer>("eth_getBlockByNumber", [tagOf(blockNumber), true]);
     const found = block?.transactions.find((each) => isSameAddress(each.from, sender) && Number(each.nonce) === nonce);
     return block && found && { ...parseTransaction(found), blockNumber };
   };
@@ -91,7 +91,7 @@ export async function findByNonce(
   let [low, high] = [from, to];
   while (low < high) {
     const middle = Math.floor((low + high) / 2);
-    const next = await client.nonce(sender, middle, { retryIf: isThrottled }).catch(ifFailed);
+    const next = await client.nonce(sender, middle, { retryIf: isThrottled }).catch(ignoreFailure);
     if ((next ?? 0) > nonce) high = middle;
     else low = middle + 1;
   }

@@ -23,7 +23,7 @@ export interface KeyPolicy {
 export type CircuitSize = Pick<ValidatorSet, "suite" | "capacity">;
 
 /** What the caller holds of the present committee. Any part may be missing, or out of date. */
-export interface Holdings {
+export interface KnownCommittee {
   set?: ValidatorSet;
   keyHash?: Hex;
   /** Of the key with that hash. */
@@ -35,7 +35,7 @@ export interface NextCommittee extends Committee {
   fitIsShown?: boolean;
 }
 
-export function holdingsOf(committee: Committee | undefined): Holdings {
+export function knownCommitteeOf(committee: Committee | undefined): KnownCommittee {
   if (!committee) return {};
   return { set: committee.set, keyHash: hashVerifyingKey(committee.verifyingKey), keySize: committee.set };
 }

@@ -7,20 +7,20 @@ import { toWord } from "@msig/ts-api/encoding";
 import { proposalMessage } from "@msig/ts-api/proposal/proposal";
 import { keccak256 } from "ethers";
 import type { Client } from "../client/client.ts";
-import { ifFailed } from "../client/connection.ts";
 import { LogSearch } from "../client/logs.ts";
+import { ignoreFailure } from "../rpc/connection.ts";
 import { topicOf } from "./abi.ts";
 import type { ControlledState } from "./state.ts";
 
 /** Through a node that searches 10 blocks at once, these reach about ten hours back on Ethereum. */
-const MOST_SEARCHES = 300;
+const MAX_SEARCHES = 300;
 const LONGEST_SEARCH_MS = 15_000;
 /** A node that is behind finds nothing in blocks that it lacks, so an empty search is repeated. */
 const EMPTY_TRIES = 3;
 const EMPTY_PAUSE_MS = 400;
 
 /** `ran` is undefined when the node does not show it. The hash is that of the transaction that used the nonce. */
-export interface Fate {
+export interface NonceUse {
   ran?: boolean;
   transactionHash?: string;
 }
@@ -28,13 +28,17 @@ export interface Fate {
 type Batch = Extract<Proposal, { primaryType: "Execute" }>;
 
 /** Searches backwards from the state's block. Undefined when it reached the first block and found nothing. */
-async function search(client: Client, { address, block }: ControlledState, batch: Batch): Promise<Fate | undefined> {
+async function search(
+  client: Client,
+  { address, block }: ControlledState,
+  batch: Batch,
+): Promise<NonceUse | undefined> {
   const [executed, changed] = [topicOf("Executed"), topicOf("CommitteeChanged")];
   const [nonce, epoch, nextEpoch] = [batch.message.nonce, batch.message.epoch, batch.message.epoch + 1n].map(toWord);
   const filter = { address, topics: [[executed, changed], [...new Set([nonce, epoch, nextEpoch])] as string[]] };
   const [searcher, end] = [new LogSearch(), performance.now() + LONGEST_SEARCH_MS];
   for (let [to, searches] = [block.number, 0]; to >= 0; searches++) {
-    if (searches === MOST_SEARCHES || performance.now() > end) return {};
+    if (searches === MAX_SEARCHES || performance.now() > end) return {};
     const { from, logs } = await searcher.page(client, filter, [0, to], "last");
     // It holds for this page alone: the next may come from a node that lacks its blocks.
     let hasEpochEnded = false;
@@ -52,13 +56,13 @@ async function search(client: Client, { address, block }: ControlledState, batch
   return undefined;
 }
 
-export async function findFate(client: Client, state: ControlledState, batch: Batch): Promise<Fate> {
+export async function findNonceUse(client: Client, state: ControlledState, batch: Batch): Promise<NonceUse> {
   // Had it run, it and each rotation since would have used a nonce.
-  const rotations = state.turn.epoch - batch.message.epoch;
-  if (state.turn.nonce - batch.message.nonce <= rotations) return { ran: false };
+  const rotations = state.counters.epoch - batch.message.epoch;
+  if (state.counters.nonce - batch.message.nonce <= rotations) return { ran: false };
   for (let tried = 1; ; tried++) {
-    const fate = await search(client, state, batch).catch((error) => ifFailed(error) ?? {});
-    if (fate || tried === EMPTY_TRIES) return fate ?? {};
+    const use = await search(client, state, batch).catch((error) => ignoreFailure(error) ?? {});
+    if (use || tried === EMPTY_TRIES) return use ?? {};
     await client.connection.pause(EMPTY_PAUSE_MS);
   }
 }

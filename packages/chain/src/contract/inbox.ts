@@ -5,9 +5,9 @@ import { toWord } from "@msig/ts-api/encoding";
 import { decodeEvent } from "@msig/ts-api/proposal/event";
 import { toBeHex, ZeroHash } from "ethers";
 import { type Client, tagOf } from "../client/client.ts";
-import type { AskOptions } from "../client/connection.ts";
-import { RevertError } from "../client/faults.ts";
 import { ChainError } from "../errors.ts";
+import type { RequestOptions } from "../rpc/connection.ts";
+import { RevertError } from "../rpc/failures.ts";
 import { ABI } from "./abi.ts";
 import { type ContractState, readWord } from "./state.ts";
 
@@ -24,11 +24,11 @@ export async function isDelivered(
   inbox: string,
   id: string,
   block: number,
-  options?: AskOptions,
+  options?: RequestOptions,
 ): Promise<boolean | undefined> {
   const params = [{ to: inbox, data: ABI.encodeFunctionData("delivered", [id]) }, tagOf(block)];
   const answer = await client.connection
-    .ask<string>("eth_call", params, { required: true, ...options })
+    .request<string>("eth_call", params, { required: true, ...options })
     .catch((error) => {
       if (!(error instanceof RevertError)) throw error;
     });
@@ -36,13 +36,13 @@ export async function isDelivered(
 }
 
 /** Throws unless the contract is an inbox. */
-export async function readSource(client: Client, { address, block, turn }: ContractState): Promise<Source> {
+export async function readSource(client: Client, { address, block, counters }: ContractState): Promise<Source> {
   const at = { to: address, block };
   const [delivered, chainId, emitter, topic] = await Promise.all([
     readWord(client, at, "delivered", ZeroHash),
     ...["sourceChainId", "emitter", "topic"].map((name) => readWord(client, at, name)),
   ]);
-  if (!turn || delivered === undefined || chainId === undefined || emitter === undefined || topic === undefined) {
+  if (!counters || delivered === undefined || chainId === undefined || emitter === undefined || topic === undefined) {
     throw new ChainError("WRONG_CONTRACT", `${address} on chain ${client.chainId} is no EventInbox.`, {
       hint: "Give the address of the contract that receives the events.",
       data: { reason: "notAnInbox" },

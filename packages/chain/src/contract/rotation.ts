@@ -8,38 +8,44 @@ import { totalWeight } from "@msig/ts-api/set/set";
 import { isSameAddress } from "../address.ts";
 import type { Client } from "../client/client.ts";
 import { ChainError } from "../errors.ts";
-import { type CircuitSize, type Holdings, type KeyPolicy, type NextCommittee, requireSafeKey } from "./committee.ts";
+import {
+  type CircuitSize,
+  type KeyPolicy,
+  type KnownCommittee,
+  type NextCommittee,
+  requireSafeKey,
+} from "./committee.ts";
 import { type ContractState, readKeyHash } from "./state.ts";
 
 export type Rotation = Extract<Proposal, { primaryType: "Rotate" }>;
 
 export interface RotationChecks extends KeyPolicy {
-  holdings?: Holdings;
+  knownCommittee?: KnownCommittee;
   next?: NextCommittee;
 }
 
-export interface RotationVerdict {
+export interface RotationFindings {
   verifierStays: boolean;
   /** What could not be checked. */
-  doubt?: ChainError;
+  unchecked?: ChainError;
   /** The new verifier's code is not that of any key, as msig deploys it. */
-  isForeign?: boolean;
+  hasUnknownCode?: boolean;
 }
 
 const LOCKS = "so the rotation could lock the account for good";
 
 const isSameSize = (a: CircuitSize, b: CircuitSize): boolean => a.suite === b.suite && a.capacity === b.capacity;
-const slots = ({ capacity, suite }: CircuitSize): string => `${capacity} ${suite} slots`;
+const describeSize = ({ capacity, suite }: CircuitSize): string => `${capacity} ${suite} slots`;
 
 function mismatch(summary: string, hint: string, reason?: string): ChainError {
   return new ChainError("KEY_MISMATCH", summary, { hint, data: { reason } });
 }
 
 /** Refuses a verifier whose key is known to be for `size`, when the next set has another. */
-export function checkSize(size: CircuitSize, nextSet: ValidatorSet): void {
+export function checkCircuitSize(size: CircuitSize, nextSet: ValidatorSet): void {
   if (isSameSize(size, nextSet)) return;
   throw mismatch(
-    `The verifier is for ${slots(size)}, but the next set has ${slots(nextSet)}, ${LOCKS}.`,
+    `The verifier is for ${describeSize(size)}, but the next set has ${describeSize(nextSet)}, ${LOCKS}.`,
     "Another suite or capacity needs a verifier of its own.",
   );
 }
@@ -47,7 +53,7 @@ export function checkSize(size: CircuitSize, nextSet: ValidatorSet): void {
 /** For a next committee whose fit only its proposer claims. It will do only where the caller knows the key too. */
 export function requireShownFit(next: NextCommittee, known: CircuitSize | undefined): void {
   if (next.fitIsShown !== false || (known && isSameSize(known, next.set))) return;
-  const summary = `Without its proving key, nothing shows that the next verifier is for ${slots(next.set)}, ${LOCKS}.`;
+  const summary = `Without its proving key, nothing shows that the next verifier is for ${describeSize(next.set)}, ${LOCKS}.`;
   throw mismatch(summary, "Get the next committee's proving key.", "nextKeyMissing");
 }
 
@@ -61,20 +67,20 @@ async function knownSize(
   client: Client,
   state: ContractState,
   { verifier, keyHash }: { verifier: string; keyHash: Hex | undefined },
-  holdings: Holdings,
+  knownCommittee: KnownCommittee,
 ): Promise<CircuitSize | undefined> {
   // The present set has proved under the present key, or this rotation could not pass.
-  if (holdings.set?.root === state.root) {
+  if (knownCommittee.set?.root === state.root) {
     const isPresentKey =
       isSameAddress(verifier, state.verifier) ||
       (keyHash !== undefined && keyHash === (await readKeyHash(client, state.verifier, state.block)));
-    if (isPresentKey) return holdings.set;
+    if (isPresentKey) return knownCommittee.set;
   }
-  return keyHash !== undefined && keyHash === holdings.keyHash ? holdings.keySize : undefined;
+  return keyHash !== undefined && keyHash === knownCommittee.keyHash ? knownCommittee.keySize : undefined;
 }
 
-function doubtOf({ message }: Rotation, state: ContractState, isForeign: boolean): ChainError {
-  const unchecked = isForeign ? "whose code is not that of an msig verifier" : "which nothing has checked";
+function uncheckedVerifier({ message }: Rotation, state: ContractState, hasUnknownCode: boolean): ChainError {
+  const unchecked = hasUnknownCode ? "whose code is not that of an msig verifier" : "which nothing has checked";
   return mismatch(
     `The verifier changes from ${state.verifier} to ${message.verifier}, ${unchecked}. A false one could empty or lock the account.`,
     "Set up the next committee's keys yourself, and check the rotation against them.",
@@ -87,15 +93,15 @@ export async function checkRotation(
   client: Client,
   state: ContractState,
   rotation: Rotation,
-  { holdings = {}, next, ...policy }: RotationChecks = {},
-): Promise<RotationVerdict> {
+  { knownCommittee = {}, next, ...policy }: RotationChecks = {},
+): Promise<RotationFindings> {
   const { root, threshold, verifier } = rotation.message;
   if (next && next.set.root !== root) {
     throw new ChainError("WRONG_SET", "The proposal's next set is not that of the next committee.", {
       hint: "Do not sign or send it until you know why the two differ.",
     });
   }
-  const nextSet = [next?.set, rotation.nextSet, holdings.set].find((set) => set?.root === root);
+  const nextSet = [next?.set, rotation.nextSet, knownCommittee.set].find((set) => set?.root === root);
   if (nextSet && threshold > totalWeight(nextSet)) {
     const summary = `The next threshold, ${threshold}, is above the next set's weight of ${totalWeight(nextSet)}, ${LOCKS}.`;
     throw new ChainError("INVALID_PROPOSAL", summary, { hint: "Propose a lower one." });
@@ -106,20 +112,21 @@ export async function checkRotation(
   // A getter could claim any key, so only the code vouches for one. A claim is still enough to refuse on.
   const provenKey = verifierKeyHash(code);
   const keyHash = provenKey ?? (await readKeyHash(client, verifier, state.block));
-  const size = await knownSize(client, state, { verifier, keyHash }, holdings);
+  const size = await knownSize(client, state, { verifier, keyHash }, knownCommittee);
   if (next) {
     requireSafeKey(client.chainId, next.keyOrigin, policy);
     requireShownFit(next, verifierStays ? size : undefined);
     if (provenKey !== hashVerifyingKey(next.verifyingKey)) throw notTheVerifier([verifier]);
   }
-  if (size && nextSet) checkSize(size, nextSet);
+  if (size && nextSet) checkCircuitSize(size, nextSet);
   if (code === "0x") {
     throw mismatch(`The next verifier, ${verifier}, has no code.`, "Deploy it, and then try again.", "verifierMissing");
   }
 
   if (next || (verifierStays && (root === state.root || (size && nextSet)))) return { verifierStays };
-  if (!verifierStays) return { verifierStays, doubt: doubtOf(rotation, state, !provenKey), isForeign: !provenKey };
-  const what = nextSet ? `the next set's ${slots(nextSet)}` : "the next set, which is not given";
+  if (!verifierStays)
+    return { verifierStays, unchecked: uncheckedVerifier(rotation, state, !provenKey), hasUnknownCode: !provenKey };
+  const what = nextSet ? `the next set's ${describeSize(nextSet)}` : "the next set, which is not given";
   const summary = `The verifier stays, but nothing here shows that it is for ${what}, ${LOCKS}.`;
-  return { verifierStays, doubt: mismatch(summary, "Check it against the present committee's set and keys.") };
+  return { verifierStays, unchecked: mismatch(summary, "Check it against the present committee's set and keys.") };
 }

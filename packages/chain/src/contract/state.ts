@@ -4,8 +4,8 @@ import type { Hex } from "@msig/ts-api";
 import { toWord } from "@msig/ts-api/encoding";
 import { dataSlice, getAddress } from "ethers";
 import type { Block, Client } from "../client/client.ts";
-import { RevertError } from "../client/faults.ts";
 import { ChainError } from "../errors.ts";
+import { RevertError } from "../rpc/failures.ts";
 import { ABI } from "./abi.ts";
 
 export interface ContractState {
@@ -14,7 +14,7 @@ export interface ContractState {
   threshold: bigint;
   root: Hex;
   /** Only a contract that its committee controls has these. `MultiSchnorrVerifier` has none. */
-  turn?: { epoch: bigint; nonce: bigint };
+  counters?: { epoch: bigint; nonce: bigint };
   /** Whatever is checked against this state is read at this block too. */
   block: Block;
 }
@@ -52,12 +52,19 @@ export async function readState(client: Client, address: string, given?: Block):
   if (verifier === undefined || threshold === undefined || root === undefined) {
     throw notOurContract(`There is no MultiSchnorrVerifier at ${address} on chain ${client.chainId}, and no account.`);
   }
-  const turn = epoch === undefined || nonce === undefined ? undefined : { epoch, nonce };
-  return { address, verifier: getAddress(dataSlice(toWord(verifier), 12)), threshold, root: toWord(root), turn, block };
+  const counters = epoch === undefined || nonce === undefined ? undefined : { epoch, nonce };
+  return {
+    address,
+    verifier: getAddress(dataSlice(toWord(verifier), 12)),
+    threshold,
+    root: toWord(root),
+    counters,
+    block,
+  };
 }
 
 export function requireControlled(state: ContractState): ControlledState {
-  if (state.turn) return { ...state, turn: state.turn };
+  if (state.counters) return { ...state, counters: state.counters };
   throw new ChainError("WRONG_CONTRACT", `${state.address} is a MultiSchnorrVerifier, which takes no proposal.`, {
     hint: "Deploy an account.",
     data: { reason: "notAnAccount" },

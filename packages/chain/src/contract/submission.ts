@@ -4,34 +4,34 @@ import { hashMessage, type Proposal, type QuorumProof } from "@msig/ts-api";
 import { isEnvelope, isProofOf, isTransaction } from "@msig/ts-api/proposal/proposal";
 import { type FunctionFragment, getBytes } from "ethers";
 import type { Client } from "../client/client.ts";
-import { isHalt, RevertError } from "../client/faults.ts";
-import type { Payer } from "../client/payer.ts";
-import type { Unsigned } from "../client/transaction.ts";
 import { ChainError, invalid } from "../errors.ts";
+import { isExceptionalHalt, RevertError } from "../rpc/failures.ts";
+import type { UnsignedTransaction } from "../wallet/transaction.ts";
+import type { WalletClient } from "../wallet/wallet-client.ts";
 import { ABI } from "./abi.ts";
 import { explainDelivery } from "./inbox.ts";
-import { type Attempt, checkRootAndWeight, describeReason, explainRevert } from "./refusals.ts";
+import { checkReplayProtection } from "./replay-protection.ts";
+import { checkRootAndWeight, describeReason, explainRevert, type RevertContext } from "./reverts.ts";
 import { checkRotation, type RotationChecks } from "./rotation.ts";
 import type { ContractState } from "./state.ts";
-import { checkTurn } from "./turn.ts";
 
 export interface SubmissionChecks extends RotationChecks {
   /** What the proof's message stands for. Without it, the proof goes to `verify`. */
   proposal?: Proposal;
   /** Hears what could not be checked of a rotation. */
-  onWarning?: (sentence: string) => void;
+  onWarning?: (message: string) => void;
 }
 
-export interface Request {
+export interface ContractCall {
   to: string;
   data: string;
 }
 
 /** For a proposal that is no transaction, this asks the verifier what the contract would ask it. */
-function requestFor(state: ContractState, proof: QuorumProof, proposal?: Proposal): Request {
+function requestFor(state: ContractState, proof: QuorumProof, proposal?: Proposal): ContractCall {
   const [root, , signedWeight] = proof.input;
   const quorum = [proof.proof, signedWeight];
-  const call = (name: string, ...args: unknown[]): Request => ({
+  const call = (name: string, ...args: unknown[]): ContractCall => ({
     to: state.address,
     data: ABI.encodeFunctionData(name, args),
   });
@@ -78,33 +78,34 @@ export async function requireFunction(
 }
 
 /** Makes every check that needs no simulation, and hands the request to `run`, whose revert it explains. */
-export async function attempt<Result>(
+export async function checkAndRun<Result>(
   client: Client,
   state: ContractState,
   proof: QuorumProof,
   { proposal, onWarning, ...checks }: SubmissionChecks,
-  run: (request: Request) => Promise<Result>,
+  run: (request: ContractCall) => Promise<Result>,
 ): Promise<Result> {
   checkMessage(proof, proposal);
   const calls = proposal?.primaryType === "Execute" ? proposal.message.calls : undefined;
-  const context: Attempt = { client, state, proof, calls, keyHash: checks.holdings?.keyHash };
+  const context: RevertContext = { client, state, proof, calls, keyHash: checks.knownCommittee?.keyHash };
   if (proposal) {
-    await checkTurn(client, state, proposal);
+    await checkReplayProtection(client, state, proposal);
     checkRootAndWeight(context);
-  } else if (state.turn && isEnvelope(getBytes(proof.messageHex))) {
+  } else if (state.counters && isEnvelope(getBytes(proof.messageHex))) {
     // `verify` would succeed, and so pass for the proposal having run.
     throw new ChainError("NO_PROPOSAL", "The proof is for a proposal, and that proposal is not given.", {
       hint: "Give it along with the proof.",
       data: { reason: "noProposal" },
     });
   }
-  const verdict = proposal?.primaryType === "Rotate" ? await checkRotation(client, state, proposal, checks) : undefined;
+  const findings =
+    proposal?.primaryType === "Rotate" ? await checkRotation(client, state, proposal, checks) : undefined;
   const result = await run(requestFor(state, proof, proposal)).catch(async (error) => {
-    const isSilent = error instanceof RevertError && error.revertData === "0x";
-    if (isSilent && (calls || !proposal)) await requireFunction(client, state, calls ? "execute" : "verify");
+    const hasNoRevertData = error instanceof RevertError && error.revertData === "0x";
+    if (hasNoRevertData && (calls || !proposal)) await requireFunction(client, state, calls ? "execute" : "verify");
     throw error instanceof RevertError ? await explainRevert(error, context) : error;
   });
-  if (verdict?.doubt) onWarning?.(verdict.doubt.summary);
+  if (findings?.unchecked) onWarning?.(findings.unchecked.summary);
   return result;
 }
 
@@ -115,7 +116,7 @@ export async function checkSubmission(
   proof: QuorumProof,
   checks: SubmissionChecks = {},
 ): Promise<void> {
-  await attempt(client, state, proof, checks, (request) => client.call(request, state.block.number));
+  await checkAndRun(client, state, proof, checks, (request) => client.call(request, state.block.number));
 }
 
 /**
@@ -123,36 +124,36 @@ export async function checkSubmission(
  * the same proof may pass later. The gas limit is by default the estimate and a tenth.
  */
 export async function planSubmission(
-  payer: Payer,
+  wallet: WalletClient,
   state: ContractState,
   proof: QuorumProof,
   { gasLimit, ...checks }: SubmissionChecks & { gasLimit?: bigint } = {},
-): Promise<Unsigned> {
+): Promise<UnsignedTransaction> {
   const { proposal } = checks;
   if (proposal && !isTransaction(proposal)) {
     const summary = `An ${proposal.primaryType} is no transaction of the contract.`;
     throw invalid(summary, "Pass encodeQuorum(proof) to whatever asks for it.");
   }
-  return attempt(payer.client, state, proof, checks, (request) => payer.plan(request, state.block, gasLimit));
+  return checkAndRun(wallet.client, state, proof, checks, (request) => wallet.plan(request, state.block, gasLimit));
 }
 
 /** As `planSubmission`, for an attestation of an event that the inbox has not been given. */
 export async function planDelivery(
-  payer: Payer,
+  wallet: WalletClient,
   state: ContractState,
   proof: QuorumProof,
   checks: SubmissionChecks,
-): Promise<Unsigned> {
-  const { client } = payer;
+): Promise<UnsignedTransaction> {
+  const { client } = wallet;
   if (checks.proposal?.primaryType !== "Attest") throw invalid("Only an Attest can be delivered.");
   const { payload } = checks.proposal.message;
   const data = ABI.encodeFunctionData("deliver", [payload, [proof.proof, proof.input[2]]]);
-  return attempt(client, state, proof, checks, (verification) =>
-    payer.plan({ to: state.address, data }, state.block).catch(async (error) => {
-      if (!(error instanceof RevertError || isHalt(error))) throw error;
+  return checkAndRun(client, state, proof, checks, (verification) =>
+    wallet.plan({ to: state.address, data }, state.block).catch(async (error) => {
+      if (!(error instanceof RevertError || isExceptionalHalt(error))) throw error;
       // This reverts if the proof is at fault.
       await client.call(verification, state.block.number);
-      const failure = error instanceof RevertError ? describeReason(error.revertData) : error.words;
+      const failure = error instanceof RevertError ? describeReason(error.revertData) : error.detail;
       throw await explainDelivery(client, state, payload, failure);
     }),
   );

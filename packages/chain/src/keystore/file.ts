@@ -13,7 +13,7 @@ const REWRITE = "Check that it is the right file, or encrypt the key again with 
 const PLAIN_KEY = /^\s*"?(0x)?[0-9a-f]{64}"?\s*$/i;
 const MIB = 2 ** 20;
 /** geth's standard parameters take 256 MiB, with n·r·p = 2²¹. Wallets that use PBKDF2 take up to a million rounds. */
-const MOST = { scryptBytes: 4097 * MIB, scryptWork: 2 ** 30, pbkdf2Rounds: 2 ** 28 };
+const LIMITS = { scryptBytes: 4097 * MIB, scryptWork: 2 ** 30, pbkdf2Rounds: 2 ** 28 };
 
 export type Kdf =
   | { name: "scrypt"; salt: Uint8Array; N: number; r: number; p: number; maxmem: number }
@@ -36,8 +36,8 @@ function field(json: Json, name: string): Json {
   return json.get(json.fields().find((other) => other.toLowerCase() === name) ?? name);
 }
 
-function refuse(path: string, fault: string, hint: string): ChainError {
-  return new ChainError("INVALID_FILE", `${path} ${fault}.`, { hint });
+function refuse(path: string, problem: string, hint: string): ChainError {
+  return new ChainError("INVALID_FILE", `${path} ${problem}.`, { hint });
 }
 
 function unencrypted(path: string): ChainError {
@@ -73,12 +73,12 @@ function scryptOf(params: Json, salt: Uint8Array, path: string): Kdf {
   if (N < 2 || 2 ** Math.round(Math.log2(N)) !== N) throw field(params, "n").error("is not a power of two above 1");
   const asks = `asks for scrypt with n = ${N}, r = ${r} and p = ${p}`;
   const maxmem = 128 * r * (N + p + 1);
-  const room = Math.min(MOST.scryptBytes, totalmem(), process.constrainedMemory?.() || Infinity);
+  const room = Math.min(LIMITS.scryptBytes, totalmem(), process.constrainedMemory?.() || Infinity);
   if (maxmem > room) {
-    const fault = `${asks}, which needs ${Math.ceil(maxmem / MIB)} MiB of memory`;
-    throw refuse(path, `${fault}, where ${Math.floor(room / MIB)} MiB may be used`, REWRITE);
+    const problem = `${asks}, which needs ${Math.ceil(maxmem / MIB)} MiB of memory`;
+    throw refuse(path, `${problem}, where ${Math.floor(room / MIB)} MiB may be used`, REWRITE);
   }
-  if (N * r * p > MOST.scryptWork) throw refuse(path, `${asks}, which is over 500 times the usual work`, REWRITE);
+  if (N * r * p > LIMITS.scryptWork) throw refuse(path, `${asks}, which is over 500 times the usual work`, REWRITE);
   return { name: "scrypt", salt, N, r, p, maxmem };
 }
 
@@ -94,7 +94,7 @@ function kdfOf(crypto: Json, path: string): Kdf {
   const digest = /^hmac-(sha256|sha512)$/.exec(prf)?.[1];
   if (!digest) throw refuse(path, `uses pbkdf2 with ${quote(prf)}, and not hmac-sha256 or hmac-sha512`, REWRITE);
   const rounds = positive(field(params, "c"));
-  if (rounds > MOST.pbkdf2Rounds) {
+  if (rounds > LIMITS.pbkdf2Rounds) {
     throw refuse(path, `asks for ${rounds} rounds of pbkdf2, which is over 1000 times the usual work`, REWRITE);
   }
   return { name, salt, rounds, digest };
@@ -104,8 +104,8 @@ function parseKeystore(json: Json, path: string): Keystore {
   const crypto = field(json, "crypto").optional;
   if (!crypto) throw otherKind(json, path);
   if (field(crypto, "checksum").optional && !field(crypto, "mac").optional) {
-    const fault = "is an EIP-2335 keystore, which holds a beacon chain validator's BLS key and not a wallet's";
-    throw refuse(path, fault, HINT);
+    const problem = "is an EIP-2335 keystore, which holds a beacon chain validator's BLS key and not a wallet's";
+    throw refuse(path, problem, HINT);
   }
   const version = field(json, "version").count();
   if (version !== 1 && version !== 3) throw refuse(path, `is a keystore of version ${version}, not 1 or 3`, REWRITE);

@@ -39,8 +39,8 @@ async function derive(kdf: Kdf, password: Uint8Array, signal?: AbortSignal): Pro
 }
 
 function privateKeyOf({ version, iv, ciphertext, address }: Keystore, aesKey: Uint8Array, path: string): string {
-  const damaged = (fault: string): ChainError =>
-    new ChainError("INVALID_FILE", `${path} opens with this password, but ${fault}.`, {
+  const damaged = (problem: string): ChainError =>
+    new ChainError("INVALID_FILE", `${path} opens with this password, but ${problem}.`, {
       hint: "Check that it is the right file, or restore it from a backup.",
     });
   let privateKey: string;

@@ -1,10 +1,10 @@
 // Deploys the contracts for a folder's verifying key and set, and records each in its `deployment.json` as it lands.
 
 import * as actions from "@msig/chain/actions/deploy";
-import { type NodeOptions, openWallet, type WalletOptions } from "@msig/chain/open";
-import type { WalletClient } from "@msig/chain/wallet/wallet-client";
 import type { KeyPolicy } from "@msig/chain/contract/committee";
 import { ChainError, invalid } from "@msig/chain/errors";
+import { type NodeOptions, openWallet, type WalletOptions } from "@msig/chain/open";
+import type { WalletClient } from "@msig/chain/wallet/wallet-client";
 import { readFittingKey } from "@msig/contracts/verifier/folder-key";
 import {
   type Hex,
@@ -85,8 +85,8 @@ async function checkAccountKeys(dir: string, set: ValidatorSet | undefined, work
       hint: "Deploy from the folder of that set, and leave out --merkle-root.",
     });
   }
-  const { isSizeVerified } = await readFittingKey(dir, set, work);
-  if (!isSizeVerified) {
+  const { fitIsShown } = await readFittingKey(dir, set, work);
+  if (!fitIsShown) {
     const summary = `Without ${folderFile(dir, "provingKey")}, nothing shows that the verifying key is for ${set.capacity} ${set.suite} slots, so the account could be locked for good.`;
     throw new ChainError("KEY_MISMATCH", summary, {
       hint: "Copy it into the folder, or a proof.json that this set made with it.",

@@ -9,12 +9,18 @@ import {
   readSet,
   type ValidatorSet,
   type VerifiedCeremony,
+  type VerifyCeremonyOptions,
   verifyCeremony,
   type WorkOptions,
 } from "@msig/ts-api";
 import { hashVerifyingKey, trustOf } from "@msig/ts-api/formats/key-record";
-import type { CeremonyKey } from "../flags/ceremony.ts";
 import { readNextCommittee, UNKNOWN_PTAU } from "../folder/committee.ts";
+
+/** A key to verify. Its hashes are in their plain form. */
+export interface CeremonyKey extends Pick<VerifyCeremonyOptions, "ptauHash" | "contributions"> {
+  zkey: string;
+  ptau: string;
+}
 
 export interface NextOptions extends WorkOptions, KeyPolicy {
   /** For a rotation: the next committee's folder. With `nextKey`, only its set is read. */
@@ -77,7 +83,7 @@ async function verifyNext(setting: Setting, given: CeremonyKey, options: NextOpt
   const { verifyingKey, contributions, ptauHash, firstPhase } = ceremony;
   const facts = { verifyingKeyHash: hashVerifyingKey(verifyingKey), contributions, ptauHash, firstPhase };
   const key: NextKey = { ...facts, origin: "ceremony", verified: true };
-  return { set, verifyingKey, keyOrigin: "ceremony", isSizeVerified: true, key };
+  return { set, verifyingKey, keyOrigin: "ceremony", fitIsShown: true, key };
 }
 
 /** Undefined when the options name neither a folder nor a key. */

@@ -2,16 +2,16 @@
 
 import {
   makeProposal,
+  type ProposalContext,
   type ProposalRequest,
   type ProposalTiming,
   type RotationRequest,
-  type ProposalContext,
 } from "@msig/chain/actions/propose";
-import { type NodeOptions, openClient } from "@msig/chain/open";
+import { isObsolete } from "@msig/chain/contract/replay-protection";
 import type { Rotation } from "@msig/chain/contract/rotation";
 import { checkChainId, readState, requireControlled } from "@msig/chain/contract/state";
-import { isObsolete } from "@msig/chain/contract/replay-protection";
 import { invalid } from "@msig/chain/errors";
+import { type NodeOptions, openClient } from "@msig/chain/open";
 import { type Hex, type Proposal, type ValidatorSet, type WorkOptions, writeProposal } from "@msig/ts-api";
 import { toJson } from "@msig/ts-api/encoding";
 import { folderFile } from "@msig/ts-api/files/folder";
@@ -51,7 +51,11 @@ async function readSetting(dir: string, options: ProposeOptions): Promise<Propos
 
   checkChainId(client, options.chainId === undefined ? folderFile(dir, "deployment") : "The proposal", chainId);
   const [knownCommittee, state] = [await readHoldings(dir), requireControlled(await readState(client, address))];
-  if (knownCommittee.set && knownCommittee.set.root !== state.root && (epoch ?? state.counters.epoch) === state.counters.epoch) {
+  if (
+    knownCommittee.set &&
+    knownCommittee.set.root !== state.root &&
+    (epoch ?? state.counters.epoch) === state.counters.epoch
+  ) {
     onWarning?.(
       `${folderFile(dir, "validators")} is not the contract's set. Only the set with root ${state.root} can sign this.`,
     );

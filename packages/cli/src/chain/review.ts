@@ -1,12 +1,12 @@
 // What a signer's folder, and any node, can tell of a proposal. What they show to be wrong is thrown.
 
 import { readStatus } from "@msig/chain/actions/status";
-import { type NodeOptions, openClient } from "@msig/chain/open";
-import type { KnownCommittee } from "@msig/chain/contract/committee";
 import { checkBatchSize } from "@msig/chain/contract/batch";
+import type { KnownCommittee } from "@msig/chain/contract/committee";
 import { checkCircuitSize, type Rotation } from "@msig/chain/contract/rotation";
 import { checkChainId } from "@msig/chain/contract/state";
 import { ChainError, type ChainErrorCode } from "@msig/chain/errors";
+import { type NodeOptions, openClient } from "@msig/chain/open";
 import type { Proposal, ValidatorSet } from "@msig/ts-api";
 import { MsigError } from "@msig/ts-api/errors";
 import { folderFile } from "@msig/ts-api/files/folder";
@@ -50,7 +50,8 @@ function reviewRotationOffline({ dir, knownCommittee, deployments }: Folder, rot
     verifier: `Cannot tell whether the verifier changes: ${why}.`,
     warnings: [UNCHECKED],
   });
-  if (!latest) return unknown(`there is no ${path}`, knownCommittee.set?.root === message.root ? undefined : knownCommittee.set);
+  if (!latest)
+    return unknown(`there is no ${path}`, knownCommittee.set?.root === message.root ? undefined : knownCommittee.set);
   if (latest.chainId !== domain.chainId || latest.multiSchnorrVerifier !== domain.verifyingContract) {
     return unknown(`${path} is for another contract or chain`);
   }
@@ -64,7 +65,10 @@ function reviewRotationOffline({ dir, knownCommittee, deployments }: Folder, rot
   }
   if (epochOf(deployments) !== message.epoch) return unknown(`${path} is not known to be of epoch ${message.epoch}`);
   const isPresent = (latest.committee?.root ?? knownCommittee.set?.root) === knownCommittee.set?.root;
-  const present = { presentSet: isPresent ? knownCommittee.set : undefined, presentThreshold: latest.committee?.threshold };
+  const present = {
+    presentSet: isPresent ? knownCommittee.set : undefined,
+    presentThreshold: latest.committee?.threshold,
+  };
   if (latest.verifier === message.verifier)
     return { ...present, verifier: `The verifier stays, according to ${path}.`, warnings: [] };
   return { ...present, verifier: `THE VERIFIER CHANGES: ${path} has ${latest.verifier}.`, warnings: [UNCHECKED] };
@@ -134,21 +138,4 @@ export async function reviewProposal(dir: string, proposal: Proposal, options: R
   if (rpcUrl !== undefined) review = await reviewOnChain(folder, proposal, { ...options, rpcUrl });
   else if (proposal.primaryType === "Rotate") review = reviewRotationOffline(folder, proposal);
   return { ...review, warnings: [...compareDomain(folder, proposal), ...review.warnings, ...unread] };
-}
-
-/** For a validator that signs unattended: the folder must be the present committee's, and leave nothing to warn of. */
-export async function requireSoundRotation(dir: string, rotation: Rotation, node: NodeOptions): Promise<void> {
-  const [knownCommittee, client] = [await readHoldings(dir), await openClient(node)];
-  if (!knownCommittee.set || !knownCommittee.keyHash) {
-    const summary = `${dir} lacks the present set or its verifying key, so a rotation cannot be checked.`;
-    throw new ChainError("FILE_NOT_FOUND", summary);
-  }
-  const { checks } = await readStatus(client, {
-    proposal: rotation,
-    knownCommittee,
-    contract: rotation.domain.verifyingContract,
-  });
-  const failed = Object.entries(checks).find(([, { ok, code }]) => ok !== true || code === "ALREADY_DONE");
-  if (failed)
-    throw new ChainError("KEY_MISMATCH", `The rotation fails the check of its ${failed[0]}: ${failed[1].detail}`);
 }

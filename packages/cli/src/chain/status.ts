@@ -1,8 +1,8 @@
 // Compares a folder with its contract.
 
 import * as action from "@msig/chain/actions/status";
-import { type NodeOptions, openClient } from "@msig/chain/open";
 import { checkChainId } from "@msig/chain/contract/state";
+import { type NodeOptions, openClient } from "@msig/chain/open";
 import { readProof, readProposal, readSet, readVerifyingKey } from "@msig/ts-api";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";

@@ -2,10 +2,10 @@
 
 import { type Submission, submitProof } from "@msig/chain/actions/submit";
 import type { Client } from "@msig/chain/client/client";
-import { type NodeOptions, openClient, openWallet, type WalletOptions } from "@msig/chain/open";
 import type { KeyPolicy } from "@msig/chain/contract/committee";
 import { checkChainId, readState } from "@msig/chain/contract/state";
 import { checkSubmission, type SubmissionChecks } from "@msig/chain/contract/submission";
+import { type NodeOptions, openClient, openWallet, type WalletOptions } from "@msig/chain/open";
 import { MsigError, type Proposal, type QuorumProof, type WorkOptions } from "@msig/ts-api";
 import { readHoldings, readNextCommittee } from "../folder/committee.ts";
 import { findDestination } from "../folder/deployment.ts";

@@ -7,9 +7,12 @@ import { action, type Context } from "../action.ts";
 import { advise } from "../advice/index.ts";
 import { type DeployResult, deploy, deployVerifier, type VerifierResult } from "../chain/deploy.ts";
 import { UsageError } from "../failure.ts";
-import { addChainOptions, addUnsafeKeyOption, type ChainFlags, chainOptions, requiredNode } from "../flags/node.ts";
-import { thresholdOption } from "../flags/values.ts";
-import { keyRows, table } from "../terminal/format.ts";
+import { addUnsafeKeyOption } from "../flags/contract.ts";
+import { requiredNode } from "../flags/node.ts";
+import { thresholdOption } from "../flags/threshold.ts";
+import { addChainOptions, type ChainFlags, chainOptions } from "../flags/wallet.ts";
+import { keyRows } from "../reports/keys.ts";
+import { table } from "../terminal/format.ts";
 
 interface Flags extends ChainFlags {
   threshold?: string;

@@ -3,12 +3,12 @@
 import { join } from "node:path";
 import { deployVerifier } from "@msig/chain/actions/deploy";
 import { LogSearch } from "@msig/chain/client/logs";
-import { openWallet } from "@msig/chain/open";
-import type { WalletClient } from "@msig/chain/wallet/wallet-client";
 import { type Receipt, readReceipt } from "@msig/chain/client/receipts";
-import { send } from "@msig/chain/wallet/send";
 import { topicOf } from "@msig/chain/contract/abi";
 import { ChainError, invalid } from "@msig/chain/errors";
+import { openWallet } from "@msig/chain/open";
+import { send } from "@msig/chain/wallet/send";
+import type { WalletClient } from "@msig/chain/wallet/wallet-client";
 import { startAnvil } from "@msig/contracts/foundry/anvil";
 import { type Artifact, compileContracts } from "@msig/contracts/solidity/compile";
 import { serve } from "@msig/service";

@@ -1,7 +1,7 @@
 import { deployContract } from "@msig/chain/actions/deploy";
 import { submitProof } from "@msig/chain/actions/submit";
-import { openWallet } from "@msig/chain/open";
 import { invalid } from "@msig/chain/errors";
+import { openWallet } from "@msig/chain/open";
 import { startAnvil } from "@msig/contracts/foundry/anvil";
 import {
   type Hex,

@@ -26,11 +26,11 @@ export async function readNextCommittee(
   work: WorkOptions,
 ): Promise<NextCommittee & { record: KeyRecord }> {
   const set = await readSet(dir);
-  const { verifyingKey, record, isSizeVerified } = await readFittingKey(dir, set, work);
+  const { verifyingKey, record, fitIsShown } = await readFittingKey(dir, set, work);
   // Where a proof shows the fit, `readFittingKey` has warned.
-  if (!isSizeVerified) warnOfMissingKey(dir, work);
+  if (!fitIsShown) warnOfMissingKey(dir, work);
   if (record.origin === "ceremony" && trustOf(record).firstPhase === "unknown") work.onWarning?.(UNKNOWN_PTAU);
-  return { set, verifyingKey, keyOrigin: record.origin, isSizeVerified, record };
+  return { set, verifyingKey, keyOrigin: record.origin, fitIsShown, record };
 }
 
 function warnOfMissingKey(dir: string, { onWarning }: WorkOptions): void {

@@ -1,9 +1,9 @@
 // Puts the services' pending proposals to the policy. A service may lie, so all that it says is checked or signed over.
 
 import { isSameAddress } from "@msig/chain/address";
-import { checkBatchSize } from "@msig/chain/contract/rehearse";
+import { checkBatchSize } from "@msig/chain/contract/batch";
+import { isObsolete } from "@msig/chain/contract/replay-protection";
 import type { Rotation } from "@msig/chain/contract/rotation";
-import { isSpent } from "@msig/chain/contract/turn";
 import type { ChainError } from "@msig/chain/errors";
 import { MsigError } from "@msig/ts-api/errors";
 import { readNextSet, withoutNames } from "@msig/ts-api/proposal/next-set";
@@ -147,9 +147,9 @@ export class Reviewer {
     if (domain.chainId !== contract.chainId || !isSameAddress(domain.verifyingContract, contract.address)) {
       return "it is for another contract or chain";
     }
-    if (message.epoch !== contract.turn.epoch) return `it is for epoch ${message.epoch}, and not the present one`;
-    if (isSpent(proposal, contract.chainId, contract)) return "its nonce is used, or its deadline has passed";
-    if ("nonce" in message && message.nonce >= contract.turn.nonce + NONCE_WINDOW) {
+    if (message.epoch !== contract.counters.epoch) return `it is for epoch ${message.epoch}, and not the present one`;
+    if (isObsolete(proposal, contract.chainId, contract)) return "its nonce is used, or its deadline has passed";
+    if ("nonce" in message && message.nonce >= contract.counters.nonce + NONCE_WINDOW) {
       return `its nonce is ${NONCE_WINDOW} or more ahead of the contract's`;
     }
     if (primaryType === "Rotate" && !isSameAddress(message.verifier, contract.verifier)) {

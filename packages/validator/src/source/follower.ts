@@ -1,10 +1,10 @@
 // Follows the source chain. A block goes into the journal once every node calls it final and gives the same account of it.
 
 import { Client } from "@msig/chain/client/client";
-import type { Connection } from "@msig/chain/client/connection";
 import { finalBlock } from "@msig/chain/client/finality";
 import { LogSearch } from "@msig/chain/client/logs";
-import { openConnection } from "@msig/chain/client/open";
+import { openConnection } from "@msig/chain/open";
+import type { Connection } from "@msig/chain/rpc/connection";
 import { MsigError } from "@msig/ts-api/errors";
 import type { Checkpoint } from "../journal/events.ts";
 import type { SourceOptions } from "../options.ts";
@@ -49,7 +49,7 @@ export class Follower {
     this.#source = source;
     // Each is a connection of its own: none may stand in for another.
     this.#links = source.rpcUrls.map((rpcUrl, at) => ({
-      connection: openConnection({ rpcUrl, signal, patienceMs: PATIENCE_POLLS * state.pollMs }),
+      connection: openConnection({ rpcUrl, signal, retryForMs: PATIENCE_POLLS * state.pollMs }),
       name: `Node ${at + 1} (${new URL(rpcUrl).host})`,
       search: new LogSearch(STEP_BLOCKS),
     }));

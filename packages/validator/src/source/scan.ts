@@ -5,7 +5,7 @@
 
 import { isSameAddress } from "@msig/chain/address";
 import { readBlockReceipts } from "@msig/chain/client/block-receipts";
-import { accountFor, bloomBits, isInformative, mayHold } from "@msig/chain/client/bloom";
+import { bloomBits, coversBloom, isInformative, mayContain } from "@msig/chain/client/bloom";
 import type { Block, Client } from "@msig/chain/client/client";
 import type { Log, LogSearch } from "@msig/chain/client/logs";
 import { ChainError } from "@msig/chain/errors";
@@ -48,7 +48,7 @@ function passesFilter(topics: string[], { filter = {} }: Wanted): boolean {
 
 /** Some nodes give every block an empty bloom, so one says nothing about a block that has transactions. */
 function mayHaveEvents({ logsBloom, transactions }: Block, { bits }: Wanted): boolean {
-  return mayHold(logsBloom, bits) || (transactions.length > 0 && /^0x0+$/.test(logsBloom ?? ""));
+  return mayContain(logsBloom, bits) || (transactions.length > 0 && /^0x0+$/.test(logsBloom ?? ""));
 }
 
 /** `listed` is what `eth_getLogs` gave for this block. */
@@ -60,7 +60,7 @@ async function eventsIn(client: Client, block: Block, listed: Log[], wanted: Wan
   if (!receipts) throw incomplete("It lacks a receipt of that block.");
   // Every bit, and not only the event's: with two such logs in a block, only their other topics show that one is missing.
   const allLogs = receipts.flatMap(({ logs }) => logs);
-  if (isInformative(block.logsBloom) && !accountFor(allLogs, block.logsBloom)) {
+  if (isInformative(block.logsBloom) && !coversBloom(allLogs, block.logsBloom)) {
     throw incomplete("That block's bloom shows logs that its receipts lack.");
   }
   const listedIn = Map.groupBy(listed, ({ transactionHash }) => transactionHash);

@@ -2,14 +2,20 @@
 
 import { formatEther, Transaction, type TransactionLike } from "ethers";
 import { isSameAddress } from "../address.ts";
+import type { Block, CallRequest, Client } from "../client/client.ts";
+import { findTransaction } from "../client/receipts.ts";
 import { ChainError, throwIfAborted } from "../errors.ts";
-import type { Block, CallRequest, Client } from "./client.ts";
-import { ifFailed } from "./connection.ts";
-import { isPassing, isThrottled } from "./faults.ts";
+import { ignoreFailure } from "../rpc/connection.ts";
+import { isThrottled, isTransient } from "../rpc/failures.ts";
 import { quoteFees, rollupFee } from "./fees.ts";
-import { findTransaction } from "./receipts.ts";
-import { judgeRejection, type Verdict } from "./rejections.ts";
-import { checkSize, type Signed, toEthers, type Unsigned, withMargin } from "./transaction.ts";
+import { type BroadcastVerdict, classifyRejection } from "./rejections.ts";
+import {
+  checkCalldataSize,
+  type SignedTransaction,
+  toEthers,
+  type UnsignedTransaction,
+  withMargin,
+} from "./transaction.ts";
 
 /** The part of an ethers `Signer` that is used. */
 export interface TransactionSigner {
@@ -23,11 +29,11 @@ export interface TransactionSigner {
 }
 
 export interface Broadcast {
-  verdict: Verdict;
+  verdict: BroadcastVerdict;
   /** The node's, unless it accepted. */
-  words: string;
+  detail: string;
   /** An earlier try got no clear answer, so a node may have the transaction whatever the verdict. */
-  mayHaveLeft: boolean;
+  mayHaveBeenSent: boolean;
 }
 
 const SIGNED_FIELDS = [
@@ -57,7 +63,7 @@ export function explainSigner(error: unknown): ChainError {
 }
 
 /** A signer that is remote, or anyone on the way to it, could return any transaction that the key has ever signed. */
-function checkSigned(raw: string, asked: Transaction, sender: string): Signed {
+function checkSigned(raw: string, asked: Transaction, sender: string): SignedTransaction {
   let signed: Transaction;
   try {
     signed = Transaction.from(raw);
@@ -74,7 +80,7 @@ function checkSigned(raw: string, asked: Transaction, sender: string): Signed {
   return { hash: signed.hash, raw: signed.serialized, nonce: signed.nonce };
 }
 
-export class Payer {
+export class WalletClient {
   readonly client: Client;
   readonly signer: TransactionSigner;
   readonly address: string;
@@ -85,14 +91,18 @@ export class Payer {
     this.address = address;
   }
 
-  static async open(client: Client, signer: TransactionSigner): Promise<Payer> {
-    return new Payer(client, signer, await signer.getAddress());
+  static async open(client: Client, signer: TransactionSigner): Promise<WalletClient> {
+    return new WalletClient(client, signer, await signer.getAddress());
   }
 
   /** Runs the request at `block` without sending it, and fills in the rest. The nonce follows any in the mempool. */
-  async plan(request: Pick<CallRequest, "to"> & { data: string }, block: Block, limit?: bigint): Promise<Unsigned> {
+  async plan(
+    request: Pick<CallRequest, "to"> & { data: string },
+    block: Block,
+    limit?: bigint,
+  ): Promise<UnsignedTransaction> {
     const { client, address } = this;
-    checkSize(request.data);
+    checkCalldataSize(request.data);
     const call = { ...request, from: address };
     // Some nodes leave the revert's data out of a failed estimate, and none out of a call.
     await client.call(call, block.number);
@@ -112,9 +122,9 @@ export class Payer {
   }
 
   /** Refuses unless the wallet can pay for all of these at their dearest, so that a sequence does not stop half-way. */
-  async requireFunds(planned: Unsigned[], block: Block): Promise<void> {
+  async requireFunds(planned: UnsignedTransaction[], block: Block): Promise<void> {
     const { client, address } = this;
-    const costOf = async (transaction: Unsigned): Promise<bigint> => {
+    const costOf = async (transaction: UnsignedTransaction): Promise<bigint> => {
       const { gasLimit, price } = transaction;
       const unsigned = Transaction.from(toEthers(transaction)).unsignedSerialized;
       return gasLimit * price + (await rollupFee(client, unsigned, gasLimit, block.number));
@@ -128,7 +138,7 @@ export class Payer {
   }
 
   /** Signs, checks what was signed, and sends nothing. */
-  async sign(transaction: Unsigned): Promise<Signed> {
+  async sign(transaction: UnsignedTransaction): Promise<SignedTransaction> {
     const fields = toEthers(transaction);
     const raw = await this.signer.signTransaction({ ...fields, from: this.address }).catch((error) => {
       throw explainSigner(error);
@@ -139,21 +149,21 @@ export class Payer {
   }
 
   /** Hands the transaction to a node. Doing so again, as after a crash, is harmless. */
-  async broadcast({ hash, raw }: Signed): Promise<Broadcast> {
+  async broadcast({ hash, raw }: SignedTransaction): Promise<Broadcast> {
     const { connection } = this.client;
-    let last: Broadcast = { verdict: "unknown", words: "", mayHaveLeft: false };
+    let last: Broadcast = { verdict: "unknown", detail: "", mayHaveBeenSent: false };
     const asked = new Set<string>();
-    for await (const { fault, host } of connection.attempts("eth_sendRawTransaction", [raw])) {
-      const verdict = fault ? judgeRejection(fault) : "accepted";
-      last = { ...last, verdict, words: fault?.words ?? "" };
-      if (!fault || verdict !== "unknown") return last;
-      const isOver = !isPassing(fault) && (!connection.hasFallback || asked.has(host));
+    for await (const { failure, host } of connection.attempts("eth_sendRawTransaction", [raw])) {
+      const verdict = failure ? classifyRejection(failure) : "accepted";
+      last = { ...last, verdict, detail: failure?.detail ?? "" };
+      if (!failure || verdict !== "unknown") return last;
+      const isOver = !isTransient(failure) && (!connection.hasFallback || asked.has(host));
       if (isOver) break;
       asked.add(host);
       // A gateway that reports its own timeout as a JSON-RPC error may have passed the transaction on.
-      last.mayHaveLeft ||= !isThrottled(fault);
+      last.mayHaveBeenSent ||= !isThrottled(failure);
     }
-    const known = await findTransaction(this.client, hash).catch(ifFailed);
+    const known = await findTransaction(this.client, hash).catch(ignoreFailure);
     return known ? { ...last, verdict: "accepted" } : last;
   }
 }

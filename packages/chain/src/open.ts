@@ -1,10 +1,10 @@
 // A client and a wallet from URLs and a key, as the command line and the service are given them.
 
-import { Client } from "./client.ts";
-import { Connection, type ConnectionOptions } from "./connection.ts";
-import { urlEndpoint } from "./endpoint.ts";
-import { Payer, type TransactionSigner } from "./payer.ts";
-import { localSigner, remoteSigner } from "./signers.ts";
+import { Client } from "./client/client.ts";
+import { Connection, type ConnectionOptions } from "./rpc/connection.ts";
+import { urlEndpoint } from "./rpc/endpoint.ts";
+import { localSigner, remoteSigner } from "./wallet/signers.ts";
+import { type TransactionSigner, WalletClient } from "./wallet/wallet-client.ts";
 
 export interface NodeOptions extends ConnectionOptions {
   rpcUrl: string;
@@ -27,7 +27,7 @@ export async function openClient(options: NodeOptions): Promise<Client> {
   return Client.open(openConnection(options));
 }
 
-export async function openPayer(options: NodeOptions & WalletOptions): Promise<Payer> {
+export async function openWallet(options: NodeOptions & WalletOptions): Promise<WalletClient> {
   const signer = openSigner(options, options.signal);
-  return Payer.open(await openClient(options), signer);
+  return WalletClient.open(await openClient(options), signer);
 }

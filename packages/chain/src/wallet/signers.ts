@@ -3,8 +3,8 @@
 import { type BigNumberish, toQuantity, Wallet } from "ethers";
 import { parseAddress } from "../address.ts";
 import { ChainError, throwIfAborted } from "../errors.ts";
-import { urlEndpoint } from "./endpoint.ts";
-import { signerFailed, type TransactionSigner } from "./payer.ts";
+import { urlEndpoint } from "../rpc/endpoint.ts";
+import { signerFailed, type TransactionSigner } from "./wallet-client.ts";
 
 /** A remote signer may wait for a person to approve. */
 const SIGNER_TIMEOUT_MS = 120_000;
@@ -32,9 +32,9 @@ export function remoteSigner(url: string, from: string, signal?: AbortSignal): T
       ]);
       const request = { from: address, to: to ?? undefined, data, ...Object.fromEntries(numbers) };
       const limit = AbortSignal.any([AbortSignal.timeout(SIGNER_TIMEOUT_MS), ...(signal ? [signal] : [])]);
-      const { result, fault } = await endpoint.send("eth_signTransaction", [request], limit);
+      const { result, failure } = await endpoint.send("eth_signTransaction", [request], limit);
       throwIfAborted(signal);
-      if (fault) throw signerFailed(`The signer at ${endpoint.host} did not sign: ${fault.words}.`);
+      if (failure) throw signerFailed(`The signer at ${endpoint.host} did not sign: ${failure.detail}.`);
       return result as string;
     },
   };

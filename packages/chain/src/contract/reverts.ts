@@ -4,15 +4,15 @@ import type { Call, Hex, QuorumProof } from "@msig/ts-api";
 import { describeTime } from "@msig/ts-api/proposal/proposal";
 import { type ErrorDescription, formatEther, type Interface } from "ethers";
 import type { Client } from "../client/client.ts";
-import type { RevertError } from "../client/faults.ts";
 import { ChainError, type ChainErrorCode } from "../errors.ts";
+import type { RevertError } from "../rpc/failures.ts";
 import { ABI, TOKEN_ERRORS } from "./abi.ts";
+import { PROPOSE_AGAIN } from "./replay-protection.ts";
 import { type ContractState, readKeyHash } from "./state.ts";
-import { PROPOSE_AGAIN } from "./turn.ts";
 
 const LONGEST_REASON = 300;
 
-export interface Attempt {
+export interface RevertContext {
   client: Client;
   state: ContractState;
   proof: QuorumProof;
@@ -63,29 +63,29 @@ function refusal(name: string, [code, reason, hint]: Refusal): ChainError {
   return new ChainError(code, `The contract refuses the proof (${name}): ${reason}. Nothing was sent.`, { hint });
 }
 
-function tooLight({ proof, state }: Attempt): Refusal {
+function belowThreshold({ proof, state }: RevertContext): Refusal {
   const reason = `its signed weight is ${BigInt(proof.input[2])}, and the threshold is ${state.threshold}`;
   return ["INSUFFICIENT_WEIGHT", reason, "Collect more signatures, and prove again."];
 }
 
-function otherRoot({ proof, state }: Attempt): Refusal {
+function otherRoot({ proof, state }: RevertContext): Refusal {
   const reason = `it is for the set with root ${proof.input[0]}, and the contract holds ${state.root}`;
   const again = "have that set sign, and prove for it.";
-  if (!state.turn) return ["WRONG_SET", reason, `If its owner rotated the set with updateMerkleRoot, ${again}`];
-  if (state.turn.epoch === 0n) return ["WRONG_SET", reason, "Prove for the contract's set."];
-  return ["WRONG_SET", reason, `The set was rotated, to epoch ${state.turn.epoch}: ${again}`];
+  if (!state.counters) return ["WRONG_SET", reason, `If its owner rotated the set with updateMerkleRoot, ${again}`];
+  if (state.counters.epoch === 0n) return ["WRONG_SET", reason, "Prove for the contract's set."];
+  return ["WRONG_SET", reason, `The set was rotated, to epoch ${state.counters.epoch}: ${again}`];
 }
 
 /** The same checks as the contract's, for where it would only say `ProofInvalid`, or is not called at all. */
-export function checkRootAndWeight(attempt: Attempt): void {
-  const [root, , signedWeight] = attempt.proof.input;
-  if (BigInt(root) !== BigInt(attempt.state.root)) throw refusal("another root", otherRoot(attempt));
-  if (BigInt(signedWeight) < attempt.state.threshold) throw refusal("InsufficientWeight", tooLight(attempt));
+export function checkRootAndWeight(context: RevertContext): void {
+  const [root, , signedWeight] = context.proof.input;
+  if (BigInt(root) !== BigInt(context.state.root)) throw refusal("another root", otherRoot(context));
+  if (BigInt(signedWeight) < context.state.threshold) throw refusal("InsufficientWeight", belowThreshold(context));
 }
 
-async function invalidProof({ client, state, keyHash }: Attempt): Promise<Refusal> {
+async function invalidProof({ client, state, keyHash }: RevertContext): Promise<Refusal> {
   const onChain = keyHash && (await readKeyHash(client, state.verifier, state.block));
-  const useItsKeys = `prove with the keys that the contract was deployed from${state.turn ? " or rotated to" : ", or deploy again"}`;
+  const useItsKeys = `prove with the keys that the contract was deployed from${state.counters ? " or rotated to" : ", or deploy again"}`;
   if (onChain && onChain !== keyHash) {
     const reason = `the verifier at ${state.verifier} is from another setup: it holds the verifying key ${onChain}, and the committee has ${keyHash}`;
     return ["KEY_MISMATCH", reason, `The signatures are still good: ${useItsKeys}.`];
@@ -99,15 +99,15 @@ async function invalidProof({ client, state, keyHash }: Attempt): Promise<Refusa
   return ["INVALID_PROOF", reason, `If it verifies off chain, ${useItsKeys}.`];
 }
 
-async function explain({ name, args }: ErrorDescription, attempt: Attempt): Promise<Refusal | undefined> {
+async function explain({ name, args }: ErrorDescription, context: RevertContext): Promise<Refusal | undefined> {
   switch (name) {
     case "InsufficientSignatures":
     case "InsufficientWeight":
-      return tooLight(attempt);
+      return belowThreshold(context);
     case "InvalidMerkleRoot":
-      return otherRoot(attempt);
+      return otherRoot(context);
     case "ProofInvalid":
-      return invalidProof(attempt);
+      return invalidProof(context);
     case "PublicInputNotInField":
       return ["INVALID_PROOF", "one of its inputs is not a field element", "It was edited. Prove the message again."];
     case "InsufficientGas":
@@ -128,7 +128,7 @@ async function explain({ name, args }: ErrorDescription, attempt: Attempt): Prom
         `Deploy the next committee's verifier. ${PROPOSE_AGAIN}`,
       ];
     case "CallFailed": {
-      const { client, state, calls = [] } = attempt;
+      const { client, state, calls = [] } = context;
       const failure = await describeFailedCall(client, state, calls, [Number(args[0]), args[1]]);
       const hint =
         "The proof holds until its deadline, so submit it again once the call can succeed. To cancel it, run another proposal with its nonce.";
@@ -139,8 +139,8 @@ async function explain({ name, args }: ErrorDescription, attempt: Attempt): Prom
   }
 }
 
-export async function explainRevert(revert: RevertError, attempt: Attempt): Promise<ChainError> {
+export async function explainRevert(revert: RevertError, context: RevertContext): Promise<ChainError> {
   const error = decodeError(revert.revertData);
-  const explained = error && (await explain(error, attempt));
+  const explained = error && (await explain(error, context));
   return explained ? refusal(error.name, explained) : revert;
 }

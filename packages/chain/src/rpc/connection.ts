@@ -2,8 +2,8 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { ChainError, throwIfAborted } from "../errors.ts";
-import type { Endpoint, Fault, Reply } from "./endpoint.ts";
-import { isPassing, isThrottled, lacksBlock, RevertError, RpcError, revertDataOf } from "./faults.ts";
+import type { Endpoint, Reply, RpcFailure } from "./endpoint.ts";
+import { isThrottled, isTransient, lacksBlock, RevertError, RpcError, revertDataOf } from "./failures.ts";
 
 const REQUEST_TIMEOUT_MS = 30_000;
 /** With another endpoint to ask, one that hangs is given up sooner. */
@@ -13,23 +13,23 @@ const LONGEST_PAUSE_MS = 2000;
 /** An endpoint that has never answered is more likely mistyped than busy. */
 const FIRST_CONTACT_MS = 1000;
 /** After this long on a fallback, the first endpoint is tried again. */
-const RETURN_MS = 60_000;
+const FAILBACK_MS = 60_000;
 const SIMULATIONS = ["eth_call", "eth_estimateGas"];
 
 export interface ConnectionOptions {
   signal?: AbortSignal;
   /** How long one request is retried. 20 s by default. */
-  patienceMs?: number;
+  retryForMs?: number;
   /** How long an endpoint has to answer. 30 s by default, or 8 s if there is another to ask. */
   timeoutMs?: number;
-  onWarning?: (sentence: string) => void;
+  onWarning?: (message: string) => void;
 }
 
-export interface AskOptions {
+export interface RequestOptions {
   /** Null means that the node lacks the block, and is retried. */
   required?: boolean;
   /** The faults that are worth another round of the endpoints. By default, those that are passing. */
-  retryIf?: (fault: Fault) => boolean;
+  retryIf?: (failure: RpcFailure) => boolean;
 }
 
 export type HostReply = Reply & { host: string };
@@ -57,11 +57,13 @@ export class Connection {
   /** Asks which chain this is, and holds every endpoint to the answer. Ask again now and then: a URL can be repointed. */
   async identify(): Promise<bigint> {
     const [known, start] = [this.#chainId, performance.now()];
-    const retryIf = (fault: Fault): boolean =>
-      isPassing(fault) && (known !== undefined || isThrottled(fault) || performance.now() - start < FIRST_CONTACT_MS);
-    const answer = await this.ask<string>("eth_chainId", [], { retryIf, required: true });
+    const retryIf = (failure: RpcFailure): boolean =>
+      isTransient(failure) &&
+      (known !== undefined || isThrottled(failure) || performance.now() - start < FIRST_CONTACT_MS);
+    const answer = await this.request<string>("eth_chainId", [], { retryIf, required: true });
     const endpoint = this.#endpoints[this.#current] as Endpoint;
-    if (!/^(0x[0-9a-f]+|\d+)$/i.test(String(answer))) throw new RpcError(endpoint.host, { words: "it names no chain" });
+    if (!/^(0x[0-9a-f]+|\d+)$/i.test(String(answer)))
+      throw new RpcError(endpoint.host, { detail: "it names no chain" });
     this.#chainId = BigInt(answer);
     this.#verified.clear();
     this.#verified.add(endpoint);
@@ -69,41 +71,41 @@ export class Connection {
   }
 
   /** Throws a `RevertError` or an `RpcError`. */
-  async ask<Result>(method: string, params: unknown[], options: AskOptions = {}): Promise<Result> {
-    const { required = false, retryIf = isPassing } = options;
-    const failures: { host: string; fault: Fault }[] = [];
-    for await (const { result, host, fault = { words: "it lacks the block, as an unknown block" } } of this.attempts(
+  async request<Result>(method: string, params: unknown[], options: RequestOptions = {}): Promise<Result> {
+    const { required = false, retryIf = isTransient } = options;
+    const failures: { host: string; failure: RpcFailure }[] = [];
+    for await (const { result, host, failure = { detail: "it lacks the block, as an unknown block" } } of this.attempts(
       method,
       params,
     )) {
       if (result !== undefined && !(required && result === null)) return result as Result;
-      const revertData = SIMULATIONS.includes(method) ? revertDataOf(fault) : undefined;
+      const revertData = SIMULATIONS.includes(method) ? revertDataOf(failure) : undefined;
       if (revertData !== undefined) throw new RevertError(revertData);
-      failures.push({ host, fault });
+      failures.push({ host, failure });
       const round = failures.slice(-this.#endpoints.length);
-      if (failures.length % this.#endpoints.length === 0 && !round.some(({ fault }) => retryIf(fault))) break;
+      if (failures.length % this.#endpoints.length === 0 && !round.some(({ failure }) => retryIf(failure))) break;
     }
     // A node's refusal says more than another's silence.
     const round = failures.slice(-this.#endpoints.length);
-    const { host, fault } = round.find(({ fault }) => fault.error) ?? (round[0] as (typeof round)[number]);
-    throw new RpcError(host, fault);
+    const { host, failure } = round.find(({ failure }) => failure.error) ?? (round[0] as (typeof round)[number]);
+    throw new RpcError(host, failure);
   }
 
   /** Asks each endpoint in turn, round after round with growing pauses, for as long as the caller goes on. */
   async *attempts(method: string, params: unknown[]): AsyncGenerator<HostReply, void> {
-    const { patienceMs = 20_000 } = this.#options;
-    if (performance.now() - this.#switchedAt > RETURN_MS) this.#current = 0;
-    const [first, end] = [this.#current, performance.now() + patienceMs];
+    const { retryForMs = 20_000 } = this.#options;
+    if (performance.now() - this.#switchedAt > FAILBACK_MS) this.#current = 0;
+    const [first, end] = [this.#current, performance.now() + retryForMs];
     for (let round = 0; ; round++) {
       let pauseMs = Math.min(FIRST_PAUSE_MS * 2 ** round, LONGEST_PAUSE_MS);
       for (let step = 0; step < this.#endpoints.length; step++) {
         const index = (first + step) % this.#endpoints.length;
         const reply = await this.#send(this.#endpoints[index] as Endpoint, method, params);
-        if (!reply.fault && step > 0) this.#switchTo(index);
+        if (!reply.failure && step > 0) this.#switchTo(index);
         yield reply;
         // Another node behind the same URL may have the block, so those retries stay frequent.
-        if (reply.fault && lacksBlock(reply.fault)) pauseMs = Math.min(pauseMs, 4 * FIRST_PAUSE_MS);
-        pauseMs = Math.max(pauseMs, Math.min(reply.fault?.retryAfterMs ?? 0, patienceMs));
+        if (reply.failure && lacksBlock(reply.failure)) pauseMs = Math.min(pauseMs, 4 * FIRST_PAUSE_MS);
+        pauseMs = Math.max(pauseMs, Math.min(reply.failure?.retryAfterMs ?? 0, retryForMs));
       }
       // One that timed out has used up the patience, and still gets a second try.
       if (round > 0 && performance.now() + pauseMs > end) return;
@@ -132,12 +134,18 @@ export class Connection {
   async #send(endpoint: Endpoint, method: string, params: unknown[]): Promise<HostReply> {
     const { host } = endpoint;
     if (method !== "eth_chainId" && !this.#verified.has(endpoint)) {
-      const { result, fault } = await this.#send(endpoint, "eth_chainId", []);
+      const { result, failure } = await this.#send(endpoint, "eth_chainId", []);
       // Without its `error`, which is no answer to the request itself.
-      if (fault)
-        return { host, fault: { ...fault, error: undefined, status: fault.status === 200 ? 400 : fault.status } };
+      if (failure)
+        return {
+          host,
+          failure: { ...failure, error: undefined, status: failure.status === 200 ? 400 : failure.status },
+        };
       if (Number(result) !== Number(this.#chainId)) {
-        return { host, fault: { words: `it serves chain ${Number(result)}, and not ${this.#chainId}`, status: 400 } };
+        return {
+          host,
+          failure: { detail: `it serves chain ${Number(result)}, and not ${this.#chainId}`, status: 400 },
+        };
       }
       this.#verified.add(endpoint);
     }
@@ -157,13 +165,13 @@ export class Connection {
 }
 
 /** For `catch`: undefined when the node has understood a request and refused it. Any other failure is thrown again. */
-export function ifRefused(error: unknown): undefined {
+export function ignoreRefusal(error: unknown): undefined {
   if (error instanceof RpcError && error.isDefinite) return undefined;
   throw error;
 }
 
 /** For `catch`: undefined for any failure of a request. Only a stop, or a fault of msig's, is thrown again. */
-export function ifFailed(error: unknown): undefined {
+export function ignoreFailure(error: unknown): undefined {
   if (error instanceof ChainError && error.code !== "ABORTED") return undefined;
   throw error;
 }

@@ -5,9 +5,9 @@ import { fitPairingGas, PAIRING_PROBE } from "@msig/contracts/verifier/pairing-g
 import { toWord } from "@msig/ts-api/encoding";
 import { concat, dataLength, toBeHex } from "ethers";
 import type { Block, Client } from "../client/client.ts";
-import { ifRefused } from "../client/connection.ts";
-import { RevertError } from "../client/faults.ts";
 import { ChainError } from "../errors.ts";
+import { ignoreRefusal } from "../rpc/connection.ts";
+import { RevertError } from "../rpc/failures.ts";
 
 /** PUSH0, TLOAD. */
 const CANCUN_PROBE = "0x5f5c";
@@ -15,7 +15,7 @@ const PAIRING = toBeHex(8, 20);
 /** For what an account's constructor does besides storing: a pairing, a call to the verifier and an event. */
 export const CONSTRUCTOR_GAS = 100_000n;
 
-const ifFails = (error: unknown): undefined => (error instanceof RevertError ? undefined : ifRefused(error));
+const ifFails = (error: unknown): undefined => (error instanceof RevertError ? undefined : ignoreRefusal(error));
 
 /** An account's constructor refuses such a chain too, but only once the verifier is paid for. */
 export async function requireAccountSupport(client: Client, { number }: Block): Promise<void> {
@@ -46,7 +46,7 @@ export async function measurePairingGas(client: Client, { number }: Block): Prom
  * Creation code that carries, stores and deploys as much as the artifact's does, and needs no verifier. An account's own
  * constructor wants code at its verifier, so this is what a node can price before that is deployed.
  */
-export function standIn({ bytecode, deployedBytecode }: Artifact): string {
+export function placeholderInitCode({ bytecode, deployedBytecode }: Artifact): string {
   const storeThreeWords = [0, 1, 2].map((slot) => `0x600160${toBeHex(slot, 1).slice(2)}55`);
   const size = toBeHex(dataLength(deployedBytecode), 2);
   // PUSH2 size, DUP1, PUSH1 offset, PUSH0, CODECOPY, PUSH0, RETURN. The offset is the length of all up to here.

@@ -6,12 +6,12 @@ import { invalid } from "../errors.ts";
 
 /** A shorter part of a URL, such as `v3`, is no secret, and hiding it would garble the node's words. */
 const SHORTEST_SECRET = 6;
-const LONGEST_WORDS = 300;
+const MAX_DETAIL_LENGTH = 300;
 
 /** A request that gave no result. */
-export interface Fault {
+export interface RpcFailure {
   /** The server's own words, or what went wrong on the way. They are safe to show. */
-  words: string;
+  detail: string;
   /** The JSON-RPC error. Without one, the request may or may not have been carried out. */
   error?: { code?: unknown; message?: unknown; data?: unknown };
   /** Of the HTTP answer, if one came. */
@@ -21,7 +21,7 @@ export interface Fault {
   isTooLarge?: boolean;
 }
 
-export type Reply = { result: unknown; fault?: undefined } | { result?: undefined; fault: Fault };
+export type Reply = { result: unknown; failure?: undefined } | { result?: undefined; failure: RpcFailure };
 
 export interface Endpoint {
   host: string;
@@ -43,15 +43,15 @@ export function redact(text: string, url: URL | undefined): string {
   return [...parts, ...parts.map(decoded), ...(url?.searchParams.values() ?? [])]
     .filter((part) => part.length >= SHORTEST_SECRET)
     .reduce((rest, part) => rest.replaceAll(part, "…"), text)
-    .slice(0, LONGEST_WORDS)
+    .slice(0, MAX_DETAIL_LENGTH)
     .replace(/\.$/, "");
 }
 
 /** Some nodes put the reason in `data`, beside a message that says nothing. */
-export function faultOf(given: unknown, url: URL | undefined): Fault {
-  const error: NonNullable<Fault["error"]> = typeof given === "object" && given ? given : { message: given };
-  const detail = typeof error.data === "string" && !error.data.startsWith("0x") ? `: ${error.data}` : "";
-  return { words: redact(`${error.message}${detail}`, url), error };
+export function failureOf(given: unknown, url: URL | undefined): RpcFailure {
+  const error: NonNullable<RpcFailure["error"]> = typeof given === "object" && given ? given : { message: given };
+  const reason = typeof error.data === "string" && !error.data.startsWith("0x") ? `: ${error.data}` : "";
+  return { detail: redact(`${error.message}${reason}`, url), error };
 }
 
 async function readReply(response: Response, url: URL): Promise<Reply> {
@@ -59,7 +59,7 @@ async function readReply(response: Response, url: URL): Promise<Reply> {
   const retryAfterMs = 1000 * Number(headers.get("Retry-After")) || undefined;
   const text = await readResponseText(response);
   if (text === undefined) {
-    return { fault: { words: `its answer is larger than ${MAX_RESPONSE_MIB} MiB`, status, isTooLarge: true } };
+    return { failure: { detail: `its answer is larger than ${MAX_RESPONSE_MIB} MiB`, status, isTooLarge: true } };
   }
   let body: { result?: unknown; error?: unknown } | undefined;
   try {
@@ -69,10 +69,10 @@ async function readReply(response: Response, url: URL): Promise<Reply> {
   }
   // Hosted nodes send JSON-RPC errors under any HTTP status. A gateway's own JSON has no `jsonrpc` or numeric code.
   const isRpcError = body?.error && (response.ok || "jsonrpc" in body || typeof Object(body.error).code === "number");
-  if (isRpcError) return { fault: { ...faultOf(body?.error, url), status, retryAfterMs } };
+  if (isRpcError) return { failure: { ...failureOf(body?.error, url), status, retryAfterMs } };
   if (response.ok && body?.result !== undefined) return { result: body.result };
-  const words = response.ok ? "its answer is not JSON-RPC" : redact(`HTTP ${status} ${statusText}`.trim(), url);
-  return { fault: { words, status, retryAfterMs } };
+  const detail = response.ok ? "its answer is not JSON-RPC" : redact(`HTTP ${status} ${statusText}`.trim(), url);
+  return { failure: { detail, status, retryAfterMs } };
 }
 
 /** `what` names the URL in the error, which never shows it. */
@@ -97,7 +97,7 @@ export function urlEndpoint(text: string, what = "The RPC URL"): Endpoint {
       } catch (error) {
         const { name, code, cause } = error as NodeJS.ErrnoException;
         const why = (cause as NodeJS.ErrnoException | undefined)?.code ?? code ?? name;
-        return { fault: { words: signal.aborted ? "no answer came in time" : `no connection (${why})` } };
+        return { failure: { detail: signal.aborted ? "no answer came in time" : `no connection (${why})` } };
       }
     },
   };

@@ -1,9 +1,9 @@
 // What a transaction offers for its gas, and what else a rollup charges for it.
 
 import { formatUnits, Interface } from "ethers";
-import type { Block, Client } from "./client.ts";
-import { ifRefused } from "./connection.ts";
-import { RevertError } from "./faults.ts";
+import type { Block, Client } from "../client/client.ts";
+import { ignoreRefusal } from "../rpc/connection.ts";
+import { RevertError } from "../rpc/failures.ts";
 
 /** In wei for a unit of gas. */
 export interface Fees {
@@ -20,11 +20,11 @@ const ORACLE = new Interface([
   "function getOperatorFee(uint256 gas) view returns (uint256)",
 ]);
 
-export const least = (a: bigint, b: bigint): bigint => (a < b ? a : b);
-export const most = (a: bigint, b: bigint): bigint => (a > b ? a : b);
+export const min = (a: bigint, b: bigint): bigint => (a < b ? a : b);
+export const max = (a: bigint, b: bigint): bigint => (a > b ? a : b);
 
 /** Nodes take a replacement that offers a tenth more. */
-const raised = (fee: bigint): bigint => fee + fee / 8n + 1n;
+const bumped = (fee: bigint): bigint => fee + fee / 8n + 1n;
 
 export function gwei(wei: bigint): string {
   return `${formatUnits(wei, "gwei").replace(/\.0$/, "")} gwei`;
@@ -32,23 +32,24 @@ export function gwei(wei: bigint): string {
 
 /** The market's tip, with room for the base fee to double. A node that will not say is a failure: no tip is guessed. */
 export async function quoteFees({ connection }: Client, { baseFee }: Block): Promise<Fees> {
-  const ask = async (method: string): Promise<bigint> =>
-    BigInt(await connection.ask<string>(method, [], { required: true }));
-  if (baseFee === 0n) return { price: await ask("eth_gasPrice") };
+  const request = async (method: string): Promise<bigint> =>
+    BigInt(await connection.request<string>(method, [], { required: true }));
+  if (baseFee === 0n) return { price: await request("eth_gasPrice") };
   const tip =
-    (await ask("eth_maxPriorityFeePerGas").catch(ifRefused)) ?? most((await ask("eth_gasPrice")) - baseFee, 0n);
+    (await request("eth_maxPriorityFeePerGas").catch(ignoreRefusal)) ??
+    max((await request("eth_gasPrice")) - baseFee, 0n);
   return { price: 2n * baseFee + tip, tip };
 }
 
 export function capped({ price, tip }: Fees, cap: bigint): Fees {
-  return { price: least(price, cap), tip: tip === undefined ? undefined : least(tip, least(price, cap)) };
+  return { price: min(price, cap), tip: tip === undefined ? undefined : min(tip, min(price, cap)) };
 }
 
 /** Enough to replace a transaction that offers `last`, and no less than the market asks. Undefined if the cap forbids it. */
-export function outbid(last: Fees, market: Fees, cap?: bigint): Fees | undefined {
-  if (cap !== undefined && raised(last.price) > cap) return undefined;
-  const price = most(raised(last.price), market.price);
-  const tip = last.tip === undefined ? undefined : most(raised(last.tip), market.tip ?? 0n);
+export function bumpFees(last: Fees, market: Fees, cap?: bigint): Fees | undefined {
+  if (cap !== undefined && bumped(last.price) > cap) return undefined;
+  const price = max(bumped(last.price), market.price);
+  const tip = last.tip === undefined ? undefined : max(bumped(last.tip), market.tip ?? 0n);
   return capped({ price, tip }, cap ?? price);
 }
 
@@ -57,7 +58,7 @@ export async function rollupFee(client: Client, unsigned: string, gasLimit: bigi
   const quote = async (to: string, name: string, argument: unknown): Promise<bigint | undefined> => {
     const answer = await client
       .call({ to, data: ORACLE.encodeFunctionData(name, [argument]) }, block)
-      .catch((error) => (error instanceof RevertError ? undefined : ifRefused(error)));
+      .catch((error) => (error instanceof RevertError ? undefined : ignoreRefusal(error)));
     return answer?.length === 66 ? BigInt(answer) : undefined;
   };
   for (const oracle of FEE_ORACLES) {

@@ -2,11 +2,11 @@
 
 import { MAX_CALLDATA_BYTES, TRANSACTION_GAS_CAP } from "@msig/ts-api/limits";
 import { dataLength, Transaction, type TransactionLike } from "ethers";
+import type { Block } from "../client/client.ts";
 import { ChainError } from "../errors.ts";
-import type { Block } from "./client.ts";
-import { type Fees, least } from "./fees.ts";
+import { type Fees, min } from "./fees.ts";
 
-export interface Unsigned extends Fees {
+export interface UnsignedTransaction extends Fees {
   chainId: bigint;
   nonce: number;
   /** Undefined for a creation. */
@@ -16,21 +16,21 @@ export interface Unsigned extends Fees {
 }
 
 /** Plain data, to be stored before it is sent. */
-export interface Signed {
+export interface SignedTransaction {
   hash: string;
   raw: string;
   /** The wallet's. */
   nonce: number;
 }
 
-export function toEthers({ price, tip, ...fields }: Unsigned): TransactionLike<string> {
+export function toEthers({ price, tip, ...fields }: UnsignedTransaction): TransactionLike<string> {
   const fees =
     tip === undefined ? { type: 0, gasPrice: price } : { type: 2, maxFeePerGas: price, maxPriorityFeePerGas: tip };
   const { chainId, nonce, to, data, gasLimit } = fields;
   return { chainId, nonce, to, data, gasLimit, value: 0n, ...fees };
 }
 
-export function fromRaw(raw: string): Unsigned {
+export function fromRaw(raw: string): UnsignedTransaction {
   const { chainId, nonce, to, data, gasLimit, maxFeePerGas, maxPriorityFeePerGas, gasPrice } = Transaction.from(raw);
   const fees = { price: maxFeePerGas ?? gasPrice ?? 0n, tip: maxPriorityFeePerGas ?? undefined };
   return { chainId, nonce, to: to ?? undefined, data, gasLimit, ...fees };
@@ -38,16 +38,16 @@ export function fromRaw(raw: string): Unsigned {
 
 /** The most gas that one transaction can have on Ethereum, or in this chain's blocks if those are smaller. */
 export function gasCap({ gasLimit }: Block): bigint {
-  return least(TRANSACTION_GAS_CAP, gasLimit);
+  return min(TRANSACTION_GAS_CAP, gasLimit);
 }
 
 /** The estimate and a tenth, less whatever of that tenth would pass a limit. Some chains have no cap below the block's. */
 export function withMargin(estimate: bigint, block: Block): bigint {
   const ceilings = [gasCap(block), block.gasLimit].filter((ceiling) => estimate <= ceiling);
-  return ceilings.reduce(least, estimate + estimate / 10n);
+  return ceilings.reduce(min, estimate + estimate / 10n);
 }
 
-export function checkSize(data: string): void {
+export function checkCalldataSize(data: string): void {
   if (dataLength(data) <= MAX_CALLDATA_BYTES) return;
   const summary = `Its transaction would hold more than ${MAX_CALLDATA_BYTES} bytes, which nodes do not pass on.`;
   throw new ChainError("TOO_LARGE", summary, { hint: "Split the batch, or sign a hash of the message." });

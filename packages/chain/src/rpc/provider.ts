@@ -1,7 +1,7 @@
 // An ethers `Provider` as an endpoint, so that a program's own connection gets the same client.
 
 import type { Provider, TransactionRequest } from "ethers";
-import { type Endpoint, type Fault, faultOf, type Reply, redact } from "./endpoint.ts";
+import { type Endpoint, failureOf, type Reply, type RpcFailure, redact } from "./endpoint.ts";
 
 /** What `JsonRpcProvider`, `BrowserProvider` and their like add. */
 interface Extras {
@@ -18,14 +18,14 @@ interface EthersFailure {
   shortMessage?: string;
 }
 
-const request = ({ gas, ...rest }: { gas?: string }): TransactionRequest => ({ ...rest, gasLimit: gas });
+const toRequest = ({ gas, ...rest }: { gas?: string }): TransactionRequest => ({ ...rest, gasLimit: gas });
 
 /** The requests that the client makes, through the methods that every provider has. The client reads numbers in any form. */
 // biome-ignore lint/suspicious/noExplicitAny: each method has parameters of its own.
 const METHODS: Record<string, (provider: Provider, ...params: any[]) => Promise<unknown>> = {
   eth_chainId: async (provider) => (await provider.getNetwork()).chainId,
-  eth_call: (provider, call, blockTag) => provider.call({ ...request(call), blockTag }),
-  eth_estimateGas: (provider, call) => provider.estimateGas(request(call)),
+  eth_call: (provider, call, blockTag) => provider.call({ ...toRequest(call), blockTag }),
+  eth_estimateGas: (provider, call) => provider.estimateGas(toRequest(call)),
   eth_getCode: (provider, address, block) => provider.getCode(address, block),
   eth_getBalance: (provider, address, block) => provider.getBalance(address, block),
   eth_getTransactionCount: (provider, address, block) => provider.getTransactionCount(address, block),
@@ -54,22 +54,22 @@ function translate(provider: Provider, method: string, params: unknown[]): Promi
 }
 
 /** ethers' own message holds the URL, so only its short form is used. */
-function explain({ info, error, code, data, shortMessage }: EthersFailure, url: URL | undefined): Fault {
+function explain({ info, error, code, data, shortMessage }: EthersFailure, url: URL | undefined): RpcFailure {
   const reported = info?.error ?? error;
-  if (reported && !(reported instanceof Error && code === "SERVER_ERROR")) return faultOf(reported, url);
-  if (code === "CALL_EXCEPTION" && data) return faultOf({ message: "execution reverted", data }, url);
+  if (reported && !(reported instanceof Error && code === "SERVER_ERROR")) return failureOf(reported, url);
+  if (code === "CALL_EXCEPTION" && data) return failureOf({ message: "execution reverted", data }, url);
   const status = Number.parseInt(info?.responseStatus ?? "", 10) || undefined;
-  return { words: redact(shortMessage ?? `no connection (${code})`, url), status };
+  return { detail: redact(shortMessage ?? `no connection (${code})`, url), status };
 }
 
 export function providerEndpoint(provider: Provider & Extras): Endpoint {
   const address = provider._getConnection?.().url;
   const url = address !== undefined && URL.canParse(address) ? new URL(address) : undefined;
-  const ask = async (method: string, params: unknown[]): Promise<Reply> => {
+  const request = async (method: string, params: unknown[]): Promise<Reply> => {
     try {
       return { result: (await (provider.send?.(method, params) ?? translate(provider, method, params))) ?? null };
     } catch (error) {
-      return { fault: explain(Object(error), url) };
+      return { failure: explain(Object(error), url) };
     }
   };
   return {
@@ -77,9 +77,9 @@ export function providerEndpoint(provider: Provider & Extras): Endpoint {
     // ethers takes no signal, so a request that hangs is left behind.
     send: (method, params, signal) =>
       new Promise((resolve) => {
-        const giveUp = (): void => resolve({ fault: { words: "no answer came in time" } });
+        const giveUp = (): void => resolve({ failure: { detail: "no answer came in time" } });
         signal.addEventListener("abort", giveUp);
-        void ask(method, params)
+        void request(method, params)
           .then(resolve)
           .finally(() => signal.removeEventListener("abort", giveUp));
       }),

@@ -1,8 +1,8 @@
 // What a node's answer to `eth_sendRawTransaction` means. The words are those of geth, Nethermind, Besu, Reth,
 // Arbitrum and anvil.
 
-import type { Fault } from "./endpoint.ts";
-import { isThrottled } from "./faults.ts";
+import type { RpcFailure } from "../rpc/endpoint.ts";
+import { isThrottled } from "../rpc/failures.ts";
 
 /**
  * - `accepted`: the node has it, now or from before.
@@ -11,13 +11,14 @@ import { isThrottled } from "./faults.ts";
  * - `never`: the node takes it at no price.
  * - `unknown`: it may have been passed on, or even mined.
  */
-export type Verdict = "accepted" | "tooCheap" | "tooDear" | "never" | "unknown";
+export type BroadcastVerdict = "accepted" | "tooCheap" | "tooDear" | "never" | "unknown";
 
 export const LACKS_FUNDS = /insufficient ?(funds|balance)|up-?front cost|doesn't have enough funds|overdraft/i;
-export const NONCE_HELD = /replacement|replace(ment)?NotAllowed|to replace existing|same nonce|FeeTooLowToCompete/i;
+export const NONCE_IN_MEMPOOL =
+  /replacement|replace(ment)?NotAllowed|to replace existing|same nonce|FeeTooLowToCompete/i;
 
 /** The first that matches decides. */
-const VERDICTS: [Verdict, RegExp][] = [
+const VERDICTS: [BroadcastVerdict, RegExp][] = [
   ["accepted", /already ?(known|imported|exists?|in (the )?(mem|tx)?pool)|(?<!un)known transaction|same hash/i],
   // The nonce may have been used by this very transaction.
   ["unknown", /nonce.{0,20}(too low|too high|already been used|gap)|OldNonce|NonceGap|invalid nonce/i],
@@ -34,11 +35,11 @@ const VERDICTS: [Verdict, RegExp][] = [
     "tooCheap",
     /underpriced|pool is full|fee ?too ?low|(fee|price|tip).{0,40}(too low|less than|below|lower than|minimum)/i,
   ],
-  ["tooCheap", NONCE_HELD],
+  ["tooCheap", NONCE_IN_MEMPOOL],
 ];
 
-export function judgeRejection(fault: Fault): Verdict {
-  if (fault.status === 413) return "never";
-  if (!fault.error || isThrottled(fault)) return "unknown";
-  return VERDICTS.find(([, pattern]) => pattern.test(fault.words))?.[0] ?? "unknown";
+export function classifyRejection(failure: RpcFailure): BroadcastVerdict {
+  if (failure.status === 413) return "never";
+  if (!failure.error || isThrottled(failure)) return "unknown";
+  return VERDICTS.find(([, pattern]) => pattern.test(failure.detail))?.[0] ?? "unknown";
 }

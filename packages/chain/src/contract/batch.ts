@@ -3,12 +3,12 @@
 import type { Call, WorkOptions } from "@msig/ts-api";
 import { MaxUint256 } from "ethers";
 import type { Client } from "../client/client.ts";
-import { ifRefused } from "../client/connection.ts";
-import { RevertError } from "../client/faults.ts";
-import { checkSize, gasCap } from "../client/transaction.ts";
 import { ChainError } from "../errors.ts";
+import { ignoreRefusal } from "../rpc/connection.ts";
+import { RevertError } from "../rpc/failures.ts";
+import { checkCalldataSize, gasCap } from "../wallet/transaction.ts";
 import { ABI } from "./abi.ts";
-import { decodeError, describeFailedCall } from "./refusals.ts";
+import { decodeError, describeFailedCall } from "./reverts.ts";
 import type { ContractState } from "./state.ts";
 
 /** Code that stops at once, and so accepts every proof. */
@@ -22,12 +22,12 @@ const NEW_ACCOUNT_GAS = 25_000n;
 type Outcome = "passes" | "unsupported" | [index: number, reason: string];
 
 /** The calldata of `execute`, with a proof of zeros. It is as long as the real one. */
-function unprovedExecute(calls: Call[], signedWeight: bigint): string {
+function encodeWithDummyProof(calls: Call[], signedWeight: bigint): string {
   return ABI.encodeFunctionData("execute", [calls, MaxUint256, [Array(8).fill(0), signedWeight]]);
 }
 
 export function checkBatchSize(calls: Call[]): void {
-  checkSize(unprovedExecute(calls, 0n));
+  checkCalldataSize(encodeWithDummyProof(calls, 0n));
 }
 
 function tooMuchGas({ block }: ContractState): ChainError {
@@ -36,18 +36,18 @@ function tooMuchGas({ block }: ContractState): ChainError {
 }
 
 /** The account's own `execute`, in a call for which the node swaps the verifier's code. */
-async function runWhole(client: Client, state: ContractState, calls: Call[], gas?: bigint): Promise<Outcome> {
-  const request = { to: state.address, data: unprovedExecute(calls, state.threshold), gas };
+async function simulateExecute(client: Client, state: ContractState, calls: Call[], gas?: bigint): Promise<Outcome> {
+  const request = { to: state.address, data: encodeWithDummyProof(calls, state.threshold), gas };
   try {
     await client.call(request, state.block.number, { [state.verifier]: { code: ACCEPT_ALL } });
     return "passes";
   } catch (error) {
-    const revert = error instanceof RevertError ? decodeError(error.revertData) : ifRefused(error);
+    const revert = error instanceof RevertError ? decodeError(error.revertData) : ignoreRefusal(error);
     return revert?.name === "CallFailed" ? [Number(revert.args[0]), revert.args[1]] : "unsupported";
   }
 }
 
-async function runFirst(client: Client, { address, block }: ContractState, call: Call): Promise<Outcome> {
+async function simulateFirstCall(client: Client, { address, block }: ContractState, call: Call): Promise<Outcome> {
   if (call.value > (await client.balance(address, block.number))) return [0, "0x"];
   try {
     await client.call({ ...call, from: address }, block.number);
@@ -73,20 +73,20 @@ async function checkPayments(client: Client, state: ContractState, calls: Call[]
 }
 
 async function run(client: Client, state: ContractState, calls: Call[], { onWarning }: WorkOptions): Promise<Outcome> {
-  const capped = await runWhole(client, state, calls, gasCap(state.block) - PROOF_GAS);
+  const capped = await simulateExecute(client, state, calls, gasCap(state.block) - PROOF_GAS);
   if (capped === "passes") return capped;
   // Running out of gas looks like any failure, so the batch runs again with all the gas that the node allows a call.
-  const whole = await runWhole(client, state, calls);
+  const whole = await simulateExecute(client, state, calls);
   const gotFurther = whole === "passes" || (Array.isArray(whole) && Array.isArray(capped) && whole[0] > capped[0]);
   if (gotFurther) throw tooMuchGas(state);
   await checkPayments(client, state, calls);
   if (whole !== "unsupported" || !calls[0]) return whole;
   if (calls.length > 1) onWarning?.("The node did not simulate the whole batch, so only its first call was tried.");
-  return runFirst(client, state, calls[0]);
+  return simulateFirstCall(client, state, calls[0]);
 }
 
 /** Why the batch would fail if it ran now, as a clause, or undefined if it would not. Throws if no transaction can hold it. */
-export async function rehearse(
+export async function simulateBatch(
   client: Client,
   state: ContractState,
   calls: Call[],
