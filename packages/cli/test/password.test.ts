@@ -2,7 +2,7 @@ import { expect, test } from "bun:test";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { failure, scratchFolders } from "../../ts-api/test/support.ts";
-import { getPassword } from "../src/password/read.ts";
+import { getPassword } from "../src/password/key-file.ts";
 
 const file = join(scratchFolders()(), "password.txt");
 const SOURCE = { flag: "--wallet-password-file", variable: "MSIG_TEST_PASSWORD" };

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { KEY, keystore } from "../../chain/test/keystores.ts";
 import { scratchFolders } from "../../ts-api/test/support.ts";
-import { chainOptions } from "../src/flags/node.ts";
+import { chainOptions } from "../src/flags/wallet.ts";
 import { BIN } from "./run.ts";
 
 const dir = scratchFolders()();

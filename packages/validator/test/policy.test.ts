@@ -6,7 +6,7 @@ import { concat, id } from "ethers";
 import example from "../../../examples/policy.js";
 import { readHoldings } from "../../cli/src/folder/committee.ts";
 import { deploy } from "../../cli/src/chain/deploy.ts";
-import { requireSoundRotation } from "../../cli/src/chain/review.ts";
+import { requireSoundRotation } from "../../cli/src/commands/validator/rotation.ts";
 import { sharedCommittee } from "../../contracts/test/committee.ts";
 import { failure } from "../../ts-api/test/support.ts";
 import { PolicyRunner } from "../src/policy/runner.ts";

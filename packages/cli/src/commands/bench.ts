@@ -3,8 +3,11 @@ import { bench, type RunOptions } from "@msig/ts-api/test-committee/bench";
 import type { TestCommitteeOptions } from "@msig/ts-api/test-committee/create";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { addDeviceOption, addMemoryOption, addTrialOptions, positiveInteger } from "../flags/values.ts";
-import { keyRows, milliseconds, table } from "../terminal/format.ts";
+import { addDeviceOption, addMemoryOption } from "../flags/prover.ts";
+import { addTrialOptions } from "../flags/set.ts";
+import { positiveInteger } from "../flags/values.ts";
+import { keyRows } from "../reports/keys.ts";
+import { milliseconds, table } from "../terminal/format.ts";
 
 const EXAMPLES = [
   "msig bench --validators 64 --signers 43 --runs 10",

@@ -7,7 +7,8 @@ import type { Command } from "commander";
 import { action, addShared, type Context, type Report } from "../action.ts";
 import { UsageError } from "../failure.ts";
 import { addTrustOptions, type KeyFlags, trustIn } from "../flags/ceremony.ts";
-import { describeFirstPhase, showContribution, table } from "../terminal/format.ts";
+import { describeFirstPhase, showContribution } from "../reports/keys.ts";
+import { table } from "../terminal/format.ts";
 
 const EXAMPLES = {
   start: "msig ceremony start 0.zkey --ptau powersOfTau28_hez_final_17.ptau --dir committee",

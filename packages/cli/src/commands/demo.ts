@@ -1,9 +1,12 @@
 import { type Command, Option } from "commander";
 import { action, type Context, type Report } from "../action.ts";
 import type { DemoOptions } from "../demo/one-proof.ts";
-import { portNumber, serviceReport } from "../flags/token.ts";
-import { addMessageOptions, addTrialOptions, type MessageOptions, optionalMessage } from "../flags/values.ts";
-import { keyRows, milliseconds, table } from "../terminal/format.ts";
+import { addMessageOptions, type MessageOptions, optionalMessage } from "../flags/message.ts";
+import { addTrialOptions } from "../flags/set.ts";
+import { portNumber } from "../flags/values.ts";
+import { keyRows } from "../reports/keys.ts";
+import { serviceReport } from "../reports/service.ts";
+import { milliseconds, table } from "../terminal/format.ts";
 
 const DEMO_KEY = { keyOrigin: "development", firstPhase: "unknown" } as const;
 

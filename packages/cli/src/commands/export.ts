@@ -1,7 +1,8 @@
 import { exportR1cs, exportWitness } from "@msig/ts-api/proving/circom";
 import type { Command } from "commander";
 import { action, addShared } from "../action.ts";
-import { addQuorumOptions, type QuorumOptions, withQuorum } from "../steps/gather-signatures.ts";
+import { addQuorumOptions, type QuorumOptions } from "../flags/quorum.ts";
+import { withQuorum } from "../steps/gather-signatures.ts";
 import { table } from "../terminal/format.ts";
 
 const R1CS_EXAMPLE = "msig export r1cs circuit.r1cs --dir committee";

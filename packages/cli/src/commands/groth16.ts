@@ -4,7 +4,7 @@ import { kernel } from "@msig/ts-api/native/host";
 import { proveCircom } from "@msig/ts-api/proving/circom";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { addDeviceOption } from "../flags/values.ts";
+import { addDeviceOption } from "../flags/prover.ts";
 
 const EXAMPLES = ["msig groth16 circuit.zkey witness.wtns proof.json public.json"];
 

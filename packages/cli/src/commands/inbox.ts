@@ -11,8 +11,8 @@ import { visible } from "@msig/ts-api/visible";
 import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
 import { UsageError } from "../failure.ts";
+import { addAliasedOption } from "../flags/alias.ts";
 import { addTokenOption, readToken } from "../flags/token.ts";
-import { addAliasedOption } from "../flags/values.ts";
 import { fetchProposal, listPending, PREFIX_DIGITS } from "../steps/pending-proposals.ts";
 import { table } from "../terminal/format.ts";
 

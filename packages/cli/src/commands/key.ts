@@ -2,7 +2,8 @@ import { readKeyFile } from "@msig/ts-api";
 import { changeKeyPassword } from "@msig/ts-api/formats/key-file";
 import type { Command } from "commander";
 import { action, addShared } from "../action.ts";
-import { addPasswordOption, getPassword, KEY_PASSWORD, NEW_PASSWORD } from "../password/read.ts";
+import { addPasswordOption, KEY_PASSWORD, NEW_PASSWORD } from "../flags/password.ts";
+import { getPassword } from "../password/key-file.ts";
 
 const SHOW_EXAMPLE = "msig key show validator.key";
 const PASSWORD_EXAMPLE = "msig key password validator.key";

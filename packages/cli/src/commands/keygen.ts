@@ -5,9 +5,13 @@ import { createTestCommittee } from "@msig/ts-api/test-committee/create";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { action, type Context, type Report } from "../action.ts";
 import { UsageError } from "../failure.ts";
-import { addAliasedOption, addSetOptions, positiveInteger } from "../flags/values.ts";
-import { addPasswordOption, getPassword, KEY_PASSWORD } from "../password/read.ts";
-import { setReport, table } from "../terminal/format.ts";
+import { addAliasedOption } from "../flags/alias.ts";
+import { addPasswordOption, KEY_PASSWORD } from "../flags/password.ts";
+import { addSetOptions } from "../flags/set.ts";
+import { positiveInteger } from "../flags/values.ts";
+import { getPassword } from "../password/key-file.ts";
+import { setReport } from "../reports/set.ts";
+import { table } from "../terminal/format.ts";
 
 interface Options extends SetOptions {
   out?: string;

@@ -8,10 +8,14 @@ import { totalWeight } from "@msig/ts-api/set/set";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../action.ts";
 import { UsageError } from "../failure.ts";
-import { addDeviceOption, type ThresholdOptions, thresholdOption } from "../flags/values.ts";
-import { addQuorumOptions, type QuorumOptions, withQuorum } from "../steps/gather-signatures.ts";
-import { addSubmitOptions, optionalSubmission, type SubmitFlags } from "../steps/send-proof.ts";
-import { keyRows, milliseconds, table } from "../terminal/format.ts";
+import { addDeviceOption } from "../flags/prover.ts";
+import { addQuorumOptions, type QuorumOptions } from "../flags/quorum.ts";
+import { addSubmitOptions, type SubmitFlags } from "../flags/submit.ts";
+import { type ThresholdOptions, thresholdOption } from "../flags/threshold.ts";
+import { keyRows } from "../reports/keys.ts";
+import { withQuorum } from "../steps/gather-signatures.ts";
+import { optionalSubmission } from "../steps/send-proof.ts";
+import { milliseconds, table } from "../terminal/format.ts";
 
 interface Flags extends QuorumOptions, ThresholdOptions, SubmitFlags, DeviceOptions {
   claimThreshold?: boolean;

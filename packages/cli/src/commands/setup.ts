@@ -4,7 +4,8 @@ import type { Command } from "commander";
 import { action } from "../action.ts";
 import { UsageError } from "../failure.ts";
 import { addTrustOptions, type KeyFlags, trustIn } from "../flags/ceremony.ts";
-import { keyRows, showContribution, table } from "../terminal/format.ts";
+import { keyRows, showContribution } from "../reports/keys.ts";
+import { table } from "../terminal/format.ts";
 
 const EXAMPLES = [
   "msig setup --dir committee",

@@ -9,10 +9,12 @@ import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
 import { UsageError } from "../failure.ts";
 import { addNextKeyOptions, type KeyFlags, nextKeyIn } from "../flags/ceremony.ts";
-import { addNextOption, addRpcOption, optionalNode, type RpcFlags } from "../flags/node.ts";
+import { addNextOption } from "../flags/contract.ts";
+import { addMessageOptions, addProposalOption, type MessageOptions, requiredMessage } from "../flags/message.ts";
+import { addRpcOption, optionalNode, type RpcFlags } from "../flags/node.ts";
+import { addPasswordOption, KEY_PASSWORD } from "../flags/password.ts";
 import { addTokenOption, readToken } from "../flags/token.ts";
-import { addMessageOptions, addProposalOption, type MessageOptions, requiredMessage } from "../flags/values.ts";
-import { addPasswordOption, getPassword, KEY_PASSWORD } from "../password/read.ts";
+import { getPassword } from "../password/key-file.ts";
 import { fetchProposal, resolveHash } from "../steps/pending-proposals.ts";
 import { confirm } from "../terminal/confirm.ts";
 

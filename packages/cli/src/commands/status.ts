@@ -3,9 +3,11 @@ import type { Command } from "commander";
 import { action } from "../action.ts";
 import { readStatus, type Status, type StatusOptions } from "../chain/status.ts";
 import { addNextKeyOptions, type KeyFlags, nextKeyIn } from "../flags/ceremony.ts";
-import { addContractOption, addNextOption, addRpcOption, type RpcFlags, requiredNode } from "../flags/node.ts";
-import { thresholdOption } from "../flags/values.ts";
-import { contributorName, describeFirstPhase, table } from "../terminal/format.ts";
+import { addContractOption, addNextOption } from "../flags/contract.ts";
+import { addRpcOption, type RpcFlags, requiredNode } from "../flags/node.ts";
+import { thresholdOption } from "../flags/threshold.ts";
+import { contributorName, describeFirstPhase } from "../reports/keys.ts";
+import { table } from "../terminal/format.ts";
 
 type Flags = RpcFlags &
   KeyFlags & { contract?: string } & Pick<StatusOptions, "threshold" | "proposal" | "next" | "allowUnsafeKey">;

@@ -2,8 +2,9 @@ import { readProof } from "@msig/ts-api";
 import { folderFile } from "@msig/ts-api/files/folder";
 import type { Command } from "commander";
 import { action } from "../action.ts";
+import { addSubmitOptions, type SubmitFlags } from "../flags/submit.ts";
 import { findProposal } from "../folder/find-proposal.ts";
-import { addSubmitOptions, prepareSubmission, type SubmitFlags } from "../steps/send-proof.ts";
+import { prepareSubmission } from "../steps/send-proof.ts";
 
 const EXAMPLES = [
   "msig submit --rpc-url http://127.0.0.1:8545 --dir committee",

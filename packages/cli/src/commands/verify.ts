@@ -3,15 +3,10 @@ import { folderFile } from "@msig/ts-api/files/folder";
 import { keyTrust, readKeyRecord } from "@msig/ts-api/formats/key-record";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import {
-  addMessageOptions,
-  addProposalOption,
-  type MessageOptions,
-  optionalMessage,
-  type ThresholdOptions,
-  thresholdOption,
-} from "../flags/values.ts";
-import { keyRows, table } from "../terminal/format.ts";
+import { addMessageOptions, addProposalOption, type MessageOptions, optionalMessage } from "../flags/message.ts";
+import { type ThresholdOptions, thresholdOption } from "../flags/threshold.ts";
+import { keyRows } from "../reports/keys.ts";
+import { table } from "../terminal/format.ts";
 
 const EXAMPLES = [
   "msig verify --threshold 43 --dir committee",

@@ -2,8 +2,8 @@ import { startWorker } from "@msig/service";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { reportFailure, UsageError } from "../failure.ts";
+import { addProverOptions, type ProverFlags } from "../flags/daemon.ts";
 import { addRedisOptions, type RedisFlags, redisUrl } from "../flags/redis.ts";
-import { addProverOptions, type ProverFlags } from "../flags/token.ts";
 import { table } from "../terminal/format.ts";
 import { exitIfStopped } from "../terminal/interrupt.ts";
 

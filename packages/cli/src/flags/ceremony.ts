@@ -1,8 +1,8 @@
 // The options that name a ceremony's key, and what the user trusts of that ceremony.
 
-import type { VerifyCeremonyOptions } from "@msig/ts-api";
 import { parseCeremonyHash } from "@msig/ts-api/ceremony/hashes";
 import { type Command, InvalidArgumentError } from "commander";
+import type { CeremonyKey } from "../chain/next-committee.ts";
 import { UsageError } from "../failure.ts";
 
 export interface KeyFlags {
@@ -12,13 +12,7 @@ export interface KeyFlags {
   contribution?: string[];
 }
 
-type Trust = Pick<VerifyCeremonyOptions, "ptauHash" | "contributions">;
-
-/** A key to verify. Its hashes are in their plain form. */
-export interface CeremonyKey extends Trust {
-  zkey: string;
-  ptau: string;
-}
+type Trust = Pick<CeremonyKey, "ptauHash" | "contributions">;
 
 function pastedHash(text: string): string {
   try {

@@ -5,27 +5,10 @@ import { readSignatures } from "@msig/ts-api/formats/signatures";
 import { proposalMessage } from "@msig/ts-api/proposal/proposal";
 import { BelowThresholdError, NoSignersError } from "@msig/ts-api/proving/quorum";
 import { quoteName } from "@msig/ts-api/set/names";
-import { type Command, Option } from "commander";
 import type { Context } from "../action.ts";
 import { UsageError } from "../failure.ts";
-import { addMessageOptions, addProposalOption, type MessageOptions, requiredMessage } from "../flags/values.ts";
-
-export interface QuorumOptions extends MessageOptions {
-  signatures?: string[];
-  signers?: string[];
-}
-
-export function addQuorumOptions(command: Command): void {
-  addMessageOptions(command);
-  addProposalOption(command);
-  command
-    .option("--signatures <paths...>", "files of signatures, one JSON object a line, or folders of them")
-    .addOption(
-      new Option("--signers <slots...>", 'sign with keys.json for these slots: "0 1 2", 0,1,2 or 0-42').conflicts(
-        "signatures",
-      ),
-    );
-}
+import { requiredMessage } from "../flags/message.ts";
+import type { QuorumOptions } from "../flags/quorum.ts";
 
 async function gather({ options, dir }: Context<QuorumOptions>, message: Uint8Array): Promise<SignatureFiles> {
   if (options.signatures) return readSignatures(options.signatures);

@@ -2,39 +2,15 @@
 
 import type { Proposal, QuorumProof } from "@msig/ts-api";
 import { encodeQuorum, isTransaction } from "@msig/ts-api/proposal/proposal";
-import { type Command, Option } from "commander";
 import type { Context, Report } from "../action.ts";
 import { UsageError } from "../failure.ts";
-import {
-  addChainOptions,
-  addNextOption,
-  type ChainFlags,
-  chainOptions,
-  namesWallet,
-  optionalNode,
-} from "../flags/node.ts";
-import { addAliasedOption, positiveInteger } from "../flags/values.ts";
+import { optionalNode } from "../flags/node.ts";
+import type { SubmitFlags } from "../flags/submit.ts";
+import { chainOptions, namesWallet } from "../flags/wallet.ts";
 import { table } from "../terminal/format.ts";
-
-export interface SubmitFlags extends ChainFlags {
-  multiSchnorrVerifier?: string;
-  contract?: string;
-  gasLimit?: number;
-  next?: string;
-  allowUnsafeKey?: boolean;
-}
 
 /** Takes a proof to where it is going. */
 type Submitter = (proof: QuorumProof) => Promise<Report>;
-
-export function addSubmitOptions(command: Command, rpcHelp?: string): void {
-  addChainOptions(command, rpcHelp);
-  command.option("--contract <address>", "the contract, by default the proposal's or else deployment.json's");
-  const prototypes = new Option("--multiSchnorrVerifier <address>", "the prototype's name for --contract");
-  addAliasedOption(command, prototypes.conflicts("contract"), "--verifier");
-  command.option("--gas-limit <gas>", "by default the estimate and a tenth", positiveInteger);
-  addNextOption(command);
-}
 
 /** For an `Attest` or an `Approve`, which the user passes on. */
 function quorumReport(proof: QuorumProof, { primaryType }: Proposal): Report {

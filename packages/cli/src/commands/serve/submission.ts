@@ -5,9 +5,8 @@ import { type Command, InvalidArgumentError } from "commander";
 import type { Context } from "../../action.ts";
 import { advise } from "../../advice/index.ts";
 import { UsageError } from "../../failure.ts";
-import { addChainOptions, type ChainFlags, chainOptions, namesWallet } from "../../flags/node.ts";
-import { duration } from "../../flags/token.ts";
-import { positiveInteger } from "../../flags/values.ts";
+import { duration, positiveInteger } from "../../flags/values.ts";
+import { addChainOptions, type ChainFlags, chainOptions, namesWallet } from "../../flags/wallet.ts";
 
 const GWEI_DIGITS = 9;
 

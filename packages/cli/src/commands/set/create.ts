@@ -10,8 +10,9 @@ import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";
 import type { Command } from "commander";
 import { action } from "../../action.ts";
-import { addDeviceOption, addSetOptions } from "../../flags/values.ts";
-import { addListOptions, writtenReport } from "./written.ts";
+import { addDeviceOption } from "../../flags/prover.ts";
+import { addListOptions, addSetOptions } from "../../flags/set.ts";
+import { writtenReport } from "./written.ts";
 
 export const CREATE_EXAMPLES = [
   "msig set create validators.csv --dir committee",

@@ -6,8 +6,9 @@ import { quoteName } from "@msig/ts-api/set/names";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../../action.ts";
 import { UsageError } from "../../failure.ts";
+import { addListOptions } from "../../flags/set.ts";
 import { positiveInteger } from "../../flags/values.ts";
-import { addListOptions, writtenReport } from "./written.ts";
+import { writtenReport } from "./written.ts";
 
 interface AddFlags extends AddOptions {
   name?: string;

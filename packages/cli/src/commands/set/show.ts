@@ -6,8 +6,9 @@ import { fewestSigners } from "@msig/ts-api/set/threshold";
 import { visible } from "@msig/ts-api/visible";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../../action.ts";
-import { type ThresholdOptions, thresholdOption } from "../../flags/values.ts";
-import { keyRows, table } from "../../terminal/format.ts";
+import { type ThresholdOptions, thresholdOption } from "../../flags/threshold.ts";
+import { keyRows } from "../../reports/keys.ts";
+import { table } from "../../terminal/format.ts";
 import { noteSetupDue } from "./written.ts";
 
 export const SHOW_EXAMPLES = ["msig set show --dir committee", 'msig set show --threshold ">2/3"'];

@@ -4,22 +4,8 @@ import type { ValidatorSet } from "@msig/ts-api";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";
 import { readKeyRecord } from "@msig/ts-api/formats/key-record";
-import { type Command, InvalidArgumentError } from "commander";
 import type { Context, Report } from "../../action.ts";
-import { setReport } from "../../terminal/format.ts";
-
-function decimalCount(text: string): number {
-  if (!/^\d{1,2}$/.test(text)) throw new InvalidArgumentError("Give a whole number, such as 18 for ether.");
-  return Number(text);
-}
-
-/** The library's `ListOptions`. */
-export function addListOptions(command: Command): void {
-  command
-    .option("--weight-column <heading>", "the list's column that holds the weights, such as Stake")
-    .option("--decimals <count>", "multiply each weight by 10^count, so that one such as 32.5 is exact", decimalCount)
-    .option("--encoding <name>", "the code page of a list that is not Unicode, such as windows-1251 or gbk");
-}
+import { setReport } from "../../reports/set.ts";
 
 /** Whether the folder's proving key, or else one made for `before`, does not fit `set`. Says so if it does not. */
 export async function noteSetupDue(

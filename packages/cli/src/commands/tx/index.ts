@@ -2,8 +2,9 @@ import type { Call } from "@msig/ts-api";
 import { type Command, Option } from "commander";
 import { action, addShared, type Context } from "../../action.ts";
 import { UsageError } from "../../failure.ts";
-import { addUnsafeKeyOption } from "../../flags/node.ts";
-import { addMessageOptions, type MessageOptions, requiredMessage, thresholdOption } from "../../flags/values.ts";
+import { addUnsafeKeyOption } from "../../flags/contract.ts";
+import { addMessageOptions, type MessageOptions, requiredMessage } from "../../flags/message.ts";
+import { thresholdOption } from "../../flags/threshold.ts";
 import { parseCall, readBatch } from "./calls.ts";
 import { addProposalOptions, type ProposalFlags, proposeAndReport } from "./propose.ts";
 

@@ -7,7 +7,8 @@ import { proposalJson, proposalMessage } from "@msig/ts-api/proposal/proposal";
 import { type Command, InvalidArgumentError } from "commander";
 import type { Context, Report } from "../../action.ts";
 import { type FolderRequest, type ProposeOptions, propose } from "../../chain/propose.ts";
-import { addContractOption, addRpcOption, optionalNode, type RpcFlags } from "../../flags/node.ts";
+import { addContractOption } from "../../flags/contract.ts";
+import { addRpcOption, optionalNode, type RpcFlags } from "../../flags/node.ts";
 
 const SECONDS_IN: Record<string, bigint> = { s: 1n, m: 60n, h: 3600n, d: 86_400n, w: 604_800n };
 /** As seconds this is in the year 5138, and as milliseconds in 1973. */

@@ -1,0 +1,22 @@
+import { readStatus } from "@msig/chain/actions/status";
+import type { Rotation } from "@msig/chain/contract/rotation";
+import { ChainError } from "@msig/chain/errors";
+import { type NodeOptions, openClient } from "@msig/chain/open";
+import { readHoldings } from "../../folder/committee.ts";
+
+/** For a validator that signs unattended: the folder must be the present committee's, and leave nothing to warn of. */
+export async function requireSoundRotation(dir: string, rotation: Rotation, node: NodeOptions): Promise<void> {
+  const [knownCommittee, client] = [await readHoldings(dir), await openClient(node)];
+  if (!knownCommittee.set || !knownCommittee.keyHash) {
+    const summary = `${dir} lacks the present set or its verifying key, so a rotation cannot be checked.`;
+    throw new ChainError("FILE_NOT_FOUND", summary);
+  }
+  const { checks } = await readStatus(client, {
+    proposal: rotation,
+    knownCommittee,
+    contract: rotation.domain.verifyingContract,
+  });
+  const failed = Object.entries(checks).find(([, { ok, code }]) => ok !== true || code === "ALREADY_DONE");
+  if (failed)
+    throw new ChainError("KEY_MISMATCH", `The rotation fails the check of its ${failed[0]}: ${failed[1].detail}`);
+}
