@@ -2,10 +2,9 @@
 
 export type { Contribution, DeviceCounters, DeviceInfo, VerifyingKey } from "@msig/core-native";
 export type { FirstPhase } from "./ceremony/first-phase.ts";
+export type { Ceremony, CeremonyHistory } from "./ceremony/history.ts";
 export type { CeremonyCircuit } from "./ceremony/inputs.ts";
 export {
-  type Ceremony,
-  type CeremonyHistory,
   type ContributeOptions,
   contributeToCeremony,
   startCeremony,
@@ -36,7 +35,7 @@ export type { Progress, WorkOptions } from "./native/call.ts";
 export { type DeviceList, type DeviceOptions, deviceCounters, listDevices } from "./native/devices.ts";
 export type { FinishRequest, PendingProof, Standing } from "./proving/pending-proof.ts";
 export { type PrepareOptions, type PrepareResult, prepare } from "./proving/prepare.ts";
-export { type ProofResult, Prover, type ProverOptions, type StageTime } from "./proving/prover.ts";
+export { Prover, type ProverOptions } from "./proving/prover.ts";
 export {
   type Attendance,
   BelowThresholdError,
@@ -46,6 +45,7 @@ export {
   type Rejection,
   type SignatureEntry,
 } from "./proving/quorum.ts";
+export type { ProofResult, StageTime } from "./proving/result.ts";
 export { type InstalledKey, type SetupOptions, setup } from "./proving/setup.ts";
 export { type Expectation, type Verdict, verifyProof } from "./proving/verify.ts";
 export { readSet } from "./set/committee.ts";

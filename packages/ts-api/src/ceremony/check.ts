@@ -1,56 +1,24 @@
 // Decides whether a key that someone else made is fit to install.
 
-import { createHash } from "node:crypto";
-import { createReadStream } from "node:fs";
-import { open, stat } from "node:fs/promises";
 import { auditKey, type CircuitShape, Committee, checkPtau, Prover, type SetupResult } from "@msig/core-native";
 import { bytesOf } from "../encoding.ts";
-import { MsigError, throwIfAborted } from "../errors.ts";
-import { fileError, requireFile } from "../files/io.ts";
+import { requireFile } from "../files/io.ts";
 import type { Provenance } from "../formats/key-record.ts";
 import { hashMessage } from "../message.ts";
 import { callNative, type WorkOptions } from "../native/call.ts";
 import { SecretKey } from "../signer/secret-key.ts";
-import { PTAU_HINT, renamed } from "./inputs.ts";
+import { PTAU_HINT } from "./inputs.ts";
+import { copyKey, withFileName } from "./key-copy.ts";
 import { findSnarkjs, verifyWithSnarkjs } from "./snarkjs.ts";
-import { type CeremonyTrust, KEY_MISFIT, parseTrust, verifyCeremony, WEAK_KEY_HINT } from "./verify.ts";
+import { type CeremonyTrust, KEY_MISMATCH_HINT, parseTrust, verifyCeremony, WEAK_KEY_HINT } from "./verify.ts";
 
 const COPY_AGAIN = "Copy the ceremony's last key again.";
 const KEY_HINTS = {
   INVALID_FILE: COPY_AGAIN,
   PROOF_FAILED: `That was a trial proof with a good witness, so the key is at fault. ${COPY_AGAIN}`,
-  KEY_MISMATCH: KEY_MISFIT,
+  KEY_MISMATCH: KEY_MISMATCH_HINT,
   UNTRUSTED_KEY: WEAK_KEY_HINT,
 };
-
-async function* chunksOf(path: string, signal: AbortSignal | undefined): AsyncGenerator<Uint8Array> {
-  try {
-    // A pipe or a device might never end.
-    if (!(await stat(path)).isFile())
-      throw new MsigError("INVALID_FILE", `${path} is not a regular file.`, {
-        hint: "Give the path of the file itself, and not of a folder or a pipe.",
-      });
-    for await (const chunk of createReadStream(path, { highWaterMark: 1 << 20 })) {
-      throwIfAborted(signal);
-      yield chunk;
-    }
-  } catch (cause) {
-    throw fileError(cause, "read", path);
-  }
-}
-
-/** BLAKE2b-512, in hex. */
-export async function hashFile(path: string, signal: AbortSignal | undefined): Promise<string> {
-  const hash = createHash("blake2b512");
-  for await (const chunk of chunksOf(path, signal)) hash.update(chunk);
-  return hash.digest("hex");
-}
-
-/** The copy is opened first. A stream that failed early could still create it, after its caller had cleaned up. */
-async function copyKey(zkey: string, copy: string, signal: AbortSignal | undefined): Promise<void> {
-  await using file = await open(copy, "ax");
-  for await (const chunk of chunksOf(zkey, signal)) await file.appendFile(chunk);
-}
 
 /** Proves with a throwaway validator's signature, so that every public input has a value other than 0. */
 async function trialProof(circuit: CircuitShape, zkey: string, work: WorkOptions): Promise<void> {
@@ -100,6 +68,6 @@ export async function checkCeremonyKey(candidate: Candidate, work: WorkOptions):
     if (snarkjs) await verifyWithSnarkjs({ snarkjs, circuit, ptau, zkey: copy }, work);
     return [key, { origin: "ceremony", contributions, ptauHash }];
   } catch (error) {
-    throw renamed(error, copy, zkey);
+    throw withFileName(error, copy, zkey);
   }
 }

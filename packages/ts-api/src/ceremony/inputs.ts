@@ -1,6 +1,5 @@
 // What the steps of a ceremony share: the files that they read, and what they say of them.
 
-import { MsigError } from "../errors.ts";
 import { requireFile } from "../files/io.ts";
 import { type WorkOptions, warn } from "../native/call.ts";
 import type { Suite } from "../suite.ts";
@@ -18,17 +17,10 @@ export async function requireInputs(circuit: CeremonyCircuit, ptau: string): Pro
   return paths;
 }
 
-export function judgePtau(ptau: string, ptauHash: string, work: WorkOptions): FirstPhase {
+export function classifyPtau(ptau: string, ptauHash: string, work: WorkOptions): FirstPhase {
   const firstPhase = firstPhaseOf(ptauHash);
   if (firstPhase === "unknown") {
     warn(work, `${ptau} is an unknown .ptau: it is none of the public files, so whoever made it might forge proofs.`);
   }
   return firstPhase;
-}
-
-/** The error of work on a temporary file, under the name by which the caller knows that file. */
-export function renamed(error: unknown, temporary: string, name: string): unknown {
-  if (!(error instanceof MsigError)) return error;
-  const { code, summary, hint, data } = error;
-  return new MsigError(code, summary.split(temporary).join(name), { hint, data, cause: error });
 }

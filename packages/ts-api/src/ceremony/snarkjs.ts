@@ -27,7 +27,7 @@ export async function findSnarkjs(): Promise<string | undefined> {
 
 interface Outcome {
   /** The exit code, or the name of the signal or system error that ended it. */
-  end: number | string;
+  exit: number | string;
   lines: string[];
 }
 
@@ -39,8 +39,8 @@ function run(snarkjs: string, args: string[], signal: AbortSignal | undefined): 
   return new Promise((done) => {
     execFile(file as string, [...script, ...args], options, (error, stdout, stderr) => {
       const lines = stripVTControlCharacters(`${stderr}\n${stdout}`).split("\n");
-      const end = error ? (error.code ?? error.signal ?? error.name) : 0;
-      done({ end, lines: lines.map((line) => line.trim()).filter(Boolean) });
+      const exit = error ? (error.code ?? error.signal ?? error.name) : 0;
+      done({ exit, lines: lines.map((line) => line.trim()).filter(Boolean) });
     });
   });
 }
@@ -66,20 +66,24 @@ export async function verifyWithSnarkjs(files: Verification, work: WorkOptions):
   // Ctrl-C reaches snarkjs too, which is no verdict on the key.
   throwIfAborted(work.signal);
   // Only the last line counts: the earlier ones hold names that contributors chose.
-  if (outcome.end !== 0 || !SUCCESS.test(outcome.lines.at(-1) ?? "")) throw failure(files, outcome);
+  if (outcome.exit !== 0 || !SUCCESS.test(outcome.lines.at(-1) ?? "")) throw failure(files, outcome);
 }
 
-function failure({ snarkjs, ptau, zkey }: Verification, { end, lines }: Outcome): MsigError {
-  const complaint = lines.find((line) => /^(\[ERROR\]\s+snarkJS:|INVALID\()/.test(line));
-  if (end === 1 && complaint) {
-    const words = complaint.replace(/^.*snarkJS: /, "").slice(0, 200);
-    return new MsigError("UNTRUSTED_KEY", `snarkjs does not accept ${zkey} for this circuit and ${ptau}: "${words}".`, {
-      hint: "msig's own check passed, so one of the two is at fault. Do not use the key, and please report this.",
-    });
+function failure({ snarkjs, ptau, zkey }: Verification, { exit, lines }: Outcome): MsigError {
+  const errorLine = lines.find((line) => /^(\[ERROR\]\s+snarkJS:|INVALID\()/.test(line));
+  if (exit === 1 && errorLine) {
+    const excerpt = errorLine.replace(/^.*snarkJS: /, "").slice(0, 200);
+    return new MsigError(
+      "UNTRUSTED_KEY",
+      `snarkjs does not accept ${zkey} for this circuit and ${ptau}: "${excerpt}".`,
+      {
+        hint: "msig's own check passed, so one of the two is at fault. Do not use the key, and please report this.",
+      },
+    );
   }
-  const words = lines.find((line) => /error/i.test(line))?.slice(0, 200);
+  const excerpt = lines.find((line) => /error/i.test(line))?.slice(0, 200);
   const fault =
-    end === "ENOENT" ? "Node is not on the PATH" : `it ended with ${end}${words ? `, after "${words}"` : ""}`;
+    exit === "ENOENT" ? "Node is not on the PATH" : `it ended with ${exit}${excerpt ? `, after "${excerpt}"` : ""}`;
   return new MsigError("TOOL_FAILED", `${snarkjs} gave no verdict on ${zkey}: ${fault}.`, {
     hint: "It must run under Node. A large circuit needs more memory, such as NODE_OPTIONS=--max-old-space-size=16384.",
   });

@@ -1,8 +1,7 @@
 // The steps that make a ceremony's keys. Each writes a new file, in snarkjs's format.
 
-import { copyFile } from "node:fs/promises";
 import { join } from "node:path";
-import { type Contribution, contribute, startCeremony as nativeStart } from "@msig/core-native";
+import { contribute, startCeremony as nativeStart } from "@msig/core-native";
 import { MsigError } from "../errors.ts";
 import { fileError, requireFile } from "../files/io.ts";
 import { checkOutputs } from "../files/output/protect.ts";
@@ -10,24 +9,11 @@ import { holdsContent } from "../files/output/target.ts";
 import { type WriteOptions, writeOutput } from "../files/output/write.ts";
 import { temporaryFolder } from "../files/temporary.ts";
 import { callNative, type WorkOptions, warn } from "../native/call.ts";
-import type { FirstPhase } from "./first-phase.ts";
 import { parseBeaconHash } from "./hashes.ts";
-import { type CeremonyCircuit, judgePtau, PTAU_HINT, renamed, requireInputs } from "./inputs.ts";
+import type { Ceremony, CeremonyHistory } from "./history.ts";
+import { type CeremonyCircuit, classifyPtau, PTAU_HINT, requireInputs } from "./inputs.ts";
+import { copyKey, withFileName } from "./key-copy.ts";
 import { verifyCeremony } from "./verify.ts";
-
-/** What a key records of its ceremony. */
-export interface CeremonyHistory {
-  /** 128 hex digits that stand for the ceremony's first key, as snarkjs prints them. */
-  circuitHash: string;
-  /** In the order in which they were made. */
-  contributions: Contribution[];
-}
-
-export interface Ceremony extends CeremonyHistory {
-  /** BLAKE2b-512 of the `.ptau`, in hex. */
-  ptauHash: string;
-  firstPhase: FirstPhase;
-}
 
 export interface ContributeOptions extends WorkOptions {
   /** At most 64 characters. It is no proof of who contributed: whoever holds the key later can change it. */
@@ -58,7 +44,7 @@ async function writeKey<Result>(
     });
   };
   const fillNew = async (temporary: string): Promise<Result> => {
-    const result = await fill(temporary).catch((error) => Promise.reject(renamed(error, temporary, out)));
+    const result = await fill(temporary).catch((error) => Promise.reject(withFileName(error, temporary, out)));
     refuseToReplace();
     return result;
   };
@@ -79,11 +65,11 @@ export async function startCeremony(
   options: WorkOptions = {},
 ): Promise<Ceremony> {
   const inputs = await requireInputs(circuit, ptau);
-  const whole = typeof circuit === "string" ? `Give a whole .r1cs over BN254. ${PTAU_HINT}` : PTAU_HINT;
+  const hint = typeof circuit === "string" ? `Give a whole .r1cs over BN254. ${PTAU_HINT}` : PTAU_HINT;
   const started = await writeKey(out, { inputs }, (temporary) =>
-    callNative((watch) => nativeStart(circuit, ptau, temporary, watch), { ...options, hints: { INVALID_FILE: whole } }),
+    callNative((watch) => nativeStart(circuit, ptau, temporary, watch), { ...options, hints: { INVALID_FILE: hint } }),
   );
-  return { ...started, firstPhase: judgePtau(ptau, started.ptauHash, options) };
+  return { ...started, firstPhase: classifyPtau(ptau, started.ptauHash, options) };
 }
 
 /**
@@ -113,12 +99,12 @@ export async function contributeToCeremony(
     // Nobody else can change a private copy between the two steps.
     using scratch = temporaryFolder();
     const copy = join(scratch.path, "key.zkey");
-    await copyFile(zkey, copy).catch((cause) => Promise.reject(fileError(cause, "read", zkey)));
+    await copyKey(zkey, copy, options.signal).catch((cause) => Promise.reject(fileError(cause, "write", copy)));
     try {
       await verifyCeremony(verify.circuit, verify.ptau, copy, { ...options, allowWeak: true });
       return await write(copy, temporary);
     } catch (error) {
-      throw renamed(error, copy, zkey);
+      throw withFileName(error, copy, zkey);
     }
   };
   // A secret contribution cannot be made again, so it is on the disk before its hash is shown.

@@ -6,8 +6,8 @@ import { requireFile } from "../files/io.ts";
 import { callNative, type WorkOptions } from "../native/call.ts";
 import { firstPhaseOf } from "./first-phase.ts";
 import { parseCeremonyHash } from "./hashes.ts";
-import { type CeremonyCircuit, judgePtau, PTAU_HINT, requireInputs } from "./inputs.ts";
-import type { Ceremony } from "./steps.ts";
+import type { Ceremony } from "./history.ts";
+import { type CeremonyCircuit, classifyPtau, PTAU_HINT, requireInputs } from "./inputs.ts";
 
 /** What the caller has from a source that it trusts. A hash may have `0x`, capitals, spaces and line breaks. */
 export interface CeremonyTrust {
@@ -30,7 +30,7 @@ export interface VerifiedCeremony extends Ceremony {
 }
 
 export const WEAK_KEY_HINT = "Use the last key of a ceremony with a public .ptau and at least one secret contribution.";
-export const KEY_MISFIT = {
+export const KEY_MISMATCH_HINT = {
   hint: "A key fits one suite and capacity. Make the set with the key's `suite` and `capacity`, or run a ceremony for this set.",
   data: { reason: "ceremonyKeyMisfit" },
 };
@@ -68,7 +68,7 @@ export async function verifyCeremony(
     ...options,
     hints: {
       INVALID_FILE: `Check that each file is whole. ${PTAU_HINT}`,
-      KEY_MISMATCH: typeof circuit === "string" ? "Give the .r1cs that the ceremony started from." : KEY_MISFIT,
+      KEY_MISMATCH: typeof circuit === "string" ? "Give the .r1cs that the ceremony started from." : KEY_MISMATCH_HINT,
       UNTRUSTED_KEY:
         "Check that the ceremony started from this circuit and this .ptau. If it did, the key was altered: do not use it.",
     },
@@ -88,5 +88,5 @@ export async function verifyCeremony(
       hint: "Check the hash. If it is right, this is an earlier key or another ceremony's: do not use it.",
     });
   }
-  return { ...verified, firstPhase: trusted.ptauHash ? firstPhaseOf(ptauHash) : judgePtau(ptau, ptauHash, options) };
+  return { ...verified, firstPhase: trusted.ptauHash ? firstPhaseOf(ptauHash) : classifyPtau(ptau, ptauHash, options) };
 }

@@ -18,7 +18,7 @@ import type {
 } from "./types.ts";
 
 const FIRST_POLL_MS = 50;
-const SLOWEST_POLL_MS = 1000;
+const MAX_POLL_MS = 1000;
 
 export interface PostOptions extends RequestOptions {
   /** What the message stands for. The service needs it to send an account's transaction. */
@@ -95,7 +95,7 @@ export class ServiceClient {
 
   /** Waits for as long as the message lacks its quorum, so give it a `signal` with a time limit. */
   async waitForProof(m: string, options: RequestOptions = {}): Promise<QuorumProof> {
-    for (let pauseMs = FIRST_POLL_MS; ; pauseMs = Math.min(2 * pauseMs, SLOWEST_POLL_MS)) {
+    for (let pauseMs = FIRST_POLL_MS; ; pauseMs = Math.min(2 * pauseMs, MAX_POLL_MS)) {
       const { status, proof, error } = await this.message(m, options);
       if (status === "proved" && proof) return proof;
       if (status === "failed") {

@@ -6,8 +6,8 @@ import { fetchUrl } from "./fetch.ts";
 
 const TIMEOUT_MS = 30_000;
 const FIRST_RETRY_MS = 250;
-const LONGEST_RETRY_MS = 10_000;
-const LONGEST_WORDS = 1000;
+const MAX_RETRY_MS = 10_000;
+const MAX_ERROR_LENGTH = 1000;
 
 export interface ClientOptions {
   token?: string;
@@ -36,9 +36,9 @@ function aborted(): ServiceError {
 }
 
 /** A service's words, cut between two of them: half a token would slip past a caller that hides the whole one. */
-function shortened(words: unknown): string | undefined {
-  if (typeof words !== "string") return undefined;
-  return words.length > LONGEST_WORDS ? words.slice(0, LONGEST_WORDS).replace(/\S*$/, "…") : words;
+function truncate(text: unknown): string | undefined {
+  if (typeof text !== "string") return undefined;
+  return text.length > MAX_ERROR_LENGTH ? text.slice(0, MAX_ERROR_LENGTH).replace(/\S*$/, "…") : text;
 }
 
 export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
@@ -75,27 +75,27 @@ export class Transport {
   }
 
   /** Posts `body` if there is one. */
-  async json<Answer>(path: string, { signal }: RequestOptions, body?: object): Promise<Answer> {
+  async json<Result>(path: string, { signal }: RequestOptions, body?: object): Promise<Result> {
     for (let tried = 0; ; tried++) {
       const limited = AbortSignal.any([AbortSignal.timeout(TIMEOUT_MS), ...(signal ? [signal] : [])]);
       let waitMs = FIRST_RETRY_MS * 2 ** tried;
       try {
         const response = await this.#fetch(path, limited, body);
         waitMs = Math.max(waitMs, 1000 * Number(response.headers.get("Retry-After")) || 0);
-        if (!response.ok) throw await this.#refusal(response);
+        if (!response.ok) throw await this.#errorOf(response);
         return this.#parse(await this.#text(response));
       } catch (cause) {
         const error = this.failure(cause, signal);
-        const passing = error.code === "UNREACHABLE" || [429, 502, 503, 504].includes(error.status ?? 0);
-        if (!passing || tried >= this.#retries) throw error;
+        const isTransient = error.code === "UNREACHABLE" || [429, 502, 503, 504].includes(error.status ?? 0);
+        if (!isTransient || tried >= this.#retries) throw error;
       }
-      await sleep(Math.min(waitMs, LONGEST_RETRY_MS), signal);
+      await sleep(Math.min(waitMs, MAX_RETRY_MS), signal);
     }
   }
 
   async stream(path: string, signal: AbortSignal): Promise<ReadableStream<Uint8Array>> {
     const response = await this.#fetch(path, signal);
-    if (!response.ok || !response.body) throw await this.#refusal(response);
+    if (!response.ok || !response.body) throw await this.#errorOf(response);
     return response.body;
   }
 
@@ -120,7 +120,7 @@ export class Transport {
     throw new ServiceError("BAD_ANSWER", summary, "Check the URL, or ask for fewer messages at once.");
   }
 
-  #parse<Answer>(text: string, status?: number): Answer {
+  #parse<Result>(text: string, status?: number): Result {
     try {
       return JSON.parse(text);
     } catch {
@@ -133,10 +133,10 @@ export class Transport {
     return new ServiceError("BAD_ANSWER", summary, "Check the URL, and any proxy in front of it.", status);
   }
 
-  async #refusal(response: Response): Promise<ServiceError> {
+  async #errorOf(response: Response): Promise<ServiceError> {
     type Body = { error?: Record<string, unknown> } | null;
     const error = this.#parse<Body>(await this.#text(response), response.status)?.error;
-    const [code, message, hint] = [error?.code, error?.message, error?.hint].map(shortened);
+    const [code, message, hint] = [error?.code, error?.message, error?.hint].map(truncate);
     return code && message ? new ServiceError(code, message, hint, response.status) : this.#badAnswer(response.status);
   }
 }

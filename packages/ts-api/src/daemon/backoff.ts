@@ -2,20 +2,20 @@
 export const LONGEST_PAUSE = 16;
 
 /** The pause after this many earlier tries. */
-export function backoffMs(firstMs: number, tries: number, longest: number = LONGEST_PAUSE): number {
-  return firstMs * Math.min(2 ** tries, longest);
+export function backoffMs(firstMs: number, attempts: number, maxFactor: number = LONGEST_PAUSE): number {
+  return firstMs * Math.min(2 ** attempts, maxFactor);
 }
 
 /** Pauses that double. It is due until the first `rest`. */
 export class Backoff {
   readonly #firstMs: number;
-  readonly #longest: number;
-  #tries = 0;
+  readonly #maxFactor: number;
+  #attempts = 0;
   #until = 0;
 
-  constructor(firstMs: number, longest: number = LONGEST_PAUSE) {
+  constructor(firstMs: number, maxFactor: number = LONGEST_PAUSE) {
     this.#firstMs = firstMs;
-    this.#longest = longest;
+    this.#maxFactor = maxFactor;
   }
 
   isDue(): boolean {
@@ -24,8 +24,8 @@ export class Backoff {
 
   /** Begins the next pause, and returns its length. */
   scheduleRetry(): number {
-    const pauseMs = backoffMs(this.#firstMs, this.#tries++, this.#longest);
-    this.#until = performance.now() + pauseMs;
-    return pauseMs;
+    const delayMs = backoffMs(this.#firstMs, this.#attempts++, this.#maxFactor);
+    this.#until = performance.now() + delayMs;
+    return delayMs;
   }
 }

@@ -2,7 +2,7 @@ import type { Logger } from "./log.ts";
 
 /** What is wrong now, by the part of a process that says so. */
 export class Problems {
-  readonly #byPart = new Map<string, string>();
+  readonly #byComponent = new Map<string, string>();
   readonly #log: Logger;
 
   constructor(log: Logger) {
@@ -11,17 +11,17 @@ export class Problems {
 
   /** Lists a part's problem, and logs it once. Without `problem`, clears it. */
   report(part: string, problem?: string): void {
-    if (problem === this.#byPart.get(part)) return;
-    if (problem === undefined) this.#byPart.delete(part);
-    else this.#byPart.set(part, problem);
+    if (problem === this.#byComponent.get(part)) return;
+    if (problem === undefined) this.#byComponent.delete(part);
+    else this.#byComponent.set(part, problem);
     this.#log[problem ? "warn" : "info"]({ part }, problem ?? "working again");
   }
 
   has(part: string): boolean {
-    return this.#byPart.has(part);
+    return this.#byComponent.has(part);
   }
 
   list(): string[] {
-    return [...this.#byPart.values()];
+    return [...this.#byComponent.values()];
   }
 }

@@ -83,25 +83,25 @@ export function openSqlite(path: string, schema: Schema): Database {
     db = new Database(resolve(path), { strict: true });
     return db;
   };
-  const claim = (connection: Database): void => {
+  const lockAndMigrate = (connection: Database): void => {
     connection.run(`PRAGMA locking_mode = EXCLUSIVE; PRAGMA foreign_keys = ON; ${DURABLE}`);
     connection.transaction(migrate).exclusive(connection, path, schema);
   };
   try {
     createForOwner(path);
     refuseStrayLog(path);
-    const alone = connect();
-    claim(alone);
+    const exclusive = connect();
+    lockAndMigrate(exclusive);
     opened.add(outputTarget(path).path);
-    alone.run("PRAGMA journal_mode = WAL");
-    if (!schema.isReadable) return alone;
-    alone.close();
+    exclusive.run("PRAGMA journal_mode = WAL");
+    if (!schema.isReadable) return exclusive;
+    exclusive.close();
 
     // A connection that first reads a write-ahead log in the normal mode can take the exclusive lock and give it back.
     // It then keeps a shared lock on the file until it closes, which lets readers in and fails every other claim.
     const shared = connect();
     shared.run("SELECT 1 FROM sqlite_schema");
-    claim(shared);
+    lockAndMigrate(shared);
     shared.run("PRAGMA locking_mode = NORMAL; BEGIN IMMEDIATE; COMMIT");
     return shared;
   } catch (cause) {

@@ -38,17 +38,17 @@ export function withTimeout<Value>(ms: number, work: Promise<Value>): Promise<Va
   return Promise.race([work, late]).finally(() => clearTimeout(timer));
 }
 
-/** Like `Promise.all` over a `map`, with at most `width` calls under way at once. */
+/** Like `Promise.all` over a `map`, with at most `concurrency` calls under way at once. */
 export async function mapConcurrently<Item, Result>(
   items: Item[],
-  width: number,
+  concurrency: number,
   work: (item: Item) => Promise<Result>,
 ): Promise<Result[]> {
   const results: Result[] = [];
   let next = 0;
-  const lane = async (): Promise<void> => {
+  const runQueue = async (): Promise<void> => {
     for (let at = next++; at < items.length; at = next++) results[at] = await work(items[at] as Item);
   };
-  await Promise.all(Array.from({ length: Math.min(width, items.length) }, lane));
+  await Promise.all(Array.from({ length: Math.min(concurrency, items.length) }, runQueue));
   return results;
 }

@@ -5,7 +5,7 @@ import { detailsOf, MsigError, type NextStep } from "../errors.ts";
 import { LIMITS, overLimit } from "../limits.ts";
 import { decodeText } from "./text.ts";
 
-const FAULTS: Record<string, string> = {
+const ERRNO_TEXT: Record<string, string> = {
   EACCES: "permission is denied",
   EPERM: "permission is denied",
   EBADF: "it is not open for that",
@@ -29,7 +29,7 @@ export function fileError(cause: unknown, verb: "read" | "write", path: string, 
       cause,
     });
   }
-  return new MsigError("IO", `Cannot ${verb} ${path}: ${FAULTS[code] ?? message}.`, {
+  return new MsigError("IO", `Cannot ${verb} ${path}: ${ERRNO_TEXT[code] ?? message}.`, {
     hint: "Check the path, its permissions and the disk.",
     cause,
   });

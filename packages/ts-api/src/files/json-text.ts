@@ -37,7 +37,7 @@ export function* tokensOf(text: string): Generator<Token> {
 }
 
 /** Removes what strict JSON forbids but that has no meaning, keeping every line in its place. Refuses deep nesting. */
-export function strictJson(text: string, file: string): string {
+export function toStandardJson(text: string, file: string): string {
   let [strict, copied, depth] = ["", 0, 0];
   // A comma after a value is held back, with what follows it, until the next token shows whether it trails.
   let held: string | undefined;

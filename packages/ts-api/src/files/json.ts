@@ -2,7 +2,7 @@ import { parse } from "lossless-json";
 import { type Hex, parseHex, parseWord, toHex, toJson, toWord } from "../encoding.ts";
 import { detailsOf, MsigError, type NextStep, unknownVersion } from "../errors.ts";
 import { readText } from "./io.ts";
-import { strictJson } from "./json-text.ts";
+import { toStandardJson } from "./json-text.ts";
 import { type WriteOptions, writeText } from "./output/write.ts";
 import { lineAt } from "./text.ts";
 
@@ -28,7 +28,7 @@ export class Json {
 
   /** `hint` says how to come by a good file. */
   static parse(text: string, file: string, hint: NextStep): Json {
-    const strict = strictJson(text, file);
+    const strict = toStandardJson(text, file);
     if (strict.trim() === "") throw new MsigError("INVALID_FILE", `${file} is empty.`, detailsOf(hint));
     let value: unknown;
     try {

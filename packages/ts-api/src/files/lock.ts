@@ -2,9 +2,9 @@ import { closeSync, mkdirSync, openSync, rmSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { MsigError } from "../errors.ts";
 import { fileError } from "./io.ts";
-import { hasRoomBeside, outputTarget } from "./output/target.ts";
+import { canWriteBeside, outputTarget } from "./output/target.ts";
 
-const PATIENCE_MS = 5000;
+const TIMEOUT_MS = 5000;
 const POLL_MS = 20;
 
 function tryToCreate(lock: string, path: string): boolean {
@@ -25,11 +25,11 @@ function tryToCreate(lock: string, path: string): boolean {
  */
 export async function withLock<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
   const target = outputTarget(path);
-  if (!hasRoomBeside(target)) return work();
+  if (!canWriteBeside(target)) return work();
   // Whoever reaches the file through a link takes the same lock.
   const lock = `${target.path === resolve(path) ? path : target.path}.lock`;
   for (let waited = 0; !tryToCreate(lock, path); waited += POLL_MS) {
-    if (waited >= PATIENCE_MS) {
+    if (waited >= TIMEOUT_MS) {
       throw new MsigError("IO", `Cannot write ${path}: another msig is changing it.`, {
         hint: `Try again. If none is running, delete ${lock}.`,
       });

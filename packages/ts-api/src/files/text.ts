@@ -9,9 +9,9 @@ interface DecodeOptions {
   onLegacyLine?: (line: number) => void;
 }
 
-type Signatures = [start: string, meaning: string][];
+type MagicNumbers = [start: string, meaning: string][];
 
-const BYTE_ORDER_MARKS: Signatures = [
+const BYTE_ORDER_MARKS: MagicNumbers = [
   ["fffe0000", "utf-32le"],
   ["0000feff", "utf-32be"],
   ["fffe", "utf-16le"],
@@ -19,7 +19,7 @@ const BYTE_ORDER_MARKS: Signatures = [
   ["efbbbf", "utf-8"],
 ];
 
-const DOCUMENTS: Signatures = [
+const DOCUMENTS: MagicNumbers = [
   ["504b0304", "a spreadsheet (.xlsx, .ods, .numbers) or another zip archive"],
   ["d0cf11e0", "an .xls spreadsheet or another Office document"],
   ["255044462d", "a PDF"],
@@ -28,9 +28,9 @@ const DOCUMENTS: Signatures = [
 
 const UTF8_SEQUENCE_OR_BYTE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 
-function recognise(bytes: Uint8Array, signatures: Signatures): string | undefined {
+function recognise(bytes: Uint8Array, magicNumbers: MagicNumbers): string | undefined {
   const head = Buffer.from(bytes.subarray(0, 8)).toString("hex");
-  return signatures.find(([start]) => head.startsWith(start))?.[1];
+  return magicNumbers.find(([start]) => head.startsWith(start))?.[1];
 }
 
 /** Every format here is mostly ASCII, which the wide encodings pad with zeros. */

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { MsigError, quote } from "../errors.ts";
 import { fileError, readBytes } from "../files/io.ts";
 import { FORMAT_VERSION } from "../files/json.ts";
-import { strictJson, tokensOf } from "../files/json-text.ts";
+import { tokensOf, toStandardJson } from "../files/json-text.ts";
 import { decodeText } from "../files/text.ts";
 import { LIMITS, overLimit } from "../limits.ts";
 import type { Rejection, SignatureEntry } from "../proving/quorum.ts";
@@ -17,7 +17,7 @@ export interface SignatureFiles {
 }
 
 /** An object, or a line's worth of something else. */
-interface Piece {
+interface Segment {
   start: number;
   end: number;
   line: number;
@@ -26,33 +26,33 @@ interface Piece {
 }
 
 /** The brackets and commas between objects are passed over, so every way of joining them reads the same. */
-function piecesOf(text: string, path: string): Piece[] {
-  const pieces: Piece[] = [];
+function segmentsOf(text: string, path: string): Segment[] {
+  const segments: Segment[] = [];
   let [line, lineStart, lineEnd, depth] = [1, 0, text.indexOf("\n"), 0];
   for (const { kind, start, end } of tokensOf(text)) {
     const previousLine = line;
     for (; lineEnd >= 0 && lineEnd < start; lineEnd = text.indexOf("\n", lineStart)) {
       [line, lineStart] = [line + 1, lineEnd + 1];
     }
-    const [last, column] = [pieces.at(-1), start - lineStart];
+    const [last, column] = [segments.at(-1), start - lineStart];
     // An object that was cut short must not swallow the next, which starts a line and is indented no further.
     if (kind === "{" && last && line > previousLine && column <= last.column) depth = 0;
     if (kind === "comment" || (depth === 0 && "[],".includes(kind))) continue;
     if (last && (depth > 0 || (kind !== "{" && !last.isObject && last.line === line))) last.end = end;
-    else if (pieces.push({ start, end, line, column, isObject: kind === "{" }) > LIMITS.signaturesInFile) {
+    else if (segments.push({ start, end, line, column, isObject: kind === "{" }) > LIMITS.signaturesInFile) {
       throw overLimit(path, LIMITS.signaturesInFile, "signatures");
     }
     if (kind === "{") depth++;
     if (kind === "}" && depth > 0) depth--;
   }
-  return pieces;
+  return segments;
 }
 
 /** The signature in `text`, or why there is none. */
 function parseSignature(text: string, source: string): SignatureEntry | string {
   let object: Record<string, unknown>;
   try {
-    object = JSON.parse(strictJson(text, "its JSON"));
+    object = JSON.parse(toStandardJson(text, "its JSON"));
   } catch (error) {
     if (error instanceof MsigError) return `it is nested more than ${LIMITS.jsonDepth} levels deep`;
     if (/[“”]/.test(text)) return "it is not valid JSON: an editor has curled its quotes";
@@ -79,14 +79,14 @@ function leftOut(source: string, reason: string): SignatureFiles {
 export function parseSignatures(bytes: Uint8Array, path: string): SignatureFiles {
   // All that counts is ASCII, so the code page does not matter.
   const text = decodeText(bytes, path, { onLegacyLine: () => undefined });
-  const pieces = piecesOf(text, path);
-  if (!pieces.some(({ isObject }) => isObject)) {
+  const segments = segmentsOf(text, path);
+  if (!segments.some(({ isObject }) => isObject)) {
     return leftOut(path, text.trim() ? "it holds no JSON with a publicKey and a signature" : "it is empty");
   }
   const found: SignatureFiles = { signatures: [], unreadable: [] };
-  for (const [index, { start, end, line, isObject }] of pieces.entries()) {
-    const sharesLine = pieces[index - 1]?.line === line || pieces[index + 1]?.line === line;
-    const source = pieces.length === 1 ? path : `${path} line ${line}${sharesLine ? ` [${index}]` : ""}`;
+  for (const [index, { start, end, line, isObject }] of segments.entries()) {
+    const sharesLine = segments[index - 1]?.line === line || segments[index + 1]?.line === line;
+    const source = segments.length === 1 ? path : `${path} line ${line}${sharesLine ? ` [${index}]` : ""}`;
     const entry = isObject ? parseSignature(text.slice(start, end), source) : "it is not a JSON object";
     if (typeof entry === "string") found.unreadable.push({ source, reason: entry });
     else found.signatures.push(entry);
@@ -112,18 +112,18 @@ async function readSource({ path, inFolder }: Source): Promise<SignatureFiles & 
   }
 }
 
-/** At most `room` files. */
-async function sourcesAt(path: string, room: number): Promise<Source[]> {
+/** At most `limit` files. */
+async function sourcesAt(path: string, limit: number): Promise<Source[]> {
   const tooMany = (): MsigError =>
     overLimit(`The count of signature files, with ${path},`, LIMITS.signatureFiles, "files", "Join them into fewer.");
   try {
     if (!(await stat(path)).isDirectory()) {
-      if (room < 1) throw tooMany();
+      if (limit < 1) throw tooMany();
       return [{ path, inFolder: false }];
     }
     const names: string[] = [];
     for await (const { name } of await opendir(path)) {
-      if (!name.startsWith(".") && names.push(name) > room) throw tooMany();
+      if (!name.startsWith(".") && names.push(name) > limit) throw tooMany();
     }
     return names.sort().map((name) => ({ path: join(path, name), inFolder: true }));
   } catch (cause) {

@@ -2,14 +2,12 @@
 // The native core and the EVM take affine points, zeros for infinity, and the imaginary part first.
 
 import type { VerifyingKey } from "@msig/core-native";
+import { isOnCurve } from "../crypto/bn254.ts";
 import { toWord } from "../encoding.ts";
 import { folderFile } from "../files/folder.ts";
 import { Json, writeJson } from "../files/json.ts";
 
 const SCHEME = { protocol: "groth16", curve: "bn128" };
-
-/** The order of the field of BN254's coordinates. */
-export const P = 21888242871839275222246405745257275088696311157297823662689037894645226208583n;
 
 function decimals(words: string[]): string[] {
   return words.map((word) => BigInt(word).toString());
@@ -27,21 +25,6 @@ function toG2(point: string[]): string[][] {
   const real = (value: string): string[] => [value, "0"];
   if (isInfinity(point)) return ["0", "1", "0"].map(real);
   return [decimals(point.slice(0, 2)).reverse(), decimals(point.slice(2)).reverse(), real("1")];
-}
-
-export type Complex = [im: bigint, re: bigint];
-
-/** The product in the field of G2's coordinates, not reduced. */
-export function times([a, b]: Complex, [c, d]: Complex): Complex {
-  return [a * d + b * c, b * d - a * c];
-}
-
-/** G1 is y² = x³ + 3, and G2 is y² = x³ + 3 / (9 + i). This finds damage; subgroups are checked where a key is used. */
-function isOnCurve(xParts: bigint[], yParts: bigint[]): boolean {
-  const [x, y] = [xParts, yParts].map((parts) => [0n, ...parts].slice(-2)) as [Complex, Complex];
-  const [square, cube] = [times(y, y), times(x, times(x, x))];
-  const [im, re] = times([square[0] - cube[0], square[1] - cube[1]], xParts.length === 1 ? [0n, 1n] : [1n, 9n]);
-  return [...x, ...y].every((part) => part < P) && im % P === 0n && (re - 3n) % P === 0n;
 }
 
 /** `parts` reads one coordinate, in the EVM's order. */

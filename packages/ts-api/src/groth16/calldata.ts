@@ -1,12 +1,12 @@
 import { badArgument } from "../errors.ts";
-import { readProof, readSignals } from "./points.ts";
+import { readProofPoints, readSignals } from "./points.ts";
 
 /** The four arguments of `verifyProof` in snarkjs's Solidity verifier, as JSON arrays with commas between them. */
 export async function exportSolidityCallData(
   proof: object,
   publicSignals: readonly (string | number | bigint)[],
 ): Promise<string> {
-  const [words, input] = [readProof(proof), readSignals(publicSignals)];
+  const [words, input] = [readProofPoints(proof), readSignals(publicSignals)];
   if (!words || !input) {
     const summary = words ? "The public signals are malformed." : "The proof is malformed.";
     throw badArgument(summary, "Give the proof and then the public signals, as prove() returns them.");

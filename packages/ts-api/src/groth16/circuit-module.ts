@@ -50,23 +50,29 @@ const REQUIRED: (keyof CircuitExports)[] = [
 ];
 
 /** The largest module that V8 and JavaScriptCore compile. */
-const MOST_BYTES = 2 ** 30;
+const MAX_WASM_BYTES = 2 ** 30;
 
-const WHERE = "Give the .wasm that circom 2 writes into the circuit's _js folder.";
+const WASM_HINT = "Give the .wasm that circom 2 writes into the circuit's _js folder.";
 
-export function unusableModule(name: string, fault: string, reason: string, hint = WHERE, cause?: unknown): MsigError {
+export function unusableModule(
+  name: string,
+  fault: string,
+  reason: string,
+  hint = WASM_HINT,
+  cause?: unknown,
+): MsigError {
   return new MsigError("INVALID_FILE", `Cannot use ${name}: ${fault}.`, { hint, cause, data: { reason } });
 }
 
 export async function compileCircuit(source: Source): Promise<CircuitModule> {
   const name = nameOf(source, ".wasm");
-  const bytes = typeof source === "string" ? await readBytes(source, WHERE, MOST_BYTES) : source;
+  const bytes = typeof source === "string" ? await readBytes(source, WASM_HINT, MAX_WASM_BYTES) : source;
   // An engine's error quotes the first bytes, and a file given by mistake may be a secret.
   if (Buffer.from(bytes.subarray(0, 4)).toString("latin1") !== "\0asm") {
     throw unusableModule(name, "it is not WebAssembly", "notWasm");
   }
   const module = await WebAssembly.compile(bytes as Uint8Array<ArrayBuffer>).catch((cause) => {
-    throw unusableModule(name, "its WebAssembly is cut, damaged or too large to compile", "notWasm", WHERE, cause);
+    throw unusableModule(name, "its WebAssembly is cut, damaged or too large to compile", "notWasm", WASM_HINT, cause);
   });
   const exported = new Set(WebAssembly.Module.exports(module).map((item) => item.name));
   if (exported.has("getNVars") && exported.has("getFrLen")) {

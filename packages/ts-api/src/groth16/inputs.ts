@@ -6,7 +6,7 @@ import { MsigError } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { visible } from "../visible.ts";
 
-export type SignalValue = string | number | bigint | boolean | ArrayLike<SignalValue> | CircuitSignals;
+type SignalValue = string | number | bigint | boolean | ArrayLike<SignalValue> | CircuitSignals;
 
 /** The main component's inputs by name. An array is a signal array, and an object is a bus. */
 export interface CircuitSignals {

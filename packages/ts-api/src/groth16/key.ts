@@ -8,6 +8,7 @@ import { type SnarkjsKey, type SnarkjsProof, toSnarkjsKey, toSnarkjsProof } from
 import { callNative, type WorkOptions } from "../native/call.ts";
 import { type DeviceOptions, deviceChoice } from "../native/devices.ts";
 import { defaultTableBytes } from "../native/host.ts";
+import { RefCount } from "../native/ref-count.ts";
 import { instantiate } from "./circuit-instance.ts";
 import { type CircuitModule, compileCircuit } from "./circuit-module.ts";
 import { provingHints } from "./hints.ts";
@@ -62,42 +63,30 @@ export async function loadKey(zkey: FileSource, options: KeyOptions = {}): Promi
   const source = toSource(zkey, ".zkey");
   const [name, { onWarning }] = [nameOf(source, ".zkey"), options];
   if (typeof source === "string") await requireFile(source);
-  const ownCircuit = options.wasm === undefined ? undefined : await compileCircuit(toSource(options.wasm, ".wasm"));
+  const defaultCircuit = options.wasm === undefined ? undefined : await compileCircuit(toSource(options.wasm, ".wasm"));
   // Only an instance tells its prime, and a wrong one should show before the key is read.
-  if (ownCircuit) await instantiate(ownCircuit);
+  if (defaultCircuit) await instantiate(defaultCircuit);
   const load = { tableBytes: options.tableBytes ?? defaultTableBytes(), devices: deviceChoice(options) };
   const native = await callNative((watch) => CircomKey.load(source, load, watch), {
     ...options,
     hints: { INVALID_FILE: "Give a whole Groth16 .zkey over BN254." },
   });
-  return wrap(native, name, ownCircuit, onWarning);
+  return toLoadedKey(native, name, defaultCircuit, onWarning);
 }
 
 /** Apart from `loadKey`, so that no closure keeps the bytes of the `.zkey` alive. */
-function wrap(
+function toLoadedKey(
   native: CircomKey,
   name: string,
-  ownCircuit: CircuitModule | undefined,
+  defaultCircuit: CircuitModule | undefined,
   onWarning: WorkOptions["onWarning"],
 ): LoadedKey {
   const compile = cachingCompiler();
-  let [running, disposed] = [0, false];
-
-  function dispose(): void {
-    disposed = true;
-    if (running === 0) native.dispose();
-  }
-
-  async function holdingKey(work: () => Promise<SnarkjsProof>): Promise<SnarkjsProof> {
-    if (disposed) throw new MsigError("DISPOSED", "This key has been disposed of.", { hint: "Load it again." });
-    running++;
-    try {
-      return await work();
-    } finally {
-      running--;
-      if (disposed) dispose();
-    }
-  }
+  const refs = new RefCount(
+    native,
+    () => new MsigError("DISPOSED", "This key has been disposed of.", { hint: "Load it again." }),
+  );
+  const dispose = (): void => refs.dispose();
 
   async function proveSource(wtns: Source, witnessName: string, options?: WorkOptions): Promise<SnarkjsProof> {
     const call = { onWarning, ...options, hints: provingHints(name, witnessName) };
@@ -107,15 +96,15 @@ function wrap(
   return {
     verificationKey: toSnarkjsKey(native.verifyingKey),
     prove: (wtns, options) =>
-      holdingKey(async () => {
+      refs.retain(async () => {
         const source = toSource(wtns, ".wtns");
         if (typeof source === "string") await requireFile(source);
         return proveSource(source, nameOf(source, ".wtns"), options);
       }),
     fullProve: (input, wasm, options) =>
-      holdingKey(async () => {
+      refs.retain(async () => {
         const inputs = flattenInputs(input);
-        const circuit = wasm === undefined ? ownCircuit : await compile(toSource(wasm, ".wasm"));
+        const circuit = wasm === undefined ? defaultCircuit : await compile(toSource(wasm, ".wasm"));
         if (!circuit) throw badArgument("There is no .wasm to compute the witness.", "Give it here, or to loadKey().");
         throwIfAborted(options?.signal);
         return proveSource(await calculateWitness(circuit, inputs), circuit.name, options);

@@ -2,8 +2,8 @@
 // Each reader gives undefined for what is malformed or out of range. The native core checks curves and subgroups.
 
 import { invert } from "@noble/curves/abstract/modular.js";
+import { BASE_FIELD_ORDER, type Fp2, mulFp2 } from "../crypto/bn254.ts";
 import { FIELD_ORDER, parseWord, toWord } from "../encoding.ts";
-import { type Complex, P, times } from "../formats/snarkjs.ts";
 
 function readInteger(value: unknown, modulus: bigint): bigint | undefined {
   const isNumeric = typeof value === "bigint" || Number.isInteger(value);
@@ -21,37 +21,37 @@ export function readSignals(signals: unknown): string[] | undefined {
   return readList(signals, (signal) => readInteger(signal, FIELD_ORDER))?.map(toWord);
 }
 
-function reduce(value: Complex): Complex {
-  return value.map((part) => ((part % P) + P) % P) as Complex;
+function reduce(value: Fp2): Fp2 {
+  return value.map((part) => ((part % BASE_FIELD_ORDER) + BASE_FIELD_ORDER) % BASE_FIELD_ORDER) as Fp2;
 }
 
 /** snarkjs's points are Jacobian: [x, y, z] stands for (x / z², y / z³), or for infinity when z is 0. */
-function toAffine(coordinates: Complex[] | undefined): [x: Complex, y: Complex] | undefined {
+function toAffine(coordinates: Fp2[] | undefined): [x: Fp2, y: Fp2] | undefined {
   const [x, y, [im, re] = [0n, 1n], extra] = coordinates ?? [];
   if (!x || !y || extra) return undefined;
-  const norm = (im * im + re * re) % P;
-  const scale = norm === 0n ? 0n : invert(norm, P);
+  const norm = (im * im + re * re) % BASE_FIELD_ORDER;
+  const scale = norm === 0n ? 0n : invert(norm, BASE_FIELD_ORDER);
   // For z = 0 this is 0, which gives the zeros that stand for infinity.
   const inverse = reduce([-im * scale, re * scale]);
-  const square = times(inverse, inverse);
-  return [reduce(times(x, square)), reduce(times(y, times(square, inverse)))];
+  const square = mulFp2(inverse, inverse);
+  return [reduce(mulFp2(x, square)), reduce(mulFp2(y, mulFp2(square, inverse)))];
 }
 
 export function readG1(point: unknown): string[] | undefined {
-  const parts = readList(point, (coordinate) => readInteger(coordinate, P));
+  const parts = readList(point, (coordinate) => readInteger(coordinate, BASE_FIELD_ORDER));
   return toAffine(parts?.map((re) => [0n, re]))?.map(([, re]) => toWord(re));
 }
 
 export function readG2(point: unknown): string[] | undefined {
   const coordinates = readList(point, (coordinate) => {
-    const parts = readList(coordinate, (part) => readInteger(part, P));
-    return parts?.length === 2 ? (parts.reverse() as Complex) : undefined;
+    const parts = readList(coordinate, (part) => readInteger(part, BASE_FIELD_ORDER));
+    return parts?.length === 2 ? (parts.reverse() as Fp2) : undefined;
   });
   return toAffine(coordinates)?.flat().map(toWord);
 }
 
 /** A, B and C as eight words. */
-export function readProof(proof: unknown): string[] | undefined {
+export function readProofPoints(proof: unknown): string[] | undefined {
   const { pi_a, pi_b, pi_c } = Object(proof) as Record<string, unknown>;
   const [a, b, c] = [readG1(pi_a), readG2(pi_b), readG1(pi_c)];
   return a && b && c && [...a, ...b, ...c];

@@ -2,7 +2,7 @@ import { type VerifyingKey, verify as verifyNative } from "@msig/core-native";
 import { MsigError, quote } from "../errors.ts";
 import { callNative } from "../native/call.ts";
 import type { Logger } from "./logger.ts";
-import { readG1, readG2, readList, readProof, readSignals } from "./points.ts";
+import { readG1, readG2, readList, readProofPoints, readSignals } from "./points.ts";
 
 function badKey(fault: string, hint = "Give the parsed content of the circuit's verification_key.json."): MsigError {
   return new MsigError("INVALID_KEY", `The verification key ${fault}.`, { hint });
@@ -33,7 +33,7 @@ function readKey(key: unknown): VerifyingKey {
 }
 
 async function faultOf(key: VerifyingKey, publicSignals: unknown, proof: unknown): Promise<string | undefined> {
-  const [input, points, count] = [readSignals(publicSignals), readProof(proof), key.ic.length - 1];
+  const [input, points, count] = [readSignals(publicSignals), readProofPoints(proof), key.ic.length - 1];
   if (!input) return "the public signals are not a list of integers below the field's order";
   if (input.length !== count) return `the key takes ${count} public signals, and got ${input.length}`;
   if (!points) return "pi_a, pi_b or pi_c is not a well-formed point";

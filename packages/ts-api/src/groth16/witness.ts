@@ -5,7 +5,7 @@ import { HALT, Halt, instantiate, sharedWords, WORDS } from "./circuit-instance.
 import type { CircuitExports, CircuitModule } from "./circuit-module.ts";
 import { badSignal, type Inputs } from "./inputs.ts";
 
-const COMPARE = "Compare it with the input signals of the circuit's main template.";
+const COMPARE_HINT = "Compare it with the input signals of the circuit's main template.";
 
 /** The name's 64-bit FNV-1a hash, as its high and low halves. */
 function hashOf(signal: string): [number, number] {
@@ -15,7 +15,7 @@ function hashOf(signal: string): [number, number] {
 }
 
 function unknownSignal(signal: string): MsigError {
-  return badSignal(signal, "is not one of the circuit's", COMPARE, "signalUnknown");
+  return badSignal(signal, "is not one of the circuit's", COMPARE_HINT, "signalUnknown");
 }
 
 function checkSize(wasm: CircuitExports, signal: string, count: number): void {
@@ -23,7 +23,7 @@ function checkSize(wasm: CircuitExports, signal: string, count: number): void {
   if (size === count) return;
   if (size <= 0) throw unknownSignal(signal);
   const fault = `has too ${count > size ? "many" : "few"} values: ${count}, where the circuit takes ${size}`;
-  throw badSignal(signal, fault, COMPARE, "signalSize");
+  throw badSignal(signal, fault, COMPARE_HINT, "signalSize");
 }
 
 function setInput(wasm: CircuitExports, signal: string, values: bigint[]): void {
@@ -38,7 +38,7 @@ function setInput(wasm: CircuitExports, signal: string, values: bigint[]): void 
     // These two come only from modules that are too old for `checkSize`.
     if (error instanceof Halt && error.code === HALT.unknownInput) throw unknownSignal(signal);
     if (error instanceof Halt && error.code === HALT.noInputLeft) {
-      throw badSignal(signal, "brings more values than the circuit takes in all", COMPARE, "signalSize");
+      throw badSignal(signal, "brings more values than the circuit takes in all", COMPARE_HINT, "signalSize");
     }
     throw error;
   }

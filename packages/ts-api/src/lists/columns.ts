@@ -7,17 +7,16 @@ import type { ValidatorEntry } from "../set/create.ts";
 import {
   type DecimalMark,
   decimalMarkOf,
-  findCutWeight,
+  findTruncatedWeight,
   isScientific,
   parseWeight,
   SPREADSHEET_DIGITS,
   splitUnit,
 } from "./weights.ts";
 
-export const HINT = "A list has the columns publicKey (or x and y), weight and name, or is one key a line.";
+export const LIST_HINT = "A list has the columns publicKey (or x and y), weight and name, or is one key a line.";
 
 export type Column = "publickey" | "x" | "y" | "weight" | "name";
-export type Warn = (sentence: string) => void;
 
 export interface ListRow extends Partial<Record<Column, string>> {
   source: string;
@@ -27,14 +26,14 @@ export interface ListRow extends Partial<Record<Column, string>> {
 
 /** How one list is read. */
 export interface ListSettings {
-  warn: Warn;
+  warn: (message: string) => void;
   weightColumn?: string;
   decimals?: number;
 }
 
 export const SPREADSHEET_ERROR = /^(#[\p{L}/0]{2,12}[!?]|#N\/[AVD]\b|#{3,}(?=$|[,;\t|])|Err:\d+)/u;
 
-export function refuse(summary: string, hint: NextStep = HINT): MsigError {
+export function listError(summary: string, hint: NextStep = LIST_HINT): MsigError {
   return new MsigError("INVALID_FILE", summary, detailsOf(hint));
 }
 
@@ -44,46 +43,46 @@ function withoutFormula(cell: string): string {
 }
 
 /** A key, number or heading, without invisible marks, quotes of any kind, or a spreadsheet's leading apostrophe. */
-export function bare(cell: string): string {
+export function cleanCell(cell: string): string {
   return withoutFormula(cell.replace(/\p{Cf}/gu, ""))
     .replace(/^["'`“‘](.*)["'`”’]$|^'(.*)$/s, "$1$2")
     .trim();
 }
 
 function publicKeyOf({ source, ...row }: ListRow): string {
-  const [key = "", ...coordinates] = [row.publickey, row.x, row.y].map((cell) => bare(cell ?? ""));
+  const [key = "", ...coordinates] = [row.publickey, row.x, row.y].map((cell) => cleanCell(cell ?? ""));
   const mangled = [key, ...coordinates].find(
     (cell) => cell.length < 40 && (isScientific(cell) || SPREADSHEET_ERROR.test(cell)),
   );
   if (mangled) {
     const hint = "Format the column as text, and enter the keys again.";
-    throw refuse(`${source} has a key that a spreadsheet turned into ${quote(mangled)}.`, hint);
+    throw listError(`${source} has a key that a spreadsheet turned into ${quote(mangled)}.`, hint);
   }
   if (!coordinates.some(Boolean)) {
-    if (!key) throw refuse(`${source} has no public key.`, "Fill it in, or remove the row.");
+    if (!key) throw listError(`${source} has no public key.`, "Fill it in, or remove the row.");
     return key;
   }
   const [x, y] = coordinates.map(parseWord);
   if (x === undefined || y === undefined || !isOnCurve({ x, y })) {
     const hint = "Write every digit, in decimal or as 0x and hex, for BabyJubJub in gnark's form.";
-    throw refuse(`${source} has an x and y that are not a point of the curve.`, hint);
+    throw listError(`${source} has an x and y that are not a point of the curve.`, hint);
   }
   const publicKey = toHex(encodePoint({ x, y }));
   if (key && toHex(parseHex(key) ?? new Uint8Array()) !== publicKey) {
-    throw refuse(`${source} has a publicKey that is not its x and y.`, "Keep only the right one.");
+    throw listError(`${source} has a publicKey that is not its x and y.`, "Keep only the right one.");
   }
   return publicKey;
 }
 
 /** Each row's weight without its unit, which has to be the same in every row. */
 function numbersOf(rows: ListRow[], { warn, decimals }: ListSettings): string[] {
-  const amounts = rows.map(({ source, weight }) => ({ source, ...splitUnit(bare(weight ?? "")) }));
+  const amounts = rows.map(({ source, weight }) => ({ source, ...splitUnit(cleanCell(weight ?? "")) }));
   const first = amounts.find(({ unit }) => unit);
   const other = amounts.find(({ number, unit }) => number && unit.toLowerCase() !== first?.unit.toLowerCase());
   if (first && other) {
     const theirs = other.unit ? `one in ${quote(other.unit)}` : "one with no unit";
     const summary = `${first.source} has a weight in ${quote(first.unit)}, but ${other.source} has ${theirs}.`;
-    throw refuse(summary, "Write every weight in the same unit.");
+    throw listError(summary, "Write every weight in the same unit.");
   }
   if (first && decimals === undefined) {
     warn(
@@ -109,12 +108,14 @@ export function entriesOf(rows: ListRow[], settings: ListSettings): ValidatorEnt
   });
   const unweighted = entries.find(({ weight }) => weight === undefined);
   if (unweighted && entries.some(({ weight }) => weight !== undefined)) {
-    throw refuse(`${unweighted.source} has no weight, though others do.`, "Give every validator a weight, or none.");
+    throw listError(`${unweighted.source} has no weight, though others do.`, "Give every validator a weight, or none.");
   }
-  const cut = entries[findCutWeight(entries.map(({ weight = 1n }) => weight))];
-  if (cut) {
+  const truncated = entries[findTruncatedWeight(entries.map(({ weight = 1n }) => weight))];
+  if (truncated) {
     const limit = `the ${SPREADSHEET_DIGITS} digits that a spreadsheet keeps`;
-    warn(`${cut.source} has the weight ${cut.weight}, with only zeros after ${limit}. Check that it is exact.`);
+    warn(
+      `${truncated.source} has the weight ${truncated.weight}, with only zeros after ${limit}. Check that it is exact.`,
+    );
   }
   return entries;
 }

@@ -2,7 +2,7 @@
 
 import { decodePublicKey } from "../crypto/curve.ts";
 import { parseHex } from "../encoding.ts";
-import { refuse } from "./columns.ts";
+import { listError } from "./columns.ts";
 import { type Header, holdsKey, isComment, type Line, linesOf, namedColumns } from "./lines.ts";
 import { isTableRule, markdownCells } from "./markdown.ts";
 
@@ -11,7 +11,7 @@ interface MarkdownTable {
   /** Its rows, and those of any later table with the same header. */
   body: Line[];
   /** Every other line, and what it is. */
-  passed: [line: Line, what: string][];
+  skipped: [line: Line, what: string][];
 }
 
 /** Blanks out HTML comments, keeping every line in its place, and finds those that hold a key. */
@@ -50,7 +50,7 @@ export function findMarkdownTable(text: string, path: string): MarkdownTable | u
   if (!first) return undefined;
 
   const header: Header = { ...first, cells: markdownCells(first.text), separator: "|", isMarkdown: true };
-  const table: MarkdownTable = { header, body: [], passed: hidden.map((line) => [line, "a comment"]) };
+  const table: MarkdownTable = { header, body: [], skipped: hidden.map((line) => [line, "a comment"]) };
   const hasOuterPipe = /^[\s>]*\|/.test(header.text);
   let isInTable = false;
   let lastRow = 0;
@@ -64,18 +64,18 @@ export function findMarkdownTable(text: string, path: string): MarkdownTable | u
     const isRow = isPiped || (line.text.includes("|") && (line.number === lastRow + 1 || holdsKey(line.text)));
     if (isOurs) {
       lastRow = line.number + 1;
-      if (line !== first) table.passed.push([line, "the header of a further table, whose rows are read too"]);
+      if (line !== first) table.skipped.push([line, "the header of a further table, whose rows are read too"]);
     } else if (isComment(line.text) && (hasOuterPipe || !isInTable || !isRow)) {
-      if (holdsKey(line.text)) table.passed.push([line, "a comment"]);
+      if (holdsKey(line.text)) table.skipped.push([line, "a comment"]);
     } else if (isInTable && isRow) {
       table.body.push(line);
       lastRow = line.number;
     } else if (mayBeValidator(line.text)) {
       const where = line.number < header.number ? "above the header" : "outside the table";
       const hint = "Move it into the table if it is a validator, or else put it between <!-- and -->.";
-      throw refuse(`${path} line ${line.number} seems to hold a key, but is ${where}.`, hint);
-    } else table.passed.push([line, "text"]);
+      throw listError(`${path} line ${line.number} seems to hold a key, but is ${where}.`, hint);
+    } else table.skipped.push([line, "text"]);
   }
-  table.passed.sort(([a], [b]) => a.number - b.number);
+  table.skipped.sort(([a], [b]) => a.number - b.number);
   return table;
 }

@@ -1,7 +1,7 @@
 // What a list's headings mean, and which column is likely to hold the weights when none is called so.
 
 import { quote } from "../errors.ts";
-import { bare, type Column, refuse } from "./columns.ts";
+import { type Column, cleanCell, listError } from "./columns.ts";
 import { decimalMarkOf, readWeight, splitUnit } from "./weights.ts";
 
 const HEADINGS: [RegExp, Column][] = [
@@ -20,7 +20,7 @@ const LIKE_AMOUNT = /balance|amount|bonded|votes|tokens|deposit|delegat(ed|ion)/
 /** Words that make a heading such as `Self Stake` a part of the weight, or something derived from it. */
 const LIKE_DETAIL = /self|\bown|change|cumul|reward|stakers|\bmin|24h|%/i;
 
-export interface Heading {
+interface Heading {
   text: string;
   /** The cells below it. */
   values(): string[];
@@ -28,7 +28,7 @@ export interface Heading {
 
 /** Without letter case, spacing, emphasis or an explorer's sorting arrows. */
 function plainHeading(heading: string): string {
-  return bare(heading)
+  return cleanCell(heading)
     .toLowerCase()
     .replace(/[\s_*:\u2190-\u21ff▲▼△▽▴▾-]|\((wei|hex)\)/g, "");
 }
@@ -47,14 +47,16 @@ export function isLikeWeight(heading: string): boolean {
 }
 
 function isAmount(value: string): boolean {
-  return /^\d[\d\s.,'’_]*(e[+-]?\d+| ?[kmb]( \w+)?)?$/i.test(splitUnit(bare(value)).number);
+  return /^\d[\d\s.,'’_]*(e[+-]?\d+| ?[kmb]( \w+)?)?$/i.test(splitUnit(cleanCell(value)).number);
 }
 
 /** The place of the heading that the user has named. `Stake` also finds `Stake (ETH)`, if nothing else is called so. */
 function chosenColumn(headings: Heading[], wanted: string, source: string): number {
   const withoutUnit = (text: string): string => plainHeading(text).replace(/[([][^([]*[)\]]$/, "");
-  const matches = [bare, plainHeading, withoutUnit].map((form) =>
-    headings.flatMap(({ text }, at) => (text && [bare(wanted), plainHeading(wanted)].includes(form(text)) ? [at] : [])),
+  const matches = [cleanCell, plainHeading, withoutUnit].map((form) =>
+    headings.flatMap(({ text }, at) =>
+      text && [cleanCell(wanted), plainHeading(wanted)].includes(form(text)) ? [at] : [],
+    ),
   );
   const [at, other] = matches.find((places) => places.length > 0) ?? [];
   const choices = headings.flatMap(({ text }) => (text ? [quote(text)] : [])).join(", ");
@@ -62,8 +64,8 @@ function chosenColumn(headings: Heading[], wanted: string, source: string): numb
     hint: `Set \`weightColumn\` to one of ${choices}.`,
     data: { reason: "weightColumnNotFound", choices },
   };
-  if (at === undefined) throw refuse(`${source} has no column ${quote(wanted)}.`, hint);
-  if (other !== undefined) throw refuse(`${source} has more than one column ${quote(wanted)}.`, hint);
+  if (at === undefined) throw listError(`${source} has no column ${quote(wanted)}.`, hint);
+  if (other !== undefined) throw listError(`${source} has more than one column ${quote(wanted)}.`, hint);
   return at;
 }
 
@@ -85,9 +87,9 @@ function checkNoWeightIsLost(unknown: Heading[], source: string): void {
   if (!likeliest) return;
   const summary = `${source} has the unknown column ${quote(likeliest.text)}, and no weight.`;
   if (likeliest.score === 0) {
-    throw refuse(summary, "It has numbers in it. Add a column of weights, or remove it if each validator weighs 1.");
+    throw listError(summary, "It has numbers in it. Add a column of weights, or remove it if each validator weighs 1.");
   }
-  const numbers = likeliest.values().map((value) => splitUnit(bare(value)).number);
+  const numbers = likeliest.values().map((value) => splitUnit(cleanCell(value)).number);
   const mark = decimalMarkOf(numbers);
   const isRead = (number: string, decimals?: number): boolean =>
     typeof readWeight(number, { mark, decimals }) === "bigint";
@@ -95,7 +97,7 @@ function checkNoWeightIsLost(unknown: Heading[], source: string): void {
   const rivals = others.filter(({ score }) => score === likeliest.score).map(({ text }) => quote(text));
   const column = quote(likeliest.text);
   const hint = `If it holds the weights, set \`weightColumn\` to ${column}${needsDecimals ? " and give `decimals`" : ""}. If not, remove it.`;
-  throw refuse(summary, {
+  throw listError(summary, {
     hint: rivals.length > 0 ? `${hint} They could also be in ${rivals.join(" or ")}.` : hint,
     data: { reason: "weightColumnNotChosen", column, needsDecimals, rivals },
   });
@@ -108,12 +110,12 @@ export function columnsOf(headings: Heading[], source: string, weightColumn?: st
     const chosen = chosenColumn(headings, weightColumn, source);
     if (columns[chosen] && columns[chosen] !== "weight") {
       const hint = { hint: "Set `weightColumn` to the heading of the stakes.", data: { reason: "weightColumnTaken" } };
-      throw refuse(`${source} has keys or names in the column ${quote(weightColumn)}, and not weights.`, hint);
+      throw listError(`${source} has keys or names in the column ${quote(weightColumn)}, and not weights.`, hint);
     }
     columns = columns.map((column, at) => (at === chosen ? "weight" : column === "weight" ? undefined : column));
   }
   const twice = columns.find((column, at) => column && columns.indexOf(column) !== at);
-  if (twice) throw refuse(`${source} has the column ${twice} twice.`);
+  if (twice) throw listError(`${source} has the column ${twice} twice.`);
   if (!columns.includes("name")) {
     const isName = (value: string): boolean => /\p{L}/u.test(value) && !isAmount(value) && !/^0x|^[[{]/.test(value);
     const at = headings.findIndex(

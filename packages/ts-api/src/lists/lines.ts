@@ -2,7 +2,7 @@
 
 import { parse } from "csv-parse/sync";
 import { LIMITS, overLimit } from "../limits.ts";
-import { refuse, SPREADSHEET_ERROR } from "./columns.ts";
+import { listError, SPREADSHEET_ERROR } from "./columns.ts";
 import { columnOf, isLikeWeight } from "./headings.ts";
 import { isTableRule } from "./markdown.ts";
 
@@ -69,7 +69,7 @@ export function splitRows(lines: Line[], separator: string, path: string, width?
   const rows: Row[] = [];
   let next = 0;
   const strayQuote = (): Error =>
-    refuse(`${path} line ${lines[next]?.number} has a stray or unclosed quote.`, "Close it, or remove it.");
+    listError(`${path} line ${lines[next]?.number} has a stray or unclosed quote.`, "Close it, or remove it.");
   try {
     parse(lines.map(({ text }) => text).join("\n"), {
       delimiter: separator,
@@ -104,7 +104,7 @@ interface Candidate extends Header {
   /** The number of columns that it names. */
   score: number;
   /** 1 if it is split at spaces, and 2 more if it is a comment. */
-  doubt: number;
+  penalty: number;
 }
 
 /** The ways to read `line` as a header. `next` is the line below it. */
@@ -126,15 +126,15 @@ function headersIn(line: Line, next: Line | undefined, separators: string[]): Ca
     // Prose splits at spaces too, and a comment may describe the columns.
     const known = inComment ? score : score + cells.filter((cell) => !columnOf(cell) && isLikeWeight(cell)).length;
     const isProse = (isSpaced || inComment) && known * 2 <= cells.length;
-    const doubt = Number(isSpaced) + 2 * Number(inComment);
-    return score === 0 || isProse ? [] : [{ ...line, cells, separator, score, doubt }];
+    const penalty = Number(isSpaced) + 2 * Number(inComment);
+    return score === 0 || isProse ? [] : [{ ...line, cells, separator, score, penalty }];
   });
   // Headings such as `Voting Power` hold a space. Wider gaps set them apart, if the first row has the same number.
   const width = next && holdsKey(next.text) ? next.text.trim().split(GAP).length : 0;
   const aligned = width > 1 && !spaced.includes("\t") ? alignedCells(spaced, width) : undefined;
   const score = aligned && (aligned[0] === "#" || !isComment(spaced)) ? namedColumns(aligned) : 0;
   return aligned && score > 0
-    ? [{ ...line, cells: aligned, separator: " ", score, doubt: 1 }, ...candidates]
+    ? [{ ...line, cells: aligned, separator: " ", score, penalty: 1 }, ...candidates]
     : candidates;
 }
 
@@ -143,5 +143,5 @@ export function findHeader(lines: Line[]): Header | undefined {
   const declared = /^"?sep=(.)"?[\s,;]*$/i.exec(lines[0]?.text ?? "")?.[1];
   const separators = declared ? [declared, ...SEPARATORS] : SEPARATORS;
   const headers = lines.slice(0, HEADER_LINES).flatMap((line, at) => headersIn(line, lines[at + 1], separators));
-  return headers.sort((a, b) => a.doubt - b.doubt || b.score - a.score)[0];
+  return headers.sort((a, b) => a.penalty - b.penalty || b.score - a.score)[0];
 }

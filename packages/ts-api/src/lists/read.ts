@@ -2,7 +2,7 @@
 
 import { readBytes } from "../files/io.ts";
 import { Json } from "../files/json.ts";
-import { strictJson, tokensOf } from "../files/json-text.ts";
+import { tokensOf, toStandardJson } from "../files/json-text.ts";
 import { decodeText } from "../files/text.ts";
 import { parseKeysFile } from "../formats/keys-json.ts";
 import { LIMITS, overLimit } from "../limits.ts";
@@ -10,7 +10,8 @@ import { createSet, type SetOptions, type ValidatorEntry } from "../set/create.t
 import { warnOfEqualNames } from "../set/names.ts";
 import type { ValidatorSet } from "../set/set.ts";
 import { SUITES } from "../suite.ts";
-import { entriesOf, HINT, type ListRow, type ListSettings, refuse } from "./columns.ts";
+import { processWarning } from "../warning.ts";
+import { entriesOf, LIST_HINT, type ListRow, type ListSettings, listError } from "./columns.ts";
 import { columnOf, columnsOf } from "./headings.ts";
 import { linesOf } from "./lines.ts";
 import { tableRows } from "./table.ts";
@@ -29,10 +30,6 @@ export interface ListOptions {
 
 interface KeyList extends SetOptions {
   entries: ValidatorEntry[];
-}
-
-export function processWarning(sentence: string): void {
-  process.emitWarning(sentence, "MsigWarning");
 }
 
 function withinLimit<Item>(items: Item[], path: string): Item[] {
@@ -63,7 +60,7 @@ function jsonRow(item: Json, weightColumn: string | undefined): ListRow {
 }
 
 function jsonList(text: string, path: string, settings: ListSettings): KeyList {
-  const strict = strictJson(text, path);
+  const strict = toStandardJson(text, path);
   const entries = (items: Json[]): ValidatorEntry[] => {
     const rows = withinLimit(items, path).map((item) => jsonRow(item, settings.weightColumn));
     const numbers = bareNumbersIn(strict);
@@ -72,9 +69,9 @@ function jsonList(text: string, path: string, settings: ListSettings): KeyList {
   };
   if (/^\{.*\},? *\n\s*\{/.test(strict.trimStart().slice(0, 2000))) {
     const lines = withinLimit(linesOf(strict, path), path);
-    return { entries: entries(lines.map((line) => Json.parse(line.text, `${path} line ${line.number}`, HINT))) };
+    return { entries: entries(lines.map((line) => Json.parse(line.text, `${path} line ${line.number}`, LIST_HINT))) };
   }
-  const json = Json.parse(strict, path, HINT);
+  const json = Json.parse(strict, path, LIST_HINT);
   if (json.isList) return { entries: entries(json.list()) };
   if (json.get("keys").optional) {
     withinLimit(json.get("keys").list(), path);
@@ -111,10 +108,10 @@ export function parseKeyList(bytes: Uint8Array, path: string, options: ListOptio
   const list = isJson(text)
     ? jsonList(text, path, settings)
     : { entries: entriesOf(withinLimit(tableRows(text, path, settings), path), settings) };
-  if (list.entries.length === 0) throw refuse(`${path} lists no validator.`);
+  if (list.entries.length === 0) throw listError(`${path} lists no validator.`);
   if ((weightColumn !== undefined || decimals) && list.entries.every(({ weight }) => weight === undefined)) {
     const option = weightColumn === undefined ? "decimals" : "weightColumn";
-    throw refuse(`${path} has no weights for \`${option}\` to apply to.`, {
+    throw listError(`${path} has no weights for \`${option}\` to apply to.`, {
       hint: "Leave it out, or add a column of weights.",
       data: { reason: "noWeights", path, option },
     });

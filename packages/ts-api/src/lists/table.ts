@@ -2,7 +2,15 @@
 
 import { stripVTControlCharacters } from "node:util";
 import { quote } from "../errors.ts";
-import { bare, type Column, HINT, type ListRow, type ListSettings, refuse, SPREADSHEET_ERROR } from "./columns.ts";
+import {
+  type Column,
+  cleanCell,
+  LIST_HINT,
+  type ListRow,
+  type ListSettings,
+  listError,
+  SPREADSHEET_ERROR,
+} from "./columns.ts";
 import { findMarkdownTable } from "./document.ts";
 import { columnsOf, isRank } from "./headings.ts";
 import {
@@ -26,7 +34,7 @@ const PLACEHOLDER = /^(n\/?a|tb[adc]|todo|null|none|nan|inf(inity)?|undefined|mi
 interface Table extends ListSettings {
   path: string;
   /** Reports that a line is not read as a validator. */
-  passOver(line: Line, why: string): void;
+  skip(line: Line, why: string): void;
 }
 
 function sourceOf({ path }: Table, { number }: Line): string {
@@ -35,7 +43,7 @@ function sourceOf({ path }: Table, { number }: Line): string {
 
 /** Words, and not what a key could have decayed into. */
 function isTitle(text: string): boolean {
-  if (holdsKey(text) || SPREADSHEET_ERROR.test(bare(text)) || PLACEHOLDER.test(bare(text))) return false;
+  if (holdsKey(text) || SPREADSHEET_ERROR.test(cleanCell(text)) || PLACEHOLDER.test(cleanCell(text))) return false;
   return /[^\P{L}a-fox]/iu.test(text) && !/[a-z0-9+/]{32}/i.test(text);
 }
 
@@ -45,34 +53,34 @@ function oneKeyALine(table: Table, lines: Line[]): ListRow[] {
     const text = line.text.replace(/\s(#|\/\/).*/, "");
     const cells = text
       .split(/[\s,;|]+/)
-      .map(bare)
+      .map(cleanCell)
       .filter(Boolean);
     if (isComment(line.text)) {
-      if (holdsKey(line.text)) table.passOver(line, "a comment");
-    } else if (rows.length === 0 && isTitle(text)) table.passOver(line, "a title");
+      if (holdsKey(line.text)) table.skip(line, "a comment");
+    } else if (rows.length === 0 && isTitle(text)) table.skip(line, "a title");
     else if (rows.length > 0 && line === lines.at(-1) && TOTAL.test(cells[0] ?? "") && !holdsKey(text)) {
-      table.passOver(line, "totals");
+      table.skip(line, "totals");
     } else if (cells.length > 1) {
-      throw refuse(`${sourceOf(table, line)} has a cell under no heading.`, `Start with a header. ${HINT}`);
+      throw listError(`${sourceOf(table, line)} has a cell under no heading.`, `Start with a header. ${LIST_HINT}`);
     } else if (cells[0] || /[^\s"',;|]/.test(text)) rows.push({ publickey: cells[0], source: sourceOf(table, line) });
   }
   return rows;
 }
 
-function passOverTitles(table: Table, lines: Line[]): void {
+function skipTitles(table: Table, lines: Line[]): void {
   for (const line of lines) {
     if (isComment(line.text)) {
-      if (holdsKey(line.text)) table.passOver(line, "a comment");
-    } else if (holdsKey(line.text) || SPREADSHEET_ERROR.test(bare(line.text))) {
+      if (holdsKey(line.text)) table.skip(line, "a comment");
+    } else if (holdsKey(line.text) || SPREADSHEET_ERROR.test(cleanCell(line.text))) {
       const hint = "Move it below the header if it is a validator, or else start it with #.";
-      throw refuse(`${sourceOf(table, line)} seems to hold a key, but is above the header.`, hint);
-    } else if (!/^"?sep=/i.test(line.text)) table.passOver(line, "a title");
+      throw listError(`${sourceOf(table, line)} seems to hold a key, but is above the header.`, hint);
+    } else if (!/^"?sep=/i.test(line.text)) table.skip(line, "a title");
   }
 }
 
 /** A key never starts with `#`, but a name may: `#1,0x…` is a validator to one reader and a comment to another. */
 function withoutComments(table: Table, header: Header, lines: Line[]): Line[] {
-  const startsWithKey = /^(pub|[xy]$)/i.test(bare(header.cells[0] ?? ""));
+  const startsWithKey = /^(pub|[xy]$)/i.test(cleanCell(header.cells[0] ?? ""));
   // Explorers write ranks as `#1`. Where every validator has one, none of them is commented out.
   const hasRank = ({ text }: Line): boolean => /^\s*#\d/.test(text);
   const isRanked = isRank(header.cells[0] ?? "") && lines.every((line) => hasRank(line) || !holdsKey(line.text));
@@ -83,9 +91,9 @@ function withoutComments(table: Table, header: Header, lines: Line[]): Line[] {
     if (!holdsKey(line.text) && !hasNumber) return false;
     if (!startsWithKey && holdsKey(line.text) && cells.length > 1 && header.cells[0] !== "") {
       const hint = "Delete the line, or put its first cell in quotes.";
-      throw refuse(`${sourceOf(table, line)} could be a comment or a validator.`, hint);
+      throw listError(`${sourceOf(table, line)} could be a comment or a validator.`, hint);
     }
-    table.passOver(line, "a comment");
+    table.skip(line, "a comment");
     return false;
   });
 }
@@ -107,7 +115,7 @@ function checkWeightIsWhole(table: Table, header: Header, columns: (Column | und
       line.text.includes(joined)
     ) {
       const hint = "Write the weight without separators, or put each of the two cells in quotes.";
-      throw refuse(`${sourceOf(table, line)} has ${quote(joined)}, which could be one weight or two cells.`, hint);
+      throw listError(`${sourceOf(table, line)} has ${quote(joined)}, which could be one weight or two cells.`, hint);
     }
   }
 }
@@ -119,7 +127,7 @@ function checkWeightIsWhole(table: Table, header: Header, columns: (Column | und
 function checkWeightIsInPlace(table: Table, header: Header, columns: (Column | undefined)[], rows: Row[]): void {
   const at = columns.indexOf("weight");
   if (at < 0 || columns.slice(0, at).every((column) => column && column !== "name")) return;
-  const isNumber = (cell: string): boolean => /^\d/.test(bare(cell)) && !holdsKey(cell);
+  const isNumber = (cell: string): boolean => /^\d/.test(cleanCell(cell)) && !holdsKey(cell);
   for (const { cells, ...line } of rows) {
     const isDoubtful =
       header.separator === " "
@@ -127,21 +135,21 @@ function checkWeightIsInPlace(table: Table, header: Header, columns: (Column | u
         : cells.length > columns.length && cells.slice(at + 1).some(isNumber);
     if (isDoubtful) {
       const hint = "Separate the cells with commas, and quote a cell that holds one.";
-      throw refuse(`${sourceOf(table, line)} has several numbers, and does not show which is the weight.`, hint);
+      throw listError(`${sourceOf(table, line)} has several numbers, and does not show which is the weight.`, hint);
     }
   }
 }
 
 /** A row of totals is labelled as one, or holds nothing but the sum. A sum that is wrong means that something is lost. */
 function isTotals(last: ListRow, cells: string[], rows: ListRow[], decimals?: number): boolean {
-  const filled = cells.map(bare).filter(Boolean);
-  const keyCells = [last.publickey, last.x, last.y].map((cell) => bare(cell ?? ""));
+  const filled = cells.map(cleanCell).filter(Boolean);
+  const keyCells = [last.publickey, last.x, last.y].map((cell) => cleanCell(cell ?? ""));
   if (rows.length === 0 || filled.some(holdsKey)) return false;
   if (keyCells.some((cell) => cell !== "" && !TOTAL.test(cell)) && !keyCells.some((cell) => TOTAL.test(cell))) {
     return false;
   }
   const isLabelled = filled.some((cell) => TOTAL.test(cell));
-  const numberOf = ({ weight }: ListRow): string => splitUnit(bare(weight ?? "")).number;
+  const numberOf = ({ weight }: ListRow): string => splitUnit(cleanCell(weight ?? "")).number;
   const texts = rows.map(numberOf);
   const mark = decimalMarkOf(texts);
   const weights = texts.map((text) => readWeight(text, { mark, decimals }));
@@ -153,18 +161,18 @@ function isTotals(last: ListRow, cells: string[], rows: ListRow[], decimals?: nu
   const agrees = error * 10n ** BigInt(SPREADSHEET_DIGITS - 1) <= sum;
   if (isLabelled && !agrees) {
     const hint = "Check that no row is missing, and then correct or remove the totals.";
-    throw refuse(`${last.source} gives the total ${stated}, but the weights add up to ${sum}.`, hint);
+    throw listError(`${last.source} gives the total ${stated}, but the weights add up to ${sum}.`, hint);
   }
   return isLabelled || (agrees && filled.length === 1);
 }
 
-function underHeader(table: Table, header: Header, lines: Line[]): ListRow[] {
+function rowsUnderHeader(table: Table, header: Header, lines: Line[]): ListRow[] {
   const { separator, cells: headings } = header;
   const body = withoutComments(table, header, lines).filter(({ text }) => text.trim() !== header.text.trim());
   const split = header.isMarkdown
     ? body.map((line) => ({ ...line, cells: markdownCells(line.text, headings.length) }))
     : splitRows(body, separator, table.path, headings.length);
-  const rows = split.filter(({ cells }) => cells.some(bare));
+  const rows = split.filter(({ cells }) => cells.some(cleanCell));
   const withValues = headings.map((text, at) => ({ text, values: () => rows.map(({ cells }) => cells[at] ?? "") }));
   const columns = columnsOf(withValues, sourceOf(table, header), table.weightColumn);
   checkWeightIsWhole(table, header, columns, rows);
@@ -184,7 +192,7 @@ function underHeader(table: Table, header: Header, lines: Line[]): ListRow[] {
       cell !== "" && !headings[at] && !(at === 0 && (isIndexed || TOTAL.test(cell)));
     if (cells.some(isStray)) {
       const remedy = header.isMarkdown ? "write a pipe inside a cell as \\|" : "quote a cell that holds the separator";
-      throw refuse(`${source} has a cell under no heading.`, `Name every column, and ${remedy}.`);
+      throw listError(`${source} has a cell under no heading.`, `Name every column, and ${remedy}.`);
     }
     const read: ListRow = { source };
     for (const [at, column] of columns.entries()) if (column) read[column] = cells[at] ?? "";
@@ -195,12 +203,12 @@ function underHeader(table: Table, header: Header, lines: Line[]): ListRow[] {
   // A row of units has a dash for a number that has none.
   const isUnits = UNIT.test(first?.weight ?? "") || firstRow?.cells.every((cell) => /^[-–—%]?$/.test(cell));
   if (firstRow && isUnits && !holdsKey(firstRow.text)) {
-    table.passOver(firstRow, "units");
+    table.skip(firstRow, "units");
     listed.shift();
   }
   const [last, lastRow] = [listed.at(-1), rows.at(-1)];
   if (!last || !lastRow || !isTotals(last, lastRow.cells, listed.slice(0, -1), table.decimals)) return listed;
-  table.passOver(lastRow, "totals");
+  table.skip(lastRow, "totals");
   return listed.slice(0, -1);
 }
 
@@ -213,21 +221,21 @@ function withoutColours(text: string): string {
 function rowsOf(table: Table, text: string): ListRow[] {
   const markdown = findMarkdownTable(text, table.path);
   if (markdown) {
-    for (const [line, what] of markdown.passed) table.passOver(line, what);
-    return underHeader(table, markdown.header, markdown.body);
+    for (const [line, what] of markdown.skipped) table.skip(line, what);
+    return rowsUnderHeader(table, markdown.header, markdown.body);
   }
   const lines = linesOf(text, table.path);
   const header = findHeader(lines);
   if (!header) return oneKeyALine(table, lines);
   const at = lines.findIndex(({ number }) => number === header.number);
-  passOverTitles(table, lines.slice(0, at));
-  return underHeader(table, header, lines.slice(at + 1));
+  skipTitles(table, lines.slice(0, at));
+  return rowsUnderHeader(table, header, lines.slice(at + 1));
 }
 
 export function tableRows(text: string, path: string, settings: ListSettings): ListRow[] {
-  const passed: string[] = [];
-  const passOver = ({ number }: Line, why: string): void => void passed.push(`line ${number} (${why})`);
-  const rows = rowsOf({ ...settings, path, passOver }, withoutColours(text));
-  if (passed.length > 0) settings.warn(`In ${path}, no validator is read from ${passed.join(", ")}.`);
+  const skipped: string[] = [];
+  const skip = ({ number }: Line, why: string): void => void skipped.push(`line ${number} (${why})`);
+  const rows = rowsOf({ ...settings, path, skip }, withoutColours(text));
+  if (skipped.length > 0) settings.warn(`In ${path}, no validator is read from ${skipped.join(", ")}.`);
   return rows;
 }

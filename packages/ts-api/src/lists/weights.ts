@@ -21,7 +21,7 @@ const UNIT_FORMS = [
 
 export type DecimalMark = "." | ",";
 
-export interface WeightFormat {
+interface WeightFormat {
   mark?: DecimalMark;
   /** The weight is the number times ten to this power. */
   decimals?: number;
@@ -168,7 +168,7 @@ export function parseWeight(text: string, { source, code, mark, decimals }: Weig
 }
 
 /** The place of a weight that ends in zeros just where a spreadsheet stops, unless another has more digits than that. */
-export function findCutWeight(weights: readonly bigint[]): number {
+export function findTruncatedWeight(weights: readonly bigint[]): number {
   const significant = weights.map((weight) => String(weight).replace(/0+$/, "").length);
   if (significant.some((digits) => digits > SPREADSHEET_DIGITS)) return -1;
   return weights.findIndex(

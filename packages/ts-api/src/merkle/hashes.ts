@@ -54,7 +54,7 @@ export function digestSize(choice: HashChoice): number {
 }
 
 /** Whether `value` is of the same kind and size as `model`, and is in the field if it is a number. */
-export function isLike(value: unknown, model: MerkleNode): value is MerkleNode {
+export function isNodeLike(value: unknown, model: MerkleNode): value is MerkleNode {
   return typeof model === "bigint" ? isElement(value) : isBytes(value) && value.length === model.length;
 }
 

@@ -10,7 +10,7 @@ import {
   type HashChoice,
   isElement,
   isFieldHash,
-  isLike,
+  isNodeLike,
   type MerkleNode,
 } from "./hashes.ts";
 
@@ -57,7 +57,7 @@ export function pack(
       }
       for (const limb of LIMBS) view.setBigUint64(at * size + limb, value >> BigInt(8 * limb), true);
     } else {
-      if (!isLike(value, first as Uint8Array)) {
+      if (!isNodeLike(value, first as Uint8Array)) {
         throw badArgument(`${name(at)} is not ${size} bytes, as the first is.`, "Give Uint8Arrays of one size.");
       }
       data.set(value as Uint8Array, at * size);

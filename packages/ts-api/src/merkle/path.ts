@@ -8,11 +8,11 @@ import {
   hashGroup,
   isElement,
   isFieldHash,
-  isLike,
+  isNodeLike,
   type MerkleNode,
   sameNode,
 } from "./hashes.ts";
-import { isWhole, type Layer, layersOf, type TreeShape } from "./shape.ts";
+import { isIntegerIn, type Layer, layersOf, type TreeShape } from "./shape.ts";
 
 export const PATH_FORMS = ["pruned", "full"] as const;
 
@@ -36,7 +36,7 @@ export interface MerkleProof<Node extends MerkleNode = MerkleNode> {
 export type TrustedTree<Node extends MerkleNode = MerkleNode> = TreeShape<Node> & { root: Node; leafCount: number };
 
 /** The node at a place in one level of a tree, padding included. */
-export type Level<Node> = (place: number) => Node;
+export type Level<Node> = (position: number) => Node;
 
 /** `levels[i]` is what `layers[i]` hashes. */
 export function readPath<Node>(
@@ -45,32 +45,32 @@ export function readPath<Node>(
   index: number,
   form: PathForm,
 ): Node[][] {
-  let place = index;
+  let position = index;
   return layers.map(({ arity }, at) => {
-    const own = place % arity;
-    const group = Array.from({ length: arity }, (_, i) => (levels[at] as Level<Node>)(place - own + i));
-    place = (place - own) / arity;
-    return form === "full" ? group : group.toSpliced(own, 1);
+    const offset = position % arity;
+    const group = Array.from({ length: arity }, (_, i) => (levels[at] as Level<Node>)(position - offset + i));
+    position = (position - offset) / arity;
+    return form === "full" ? group : group.toSpliced(offset, 1);
   });
 }
 
 /** The root that an untrusted proof leads to. Undefined unless it is well formed for this tree. */
-export function climb<Node extends MerkleNode>(
+export function rootFromPath<Node extends MerkleNode>(
   layers: readonly Layer<Node>[],
   leafCount: number,
   { index, leaf, form, path }: MerkleProof<Node>,
 ): Node | undefined {
   const isLeaf = isFieldHash(layers[0] as HashChoice) ? isElement(leaf) : isBytes(leaf);
-  if (!isLeaf || !isWhole(index, 0, leafCount - 1) || !PATH_FORMS.includes(form)) return undefined;
+  if (!isLeaf || !isIntegerIn(index, 0, leafCount - 1) || !PATH_FORMS.includes(form)) return undefined;
   if (!Array.isArray(path) || path.length !== layers.length) return undefined;
-  let [node, place]: [Node, number] = [leaf as Node, index];
+  let [node, position]: [Node, number] = [leaf as Node, index];
   for (const [at, layer] of layers.entries()) {
-    const [given, own] = [path[at], place % layer.arity];
+    const [given, offset] = [path[at], position % layer.arity];
     if (!Array.isArray(given) || given.length !== layer.arity - (form === "full" ? 0 : 1)) return undefined;
-    const group = form === "full" ? [...given] : given.toSpliced(own, 0, node);
+    const group = form === "full" ? [...given] : given.toSpliced(offset, 0, node);
     // With members of one size, the bytes that are hashed split into a group in only one way.
-    if (!group.every((member) => isLike(member, node)) || !sameNode(node, group[own])) return undefined;
-    [node, place] = [hashGroup<Node>(layer, group), (place - own) / layer.arity];
+    if (!group.every((member) => isNodeLike(member, node)) || !sameNode(node, group[offset])) return undefined;
+    [node, position] = [hashGroup<Node>(layer, group), (position - offset) / layer.arity];
   }
   return node;
 }
@@ -84,9 +84,9 @@ export function climb<Node extends MerkleNode>(
 export function verifyMerkleProof<Node extends MerkleNode>(proof: MerkleProof<Node>, tree: TrustedTree<Node>): boolean {
   const layers = layersOf<Node>(tree, tree?.leafCount);
   const top = layers.at(-1) as HashChoice;
-  if (!isLike(tree.root, isFieldHash(top) ? 0n : new Uint8Array(digestSize(top)))) {
+  if (!isNodeLike(tree.root, isFieldHash(top) ? 0n : new Uint8Array(digestSize(top)))) {
     const kind = isFieldHash(top) ? "a bigint below the field's order" : `a Uint8Array of ${digestSize(top)} bytes`;
     throw badArgument(`The trusted root is not one that ${top.hash} gives.`, `Give ${kind}.`);
   }
-  return Boolean(proof) && sameNode(tree.root, climb(layers, tree.leafCount, proof));
+  return Boolean(proof) && sameNode(tree.root, rootFromPath(layers, tree.leafCount, proof));
 }

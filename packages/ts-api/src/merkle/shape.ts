@@ -15,12 +15,12 @@ export type Layer<Node extends MerkleNode = MerkleNode> = HashChoice<Node> & { a
 /** A proof holds a whole group, padding included. */
 const MAX_ARITY = 4096;
 
-export function isWhole(value: unknown, least: number, most = Number.MAX_SAFE_INTEGER): value is number {
+export function isIntegerIn(value: unknown, least: number, most = Number.MAX_SAFE_INTEGER): value is number {
   return Number.isInteger(value) && (value as number) >= least && (value as number) <= most;
 }
 
 /** How many leaves fit under these layers. */
-export function span(layers: readonly { arity: number }[]): number {
+export function leafCapacity(layers: readonly { arity: number }[]): number {
   return layers.reduce((product, { arity }) => product * arity, 1);
 }
 
@@ -28,20 +28,20 @@ function checkLayer(layer: TreeLayer, leastArity: number): Layer {
   const hash = checkHash(layer);
   const ternary = hash.hash === "poseidon2";
   const arity = layer.arity ?? (ternary ? 3 : 2);
-  if (ternary ? arity === 3 : isWhole(arity, leastArity, MAX_ARITY)) return { ...hash, arity };
+  if (ternary ? arity === 3 : isIntegerIn(arity, leastArity, MAX_ARITY)) return { ...hash, arity };
   throw badArgument(
     `A ${hash.hash} layer cannot have the arity ${quote(String(arity))}.`,
     ternary ? "It takes exactly 3." : `Choose one from 2 to ${MAX_ARITY}, or 1 in a list of layers.`,
   );
 }
 
-function repeated(layer: Layer, leafCount: number): Layer[] {
+function repeatLayer(layer: Layer, leafCount: number): Layer[] {
   const layers = [layer];
-  while (span(layers) < leafCount) layers.push(layer);
+  while (leafCapacity(layers) < leafCount) layers.push(layer);
   return layers;
 }
 
-function listed({ layers: list, ...others }: TreeShape, leafCount: number): Layer[] {
+function checkLayerList({ layers: list, ...others }: TreeShape, leafCount: number): Layer[] {
   if (!Array.isArray(list) || list.length === 0 || ["hash", "tag", "arity"].some((name) => name in others)) {
     throw badArgument("The layers are not well given.", "Give either a hash, or a list of one or more layers.");
   }
@@ -49,18 +49,22 @@ function listed({ layers: list, ...others }: TreeShape, leafCount: number): Laye
   if (layers.some((layer, at) => isFieldHash(layer) && !isFieldHash(layers[at - 1] ?? layer))) {
     throw badArgument("A field hash cannot stand above a byte hash.", "Put poseidon2 and mimc layers first.");
   }
-  if (span(layers) < leafCount) {
-    throw badArgument(`These layers hold ${span(layers)} leaves, not ${leafCount}.`, "Add a layer, or raise an arity.");
+  if (leafCapacity(layers) < leafCount) {
+    throw badArgument(
+      `These layers hold ${leafCapacity(layers)} leaves, not ${leafCount}.`,
+      "Add a layer, or raise an arity.",
+    );
   }
   return layers;
 }
 
 /** Every layer of a tree over `leafCount` leaves. There is at least one. */
 export function layersOf<Node extends MerkleNode>(shape: TreeShape<Node>, leafCount: number): Layer<Node>[] {
-  if (!isWhole(leafCount, 1)) {
+  if (!isIntegerIn(leafCount, 1)) {
     throw badArgument(`A tree cannot have ${quote(String(leafCount))} leaves.`, "It needs at least one.");
   }
   const given = shape as TreeShape;
-  const layers = given?.layers === undefined ? repeated(checkLayer(given, 2), leafCount) : listed(given, leafCount);
+  const layers =
+    given?.layers === undefined ? repeatLayer(checkLayer(given, 2), leafCount) : checkLayerList(given, leafCount);
   return layers as Layer<Node>[];
 }

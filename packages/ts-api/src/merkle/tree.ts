@@ -5,7 +5,7 @@ import { type DeviceOptions, deviceChoice } from "../native/devices.ts";
 import { digestSize, type MerkleNode, sameNode } from "./hashes.ts";
 import { checkList, nativeHash, pack, unpack, unpackAll } from "./packing.ts";
 import { type Level, type MerkleProof, type PathOptions, readPath } from "./path.ts";
-import { isWhole, type Layer, layersOf, span, type TreeLayer, type TreeShape } from "./shape.ts";
+import { isIntegerIn, type Layer, layersOf, leafCapacity, type TreeLayer, type TreeShape } from "./shape.ts";
 
 interface Settings extends DeviceOptions, WorkOptions {
   /** What fills the places past the last leaf: zeros, by default, or copies of that leaf. */
@@ -53,15 +53,15 @@ function build(
 function levelsOf<Node extends MerkleNode>(layers: readonly Layer[], { levels, fillers }: Tree): Level<Node>[] {
   return layers.map((layer, at) => {
     const [nodes, filler] = [levels[at], fillers[at]] as [Uint8Array, Uint8Array];
-    return (place) =>
-      place * digestSize(layer) < nodes.length ? unpack(layer, nodes, place) : unpack(layer, filler, 0);
+    return (position) =>
+      position * digestSize(layer) < nodes.length ? unpack(layer, nodes, position) : unpack(layer, filler, 0);
   });
 }
 
 function leafLevel<Node extends MerkleNode>(leaves: readonly Node[], padding: Settings["padding"]): Level<Node> {
-  return (place) => {
-    const leaf = leaves[Math.min(place, leaves.length - 1)] as MerkleNode;
-    const zero = place >= leaves.length && padding !== "last";
+  return (position) => {
+    const leaf = leaves[Math.min(position, leaves.length - 1)] as MerkleNode;
+    const zero = position >= leaves.length && padding !== "last";
     if (typeof leaf === "bigint") return (zero ? 0n : leaf) as Node;
     return (zero ? new Uint8Array(leaf.length) : new Uint8Array(leaf)) as Node;
   };
@@ -85,7 +85,7 @@ export async function buildTree(leaves: readonly MerkleNode[], options: TreeOpti
   const leafCount = leaves.length;
   const layers: readonly Layer[] = layersOf<MerkleNode>(options, leafCount);
   const { padding, keepFrom: wanted = 0 } = options;
-  if (!isWhole(wanted, 0)) {
+  if (!isIntegerIn(wanted, 0)) {
     throw badArgument(`There is no layer ${quote(String(wanted))} to keep from.`, "Give a whole number, 0 or more.");
   }
   const keepFrom = Math.min(wanted, layers.length - 1);
@@ -98,7 +98,7 @@ export async function buildTree(leaves: readonly MerkleNode[], options: TreeOpti
     layers,
 
     nodes(layer) {
-      if (!isWhole(layer, keepFrom, layers.length - 1)) {
+      if (!isIntegerIn(layer, keepFrom, layers.length - 1)) {
         const hint = `It keeps layers ${keepFrom} to ${layers.length - 1}.`;
         throw badArgument(`The tree does not hold layer ${quote(String(layer))}.`, hint);
       }
@@ -106,7 +106,7 @@ export async function buildTree(leaves: readonly MerkleNode[], options: TreeOpti
     },
 
     async prove(given, index, { full } = {}) {
-      if (!isWhole(index, 0, leafCount - 1)) {
+      if (!isIntegerIn(index, 0, leafCount - 1)) {
         throw badArgument(`There is no leaf ${quote(String(index))}.`, `The tree has leaves 0 to ${leafCount - 1}.`);
       }
       const notTheLeaves = (): Error =>
@@ -115,7 +115,7 @@ export async function buildTree(leaves: readonly MerkleNode[], options: TreeOpti
 
       // The subtree under the lowest kept node gives the dropped groups, and its root shows that the leaves are right.
       const lower = layers.slice(0, keepFrom + 1);
-      const width = span(lower);
+      const width = leafCapacity(lower);
       const start = index - (index % width);
       const subtree = await build(lower, given, [start, Math.min(width, leafCount - start)], { padding });
       const rebuilt = levelsOf(lower, subtree);
@@ -123,7 +123,7 @@ export async function buildTree(leaves: readonly MerkleNode[], options: TreeOpti
 
       const [bottom, form] = [leafLevel<MerkleNode>(given, padding), full ? "full" : "pruned"] as const;
       const path = [
-        ...readPath(lower, [(place) => bottom(start + place), ...rebuilt], index - start, form),
+        ...readPath(lower, [(position) => bottom(start + position), ...rebuilt], index - start, form),
         ...readPath(layers.slice(lower.length), kept, start / width, form),
       ];
       return { index, leaf: bottom(index), form, path };

@@ -2,6 +2,7 @@
 
 import { CancelToken, takeWarnings, type Watch } from "@msig/core-native";
 import { detailsOf, type ErrorCode, MsigError, type NextStep, throwIfAborted } from "../errors.ts";
+import { processWarning } from "../warning.ts";
 
 /** `done` of `total` steps of the named stage are finished. */
 export interface Progress {
@@ -25,19 +26,18 @@ interface NativeCall extends WorkOptions {
   file?: string;
 }
 
-export function warn({ onWarning }: WorkOptions, sentence: string): void {
-  if (onWarning) onWarning(sentence);
-  else process.emitWarning(sentence, "MsigWarning");
+export function warn({ onWarning }: WorkOptions, message: string): void {
+  (onWarning ?? processWarning)(message);
 }
 
-function translate(cause: unknown, { hints, file }: NativeCall): MsigError {
+function toMsigError(cause: unknown, { hints, file }: NativeCall): MsigError {
   if (cause instanceof MsigError) return cause;
   const { code, message } = cause as { code?: string; message: string };
   // Node-API's own codes, such as `StringExpected`, mean that an argument has the wrong type.
-  const ours = (code && /^[A-Z_]+$/.test(code) ? code : code ? "INVALID_ARGUMENT" : "INTERNAL") as ErrorCode;
-  const aboutFile = file && ours !== "NOT_BUILT" && ours !== "DEVICE_UNAVAILABLE";
+  const errorCode = (code && /^[A-Z_]+$/.test(code) ? code : code ? "INVALID_ARGUMENT" : "INTERNAL") as ErrorCode;
+  const aboutFile = file && errorCode !== "NOT_BUILT" && errorCode !== "DEVICE_UNAVAILABLE";
   const summary = `${aboutFile ? `${file}: ` : ""}${message.replace(/\.?$/, ".")}`;
-  return new MsigError(ours, summary, { ...detailsOf(hints?.[ours]), cause });
+  return new MsigError(errorCode, summary, { ...detailsOf(hints?.[errorCode]), cause });
 }
 
 export async function callNative<Result>(
@@ -53,10 +53,10 @@ export async function callNative<Result>(
     signal?.addEventListener("abort", cancel);
     return await work({ onProgress, cancel: token });
   } catch (cause) {
-    throw translate(cause, call);
+    throw toMsigError(cause, call);
   } finally {
     signal?.removeEventListener("abort", cancel);
-    for (const sentence of takeWarnings()) warn(call, sentence);
+    for (const warning of takeWarnings()) warn(call, warning);
   }
 }
 
@@ -65,6 +65,6 @@ export function callNativeSync<Result>(call: () => Result): Result {
   try {
     return call();
   } catch (cause) {
-    throw translate(cause, {});
+    throw toMsigError(cause, {});
   }
 }

@@ -3,13 +3,13 @@
 import { keccak_256 } from "@noble/hashes/sha3.js";
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { bytesOf, type Hex, toHex, toWord } from "../encoding.ts";
-import { checksumAddress } from "./strict.ts";
+import { checksumAddress } from "./address.ts";
 
 /** The first word of every such payload. */
 const EVENT_KIND = toHex(keccak_256(utf8ToBytes("msig/v1/event")));
 /** The kind, four fields, and the offsets of the topics and the data. */
 const HEAD_WORDS = 7;
-const MOST_TOPICS = 4;
+const MAX_TOPICS = 4;
 
 export interface SourceEvent {
   sourceChainId: bigint;
@@ -47,7 +47,7 @@ export function decodeEvent(payload: Hex): SourceEvent | undefined {
       .toLowerCase()
       .padEnd(64, "0")}`;
   const count = Number(word(HEAD_WORDS));
-  if (count < 1 || count > MOST_TOPICS) return undefined;
+  if (count < 1 || count > MAX_TOPICS) return undefined;
   const start = 2 + 64 * (HEAD_WORDS + count + 2);
   const event: SourceEvent = {
     sourceChainId: BigInt(word(1)),

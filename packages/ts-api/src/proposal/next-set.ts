@@ -4,10 +4,10 @@ import { toWord } from "../encoding.ts";
 import { LIMITS } from "../limits.ts";
 import type { Validator, ValidatorSet } from "../set/set.ts";
 import { SUITES } from "../suite.ts";
-import { Strict } from "./strict.ts";
+import { StrictJson } from "./strict.ts";
 import { checkVersion, UNNAMED } from "./typed-data.ts";
 
-export function statedSet(json: Strict): ValidatorSet & { validators: (Validator & { source: string })[] } {
+export function readStatedSet(json: StrictJson): ValidatorSet & { validators: (Validator & { source: string })[] } {
   checkVersion(json.only(["version", "suite", "capacity", "root", "validators"]));
   const validators = json
     .get("validators")
@@ -29,6 +29,6 @@ export function withoutNames(set: ValidatorSet): ValidatorSet {
 
 /** From the content of a proposal file, unchecked, and without its names. */
 export function readNextSet(proposal: unknown): ValidatorSet | undefined {
-  const json = new Strict(proposal, UNNAMED).get("nextSet");
-  return json.value === undefined ? undefined : withoutNames(statedSet(json));
+  const json = new StrictJson(proposal, UNNAMED).get("nextSet");
+  return json.value === undefined ? undefined : withoutNames(readStatedSet(json));
 }

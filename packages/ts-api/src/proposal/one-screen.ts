@@ -1,6 +1,6 @@
 // Fits lists of any length on one screen, and counts what it leaves out.
 
-import { counted } from "./amounts.ts";
+import { pluralize } from "./amounts.ts";
 
 const [ROWS, COLUMNS] = [22, 80];
 
@@ -15,16 +15,16 @@ export interface List {
 }
 
 /** At most: a terminal gives two columns to many characters beyond ASCII. */
-function columnsOf(character: string): number {
+function displayWidth(character: string): number {
   return character <= "~" ? 1 : 2;
 }
 
 /** The rows that a terminal wraps a line into. */
-function rowsOf(line: string): number {
+function wrappedRows(line: string): number {
   let [rows, used] = [1, 0];
   for (const character of line) {
-    used += columnsOf(character);
-    if (used > COLUMNS) [rows, used] = [rows + 1, columnsOf(character)];
+    used += displayWidth(character);
+    if (used > COLUMNS) [rows, used] = [rows + 1, displayWidth(character)];
   }
   return rows;
 }
@@ -33,7 +33,7 @@ function rowsOf(line: string): number {
 export function clip(text: string, columns: number): string {
   let [kept, used] = ["", 0];
   for (const character of text) {
-    used += columnsOf(character);
+    used += displayWidth(character);
     if (used > columns) return `${kept}...`;
     if (used <= columns - 3) kept += character;
   }
@@ -42,8 +42,8 @@ export function clip(text: string, columns: number): string {
 
 function listLines({ noun, heading, items }: List, shown: number): string[] {
   if (items.length === 0) return [];
-  if (shown === 0) return [`No room to show ${counted(items.length, noun)}`];
-  const more = shown < items.length ? [`  and ${counted(items.length - shown, `more ${noun}`)}`] : [];
+  if (shown === 0) return [`No room to show ${pluralize(items.length, noun)}`];
+  const more = shown < items.length ? [`  and ${pluralize(items.length - shown, `more ${noun}`)}`] : [];
   return [...(heading ? [heading] : []), ...items.slice(0, shown), ...more];
 }
 
@@ -58,7 +58,7 @@ export function fitScreen(top: string[], lists: List[]): string[] {
     const count = shown.get(list) ?? 0;
     if (count === list.items.length) return false;
     shown.set(list, count + 1);
-    if (lines().reduce((sum, line) => sum + rowsOf(line), 0) <= ROWS) return true;
+    if (lines().reduce((sum, line) => sum + wrappedRows(line), 0) <= ROWS) return true;
     shown.set(list, count);
     return false;
   };

@@ -1,20 +1,12 @@
 // Reads parsed JSON with none of the leniency that files of keys and proofs get: a validator signs what this returns.
 
-import { keccak_256 } from "@noble/hashes/sha3.js";
-import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js";
 import { type Hex, parseWord } from "../encoding.ts";
 import { MsigError, quote } from "../errors.ts";
 import { overLimit } from "../limits.ts";
-
-/** An address in EIP-55's mixed case. */
-export function checksumAddress(address: string): Hex {
-  const digits = address.slice(2).toLowerCase();
-  const hash = bytesToHex(keccak_256(utf8ToBytes(digits)));
-  return `0x${[...digits].map((digit, at) => (hash.charAt(at) >= "8" ? digit.toUpperCase() : digit)).join("")}`;
-}
+import { checksumAddress } from "./address.ts";
 
 /** A value with its place, such as `proposal.json message.calls[0]`, which every error names. */
-export class Strict {
+export class StrictJson {
   readonly value: unknown;
   readonly #source: string;
   readonly #place: string;
@@ -33,23 +25,23 @@ export class Strict {
     return new MsigError("INVALID_PROPOSAL", `${this.source} ${fault}.`, { hint });
   }
 
-  get(field: string): Strict {
+  get(field: string): StrictJson {
     const object = this.#object();
     const value = Object.hasOwn(object, field) ? object[field] : undefined;
-    return new Strict(value, this.#source, this.#place ? `${this.#place}.${field}` : field);
+    return new StrictJson(value, this.#source, this.#place ? `${this.#place}.${field}` : field);
   }
 
   /** This object, if it has no other fields than these. */
-  only(fields: readonly string[]): Strict {
+  only(fields: readonly string[]): StrictJson {
     const extra = Object.keys(this.#object()).find((field) => !fields.includes(field));
     if (extra !== undefined) throw this.error(`has the field ${quote(extra)}, which no signature would cover`);
     return this;
   }
 
-  list(limit: number): Strict[] {
+  list(limit: number): StrictJson[] {
     if (!Array.isArray(this.value)) throw this.#expected("a list");
     if (this.value.length > limit) throw overLimit(this.source, limit, "entries");
-    return Array.from(this.value, (item, index) => new Strict(item, this.#source, `${this.#place}[${index}]`));
+    return Array.from(this.value, (item, index) => new StrictJson(item, this.#source, `${this.#place}[${index}]`));
   }
 
   text(): string {

@@ -4,7 +4,7 @@ import type { Hex } from "../encoding.ts";
 import { quoteName } from "../set/names.ts";
 import { totalWeight, type Validator, type ValidatorSet } from "../set/set.ts";
 import { visible } from "../visible.ts";
-import { counted, shortEther, shortNumber } from "./amounts.ts";
+import { pluralize, shortEther, shortNumber } from "./amounts.ts";
 import { claimsToBeEvent, decodeEvent } from "./event.ts";
 import { clip, fitScreen, type List } from "./one-screen.ts";
 import { type Call, describeTime, type Proposal } from "./proposal.ts";
@@ -17,7 +17,7 @@ type Rotation = Extract<Proposal, { primaryType: "Rotate" }>;
 type Body = [lines: string[], lists: List[]];
 
 /** The most columns for text that the caller or a file supplies. */
-const WIDEST = { name: 32, verifier: 310, warning: 470 } as const;
+const MAX_COLUMNS = { name: 32, verifier: 310, warning: 470 } as const;
 
 function totalValue(calls: Call[]): bigint {
   return calls.reduce((sum, { value }) => sum + value, 0n);
@@ -44,7 +44,7 @@ export function oneLine(proposal: Proposal): string {
     }
     case "Rotate": {
       const { nextSet, message } = proposal;
-      const whom = nextSet ? counted(nextSet.validators.length, "validator") : "another set";
+      const whom = nextSet ? pluralize(nextSet.validators.length, "validator") : "another set";
       return `Rotate to ${whom}, threshold ${shortNumber(message.threshold)}`;
     }
     case "Attest": {
@@ -54,7 +54,7 @@ export function oneLine(proposal: Proposal): string {
         const source = `${event.emitter} on chain ${shortNumber(event.sourceChainId)}`;
         return `Attest to an event of ${source}, in transaction ${event.transactionHash}`;
       }
-      const size = counted((payload.length - 2) / 2, "byte");
+      const size = pluralize((payload.length - 2) / 2, "byte");
       return `Attest to ${claimsToBeEvent(payload) ? "a malformed event" : "a payload"} of ${size}`;
     }
     case "Approve":
@@ -72,8 +72,8 @@ function targetLines(calls: Call[]): string[] {
   return [...targets.values()]
     .sort((a, b) => largestFirst(a.value, b.value) || b.bytes - a.bytes)
     .map(({ to, value, count, bytes }) => {
-      const data = bytes > 0 ? counted(bytes, "byte") : "no data";
-      return `  ${to}  ${shortEther(value)}, ${counted(count, "call")}, ${data}`;
+      const data = bytes > 0 ? pluralize(bytes, "byte") : "no data";
+      return `  ${to}  ${shortEther(value)}, ${pluralize(count, "call")}, ${data}`;
     });
 }
 
@@ -106,7 +106,7 @@ function tokenLines(calls: Call[], effect: TokenCall["effect"]): string[] {
 
 function callsBody(calls: Call[]): Body {
   const bytes = calls.reduce((sum, call) => sum + dataBytes(call), 0);
-  const total = `Total: ${shortEther(totalValue(calls))}, ${counted(calls.length, "call")}, ${counted(bytes, "byte")} of data`;
+  const total = `Total: ${shortEther(totalValue(calls))}, ${pluralize(calls.length, "call")}, ${pluralize(bytes, "byte")} of data`;
   return [
     [total],
     [
@@ -128,7 +128,7 @@ function keyLine({ publicKey, weight }: Validator): string {
 
 /** For a validator of the signer's own set. Where there is a name, the start of the key is enough. */
 function label({ publicKey, name }: Validator): string {
-  return name ? `${clip(quoteName(name), WIDEST.name)} (${publicKey.slice(0, 18)}...)` : publicKey;
+  return name ? `${clip(quoteName(name), MAX_COLUMNS.name)} (${publicKey.slice(0, 18)}...)` : publicKey;
 }
 
 type Members = Pick<ValidatorSet, "validators">;
@@ -186,7 +186,7 @@ function rotationBody({ message, nextSet }: Rotation, context: SignerContext): B
   const { presentSet, presentThreshold, publicKey, verifier } = context;
   const lines = [
     `Threshold: now ${share(presentThreshold, presentSet)}, next ${share(message.threshold, nextSet)}`,
-    verifier ? clip(visible(verifier), WIDEST.verifier) : `Verifier: ${message.verifier}`,
+    verifier ? clip(visible(verifier), MAX_COLUMNS.verifier) : `Verifier: ${message.verifier}`,
   ];
   if (!nextSet) return [[...lines, "The next set is not given, so who joins and leaves is unknown here."], []];
   if (publicKey) {
@@ -211,7 +211,7 @@ function eventBody(payload: Hex): Body {
   if (!event) return [lines, []];
   const { ordinal, topics, data } = event;
   return [
-    [...lines, `Ordinal ${shortNumber(ordinal)}, with ${counted((data.length - 2) / 2, "byte")} of data`],
+    [...lines, `Ordinal ${shortNumber(ordinal)}, with ${pluralize((data.length - 2) / 2, "byte")} of data`],
     [{ noun: "topic", heading: "Topics:", items: topics.map((topic) => `  ${topic}`) }],
   ];
 }
@@ -232,17 +232,17 @@ function body(proposal: Proposal, context: SignerContext): Body {
  */
 export function summarizeProposal(proposal: Proposal, context: SignerContext = {}): string[] {
   const { domain, message } = proposal;
-  const turn = [`Epoch ${shortNumber(message.epoch)}`];
+  const ordering = [`Epoch ${shortNumber(message.epoch)}`];
   if ("nonce" in message) {
     const deadline = describeTime(message.deadline).replace(/^never .*/, "never");
-    turn.push(`nonce ${shortNumber(message.nonce)}`, `deadline ${deadline}`);
+    ordering.push(`nonce ${shortNumber(message.nonce)}`, `deadline ${deadline}`);
   }
   const [lines, lists] = body(proposal, context);
   const warnings = [...new Set([...proposalWarnings(proposal, context), ...(context.warnings ?? [])])];
-  const items = warnings.map((warning) => `WARNING: ${clip(visible(warning), WIDEST.warning)}`);
+  const items = warnings.map((warning) => `WARNING: ${clip(visible(warning), MAX_COLUMNS.warning)}`);
   const where = `Chain ${shortNumber(domain.chainId)}, contract ${domain.verifyingContract}`;
   return fitScreen(
-    [`Summary: ${oneLine(proposal)}`, where, turn.join(", "), ...lines],
+    [`Summary: ${oneLine(proposal)}`, where, ordering.join(", "), ...lines],
     [...lists, { noun: "warning", items, urgent: true }],
   );
 }

@@ -1,7 +1,7 @@
 // Reads a call's data as one of the usual token functions. Only the selector says so: the target may be no token.
 
 import type { Hex } from "../encoding.ts";
-import { checksumAddress } from "./strict.ts";
+import { checksumAddress } from "./address.ts";
 
 /** The bits of each type that a token function takes. */
 const BITS = { address: 160n, uint256: 256n, uint160: 160n, uint48: 48n, bool: 1n } as const;

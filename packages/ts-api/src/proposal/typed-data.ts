@@ -12,29 +12,29 @@ import {
   type StructName,
   typesOf,
 } from "./proposal.ts";
-import { Strict } from "./strict.ts";
+import { StrictJson } from "./strict.ts";
 
 export const UNNAMED = "The proposal";
 
-export function checkVersion(json: Strict): void {
+export function checkVersion(json: StrictJson): void {
   const version = json.get("version").integer();
   if (version !== BigInt(PROPOSAL_VERSION)) throw unknownVersion(json.source, version, "INVALID_PROPOSAL");
 }
 
-function checkTypes(json: Strict, primaryType: StructName): void {
+function checkTypes(json: StrictJson, primaryType: StructName): void {
   const expected = typesOf(primaryType);
   json.only(Object.keys(expected));
   for (const [struct, fields] of Object.entries(expected)) {
     const given = json.get(struct).list(LIMITS.calls);
-    const same = (field: Strict, at: number): boolean =>
+    const same = (field: StrictJson, at: number): boolean =>
       field.only(["name", "type"]).get("name").value === fields[at]?.name &&
       field.get("type").value === fields[at]?.type;
     if (given.length !== fields.length || !given.every(same)) throw json.get(struct).error(`is not msig's ${struct}`);
   }
 }
 
-function readStruct(json: Strict, struct: StructName, countBytes: (bytes: number) => void): object {
-  const read = (field: Strict, type: string): unknown => {
+function readStruct(json: StrictJson, struct: StructName, countBytes: (bytes: number) => void): object {
+  const read = (field: StrictJson, type: string): unknown => {
     if (type === "uint256") return field.integer();
     if (type === "address") return field.address();
     if (type === "bytes32") return field.hex(32);
@@ -51,7 +51,7 @@ function readStruct(json: Strict, struct: StructName, countBytes: (bytes: number
  * out of the result.
  */
 export function parseTypedData(value: unknown, source: string = UNNAMED): Proposal {
-  const json = new Strict(value, source);
+  const json = new StrictJson(value, source);
   checkVersion(json);
   const primaryType = json.get("primaryType").oneOf(PRIMARY_TYPES);
   json.only(["version", "domain", "types", "primaryType", "message", ...(primaryType === "Rotate" ? ["nextSet"] : [])]);

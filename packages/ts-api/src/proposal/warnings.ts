@@ -3,7 +3,7 @@
 import type { Hex } from "../encoding.ts";
 import { TRANSACTION_GAS_CAP } from "../limits.ts";
 import { totalWeight, type ValidatorSet } from "../set/set.ts";
-import { counted, shortNumber } from "./amounts.ts";
+import { pluralize, shortNumber } from "./amounts.ts";
 import { type Call, describeTime, type Proposal } from "./proposal.ts";
 import { isUnlimitedApproval, readTokenCall } from "./token-calls.ts";
 
@@ -58,7 +58,7 @@ function callWarnings(calls: Call[], account: Hex): string[] {
   const warn = (marks: (boolean | undefined)[], risk: string): string[] => {
     const count = marks.filter(Boolean).length;
     if (count === 0) return [];
-    return [`Call ${marks.indexOf(true)}${count > 1 ? ` and ${counted(count - 1, "other")}` : ""}: ${risk}.`];
+    return [`Call ${marks.indexOf(true)}${count > 1 ? ` and ${pluralize(count - 1, "other")}` : ""}: ${risk}.`];
   };
   const gas = roughGas(calls);
   const overCap = `The batch may need ${Math.ceil(gas / 1e6)} million gas, and one transaction on Ethereum can use ${TRANSACTION_GAS_CAP}. Split it.`;

@@ -1,7 +1,8 @@
 import type { Message } from "../message.ts";
 import { callNative } from "../native/call.ts";
 import type { OpenSet } from "../set/committee.ts";
-import { NoSignersError, type Rejection, type SignatureEntry, seatQuorum } from "./quorum.ts";
+import { assignSlots, hashedMessage } from "./assign-slots.ts";
+import { NoSignersError, type Rejection, type SignatureEntry } from "./quorum.ts";
 
 /** For each signature, why it would be left out of a proof. Undefined for one that would count. */
 export async function checkSignatures(
@@ -12,7 +13,7 @@ export async function checkSignatures(
   let rejected: Rejection[];
   try {
     const signatures = entries.map((entry, index) => ({ ...entry, source: String(index) }));
-    const { quorum, attendance } = seatQuorum(set, { message, signatures });
+    const { quorum, attendance } = assignSlots(set, hashedMessage(message), signatures);
     rejected = attendance(await callNative(() => committee.tally(quorum))).rejected;
   } catch (error) {
     if (!(error instanceof NoSignersError)) throw error;

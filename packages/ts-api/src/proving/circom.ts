@@ -7,8 +7,9 @@ import { type SnarkjsProof, toSnarkjsProof } from "../formats/snarkjs.ts";
 import { callNative, type WorkOptions } from "../native/call.ts";
 import { type DeviceOptions, deviceChoice } from "../native/devices.ts";
 import { openSet, readSet } from "../set/committee.ts";
-import type { StageTime } from "./prover.ts";
-import { type Attendance, type QuorumRequest, seatQuorum } from "./quorum.ts";
+import { assignSlots, hashedMessage } from "./assign-slots.ts";
+import type { Attendance, QuorumRequest } from "./quorum.ts";
+import type { StageTime } from "./result.ts";
 
 /** Writes the circuit for the suite and capacity of the folder's set, as an `.r1cs`. */
 export async function exportR1cs(dir: string, path: string, options?: WorkOptions): Promise<{ constraints: number }> {
@@ -25,7 +26,9 @@ export async function exportWitness(
   request: QuorumRequest,
 ): Promise<Attendance & { signedWeight: bigint }> {
   const { set, committee } = await openSet(dir);
-  const { quorum, attendance } = seatQuorum(set, request);
+  const { quorum, attendance } = assignSlots(set, hashedMessage(request.message), request.signatures, {
+    claim: request.claim,
+  });
   return writeOutput(path, async (temporary) => {
     const tally = await callNative(() => committee.exportWitness(quorum, temporary));
     return { signedWeight: request.claim ?? BigInt(tally.validWeight), ...attendance(tally) };

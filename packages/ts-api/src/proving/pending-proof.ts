@@ -4,18 +4,15 @@ import type { Quorum, SlotSignature, Tally } from "@msig/core-native";
 import { badArgument, type MsigError, throwIfAborted } from "../errors.ts";
 import type { WorkOptions } from "../native/call.ts";
 import type { ValidatorSet } from "../set/set.ts";
-import type { ProofResult } from "./prover.ts";
 import {
-  type Attendance,
+  type AssignedQuorum,
+  type AssignOptions,
+  assignSlots,
+  enforceThreshold,
   type HashedMessage,
-  NoSignersError,
-  type ProofRequest,
-  type Rejection,
-  type SeatedQuorum,
-  type SignatureEntry,
-  seatAtThreshold,
-  seatSignatures,
-} from "./quorum.ts";
+} from "./assign-slots.ts";
+import { type Attendance, NoSignersError, type ProofRequest, type Rejection, type SignatureEntry } from "./quorum.ts";
+import type { ProofResult } from "./result.ts";
 
 /** `signers` and `validWeight` are of all that has been added. `rejected` is of one call. */
 export interface Standing extends Attendance {
@@ -45,66 +42,70 @@ export interface PendingProof {
 }
 
 /** A prover's native calls, all with the head start of one message. */
-export interface Steps {
+export interface ProverCalls {
   /** Keeps the prover's key until `work` ends. Throws if the prover has been disposed of. */
-  hold<Result>(work: () => Promise<Result>): Promise<Result>;
+  retain<Result>(work: () => Promise<Result>): Promise<Result>;
   tally(quorum: Quorum): Promise<Tally>;
   advance(quorum: Quorum, options: WorkOptions): Promise<unknown>;
-  prove(seated: SeatedQuorum, options: WorkOptions): Promise<ProofResult>;
+  prove(assigned: AssignedQuorum, options: WorkOptions): Promise<ProofResult>;
 }
 
-export class BegunProof implements PendingProof {
+export class IncrementalProof implements PendingProof {
   readonly #set: ValidatorSet;
   readonly #message: HashedMessage;
-  readonly #steps: Steps;
+  readonly #calls: ProverCalls;
   /** The first valid signature of each slot. */
-  readonly #held = new Map<number, Uint8Array>();
+  readonly #verified = new Map<number, Uint8Array>();
   /** Those of them whose share of the work has not been begun, or was interrupted. */
   readonly #waiting: SlotSignature[] = [];
   /** Checks are brief, and take turns, so that the earlier call's signature is the one that counts. */
-  #checked: Promise<unknown> = Promise.resolve();
+  #lastCheck: Promise<unknown> = Promise.resolve();
   readonly #advancing = new Set<AbortController>();
   #finishing = 0;
 
-  constructor(set: ValidatorSet, message: HashedMessage, steps: Steps) {
+  constructor(set: ValidatorSet, message: HashedMessage, calls: ProverCalls) {
     this.#set = set;
     this.#message = message;
-    this.#steps = steps;
+    this.#calls = calls;
   }
 
   add(signatures: readonly SignatureEntry[], options: WorkOptions = {}): Promise<Standing> {
-    return this.#steps.hold(async () => {
+    return this.#calls.retain(async () => {
       const entries = [...signatures];
-      const checking = this.#checked.then(() => this.#check(entries, options));
-      this.#checked = checking.then(
+      const checking = this.#lastCheck.then(() => this.#check(entries, options));
+      this.#lastCheck = checking.then(
         () => undefined,
         () => undefined,
       );
       const rejected = await checking;
       await this.#advance(options);
-      const signers = [...this.#held.keys()].sort((a, b) => a - b);
+      const signers = [...this.#verified.keys()].sort((a, b) => a - b);
       const validWeight = signers.reduce((sum, slot) => sum + (this.#set.validators[slot]?.weight ?? 0n), 0n);
       return { signers, validWeight, rejected };
     });
   }
 
   finish(request: FinishRequest = {}, options: WorkOptions = {}): Promise<ProofResult> {
-    return this.#steps.hold(async () => {
+    return this.#calls.retain(async () => {
       const [signatures, chosen] = [[...(request.signatures ?? [])], request.signers && new Set(request.signers)];
-      const stranger = request.signers?.findIndex((slot) => !(Number.isInteger(slot) && this.#set.validators[slot]));
-      if (stranger !== undefined && stranger >= 0) {
+      const invalidAt = request.signers?.findIndex((slot) => !(Number.isInteger(slot) && this.#set.validators[slot]));
+      if (invalidAt !== undefined && invalidAt >= 0) {
         const hint = `Give slots from 0 to ${this.#set.validators.length - 1}.`;
-        throw badArgument(`signers[${stranger}] is not the slot of a validator.`, hint);
+        throw badArgument(`signers[${invalidAt}] is not the slot of a validator.`, hint);
       }
       // A proof does the shares that are left all at once, which is faster than one by one.
       for (const advancing of this.#advancing) advancing.abort();
       this.#finishing++;
       try {
-        await this.#checked;
-        const held = [...this.#held].filter(([slot]) => chosen?.has(slot) ?? true);
-        const seat = (claim?: bigint): SeatedQuorum =>
-          this.#seat(signatures, { claim, chosen, held: held.map(([slot, signature]) => ({ slot, signature })) });
-        return await this.#steps.prove(await seatAtThreshold(this.#set, request, seat, this.#steps.tally), options);
+        await this.#lastCheck;
+        const verified = [...this.#verified].filter(([slot]) => chosen?.has(slot) ?? true);
+        const assign = (claim?: bigint): AssignedQuorum =>
+          this.#assign(signatures, {
+            claim,
+            chosen,
+            verified: verified.map(([slot, signature]) => ({ slot, signature })),
+          });
+        return await this.#calls.prove(await enforceThreshold(this.#set, request, assign, this.#calls.tally), options);
       } finally {
         this.#finishing--;
       }
@@ -112,25 +113,25 @@ export class BegunProof implements PendingProof {
   }
 
   /** Whenever the result is given a tally, the signatures that passed are kept. */
-  #seat(signatures: SignatureEntry[], seating: Parameters<typeof seatSignatures>[3]): SeatedQuorum {
-    const seated = seatSignatures(this.#set, this.#message, signatures, seating);
+  #assign(signatures: SignatureEntry[], options: AssignOptions): AssignedQuorum {
+    const assigned = assignSlots(this.#set, this.#message, signatures, options);
     const attendance = (tally: Tally): Attendance => {
       const failed = new Set(tally.rejected.map(({ index }) => index));
-      for (const [index, signed] of seated.quorum.signatures.entries()) {
-        if (failed.has(index) || this.#held.has(signed.slot)) continue;
-        this.#held.set(signed.slot, signed.signature);
+      for (const [index, signed] of assigned.quorum.signatures.entries()) {
+        if (failed.has(index) || this.#verified.has(signed.slot)) continue;
+        this.#verified.set(signed.slot, signed.signature);
         this.#waiting.push(signed);
       }
-      return seated.attendance(tally);
+      return assigned.attendance(tally);
     };
-    return { ...seated, attendance };
+    return { ...assigned, attendance };
   }
 
   async #check(signatures: SignatureEntry[], { signal }: WorkOptions): Promise<Rejection[]> {
     throwIfAborted(signal);
     try {
-      const { quorum, attendance } = this.#seat(signatures, { counted: this.#held });
-      return attendance(await this.#steps.tally(quorum)).rejected;
+      const { quorum, attendance } = this.#assign(signatures, { counted: this.#verified });
+      return attendance(await this.#calls.tally(quorum)).rejected;
     } catch (error) {
       if (!(error instanceof NoSignersError)) throw error;
       return error.rejected;
@@ -139,13 +140,13 @@ export class BegunProof implements PendingProof {
 
   async #advance(options: WorkOptions): Promise<void> {
     if (this.#finishing > 0 || this.#waiting.length === 0) return;
-    const [signatures, own] = [this.#waiting.splice(0), new AbortController()];
-    const stop = (): void => own.abort();
-    this.#advancing.add(own);
+    const [signatures, controller] = [this.#waiting.splice(0), new AbortController()];
+    const stop = (): void => controller.abort();
+    this.#advancing.add(controller);
     options.signal?.addEventListener("abort", stop);
     try {
       throwIfAborted(options.signal);
-      await this.#steps.advance({ m: this.#message.m, signatures }, { ...options, signal: own.signal });
+      await this.#calls.advance({ m: this.#message.m, signatures }, { ...options, signal: controller.signal });
     } catch (error) {
       this.#waiting.push(...signatures);
       throwIfAborted(options.signal);
@@ -153,7 +154,7 @@ export class BegunProof implements PendingProof {
       if ((error as MsigError).code !== "ABORTED") throw error;
     } finally {
       options.signal?.removeEventListener("abort", stop);
-      this.#advancing.delete(own);
+      this.#advancing.delete(controller);
     }
   }
 }

@@ -1,7 +1,7 @@
 import { checkPrepared, prepare as nativePrepare } from "@msig/core-native";
 import { MsigError } from "../errors.ts";
 import { folderFile } from "../files/folder.ts";
-import { refuseKeptFile } from "../files/output/protect.ts";
+import { refuseProtectedFile } from "../files/output/protect.ts";
 import { isStream, outputTarget } from "../files/output/target.ts";
 import { writeOutput } from "../files/output/write.ts";
 import { callNative, type WorkOptions } from "../native/call.ts";
@@ -36,7 +36,7 @@ export async function prepare(dir: string, options: PrepareOptions = {}): Promis
   if (isStream(target)) {
     throw new MsigError("IO", `Cannot write ${file}: it is not a regular file.`, { hint: "Delete it, and try again." });
   }
-  refuseKeptFile(file, target, [dir], "prepared");
+  refuseProtectedFile(file, target, [dir], "prepared");
 
   const call = { ...options, hints: KEY_HINTS };
   const fits = target.stats && !options.force && (await callNative(() => checkPrepared(zkey, file), call)) === null;

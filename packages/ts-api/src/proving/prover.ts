@@ -10,18 +10,14 @@ import type { Message } from "../message.ts";
 import { callNative, type WorkOptions, warn } from "../native/call.ts";
 import { type DeviceOptions, deviceChoice } from "../native/devices.ts";
 import { defaultTableBytes } from "../native/host.ts";
+import { RefCount } from "../native/ref-count.ts";
 import { type OpenSet, openSet } from "../set/committee.ts";
 import type { ValidatorSet } from "../set/set.ts";
-import { BegunProof, type PendingProof, type Steps } from "./pending-proof.ts";
+import { type AssignedQuorum, assignSlots, enforceThreshold, hashedMessage } from "./assign-slots.ts";
+import { IncrementalProof, type PendingProof, type ProverCalls } from "./pending-proof.ts";
 import { findProvingKey, KEY_HINTS, REPLACE_KEY } from "./proving-key.ts";
-import {
-  type Attendance,
-  hashedMessage,
-  type ProofRequest,
-  type SeatedQuorum,
-  seatAtThreshold,
-  seatSignatures,
-} from "./quorum.ts";
+import type { ProofRequest } from "./quorum.ts";
+import type { ProofResult } from "./result.ts";
 
 export interface ProverOptions extends WorkOptions, DeviceOptions {
   /** The set to prove for, in place of the folder's `validators.json`. */
@@ -38,24 +34,6 @@ export interface ProverOptions extends WorkOptions, DeviceOptions {
   tableBytes?: number;
   /** Use the folder's `circuit.prepared`, if it is there and fits the key. On by default. */
   prepared?: boolean;
-}
-
-export interface StageTime {
-  stage: string;
-  ms: number;
-  /** The field products that an MSM or the NTTs cannot do without; 0 for other stages, where they are not counted. */
-  products: number;
-}
-
-export interface ProofResult extends Attendance {
-  proof: QuorumProof;
-  /** The weight that the proof publishes. */
-  signedWeight: bigint;
-  /** The weight of the signatures that count, which is more when less is claimed. */
-  validWeight: bigint;
-  /** The weight that the request's threshold came to. */
-  threshold?: bigint;
-  stages: StageTime[];
 }
 
 /**
@@ -77,14 +55,17 @@ export class Prover {
   readonly #native: NativeProver;
   readonly #committee: Committee;
   readonly #zkeyPath: string;
-  #running = 0;
-  #disposed = false;
+  readonly #refs: RefCount;
   #hasWarned = false;
 
   private constructor(native: NativeProver, zkeyPath: string, open: OpenSet, trust: KeyTrust, work: WorkOptions) {
     this.#onWarning = work.onWarning;
     this.devices = native.devices.length > 0 ? native.devices : ["cpu"];
     this.#native = native;
+    this.#refs = new RefCount(
+      native,
+      () => new MsigError("DISPOSED", "This prover has been disposed of.", { hint: "Load another." }),
+    );
     this.#zkeyPath = zkeyPath;
     this.#committee = open.committee;
     this.set = open.set;
@@ -116,12 +97,12 @@ export class Prover {
 
   /** Proves the valid signatures and reports the others. The proof has been verified. */
   prove(request: ProofRequest, options: WorkOptions = {}): Promise<ProofResult> {
-    return this.#hold(async () => {
+    return this.#refs.retain(async () => {
       const message = hashedMessage(request.message);
       // With a threshold the signatures are tallied first, and the head start spares their second check.
-      const { tally, prove } = this.#steps(message.m);
-      const seat = (claim?: bigint): SeatedQuorum => seatSignatures(this.set, message, request.signatures, { claim });
-      return prove(await seatAtThreshold(this.set, request, seat, tally), options);
+      const { tally, prove } = this.#calls(message.m);
+      const assign = (claim?: bigint): AssignedQuorum => assignSlots(this.set, message, request.signatures, { claim });
+      return prove(await enforceThreshold(this.set, request, assign, tally), options);
     });
   }
 
@@ -134,35 +115,23 @@ export class Prover {
    * const { proof } = await pending.finish({ signatures: [last], threshold: "2/3" });
    */
   begin(message: Message): PendingProof {
-    this.#refuseIfDisposed();
+    this.#refs.throwIfDisposed();
     const hashed = hashedMessage(message);
-    return new BegunProof(this.set, hashed, this.#steps(hashed.m));
+    return new IncrementalProof(this.set, hashed, this.#calls(hashed.m));
   }
 
-  #steps(m: Hex): Steps {
-    const start = this.#committee.begin(m);
+  #calls(m: Hex): ProverCalls {
+    const headStart = this.#committee.begin(m);
     return {
-      hold: (work) => this.#hold(work),
-      tally: (quorum) => callNative(() => this.#committee.tally(quorum, start), { onWarning: this.#onWarning }),
+      retain: (work) => this.#refs.retain(work),
+      tally: (quorum) => callNative(() => this.#committee.tally(quorum, headStart), { onWarning: this.#onWarning }),
       advance: (quorum, options) =>
-        callNative((watch) => this.#native.advance(quorum, start, watch), { onWarning: this.#onWarning, ...options }),
-      prove: (seated, options) => this.#prove(seated, start, { onWarning: this.#onWarning, ...options }),
+        callNative((watch) => this.#native.advance(quorum, headStart, watch), {
+          onWarning: this.#onWarning,
+          ...options,
+        }),
+      prove: (assigned, options) => this.#prove(assigned, headStart, { onWarning: this.#onWarning, ...options }),
     };
-  }
-
-  #refuseIfDisposed(): void {
-    if (this.#disposed) throw new MsigError("DISPOSED", "This prover has been disposed of.", { hint: "Load another." });
-  }
-
-  async #hold<Result>(work: () => Promise<Result>): Promise<Result> {
-    this.#refuseIfDisposed();
-    this.#running++;
-    try {
-      return await work();
-    } finally {
-      this.#running--;
-      if (this.#disposed) this.dispose();
-    }
   }
 
   #warnOfPreparedFault(options: WorkOptions): void {
@@ -172,9 +141,9 @@ export class Prover {
     warn(options, `${fault}. Proofs go on without it, more slowly. Delete it, and run \`msig prepare\`.`);
   }
 
-  async #prove(seated: SeatedQuorum, start: HeadStart, options: WorkOptions): Promise<ProofResult> {
-    const { quorum, messageHex, threshold, attendance } = seated;
-    const { proof, tally } = await callNative((watch) => this.#native.prove(quorum, watch, start), {
+  async #prove(assigned: AssignedQuorum, headStart: HeadStart, options: WorkOptions): Promise<ProofResult> {
+    const { quorum, messageHex, threshold, attendance } = assigned;
+    const { proof, tally } = await callNative((watch) => this.#native.prove(quorum, watch, headStart), {
       ...options,
       hints: {
         PROOF_FAILED: {
@@ -200,8 +169,7 @@ export class Prover {
 
   /** Frees the key once running proofs end. */
   dispose(): void {
-    this.#disposed = true;
-    if (this.#running === 0) this.#native.dispose();
+    this.#refs.dispose();
   }
 
   [Symbol.dispose](): void {

@@ -18,10 +18,10 @@ export async function findProvingKey(dir: string, set: ValidatorSet): Promise<{ 
   const path = folderFile(dir, "provingKey");
   await requireFile(path, "Make it with `msig setup`.");
   const record = await readKeyRecord(dir);
-  const misfit = record && keyMismatch(record, set);
-  if (misfit) {
+  const mismatch = record && keyMismatch(record, set);
+  if (mismatch) {
     const { suite, capacity } = record.circuit;
-    const summary = `${folderFile(dir, "keyRecord")} says that the key is for ${misfit}.`;
+    const summary = `${folderFile(dir, "keyRecord")} says that the key is for ${mismatch}.`;
     throw new MsigError("KEY_MISMATCH", summary, {
       hint: `Make the set with the suite ${suite} and the capacity ${capacity}, or run setup() with \`force\`.`,
       data: { reason: "provingKeyMisfit", suite, capacity },

@@ -1,6 +1,7 @@
 import { rm } from "node:fs/promises";
 import { type CircuitShape, setup as nativeSetup, type SetupResult } from "@msig/core-native";
 import type { FirstPhase } from "../ceremony/first-phase.ts";
+import { hashFile } from "../ceremony/key-copy.ts";
 import type { CeremonyTrust } from "../ceremony/verify.ts";
 import { MsigError } from "../errors.ts";
 import { folderFile } from "../files/folder.ts";
@@ -38,7 +39,7 @@ interface Staged {
   key: SetupResult;
   provenance: Provenance;
   /** The folder's `circuit.zkey` has the same bytes. */
-  present?: boolean;
+  isInstalled?: boolean;
 }
 
 async function refuseToReplace(path: string, { force }: SetupOptions): Promise<void> {
@@ -49,7 +50,12 @@ async function refuseToReplace(path: string, { force }: SetupOptions): Promise<v
   });
 }
 
-async function stageNew(dir: string, circuit: CircuitShape, path: string, options: SetupOptions): Promise<Staged> {
+async function stageDevelopmentKey(
+  dir: string,
+  circuit: CircuitShape,
+  path: string,
+  options: SetupOptions,
+): Promise<Staged> {
   const guard = async (): Promise<void> => {
     for (const file of ["provingKey", "verifyingKey"] as const) await refuseToReplace(folderFile(dir, file), options);
   };
@@ -59,20 +65,21 @@ async function stageNew(dir: string, circuit: CircuitShape, path: string, option
   return { key, provenance: { origin: "development", contributions: [] } };
 }
 
-async function stageImport(
+async function stageCeremonyKey(
   dir: string,
   circuit: CircuitShape,
   copy: string,
   options: SetupOptions & { zkey: string },
 ): Promise<Staged> {
-  const { checkCeremonyKey, hashFile } = await import("../ceremony/check.ts");
+  // Imported on demand, because the trial proof needs the signer, which a development setup does not.
+  const { checkCeremonyKey } = await import("../ceremony/check.ts");
   const { ptau, force, signal } = options;
   const zkeyPath = folderFile(dir, "provingKey");
-  let present = false;
+  let isInstalled = false;
   // Files that already hold this very key are not replaced by it, so an installed key can be verified later.
   const approve = async ({ verifyingKey }: SetupResult): Promise<void> => {
-    present = (await exists(zkeyPath)) && (await hashFile(zkeyPath, signal)) === (await hashFile(copy, signal));
-    if (!present) await refuseToReplace(zkeyPath, options);
+    isInstalled = (await exists(zkeyPath)) && (await hashFile(zkeyPath, signal)) === (await hashFile(copy, signal));
+    if (!isInstalled) await refuseToReplace(zkeyPath, options);
     const installed = await readVerifyingKey(dir).then(hashVerifyingKey, () => undefined);
     if (installed !== hashVerifyingKey(verifyingKey)) await refuseToReplace(folderFile(dir, "verifyingKey"), options);
   };
@@ -80,11 +87,12 @@ async function stageImport(
   await approve(key);
 
   // Importing a verified key again, without its .ptau, does not undo that.
-  const earlier = present && !force && ptau === undefined ? await readKeyRecord(dir).catch(() => undefined) : undefined;
+  const earlier =
+    isInstalled && !force && ptau === undefined ? await readKeyRecord(dir).catch(() => undefined) : undefined;
   const verified =
     keyTrust(earlier, key.verifyingKey).keyOrigin === "ceremony" && earlier?.zkeyDigest === key.zkeyDigest;
-  if (!verified) return { key, provenance, present };
-  return { key, provenance: { ...provenance, origin: "ceremony", ptauHash: earlier.ptauHash }, present };
+  if (!verified) return { key, provenance, isInstalled };
+  return { key, provenance: { ...provenance, origin: "ceremony", ptauHash: earlier.ptauHash }, isInstalled };
 }
 
 /**
@@ -112,9 +120,9 @@ export async function setup(dir: string, options: SetupOptions = {}): Promise<In
   const zkeyPath = folderFile(dir, "provingKey");
 
   const install = async (temporary: string): Promise<InstalledKey> => {
-    const { key, provenance, present } = await (zkey === undefined
-      ? stageNew(dir, { suite, capacity }, temporary, options)
-      : stageImport(dir, { suite, capacity }, temporary, { ...options, zkey }));
+    const { key, provenance, isInstalled } = await (zkey === undefined
+      ? stageDevelopmentKey(dir, { suite, capacity }, temporary, options)
+      : stageCeremonyKey(dir, { suite, capacity }, temporary, { ...options, zkey }));
     const record: KeyRecord = {
       circuit: { suite, version: key.circuitVersion, capacity },
       constraints: key.constraints,
@@ -123,7 +131,7 @@ export async function setup(dir: string, options: SetupOptions = {}): Promise<In
       ...provenance,
     };
     // An old proving key goes first and the new one comes last, so none is ever beside another's record or verifying key.
-    if (!present) {
+    if (!isInstalled) {
       await discardOutput(zkeyPath);
       // It was made from the old key. If it cannot be removed, provers pass it over with a warning.
       await rm(folderFile(dir, "prepared"), { force: true }).catch(() => undefined);

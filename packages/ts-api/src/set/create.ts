@@ -3,7 +3,7 @@ import { parseHex, toHex, toWord } from "../encoding.ts";
 import { MsigError, quote } from "../errors.ts";
 import { LIMITS, overLimit } from "../limits.ts";
 import { checkSuite, DEFAULT_SUITE, type Suite } from "../suite.ts";
-import { type Slot, setRoot } from "./root.ts";
+import { type Member, setRoot } from "./root.ts";
 import { chooseCapacity, type Validator, type ValidatorSet } from "./set.ts";
 
 export interface ValidatorEntry {
@@ -41,7 +41,7 @@ function checkWeight(suite: Suite, weight: bigint, source: string): void {
 
 /** A set that keeps the rules, but has no root yet. */
 export interface CheckedSet extends Omit<ValidatorSet, "root"> {
-  slots: Slot[];
+  members: Member[];
 }
 
 export function checkSet(entries: readonly ValidatorEntry[], options: SetOptions): CheckedSet {
@@ -49,7 +49,7 @@ export function checkSet(entries: readonly ValidatorEntry[], options: SetOptions
   const capacity = chooseCapacity(suite, entries.length, options.capacity);
   const sources = new Map<string, string>();
   const validators: Validator[] = [];
-  const slots: Slot[] = [];
+  const members: Member[] = [];
   for (const [slot, { weight = 1n, name, source = `Slot ${slot}`, ...entry }] of entries.entries()) {
     if (name && name.length > LIMITS.nameLength) {
       throw overLimit(`The name in ${source}`, LIMITS.nameLength, "characters", "Shorten it.");
@@ -73,9 +73,9 @@ export function checkSet(entries: readonly ValidatorEntry[], options: SetOptions
     checkWeight(suite, weight, source);
     sources.set(publicKey, source);
     validators.push({ publicKey, weight, ...(name ? { name } : {}) });
-    slots.push({ ...point.toAffine(), weight });
+    members.push({ ...point.toAffine(), weight });
   }
-  return { suite, capacity, validators, slots };
+  return { suite, capacity, validators, members };
 }
 
 /**
@@ -85,6 +85,6 @@ export function checkSet(entries: readonly ValidatorEntry[], options: SetOptions
  * const set = createSet([{ publicKey: alice, weight: 3n }, { publicKey: bob }]);
  */
 export function createSet(entries: readonly ValidatorEntry[], options: SetOptions = {}): ValidatorSet {
-  const { suite, capacity, validators, slots } = checkSet(entries, options);
-  return { suite, capacity, root: toWord(setRoot(suite, capacity, slots)), validators };
+  const { suite, capacity, validators, members } = checkSet(entries, options);
+  return { suite, capacity, root: toWord(setRoot(suite, capacity, members)), validators };
 }

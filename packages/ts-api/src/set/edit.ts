@@ -3,7 +3,8 @@
 import { MsigError } from "../errors.ts";
 import { replaceSet } from "../formats/validators.ts";
 import { LIMITS } from "../limits.ts";
-import { type ListOptions, processWarning, readKeyList } from "../lists/read.ts";
+import { type ListOptions, readKeyList } from "../lists/read.ts";
+import { processWarning } from "../warning.ts";
 import { readSet } from "./committee.ts";
 import { createSet, type ValidatorEntry } from "./create.ts";
 import { warnOfEqualNames } from "./names.ts";

@@ -4,11 +4,11 @@ import { decodePoint, decodePublicKey } from "../crypto/curve.ts";
 import { type Hex, parseHex, parseWord, toWord } from "../encoding.ts";
 import { badArgument, MsigError } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
-import { climb, type PathForm, type PathOptions, readPath } from "../merkle/path.ts";
-import { isWhole } from "../merkle/shape.ts";
+import { type PathForm, type PathOptions, readPath, rootFromPath } from "../merkle/path.ts";
+import { isIntegerIn } from "../merkle/shape.ts";
 import { checkSuite, DEFAULT_SUITE, type Suite } from "../suite.ts";
 import { isWeight } from "./create.ts";
-import { joinRoots, setLevels, setTrees, topOf } from "./root.ts";
+import { joinRoots, rootOf, setLevels, setTrees } from "./root.ts";
 import { chooseCapacity, type Validator, type ValidatorSet } from "./set.ts";
 import { findSlot } from "./slots.ts";
 
@@ -47,7 +47,7 @@ export function proveMembership(set: ValidatorSet, validator: number | string, o
     new MsigError("INVALID_SET", `The set's validators do not give its root, ${set.root}.`, {
       hint: "Make the set with createSet().",
     });
-  const slots = set.validators.map(({ publicKey, weight }) => {
+  const members = set.validators.map(({ publicKey, weight }) => {
     const point = decodePoint(parseHex(publicKey));
     if (!point || !isWeight(weight)) throw damaged();
     return { ...point.toAffine(), weight };
@@ -56,9 +56,9 @@ export function proveMembership(set: ValidatorSet, validator: number | string, o
   const form = options?.full ? "full" : "pruned";
   const paths: MembershipProof["paths"] = { keys: [] };
   const roots = setTrees(suite, capacity).map((tree) => {
-    const levels = setLevels(tree, slots);
+    const levels = setLevels(tree, members);
     paths[tree.name] = readPath(tree.layers, levels, slot, form).map((group) => group.map(toWord));
-    return topOf(levels);
+    return rootOf(levels);
   });
   const root = joinRoots(suite, capacity, roots);
   if (root !== wordOf(set.root)) throw damaged();
@@ -70,7 +70,7 @@ function wordOf(text: unknown): bigint | undefined {
   return typeof text === "string" ? parseWord(text) : undefined;
 }
 
-/** Leaves the judging to `climb`, which refuses whatever is not a list of lists of field elements. */
+/** Leaves the judging to `rootFromPath`, which refuses whatever is not a list of lists of field elements. */
 function parsePath(path: unknown): bigint[][] {
   const parseGroup = (group: unknown): unknown => Array.isArray(group) && group.map(wordOf);
   return (Array.isArray(path) ? path.map(parseGroup) : []) as bigint[][];
@@ -97,7 +97,7 @@ export function verifyMembership(proof: MembershipProof, trusted: TrustedSet): b
   const { root, suite, capacity = proof?.capacity } = checkTrusted(trusted);
   if (proof?.suite !== suite || proof.capacity !== capacity || wordOf(proof.root) !== root) return false;
   const { slot, publicKey, weight, form, paths } = proof;
-  if (!isWhole(capacity, 2, LIMITS.validators) || !isWeight(weight) || (suite === "mimc" && weight !== 1n))
+  if (!isIntegerIn(capacity, 2, LIMITS.validators) || !isWeight(weight) || (suite === "mimc" && weight !== 1n))
     return false;
   // With one spelling for each key, a caller can tell validators apart by comparing text.
   if (typeof publicKey !== "string" || !/^0x[0-9a-f]{64}$/.test(publicKey)) return false;
@@ -107,7 +107,7 @@ export function verifyMembership(proof: MembershipProof, trusted: TrustedSet): b
 
   const member = { ...point.toAffine(), weight };
   const roots = setTrees(suite, capacity).map(({ name, layers, leaf }) =>
-    climb<bigint>(layers, capacity, { index: slot, leaf: leaf(member), form, path: parsePath(paths?.[name]) }),
+    rootFromPath<bigint>(layers, capacity, { index: slot, leaf: leaf(member), form, path: parsePath(paths?.[name]) }),
   );
   return roots.every((each) => each !== undefined) && joinRoots(suite, capacity, roots) === root;
 }

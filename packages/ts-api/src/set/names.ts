@@ -7,7 +7,7 @@ export function quoteName(name: string): string {
 }
 
 /** Warns once of each group of validators that a reader could not tell apart by name. */
-export function warnOfEqualNames(validators: readonly Validator[], warn: (sentence: string) => void): void {
+export function warnOfEqualNames(validators: readonly Validator[], warn: (message: string) => void): void {
   const groups = new Map<string, { slot: number; name: string }[]>();
   for (const [slot, { name }] of validators.entries()) {
     if (!name) continue;

@@ -9,12 +9,12 @@ import { joinRoots, PADDING, setTrees } from "./root.ts";
 import type { ValidatorSet } from "./set.ts";
 
 async function rootOnDevice(
-  { suite, capacity, slots }: CheckedSet,
+  { suite, capacity, members }: CheckedSet,
   work: DeviceOptions & WorkOptions,
 ): Promise<bigint> {
   // A wrong root can lock a contract, so samples are not enough.
   const settings = { ...work, confirm: true };
-  const all = Array.from({ length: capacity }, (_, slot) => slots[slot] ?? PADDING);
+  const all = Array.from({ length: capacity }, (_, slot) => members[slot] ?? PADDING);
   if (suite === "mimc") {
     // A leaf is the hash of a key's two coordinates, which makes it one more binary layer.
     const coordinates = all.flatMap(({ x, y }) => [x, y]);

@@ -8,17 +8,17 @@ import type { Level } from "../merkle/path.ts";
 import { type Layer, layersOf } from "../merkle/shape.ts";
 import type { Suite } from "../suite.ts";
 
-export interface Slot extends Coordinates {
+export interface Member extends Coordinates {
   weight: bigint;
 }
 
-export const PADDING: Slot = { x: 0n, y: 1n, weight: 0n };
+export const PADDING: Member = { x: 0n, y: 1n, weight: 0n };
 
 /** One of the trees that a suite's root commits to. */
 interface SetTree {
   name: "keys" | "weights";
   layers: Layer<bigint>[];
-  leaf(slot: Slot): bigint;
+  leaf(member: Member): bigint;
 }
 
 export function setTrees(suite: Suite, capacity: number): SetTree[] {
@@ -34,12 +34,12 @@ export function setTrees(suite: Suite, capacity: number): SetTree[] {
 }
 
 /** Every level of a tree, from its leaves to its root. One value stands for all of a level's padding. */
-export function setLevels({ layers, leaf }: SetTree, slots: readonly Slot[]): Level<bigint>[] {
+export function setLevels({ layers, leaf }: SetTree, members: readonly Member[]): Level<bigint>[] {
   const padded =
     (nodes: bigint[], filler: bigint): Level<bigint> =>
-    (place) =>
-      nodes[place] ?? filler;
-  let [level, count] = [padded(slots.map(leaf), leaf(PADDING)), slots.length];
+    (position) =>
+      nodes[position] ?? filler;
+  let [level, count] = [padded(members.map(leaf), leaf(PADDING)), members.length];
   const levels = [level];
   for (const layer of layers) {
     const [below, { arity }] = [level, layer];
@@ -58,7 +58,7 @@ export function setLevels({ layers, leaf }: SetTree, slots: readonly Slot[]): Le
   return levels;
 }
 
-export function topOf(levels: Level<bigint>[]): bigint {
+export function rootOf(levels: Level<bigint>[]): bigint {
   return (levels.at(-1) as Level<bigint>)(0);
 }
 
@@ -69,7 +69,7 @@ export function joinRoots(suite: Suite, capacity: number, roots: bigint[]): bigi
 }
 
 /** The commitment to a set whose rules the caller has checked. */
-export function setRoot(suite: Suite, capacity: number, slots: Slot[]): bigint {
-  const roots = setTrees(suite, capacity).map((tree) => topOf(setLevels(tree, slots)));
+export function setRoot(suite: Suite, capacity: number, members: Member[]): bigint {
+  const roots = setTrees(suite, capacity).map((tree) => rootOf(setLevels(tree, members)));
   return joinRoots(suite, capacity, roots);
 }

@@ -1,12 +1,12 @@
 import { MsigError, quote } from "../errors.ts";
 
 /** The circuit proves no signed weight of 2¹¹² or more. */
-const MOST_PROVABLE = 2n ** 112n - 1n;
+const MAX_PROVABLE_WEIGHT = 2n ** 112n - 1n;
 const MAX_LENGTH = 200;
 const FORM = /^(>=|≥|>)?\s*(\d+)(?:\s*\/\s*(\d+)|(?:\.(\d+))?\s*(%))?$/;
 
 /** A weight, or with a denominator a share of the total. */
-interface Written {
+interface ParsedThreshold {
   above: boolean;
   numerator: bigint;
   denominator?: bigint;
@@ -16,7 +16,7 @@ function refuse(threshold: unknown, fault: string, hint: string): MsigError {
   return new MsigError("INVALID_ARGUMENT", `The threshold ${quote(String(threshold))} ${fault}.`, { hint });
 }
 
-function read(threshold: string | bigint): Written {
+function read(threshold: string | bigint): ParsedThreshold {
   // A number may have lost digits already.
   const text = typeof threshold === "string" || typeof threshold === "bigint" ? String(threshold).trim() : "";
   const [, comparison, whole, divisor, decimals = "", percent] = (text.length <= MAX_LENGTH && FORM.exec(text)) || [];
@@ -49,7 +49,7 @@ export function resolveThreshold(threshold: string | bigint, total: bigint | und
     [dividend, divisor] = [numerator * total, denominator];
   }
   const weight = above ? dividend / divisor + 1n : (dividend + divisor - 1n) / divisor;
-  const most = total ?? MOST_PROVABLE;
+  const most = total ?? MAX_PROVABLE_WEIGHT;
   if (weight >= 1n && weight <= most) return weight;
   const why = weight < 1n ? "Raise it: it would need no signature." : "Lower it: no proof could reach it.";
   throw refuse(threshold, `must come to a weight from 1 to ${most}`, why);

@@ -10,8 +10,9 @@ import type { WorkOptions } from "../native/call.ts";
 import { type DeviceOptions, listDevices } from "../native/devices.ts";
 import { type Kernel, kernel } from "../native/host.ts";
 import { prepare } from "../proving/prepare.ts";
-import { type ProofResult, Prover, type StageTime } from "../proving/prover.ts";
+import { Prover } from "../proving/prover.ts";
 import type { SignatureEntry } from "../proving/quorum.ts";
+import type { ProofResult, StageTime } from "../proving/result.ts";
 import { setup } from "../proving/setup.ts";
 import type { SecretKey } from "../signer/secret-key.ts";
 import type { Suite } from "../suite.ts";
@@ -53,7 +54,7 @@ export interface BenchResult extends KeyTrust {
 }
 
 /** Does what is not timed, and returns what is. */
-type Run = (message: string, signatures: SignatureEntry[]) => Promise<() => Promise<ProofResult>>;
+type PrepareRun = (message: string, signatures: SignatureEntry[]) => Promise<() => Promise<ProofResult>>;
 
 /** Not a number for no values. */
 export function median(values: number[]): number {
@@ -98,7 +99,10 @@ export async function benchFolder(dir: string, options: RunOptions): Promise<Ben
   const { keyOrigin, firstPhase } = prover;
   const { suite, capacity } = prover.set;
 
-  const time = async (stage: string, begin: Run): Promise<Pick<BenchResult, "medianMs" | "runsMs" | "stages">> => {
+  const time = async (
+    stage: string,
+    begin: PrepareRun,
+  ): Promise<Pick<BenchResult, "medianMs" | "runsMs" | "stages">> => {
     const runsMs: number[] = [];
     const stages: StageTime[] = [];
     for (let run = 0; run < runs; run++) {
@@ -119,8 +123,8 @@ export async function benchFolder(dir: string, options: RunOptions): Promise<Ben
     }
     return { medianMs: median(runsMs), runsMs, stages: medianStages(stages) };
   };
-  const atOnce: Run = async (message, signatures) => () => prover.prove({ message, signatures }, { signal });
-  const oneByOne: Run = async (message, signatures) => {
+  const atOnce: PrepareRun = async (message, signatures) => () => prover.prove({ message, signatures }, { signal });
+  const oneByOne: PrepareRun = async (message, signatures) => {
     const pending = prover.begin(message);
     for (const signature of signatures.slice(0, -1)) await pending.add([signature], { signal });
     return () => pending.finish({ signatures: signatures.slice(-1) }, { signal });

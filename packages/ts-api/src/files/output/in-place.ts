@@ -18,7 +18,7 @@ export function chunksOf(path: string, range: { start?: number; end?: number } =
 }
 
 /** Repeats `step` for as long as it fails with `code`. */
-async function patiently<Result>(code: string, step: () => Result | Promise<Result>): Promise<Result> {
+async function retryWhile<Result>(code: string, step: () => Result | Promise<Result>): Promise<Result> {
   for (;;) {
     try {
       return await step();
@@ -35,7 +35,7 @@ async function writeAll(descriptor: number, chunks: Chunks, position?: number): 
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length; ) {
       const place = position === undefined ? null : position + written;
-      const { bytesWritten } = await patiently("EAGAIN", () =>
+      const { bytesWritten } = await retryWhile("EAGAIN", () =>
         writeSome(descriptor, chunk, at, chunk.length - at, place),
       );
       at += bytesWritten;
@@ -45,11 +45,11 @@ async function writeAll(descriptor: number, chunks: Chunks, position?: number): 
 }
 
 /** Outputs that share a descriptor must not mix, so they take turns in the order of their calls. */
-const turns = new Map<number, Promise<unknown>>();
+const writeQueues = new Map<number, Promise<unknown>>();
 
-function writeInTurn(descriptor: number, chunks: Chunks): Promise<void> {
-  const writing = Promise.resolve(turns.get(descriptor)).then(() => writeAll(descriptor, chunks));
-  turns.set(
+function enqueueWrite(descriptor: number, chunks: Chunks): Promise<void> {
+  const writing = Promise.resolve(writeQueues.get(descriptor)).then(() => writeAll(descriptor, chunks));
+  writeQueues.set(
     descriptor,
     writing.catch(() => undefined),
   );
@@ -59,14 +59,14 @@ function writeInTurn(descriptor: number, chunks: Chunks): Promise<void> {
 async function openAndWrite({ path, stats }: Target, chunks: Chunks): Promise<void> {
   // A FIFO opens only once it has a reader. An open that blocked until then could not be interrupted.
   const openNow = (): number => openSync(path, constants.O_WRONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
-  const descriptor = stats?.isFIFO() ? await patiently("ENXIO", openNow) : openNow();
+  const descriptor = stats?.isFIFO() ? await retryWhile("ENXIO", openNow) : openNow();
   await writeAll(descriptor, chunks).finally(() => closeSync(descriptor));
 }
 
 /** Writes to a pipe, a device or a descriptor. A reader that leaves early, as `head` does, has had what it wanted. */
 export async function writeStream(target: Target, chunks: Chunks): Promise<void> {
   try {
-    await (target.descriptor === undefined ? openAndWrite(target, chunks) : writeInTurn(target.descriptor, chunks));
+    await (target.descriptor === undefined ? openAndWrite(target, chunks) : enqueueWrite(target.descriptor, chunks));
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "EPIPE") throw error;
   }

@@ -7,7 +7,7 @@ import { type FolderFile, folderFile } from "../folder.ts";
 import { isSameFile, outputTarget, statOf, type Target } from "./target.ts";
 
 /** What a folder holds that cannot be made again, or that its provers and contracts depend on. */
-const KEPT: Partial<Record<FolderFile, string>> = {
+const PROTECTED_FILES: Partial<Record<FolderFile, string>> = {
   keys: "secret keys",
   validators: "set",
   root: "root",
@@ -20,7 +20,7 @@ const KEPT: Partial<Record<FolderFile, string>> = {
 };
 
 /** The same files under any name and in any folder, by what they begin with. */
-const KEPT_CONTENT: [pattern: RegExp, what: string][] = [
+const PROTECTED_CONTENT: [pattern: RegExp, what: string][] = [
   [/^zkey.\0{3}/s, "a proving key"],
   [/^ptau.\0{3}/s, "a ceremony's powers of tau"],
   [/^SQLite format 3\0/, "a database"],
@@ -58,17 +58,22 @@ function isCommitteeFolder(dir: string): boolean {
  * Refuses a key, a set or a database: one of the folder that `output` lies in, of `dirs`, or that looks like one. `own` is
  * the file that `output` is meant to be.
  */
-export function refuseKeptFile(output: string, { path, stats }: Target, dirs: string[] = [], own?: FolderFile): void {
+export function refuseProtectedFile(
+  output: string,
+  { path, stats }: Target,
+  dirs: string[] = [],
+  own?: FolderFile,
+): void {
   if (!stats?.isFile()) return;
   for (const dir of [...dirs, ...[dirname(output), dirname(path)].filter(isCommitteeFolder)]) {
-    for (const [file, what] of Object.entries(KEPT) as [FolderFile, string][]) {
+    for (const [file, what] of Object.entries(PROTECTED_FILES) as [FolderFile, string][]) {
       const kept = folderFile(dir, file);
       if (file !== own && isSameFile(stats, statOf(kept))) throw refusal(output, `the committee's ${what}, ${kept}`);
     }
   }
   // A database's latest commits are in the log beside it.
   const text = head(path.replace(/-wal$/, "")) || head(path);
-  const known = KEPT_CONTENT.find(([pattern]) => pattern.test(text));
+  const known = PROTECTED_CONTENT.find(([pattern]) => pattern.test(text));
   if (known) throw refusal(output, known[1]);
 }
 
@@ -86,7 +91,7 @@ function isShareable({ stats }: Target): boolean {
   return stats !== undefined && (stats.isCharacterDevice() || stats.isSocket());
 }
 
-export interface Surroundings {
+interface JobFiles {
   /** The files and folders that the same job reads. */
   inputs: string[];
   /** The committees' folders that it uses. */
@@ -94,7 +99,7 @@ export interface Surroundings {
 }
 
 /** Refuses, before any work is done, outputs that would replace an input, a committee's file, or each other. */
-export function checkOutputs(outputs: string[], { inputs, dirs }: Surroundings): void {
+export function checkOutputs(outputs: string[], { inputs, dirs }: JobFiles): void {
   const earlier = new Map<string, Target>();
   for (const output of outputs) {
     const target = outputTarget(output);
@@ -102,7 +107,7 @@ export function checkOutputs(outputs: string[], { inputs, dirs }: Surroundings):
     const { stats, path, descriptor } = target;
     const input = stats && inputs.flatMap(filesOf).find((each) => isSameFile(stats, statOf(each)));
     if (input !== undefined) throw refusal(output, `the input ${input}`);
-    refuseKeptFile(output, target, dirs);
+    refuseProtectedFile(output, target, dirs);
     for (const [name, other] of earlier) {
       // One descriptor takes both outputs, one after the other.
       if (descriptor !== undefined && descriptor === other.descriptor) continue;

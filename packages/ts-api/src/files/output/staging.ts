@@ -4,12 +4,12 @@ import { rmSync } from "node:fs";
 import { mkdir, readdir, rm } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { temporaryFolder } from "../temporary.ts";
-import { hasRoomBeside, type Target } from "./target.ts";
+import { canWriteBeside, type Target } from "./target.ts";
 
 /** With the suffix, this many characters of up to 4 bytes stay within the 255 bytes that a name may have. */
-const LONGEST_STEM = 50;
+const MAX_STEM_LENGTH = 50;
 
-export interface Staging extends Disposable {
+interface Staging extends Disposable {
   /** Nothing is there yet. */
   path: string;
 }
@@ -38,8 +38,8 @@ async function removeAbandoned(folder: string, stem: string): Promise<void> {
 
 /** Beside the target where it can be, so that a rename finishes the job. It is removed on disposal, or else at exit. */
 export async function stage(target: Target): Promise<Staging> {
-  const stem = [...basename(target.path)].slice(0, LONGEST_STEM).join("");
-  if (!hasRoomBeside(target)) {
+  const stem = [...basename(target.path)].slice(0, MAX_STEM_LENGTH).join("");
+  if (!canWriteBeside(target)) {
     const folder = temporaryFolder();
     return { ...folder, path: join(folder.path, stem) };
   }

@@ -5,7 +5,7 @@ import { basename, dirname, isAbsolute, join } from "node:path";
 import { fileError } from "../io.ts";
 
 /** Linux gives up after as many. */
-const MOST_LINKS = 40;
+const MAX_LINKS = 40;
 const DESCRIPTOR = new RegExp(`^/(?:dev|proc/${process.pid}(?:/task/\\d+)?)/fd/(\\d+)$`);
 
 export interface Target {
@@ -39,7 +39,7 @@ function realFolder(folder: string): string {
 /** Follows links one at a time, since the last may lead to a file that does not exist yet. */
 function follow(named: string): Target {
   let path = named;
-  for (let links = 0; links <= MOST_LINKS; links++) {
+  for (let links = 0; links <= MAX_LINKS; links++) {
     if (path === "" || path.endsWith("/")) throw Object.assign(new Error(), { code: "EISDIR" });
     path = join(realFolder(dirname(path)), basename(path));
     const descriptor = DESCRIPTOR.exec(path)?.[1];
@@ -70,7 +70,7 @@ export function isStream({ stats, descriptor }: Target): boolean {
 }
 
 /** Whether a temporary file or a lock can be put beside it. Around a bind-mounted file, the folder is often read-only. */
-export function hasRoomBeside(target: Target): boolean {
+export function canWriteBeside(target: Target): boolean {
   if (isStream(target)) return false;
   try {
     if (target.stats) accessSync(dirname(target.path), constants.W_OK);

@@ -5,9 +5,9 @@ import { dirname } from "node:path";
 import { MsigError } from "../../errors.ts";
 import { exists, fileError } from "../io.ts";
 import { chunksOf, overwrite, writeStream } from "./in-place.ts";
-import { refuseKeptFile } from "./protect.ts";
+import { refuseProtectedFile } from "./protect.ts";
 import { stage } from "./staging.ts";
-import { hasRoomBeside, isStream, outputTarget, type Target } from "./target.ts";
+import { canWriteBeside, isStream, outputTarget, type Target } from "./target.ts";
 
 /** How a rename fails on a bind-mounted file, or on another user's file in a folder such as /tmp. */
 const UNREPLACEABLE = ["EBUSY", "EXDEV", "EPERM"];
@@ -30,7 +30,7 @@ export async function flush(path: string, flags = "r+"): Promise<void> {
 }
 
 /** Unlike a rename, it fails when the name is taken. */
-async function nameOnce(temporary: string, path: string): Promise<void> {
+async function linkExclusive(temporary: string, path: string): Promise<void> {
   await link(temporary, path).catch(async (error: NodeJS.ErrnoException) => {
     // FAT, as on a USB stick, has no links.
     if (error.code !== "EPERM" && error.code !== "ENOTSUP") throw error;
@@ -39,11 +39,11 @@ async function nameOnce(temporary: string, path: string): Promise<void> {
   });
 }
 
-async function deliver(temporary: string, target: Target, { committeeFile }: WriteOptions): Promise<void> {
+async function commit(temporary: string, target: Target, { committeeFile }: WriteOptions): Promise<void> {
   const { path, stats } = target;
   if (isStream(target)) return writeStream(target, chunksOf(temporary));
   if (!stats) return rename(temporary, path);
-  if (!hasRoomBeside(target) || (stats.nlink > 1n && !committeeFile)) return overwrite(path, temporary);
+  if (!canWriteBeside(target) || (stats.nlink > 1n && !committeeFile)) return overwrite(path, temporary);
   // A file that its owner had made private stays so. Some file systems have no modes.
   await chmod(temporary, Number(stats.mode & 0o777n)).catch(() => undefined);
   await rename(temporary, path).catch((error: NodeJS.ErrnoException) => {
@@ -54,7 +54,7 @@ async function deliver(temporary: string, target: Target, { committeeFile }: Wri
 
 function allowedTarget(path: string, { secret, committeeFile }: WriteOptions): Target {
   const target = outputTarget(path);
-  if (!secret && !committeeFile) refuseKeptFile(path, target);
+  if (!secret && !committeeFile) refuseProtectedFile(path, target);
   return target;
 }
 
@@ -70,7 +70,9 @@ export async function writeOutput<Result>(
     const result = await fill(temporary.path);
     if (durable) await flush(temporary.path);
     // Filling can take minutes, so the target is looked at again.
-    await (secret ? nameOnce(temporary.path, path) : deliver(temporary.path, allowedTarget(path, options), options));
+    await (secret
+      ? linkExclusive(temporary.path, path)
+      : commit(temporary.path, allowedTarget(path, options), options));
     // A name is on the disk once its folder is. Some file systems cannot say.
     if (durable) await flush(dirname(temporary.path), "r").catch(() => undefined);
     return result;
@@ -82,7 +84,7 @@ export async function writeOutput<Result>(
 export async function writeText(path: string, text: string, options: WriteOptions = {}): Promise<void> {
   const target = outputTarget(path);
   if (isStream(target) && !options.secret) {
-    refuseKeptFile(path, target);
+    refuseProtectedFile(path, target);
     return writeStream(target, [Buffer.from(text)]).catch((cause) => {
       throw fileError(cause, "write", path);
     });

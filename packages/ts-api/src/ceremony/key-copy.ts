@@ -1,0 +1,43 @@
+// A key from someone else is checked and used as a private copy, so that nobody can change it between the two.
+
+import { createHash } from "node:crypto";
+import { createReadStream } from "node:fs";
+import { open, stat } from "node:fs/promises";
+import { MsigError, throwIfAborted } from "../errors.ts";
+import { fileError } from "../files/io.ts";
+
+async function* readRegularFile(path: string, signal: AbortSignal | undefined): AsyncGenerator<Uint8Array> {
+  try {
+    // A pipe or a device might never end.
+    if (!(await stat(path)).isFile())
+      throw new MsigError("INVALID_FILE", `${path} is not a regular file.`, {
+        hint: "Give the path of the file itself, and not of a folder or a pipe.",
+      });
+    for await (const chunk of createReadStream(path, { highWaterMark: 1 << 20 })) {
+      throwIfAborted(signal);
+      yield chunk;
+    }
+  } catch (cause) {
+    throw fileError(cause, "read", path);
+  }
+}
+
+/** BLAKE2b-512, in hex. */
+export async function hashFile(path: string, signal: AbortSignal | undefined): Promise<string> {
+  const hash = createHash("blake2b512");
+  for await (const chunk of readRegularFile(path, signal)) hash.update(chunk);
+  return hash.digest("hex");
+}
+
+/** The copy is opened first. A stream that failed early could still create it, after its caller had cleaned up. */
+export async function copyKey(zkey: string, copy: string, signal: AbortSignal | undefined): Promise<void> {
+  await using file = await open(copy, "ax");
+  for await (const chunk of readRegularFile(zkey, signal)) await file.appendFile(chunk);
+}
+
+/** The error of work on a temporary file, under the name by which the caller knows that file. */
+export function withFileName(error: unknown, temporary: string, name: string): unknown {
+  if (!(error instanceof MsigError)) return error;
+  const { code, summary, hint, data } = error;
+  return new MsigError(code, summary.split(temporary).join(name), { hint, data, cause: error });
+}
