@@ -17,30 +17,32 @@ export function toHex(bytes: Uint8Array): Hex {
   return `0x${bytesToHex(localBytes(bytes))}`;
 }
 
-/** For hex that has been checked. `parseHex` takes input. */
+/** Decodes hex that is known to be valid. Use `parseHex` for untrusted input. */
 export function bytesOf(hex: Hex): Uint8Array {
   return hexToBytes(hex.slice(2));
 }
 
-/** The bytes of an even number of hex digits, in either case, with or without `0x`. */
+/** Decodes an even number of hex digits, in either case, with or without `0x`. Returns undefined for anything else. */
 export function parseHex(text: string): Uint8Array | undefined {
   const digits = text.replace(/^0x/i, "");
   return digits.length % 2 === 0 && !/[^0-9a-f]/i.test(digits) ? hexToBytes(digits) : undefined;
 }
 
-/** `0x` and 64 hex digits: how every field element is written. */
+/** Writes an integer as a 256-bit word, `0x` and 64 hex digits, which is the form of every field element. */
 export function toWord(value: bigint): Hex {
   return `0x${value.toString(16).padStart(64, "0")}`;
 }
 
-/** An integer below 2²⁵⁶, from decimal digits or from `0x` and hex digits. */
+/**
+ * Parses an integer below 2²⁵⁶ from decimal digits, or from `0x` and hex digits. Returns undefined for anything else.
+ */
 export function parseWord(text: string): bigint | undefined {
   if (!/^(\d{1,78}|0x[0-9a-f]{1,64})$/i.test(text)) return undefined;
   const value = BigInt(text);
   return value >> 256n === 0n ? value : undefined;
 }
 
-/** JSON in which a bigint is a decimal string. */
+/** `JSON.stringify`, except that a bigint is written as a decimal string. */
 export function toJson(value: unknown, indent?: number): string {
   return JSON.stringify(value, (_, item) => (typeof item === "bigint" ? item.toString() : item), indent);
 }

@@ -7,10 +7,10 @@ export type ErrorCode =
   | "INVALID_KEY"
   | "INVALID_MESSAGE"
   | "INVALID_PROPOSAL"
-  /** A raw message is an EIP-712 envelope, whose meaning its signer cannot see. */
+  /** The bytes to sign are an EIP-712 envelope, which holds only hashes, so the signer cannot see what it approves. */
   | "BLIND_SIGNING"
   | "WRONG_PASSWORD"
-  /** Input is over one of the limits. */
+  /** The input exceeds a limit on size or count. */
   | "TOO_LARGE"
   | "FILE_NOT_FOUND"
   /** The call would replace a key or a secret. */
@@ -21,27 +21,34 @@ export type ErrorCode =
   | "NOT_BUILT";
 
 export interface ErrorDetails {
-  /** The next step, as a sentence. */
+  /** What the user can do about the error, as a sentence. */
   hint?: string;
   cause?: unknown;
-  /** Facts for a program. `reason`, where there is one, tells apart errors of one code. */
+  /** Machine-readable details. Where there is a `reason` field, it tells apart errors that share a code. */
   data?: Record<string, unknown>;
 }
 
-/** A hint, alone or with the data that lets a caller give advice of its own. */
+/**
+ * What to do about an error: a hint, or a hint with `data` from which a caller such as the CLI words its own advice.
+ */
 export type NextStep = string | Pick<ErrorDetails, "hint" | "data">;
 
 export function detailsOf(step: NextStep | undefined): ErrorDetails {
   return typeof step === "object" ? step : { hint: step };
 }
 
-/** Every error that msig throws on purpose. None holds a secret. Other packages extend it with codes of their own. */
+/**
+ * The class of every error that msig throws on purpose. No error contains a secret. Other packages add their own codes
+ * through the type parameter.
+ */
 export class MsigError<Code extends string = ErrorCode> extends Error {
   override name = "MsigError";
   readonly code: Code;
   /** What went wrong, naming the file or value. `message` is this followed by `hint`. */
   readonly summary: string;
+  /** What the user can do about the error. */
   readonly hint: string | undefined;
+  /** Machine-readable details. Where there is a `reason` field, it tells apart errors that share a code. */
   readonly data: Record<string, unknown> | undefined;
 
   constructor(code: NoInfer<Code>, summary: string, details: ErrorDetails = {}) {
@@ -54,7 +61,7 @@ export class MsigError<Code extends string = ErrorCode> extends Error {
   }
 }
 
-/** Shows input in a message, unless it is long enough to be a secret that was put in the wrong place. */
+/** Quotes input for an error message. A long value is left out, as it may be a secret given in the wrong place. */
 export function quote(value: string): string {
   return value.length <= 40 ? visible(JSON.stringify(value)) : `(${value.length} characters, not shown)`;
 }

@@ -1,31 +1,32 @@
-// Every limit on input. Each is well above real use, and is checked before the work that it bounds.
+// Every limit on the size of input. Each is well above real use, and is checked before the work that it bounds.
 
 import { MsigError } from "./errors.ts";
 
 const MIB = 2 ** 20;
 
 export const LIMITS = {
-  /** The largest circuit that the native core builds. */
+  /** The capacity of the largest circuit that the native core builds. */
   validators: 4096,
   nameLength: 256,
   messageBytes: MIB,
-  /** In one proposal, whose data together counts as a message. */
+  /** The calls in one proposal. Their data together must also fit `messageBytes`. */
   calls: 1024,
   listBytes: 8 * MIB,
   /** Lines of a list that are not blank. */
   listLines: 16_384,
   signatureFiles: 16_384,
-  /** A signature repeats its message in hex, so these files can be far larger than the others. */
+  /** Each entry of a signature file repeats its message in hex, so these files can be far larger than the others. */
   signatureFileBytes: 64 * MIB,
   signaturesInFile: 16_384,
+  /** This and `allSignatures` apply to all the signature files of one proof together. */
   allSignatureBytes: 512 * MIB,
   allSignatures: 65_536,
-  /** Any other text file. */
+  /** The size of any other text file. */
   fileBytes: 16 * MIB,
   jsonDepth: 32,
 } as const;
 
-/** Nodes pass on no transaction over 128 KiB. This leaves room for its other fields. */
+/** Ethereum nodes relay no transaction over 128 KiB. This leaves 1 KiB for the fields other than calldata. */
 export const MAX_CALLDATA_BYTES = 127 * 1024;
 /** The most gas that one transaction may use on Ethereum (EIP-7825). */
 export const TRANSACTION_GAS_CAP = 2n ** 24n;

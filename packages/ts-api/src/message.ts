@@ -13,7 +13,7 @@ function checkSize(bytes: number): void {
     throw overLimit("The message", LIMITS.messageBytes, "bytes", "Sign its hash instead.");
 }
 
-/** The UTF-8 bytes of `text`, even when it starts with `0x`. */
+/** Returns the UTF-8 bytes of `text`, even if it starts with `0x`. Use it for text that you do not control. */
 export function textMessage(text: string): Uint8Array {
   checkSize(text.length);
   if (/\p{Surrogate}/u.test(text)) {
@@ -41,7 +41,10 @@ export function messageBytes(message: Message): Uint8Array {
   });
 }
 
-/** `m`, the message as signatures and proofs hold it: Keccak-256, read big-endian, modulo the field order. */
+/**
+ * Returns `m`, the field element that stands for a message in signatures and proofs. It is the message's Keccak-256,
+ * read big-endian and reduced modulo the field order.
+ */
 export function hashMessage(message: Message): Hex {
   return toWord(BigInt(toHex(keccak_256(messageBytes(message)))) % FIELD_ORDER);
 }

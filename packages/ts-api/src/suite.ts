@@ -2,7 +2,10 @@ import { MsigError, quote } from "./errors.ts";
 
 export const SUITES = ["poseidon2", "mimc"] as const;
 
-/** A signature scheme with its set commitment. `mimc` is the CoW Protocol prototype's. */
+/**
+ * A signature scheme together with its commitment to a validator set. `poseidon2` is the default, and `mimc` is
+ * compatible with the CoW Protocol prototype.
+ */
 export type Suite = (typeof SUITES)[number];
 
 export const DEFAULT_SUITE: Suite = "poseidon2";

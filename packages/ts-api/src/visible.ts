@@ -1,5 +1,5 @@
-// Names come from other people's files. What they hold must not hide, reorder or steer the text around them.
-// This file imports nothing, so that the dashboard can bundle it.
+// Makes untrusted text safe to display. Validators' names come from other people's files, and must not hide or reorder
+// the text around them, or send commands to a terminal. This file imports nothing, so that the dashboard can bundle it.
 
 /** Controls, format characters such as bidi overrides, line separators, and whatever else is drawn as nothing. */
 const HIDDEN = String.raw`[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}\u2800\ufffc]`;
@@ -22,7 +22,7 @@ const SHAPED = [
   String.raw`(?=\p{L})\p{sc=Mong}[\u180b-\u180f]`,
 ].join("|");
 
-/** Compiled at first use, as most runs show only ASCII. */
+/** This pattern is compiled on first use, because most runs display only ASCII. */
 let shapedOrHidden: RegExp | undefined;
 
 function escaped(character: string): string {
@@ -30,8 +30,9 @@ function escaped(character: string): string {
 }
 
 /**
- * `text` on one line, with each control or invisible character, line feeds included, written as an escape such as
- * `\u202e`. Emoji and the joiners that a script needs are kept. The escapes are JSON's, so a line of JSON keeps its value.
+ * Returns `text` on one line, with each control or invisible character, line feeds included, written as an escape such
+ * as `\u202e`. Emoji and the joiners that a script needs are kept. The escapes are JSON's, so a line of JSON parses to
+ * the same value afterwards.
  */
 export function visible(text: string): string {
   if (!/[^ -~]/.test(text)) return text;
@@ -39,7 +40,10 @@ export function visible(text: string): string {
   return text.replace(shapedOrHidden, (found: string, shaped?: string) => shaped ?? escaped(found));
 }
 
-/** The same for any two texts that differ only in letter case, Unicode form, spacing or invisible characters. */
+/**
+ * A key for comparing texts. Two texts get the same key if they differ only in letter case, Unicode normalization form,
+ * spacing or invisible characters.
+ */
 export function appearance(text: string): string {
   const drawn = text.replace(/[\t\n\r\u2800]/g, " ").replace(new RegExp(HIDDEN, "gu"), "");
   return drawn.normalize("NFKC").toLowerCase().toUpperCase().normalize("NFKC").replace(/\s+/g, " ").trim();

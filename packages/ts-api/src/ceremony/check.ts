@@ -1,4 +1,4 @@
-// Decides whether a key that someone else made is fit to install.
+// The checks that a ceremony's final key must pass before `setup` installs it.
 
 import { auditKey, type CircuitShape, Committee, checkPtau, Prover, type SetupResult } from "@msig/core-native";
 import { bytesOf } from "../encoding.ts";
@@ -20,7 +20,7 @@ const KEY_HINTS = {
   UNTRUSTED_KEY: WEAK_KEY_HINT,
 };
 
-/** Proves with a throwaway validator's signature, so that every public input has a value other than 0. */
+/** Makes one proof with the key. A throwaway validator signs, so that none of the public inputs is 0. */
 async function trialProof(circuit: CircuitShape, zkey: string, work: WorkOptions): Promise<void> {
   work.onProgress?.({ stage: "making a trial proof", done: 0, total: 1 });
   const [key, message] = [SecretKey.generate(), "trial"];
@@ -39,12 +39,16 @@ interface Candidate extends CeremonyTrust {
   circuit: CircuitShape;
   zkey: string;
   ptau?: string;
-  /** Where to put the copy that is checked, so that nobody can change the key between its check and its use. */
+  /** The path for a private copy of the key. The copy is checked and installed, so the key cannot change in between. */
   copy: string;
-  /** Called once the key is known, and before the slow checks. */
+  /** Lets the caller reject the key by throwing, once its verifying key is known and before the slow checks. */
   approve(key: SetupResult): Promise<void>;
 }
 
+/**
+ * Copies the key, audits the copy and makes a trial proof with it. With a `.ptau`, it also verifies the ceremony. The
+ * cheap checks come first, so that a wrong file fails fast. Returns the key's description and its provenance.
+ */
 export async function checkCeremonyKey(candidate: Candidate, work: WorkOptions): Promise<[SetupResult, Provenance]> {
   const { circuit, zkey, ptau, copy } = candidate;
   const trust = parseTrust(candidate);

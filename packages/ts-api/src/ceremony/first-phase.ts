@@ -1,4 +1,5 @@
-// Which `.ptau` files msig knows. Whoever has the secrets of a key's `.ptau` can forge proofs, whatever came after it.
+// The public `.ptau` files that msig recognises. Whoever knows the secrets behind a key's `.ptau` can forge proofs,
+// however honest the second phase was.
 
 /**
  * - `known`: the key was verified against one of the public `.ptau` files, which had 54 contributors.

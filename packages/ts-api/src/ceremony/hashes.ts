@@ -1,4 +1,4 @@
-// Hashes as people paste them. snarkjs prints one in groups of 8 digits, on several lines.
+// Parses hashes that people paste. White space is ignored, since snarkjs prints groups of 8 digits on several lines.
 
 import { parseHex } from "../encoding.ts";
 import { badArgument } from "../errors.ts";
@@ -9,7 +9,7 @@ function pastedBytes(text: string): Uint8Array | undefined {
   return typeof text === "string" ? parseHex(text.replace(/\s/g, "")) : undefined;
 }
 
-/** The BLAKE2b-512 of a contribution or a `.ptau`, as 128 digits in lower case. `what` names it in an error. */
+/** Normalizes the BLAKE2b-512 of a contribution or a `.ptau` to 128 lower-case digits. `what` names it in an error. */
 export function parseCeremonyHash(text: string, what: string): string {
   const bytes = pastedBytes(text);
   if (bytes?.length === HASH_BYTES) return Buffer.from(bytes).toString("hex");

@@ -1,14 +1,15 @@
 import type { Contribution } from "@msig/core-native";
 import type { FirstPhase } from "./first-phase.ts";
 
-/** What a key records of its ceremony. */
+/** The record of its ceremony that a `.zkey` carries. */
 export interface CeremonyHistory {
-  /** 128 hex digits that stand for the ceremony's first key, as snarkjs prints them. */
+  /** The hash of the ceremony's first key, as the 128 hex digits that snarkjs prints. */
   circuitHash: string;
-  /** In the order in which they were made. */
+  /** The contributions, oldest first. */
   contributions: Contribution[];
 }
 
+/** A key's history, with the `.ptau` that its ceremony started from. */
 export interface Ceremony extends CeremonyHistory {
   /** BLAKE2b-512 of the `.ptau`, in hex. */
   ptauHash: string;

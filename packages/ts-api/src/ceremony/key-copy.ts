@@ -1,4 +1,5 @@
-// A key from someone else is checked and used as a private copy, so that nobody can change it between the two.
+// A key from someone else is copied to a private file, and that copy is both checked and used. Otherwise the key could
+// be swapped after its check.
 
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
@@ -22,20 +23,23 @@ async function* readRegularFile(path: string, signal: AbortSignal | undefined): 
   }
 }
 
-/** BLAKE2b-512, in hex. */
+/** Returns the BLAKE2b-512 of a file, in hex. */
 export async function hashFile(path: string, signal: AbortSignal | undefined): Promise<string> {
   const hash = createHash("blake2b512");
   for await (const chunk of readRegularFile(path, signal)) hash.update(chunk);
   return hash.digest("hex");
 }
 
-/** The copy is opened first. A stream that failed early could still create it, after its caller had cleaned up. */
+/**
+ * Copies `zkey`, which must be a regular file, to the new file `copy`. The copy is created before any reading starts: a
+ * write stream opens lazily, and after an early failure could create the file when the caller has already cleaned up.
+ */
 export async function copyKey(zkey: string, copy: string, signal: AbortSignal | undefined): Promise<void> {
   await using file = await open(copy, "ax");
   for await (const chunk of readRegularFile(zkey, signal)) await file.appendFile(chunk);
 }
 
-/** The error of work on a temporary file, under the name by which the caller knows that file. */
+/** Rewrites an error about the file `temporary`, so that it gives the `name` that the caller knows. */
 export function withFileName(error: unknown, temporary: string, name: string): unknown {
   if (!(error instanceof MsigError)) return error;
   const { code, summary, hint, data } = error;

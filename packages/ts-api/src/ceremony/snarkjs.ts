@@ -1,4 +1,5 @@
-// A second opinion, from the user's own `snarkjs zkey verify`. snarkjs is GPL: msig neither ships it nor downloads it.
+// An optional second check of a key, by the user's own `snarkjs zkey verify`. snarkjs is under the GPL, so msig neither
+// ships nor downloads it.
 
 import { execFile } from "node:child_process";
 import { realpath, stat } from "node:fs/promises";
@@ -12,10 +13,10 @@ import { callNative, type WorkOptions } from "../native/call.ts";
 const SUCCESS = /^\[INFO\]\s+snarkJS: ZKey Ok!$/;
 const MAX_OUTPUT_BYTES = 1 << 26;
 
-/** Under Bun, snarkjs can exit with 0 before it has done its work. */
+/** snarkjs is always run with Node. Under Bun, it can exit with 0 before it has done its work. */
 const NODE = process.versions.bun || process.versions.deno ? "node" : process.execPath;
 
-/** The file that `MSIG_SNARKJS` names. Undefined when that is not set, and no second opinion is wanted. */
+/** Returns the snarkjs that `MSIG_SNARKJS` names, or undefined if the variable is unset and the check is not wanted. */
 export async function findSnarkjs(): Promise<string | undefined> {
   const named = process.env.MSIG_SNARKJS;
   if (!named) return undefined;
@@ -26,7 +27,7 @@ export async function findSnarkjs(): Promise<string | undefined> {
 }
 
 interface Outcome {
-  /** The exit code, or the name of the signal or system error that ended it. */
+  /** The exit code, or the name of the signal or system error that ended the process. */
   exit: number | string;
   lines: string[];
 }
@@ -46,7 +47,7 @@ function run(snarkjs: string, args: string[], signal: AbortSignal | undefined): 
 }
 
 interface Verification {
-  /** From `findSnarkjs`. */
+  /** The path that `findSnarkjs` returned. */
   snarkjs: string;
   circuit: CircuitShape;
   ptau: string;
@@ -63,9 +64,9 @@ export async function verifyWithSnarkjs(files: Verification, work: WorkOptions):
   // snarkjs would take a relative path that starts with a dash for an option.
   const paths = [r1cs, ptau, zkey].map((path) => resolve(path));
   const outcome = await run(snarkjs, ["zkey", "verify", ...paths], work.signal);
-  // Ctrl-C reaches snarkjs too, which is no verdict on the key.
+  // Ctrl-C also kills snarkjs, and that exit says nothing about the key.
   throwIfAborted(work.signal);
-  // Only the last line counts: the earlier ones hold names that contributors chose.
+  // Only the last line is trusted: earlier lines print contributors' names, which could imitate the success message.
   if (outcome.exit !== 0 || !SUCCESS.test(outcome.lines.at(-1) ?? "")) throw failure(files, outcome);
 }
 

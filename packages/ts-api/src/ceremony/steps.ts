@@ -16,11 +16,18 @@ import { copyKey, withFileName } from "./key-copy.ts";
 import { verifyCeremony } from "./verify.ts";
 
 export interface ContributeOptions extends WorkOptions {
-  /** At most 64 characters. It is no proof of who contributed: whoever holds the key later can change it. */
+  /**
+   * The contributor's name, of at most 64 characters. It is not authenticated: any later holder of the key can change
+   * it.
+   */
   name?: string;
-  /** Derive the contribution from this public value, in hex, hashed 2^`exponent` times. It then adds no secret. */
+  /**
+   * Derives the contribution from a public value: `hash`, in hex, hashed 2^`exponent` times. It then adds no secret.
+   */
   beacon?: { hash: string; exponent: number };
-  /** Verify the key first, and contribute to those very bytes. */
+  /**
+   * Verifies the key against this circuit and `.ptau` first, and contributes to exactly the bytes that were verified.
+   */
   verify?: { circuit: CeremonyCircuit; ptau: string };
 }
 
@@ -30,7 +37,10 @@ const CONTRIBUTE_HINTS = {
   UNTRUSTED_KEY: `Do not contribute to it. ${ASK_AGAIN}`,
 };
 
-/** A key replaces nothing: a step that is killed while it copies over a linked file would leave a mix of the two. */
+/**
+ * Writes a key to `out` through `fill`, and never replaces a file. A file with hard links is overwritten in place, so a
+ * step that was killed would leave a mix of the old key and the new.
+ */
 async function writeKey<Result>(
   out: string,
   { inputs, ...options }: WriteOptions & { inputs: string[] },
@@ -53,7 +63,8 @@ async function writeKey<Result>(
 }
 
 /**
- * Writes the first key of a ceremony's second phase to `out`. Anyone can forge with it, until someone has contributed.
+ * Writes the first key of a ceremony's second phase to `out`. Until someone has contributed, anyone can forge proofs
+ * for this key.
  *
  * @example
  * await startCeremony(await readSet("committee"), "phase1.ptau", "0.zkey");
@@ -73,9 +84,12 @@ export async function startCeremony(
 }
 
 /**
- * Writes `zkey` with one more contribution to `out`. Its secret comes from the operating system, and is never written.
- * A contribution protects nobody unless `zkey` has been verified: its sender could have the secret divide any point, and
- * hide that afterwards. So give `verify`, or else there is a warning.
+ * Adds one contribution to `zkey`, and writes the result to `out`. The contribution's secret comes from the operating
+ * system's random generator, and is never stored.
+ *
+ * Contribute only to a key that has been verified. A dishonest sender could otherwise have your secret divide a point
+ * of their choice, use the result to forge proofs, and hide that afterwards. So pass `verify`; without it, this
+ * function warns.
  *
  * @example
  * const { contributions } = await contributeToCeremony("0.zkey", "1.zkey", { name: "north", verify });
@@ -96,7 +110,7 @@ export async function contributeToCeremony(
     });
   const fill = async (temporary: string): Promise<CeremonyHistory> => {
     if (!verify) return await write(zkey, temporary);
-    // Nobody else can change a private copy between the two steps.
+    // The key is copied to a private folder, so that it cannot change between verifying and contributing.
     using scratch = temporaryFolder();
     const copy = join(scratch.path, "key.zkey");
     await copyKey(zkey, copy, options.signal).catch((cause) => Promise.reject(fileError(cause, "write", copy)));
@@ -107,7 +121,7 @@ export async function contributeToCeremony(
       throw withFileName(error, copy, zkey);
     }
   };
-  // A secret contribution cannot be made again, so it is on the disk before its hash is shown.
+  // A secret contribution cannot be reproduced, so it is flushed to disk before its hash is returned for publishing.
   const history = await writeKey(out, { inputs: [zkey], durable: !beacon }, fill);
   if (!beacon && !verify) {
     const risk = "or its sender could use your contribution to forge proofs";

@@ -9,23 +9,26 @@ import { parseCeremonyHash } from "./hashes.ts";
 import type { Ceremony } from "./history.ts";
 import { type CeremonyCircuit, classifyPtau, PTAU_HINT, requireInputs } from "./inputs.ts";
 
-/** What the caller has from a source that it trusts. A hash may have `0x`, capitals, spaces and line breaks. */
+/** Hashes that the caller has from a trusted source. Each may have `0x`, capitals, spaces and line breaks. */
 export interface CeremonyTrust {
-  /** Vouches for the `.ptau` with this BLAKE2b-512, and refuses any other. */
+  /** The BLAKE2b-512 of the `.ptau` that you trust. A key from any other `.ptau` is refused. */
   ptauHash?: string;
   /** The hashes of contributions that the key must have. */
   contributions?: string[];
 }
 
 export interface VerifyCeremonyOptions extends CeremonyTrust, WorkOptions {
-  /** Return a key that anyone can forge with, such as a first key, with its `weakness`. By default it is refused. */
+  /**
+   * Accepts a key for which anyone can forge proofs, such as a ceremony's first key, and reports that in `weakness`. By
+   * default such a key is refused.
+   */
   allowWeak?: boolean;
 }
 
 export interface VerifiedCeremony extends Ceremony {
-  /** From the same read of the file as all that was verified. */
+  /** The verifying key, taken from the same read of the file that was verified. */
   verifyingKey: VerifyingKey;
-  /** Why the key is not fit for use, as words that follow its name. Only with `allowWeak`. */
+  /** Why the key is unfit for use, as a phrase to print after the file's name. Set only with `allowWeak`. */
   weakness?: string;
 }
 
@@ -35,7 +38,7 @@ export const KEY_MISMATCH_HINT = {
   data: { reason: "ceremonyKeyMisfit" },
 };
 
-/** With each hash in its plain form. */
+/** Checks the trusted hashes, and normalizes each to 128 lower-case hex digits. */
 export function parseTrust({
   ptauHash,
   contributions = [],
@@ -48,8 +51,10 @@ export function parseTrust({
 }
 
 /**
- * Refuses `zkey` unless it comes from this circuit, this `.ptau` and the contributions that it lists. A ceremony that one
- * forger ran alone passes too, so give `contributions` one whose author you trust, and check that `firstPhase` is `known`.
+ * Throws unless `zkey` results from this circuit, this `.ptau` and the contributions that it lists.
+ *
+ * A ceremony that a forger ran alone passes that test too. So list in `options.contributions` at least one whose author
+ * you trust, and check that the result's `firstPhase` is `known`.
  *
  * @example
  * const set = await readSet("committee");

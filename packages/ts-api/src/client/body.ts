@@ -1,7 +1,7 @@
-/** Several times the receipts of the fullest block that Ethereum allows. */
+/** The limit on a response's body. It is several times the size of the receipts of Ethereum's fullest block. */
 export const MAX_RESPONSE_MIB = 64;
 
-/** An answer's text. Undefined, and no more is read, once it passes the limit. Bytes count after decompression. */
+/** Reads a response's body as text. If its decompressed size passes the limit, stops reading and returns undefined. */
 export async function readResponseText({ body }: Response): Promise<string | undefined> {
   if (!body) return "";
   const [reader, decoder] = [body.getReader(), new TextDecoder()];

@@ -21,19 +21,19 @@ const FIRST_POLL_MS = 50;
 const MAX_POLL_MS = 1000;
 
 export interface PostOptions extends RequestOptions {
-  /** What the message stands for. The service needs it to send an account's transaction. */
+  /** The proposal whose bytes were signed. The service needs it in order to send an account's transaction. */
   proposal?: Proposal;
 }
 
 export interface ListOptions extends RequestOptions {
   status?: MessageSummary["status"];
-  /** Any of `Execute`, `Rotate`, `Attest`, `Approve` and `plain`. By default all. */
+  /** Only messages of these kinds, from `Execute`, `Rotate`, `Attest`, `Approve` and `plain`. By default all. */
   kind?: readonly string[];
   /** Only messages whose transaction has this status. */
   transaction?: TransactionProgress["status"];
-  /** The `next` of the page before. */
+  /** The pagination cursor: the `next` field of the previous page. */
   before?: string;
-  /** 50 by default, and at most 1,000. */
+  /** The page size: 50 by default, and at most 1,000. */
   limit?: number;
 }
 
@@ -43,7 +43,7 @@ function typedData(proposal: Proposal | undefined): object | undefined {
 }
 
 /**
- * Talks to `msig serve`. The service is not trusted: check a proof with `verifyProof` before you act on it.
+ * An HTTP client for `msig serve`. The service is not trusted: check a proof with `verifyProof` before you act on it.
  *
  * @example
  * const service = new ServiceClient("http://127.0.0.1:8080");
@@ -57,12 +57,12 @@ export class ServiceClient {
     this.#transport = new Transport(url, options);
   }
 
-  /** Resolves once the service has checked the signature, and has it on its disk. */
+  /** Posts one signature. Resolves once the service has verified it and stored it on disk. */
   postSignature(signed: SignedMessage, options: PostOptions = {}): Promise<MessageSummary> {
     return this.#transport.json("v1/signatures", options, { ...signed, proposal: typedData(options.proposal) });
   }
 
-  /** Many signatures on one message. Those that are not valid are reported, and the rest count. */
+  /** Posts many signatures on one message. Invalid ones are listed in the receipt, and the others are accepted. */
   async postBundle(
     { message, signatures }: { message: Message; signatures: readonly { publicKey: string; signature: string }[] },
     options: PostOptions = {},
@@ -74,17 +74,17 @@ export class ServiceClient {
     });
   }
 
-  /** `m` is what `hashMessage` returns. */
+  /** Gets one message, with its signers and any proof. `m` is its hash, as `hashMessage` returns it. */
   message(m: string, options: RequestOptions = {}): Promise<MessageProgress> {
     return this.#transport.json(`v1/messages/${encodeURIComponent(m)}`, options);
   }
 
-  /** The latest, newest first. */
+  /** Gets the latest messages, newest first. */
   async messages({ limit = 50, ...options }: RequestOptions & { limit?: number } = {}): Promise<MessageSummary[]> {
     return (await this.listMessages({ limit, ...options })).messages;
   }
 
-  /** One page, newest first. */
+  /** Gets one page of the messages that match the filters, newest first. */
   listMessages({ status, kind, transaction, before, limit, ...options }: ListOptions = {}): Promise<MessagePage> {
     const given = Object.entries({ status, kind, transaction, before, limit }).filter(
       ([, value]) => value !== undefined,
@@ -93,7 +93,10 @@ export class ServiceClient {
     return this.#transport.json(`v1/messages?${query}`, options);
   }
 
-  /** Waits for as long as the message lacks its quorum, so give it a `signal` with a time limit. */
+  /**
+   * Polls until the message with the hash `m` is proved. A message that never reaches its quorum is waited for
+   * indefinitely, so pass a `signal` with a timeout.
+   */
   async waitForProof(m: string, options: RequestOptions = {}): Promise<QuorumProof> {
     for (let pauseMs = FIRST_POLL_MS; ; pauseMs = Math.min(2 * pauseMs, MAX_POLL_MS)) {
       const { status, proof, error } = await this.message(m, options);
@@ -105,15 +108,20 @@ export class ServiceClient {
     }
   }
 
+  /** Gets the service's health, committee, queue lengths and workers. */
   status(options: RequestOptions = {}): Promise<ServiceStatus> {
     return this.#transport.json("v1/status", options);
   }
 
+  /** Gets how often each validator has signed lately. */
   validators(options: RequestOptions = {}): Promise<Participation> {
     return this.#transport.json("v1/validators", options);
   }
 
-  /** The status each second, and each message that changes. It ends when the service stops, and does not reconnect. */
+  /**
+   * Streams the service's events: its status every second, and each message that changes. The stream ends when the
+   * service stops, and does not reconnect.
+   */
   async *events({ signal }: RequestOptions = {}): AsyncGenerator<ServiceEvent, void> {
     const [done, decoder] = [new AbortController(), new TextDecoder()];
     const ready: ServiceEvent[] = [];

@@ -1,6 +1,9 @@
-// HTTP requests that obey the environment's proxy, except on their way to this machine.
+// HTTP requests that use the environment's proxy settings, except for requests to this machine.
 
-/** As `URL` writes host names. An unspecified address, on which a server may say that it listens, is this machine too. */
+/**
+ * The host names of this machine, as `URL` normalizes them. They include the unspecified addresses `0.0.0.0` and
+ * `[::]`, which a server may report as the address that it listens on.
+ */
 const LOOPBACK = /^((.+\.)?localhost\.?|127(\.\d+){3}|0\.0\.0\.0|\[::1?\]|\[::ffff:7f[0-9a-f]{2}:[0-9a-f]+\])$/;
 
 interface DenoRuntime {
@@ -9,7 +12,7 @@ interface DenoRuntime {
 
 const denoClients = new Map<string, object>();
 
-/** Deno has no switch for a direct request, but a client of its can be given the socket to use. */
+/** Deno has no option to bypass the proxy, but an HTTP client can be pinned to the target's own TCP address. */
 function denoClient(deno: DenoRuntime, { origin, hostname, port, protocol }: URL): object {
   const socket = {
     hostname: hostname.replace(/^\[|\]$/g, ""),
@@ -20,7 +23,10 @@ function denoClient(deno: DenoRuntime, { origin, hostname, port, protocol }: URL
   return client;
 }
 
-/** `fetch`, but never through a proxy to loopback. A proxy would see the request's secrets, and reach another machine. */
+/**
+ * `fetch`, except that a request to loopback bypasses any proxy. A proxy would see the request's secrets, and would
+ * deliver it to the proxy's own machine.
+ */
 export function fetchUrl(url: URL, init: RequestInit): Promise<Response> {
   if (!LOOPBACK.test(url.hostname)) return fetch(url, init);
   const deno = (globalThis as { Deno?: DenoRuntime }).Deno;

@@ -1,4 +1,4 @@
-// Requests to one service. Its URL may hold a secret, so only its host ever appears in a message.
+// HTTP requests to one service, with retries. The URL may contain a secret, so errors name only its host.
 
 import { MsigError } from "../errors.ts";
 import { MAX_RESPONSE_MIB, readResponseText } from "./body.ts";
@@ -10,8 +10,9 @@ const MAX_RETRY_MS = 10_000;
 const MAX_ERROR_LENGTH = 1000;
 
 export interface ClientOptions {
+  /** The bearer token, if the service requires one. */
   token?: string;
-  /** How often to try again when the service is busy or out of reach. 4 by default. Every request is safe to repeat. */
+  /** How many times to retry when the service is busy or unreachable. 4 by default. Every request is idempotent. */
   retries?: number;
 }
 
@@ -19,10 +20,12 @@ export interface RequestOptions {
   signal?: AbortSignal;
 }
 
-/** `code` is the service's own, or `UNREACHABLE`, `BAD_ANSWER`, `PROOF_FAILED` or `ABORTED`. */
+/**
+ * A failed request. `code` is the service's error code, or `UNREACHABLE`, `BAD_ANSWER`, `PROOF_FAILED` or `ABORTED`.
+ */
 export class ServiceError extends MsigError<string> {
   override name = "ServiceError";
-  /** Of the HTTP answer, if there was one. */
+  /** The HTTP status, if there was a response. */
   readonly status: number | undefined;
 
   constructor(code: string, summary: string, hint?: string, status?: number) {
@@ -35,7 +38,10 @@ function aborted(): ServiceError {
   return new ServiceError("ABORTED", "The request was stopped.");
 }
 
-/** A service's words, cut between two of them: half a token would slip past a caller that hides the whole one. */
+/**
+ * Truncates error text from the service at a word boundary. If the text echoes a token, half of that token would slip
+ * past a caller that redacts the whole one.
+ */
 function truncate(text: unknown): string | undefined {
   if (typeof text !== "string") return undefined;
   return text.length > MAX_ERROR_LENGTH ? text.slice(0, MAX_ERROR_LENGTH).replace(/\S*$/, "…") : text;
@@ -74,7 +80,9 @@ export class Transport {
     this.#retries = retries;
   }
 
-  /** Posts `body` if there is one. */
+  /**
+   * Sends a GET, or a POST if there is a `body`, and parses the response. Transient failures are retried with back-off.
+   */
   async json<Result>(path: string, { signal }: RequestOptions, body?: object): Promise<Result> {
     for (let tried = 0; ; tried++) {
       const limited = AbortSignal.any([AbortSignal.timeout(TIMEOUT_MS), ...(signal ? [signal] : [])]);
@@ -99,6 +107,7 @@ export class Transport {
     return response.body;
   }
 
+  /** Turns whatever a request threw into a `ServiceError`. The cause is dropped, because it may quote the URL. */
   failure(cause: unknown, signal?: AbortSignal): ServiceError {
     if (signal?.aborted) return aborted();
     if (cause instanceof ServiceError) return cause;
@@ -109,7 +118,7 @@ export class Transport {
   #fetch(path: string, signal: AbortSignal, body?: object): Promise<Response> {
     const headers = { ...this.#headers, ...(body && { "Content-Type": "application/json" }) };
     const post = body && { method: "POST", body: JSON.stringify(body) };
-    // A redirect would hand the signature to a server that nobody named.
+    // Redirects are not followed: that would hand the signature to a server that the caller did not name.
     return fetchUrl(new URL(path, this.#base), { ...post, headers, signal, redirect: "manual" });
   }
 

@@ -1,4 +1,4 @@
-// What the service's HTTP API takes and gives. Weights are decimal strings, and times are milliseconds since 1970.
+// The types of the service's HTTP API. Weights are decimal strings, and times are Unix milliseconds.
 
 import type { Hex } from "../encoding.ts";
 import type { QuorumProof } from "../formats/proof.ts";
@@ -6,30 +6,34 @@ import type { Proposal } from "../proposal/proposal.ts";
 import type { Suite } from "../suite.ts";
 
 export interface TransactionProgress {
-  /** `waiting`: not signed yet, or to be signed again. `refused`: it cannot succeed, and is not tried again. */
+  /**
+   * `waiting` means that the transaction is not signed yet, or must be signed again. `refused` means that it cannot
+   * succeed, and will not be retried.
+   */
   status: "waiting" | "sent" | "executed" | "refused";
   hash?: Hex;
   blockNumber?: number;
   gasUsed?: number;
-  /** Why it waits, was refused, or is executed without a `hash`. */
+  /** Why the transaction is waiting, was refused, or counts as executed without a `hash`. */
   reason?: string;
 }
 
-/** Its proposal's type, or `plain` while it has none. */
+/** The type of a message's proposal, or `plain` while the service knows no proposal for it. */
 export type MessageKind = Proposal["primaryType"] | "plain";
 
 export interface MessageSummary {
+  /** The message's hash, as `hashMessage` returns it. */
   m: Hex;
   kind: MessageKind;
-  /** What its proposal does, in one line. A plain message has none. */
+  /** What the message's proposal does, in one line. Absent for a plain message. */
   description?: string;
-  /** The public key that signed it first. */
+  /** The public key of the message's first signer. */
   openedBy: Hex;
-  /** The first 64 bytes. */
+  /** The first 64 bytes of the message. */
   previewHex: Hex;
   messageBytes: number;
   status: "collecting" | "queued" | "proving" | "proved" | "failed";
-  /** The set that the next three fields are counted for. */
+  /** The root of the set that `signers`, `signedWeight` and `threshold` refer to. */
   root: Hex;
   signers: number;
   signedWeight: string;
@@ -47,9 +51,9 @@ export interface ListedMessage extends MessageSummary {
 }
 
 export interface MessagePage {
-  /** Newest first, but for those of a validator that has opened many which nobody else has signed. They come last. */
+  /** Newest first. If one validator has opened many messages that nobody else has signed, those come last. */
   messages: ListedMessage[];
-  /** The `before` of the next page. The last page has none. */
+  /** The cursor to pass as `before` for the next page. Absent on the last page. */
   next?: string;
 }
 
@@ -70,33 +74,33 @@ export interface BundleReceipt extends MessageSummary {
 export interface DeviceSample {
   time: number;
   proofsPerSecond: number;
-  /** In its MSMs. Unlike proofs, these add up over devices. An older service does not say. */
+  /** MSM points per second. Unlike proofs, points can be summed over devices. Older services omit this. */
   pointsPerSecond?: number;
-  /** From 0 to 1. */
+  /** The fraction of the time that the device was busy, from 0 to 1. */
   busy: number;
   memoryBytes: number;
 }
 
 export interface DeviceStatus {
   name: string;
-  /** Since its worker started. A proof that is split counts for each device that had a share in it. */
+  /** Totals since the worker started. A proof that is split among devices counts once for each of them. */
   total: { proofs: number; points: number; hashes: number };
   busyMs: number;
   memoryBytes: number;
   errors: number;
-  /** Why it is set aside, while it is. */
+  /** Why the device is out of use. Absent while it works. */
   fault?: string;
-  /** Oldest first. An event holds only the newest. */
+  /** Recent samples, oldest first. A status event carries only the newest. */
   samples: DeviceSample[];
 }
 
 export interface WorkerStatus {
   name: string;
-  /** `stale`: it has stopped reporting. `refused`: it has another proving key. */
+  /** `stale` means that the worker has stopped reporting, and `refused` that it has another proving key. */
   state: "live" | "stale" | "stopped" | "refused";
   seenAt: number;
   kernel: string;
-  /** Whether it uses a prepared key. Absent for a worker that does not say. */
+  /** Whether the worker uses a prepared key. Absent if it does not report that. */
   prepared?: boolean;
   devices: DeviceStatus[];
 }
@@ -110,7 +114,7 @@ export interface Percentiles {
 export interface ServiceStatus {
   time: number;
   ready: boolean;
-  /** What is wrong, a sentence each: all that stops work, such as a full disk or a chain that is down. */
+  /** One message for each problem that stops work, such as a full disk or an unreachable chain. */
   problems: string[];
   committee: {
     root: Hex;
@@ -120,27 +124,33 @@ export interface ServiceStatus {
     totalWeight: string;
     threshold: string;
     keyOrigin: "development" | "unverified" | "ceremony";
-    /** `known` if the key was verified against a public `.ptau`. A service of an earlier release does not say. */
+    /** `known` if the key was verified against a public `.ptau`. Older services omit this. */
     firstPhase?: "known" | "unknown";
   };
   messages: { collecting: number; queued: number; proving: number; failed: number };
   /** Only when the service has a wallet. */
   transactions?: Record<TransactionProgress["status"], number>;
-  /** Once the chain has answered. `chainId` and `balance`, which is in wei, are decimal. */
+  /** Present once the RPC node has answered. `chainId` and `balance` (in wei) are decimal strings. */
   wallet?: { address: string; chainId: string; balance: string };
-  /** Its size with its write-ahead log, and the room that is left on its disk. */
+  /** The database's size, including its write-ahead log, and the free space on its disk. */
   database: { bytes: number; freeBytes: number };
-  /** How long the oldest message has waited for its quorum, its proof or its transaction. Absent where none waits. */
+  /**
+   * How long the oldest message has waited for its quorum, its proof or its transaction. A field is absent if no
+   * message is waiting at that stage.
+   */
   oldestWaitingMs?: { collecting?: number; queued?: number; transaction?: number };
-  /** The most that one validator may have stored without a quorum. */
+  /** Each validator's quota: the bytes that it may have stored for messages that lack a quorum. */
   quotaBytes: number;
-  /** In milliseconds, over the latest proofs. `total` runs from the quorum to the stored proof. Absent before the first. */
+  /**
+   * Proving latency in milliseconds, over the latest proofs. `total` runs from reaching the quorum to storing the
+   * proof. Absent until the first proof.
+   */
   latency?: { proofs: number; total: Percentiles; stages: ({ stage: string } & Percentiles)[] };
   workers: WorkerStatus[];
 }
 
 export interface Participation {
-  /** How many of the latest messages were looked at. */
+  /** The number of recent messages that the `signed` counts cover. */
   messages: number;
   validators: {
     slot: number;
@@ -148,9 +158,9 @@ export interface Participation {
     name?: string;
     weight: string;
     signed: number;
-    /** When its latest new signature was stored. */
+    /** When the service last stored a new signature from this validator. */
     lastSignedAt?: number;
-    /** What counts against its quota. */
+    /** The bytes that count against this validator's quota. */
     storedBytes: number;
   }[];
 }

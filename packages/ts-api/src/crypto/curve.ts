@@ -41,7 +41,7 @@ export function encodePoint({ x, y }: Coordinates): Uint8Array {
   return numberToBytesLE(isNegative(x) ? y | SIGN_BIT : y, 32);
 }
 
-/** Undefined unless the bytes are the one encoding of a curve point. */
+/** Decodes a point. Returns undefined unless the bytes are the canonical encoding of a point on the curve. */
 export function decodePoint(bytes: Uint8Array | undefined): Point | undefined {
   if (bytes?.length !== 32) return undefined;
   const word = bytesToNumberLE(bytes);
@@ -54,7 +54,7 @@ export function decodePoint(bytes: Uint8Array | undefined): Point | undefined {
   return Point.fromAffine({ x: isNegative(x) === negative ? x : Fp.neg(x), y });
 }
 
-/** Undefined unless the bytes encode a point of order exactly ℓ. */
+/** Decodes a public key. Returns undefined unless the bytes encode a point of order exactly ℓ. */
 export function decodePublicKey(bytes: Uint8Array | undefined): Point | undefined {
   const point = decodePoint(bytes);
   return point && !point.is0() && point.isTorsionFree() ? point : undefined;

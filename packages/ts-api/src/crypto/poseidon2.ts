@@ -18,7 +18,9 @@ const DIAGONAL: State = [
 
 let rounds: (State | [bigint])[] | undefined;
 
-/** The same Grain stream as Poseidon's, of which a full round takes four constants and a partial round only one. */
+/**
+ * The constants come from the same Grain LFSR stream as Poseidon's. A full round takes four, and a partial round one.
+ */
 function roundConstants(): (State | [bigint])[] {
   const shape = { Fp, t: 4, roundsFull: FULL_ROUNDS, roundsPartial: PARTIAL_ROUNDS };
   const stream = grainGenConstants(shape).roundConstants.flat();
@@ -32,7 +34,7 @@ function sbox(x: bigint): bigint {
   return x ** 5n % FIELD_ORDER;
 }
 
-/** Leaves its result unreduced: an S-box or the final reduction always follows. */
+/** The linear layer of the full rounds. Its result is not reduced, since an S-box or the final reduction follows. */
 function external([a, b, c, d]: State): State {
   return [5n * a + 7n * b + c + 3n * d, 4n * a + 6n * b + c + d, a + 3n * b + 5n * c + 7n * d, a + b + 4n * c + 6n * d];
 }
@@ -48,7 +50,10 @@ export function domainTag(name: string): bigint {
   return BigInt(toHex(utf8ToBytes(`msig/v1/${name}`)));
 }
 
-/** The second element of the permutation of `[tag, a, b, c]`. Without a fixed tag it could be run backwards. */
+/**
+ * Hashes three elements: the result is the second element of the permutation of `[tag, a, b, c]`. The tag must be a
+ * constant, because the permutation is invertible, and with a free tag anyone could find a preimage.
+ */
 export function poseidon2(tag: bigint, a: bigint, b: bigint, c: bigint): bigint {
   rounds ??= roundConstants();
   let s = external([tag, a, b, c]);

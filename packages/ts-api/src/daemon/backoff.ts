@@ -1,12 +1,12 @@
-/** The longest pause by default, as a multiple of the first. */
+/** The default cap on a back-off delay, as a multiple of the first delay. */
 export const LONGEST_PAUSE = 16;
 
-/** The pause after this many earlier tries. */
+/** The exponential back-off delay after this many earlier attempts: it doubles each time, up to `maxFactor` times. */
 export function backoffMs(firstMs: number, attempts: number, maxFactor: number = LONGEST_PAUSE): number {
   return firstMs * Math.min(2 ** attempts, maxFactor);
 }
 
-/** Pauses that double. It is due until the first `rest`. */
+/** Exponential back-off for one task. The task is due at once, and again when each scheduled delay has passed. */
 export class Backoff {
   readonly #firstMs: number;
   readonly #maxFactor: number;
@@ -22,7 +22,7 @@ export class Backoff {
     return performance.now() >= this.#until;
   }
 
-  /** Begins the next pause, and returns its length. */
+  /** Puts off the next attempt by the next delay, and returns that delay in milliseconds. */
   scheduleRetry(): number {
     const delayMs = backoffMs(this.#firstMs, this.#attempts++, this.#maxFactor);
     this.#until = performance.now() + delayMs;

@@ -3,7 +3,7 @@ import { MsigError } from "../errors.ts";
 
 const IDLE_SECONDS = 30;
 
-/** Port 0 takes any free one. */
+/** Starts an HTTP server. With port 0, the operating system picks a free port. */
 export function listen(host: string, port: number, fetch: Bun.Serve.Options<undefined>["fetch"]): Server<undefined> {
   try {
     const options = { hostname: host, port, fetch, development: false, idleTimeout: IDLE_SECONDS };

@@ -3,17 +3,20 @@ import { visible } from "../visible.ts";
 
 export type { Logger };
 
-/** In place of pino's own, which also writes an error's causes and fields, where libraries leave URLs and passwords. */
+/**
+ * Replaces pino's error serializer, which also writes an error's causes and other fields. Libraries leave URLs and
+ * passwords in those.
+ */
 function err(error: unknown): object {
   if (!(error instanceof Error)) return { message: String(error) };
   const { name, code, message, stack } = error as NodeJS.ErrnoException;
   return { type: name, code, message, stack };
 }
 
-/** One JSON object a line, on standard error. Lines are written at once, so that a crash loses none. */
+/** Logs one JSON object a line to standard error. Writes are synchronous, so that a crash loses no line. */
 export function createLogger(level = "info"): Logger {
   const formatters = { level: (label: string): object => ({ level: label }) };
-  // The escapes are JSON's own, so a name keeps its value and still cannot reorder the line on a terminal.
+  // Invisible characters become JSON escapes, so a name parses to the same value but cannot reorder a terminal's line.
   const hooks = { streamWrite: (line: string): string => `${visible(line.trimEnd())}\n` };
   const options = { level, formatters, hooks, serializers: { err }, base: undefined };
   return pino(options, pino.destination({ fd: 2, sync: true }));

@@ -1,6 +1,6 @@
 import type { Logger } from "./log.ts";
 
-/** What is wrong now, by the part of a process that says so. */
+/** The current problems of a daemon, at most one for each of its parts, for its health report. */
 export class Problems {
   readonly #byComponent = new Map<string, string>();
   readonly #log: Logger;
@@ -9,7 +9,7 @@ export class Problems {
     this.#log = log;
   }
 
-  /** Lists a part's problem, and logs it once. Without `problem`, clears it. */
+  /** Sets the problem of `part`, or clears it if `problem` is undefined. Only a change is logged. */
   report(part: string, problem?: string): void {
     if (problem === this.#byComponent.get(part)) return;
     if (problem === undefined) this.#byComponent.delete(part);

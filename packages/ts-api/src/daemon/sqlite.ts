@@ -1,4 +1,4 @@
-// A SQLite file that one process owns, whose commits outlast a loss of power, and whose schema is migrated when it opens.
+// Opens a SQLite file for the exclusive use of one process, with commits that survive a power loss, and migrates it.
 
 import { Database } from "bun:sqlite";
 import { closeSync, openSync, readSync, writeFileSync } from "node:fs";
@@ -9,21 +9,27 @@ import { outputTarget, statOf } from "../files/output/target.ts";
 /** On macOS a plain `fsync` leaves the data in the drive's cache. */
 const DURABLE = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON";
 
-/** The files that this process has opened. Closing another descriptor of one would drop SQLite's lock on it. */
+/**
+ * The databases that this process has opened. They must not be opened as plain files: under POSIX, closing any
+ * descriptor of a file drops all of the process's locks on it, including SQLite's.
+ */
 const opened = new Set<string>();
 
 export interface Schema {
-  /** What errors call the file. */
+  /** The file's name in error messages, such as "database". */
   what: string;
-  /** The data of the error when another process holds it. */
+  /** The `data` of the error that is thrown when another process has the file open. */
   inUse: { reason: string };
-  /** SQLite's mark of whose file it is. */
+  /** The value of `PRAGMA application_id`, which tells this kind of database from any other. */
   applicationId: number;
   /** `migrations[v]` takes the file from version `v` to the next. */
   migrations: string[];
-  /** Finishes, in the same transaction, what SQL alone cannot do for a file of an earlier version. */
+  /** Runs after the migrations, in their transaction, for changes that SQL cannot make. `version` is the old one. */
   backfill?(db: Database, version: number): void;
-  /** Other processes may read it while its owner runs. It still cannot be opened while any other has it open. */
+  /**
+   * Lets other processes read the file while its owner runs. The owner still cannot start while any other process has
+   * the file open.
+   */
   isReadable?: boolean;
 }
 
@@ -38,7 +44,7 @@ export function openFailure(path: string, { what, inUse }: Schema, cause: unknow
   });
 }
 
-/** It shows who signed what. SQLite gives its side files the same mode. */
+/** Creates the file with mode 0600, because it shows who signed what. SQLite gives its side files the same mode. */
 function createForOwner(path: string): void {
   try {
     writeFileSync(outputTarget(path).path, "", { flag: "wx", mode: 0o600 });
@@ -47,14 +53,17 @@ function createForOwner(path: string): void {
   }
 }
 
-/** SQLite would apply a log to a file that has been copied over the log's own database, and so corrupt it. */
+/**
+ * Throws if a backup was copied over the database while the old write-ahead log is still beside it. SQLite would replay
+ * that log onto the backup, and corrupt it.
+ */
 export function refuseStrayLog(named: string): void {
   const { path } = outputTarget(named);
   if (opened.has(path) || !statOf(`${path}-wal`)?.size) return;
   const [file, header] = [openSync(path, "r"), Buffer.alloc(100)];
   readSync(file, header);
   closeSync(file);
-  // This byte is 2 in a file that uses a write-ahead log, and 1 in a backup.
+  // Byte 18 of the header is 2 in a database in WAL mode, and 1 in a backup, which can have no log of its own.
   if (header[18] !== 1) return;
   throw new MsigError("INVALID_FILE", `${path}-wal is the log of another database than ${named}.`, {
     hint: "Move it away, with the -shm file beside it.",
@@ -75,11 +84,14 @@ function migrate(db: Database, path: string, { what, applicationId, migrations, 
   db.run(`PRAGMA application_id = ${applicationId}; PRAGMA user_version = ${migrations.length}`);
 }
 
-/** The process holds the file's lock until it closes it or dies. All migrations are one transaction. */
+/**
+ * Opens or creates the database, and runs its pending migrations in one transaction. The process holds the file's lock
+ * until it closes the database or dies.
+ */
 export function openSqlite(path: string, schema: Schema): Database {
   let db: Database | undefined;
   const connect = (): Database => {
-    // In full, since SQLite takes names such as `:memory:` for no file at all.
+    // The path is made absolute, because SQLite gives names such as `:memory:` a special meaning.
     db = new Database(resolve(path), { strict: true });
     return db;
   };
@@ -97,8 +109,9 @@ export function openSqlite(path: string, schema: Schema): Database {
     if (!schema.isReadable) return exclusive;
     exclusive.close();
 
-    // A connection that first reads a write-ahead log in the normal mode can take the exclusive lock and give it back.
-    // It then keeps a shared lock on the file until it closes, which lets readers in and fails every other claim.
+    // To let readers in, reconnect. A connection that first reads a WAL database in the normal locking mode can take
+    // the exclusive lock and release it again. It then keeps a shared lock until it closes, which admits readers but
+    // makes any other process's attempt at the exclusive lock fail.
     const shared = connect();
     shared.run("SELECT 1 FROM sqlite_schema");
     lockAndMigrate(shared);

@@ -1,15 +1,16 @@
-// Waiting: for a time, between rounds of work, and for work that may never end, such as a command to a Redis that is down.
+// Timing helpers for daemons: sleeps, periodic tasks, and limits on promises that may never settle, such as a command
+// to a Redis that is down.
 
 import { addAbortListener } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "./log.ts";
 
-/** Waits, but not past the abort of `signal`. */
+/** Sleeps for `ms`. If `signal` aborts, it resolves early and does not reject. */
 export function pause(ms: number, signal: AbortSignal): Promise<void> {
   return sleep(ms, undefined, { signal }).catch(() => undefined);
 }
 
-/** Runs `work` now and then after each pause, until `signal` aborts. A failure is logged, and does not end it. */
+/** Runs `work` at once and then after each pause, until `signal` aborts. A failure is logged, and the loop goes on. */
 export async function repeat(pauseMs: number, signal: AbortSignal, log: Logger, work: () => unknown): Promise<void> {
   while (!signal.aborted) {
     try {
@@ -21,7 +22,7 @@ export async function repeat(pauseMs: number, signal: AbortSignal, log: Logger, 
   }
 }
 
-/** Rejects `graceMs` after `signal` aborts. The work itself goes on. */
+/** Settles as `work` does, or rejects `graceMs` after `signal` aborts. The work itself is not cancelled. */
 export async function orAbort<Value>(work: Promise<Value>, signal: AbortSignal, graceMs = 0): Promise<Value> {
   const { promise: aborted, reject } = Promise.withResolvers<never>();
   let timer: NodeJS.Timeout | undefined;
@@ -31,14 +32,14 @@ export async function orAbort<Value>(work: Promise<Value>, signal: AbortSignal, 
   return await Promise.race([work, aborted]).finally(() => clearTimeout(timer));
 }
 
-/** Undefined if the work takes longer. It goes on. */
+/** Settles as `work` does, or resolves to undefined after `ms`. The work itself is not cancelled. */
 export function withTimeout<Value>(ms: number, work: Promise<Value>): Promise<Value | undefined> {
   const { promise: late, resolve } = Promise.withResolvers<undefined>();
   const timer = setTimeout(resolve, ms);
   return Promise.race([work, late]).finally(() => clearTimeout(timer));
 }
 
-/** Like `Promise.all` over a `map`, with at most `concurrency` calls under way at once. */
+/** Like `Promise.all(items.map(work))`, but with at most `concurrency` calls in flight. */
 export async function mapConcurrently<Item, Result>(
   items: Item[],
   concurrency: number,

@@ -1,3 +1,5 @@
+// The layout of a committee's folder.
+
 import { join } from "node:path";
 
 const FILE_NAMES = {

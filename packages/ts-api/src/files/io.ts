@@ -1,4 +1,4 @@
-// The one place where files are read, and where a failure to read or write one is put into words.
+// Reads files with a limit on their size, and turns file system errors into messages.
 
 import { access, open } from "node:fs/promises";
 import { detailsOf, MsigError, type NextStep } from "../errors.ts";
@@ -19,7 +19,7 @@ const ERRNO_TEXT: Record<string, string> = {
   EROFS: "the file system is read-only",
 };
 
-/** `hint` says how to come by the file, should it be missing. */
+/** Turns a file system error into an `MsigError`. `hint` tells the user how to get the file, if it is missing. */
 export function fileError(cause: unknown, verb: "read" | "write", path: string, hint?: NextStep): MsigError {
   if (cause instanceof MsigError) return cause;
   const { code = "", message } = cause as NodeJS.ErrnoException;
@@ -48,7 +48,10 @@ export async function requireFile(path: string, hint?: NextStep): Promise<void> 
   });
 }
 
-/** Undefined when there is more than `limit`. A pipe or a device has no size, so it is read until it passes that. */
+/**
+ * Reads a whole file, or returns undefined if it has more than `limit` bytes. A pipe or a device reports no size, so it
+ * is read until it ends or passes the limit.
+ */
 async function readUpTo(path: string, limit: number): Promise<Uint8Array | undefined> {
   const file = await open(path, "r");
   try {
@@ -75,7 +78,7 @@ export async function readBytes(path: string, hint?: NextStep, limit: number = L
   return bytes;
 }
 
-/** Reads UTF-8, UTF-16 or UTF-32, without byte-order marks and with `\n` at the ends of lines. */
+/** Reads a UTF-8, UTF-16 or UTF-32 file. Byte-order marks are dropped, and line ends become `\n`. */
 export async function readText(path: string, hint?: NextStep): Promise<string> {
   return decodeText(await readBytes(path, hint), path);
 }

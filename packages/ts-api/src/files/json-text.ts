@@ -1,15 +1,15 @@
-// JSON as people leave it: with comments, trailing commas, or the code fence that it was copied with.
+// Lenient JSON, as people edit and paste it: with comments, trailing commas or a Markdown code fence.
 
 import { LIMITS, overLimit } from "../limits.ts";
 
 interface Token {
-  /** Its first character, or `comment`. */
+  /** The token's first character, or `comment`. */
   kind: string;
   start: number;
   end: number;
 }
 
-/** A string that is not closed ends with its line. */
+/** Returns the index just past the string that opens at `start`. An unclosed string ends with its line. */
 function stringEnd(text: string, start: number): number {
   for (let at = start + 1; at < text.length; at++) {
     const character = text[at];
@@ -20,7 +20,7 @@ function stringEnd(text: string, start: number): number {
   return text.length;
 }
 
-/** Splits any text, JSON or not, in one pass. */
+/** Tokenizes `text` in one pass. It never throws, even if the text is not JSON. */
 export function* tokensOf(text: string): Generator<Token> {
   const next = /((?:\/\/|#|```)[^\n]*)|\/\*|["{}[\],:]|[^\s"{}[\],:/]+|\//g;
   for (let match = next.exec(text); match; match = next.exec(text)) {
@@ -36,10 +36,13 @@ export function* tokensOf(text: string): Generator<Token> {
   }
 }
 
-/** Removes what strict JSON forbids but that has no meaning, keeping every line in its place. Refuses deep nesting. */
+/**
+ * Strips comments, code fences and trailing commas. Line numbers are preserved, for error messages. Throws if the
+ * nesting is too deep.
+ */
 export function toStandardJson(text: string, file: string): string {
   let [strict, copied, depth] = ["", 0, 0];
-  // A comma after a value is held back, with what follows it, until the next token shows whether it trails.
+  // A comma after a value is held back, with the text after it, until the next token shows if it is a trailing comma.
   let held: string | undefined;
   let afterValue = false;
   const copyTo = (end: number, extra = ""): void => {

@@ -1,3 +1,5 @@
+// Reads and writes JSON files. Reading is lenient about syntax, and strict about the type of each field.
+
 import { parse } from "lossless-json";
 import { type Hex, parseHex, parseWord, toHex, toJson, toWord } from "../encoding.ts";
 import { detailsOf, MsigError, type NextStep, unknownVersion } from "../errors.ts";
@@ -10,8 +12,8 @@ import { lineAt } from "./text.ts";
 export const FORMAT_VERSION = 1;
 
 /**
- * A place in a JSON file. Each getter returns the value there, or throws an error that names the file and the place
- * but never the value. Numbers are held as their digits, so none is rounded.
+ * A cursor at one value of a JSON file. Each accessor returns the value as its type, or throws an error that names the
+ * file and the path to the value, but never the value. Numbers are kept as their digits, so none is rounded.
  */
 export class Json {
   readonly #value: unknown;
@@ -26,7 +28,7 @@ export class Json {
     this.#place = place;
   }
 
-  /** `hint` says how to come by a good file. */
+  /** Parses the text of `file`. `hint` goes into every error, and tells the user how to get a good file. */
   static parse(text: string, file: string, hint: NextStep): Json {
     const strict = toStandardJson(text, file);
     if (strict.trim() === "") throw new MsigError("INVALID_FILE", `${file} is empty.`, detailsOf(hint));
@@ -47,7 +49,7 @@ export class Json {
     return Json.parse(await readText(path, hint), path, hint);
   }
 
-  /** The file and the place in it, such as `keys.json keys[3]`. */
+  /** The file and the path within it, such as `keys.json keys[3]`. */
   get source(): string {
     return `${this.#file} ${this.#place}`.trimEnd();
   }
@@ -60,17 +62,17 @@ export class Json {
     return typeof this.#value === "string";
   }
 
-  /** This place, unless it is missing or null. */
+  /** This cursor, or undefined if its value is missing or null. */
   get optional(): Json | undefined {
     return this.#value === undefined || this.#value === null ? undefined : this;
   }
 
-  /** An error that says of this place that it `fault`. */
+  /** Makes an error about this value. `fault` completes the sentence, as in "is too large". */
   error(fault: string): MsigError {
     return new MsigError("INVALID_FILE", `${this.source} ${fault}.`, detailsOf(this.#hint));
   }
 
-  /** This file, unless a later release wrote it in a format that this one would misread. */
+  /** Checks the `version` field and returns this cursor. Throws for a format version that this release cannot read. */
   versioned(): Json {
     const version = this.get("version").optional?.count() ?? FORMAT_VERSION;
     if (version === FORMAT_VERSION) return this;
@@ -99,7 +101,7 @@ export class Json {
     return this.#value;
   }
 
-  /** Any value, as JSON. */
+  /** The value, of whatever type, as JSON text. Numbers appear as strings. */
   stringify(): string {
     return JSON.stringify(this.#value ?? null);
   }
@@ -110,7 +112,7 @@ export class Json {
     return choice;
   }
 
-  /** From a bare number, a decimal string or a `0x` string. */
+  /** An integer below 2²⁵⁶, written as a JSON number, a decimal string or a `0x` string. */
   integer(): bigint {
     const value = parseWord(
       this.text()
@@ -149,12 +151,12 @@ export class Json {
   }
 }
 
-/** Writes a format that someone else defines. */
+/** Writes `value` as it is, for formats that msig does not define or that carry their own version. */
 export function writeJson(path: string, value: unknown, options?: WriteOptions): Promise<void> {
   return writeText(path, `${toJson(value, 2)}\n`, options);
 }
 
-/** Writes one of msig's own formats. */
+/** Writes one of msig's own formats, and adds its `version` field. */
 export function writeVersionedJson(path: string, value: object, options?: WriteOptions): Promise<void> {
   return writeJson(path, { version: FORMAT_VERSION, ...value }, options);
 }

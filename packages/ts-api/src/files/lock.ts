@@ -20,13 +20,14 @@ function tryToCreate(lock: string, path: string): boolean {
 }
 
 /**
- * Runs `work`, which must be brief, while no other process does so for `path`. A lock is never broken: two processes
- * that both judged it stale would both go ahead. A stream, or a file in a read-only folder, has no lock.
+ * Runs `work` while holding the lock file `<path>.lock`. The work must be brief, since other processes wait only a few
+ * seconds. A stale lock is never broken: two processes that both judged it stale would both go ahead. A stream, or a
+ * file in a read-only folder, is not locked.
  */
 export async function withLock<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
   const target = outputTarget(path);
   if (!canWriteBeside(target)) return work();
-  // Whoever reaches the file through a link takes the same lock.
+  // The lock sits beside the real file, so that a process that comes through a symbolic link takes the same one.
   const lock = `${target.path === resolve(path) ? path : target.path}.lock`;
   for (let waited = 0; !tryToCreate(lock, path); waited += POLL_MS) {
     if (waited >= TIMEOUT_MS) {

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
-/** A new folder that is removed when it is disposed of, or else when the process exits. */
+/** Creates a temporary folder, which is removed when it is disposed of or when the process exits. */
 export function temporaryFolder(): Disposable & { path: string } {
   const path = mkdtempSync(join(tmpdir(), "msig-"));
   const remove = (): void => {

@@ -1,11 +1,11 @@
-// From a file's bytes to its text, whichever program saved it.
+// Decodes a file's bytes into text, detecting the encodings that editors and spreadsheets save in.
 
 import { MsigError, quote } from "../errors.ts";
 
 interface DecodeOptions {
   /** The encoding of a file with no byte-order mark, such as `windows-1251`. */
   encoding?: string;
-  /** Allows lines that are not UTF-8, reading them as Windows-1252, and hears the number of the first. */
+  /** If given, lines that are not UTF-8 are read as Windows-1252, and this is called with the number of the first. */
   onLegacyLine?: (line: number) => void;
 }
 
@@ -33,7 +33,10 @@ function recognise(bytes: Uint8Array, magicNumbers: MagicNumbers): string | unde
   return magicNumbers.find(([start]) => head.startsWith(start))?.[1];
 }
 
-/** Every format here is mostly ASCII, which the wide encodings pad with zeros. */
+/**
+ * Guesses the encoding from where the zero bytes are. Our formats are mostly ASCII, which UTF-16 and UTF-32 pad with
+ * zeros.
+ */
 function guessEncoding(bytes: Uint8Array): string {
   const sample = bytes.subarray(0, 4096);
   if (!sample.includes(0)) return "utf-8";
@@ -54,7 +57,7 @@ function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {
   return text;
 }
 
-/** The decoder returns undefined for bytes that the encoding does not allow. */
+/** Makes a decoder, which returns undefined for bytes that are invalid in this encoding. */
 function decoderFor(encoding: string): (bytes: Uint8Array) => string | undefined {
   let decode = (bytes: Uint8Array): string => decodeUtf32(bytes, !/be$/i.test(encoding));
   if (!/^utf-?32([lb]e)?$/i.test(encoding)) {
@@ -76,12 +79,15 @@ function decoderFor(encoding: string): (bytes: Uint8Array) => string | undefined
   };
 }
 
-/** Old Macs end a line with CR, and a file that went through Windows twice with CR CR LF. */
+/** Normalizes line ends. Old Macs write CR, and a file that Windows converted twice has CR CR LF. */
 function withLineFeeds(text: string): string {
   return text.replace(/\r\r?\n|\r/g, "\n");
 }
 
-/** Line by line, so that one letter pasted into a UTF-8 file does not garble the rest. */
+/**
+ * Decodes a mix of UTF-8 and Windows-1252. Each line is judged by itself, so that one legacy letter pasted into a UTF-8
+ * file does not garble the rest.
+ */
 function decodeLegacy(bytes: Uint8Array, onLegacyLine: (line: number) => void): string {
   const [utf8, legacy] = [new TextDecoder(), new TextDecoder("windows-1252")];
   let first: number | undefined;
@@ -93,7 +99,7 @@ function decodeLegacy(bytes: Uint8Array, onLegacyLine: (line: number) => void): 
       const text = utf8.decode(raw);
       if (!text.includes("\ufffd")) return text;
       first ??= at + 1;
-      // A line that is mostly sound UTF-8 has a stray byte, and only that byte is read in the code page.
+      // If the line is mostly valid UTF-8, only its stray bytes are read as Windows-1252. Otherwise all of it is.
       const strays = text.split("\ufffd").length - 1;
       if (text.replace(/\p{ASCII}/gu, "").length <= 2 * strays) return legacy.decode(raw);
       return line.replace(UTF8_SEQUENCE_OR_BYTE, (found) =>
@@ -104,7 +110,9 @@ function decodeLegacy(bytes: Uint8Array, onLegacyLine: (line: number) => void): 
   return lines.join("\n");
 }
 
-/** Drops byte-order marks (files joined with `cat` have several), and ends lines with `\n`. */
+/**
+ * Decodes a text file. Byte-order marks are dropped (files joined with `cat` have several), and line ends become `\n`.
+ */
 export function decodeText(bytes: Uint8Array, path: string, { encoding, onLegacyLine }: DecodeOptions = {}): string {
   const refuse = (fault: string, hint: string): MsigError =>
     new MsigError("INVALID_FILE", `${path} ${fault}.`, { hint });

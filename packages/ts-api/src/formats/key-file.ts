@@ -1,4 +1,4 @@
-// One validator's key file.
+// A validator's key file: one secret key, encrypted with a password.
 
 import { lstat, writeFile } from "node:fs/promises";
 import { toJson } from "../encoding.ts";
@@ -20,14 +20,18 @@ import {
 } from "../signer/encrypted-key.ts";
 import type { SecretKey } from "../signer/secret-key.ts";
 
-/** A password, or a function that asks for it. The function is not called when the file is refused anyway. */
+/**
+ * A password, or a function that prompts for it. The function is not called if the path or the file is refused first.
+ */
 export type Password = string | (() => string | Promise<string>);
 
 async function obtain(password: Password): Promise<string> {
   return typeof password === "function" ? password() : password;
 }
 
-/** Unlike `exists`, this counts a link to nothing, such as one to a drive that is not mounted. */
+/**
+ * Throws if `path` is taken. Unlike `exists`, this counts a dangling link, such as one to a drive that is not mounted.
+ */
 async function refuseIfTaken(path: string): Promise<void> {
   const entry = await lstat(path).catch((cause) => {
     if (cause.code !== "ENOENT") throw fileError(cause, "write", path);
@@ -53,7 +57,9 @@ export async function writeKeyFile(
   return encrypted;
 }
 
-/** Reads a key file and checks it for damage. Its `publicKey` and `suite` need no password. */
+/**
+ * Reads a key file and checks it for damage, without decrypting it. `publicKey` and `suite` are stored in the clear.
+ */
 export async function readKeyFile(path: string): Promise<EncryptedKey> {
   if (/^(0x)?[0-9a-f]{48,}$/i.test(path) && !(await exists(path))) {
     throw new MsigError("FILE_NOT_FOUND", "The key file's name looks like a key, and no such file exists.", {
@@ -75,6 +81,7 @@ export async function readKeyFile(path: string): Promise<EncryptedKey> {
   return parseEncryptedKey(value, path);
 }
 
+/** Reads a key file and decrypts it. Rejects with the code `WRONG_PASSWORD` if the password does not open it. */
 export async function unlockKeyFile(
   path: string,
   password: Password,
@@ -84,7 +91,7 @@ export async function unlockKeyFile(
   return unlock(encrypted, await obtain(password), path, options);
 }
 
-/** Encrypts the file's key under another password. Whatever happens, the file is whole, and opens with one of the two. */
+/** Re-encrypts a key file with a new password. Even after a crash, the file is intact and opens with one of the two. */
 export async function changeKeyPassword(
   path: string,
   present: Password,

@@ -1,4 +1,4 @@
-// `circuit.zkey.json`: what a zkey does not say about itself.
+// `circuit.zkey.json`, the record of what a `.zkey` does not say about itself: its circuit, its digest and its origin.
 
 import type { Contribution, VerifyingKey } from "@msig/core-native";
 import { keccak_256 } from "@noble/hashes/sha3.js";
@@ -23,12 +23,13 @@ const ORIGINS = ["development", "unverified", "ceremony"] as const;
  */
 export type KeyOrigin = (typeof ORIGINS)[number];
 
-/** All that is shown of where a key comes from. */
+/** What users are told about where a key comes from. */
 export interface KeyTrust {
   keyOrigin: KeyOrigin;
   firstPhase: FirstPhase;
 }
 
+/** Identifies one of msig's circuits. A proving key fits exactly one. */
 export interface CircuitId {
   suite: Suite;
   version: number;
@@ -37,17 +38,19 @@ export interface CircuitId {
 
 export interface Provenance {
   origin: KeyOrigin;
-  /** In the order in which they were made. A development key has none. */
+  /** The ceremony's contributions, oldest first. A development key has none. */
   contributions: Contribution[];
   /** BLAKE2b-512, in hex, of the `.ptau` that the key was verified against. */
   ptauHash?: string;
 }
 
+/** The content of `circuit.zkey.json`, which describes the proving key beside it. */
 export interface KeyRecord extends Provenance {
   circuit: CircuitId;
   constraints: number;
+  /** A fast digest of `circuit.zkey`, by which a prover detects a damaged or different file. */
   zkeyDigest: string;
-  /** Which verifying key the record is about. */
+  /** The Keccak-256 of the verifying key that this record describes. */
   verifyingKeyHash: Hex;
 }
 
@@ -63,7 +66,7 @@ function readContribution(json: Json): Contribution {
   };
 }
 
-/** Undefined when the folder has no record, as when only `circuit.zkey` was copied into it. */
+/** Reads the folder's key record. Returns undefined if there is none, as when only `circuit.zkey` was copied there. */
 export async function readKeyRecord(dir: string): Promise<KeyRecord | undefined> {
   const path = folderFile(dir, "keyRecord");
   if (!(await exists(path))) return undefined;
@@ -95,17 +98,20 @@ export function hashVerifyingKey({ alpha, beta, gamma, delta, ic }: VerifyingKey
   return toHex(keccak_256(hexToBytes(words.map((word) => word.slice(2)).join(""))));
 }
 
-/** The first phase is worked out from the `.ptau`'s hash each time, and is never stored. */
+/** `firstPhase` is derived from the `.ptau`'s hash on every call, and is never stored. */
 export function trustOf({ origin, ptauHash }: Pick<Provenance, "origin" | "ptauHash">): KeyTrust {
   return { keyOrigin: origin, firstPhase: firstPhaseOf(origin === "ceremony" ? ptauHash : undefined) };
 }
 
-/** A record speaks only for the key that it was written for. */
+/** How far `key` can be trusted. It counts as unverified unless the record was written for this very key. */
 export function keyTrust(record: KeyRecord | undefined, key: VerifyingKey): KeyTrust {
   return trustOf(record?.verifyingKeyHash === hashVerifyingKey(key) ? record : { origin: "unverified" });
 }
 
-/** How the keys' slots differ from the set's, as words that follow "the keys are for". Undefined when they fit. */
+/**
+ * Describes how the key's suite or capacity differs from the set's, as a phrase that completes "the keys are for".
+ * Returns undefined if they match.
+ */
 export function keyMismatch({ circuit }: KeyRecord, set: Pick<CircuitId, "suite" | "capacity">): string | undefined {
   if (circuit.suite === set.suite && circuit.capacity === set.capacity) return undefined;
   return `${circuit.capacity} ${circuit.suite} slots, but the set has ${set.capacity} ${set.suite} slots`;
@@ -115,12 +121,12 @@ export function writeKeyRecord(dir: string, record: KeyRecord): Promise<void> {
   return writeVersionedJson(folderFile(dir, "keyRecord"), record, { committeeFile: true });
 }
 
-/** Undefined when the folder has no keys. */
+/** How far the folder's keys can be trusted. Returns undefined if the folder has no keys. */
 export async function trustOfKeys(dir: string): Promise<KeyTrust | undefined> {
   if (await exists(folderFile(dir, "verifyingKey"))) {
     return keyTrust(await readKeyRecord(dir), await readVerifyingKey(dir));
   }
   if (!(await exists(folderFile(dir, "provingKey")))) return undefined;
-  // A record's word that a ceremony made the key counts only beside the verifying key that it names.
+  // Without the verifying key, the record cannot be tied to this key, so a `ceremony` origin is not believed.
   return trustOf({ origin: (await readKeyRecord(dir))?.origin === "development" ? "development" : "unverified" });
 }

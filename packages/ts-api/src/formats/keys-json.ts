@@ -17,7 +17,7 @@ const PADDING = { priv_sk: "0", pub_ax: "0", pub_ay: "1" };
 interface KeysFile {
   suite: Suite;
   capacity: number;
-  /** Padding is left out. A secret is read only when it is asked for. */
+  /** The keys, without the padding. Each secret is parsed only when `secretKey` is called. */
   entries: (ValidatorEntry & { secretKey(): SecretKey })[];
 }
 
@@ -62,7 +62,10 @@ export async function readKeysFile(dir: string): Promise<KeysFile> {
   return parseKeysFile(await Json.read(folderFile(dir, "keys"), hint));
 }
 
-/** One validator's key from a `keys.json`, with that file's suite. Slots count from 0. No other secret is looked at. */
+/**
+ * Reads one validator's key from a `keys.json`, with that file's suite. Slots count from 0. The file's other secrets
+ * are not parsed.
+ */
 export async function importKey(path: string, slot: number): Promise<UnlockedKey> {
   const hint = {
     hint: "Give a keys.json from the prototype, or from a test committee.",

@@ -8,7 +8,7 @@ import { PATH_FORMS } from "../merkle/path.ts";
 import type { MembershipProof } from "../set/membership.ts";
 import { SUITES } from "../suite.ts";
 
-/** Reads a membership proof. It does not verify it. */
+/** Reads a membership proof without verifying it. Use `verifyMembership` for that. */
 export async function readMembership(path: string): Promise<MembershipProof> {
   const json = (
     await Json.read(path, {
@@ -35,7 +35,10 @@ export async function readMembership(path: string): Promise<MembershipProof> {
   };
 }
 
-/** It replaces an earlier membership proof, but no other file: the path could be that of the set or of its secrets. */
+/**
+ * Writes a membership proof. It replaces an earlier membership proof but no other file, since a mistyped path could
+ * name the set or its secrets.
+ */
 export async function writeMembership(path: string, proof: MembershipProof): Promise<void> {
   if (holdsContent(path)) {
     await readMembership(path).catch((cause) => {

@@ -1,4 +1,4 @@
-// `proposal.json`: a typed message, and for a rotation the next set.
+// `proposal.json`: an EIP-712 message, together with the next set if it is a rotation.
 
 import { toHex } from "../encoding.ts";
 import { MsigError } from "../errors.ts";
@@ -10,7 +10,7 @@ import { type Proposal, proposalJson, proposalMessage } from "../proposal/propos
 import { parseTypedData } from "../proposal/typed-data.ts";
 
 export interface WriteProposalOptions {
-  /** Whether to replace a file that holds something else. A function is asked about the proposal that is there. */
+  /** Whether to replace a file with other content. A function decides from the proposal that is in the file. */
   force?: boolean | ((present: Proposal) => boolean);
 }
 
@@ -18,7 +18,10 @@ async function readValue(path: string): Promise<unknown> {
   return JSON.parse((await Json.read(path, "Make it with `msig tx`.")).stringify());
 }
 
-/** Only a rotation's set needs the curve, which proving must not wait for. */
+/**
+ * Imports `parseProposal` on demand. It loads the curve code, which only a rotation's set needs, and which would
+ * otherwise slow the start of every proof.
+ */
 async function parse(value: unknown, source?: string): Promise<Proposal> {
   return (await import("../proposal/parse.ts")).parseProposal(value, source);
 }
@@ -33,13 +36,16 @@ export async function readTypedData(path: string): Promise<Proposal> {
   return parseTypedData(await readValue(path), path);
 }
 
-/** For those who prove or send a proposal. A rotation's set may be missing, and is checked if it is there. */
+/** Reads a proposal in order to prove or submit it. A rotation's set may be missing, and is checked if it is there. */
 export async function readProposalToSend(path: string): Promise<Proposal> {
   const value = await readValue(path);
   return Object(value).nextSet === undefined ? parseTypedData(value, path) : parse(value, path);
 }
 
-/** Checks a proposal and writes it. Validators may be signing the one that is there, so it is replaced only by force. */
+/**
+ * Checks a proposal and writes it. Validators may be signing the proposal that is already in the file, so a different
+ * one is replaced only with `force`.
+ */
 export async function writeProposal(
   path: string,
   proposal: Proposal,
@@ -47,7 +53,7 @@ export async function writeProposal(
 ): Promise<void> {
   const { force = false } = options;
   const checked = await parse(proposalJson(proposal));
-  // Before the refusal below, which advises force: not even that replaces a key or a set.
+  // This check comes first because the error below suggests `force`, and not even `force` replaces a key or a set.
   checkOutputs([path], { inputs: [], dirs: [] });
   const mayReplace = async (): Promise<boolean> => {
     if (force === true || !holdsContent(path)) return true;

@@ -12,11 +12,14 @@ import type { Rejection, SignatureEntry } from "../proving/quorum.ts";
 
 export interface SignatureFiles {
   signatures: SignatureEntry[];
-  /** The lines and files that hold no signature. One validator's bad file does not stop the others' from counting. */
+  /**
+   * The lines and files that could not be parsed. They are reported and not thrown, so that one validator's bad file
+   * does not block the others.
+   */
   unreadable: Rejection[];
 }
 
-/** An object, or a line's worth of something else. */
+/** A stretch of a signature file: one top-level JSON object, or other text up to the end of its line. */
 interface Segment {
   start: number;
   end: number;
@@ -25,7 +28,10 @@ interface Segment {
   isObject: boolean;
 }
 
-/** The brackets and commas between objects are passed over, so every way of joining them reads the same. */
+/**
+ * Splits a file into segments. Brackets and commas between objects are skipped, so JSON Lines, a JSON array and
+ * concatenated files all read the same.
+ */
 function segmentsOf(text: string, path: string): Segment[] {
   const segments: Segment[] = [];
   let [line, lineStart, lineEnd, depth] = [1, 0, text.indexOf("\n"), 0];
@@ -35,7 +41,8 @@ function segmentsOf(text: string, path: string): Segment[] {
       [line, lineStart] = [line + 1, lineEnd + 1];
     }
     const [last, column] = [segments.at(-1), start - lineStart];
-    // An object that was cut short must not swallow the next, which starts a line and is indented no further.
+    // A truncated object must not swallow the next one. So a `{` that starts a line, and is indented no further than
+    // the previous segment, always begins a new object.
     if (kind === "{" && last && line > previousLine && column <= last.column) depth = 0;
     if (kind === "comment" || (depth === 0 && "[],".includes(kind))) continue;
     if (last && (depth > 0 || (kind !== "{" && !last.isObject && last.line === line))) last.end = end;
@@ -48,7 +55,7 @@ function segmentsOf(text: string, path: string): Segment[] {
   return segments;
 }
 
-/** The signature in `text`, or why there is none. */
+/** Parses one object. Returns the signature, or a string that says why there is none. */
 function parseSignature(text: string, source: string): SignatureEntry | string {
   let object: Record<string, unknown>;
   try {
@@ -77,7 +84,7 @@ function leftOut(source: string, reason: string): SignatureFiles {
 }
 
 export function parseSignatures(bytes: Uint8Array, path: string): SignatureFiles {
-  // All that counts is ASCII, so the code page does not matter.
+  // The fields that matter are ASCII, so a legacy code page needs no warning.
   const text = decodeText(bytes, path, { onLegacyLine: () => undefined });
   const segments = segmentsOf(text, path);
   if (!segments.some(({ isObject }) => isObject)) {
@@ -101,7 +108,8 @@ interface Source {
 
 async function readSource({ path, inFolder }: Source): Promise<SignatureFiles & { size?: number }> {
   try {
-    // Opening a pipe waits for a writer. One that is named has a writer, but one that lies in a folder may have none.
+    // Opening a pipe blocks until it has a writer. A pipe that the caller named has one, but a pipe that was found in a
+    // folder may not, so it is skipped.
     const kind = inFolder ? await stat(path) : undefined;
     if (kind?.isDirectory()) return leftOut(path, "it is a folder inside a folder: name it too, to have it read");
     if (kind && !kind.isFile()) return leftOut(path, "it is not a regular file");
@@ -112,7 +120,7 @@ async function readSource({ path, inFolder }: Source): Promise<SignatureFiles & 
   }
 }
 
-/** At most `limit` files. */
+/** Lists `path` itself, or the files in it if it is a folder. Throws if there are more than `limit`. */
 async function sourcesAt(path: string, limit: number): Promise<Source[]> {
   const tooMany = (): MsigError =>
     overLimit(`The count of signature files, with ${path},`, LIMITS.signatureFiles, "files", "Join them into fewer.");
@@ -131,7 +139,10 @@ async function sourcesAt(path: string, limit: number): Promise<Source[]> {
   }
 }
 
-/** Reads files of signatures, and the files directly inside folders. It checks no signature: proving does. */
+/**
+ * Reads signature files. A folder stands for the files directly inside it. The signatures are not verified here: the
+ * prover does that.
+ */
 export async function readSignatures(paths: readonly string[]): Promise<SignatureFiles> {
   const sources: Source[] = [];
   for (const path of paths) sources.push(...(await sourcesAt(path, LIMITS.signatureFiles - sources.length)));

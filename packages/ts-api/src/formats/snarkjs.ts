@@ -27,7 +27,7 @@ function toG2(point: string[]): string[][] {
   return [decimals(point.slice(0, 2)).reverse(), decimals(point.slice(2)).reverse(), real("1")];
 }
 
-/** `parts` reads one coordinate, in the EVM's order. */
+/** Converts a point to the EVM's form. `parts` reads one coordinate, with any imaginary part first. */
 function fromProjective(point: Json, parts: (coordinate: Json) => bigint[]): string[] {
   const [x = [], y = [], z = []] = point.list(3).map(parts);
   if ([...x, ...z].every((part) => part === 0n)) return [...x, ...y].map(() => toWord(0n));
@@ -100,7 +100,7 @@ export interface SnarkjsProof {
   publicSignals: string[];
 }
 
-/** A proof as `snarkjs groth16 verify` takes it, and as rapidsnark writes it. */
+/** Converts a proof to the JSON that `snarkjs groth16 verify` takes, and that rapidsnark writes. */
 export function toSnarkjsProof({ proof, input }: { proof: string[]; input: string[] }): SnarkjsProof {
   return {
     proof: { pi_a: toG1(proof.slice(0, 2)), pi_b: toG2(proof.slice(2, 6)), pi_c: toG1(proof.slice(6)), ...SCHEME },

@@ -14,7 +14,7 @@ const MAKE_SET = {
   data: { reason: "noSetFile" },
 };
 
-/** The set as the file has it. Its keys and root are not checked: `readSet` does that. */
+/** Reads the set without checking its keys or its root. `readSet` checks them. */
 export async function readUncheckedSet(dir: string): Promise<ValidatorSet> {
   const json = (await Json.read(folderFile(dir, "validators"), MAKE_SET)).versioned();
   return {
@@ -46,12 +46,14 @@ async function writeBoth(dir: string, set: ValidatorSet): Promise<void> {
   if (await exists(folderFile(dir, "root"))) await writeRoot(dir, set);
 }
 
-/** Writes `validators.json` in place of any earlier one. A `merkle_root.txt` beside it is kept in step. */
+/** Writes the folder's `validators.json`, replacing any earlier one. A `merkle_root.txt` beside it is updated too. */
 export function writeSet(dir: string, set: ValidatorSet): Promise<void> {
   return withLock(folderFile(dir, "validators"), () => writeBoth(dir, set));
 }
 
-/** Writes `after` only if the folder still holds `before`, as it was read from there. Returns whether it did. */
+/**
+ * Compare-and-swap: writes `after` only if the folder still holds `before`, as read from it. Returns whether it did.
+ */
 export function replaceSet(dir: string, before: ValidatorSet, after: ValidatorSet): Promise<boolean> {
   return withLock(folderFile(dir, "validators"), async () => {
     if (toJson(await readUncheckedSet(dir)) !== toJson(before)) return false;

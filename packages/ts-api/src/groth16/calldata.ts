@@ -1,7 +1,7 @@
 import { badArgument } from "../errors.ts";
 import { readProofPoints, readSignals } from "./points.ts";
 
-/** The four arguments of `verifyProof` in snarkjs's Solidity verifier, as JSON arrays with commas between them. */
+/** Returns the four arguments of `verifyProof` in snarkjs's Solidity verifier, as comma-separated JSON arrays. */
 export async function exportSolidityCallData(
   proof: object,
   publicSignals: readonly (string | number | bigint)[],

@@ -1,13 +1,13 @@
-// Starts a circuit's module, and serves the calls that it makes back: `log()` output and failures.
+// Instantiates a circuit's WebAssembly module, and implements its imports: `log()` output and error reports.
 
 import { FIELD_ORDER } from "../encoding.ts";
 import { visible } from "../visible.ts";
 import { type CircuitExports, type CircuitModule, unusableModule } from "./circuit-module.ts";
 
-/** The codes with which the module gives up. */
+/** The error codes that the module passes to its `exceptionHandler` import. */
 export const HALT = { unknownInput: 1, noInputLeft: 2, assertFailed: 4, outOfMemory: 5 } as const;
 
-/** Thrown through the module's frames when it gives up. */
+/** Thrown from `exceptionHandler` to unwind the module's stack when it reports an error. */
 export class Halt extends Error {
   readonly code: number;
   /** Templates and lines, from the innermost outwards. */
@@ -20,10 +20,10 @@ export class Halt extends Error {
   }
 }
 
-/** The 32-bit words of an element of BN254's scalar field. */
+/** The number of 32-bit words in an element of BN254's scalar field. */
 export const WORDS = 8;
 
-/** The shared buffer. The view is void once the module's memory has grown, which running the circuit may cause. */
+/** A view of the shared buffer. It is detached when the module's memory grows, which running the circuit may cause. */
 export function sharedWords(wasm: CircuitExports): Uint32Array {
   return new Uint32Array(wasm.memory.buffer, wasm.getSharedRWMemoryStart(), wasm.getFieldNumLen32());
 }
@@ -38,7 +38,7 @@ function takeMessage(wasm: CircuitExports): string {
   return Buffer.from(bytes).toString();
 }
 
-/** An instance with memory of its own, for one witness. */
+/** Makes an instance with its own memory, for one witness. Throws unless the circuit is circom 2's and over BN254. */
 export async function instantiate({ name, module }: CircuitModule): Promise<CircuitExports> {
   // Before circom 2.0.7, `log()` took one value, and nothing marked the end of a line.
   const endsLines = WebAssembly.Module.imports(module).some((item) => item.name === "writeBufferMessage");
@@ -61,7 +61,7 @@ export async function instantiate({ name, module }: CircuitModule): Promise<Circ
     // circom 2.2.0 imports this, and never calls it.
     printDebug(): void {},
     exceptionHandler(code: number): never {
-      // Before circom 2.0.7, a failed assert left its place as the pending message.
+      // Before circom 2.0.7, a failed assert left its location in the message buffer without printing it.
       if (code === HALT.assertFailed && trace.length === 0) trace.push(takeMessage(wasm));
       throw new Halt(code, trace.map(visible));
     },

@@ -6,8 +6,8 @@ import { readBytes } from "../files/io.ts";
 import { nameOf } from "./source.ts";
 
 /**
- * What the module exports. A field element goes in and out through one buffer in its memory, the "shared" one, as
- * little-endian 32-bit words. An input is known only by the two halves of its name's hash.
+ * The exports of circom's module. Field elements pass in and out through one "shared" buffer in its memory, as
+ * little-endian 32-bit words. An input signal is identified by the high and low halves of its name's 64-bit hash.
  */
 export interface CircuitExports {
   memory: WebAssembly.Memory;
@@ -31,7 +31,7 @@ export interface CircuitExports {
 }
 
 export interface CircuitModule {
-  /** What a message calls the file. */
+  /** The file's name in error messages. */
   name: string;
   module: WebAssembly.Module;
 }
@@ -67,7 +67,7 @@ export function unusableModule(
 export async function compileCircuit(source: Source): Promise<CircuitModule> {
   const name = nameOf(source, ".wasm");
   const bytes = typeof source === "string" ? await readBytes(source, WASM_HINT, MAX_WASM_BYTES) : source;
-  // An engine's error quotes the first bytes, and a file given by mistake may be a secret.
+  // The magic number is checked here because the engine's error quotes it, and a file given by mistake may be a secret.
   if (Buffer.from(bytes.subarray(0, 4)).toString("latin1") !== "\0asm") {
     throw unusableModule(name, "it is not WebAssembly", "notWasm");
   }

@@ -1,4 +1,4 @@
-// The way out of each error that the native core has for a key and a witness.
+// The hints for the errors that the native core reports about a key and a witness.
 
 import type { ErrorCode } from "../errors.ts";
 

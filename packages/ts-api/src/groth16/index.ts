@@ -12,5 +12,5 @@ export type { ProveOptions } from "./prove.ts";
 export type { FileSource } from "./source.ts";
 export { exportSolidityCallData, fullProve, prove, verify };
 
-/** The same functions, where snarkjs has them. */
+/** The same functions in one object, as snarkjs exports them. */
 export const groth16 = { prove, fullProve, verify, exportSolidityCallData };

@@ -95,7 +95,7 @@ export function flattenInputs(signals: CircuitSignals): Inputs {
   }
   const inputs: Inputs = new Map();
   for (const [signal, value] of Object.entries(signals)) collect(inputs, signal, value, 0);
-  // The module only counts values. A field that came both alone and in its bus would hide one that is missing.
+  // The module only counts values, so a field that is given both alone and within its bus would hide a missing input.
   for (const signal of inputs.keys()) {
     const [whole = signal] = signal.split(/[.[]/);
     if (whole !== signal && inputs.has(whole)) throw givenTwice(signal);

@@ -19,16 +19,23 @@ import { calculateWitness } from "./witness.ts";
 export interface KeyOptions extends WorkOptions, DeviceOptions {
   /** The circuit's `.wasm`, for `fullProve`. */
   wasm?: FileSource;
-  /** The most bytes for tables that make each proof faster: by default 1 GiB, or a quarter of the memory if less. */
+  /** The memory budget for tables that speed up each proof: by default 1 GiB, or a quarter of the memory if less. */
   tableBytes?: number;
 }
 
-/** Its calls may overlap, and every proof has been verified. It does not keep the process alive. */
+/**
+ * A proving key in memory. Calls may run concurrently, and every proof is verified before it is returned. The key does
+ * not keep the process alive.
+ */
 export interface LoadedKey {
-  /** What `verify` takes. */
+  /** The key's `verification_key.json`, as `verify` takes it. */
   readonly verificationKey: SnarkjsKey;
+  /** Proves a witness in the `.wtns` format. */
   prove(wtns: FileSource, options?: WorkOptions): Promise<SnarkjsProof>;
-  /** `wasm` is by default the one that `loadKey` was given. It is compiled once, and not for each call. */
+  /**
+   * Computes the witness and proves it. `wasm` defaults to the one that was given to `loadKey`. It is compiled once,
+   * and not for each call.
+   */
   fullProve(input: CircuitSignals, wasm?: FileSource, options?: WorkOptions): Promise<SnarkjsProof>;
   /** Frees the key once running proofs end. */
   dispose(): void;
@@ -64,7 +71,7 @@ export async function loadKey(zkey: FileSource, options: KeyOptions = {}): Promi
   const [name, { onWarning }] = [nameOf(source, ".zkey"), options];
   if (typeof source === "string") await requireFile(source);
   const defaultCircuit = options.wasm === undefined ? undefined : await compileCircuit(toSource(options.wasm, ".wasm"));
-  // Only an instance tells its prime, and a wrong one should show before the key is read.
+  // Only an instance reveals the circuit's prime, and a wrong prime should fail before the slow read of the key.
   if (defaultCircuit) await instantiate(defaultCircuit);
   const load = { tableBytes: options.tableBytes ?? defaultTableBytes(), devices: deviceChoice(options) };
   const native = await callNative((watch) => CircomKey.load(source, load, watch), {
@@ -74,7 +81,7 @@ export async function loadKey(zkey: FileSource, options: KeyOptions = {}): Promi
   return toLoadedKey(native, name, defaultCircuit, onWarning);
 }
 
-/** Apart from `loadKey`, so that no closure keeps the bytes of the `.zkey` alive. */
+/** This is separate from `loadKey`, so that its closures do not keep the bytes of the `.zkey` alive. */
 function toLoadedKey(
   native: CircomKey,
   name: string,

@@ -1,4 +1,4 @@
-/** Such as `console`. `debug` hears of each stage of a proof, and `info` or `error` of a verdict. */
+/** A logger such as `console`. `debug` receives each stage of a proof, and `info` or `error` the result of `verify`. */
 export interface Logger {
   debug?(message: string): void;
   info?(message: string): void;

@@ -50,7 +50,7 @@ export function readG2(point: unknown): string[] | undefined {
   return toAffine(coordinates)?.flat().map(toWord);
 }
 
-/** A, B and C as eight words. */
+/** Reads a proof's points A, B and C as eight words. */
 export function readProofPoints(proof: unknown): string[] | undefined {
   const { pi_a, pi_b, pi_c } = Object(proof) as Record<string, unknown>;
   const [a, b, c] = [readG1(pi_a), readG2(pi_b), readG1(pi_c)];

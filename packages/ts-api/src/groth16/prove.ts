@@ -1,4 +1,4 @@
-// One proof from a key that is read for it alone.
+// One-shot proving, which reads the key afresh for each proof. `loadKey` keeps a key in memory.
 
 import { proveFiles, type Source } from "@msig/core-native";
 import { throwIfAborted } from "../errors.ts";

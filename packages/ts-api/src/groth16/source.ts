@@ -28,7 +28,7 @@ function toPath(location: string, extension: Extension): string {
   }
 }
 
-/** The path or the bytes, which are not copied. */
+/** Reduces a `FileSource` to a path or to bytes. Bytes are not copied. */
 export function toSource(file: FileSource, extension: Extension): Source {
   const { type, data, fileName, href } = Object(file) as Record<string, unknown>;
   const given: unknown = type === "mem" ? data : type === "file" ? fileName : (href ?? file);
@@ -41,7 +41,7 @@ export function toSource(file: FileSource, extension: Extension): Source {
   );
 }
 
-/** What a message calls the file. */
+/** The file's name in error messages. */
 export function nameOf(source: Source, extension: Extension): string {
   return typeof source === "string" ? source : `the ${extension} in memory`;
 }

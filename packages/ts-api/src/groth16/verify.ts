@@ -41,7 +41,7 @@ async function faultOf(key: VerifyingKey, publicSignals: unknown, proof: unknown
   return valid ? undefined : "it fails under this key with these public signals";
 }
 
-/** False for any proof or public signals that are not valid, however malformed. Only an unusable key is an error. */
+/** Returns whether the proof is valid. A malformed proof or signal gives false, and only an unusable key throws. */
 export async function verify(
   verificationKey: object,
   publicSignals: readonly (string | number | bigint)[],

@@ -35,7 +35,7 @@ function setInput(wasm: CircuitExports, signal: string, values: bigint[]): void 
       wasm.setInputSignal(high, low, index);
     }
   } catch (error) {
-    // These two come only from modules that are too old for `checkSize`.
+    // These two errors come only from modules that are too old for `checkSize` to catch them.
     if (error instanceof Halt && error.code === HALT.unknownInput) throw unknownSignal(signal);
     if (error instanceof Halt && error.code === HALT.noInputLeft) {
       throw badSignal(signal, "brings more values than the circuit takes in all", COMPARE_HINT, "signalSize");
@@ -44,7 +44,10 @@ function setInput(wasm: CircuitExports, signal: string, values: bigint[]): void 
   }
 }
 
-/** Every version of the module answers a nameless input by saying whether it still expects any. */
+/**
+ * Whether all inputs were given, so that the circuit has run. This probes with an input that has an empty name: every
+ * version of the module answers `noInputLeft` only if it expects no more inputs.
+ */
 function hasRun(wasm: CircuitExports): boolean {
   try {
     wasm.setInputSignal(...hashOf(""), 0);

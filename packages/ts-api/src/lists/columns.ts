@@ -20,11 +20,11 @@ export type Column = "publickey" | "x" | "y" | "weight" | "name";
 
 export interface ListRow extends Partial<Record<Column, string>> {
   source: string;
-  /** The decimal mark of its weight, where the format fixes one. */
+  /** The decimal mark of this row's weight, if the format fixes one, as JSON does. */
   mark?: DecimalMark;
 }
 
-/** How one list is read. */
+/** The caller's options for reading one list. */
 export interface ListSettings {
   warn: (message: string) => void;
   weightColumn?: string;
@@ -37,12 +37,12 @@ export function listError(summary: string, hint: NextStep = LIST_HINT): MsigErro
   return new MsigError("INVALID_FILE", summary, detailsOf(hint));
 }
 
-/** Without the `="…"` that keeps a spreadsheet from taking it for a number. */
+/** Unwraps `="…"`, the formula that keeps a spreadsheet from reading a cell as a number. */
 function withoutFormula(cell: string): string {
   return cell.trim().replace(/^="(.*)"$/s, "$1");
 }
 
-/** A key, number or heading, without invisible marks, quotes of any kind, or a spreadsheet's leading apostrophe. */
+/** Strips a key, number or heading of invisible marks, surrounding quotes and a spreadsheet's leading apostrophe. */
 export function cleanCell(cell: string): string {
   return withoutFormula(cell.replace(/\p{Cf}/gu, ""))
     .replace(/^["'`“‘](.*)["'`”’]$|^'(.*)$/s, "$1$2")
@@ -74,7 +74,7 @@ function publicKeyOf({ source, ...row }: ListRow): string {
   return publicKey;
 }
 
-/** Each row's weight without its unit, which has to be the same in every row. */
+/** Returns each row's weight without its unit. Throws unless all rows have the same unit. */
 function numbersOf(rows: ListRow[], { warn, decimals }: ListSettings): string[] {
   const amounts = rows.map(({ source, weight }) => ({ source, ...splitUnit(cleanCell(weight ?? "")) }));
   const first = amounts.find(({ unit }) => unit);

@@ -8,9 +8,9 @@ import { isTableRule, markdownCells } from "./markdown.ts";
 
 interface MarkdownTable {
   header: Header;
-  /** Its rows, and those of any later table with the same header. */
+  /** The table's rows, followed by those of any later table with the same header. */
   body: Line[];
-  /** Every other line, and what it is. */
+  /** The lines that are not read, each with a description for the warning. */
   skipped: [line: Line, what: string][];
 }
 
@@ -30,14 +30,17 @@ function withoutHtmlComments(text: string): { lines: string[]; hidden: Line[] } 
   return { lines, hidden };
 }
 
-/** Text may mention a root or a hash. A public key, or what is left of one in a row, could be a lost validator. */
+/**
+ * Whether a line outside the table might be a validator that would be lost. Prose may mention a root or a hash, so a
+ * long hex string counts only in a row, at the start of a line, or if it is a valid public key.
+ */
 function mayBeValidator(text: string): boolean {
   if (!holdsKey(text)) return false;
   if (text.includes("|") || holdsKey(text.trim().split(/\s/, 1)[0] ?? "")) return true;
   return (text.match(/[0-9a-f]{64}/gi) ?? []).slice(0, 4).some((hex) => decodePublicKey(parseHex(hex)));
 }
 
-/** Undefined unless `text` has a table with a rule, and a header that names the keys. */
+/** Returns undefined unless `text` has a table's rule (`|---|`) and a header with a column of keys. */
 export function findMarkdownTable(text: string, path: string): MarkdownTable | undefined {
   if (!text.includes("|")) return undefined;
   const { lines: all, hidden } = withoutHtmlComments(text);
@@ -57,7 +60,8 @@ export function findMarkdownTable(text: string, path: string): MarkdownTable | u
   for (const line of lines) {
     const cells = markdownCells(line.text);
     const isOurs = line.number >= header.number && cells.join("|") === header.cells.join("|");
-    // Another table's header ends ours. A row above a rule is no header if it has a key, or more table above it.
+    // Another table's header ends this table. A line above a rule is a header only if it holds no key and has no table
+    // rows directly above it.
     const isFirstRow = !/\||^\s*\+/.test(all[line.number - 2] ?? "");
     if (isOurs || (isAboveRule(line) && isFirstRow && !holdsKey(line.text))) isInTable = isOurs;
     const isPiped = /^[\s>]*\|/.test(line.text) || (cells.length === header.cells.length && cells.length > 1);

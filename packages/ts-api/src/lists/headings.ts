@@ -1,4 +1,4 @@
-// What a list's headings mean, and which column is likely to hold the weights when none is called so.
+// Maps a list's headings to columns, and guesses which column holds the weights when none is called `weight`.
 
 import { quote } from "../errors.ts";
 import { type Column, cleanCell, listError } from "./columns.ts";
@@ -13,20 +13,20 @@ const HEADINGS: [RegExp, Column][] = [
 ];
 const RANK = /^(#|№|no\.?|nr\.?|rank(ing)?|pos(ition|\.)?|row)$/;
 const NEVER_A_WEIGHT = /^(id|index|slot|version|file|suite|address|date)$/;
-/** What explorers call the column of names. */
+/** The headings that block explorers give to the column of names. */
 const LIKE_NAME = /^(validator|node|operator|moniker|label|alias|entity|identity|member|signer|pool)s?(name)?$/;
 const LIKE_WEIGHT = /weight|stak(e|ing)|power/i;
 const LIKE_AMOUNT = /balance|amount|bonded|votes|tokens|deposit|delegat(ed|ion)/i;
-/** Words that make a heading such as `Self Stake` a part of the weight, or something derived from it. */
+/** Words that mark a heading as only a part of the weight or a figure derived from it, as in `Self Stake`. */
 const LIKE_DETAIL = /self|\bown|change|cumul|reward|stakers|\bmin|24h|%/i;
 
 interface Heading {
   text: string;
-  /** The cells below it. */
+  /** The cells of the column under this heading. */
   values(): string[];
 }
 
-/** Without letter case, spacing, emphasis or an explorer's sorting arrows. */
+/** Normalizes a heading: lower case, without spacing, emphasis or an explorer's sorting arrows. */
 function plainHeading(heading: string): string {
   return cleanCell(heading)
     .toLowerCase()
@@ -50,7 +50,9 @@ function isAmount(value: string): boolean {
   return /^\d[\d\s.,'’_]*(e[+-]?\d+| ?[kmb]( \w+)?)?$/i.test(splitUnit(cleanCell(value)).number);
 }
 
-/** The place of the heading that the user has named. `Stake` also finds `Stake (ETH)`, if nothing else is called so. */
+/**
+ * Returns the index of the heading that the user named. `Stake` also matches `Stake (ETH)`, if nothing matches exactly.
+ */
 function chosenColumn(headings: Heading[], wanted: string, source: string): number {
   const withoutUnit = (text: string): string => plainHeading(text).replace(/[([][^([]*[)\]]$/, "");
   const matches = [cleanCell, plainHeading, withoutUnit].map((form) =>
@@ -69,14 +71,17 @@ function chosenColumn(headings: Heading[], wanted: string, source: string): numb
   return at;
 }
 
-/** Above 0 if the column may well hold weights, and the higher the likelier. */
+/** Scores how likely a column is to hold the weights. 0 means that nothing suggests it. */
 function likelihood({ text, values }: Heading): number {
   const cells = values();
   const byHeading = (LIKE_WEIGHT.test(text) ? 4 : LIKE_AMOUNT.test(text) ? 3 : 0) / (LIKE_DETAIL.test(text) ? 2 : 1);
   return cells.some(isAmount) ? 1 + byHeading : byHeading / 10;
 }
 
-/** Refuses a list with no weights if one of its `unknown` columns might be meant as them, and names the likeliest. */
+/**
+ * For a list without a weight column, throws if one of its `unknown` columns might be meant as one, and names the
+ * likeliest. Otherwise every validator would silently weigh 1.
+ */
 function checkNoWeightIsLost(unknown: Heading[], source: string): void {
   const hasNumber = (value: string): boolean => /(?<![\p{L}\p{N}])\p{N}/u.test(value);
   const [likeliest, ...others] = unknown
@@ -103,7 +108,9 @@ function checkNoWeightIsLost(unknown: Heading[], source: string): void {
   });
 }
 
-/** What each heading stands for. Other headings are passed over, unless weights could be lost with them. */
+/**
+ * Returns the column that each heading stands for. Unknown headings are ignored, unless they might hold the weights.
+ */
 export function columnsOf(headings: Heading[], source: string, weightColumn?: string): (Column | undefined)[] {
   let columns = headings.map(({ text }) => columnOf(text));
   if (weightColumn !== undefined) {

@@ -21,10 +21,10 @@ export interface Header extends Row {
 }
 
 const SEPARATORS = [",", ";", "\t", "|", " "];
-/** How far down a header is looked for. */
+/** The header is looked for in this many lines from the top. */
 const HEADER_LINES = 200;
 const MAX_HEADER_LENGTH = 65_536;
-/** What sets aligned columns apart. */
+/** The separator of columns that are aligned with spaces. */
 const GAP = / {2,}|\t/;
 const COMMENT_MARK = /^\s*(#|\/\/)/;
 
@@ -32,12 +32,12 @@ export function isComment(text: string): boolean {
   return COMMENT_MARK.test(text) && (!SPREADSHEET_ERROR.test(text.trim()) || /^#+$/.test(text.trim()));
 }
 
-/** Whether `text` holds a key, or what is left of one. An Ethereum address is neither. */
+/** Whether `text` seems to hold a key, even a truncated or mangled one. An Ethereum address does not count. */
 export function holdsKey(text: string): boolean {
   return /0x[0-9a-f]{3}|[0-9a-f]{34}|\de\+?[4-9]\d/i.test(text.replace(/\b0x[0-9a-f]{40}\b/gi, ""));
 }
 
-/** All but blank lines, rows of bare separators, rules and code fences. */
+/** Returns the numbered lines, except blank lines, rows of nothing but separators, rules and code fences. */
 export function linesOf(text: string, path: string): Line[] {
   const lines: Line[] = [];
   for (const [at, line] of text.split("\n").entries()) {
@@ -51,7 +51,7 @@ export function linesOf(text: string, path: string): Line[] {
   return lines;
 }
 
-/** The cells between two spaces or more, which may hold single spaces, if there are `width` of them. */
+/** Splits aligned columns, whose cells may contain single spaces. Returns undefined unless there are `width` cells. */
 export function alignedCells(text: string, width?: number): string[] | undefined {
   const cells = text.trim().split(GAP);
   return cells.length === width ? cells.map((cell) => cell.trim().replace(/^"(.*)"$/, "$1")) : undefined;
@@ -61,7 +61,7 @@ function splitAtSpaces(text: string): string[] {
   return [...text.matchAll(/"([^"]*)"|[^ \t]+/g)].map(([cell, quoted]) => quoted ?? cell);
 }
 
-/** A quoted cell may go on over several lines. */
+/** Splits lines into rows of cells. A quoted cell may span several lines. */
 export function splitRows(lines: Line[], separator: string, path: string, width?: number): Row[] {
   if (separator === " ") {
     return lines.map((line) => ({ ...line, cells: alignedCells(line.text, width) ?? splitAtSpaces(line.text) }));
@@ -80,7 +80,7 @@ export function splitRows(lines: Line[], separator: string, path: string, width?
       on_record: (record, context) => {
         const spanned = lines.slice(next, context.lines);
         const cells = record.map((cell) => cell.trim());
-        // Two stray quotes would make one cell of the rows between them.
+        // Two stray quotes would merge the rows between them into one cell, and so lose their validators.
         if (record.some((cell) => cell.includes("\n") && holdsKey(cell))) throw strayQuote();
         rows.push({ text: spanned.map(({ text }) => text).join("\n"), number: (spanned[0] as Line).number, cells });
         next = context.lines;
@@ -94,20 +94,20 @@ export function splitRows(lines: Line[], separator: string, path: string, width?
   return rows;
 }
 
-/** How many known columns `cells` name as a header, or 0 if the keys are not among them. */
+/** Counts the known columns that `cells` would name as a header. Returns 0 if none of them holds the keys. */
 export function namedColumns(cells: string[]): number {
   const named = new Set(cells.flatMap((cell) => columnOf(cell) ?? []));
   return named.has("publickey") || (named.has("x") && named.has("y")) ? named.size : 0;
 }
 
 interface Candidate extends Header {
-  /** The number of columns that it names. */
+  /** The number of known columns that the line names. */
   score: number;
-  /** 1 if it is split at spaces, and 2 more if it is a comment. */
+  /** How doubtful this reading is: 1 if the line is split at spaces, plus 2 if it is a comment. */
   penalty: number;
 }
 
-/** The ways to read `line` as a header. `next` is the line below it. */
+/** Returns each way to read `line` as a header. `next` is the line below it. */
 function headersIn(line: Line, next: Line | undefined, separators: string[]): Candidate[] {
   if (line.text.length > MAX_HEADER_LENGTH || !/pub|\bx\b/i.test(line.text) || holdsKey(line.text)) return [];
   const spaced = line.text.replace(/\p{Zs}/gu, " ");
@@ -123,13 +123,15 @@ function headersIn(line: Line, next: Line | undefined, separators: string[]): Ca
     }
     const [score, isSpaced] = [namedColumns(cells), separator === " "];
     const inComment = isComment(line.text) && (isSpaced || cells[0] !== "#");
-    // Prose splits at spaces too, and a comment may describe the columns.
+    // A sentence also splits at spaces, and a comment may mention the columns. So either counts as a header only if
+    // most of its words are headings.
     const known = inComment ? score : score + cells.filter((cell) => !columnOf(cell) && isLikeWeight(cell)).length;
     const isProse = (isSpaced || inComment) && known * 2 <= cells.length;
     const penalty = Number(isSpaced) + 2 * Number(inComment);
     return score === 0 || isProse ? [] : [{ ...line, cells, separator, score, penalty }];
   });
-  // Headings such as `Voting Power` hold a space. Wider gaps set them apart, if the first row has the same number.
+  // A heading such as `Voting Power` contains a space. So the line is also split at wider gaps only, and that reading
+  // is used if it gives as many cells as the first row has.
   const width = next && holdsKey(next.text) ? next.text.trim().split(GAP).length : 0;
   const aligned = width > 1 && !spaced.includes("\t") ? alignedCells(spaced, width) : undefined;
   const score = aligned && (aligned[0] === "#" || !isComment(spaced)) ? namedColumns(aligned) : 0;
@@ -138,7 +140,10 @@ function headersIn(line: Line, next: Line | undefined, separators: string[]): Ca
     : candidates;
 }
 
-/** The line that names the most columns. One that is split at spaces, or is a comment, counts only if no other does. */
+/**
+ * Picks as header the line that names the most columns. A comment, or a line that is split at spaces, is picked only if
+ * there is no other candidate.
+ */
 export function findHeader(lines: Line[]): Header | undefined {
   const declared = /^"?sep=(.)"?[\s,;]*$/i.exec(lines[0]?.text ?? "")?.[1];
   const separators = declared ? [declared, ...SEPARATORS] : SEPARATORS;

@@ -1,6 +1,9 @@
 // Markdown's syntax, as far as a table needs it: rules, cells, and the markup inside a cell.
 
-/** Far longer than a name or a linked key. Markup in a longer cell is left alone, which bounds the time to match it. */
+/**
+ * Markup is not stripped from a longer cell, which bounds the time of the regular expression. Names and linked keys are
+ * far shorter.
+ */
 const MAX_CELL_LENGTH = 2000;
 const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'", nbsp: " ", vert: "|" };
 
@@ -26,7 +29,7 @@ function withoutMarkup(text: string): string {
     const { escaped, code, lineBreak, label, starred, barred, entity } = rest.at(-1) as Partial<Record<string, string>>;
     if (entity?.startsWith("#")) return String.fromCodePoint(Number(`0${entity.slice(1)}`));
     if (entity) return Object.hasOwn(ENTITIES, entity) ? (ENTITIES[entity] as string) : found;
-    // Without its stars, `2*3*4` would be another number.
+    // The stars in `2*3*4` are kept: stripping them as emphasis would give a different number.
     if (starred && /\d\*+\d/.test(text)) return found;
     return escaped ?? code ?? (lineBreak ? " " : withoutMarkup(label ?? starred ?? barred ?? ""));
   });
@@ -37,7 +40,10 @@ export function isTableRule(line: string): boolean {
   return !/[^\s\p{Cf}>|+:=–—-]/u.test(line) && /[|+]/.test(line) && /[=–—-]/.test(line);
 }
 
-/** A row's cells as they are rendered. With `width`, a row that has just so many keeps an empty first or last cell. */
+/**
+ * Splits a row into its cells as they are rendered. An empty first or last cell is taken for an outer pipe, unless the
+ * row has exactly `width` cells with it and the other end is not empty.
+ */
 export function markdownCells(line: string, width?: number): string[] {
   const cells = line
     .replace(/^[\s>]+/, "")

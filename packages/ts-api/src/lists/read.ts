@@ -1,4 +1,4 @@
-// The lists of public keys that people write: JSON, CSV, one key a line, or a `keys.json`.
+// Reads the lists of validators that people write: JSON, CSV, Markdown, one key a line, or a `keys.json`.
 
 import { readBytes } from "../files/io.ts";
 import { Json } from "../files/json.ts";
@@ -24,7 +24,10 @@ export interface ListOptions {
   weightColumn?: string;
   /** Multiplies each weight by ten to this power, exactly: with 18, `32.5` is that much ether in wei. Never rounds. */
   decimals?: number;
-  /** Hears of lines that are passed over, of assumptions, and of equal names. By default this is a process warning. */
+  /**
+   * Receives warnings of skipped lines, of assumptions made and of duplicate names. By default they go to
+   * `process.emitWarning`.
+   */
   onWarning?: (sentence: string) => void;
 }
 
@@ -37,7 +40,10 @@ function withinLimit<Item>(items: Item[], path: string): Item[] {
   throw overLimit(`${path}, with ${items.length} entries,`, LIMITS.validators, "validators");
 }
 
-/** The numbers that `json` has only outside of quotes. In those, a point is a decimal mark, even in `1.234`. */
+/**
+ * The fractions that occur in `json` only as JSON numbers, and never as strings. JSON's syntax makes their point a
+ * decimal mark, even in `1.234`, which as text could mean 1234.
+ */
 function bareNumbersIn(json: string): Set<string> {
   const tokens = new Set<string>();
   for (const { start, end } of tokensOf(json)) tokens.add(json.slice(start, end));
@@ -87,7 +93,7 @@ function jsonList(text: string, path: string, settings: ListSettings): KeyList {
   };
 }
 
-/** A title such as `[Draft]` does not make a list JSON. */
+/** Whether the text starts as JSON does. A title such as `[Draft]` does not count. */
 function isJson(text: string): boolean {
   let opening = "";
   for (const { kind } of tokensOf(text)) {
@@ -97,7 +103,7 @@ function isJson(text: string): boolean {
   return /^(\{|\[[[\]{"]|\[$)/.test(opening);
 }
 
-/** The entries of a list. Their keys and the range of their weights are the set's to check. */
+/** Parses a list into entries. `createSet` checks their keys and the range of their weights. */
 export function parseKeyList(bytes: Uint8Array, path: string, options: ListOptions = {}): KeyList {
   const { encoding, weightColumn, decimals, onWarning: warn = processWarning } = options;
   checkDecimals(decimals);
@@ -124,8 +130,8 @@ export async function readKeyList(path: string, options?: ListOptions): Promise<
 }
 
 /**
- * Makes a set from a list of public keys, a `keys.json` or a `validators.json`. The last two bring their own suite and
- * capacity, which `options` overrides.
+ * Makes a set from a list of public keys, a `keys.json` or a `validators.json`. The last two state a suite and a
+ * capacity, which `options` can override.
  */
 export async function createSetFromFile(path: string, options: SetOptions & ListOptions = {}): Promise<ValidatorSet> {
   const list = await readKeyList(path, options);

@@ -1,4 +1,5 @@
-// Lists in rows: CSV, Markdown, or one key a line. A row that might be a validator is read, refused or named.
+// Reads lists that come in rows: CSV, Markdown, or one key a line. A row that might be a validator is never dropped
+// silently: it is read, refused, or named in a warning.
 
 import { stripVTControlCharacters } from "node:util";
 import { quote } from "../errors.ts";
@@ -41,7 +42,7 @@ function sourceOf({ path }: Table, { number }: Line): string {
   return `${path} line ${number}`;
 }
 
-/** Words, and not what a key could have decayed into. */
+/** Whether `text` is ordinary words, and cannot be a mangled key or a placeholder for one. */
 function isTitle(text: string): boolean {
   if (holdsKey(text) || SPREADSHEET_ERROR.test(cleanCell(text)) || PLACEHOLDER.test(cleanCell(text))) return false;
   return /[^\P{L}a-fox]/iu.test(text) && !/[a-z0-9+/]{32}/i.test(text);
@@ -78,10 +79,13 @@ function skipTitles(table: Table, lines: Line[]): void {
   }
 }
 
-/** A key never starts with `#`, but a name may: `#1,0x…` is a validator to one reader and a comment to another. */
+/**
+ * Drops comment lines, and refuses ambiguous ones. A key never starts with `#` but a name may, so when names come
+ * first, `#1,0x…` could be either a validator or a comment.
+ */
 function withoutComments(table: Table, header: Header, lines: Line[]): Line[] {
   const startsWithKey = /^(pub|[xy]$)/i.test(cleanCell(header.cells[0] ?? ""));
-  // Explorers write ranks as `#1`. Where every validator has one, none of them is commented out.
+  // Explorers write ranks as `#1`. If every validator's row starts that way, none of them is a comment.
   const hasRank = ({ text }: Line): boolean => /^\s*#\d/.test(text);
   const isRanked = isRank(header.cells[0] ?? "") && lines.every((line) => hasRank(line) || !holdsKey(line.text));
   return lines.filter((line) => {
@@ -98,13 +102,16 @@ function withoutComments(table: Table, header: Header, lines: Line[]): Line[] {
   });
 }
 
-/** Refuses `1,500` where the comma also separates cells, and `1 500` likewise, as the two halves can fit the columns. */
+/**
+ * Refuses a weight such as `1,500` where commas also separate cells, or `1 500` where spaces do. Its two halves could
+ * be read as a weight and the next column.
+ */
 function checkWeightIsWhole(table: Table, header: Header, columns: (Column | undefined)[], rows: Row[]): void {
   const { separator } = header;
   const at = columns.indexOf("weight");
   if (at < 0 || at === columns.length - 1 || !", ".includes(separator)) return;
   const hasNumberNext = ({ cells }: Row): boolean => cells.length === columns.length && /^\d/.test(cells[at + 1] ?? "");
-  // Full rows, with numbers all down a column of their own, settle it.
+  // There is no doubt if every row is full, and the next column has its own heading and a number in each row.
   if (separator === "," && !columns[at + 1] && header.cells[at + 1] && rows.every(hasNumberNext)) return;
   for (const { cells, ...line } of rows) {
     const [first, second, third = ""] = cells.slice(at);
@@ -121,8 +128,9 @@ function checkWeightIsWhole(table: Table, header: Header, columns: (Column | und
 }
 
 /**
- * Text before the weight can push another number into its place: `Node, 7` splits at a comma, and `Node 7` at a space.
- * The first leaves a row too wide. Spaces leave no such trace, not even of an empty cell.
+ * Refuses a row in which another number may have shifted into the weight's column, as when the name `Node, 7` is split
+ * at its comma or `Node 7` at its space. With commas, the row then has too many cells. With spaces the count shows
+ * nothing, since an empty cell leaves no trace, so any row with several numbers is refused unless it is aligned.
  */
 function checkWeightIsInPlace(table: Table, header: Header, columns: (Column | undefined)[], rows: Row[]): void {
   const at = columns.indexOf("weight");
@@ -140,7 +148,10 @@ function checkWeightIsInPlace(table: Table, header: Header, columns: (Column | u
   }
 }
 
-/** A row of totals is labelled as one, or holds nothing but the sum. A sum that is wrong means that something is lost. */
+/**
+ * Whether the last row holds totals: it is labelled so, or contains nothing but the sum of the weights. Throws if a
+ * labelled total is wrong, since a row may then be missing.
+ */
 function isTotals(last: ListRow, cells: string[], rows: ListRow[], decimals?: number): boolean {
   const filled = cells.map(cleanCell).filter(Boolean);
   const keyCells = [last.publickey, last.x, last.y].map((cell) => cleanCell(cell ?? ""));
@@ -178,8 +189,8 @@ function rowsUnderHeader(table: Table, header: Header, lines: Line[]): ListRow[]
   checkWeightIsWhole(table, header, columns, rows);
   checkWeightIsInPlace(table, header, columns, rows);
 
-  // Data frames are saved with their row numbers under an empty first heading, and explorers show ranks so. Numbers
-  // from 1 could also be weights that lack a heading.
+  // A first column without a heading is allowed if it numbers the rows, as in saved data frames and explorers'
+  // rankings. Numbers from 1 could also be weights, so they pass only if another column has the weights.
   const countsFrom = (start: number): boolean => rows.every(({ cells }, at) => cells[0] === String(start + at));
   const isIndexed = countsFrom(0) || (countsFrom(1) && columns.includes("weight"));
   const listed = rows.map((row) => {
@@ -200,7 +211,7 @@ function rowsUnderHeader(table: Table, header: Header, lines: Line[]): ListRow[]
   });
 
   const [first, firstRow] = [listed[0], rows[0]];
-  // A row of units has a dash for a number that has none.
+  // The first row may give the columns' units, with a dash for a column that has none.
   const isUnits = UNIT.test(first?.weight ?? "") || firstRow?.cells.every((cell) => /^[-–—%]?$/.test(cell));
   if (firstRow && isUnits && !holdsKey(firstRow.text)) {
     table.skip(firstRow, "units");
@@ -212,7 +223,10 @@ function rowsUnderHeader(table: Table, header: Header, lines: Line[]): ListRow[]
   return listed.slice(0, -1);
 }
 
-/** Colour codes outside the rows show that a terminal's output was saved. Otherwise, one may be part of a name. */
+/**
+ * Strips ANSI colour codes if the list is saved terminal output, which a code on a line without a key shows. Otherwise
+ * they stay, since one may be part of a name.
+ */
 function withoutColours(text: string): string {
   const isColoured = (line: string): boolean => line.includes("\x1b[") && !holdsKey(line);
   return text.includes("\x1b[") && text.split("\n").some(isColoured) ? stripVTControlCharacters(text) : text;

@@ -1,4 +1,4 @@
-// Weights as people and spreadsheets write them. None is ever guessed.
+// Parses weights as people and spreadsheets write them. An ambiguous one is refused, and never guessed.
 
 import { parseWord } from "../encoding.ts";
 import { badArgument, detailsOf, type ErrorCode, MsigError, type NextStep, quote } from "../errors.ts";
@@ -33,7 +33,10 @@ export function checkDecimals(decimals: number | undefined): void {
   throw badArgument(`A weight cannot have ${quote(String(decimals))} decimals.`, hint);
 }
 
-/** An amount as explorers show it, such as `32.5 ETH (4.1%)`, without its share. `unit` is empty if it has none. */
+/**
+ * Splits an amount as explorers show it, such as `32.5 ETH (4.1%)`, into number and unit. The percentage is dropped,
+ * and `unit` is empty if there is none.
+ */
 export function splitUnit(text: string): { number: string; unit: string } {
   if (text.length > MAX_LENGTH) return { number: text, unit: "" };
   const amount = text.replace(/(?<=\S)\s*\([\d.,]+\s?%\)$/, "");
@@ -41,7 +44,10 @@ export function splitUnit(text: string): { number: string; unit: string } {
   return number && unit && !MAGNITUDE.test(unit) ? { number: number.trim(), unit } : { number: amount, unit: "" };
 }
 
-/** Digits in groups of three, or of two and then three as in India, and perhaps a fraction. */
+/**
+ * The pattern of a number with these separators: digits in groups of three, or in India's groups of two and then three,
+ * and an optional fraction.
+ */
 function form(group: string, decimal: string): RegExp {
   const thousands = `[1-9]\\d{0,2}([${group}' _])\\d{3}(?:\\2\\d{3})*`;
   const indian = `[1-9]\\d?([${group} ])(?:\\d{2}\\3)+\\d{3}`;
@@ -56,7 +62,7 @@ interface Reading {
   fraction?: string;
 }
 
-/** What `text` means with each decimal mark under which it is a number. */
+/** Returns the value of `text` under each decimal mark for which it is a valid number. */
 function readingsOf(text: string): Reading[] {
   if (text.length > MAX_LENGTH) return [];
   const plain = text
@@ -69,7 +75,7 @@ function readingsOf(text: string): Reading[] {
   });
 }
 
-/** The decimal mark of a list, if some of its weights show it and none disagrees. */
+/** Infers a list's decimal mark from its unambiguous weights. Returns undefined if there are none, or they disagree. */
 export function decimalMarkOf(weights: readonly string[]): DecimalMark | undefined {
   const marks = new Set(weights.map(readingsOf).flatMap((readings) => (readings[1] ? [] : (readings[0]?.mark ?? []))));
   return marks.size === 1 ? [...marks][0] : undefined;
@@ -79,6 +85,7 @@ export function isScientific(text: string): boolean {
   return /^[+-]?\d[\d.,]*e[+-]?\d+$/i.test(text);
 }
 
+/** Why a weight cannot be read, as a phrase that follows "which", and what to do about it. */
 type Fault = [fault: string, hint: NextStep];
 
 function scaled({ whole, fraction = "" }: Reading, decimals: number | undefined): bigint | Fault {
@@ -91,7 +98,9 @@ function scaled({ whole, fraction = "" }: Reading, decimals: number | undefined)
   ];
 }
 
-/** A number such as `1.500E+03`, if it is written down to its units. `1.5E+03` could be 1,549. */
+/**
+ * Reads scientific notation only if every digit is written out, as in `1.500E+03`. `1.5E+03` could be a rounded 1549.
+ */
 function scientificReading(text: string): Reading | undefined {
   const [, first, mark = ".", rest = "", power] = /^(\d)(?:([.,])(\d{1,60}))?e([+-]?\d{1,2})$/i.exec(text) ?? [];
   const places = rest.length - Number(power);
@@ -101,7 +110,7 @@ function scientificReading(text: string): Reading | undefined {
   return { mark: mark as DecimalMark, whole: BigInt(digits.slice(0, point)), fraction: digits.slice(point) };
 }
 
-/** The weight in `text`, or what is wrong with it and the way out. Its range is the set's to check. */
+/** Parses a weight that has no unit, or returns what is wrong with it. `createSet` checks its range. */
 export function readWeight(text: string, { mark, decimals }: WeightFormat = {}): bigint | Fault {
   const hex = /^0x/i.test(text) ? parseWord(text) : undefined;
   if (hex !== undefined) {
@@ -149,7 +158,7 @@ interface WeightPlace extends WeightFormat {
   code: ErrorCode;
 }
 
-/** A unit is allowed only with `decimals`, as nothing else says what `32 ETH` is to weigh. */
+/** Parses a weight, or throws. A unit needs `decimals`, because nothing else says what `32 ETH` should weigh. */
 export function parseWeight(text: string, { source, code, mark, decimals }: WeightPlace): bigint {
   checkDecimals(decimals);
   const { number, unit } = splitUnit(text);
@@ -167,7 +176,10 @@ export function parseWeight(text: string, { source, code, mark, decimals }: Weig
   throw new MsigError(code, `${source} has the weight ${quote(text)}, which ${weight[0]}.`, detailsOf(weight[1]));
 }
 
-/** The place of a weight that ends in zeros just where a spreadsheet stops, unless another has more digits than that. */
+/**
+ * Finds a weight that a spreadsheet may have rounded: a long one with only zeros after its first 15 digits. Returns its
+ * index, or -1 if there is none or if another weight shows that more digits were kept.
+ */
 export function findTruncatedWeight(weights: readonly bigint[]): number {
   const significant = weights.map((weight) => String(weight).replace(/0+$/, "").length);
   if (significant.some((digits) => digits > SPREADSHEET_DIGITS)) return -1;

@@ -24,7 +24,8 @@ function packElements(choice: HashChoice, inputs: readonly (readonly bigint[])[]
 }
 
 /**
- * The digest of each input. All inputs have one length, which is three elements under `poseidon2`.
+ * Hashes each input, and returns the digests. All inputs must have one length, which is three elements under
+ * `poseidon2`.
  *
  * @example
  * const [digest] = await hashBatch([[1n, 2n, 3n]], { hash: "poseidon2", tag: 1n, device: "cuda" });

@@ -23,7 +23,7 @@ export type MerkleNode = bigint | Uint8Array;
 type FieldHash = { hash: "poseidon2"; tag: bigint } | { hash: "mimc"; tag?: undefined };
 type ByteHash = { hash: "keccak256" | "keccak512" | "sha3-256" | "sha3-512" | "blake2s"; tag?: undefined };
 
-/** A hash that gives this kind of node. `poseidon2` takes a domain tag, which is a field element. */
+/** A hash whose digests are of the type `Node`. `poseidon2` needs a domain separation tag, which is a field element. */
 export type HashChoice<Node extends MerkleNode = MerkleNode> = Node extends bigint ? FieldHash : ByteHash;
 
 export const ELEMENT_SIZE = 32;
@@ -36,7 +36,7 @@ export function isElement(value: unknown): value is bigint {
   return typeof value === "bigint" && value >= 0n && value < FIELD_ORDER;
 }
 
-/** The hash and its tag alone, once checked. */
+/** Validates a choice of hash, and returns only its `hash` and `tag`. */
 export function checkHash(choice: HashChoice): HashChoice {
   const { hash, tag } = choice ?? {};
   const names = ["poseidon2", "mimc", ...Object.keys(BYTE_HASHES)];
@@ -62,7 +62,7 @@ export function sameNode(a: MerkleNode, b: unknown): boolean {
   return isBytes(a) && isBytes(b) ? equalBytes(localBytes(a), localBytes(b)) : a === b;
 }
 
-/** The parent of a group that the caller has checked. */
+/** Hashes a group of sibling nodes into their parent. The caller must have checked the nodes. */
 export function hashGroup<Node extends MerkleNode>(choice: HashChoice<Node>, group: readonly Node[]): Node {
   const [hash, elements]: [HashChoice, unknown] = [choice, group];
   if (hash.hash === "poseidon2") return poseidon2(hash.tag, ...(elements as [bigint, bigint, bigint])) as Node;

@@ -1,4 +1,4 @@
-// Nodes as the native core takes and gives them: bytes, one after the other.
+// Converts nodes to and from the native core's form: one buffer, with the nodes one after the other.
 
 import type { Hash } from "@msig/core-native";
 import { isBytes } from "../bytes.ts";
@@ -14,13 +14,13 @@ import {
   type MerkleNode,
 } from "./hashes.ts";
 
-/** The native core copies what it is given. */
+/** The limit on one call's input, which the native core copies. */
 const MAX_BYTES = 2 ** 31;
 const LIMBS = [0, 8, 16, 24];
 
 export interface Packed {
   data: Uint8Array;
-  /** The bytes of each item. */
+  /** The size of each item, in bytes. */
   size: number;
 }
 
@@ -32,7 +32,7 @@ export function checkList(list: unknown, what: string): void {
   if (!Array.isArray(list)) throw badArgument(`The ${what} are not a list.`, "Give an array.");
 }
 
-/** Checks and joins `count` items for `choice` to hash. `name` is what an error calls one. */
+/** Checks and concatenates `count` items for `choice` to hash. `name` describes an item in an error message. */
 export function pack(
   choice: HashChoice,
   count: number,
@@ -66,7 +66,7 @@ export function pack(
   return { data, size };
 }
 
-/** A copy of digest `at` of those that `choice` gave. */
+/** Copies the digest with the index `at` out of a buffer of `choice`'s digests. */
 export function unpack<Node extends MerkleNode>(choice: HashChoice, digests: Uint8Array, at: number): Node {
   const size = digestSize(choice);
   if (!isFieldHash(choice)) return digests.slice(at * size, (at + 1) * size) as Node;

@@ -20,7 +20,7 @@ export const PATH_FORMS = ["pruned", "full"] as const;
 export type PathForm = (typeof PATH_FORMS)[number];
 
 export interface PathOptions {
-  /** Give whole groups, and not only the siblings. */
+  /** Gives each whole group in the path, and not only the siblings. */
   full?: boolean;
 }
 
@@ -32,13 +32,18 @@ export interface MerkleProof<Node extends MerkleNode = MerkleNode> {
   path: Node[][];
 }
 
-/** What a verifier takes on trust. A root alone fixes neither its tree's depth nor where the padding starts. */
+/**
+ * The tree to verify against, from a source that you trust. It needs the shape and the leaf count, because a root alone
+ * fixes neither the tree's depth nor where its padding starts.
+ */
 export type TrustedTree<Node extends MerkleNode = MerkleNode> = TreeShape<Node> & { root: Node; leafCount: number };
 
-/** The node at a place in one level of a tree, padding included. */
+/** One level of a tree, as a function from a position to the node there. Positions past the end give padding. */
 export type Level<Node> = (position: number) => Node;
 
-/** `levels[i]` is what `layers[i]` hashes. */
+/**
+ * Collects the path of leaf `index`. `levels[i]` holds the nodes that `layers[i]` hashes, so `levels[0]` is the leaves.
+ */
 export function readPath<Node>(
   layers: readonly { arity: number }[],
   levels: readonly Level<Node>[],
@@ -54,7 +59,7 @@ export function readPath<Node>(
   });
 }
 
-/** The root that an untrusted proof leads to. Undefined unless it is well formed for this tree. */
+/** Computes the root that an untrusted proof leads to. Returns undefined if the proof is malformed for this tree. */
 export function rootFromPath<Node extends MerkleNode>(
   layers: readonly Layer<Node>[],
   leafCount: number,
@@ -68,7 +73,7 @@ export function rootFromPath<Node extends MerkleNode>(
     const [given, offset] = [path[at], position % layer.arity];
     if (!Array.isArray(given) || given.length !== layer.arity - (form === "full" ? 0 : 1)) return undefined;
     const group = form === "full" ? [...given] : given.toSpliced(offset, 0, node);
-    // With members of one size, the bytes that are hashed split into a group in only one way.
+    // All nodes of a group must have one size, so that their concatenation can be split in only one way.
     if (!group.every((member) => isNodeLike(member, node)) || !sameNode(node, group[offset])) return undefined;
     [node, position] = [hashGroup<Node>(layer, group), (position - offset) / layer.arity];
   }
@@ -76,7 +81,8 @@ export function rootFromPath<Node extends MerkleNode>(
 }
 
 /**
- * Whether `proof.leaf` is leaf `proof.index` of the tree. A malformed proof is false; only a malformed `tree` throws.
+ * Returns whether `proof.leaf` is the leaf at `proof.index` of the tree. A malformed proof gives false, and only a
+ * malformed `tree` throws.
  *
  * @example
  * verifyMerkleProof(proof, { root, leafCount: 1000, hash: "keccak256" });

@@ -3,16 +3,19 @@
 import { badArgument, quote } from "../errors.ts";
 import { checkHash, type HashChoice, isFieldHash, type MerkleNode } from "./hashes.ts";
 
-/** A node of this layer hashes `arity` neighbours from below. That is always 3 under `poseidon2`, else 2 by default. */
+/**
+ * One layer of a tree, whose nodes each hash `arity` children. The arity is always 3 under `poseidon2`, and otherwise 2
+ * by default.
+ */
 export type TreeLayer<Node extends MerkleNode = MerkleNode> = HashChoice<Node> & { arity?: number };
 
-/** One layer, repeated as few times as hold the leaves, or else every layer from the leaves up. */
+/** A tree's layers: either one layer, which is repeated until the leaves fit, or a list of all from the leaves up. */
 export type TreeShape<Node extends MerkleNode = MerkleNode> =
   (TreeLayer<Node> & { layers?: undefined }) | { layers: readonly TreeLayer<Node>[]; hash?: undefined };
 
 export type Layer<Node extends MerkleNode = MerkleNode> = HashChoice<Node> & { arity: number };
 
-/** A proof holds a whole group, padding included. */
+/** The arity is limited because a proof holds a whole group for each layer, padding included. */
 const MAX_ARITY = 4096;
 
 export function isIntegerIn(value: unknown, least: number, most = Number.MAX_SAFE_INTEGER): value is number {
@@ -58,7 +61,7 @@ function checkLayerList({ layers: list, ...others }: TreeShape, leafCount: numbe
   return layers;
 }
 
-/** Every layer of a tree over `leafCount` leaves. There is at least one. */
+/** Checks a shape, and returns all the layers of its tree over `leafCount` leaves. There is at least one. */
 export function layersOf<Node extends MerkleNode>(shape: TreeShape<Node>, leafCount: number): Layer<Node>[] {
   if (!isIntegerIn(leafCount, 1)) {
     throw badArgument(`A tree cannot have ${quote(String(leafCount))} leaves.`, "It needs at least one.");

@@ -12,21 +12,24 @@ interface Settings extends DeviceOptions, WorkOptions {
   padding?: "zero" | "last";
   /** The lowest layer to keep, where 0, the default, is the leaves' parents. The root is always kept. */
   keepFrom?: number;
-  /** Recompute on the CPU all that a device gives, and not only samples. */
+  /** Recomputes on the CPU every hash that a device returns. By default only samples are checked. */
   confirm?: boolean;
 }
 
 export type TreeOptions<Node extends MerkleNode = MerkleNode> = TreeShape<Node> & Settings;
 
-/** It holds no leaves. As it has `root`, `leafCount` and `layers`, `verifyMerkleProof` takes it as the trusted tree. */
+/** A built tree, which does not store its leaves. It can be passed to `verifyMerkleProof` as the trusted tree. */
 export interface MerkleTree<Node extends MerkleNode = MerkleNode> {
   readonly root: Node;
   readonly leafCount: number;
-  /** From the leaves up. */
+  /** The tree's layers, from the leaves up. */
   readonly layers: readonly (TreeLayer<Node> & { arity: number })[];
   /** The nodes of a kept layer, without those that cover only padding. */
   nodes(layer: number): Node[];
-  /** The path of one of the leaves that the tree was built from. Dropped layers are hashed again, on the CPU. */
+  /**
+   * Makes the proof of `leaves[index]`. Pass the same leaves that the tree was built from: the layers below `keepFrom`
+   * are hashed again from them, on the CPU.
+   */
   prove(leaves: readonly Node[], index: number, options?: PathOptions): Promise<MerkleProof<Node>>;
 }
 
@@ -49,7 +52,7 @@ function build(
   return callNative((watch) => nativeBuildTree(spec, data, deviceChoice(settings), watch), settings);
 }
 
-/** `layers` are those that `tree` has kept. */
+/** Wraps the native core's buffers as levels. `layers` must be just the layers that were kept. */
 function levelsOf<Node extends MerkleNode>(layers: readonly Layer[], { levels, fillers }: Tree): Level<Node>[] {
   return layers.map((layer, at) => {
     const [nodes, filler] = [levels[at], fillers[at]] as [Uint8Array, Uint8Array];
@@ -68,7 +71,8 @@ function leafLevel<Node extends MerkleNode>(leaves: readonly Node[], padding: Se
 }
 
 /**
- * The tree over field elements under `poseidon2` or `mimc`, or over bytes of any one size under a byte hash.
+ * Builds a Merkle tree. The leaves are field elements under `poseidon2` or `mimc`, and under a byte hash they are byte
+ * arrays that all have one size.
  *
  * @example
  * const tree = await buildTree(leaves, { hash: "keccak256", arity: 4, device: "cuda" });
@@ -113,7 +117,8 @@ export async function buildTree(leaves: readonly MerkleNode[], options: TreeOpti
         badArgument("These are not the tree's leaves.", "Give the list that it was built from, unchanged.");
       if (!Array.isArray(given) || given.length !== leafCount) throw notTheLeaves();
 
-      // The subtree under the lowest kept node gives the dropped groups, and its root shows that the leaves are right.
+      // Rebuild the subtree under the leaf's lowest kept ancestor. That gives the part of the path that was not kept,
+      // and the subtree's root shows whether these are the original leaves.
       const lower = layers.slice(0, keepFrom + 1);
       const width = leafCapacity(lower);
       const start = index - (index % width);

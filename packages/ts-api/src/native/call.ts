@@ -4,25 +4,29 @@ import { CancelToken, takeWarnings, type Watch } from "@msig/core-native";
 import { detailsOf, type ErrorCode, MsigError, type NextStep, throwIfAborted } from "../errors.ts";
 import { processWarning } from "../warning.ts";
 
-/** `done` of `total` steps of the named stage are finished. */
+/** A progress report: `done` of the `total` steps of the named stage are finished. */
 export interface Progress {
   stage: string;
   done: number;
   total: number;
 }
 
+/** How to follow and cancel a long-running call. */
 export interface WorkOptions {
   onProgress?: (progress: Progress) => void;
-  /** When it aborts, the work rejects with the code `ABORTED` at its next checkpoint. */
+  /** Cancels the call, which rejects with the code `ABORTED` the next time the work checks for cancellation. */
   signal?: AbortSignal;
-  /** Hears of a device that is set aside, an unusable prepared file or an unknown `.ptau`. By default a process warning. */
+  /**
+   * Receives each warning, such as of a device that failed and was taken out of use, an unusable `circuit.prepared` or
+   * an unknown `.ptau`. By default warnings go to `process.emitWarning`.
+   */
   onWarning?: (sentence: string) => void;
 }
 
 interface NativeCall extends WorkOptions {
-  /** The next step for each code that this call can end with. */
+  /** The hint to attach for each error code that this call can fail with. */
   hints?: Partial<Record<ErrorCode, NextStep>>;
-  /** The file that an error is about, when the native core cannot know. */
+  /** The file to name in an error, when the native core was given the file's content and not its path. */
   file?: string;
 }
 
@@ -40,6 +44,10 @@ function toMsigError(cause: unknown, { hints, file }: NativeCall): MsigError {
   return new MsigError(errorCode, summary, { ...detailsOf(hints?.[errorCode]), cause });
 }
 
+/**
+ * Runs an asynchronous native function, which is handed the caller's progress callback and a cancel token tied to the
+ * caller's signal. A failure becomes an `MsigError`, and the native core's warnings are passed on.
+ */
 export async function callNative<Result>(
   work: (watch: Watch) => Promise<Result>,
   call: NativeCall = {},

@@ -12,22 +12,25 @@ import { callNative, type WorkOptions } from "./call.ts";
 import { kernel, resources } from "./host.ts";
 
 export interface DeviceOptions {
-  /** `cpu` (the default), `cuda` for every GPU, a list such as `cuda:0,2`, or `icicle-cpu`. */
+  /** Where to compute: `cpu` (the default), `cuda` for every GPU, a list such as `cuda:0,2`, or `icicle-cpu`. */
   device?: string;
   /** The folder of ICICLE's libraries. By default `MSIG_ICICLE_DIR`. A process can load only one ICICLE. */
   icicleDir?: string;
-  /** How long one call to a device may take. By default `MSIG_DEVICE_TIMEOUT_MS`, or 30 s and more for large calls. */
+  /**
+   * The timeout of one call to a device. By default `MSIG_DEVICE_TIMEOUT_MS`, or else 30 s and longer for large calls.
+   */
   deviceTimeoutMs?: number;
 }
 
 export interface DeviceList {
   devices: DeviceInfo[];
-  /** For each kind of device that was looked for and is not there, how to get it. */
+  /** One message for each kind of device that was looked for and not found, which says how to get it. */
   missing: string[];
 }
 
 const CPU_ABILITIES = "msm g2-msm ntt poseidon2 mimc tree keccak256 keccak512 sha3-256 sha3-512 blake2s".split(" ");
 
+/** Fills in the device options from the environment, and returns them in the native core's form. */
 export function deviceChoice({ device = "cpu", icicleDir, deviceTimeoutMs }: DeviceOptions = {}): DeviceChoice {
   const timeout = deviceTimeoutMs ?? (process.env.MSIG_DEVICE_TIMEOUT_MS || undefined);
   const timeoutMs = timeout === undefined ? undefined : Number(timeout);
@@ -40,8 +43,9 @@ export function deviceChoice({ device = "cpu", icicleDir, deviceTimeoutMs }: Dev
 }
 
 /**
- * The devices that `device` names, or else all that can be found, which loads ICICLE's GPU backend. With `check`, each
- * ICICLE device computes everything that it offers on random data, and is compared with the CPU and timed beside it.
+ * Lists the devices that `options.device` names. Without it, lists all that can be found, which loads ICICLE's GPU
+ * backend. With `check`, each ICICLE device runs every operation that it supports on random data, and its results and
+ * times are compared with the CPU's.
  */
 export async function listDevices(
   options: DeviceOptions & WorkOptions & { check?: boolean } = {},
@@ -64,7 +68,7 @@ export async function listDevices(
     const named = await describe(options.device);
     return { devices: named.length > 0 ? named : [cpu], missing: [] };
   }
-  // An ICICLE that is named but does not load is an error, and one without GPUs is not.
+  // It is an error if the configured ICICLE does not load. If it merely has no GPU, that is reported in `missing`.
   const icicle = deviceChoice(options).icicleDir ? await describe("icicle-cpu") : [];
   const missing: string[] = [];
   const gpus = await describe("cuda").catch((error: MsigError) => {
@@ -75,7 +79,10 @@ export async function listDevices(
   return { devices: [cpu, ...gpus, ...icicle], missing };
 }
 
-/** What the CPU, and each device that this process has opened, has done so far. The CPU's memory is the process's. */
+/**
+ * Returns the work done so far by the CPU and by each device that this process has opened. The CPU's `memoryBytes` is
+ * the resident set size of the process.
+ */
 export function deviceCounters(): DeviceCounters[] {
   return nativeCounters().map((device) =>
     device.name === "cpu" ? { ...device, memoryBytes: process.memoryUsage.rss() } : device,

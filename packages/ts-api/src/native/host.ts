@@ -5,17 +5,19 @@ import { callNativeSync } from "./call.ts";
 
 export type Kernel = "ifma" | "avx2" | "neon" | "scalar";
 
-/** The arithmetic that this process proves with: the fastest that the CPU has, unless `MSIG_KERNEL` names another. */
+/**
+ * The field arithmetic that this process proves with: the fastest that the CPU supports, or what `MSIG_KERNEL` names.
+ */
 export function kernel(): Kernel {
   return callNativeSync(nativeKernel);
 }
 
-/** The threads and the memory that this process may use, which in a container are less than the machine has. */
+/** The threads and memory that this process may use. In a container these can be less than the machine has. */
 export function resources(): Resources {
   return callNativeSync(nativeResources);
 }
 
-/** What a loaded key's precomputed tables may take: 1 GiB, or a quarter of the memory if that is less. */
+/** The default budget for a loaded key's precomputed tables: 1 GiB, or a quarter of the memory if that is less. */
 export function defaultTableBytes(): number {
   return Math.min(2 ** 30, resources().totalBytes / 4);
 }

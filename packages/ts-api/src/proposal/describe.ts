@@ -1,4 +1,5 @@
-// A proposal in words. Everything shown is signed, or was recomputed from what is: so no name of a validator or token.
+// Describes a proposal in full. Everything shown is either signed or recomputed from what is signed, so the names of
+// validators and tokens never appear.
 
 import { keccak_256 } from "@noble/hashes/sha3.js";
 import { bytesOf, type Hex, toHex } from "../encoding.ts";
@@ -94,7 +95,10 @@ function meaning(proposal: Proposal): [heading: string, rows: Row[]] {
   }
 }
 
-/** Lines that tell a validator what it is about to sign. Give it what `parseProposal` or `readProposal` returned. */
+/**
+ * Returns the lines that tell a validator what it is about to sign. Pass the result of `parseProposal` or
+ * `readProposal`, which have checked it.
+ */
 export function describeProposal(proposal: Proposal): string[] {
   const { domain, message } = proposal;
   const [heading, details] = meaning(proposal);

@@ -7,7 +7,7 @@ import { checksumAddress } from "./address.ts";
 
 /** The first word of every such payload. */
 const EVENT_KIND = toHex(keccak_256(utf8ToBytes("msig/v1/event")));
-/** The kind, four fields, and the offsets of the topics and the data. */
+/** The words in the ABI encoding's head: the kind, four static fields, and the offsets of the topics and the data. */
 const HEAD_WORDS = 7;
 const MAX_TOPICS = 4;
 
@@ -15,7 +15,7 @@ export interface SourceEvent {
   sourceChainId: bigint;
   emitter: Hex;
   transactionHash: Hex;
-  /** Counts, from 0, the logs of this emitter and first topic in the transaction's receipt. */
+  /** The log's index, from 0, among the transaction's logs that have the same emitter and first topic. */
   ordinal: bigint;
   topics: Hex[];
   data: Hex;
@@ -33,12 +33,17 @@ export function encodeEvent({ sourceChainId, emitter, transactionHash, ordinal, 
   return `0x${head}${words(topics.length, ...topics, digits.length / 2)}${digits.padEnd(64 * Math.ceil(digits.length / 64), "0")}`;
 }
 
-/** Whether a contract could take it for an event's. It need not be well formed: Solidity's decoder is lenient. */
+/**
+ * Whether a contract could accept the payload as an event. Only its first word is checked, because Solidity's decoder
+ * also accepts encodings that `decodeEvent` refuses.
+ */
 export function claimsToBeEvent(payload: Hex): boolean {
   return payload.toLowerCase().startsWith(EVENT_KIND);
 }
 
-/** Undefined unless the payload is exactly what `encodeEvent` makes of an event. */
+/**
+ * Decodes an event. Returns undefined unless the payload is exactly the canonical encoding that `encodeEvent` gives.
+ */
 export function decodeEvent(payload: Hex): SourceEvent | undefined {
   if (!claimsToBeEvent(payload)) return undefined;
   const word = (index: number): Hex =>
@@ -60,7 +65,10 @@ export function decodeEvent(payload: Hex): SourceEvent | undefined {
   return event.data.length % 2 === 0 && encodeEvent(event) === payload.toLowerCase() ? event : undefined;
 }
 
-/** What `delivered` takes. It holds no block number or log index, so it is the same on every node and in every block. */
+/**
+ * The event's id, as `EventInbox.delivered` takes it. It covers no block number or log index, so it is the same on
+ * every node and after a reorg.
+ */
 export function eventId({ sourceChainId, emitter, transactionHash, topics, ordinal }: SourceEvent): Hex {
   return toHex(keccak_256(bytesOf(`0x${words(sourceChainId, emitter, transactionHash, topics[0] as Hex, ordinal)}`)));
 }

@@ -1,4 +1,5 @@
-// A rotation's next set, as its proposal states it. Nobody signs it, so it counts only once it is shown to give the root.
+// The next set that a rotation's proposal states. Only its root is signed, so the set can be trusted only after
+// `parseProposal` has recomputed that root from it.
 
 import { toWord } from "../encoding.ts";
 import { LIMITS } from "../limits.ts";
@@ -22,12 +23,12 @@ export function readStatedSet(json: StrictJson): ValidatorSet & { validators: (V
   return { suite: json.get("suite").oneOf(SUITES), capacity, root, validators };
 }
 
-/** A root commits to no name. */
+/** Drops the validators' names, which no root commits to. */
 export function withoutNames(set: ValidatorSet): ValidatorSet {
   return { ...set, validators: set.validators.map(({ publicKey, weight }) => ({ publicKey, weight })) };
 }
 
-/** From the content of a proposal file, unchecked, and without its names. */
+/** Reads the next set from a proposal file's content, without its names. Its keys and root are not checked. */
 export function readNextSet(proposal: unknown): ValidatorSet | undefined {
   const json = new StrictJson(proposal, UNNAMED).get("nextSet");
   return json.value === undefined ? undefined : withoutNames(readStatedSet(json));

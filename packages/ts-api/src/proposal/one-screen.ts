@@ -10,11 +10,11 @@ export interface List {
   heading?: string;
   /** The most important first. */
   items: string[];
-  /** An urgent list takes all the room that it can use before the others get any. */
+  /** An urgent list gets all the rows that it can use, before other lists get any. */
   urgent?: boolean;
 }
 
-/** At most: a terminal gives two columns to many characters beyond ASCII. */
+/** An upper bound on a character's width, as terminals draw many characters beyond ASCII two columns wide. */
 function displayWidth(character: string): number {
   return character <= "~" ? 1 : 2;
 }
@@ -48,8 +48,9 @@ function listLines({ noun, heading, items }: List, shown: number): string[] {
 }
 
 /**
- * `top`, and then as much of each list as fits. `top` must leave a row for each list. Urgent lists each get one item, and
- * then the rest of their room from the last list back. The others take turns at what is left.
+ * Returns `top`, followed by as much of each list as fits. `top` must leave one row for each list. Each urgent list
+ * first gets one item, and then they fill up, starting with the last. The other lists share what is left, an item at a
+ * time.
  */
 export function fitScreen(top: string[], lists: List[]): string[] {
   const shown = new Map<List, number>();

@@ -16,8 +16,8 @@ function recomputeSet(json: StrictJson): ValidatorSet {
 }
 
 /**
- * Checks the content of a proposal file, after `JSON.parse`. For a rotation it works out the next set's root and total
- * weight, and refuses a message that does not agree with them. Errors call the value `source`.
+ * Checks the content of a proposal file, after `JSON.parse`. For a rotation it recomputes the next set's root and total
+ * weight, and refuses a message that disagrees with them. `source` names the value in error messages.
  */
 export function parseProposal(value: unknown, source: string = UNNAMED): Proposal {
   const proposal = parseTypedData(value, source);

@@ -8,6 +8,7 @@ import type { QuorumProof } from "../formats/proof.ts";
 import { hashMessage } from "../message.ts";
 import type { ValidatorSet } from "../set/set.ts";
 
+/** One call that an account makes when it executes a proposal. */
 export interface Call {
   to: Hex;
   /** In wei. */
@@ -15,20 +16,20 @@ export interface Call {
   data: Hex;
 }
 
-/** What a message holds that runs once and in its turn. The deadline is in seconds since 1970. */
+/** The replay protection of a message that runs once and in order. The deadline is in Unix seconds. */
 interface Ordered {
   epoch: bigint;
   nonce: bigint;
   deadline: bigint;
 }
 
-/** A typed message for one contract on one chain. */
+/** An EIP-712 message for one contract on one chain. */
 export type Proposal = { domain: { chainId: bigint; verifyingContract: Hex } } & (
   | { primaryType: "Execute"; message: { calls: Call[] } & Ordered }
   | {
       primaryType: "Rotate";
       message: { root: Hex; threshold: bigint; verifier: Hex } & Ordered;
-      /** The set behind `root`. A rotation is neither signed nor written without it. */
+      /** The set that `root` commits to. A rotation cannot be signed or written to a file without it. */
       nextSet?: ValidatorSet;
     }
   | { primaryType: "Attest"; message: { payload: Hex; epoch: bigint } }
@@ -84,18 +85,23 @@ function hashStruct(struct: StructName, value: object): Uint8Array {
   return keccak_256(concatBytes(typeHash, ...fields));
 }
 
-/** The bytes that validators sign, and that `prove` takes: `0x1901`, the domain separator and the struct's hash. */
+/**
+ * Returns the bytes that validators sign and that `prove` takes: `0x1901`, the domain separator and the struct's hash.
+ */
 export function proposalMessage({ domain, primaryType, message }: Proposal): Uint8Array {
   const separator = hashStruct("EIP712Domain", { ...DOMAIN, ...domain });
   return concatBytes(ENVELOPE_PREFIX, separator, hashStruct(primaryType, message));
 }
 
-/** Whether the contract itself acts on this proposal. An `Attest` or an `Approve` goes into another's transaction. */
+/**
+ * Whether the proposal is submitted as a transaction of its own. The proof of an `Attest` or an `Approve` is used
+ * inside someone else's transaction.
+ */
 export function isTransaction({ primaryType }: Proposal): boolean {
   return primaryType === "Execute" || primaryType === "Rotate";
 }
 
-/** Whether this is the message that the proof claims. It does not verify the proof. */
+/** Whether the proof's public input is this proposal's hash. The proof itself is not verified. */
 export function isProofOf({ input }: Pick<QuorumProof, "input">, proposal: Proposal): boolean {
   return BigInt(input[1]) === BigInt(hashMessage(proposalMessage(proposal)));
 }
@@ -114,7 +120,7 @@ export function refuseEnvelope(bytes: Uint8Array): void {
   });
 }
 
-/** The content of a proposal file, as plain JSON data. `eth_signTypedData_v4` takes it as it is. */
+/** Returns the content of a proposal file, as plain JSON data. `eth_signTypedData_v4` accepts it unchanged. */
 export function proposalJson(proposal: Proposal): object {
   const { domain, primaryType, message } = proposal;
   const set = proposal.primaryType === "Rotate" ? proposal.nextSet : undefined;
@@ -131,13 +137,16 @@ export function proposalJson(proposal: Proposal): object {
   return JSON.parse(toJson(file));
 }
 
-/** A deadline or a block's time, in UTC. */
+/** Formats a deadline or a block's timestamp, in UTC. */
 export function describeTime(seconds: bigint): string {
   if (seconds > LAST_SECOND_OF_9999) return `never (${seconds})`;
   return new Date(Number(seconds) * 1000).toISOString().replace(".000", "");
 }
 
-/** `abi.encode(Quorum)`: what a contract's `requireQuorum` decodes, and an account's ERC-1271 signature. */
+/**
+ * Encodes a proof as `abi.encode(Quorum)`, which a contract's `requireQuorum` decodes. It is also an account's ERC-1271
+ * signature.
+ */
 export function encodeQuorum({ proof, input }: Pick<QuorumProof, "proof" | "input">): Hex {
   return `0x${[...proof, input[2]].map((word) => toWord(BigInt(word)).slice(2)).join("")}`;
 }

@@ -1,11 +1,12 @@
-// Reads parsed JSON with none of the leniency that files of keys and proofs get: a validator signs what this returns.
+// A reader of parsed JSON for proposals. A validator signs what it returns, so it has none of the leniency of
+// `files/json.ts`: it refuses unknown fields and loosely written values.
 
 import { type Hex, parseWord } from "../encoding.ts";
 import { MsigError, quote } from "../errors.ts";
 import { overLimit } from "../limits.ts";
 import { checksumAddress } from "./address.ts";
 
-/** A value with its place, such as `proposal.json message.calls[0]`, which every error names. */
+/** A cursor at one JSON value. Every error names its path, such as `proposal.json message.calls[0]`. */
 export class StrictJson {
   readonly value: unknown;
   readonly #source: string;
@@ -31,7 +32,7 @@ export class StrictJson {
     return new StrictJson(value, this.#source, this.#place ? `${this.#place}.${field}` : field);
   }
 
-  /** This object, if it has no other fields than these. */
+  /** Throws if this object has a field that is not listed. Returns this cursor. */
   only(fields: readonly string[]): StrictJson {
     const extra = Object.keys(this.#object()).find((field) => !fields.includes(field));
     if (extra !== undefined) throw this.error(`has the field ${quote(extra)}, which no signature would cover`);
@@ -55,7 +56,7 @@ export class StrictJson {
     return choice;
   }
 
-  /** A number past 2⁵³ may have lost digits in the parser that made it, and is refused. */
+  /** An integer below 2²⁵⁶. A JSON number beyond 2⁵³ is refused, because `JSON.parse` may have rounded it. */
   integer(): bigint {
     const text = Number.isSafeInteger(this.value) ? String(this.value) : this.value;
     const value = typeof text === "string" ? parseWord(text) : undefined;

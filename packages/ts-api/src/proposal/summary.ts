@@ -1,4 +1,4 @@
-// A proposal on one screen, and on one line. `describeProposal` shows all of it, however long that is.
+// Summarizes a proposal on one screen, or on one line. `describeProposal` shows all of it, however long that is.
 
 import type { Hex } from "../encoding.ts";
 import { quoteName } from "../set/names.ts";
@@ -83,7 +83,7 @@ function tokenAmount(call: TokenCall, amount: bigint): string {
   return `${shortNumber(amount)} units${call.mayBeNft ? " (or that NFT)" : ""}`;
 }
 
-/** What a call to `to` does if that is a token. Undefined unless its data is canonical. */
+/** Describes what a call does if `to` is a token. Returns undefined unless the calldata is canonical. */
 export function tokenLine(to: Hex, call: TokenCall): string | undefined {
   if (!call.decoded) return undefined;
   const { amount, addresses } = call.decoded;
@@ -121,12 +121,12 @@ function heaviestFirst(validators: Validator[]): Validator[] {
   return [...validators].sort((a, b) => largestFirst(a.weight, b.weight));
 }
 
-/** For a validator of the next set, whose name nobody vouches for. */
+/** Shows a validator of the next set by its whole key. Its name is left out, because the proposer chose it freely. */
 function keyLine({ publicKey, weight }: Validator): string {
   return `  ${publicKey}  weight ${shortNumber(weight)}`;
 }
 
-/** For a validator of the signer's own set. Where there is a name, the start of the key is enough. */
+/** Shows a validator of the signer's own set, whose name is trusted. With a name, the start of the key is enough. */
 function label({ publicKey, name }: Validator): string {
   return name ? `${clip(quoteName(name), MAX_COLUMNS.name)} (${publicKey.slice(0, 18)}...)` : publicKey;
 }
@@ -139,7 +139,7 @@ interface SetChanges {
   reweighted: { validator: Validator; from: bigint; to: bigint }[];
 }
 
-/** Each list has its largest change of weight first. */
+/** Compares two sets. Each list of the result has its largest change of weight first. */
 export function setChanges(present: Members, next: Members): SetChanges {
   const weights = ({ validators }: Members): Map<bigint, bigint> =>
     new Map(validators.map(({ publicKey, weight }) => [BigInt(publicKey), weight]));
@@ -227,8 +227,8 @@ function body(proposal: Proposal, context: SignerContext): Body {
 }
 
 /**
- * The lines to show a signer last. Wrapped at 80 columns they take at most 22 rows, whatever the proposal. What does not
- * fit is counted, and warnings and approvals get their room first.
+ * Returns the summary to show a signer just before it decides. Wrapped at 80 columns it takes at most 22 rows, whatever
+ * the proposal. Warnings and approvals get their rows first, and what does not fit is counted.
  */
 export function summarizeProposal(proposal: Proposal, context: SignerContext = {}): string[] {
   const { domain, message } = proposal;

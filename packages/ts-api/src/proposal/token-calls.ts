@@ -1,4 +1,5 @@
-// Reads a call's data as one of the usual token functions. Only the selector says so: the target may be no token.
+// Decodes calldata as one of the common token functions. This goes by the selector alone: the target may not be a
+// token.
 
 import type { Hex } from "../encoding.ts";
 import { checksumAddress } from "./address.ts";
@@ -10,7 +11,7 @@ interface TokenFunction {
   standard: "ERC-20" | "NFT" | "Permit2";
   name: string;
   effect: "transfer" | "approval" | "lower approval";
-  /** In the order of their encoding. */
+  /** The parameters, in the order of their ABI encoding. */
   parameters: Record<string, keyof typeof BITS>;
 }
 
@@ -59,11 +60,14 @@ const ALSO_ERC721 = ["approve", "transferFrom"];
 
 export interface TokenCall extends Omit<TokenFunction, "parameters"> {
   mayBeNft: boolean;
-  /** Missing unless the data is exactly a canonical encoding: a token might read anything else in another way. */
+  /**
+   * The arguments. Absent unless the calldata is exactly their canonical encoding, since a token might read any other
+   * encoding differently.
+   */
   decoded?: {
-    /** By the parameter's name, in the function's order. */
+    /** The address arguments by name, in the function's order. */
     addresses: Record<string, Hex>;
-    /** Or an NFT's id. For `setApprovalForAll` it is 1 to grant and 0 to revoke. */
+    /** The amount, or an NFT's id. For `setApprovalForAll` it is 1 to grant and 0 to revoke. */
     amount: bigint;
   };
 }
@@ -87,8 +91,8 @@ export function readTokenCall(data: Hex): TokenCall | undefined {
 }
 
 /**
- * Whether the call lets a spender take everything. An amount just under the largest does so too, so any from 2¹²⁸ counts.
- * So does 2⁹⁶ - 1, which tokens with 96-bit balances read as no limit.
+ * Whether the call lets a spender take everything. An amount just below 2²⁵⁶ is unlimited in practice, so any from 2¹²⁸
+ * up counts. So does 2⁹⁶ - 1, which tokens with 96-bit balances treat as unlimited.
  */
 export function isUnlimitedApproval({ effect, standard, decoded }: TokenCall): boolean {
   if (effect !== "approval" || !decoded) return false;

@@ -1,4 +1,4 @@
-// The signed part of a proposal, from JSON. It needs no curve arithmetic.
+// Parses the signed part of a proposal. Unlike `parse.ts`, this loads no curve arithmetic.
 
 import { FIELD_ORDER, toWord } from "../encoding.ts";
 import { unknownVersion } from "../errors.ts";
@@ -47,8 +47,8 @@ function readStruct(json: StrictJson, struct: StructName, countBytes: (bytes: nu
 }
 
 /**
- * `parseProposal` for those who do not sign: it passes over a rotation's `nextSet`, which may be missing, and leaves it
- * out of the result.
+ * Like `parseProposal`, for callers that do not sign. A rotation's `nextSet` may be missing, is not checked, and is
+ * left out of the result.
  */
 export function parseTypedData(value: unknown, source: string = UNNAMED): Proposal {
   const json = new StrictJson(value, source);

@@ -9,22 +9,24 @@ import { isUnlimitedApproval, readTokenCall } from "./token-calls.ts";
 
 /** What the signer knows besides the proposal. */
 export interface SignerContext {
-  /** The signer's own copy of the set that signs. Names are taken only from here: those in a proposal are not signed. */
+  /**
+   * The signer's own copy of the current set. Names are taken only from here, as those in a proposal are not signed.
+   */
   presentSet?: ValidatorSet;
   presentThreshold?: bigint;
-  /** The signer's. */
+  /** The signer's public key. */
   publicKey?: Hex;
-  /** A sentence on what a rotation does to the verifier. */
+  /** A line for the summary, which says what a rotation does to the verifier. */
   verifier?: string;
-  /** The caller's own, for the summary to show. */
+  /** Further warnings from the caller, for the summary to show. */
   warnings?: string[];
-  /** In seconds since 1970. By default it is this machine's time. */
+  /** The current time in Unix seconds. By default it is read from this machine's clock. */
   now?: bigint;
 }
 
 const YEAR = 366n * 86_400n;
 
-/** Rough costs. A byte's is the most that EIP-7623 charges, and a call with data is taken to be a token's transfer. */
+/** Rough gas costs. A byte is priced at EIP-7623's highest rate, and any call with data as a token transfer. */
 const GAS = { proof: 400_000, newPayee: 35_000, callWithData: 35_000, otherCall: 12_000, byte: 40 } as const;
 
 export function dataBytes({ data }: Call): number {
@@ -52,7 +54,7 @@ function roughGas(calls: Call[]): number {
   return gas;
 }
 
-/** One sentence for each kind of risk, however many calls have it. */
+/** Returns one warning for each kind of risk, however many calls have it. */
 function callWarnings(calls: Call[], account: Hex): string[] {
   const tokenCalls = calls.map(({ data }) => readTokenCall(data));
   const warn = (marks: (boolean | undefined)[], risk: string): string[] => {
@@ -93,7 +95,7 @@ function thresholdWarnings(threshold: bigint, set: ValidatorSet): string[] {
   return warnings;
 }
 
-/** A sentence for each risk in the proposal. `context.warnings` are not among them. */
+/** Returns a warning for each risk in the proposal. `context.warnings` are not included. */
 export function proposalWarnings(proposal: Proposal, context: SignerContext = {}): string[] {
   const { presentSet, publicKey, now = BigInt(Math.floor(Date.now() / 1000)) } = context;
   const warnings = "deadline" in proposal.message ? deadlineWarnings(proposal.message.deadline, now) : [];

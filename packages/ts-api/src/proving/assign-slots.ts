@@ -17,12 +17,13 @@ import {
   type SignatureEntry,
 } from "./quorum.ts";
 
+/** A request in the native core's form. Its signatures have slots, but have not been verified yet. */
 export interface AssignedQuorum {
   messageHex: Hex;
   quorum: Quorum;
-  /** The weight that the request's threshold came to. */
+  /** The request's threshold as an absolute weight, if it had one. */
   threshold?: bigint;
-  /** Who counted and who did not. Throws when nobody did. */
+  /** Turns the native core's tally of `quorum` into a report for the caller. Throws if no signature was valid. */
   attendance(tally: Tally): Attendance;
 }
 
@@ -33,11 +34,11 @@ export interface HashedMessage {
 
 export interface AssignOptions {
   claim?: bigint;
-  /** Signatures that have passed their check, and are part of the quorum. */
+  /** Signatures that were verified earlier, and join the quorum as they are. */
   verified?: SlotSignature[];
-  /** The slots whose further signatures are left out unchecked. By default those of `verified`. */
+  /** The slots that already count, whose new signatures are rejected unchecked. By default those of `verified`. */
   counted?: { has(slot: number): boolean };
-  /** The only slots that may count. */
+  /** If given, signatures for any other slot are rejected. */
   chosen?: ReadonlySet<number>;
 }
 
@@ -48,7 +49,10 @@ export function hashedMessage(message: Message): HashedMessage {
   return { messageHex: toHex(bytes), m: hashMessage(bytes) };
 }
 
-/** `seatQuorum`, for a message that may have signatures already. */
+/**
+ * Looks up each signature's slot by its public key, and rejects those that are malformed or not from the set. Throws a
+ * `NoSignersError` if none is left.
+ */
 export function assignSlots(
   set: ValidatorSet,
   { messageHex, m }: HashedMessage,
@@ -107,7 +111,10 @@ export function assignSlots(
   };
 }
 
-/** Calls `assign` with the weight to claim. Throws when the request has a threshold that its valid signatures do not reach. */
+/**
+ * Calls `assign` with the weight that the proof should publish. If the request has a threshold, it then verifies the
+ * signatures with `count`, and throws unless the valid ones reach it.
+ */
 export async function enforceThreshold(
   set: ValidatorSet,
   request: Omit<ProofRequest, "message" | "signatures">,

@@ -4,7 +4,7 @@ import type { OpenSet } from "../set/committee.ts";
 import { assignSlots, hashedMessage } from "./assign-slots.ts";
 import { NoSignersError, type Rejection, type SignatureEntry } from "./quorum.ts";
 
-/** For each signature, why it would be left out of a proof. Undefined for one that would count. */
+/** Verifies signatures without proving. Returns for each the reason why a proof would reject it, or undefined. */
 export async function checkSignatures(
   { set, committee }: OpenSet,
   message: Message,

@@ -1,4 +1,4 @@
-// To and from the circom and snarkjs world: our circuit and witness in iden3's formats, and proofs of their circuits.
+// Interoperation with circom and snarkjs: exports our circuit and witness in their formats, and proves their circuits.
 
 import { exportR1cs as nativeExportR1cs, proveFiles } from "@msig/core-native";
 import { requireFile } from "../files/io.ts";

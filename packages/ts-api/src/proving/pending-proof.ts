@@ -14,38 +14,44 @@ import {
 import { type Attendance, NoSignersError, type ProofRequest, type Rejection, type SignatureEntry } from "./quorum.ts";
 import type { ProofResult } from "./result.ts";
 
-/** `signers` and `validWeight` are of all that has been added. `rejected` is of one call. */
+/**
+ * The state of a pending proof. `signers` and `validWeight` cover every signature added so far, and `rejected` covers
+ * only the latest call.
+ */
 export interface Standing extends Attendance {
   validWeight: bigint;
 }
 
+/** A `ProofRequest` without the message, which the pending proof already has. `signatures` are further ones to add. */
 export interface FinishRequest extends Partial<Omit<ProofRequest, "message">> {
   /** Only the signatures of these slots count in this proof. By default all do. */
   signers?: readonly number[];
 }
 
 /**
- * One message's proof, from `Prover.begin`. It holds the message and at most one signature for each validator, and is
- * freed with its last reference. Calls may overlap.
+ * A proof in progress for one message, from `Prover.begin`. It holds the message and at most one signature for each
+ * validator, and is freed by garbage collection. Calls may run concurrently.
  */
 export interface PendingProof {
   /**
-   * Checks the signatures, and does their share of the proof. Bad ones are reported, and never make it throw. If it is
-   * cancelled, those that it had checked still count.
+   * Verifies the signatures, and precomputes their part of the proof. Bad ones are reported in `rejected`, and never
+   * make the call throw. If the call is cancelled, the signatures that it had verified still count.
    */
   add(signatures: readonly SignatureEntry[], options?: WorkOptions): Promise<Standing>;
   /**
-   * Proves the signatures of every earlier call, and those of the request. Give the last signature here, which is faster
-   * than adding it first. It can be called again, and each proof has new blinding.
+   * Makes the proof from the signatures of every earlier call and those in the request. Passing the last signature here
+   * is faster than adding it first. `finish` can be called again, and each proof is freshly randomized.
    */
   finish(request?: FinishRequest, options?: WorkOptions): Promise<ProofResult>;
 }
 
-/** A prover's native calls, all with the head start of one message. */
+/** The prover's native calls, bound to one message's `HeadStart`, which caches signature checks and partial sums. */
 export interface ProverCalls {
-  /** Keeps the prover's key until `work` ends. Throws if the prover has been disposed of. */
+  /** Keeps the prover's key loaded until `work` ends. Throws if the prover has been disposed of. */
   retain<Result>(work: () => Promise<Result>): Promise<Result>;
+  /** Verifies signatures, and sums the weight of the valid ones. */
   tally(quorum: Quorum): Promise<Tally>;
+  /** Precomputes these signatures' part of the proof. */
   advance(quorum: Quorum, options: WorkOptions): Promise<unknown>;
   prove(assigned: AssignedQuorum, options: WorkOptions): Promise<ProofResult>;
 }
@@ -56,9 +62,9 @@ export class IncrementalProof implements PendingProof {
   readonly #calls: ProverCalls;
   /** The first valid signature of each slot. */
   readonly #verified = new Map<number, Uint8Array>();
-  /** Those of them whose share of the work has not been begun, or was interrupted. */
+  /** The verified signatures whose precomputation has not started, or was interrupted. */
   readonly #waiting: SlotSignature[] = [];
-  /** Checks are brief, and take turns, so that the earlier call's signature is the one that counts. */
+  /** The end of the queue of checks. They run in call order, so that a slot keeps the signature that came first. */
   #lastCheck: Promise<unknown> = Promise.resolve();
   readonly #advancing = new Set<AbortController>();
   #finishing = 0;
@@ -93,7 +99,7 @@ export class IncrementalProof implements PendingProof {
         const hint = `Give slots from 0 to ${this.#set.validators.length - 1}.`;
         throw badArgument(`signers[${invalidAt}] is not the slot of a validator.`, hint);
       }
-      // A proof does the shares that are left all at once, which is faster than one by one.
+      // The proof does all remaining precomputation in one batch, which is faster than letting these calls finish.
       for (const advancing of this.#advancing) advancing.abort();
       this.#finishing++;
       try {
@@ -112,7 +118,7 @@ export class IncrementalProof implements PendingProof {
     });
   }
 
-  /** Whenever the result is given a tally, the signatures that passed are kept. */
+  /** `assignSlots`, except that calling the result's `attendance` also stores the signatures that were valid. */
   #assign(signatures: SignatureEntry[], options: AssignOptions): AssignedQuorum {
     const assigned = assignSlots(this.#set, this.#message, signatures, options);
     const attendance = (tally: Tally): Attendance => {
@@ -150,7 +156,7 @@ export class IncrementalProof implements PendingProof {
     } catch (error) {
       this.#waiting.push(...signatures);
       throwIfAborted(options.signal);
-      // Otherwise only `finish` stops it, which is no failure.
+      // If the caller did not abort, then `finish` did, which is not an error.
       if ((error as MsigError).code !== "ABORTED") throw error;
     } finally {
       options.signal?.removeEventListener("abort", stop);

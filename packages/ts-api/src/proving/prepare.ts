@@ -9,20 +9,23 @@ import { readSet } from "../set/committee.ts";
 import { findProvingKey, KEY_HINTS } from "./proving-key.ts";
 
 export interface PrepareOptions extends WorkOptions {
-  /** Make the file again, even if it fits the key. */
+  /** Writes the file again, even if it already matches the proving key. */
   force?: boolean;
 }
 
 export interface PrepareResult {
   /** The path of `circuit.prepared`. */
   file: string;
-  /** False when the file already fitted the key, and was left as it was. */
+  /** False if the file already matched the proving key, and was left unchanged. */
   written: boolean;
 }
 
 /**
- * Writes `circuit.prepared`, with which every later prover of this folder is faster. It depends on the proving key alone,
- * so it outlasts a change of set. Make it on each machine: one from elsewhere could reveal who signed, by failing for them.
+ * Writes `circuit.prepared`, a cache that speeds up every prover that later loads this folder. It depends only on the
+ * proving key, so it stays valid when the set changes.
+ *
+ * Make it on each machine, and do not accept one from others. A crafted file could fail only when a chosen validator
+ * signs, and the delay of proving again without it would reveal that.
  *
  * @example
  * await prepare("committee");

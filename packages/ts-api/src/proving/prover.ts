@@ -23,21 +23,21 @@ export interface ProverOptions extends WorkOptions, DeviceOptions {
   /** The set to prove for, in place of the folder's `validators.json`. */
   set?: ValidatorSet;
   /**
-   * Spend time and memory while loading to make each proof faster. On by default; turn it off for a single proof. The key
-   * is then read as each proof needs it, from a file that stays open.
+   * Keeps the key in memory and precomputes tables, which slows loading and speeds up each proof. On by default. Turn
+   * it off for a single proof: the key's file then stays open, and each proof reads what it needs.
    */
   resident?: boolean;
   /**
-   * The most bytes for a resident prover's tables, on the host or on each device: by default 1 GiB, or a quarter of the memory if that is less.
-   * They shrink to fit what the process has left.
+   * The memory budget of a resident prover's tables, on the host or on each device. By default 1 GiB, or a quarter of
+   * the memory if that is less. The tables shrink to fit the memory that the process has left.
    */
   tableBytes?: number;
-  /** Use the folder's `circuit.prepared`, if it is there and fits the key. On by default. */
+  /** Uses the folder's `circuit.prepared`, if it exists and matches the key. On by default. */
   prepared?: boolean;
 }
 
 /**
- * Holds one proving key and one set, and proves any number of messages, also at the same time. It never sees a secret.
+ * Proves any number of messages, concurrently too, for one set with one proving key. It never sees a secret key.
  *
  * @example
  * const prover = await Prover.load("committee");
@@ -46,10 +46,11 @@ export interface ProverOptions extends WorkOptions, DeviceOptions {
  */
 export class Prover {
   readonly set: ValidatorSet;
+  /** Where the proving key comes from, and so who might be able to forge proofs. */
   readonly keyOrigin: KeyOrigin;
   readonly firstPhase: FirstPhase;
   readonly verifyingKey: VerifyingKey;
-  /** The devices that it proves on, such as `["cuda:0", "cuda:1"]` or `["cpu"]`. */
+  /** The devices that this prover uses, such as `["cuda:0", "cuda:1"]` or `["cpu"]`. */
   readonly devices: readonly string[];
   readonly #onWarning: WorkOptions["onWarning"];
   readonly #native: NativeProver;
@@ -90,16 +91,17 @@ export class Prover {
     return prover;
   }
 
-  /** Whether it uses `circuit.prepared` now. It turns false if that file fails. */
+  /** Whether this prover is using `circuit.prepared`. It becomes false if that file turns out to be faulty. */
   get prepared(): boolean {
     return this.#native.prepared;
   }
 
-  /** Proves the valid signatures and reports the others. The proof has been verified. */
+  /** Proves the valid signatures, and lists the others in `rejected`. The proof is verified before it is returned. */
   prove(request: ProofRequest, options: WorkOptions = {}): Promise<ProofResult> {
     return this.#refs.retain(async () => {
       const message = hashedMessage(request.message);
-      // With a threshold the signatures are tallied first, and the head start spares their second check.
+      // A threshold is checked by tallying the signatures before proving. The two calls share a `HeadStart`, so each
+      // signature is still verified only once.
       const { tally, prove } = this.#calls(message.m);
       const assign = (claim?: bigint): AssignedQuorum => assignSlots(this.set, message, request.signatures, { claim });
       return prove(await enforceThreshold(this.set, request, assign, tally), options);
@@ -107,7 +109,7 @@ export class Prover {
   }
 
   /**
-   * Begins a proof before its signatures are there, so that less is left to do after the last one.
+   * Begins a proof before its signatures have arrived, so that less work is left after the last one.
    *
    * @example
    * const pending = prover.begin("Hello world");
@@ -154,7 +156,7 @@ export class Prover {
         UNPROVABLE_SIGNATURE: "Ask that validator to sign again.",
       },
     });
-    // Only now is the prepared file known to be at fault, and not the key.
+    // If the native prover had to retry without the prepared file and then succeeded, that file was at fault.
     this.#warnOfPreparedFault(options);
     const input = proof.input as QuorumProof["input"];
     return {
@@ -167,7 +169,7 @@ export class Prover {
     };
   }
 
-  /** Frees the key once running proofs end. */
+  /** Frees the proving key, as soon as the running proofs have ended. Later calls fail with the code `DISPOSED`. */
   dispose(): void {
     this.#refs.dispose();
   }

@@ -11,7 +11,7 @@ export const REPLACE_KEY = {
   data: { reason: "provingKeyUnusable" },
 };
 
-/** For a native call that reads the key. */
+/** The error hints for any native call that reads the proving key. */
 export const KEY_HINTS = { INVALID_FILE: REPLACE_KEY, KEY_MISMATCH: REPLACE_KEY };
 
 export async function findProvingKey(dir: string, set: ValidatorSet): Promise<{ path: string; record?: KeyRecord }> {

@@ -7,45 +7,49 @@ import type { Message } from "../message.ts";
 export interface SignatureEntry {
   publicKey: string;
   signature: string;
-  /** What the signer says it signed, and in which suite. They only help to explain a signature that fails. */
+  /** The message and suite that the signer says it used. They are not trusted, and only help to explain a rejection. */
   messageHex?: string;
   suite?: string;
-  /** What reports call this entry, such as `alice.jsonl line 2`. By default its place in the list. */
+  /** How `rejected` refers to this entry, such as `alice.jsonl line 2`. By default it gives the entry's index. */
   source?: string;
 }
 
 export interface QuorumRequest {
   message: Message;
-  /** In any order. Each is checked, and a validator counts once. */
+  /** The signatures, in any order. Each is verified, and a validator counts at most once. */
   signatures: readonly SignatureEntry[];
-  /** The weight to publish, if less than the signers' total. */
+  /** The signed weight to publish. It may be less than the signers' total, which is the default. */
   claim?: bigint;
 }
 
 export interface ProofRequest extends QuorumRequest {
-  /** A weight, or text such as `"2/3"` as `parseThreshold` takes it. With less weight than this, nothing is proved. */
+  /**
+   * The least weight to prove: a bigint, or text such as `"2/3"` as `parseThreshold` takes it. If the valid signatures
+   * weigh less, the call rejects with a `BelowThresholdError`.
+   */
   threshold?: bigint | string;
-  /** Publish the threshold in place of the signers' total, which can tell who they are. */
+  /** Publishes the threshold as the signed weight, and not the signers' total, which could reveal who they are. */
   claimThreshold?: boolean;
 }
 
-/** A signature that was left out. */
+/** A signature that was left out of a proof. */
 export interface Rejection {
   source: string;
-  /** A clause, such as "its key is not in the set". */
+  /** Why it was left out, as a clause such as "its key is not in the set". */
   reason: string;
   publicKey?: Hex;
   slot?: number;
   name?: string;
 }
 
+/** Which signatures counted towards a proof, and which did not. */
 export interface Attendance {
-  /** The slots whose signatures count, in order. */
+  /** The slots whose signatures count, in ascending order. */
   signers: number[];
   rejected: Rejection[];
 }
 
-/** Not one signature was valid. */
+/** Thrown when none of the signatures is valid. `rejected` says why for each. */
 export class NoSignersError extends MsigError {
   override name = "NoSignersError";
   readonly rejected: Rejection[];
@@ -58,7 +62,7 @@ export class NoSignersError extends MsigError {
   }
 }
 
-/** The valid signatures do not reach the threshold. */
+/** Thrown when the valid signatures do not reach the request's threshold. */
 export class BelowThresholdError extends MsigError implements Attendance {
   override name = "BelowThresholdError";
   readonly threshold: bigint;

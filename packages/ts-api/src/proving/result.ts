@@ -4,7 +4,10 @@ import type { Attendance } from "./quorum.ts";
 export interface StageTime {
   stage: string;
   ms: number;
-  /** The field products that an MSM or the NTTs cannot do without; 0 for other stages, where they are not counted. */
+  /**
+   * The minimum number of field multiplications for an MSM or NTT stage. It is 0 for other stages, which are not
+   * counted.
+   */
   products: number;
 }
 
@@ -12,9 +15,10 @@ export interface ProofResult extends Attendance {
   proof: QuorumProof;
   /** The weight that the proof publishes. */
   signedWeight: bigint;
-  /** The weight of the signatures that count, which is more when less is claimed. */
+  /** The total weight of the valid signatures. It exceeds `signedWeight` when the request claimed less. */
   validWeight: bigint;
-  /** The weight that the request's threshold came to. */
+  /** The request's threshold as an absolute weight, if it had one. */
   threshold?: bigint;
+  /** How long each stage of the proof took. */
   stages: StageTime[];
 }

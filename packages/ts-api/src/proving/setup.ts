@@ -21,16 +21,16 @@ import { callNative, type WorkOptions } from "../native/call.ts";
 import { readSet } from "../set/committee.ts";
 
 export interface SetupOptions extends WorkOptions, CeremonyTrust {
-  /** The path of a ceremony's last key, to check and install in place of a development setup. */
+  /** The path of a ceremony's final key, to check and install in place of running a development setup. */
   zkey?: string;
   /** The path of the `.ptau` that the ceremony started from. With it, `zkey` is verified. */
   ptau?: string;
-  /** Replace the folder's keys. Contracts deployed with the old ones will refuse every new proof. */
+  /** Replaces the folder's keys. Contracts that were deployed with the old keys will refuse every new proof. */
   force?: boolean;
 }
 
 export interface InstalledKey extends KeyRecord {
-  /** It follows from `ptauHash`, and is not part of the stored record. */
+  /** Whether `ptauHash` is that of a public `.ptau`. It is derived, and is not part of the stored record. */
   firstPhase: FirstPhase;
 }
 
@@ -38,7 +38,7 @@ export interface InstalledKey extends KeyRecord {
 interface Staged {
   key: SetupResult;
   provenance: Provenance;
-  /** The folder's `circuit.zkey` has the same bytes. */
+  /** Whether the folder's `circuit.zkey` already has the same bytes. */
   isInstalled?: boolean;
 }
 
@@ -76,7 +76,7 @@ async function stageCeremonyKey(
   const { ptau, force, signal } = options;
   const zkeyPath = folderFile(dir, "provingKey");
   let isInstalled = false;
-  // Files that already hold this very key are not replaced by it, so an installed key can be verified later.
+  // Installing the same key again needs no `force`, so that a key that is already installed can be verified later.
   const approve = async ({ verifyingKey }: SetupResult): Promise<void> => {
     isInstalled = (await exists(zkeyPath)) && (await hashFile(zkeyPath, signal)) === (await hashFile(copy, signal));
     if (!isInstalled) await refuseToReplace(zkeyPath, options);
@@ -86,7 +86,7 @@ async function stageCeremonyKey(
   const [key, provenance] = await checkCeremonyKey({ ...options, circuit, copy, approve }, options);
   await approve(key);
 
-  // Importing a verified key again, without its .ptau, does not undo that.
+  // A key that was verified earlier keeps its `ceremony` origin when it is imported again without its .ptau.
   const earlier =
     isInstalled && !force && ptau === undefined ? await readKeyRecord(dir).catch(() => undefined) : undefined;
   const verified =
@@ -96,10 +96,11 @@ async function stageCeremonyKey(
 }
 
 /**
- * Makes `circuit.zkey`, its record and `verification_key.json` for the suite and capacity of the folder's set.
+ * Writes `circuit.zkey`, its record and `verification_key.json` for the suite and capacity of the folder's set.
  *
  * Without `zkey` this is a development setup: whoever controls this machine while it runs could forge proofs. With
- * `zkey`, it checks and installs a ceremony's key, whose origin is `ceremony` given `ptau`, and otherwise `unverified`.
+ * `zkey`, it checks and installs a ceremony's key. That key's origin is `ceremony` if `ptau` is given too, and
+ * `unverified` otherwise.
  *
  * @example
  * const { origin, contributions } = await setup("committee", { zkey: "final.zkey", ptau: "phase1.ptau" });
@@ -130,10 +131,11 @@ export async function setup(dir: string, options: SetupOptions = {}): Promise<In
       verifyingKeyHash: hashVerifyingKey(key.verifyingKey),
       ...provenance,
     };
-    // An old proving key goes first and the new one comes last, so none is ever beside another's record or verifying key.
+    // The old proving key is deleted first, and the new one is moved into place last. So even after a crash, no proving
+    // key sits beside the record or the verifying key of another.
     if (!isInstalled) {
       await discardOutput(zkeyPath);
-      // It was made from the old key. If it cannot be removed, provers pass it over with a warning.
+      // The prepared file belongs to the old key. If it cannot be removed, provers ignore it with a warning.
       await rm(folderFile(dir, "prepared"), { force: true }).catch(() => undefined);
     }
     await writeKeyRecord(dir, record);

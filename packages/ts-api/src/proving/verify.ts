@@ -5,6 +5,7 @@ import { hashMessage, type Message } from "../message.ts";
 import { callNative } from "../native/call.ts";
 import { resolveThreshold } from "../set/threshold.ts";
 
+/** What `verifyProof` checks a proof against. Take all of it from sources that you trust. */
 export interface Expectation {
   verifyingKey: VerifyingKey;
   /** The root of the set that you trust. Anyone can prove for a set of their own. */
@@ -15,10 +16,13 @@ export interface Expectation {
   threshold?: bigint;
 }
 
-/** Without a threshold, a valid proof shows only that `signedWeight` signed, which may be one validator. It is never 0. */
+/**
+ * The result of `verifyProof`. If no threshold was given, a valid proof shows only that validators of `signedWeight`
+ * signed, which may be a single validator. `signedWeight` is never 0.
+ */
 export type Verdict = { valid: true; signedWeight: bigint } | { valid: false; reason: string };
 
-/** Checks a proof, its message, its root and any threshold. */
+/** Verifies a proof, and checks its message, its root and any threshold. An invalid proof gives a `reason`. */
 export async function verifyProof(proof: QuorumProof, expected: Expectation): Promise<Verdict> {
   const { verifyingKey, root, message } = expected;
   const threshold = expected.threshold === undefined ? 0n : resolveThreshold(expected.threshold, undefined);
@@ -32,7 +36,7 @@ export async function verifyProof(proof: QuorumProof, expected: Expectation): Pr
     return invalid("it fails under this verifying key, so it was altered or made with the keys of another setup");
   }
   const weight = BigInt(signedWeight);
-  // With no slot active, anyone can make a proof for any message.
+  // A weight of 0 needs no signer, so anyone can make such a proof for any message.
   if (weight === 0n) return invalid("its signed weight is 0, and such a proof needs no signature");
   if (weight < threshold) {
     return invalid(

@@ -1,4 +1,4 @@
-// A set as the native core holds it. Opening one checks every key and the root, far faster than `createSet` can.
+// Loads a set into the native core as a `Committee`. That checks every key and the root, far faster than `createSet`.
 
 import { Committee } from "@msig/core-native";
 import { parseHex } from "../encoding.ts";
@@ -8,12 +8,13 @@ import { readUncheckedSet } from "../formats/validators.ts";
 import { callNative } from "../native/call.ts";
 import type { ValidatorSet } from "./set.ts";
 
+/** A checked set, with the native object that verifies its signatures. */
 export interface OpenSet {
   set: ValidatorSet;
   committee: Committee;
 }
 
-/** Opens `given`, or else the folder's `validators.json`. */
+/** Checks and loads the set `given`, or else the folder's `validators.json`. */
 export async function openSet(dir: string, given?: ValidatorSet): Promise<OpenSet> {
   const set = given ?? (await readUncheckedSet(dir));
   const file = given ? undefined : folderFile(dir, "validators");

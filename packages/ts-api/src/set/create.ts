@@ -6,19 +6,20 @@ import { checkSuite, DEFAULT_SUITE, type Suite } from "../suite.ts";
 import { type Member, setRoot } from "./root.ts";
 import { chooseCapacity, type Validator, type ValidatorSet } from "./set.ts";
 
+/** One validator, as `createSet` takes it. */
 export interface ValidatorEntry {
   publicKey: string;
-  /** From 1 to below 2⁹⁶, and 1 by default. */
+  /** The voting weight, from 1 to below 2⁹⁶. It is 1 by default. */
   weight?: bigint;
   name?: string;
-  /** What errors call this entry, such as `keys.csv line 3`. By default its slot. */
+  /** How error messages refer to this entry, such as `keys.csv line 3`. By default they give its slot. */
   source?: string;
 }
 
 export interface SetOptions {
   /** `poseidon2` by default. */
   suite?: Suite;
-  /** By default the smallest power of two that holds the set. */
+  /** The number of slots in the circuit. By default the smallest power of two that holds the validators. */
   capacity?: number;
 }
 
@@ -39,7 +40,7 @@ function checkWeight(suite: Suite, weight: bigint, source: string): void {
   }
 }
 
-/** A set that keeps the rules, but has no root yet. */
+/** A set that has passed every check, but whose root has not been computed yet. */
 export interface CheckedSet extends Omit<ValidatorSet, "root"> {
   members: Member[];
 }
@@ -79,7 +80,8 @@ export function checkSet(entries: readonly ValidatorEntry[], options: SetOptions
 }
 
 /**
- * Checks the rules that proofs take on trust (distinct keys of prime order, weights in range) and computes the root.
+ * Makes a validator set and computes its root. It checks the rules that the circuit relies on but does not enforce: the
+ * keys are distinct and of prime order, and the weights are in range.
  *
  * @example
  * const set = createSet([{ publicKey: alice, weight: 3n }, { publicKey: bob }]);

@@ -1,4 +1,4 @@
-// Changes to a folder's set. They keep its suite and capacity, and so its proving key.
+// Edits the set in a folder. By default its suite and capacity are kept, so its proving key still fits.
 
 import { MsigError } from "../errors.ts";
 import { replaceSet } from "../formats/validators.ts";
@@ -17,11 +17,11 @@ interface SetChange {
 }
 
 export interface AddOptions extends ListOptions {
-  /** A capacity in place of the set's own, which then needs a new setup. */
+  /** A new capacity for the set. Changing the capacity needs a new setup. */
   capacity?: number;
 }
 
-/** If another process changes the set first, `change` is applied again, to what that one wrote. */
+/** Applies `change` optimistically: if another process writes the set first, it is applied again to the new set. */
 async function changeSet(dir: string, change: (set: ValidatorSet) => ValidatorSet): Promise<SetChange> {
   for (;;) {
     const before = await readSet(dir);
@@ -52,7 +52,7 @@ function withAdded(set: ValidatorSet, entries: readonly ValidatorEntry[], wanted
 }
 
 /**
- * Adds validators after the last slot of a folder's set. A string is the path of a list of them.
+ * Appends validators to a folder's set. If `validators` is a string, it is the path of a list of them.
  *
  * @example
  * const { after } = await addValidators("committee", [{ publicKey, weight: 3n, name: "Ada" }]);
@@ -69,7 +69,8 @@ export async function addValidators(
 }
 
 /**
- * Removes validators, each given by its slot, name or public key, from a folder's set. Those after them move up.
+ * Removes validators, each given by its slot, name or public key, from a folder's set. Later validators move to lower
+ * slots.
  *
  * @example
  * const { after } = await removeValidators("committee", ["Ada", 3]);
@@ -77,7 +78,7 @@ export async function addValidators(
 export async function removeValidators(dir: string, validators: readonly (number | string)[]): Promise<SetChange> {
   let keys: string[] | undefined;
   return changeSet(dir, (set) => {
-    // Slots can move between attempts, so they are looked up only once.
+    // Another process may shift the slots between attempts, so the validators are resolved to keys only once.
     keys ??= validators.map((validator) => set.validators[findSlot(set, validator)]?.publicKey ?? "");
     const slots = new Set(keys.map((key) => findSlot(set, key)));
     const kept = set.validators.filter((_, slot) => !slots.has(slot));

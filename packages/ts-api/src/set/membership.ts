@@ -12,6 +12,7 @@ import { joinRoots, rootOf, setLevels, setTrees } from "./root.ts";
 import { chooseCapacity, type Validator, type ValidatorSet } from "./set.ts";
 import { findSlot } from "./slots.ts";
 
+/** Merkle paths which show that one validator is in a set. */
 export interface MembershipProof {
   suite: Suite;
   capacity: number;
@@ -20,21 +21,24 @@ export interface MembershipProof {
   publicKey: Hex;
   weight: bigint;
   form: PathForm;
-  /** For each of the suite's trees, one group for each layer, from the leaves up. `mimc` has no tree of weights. */
+  /**
+   * A path in each of the suite's trees, with one group of nodes for each layer from the leaves up. `mimc` has no tree
+   * of weights.
+   */
   paths: { keys: Hex[][]; weights?: Hex[][] };
 }
 
-/** What a verifier takes on trust. A `ValidatorSet` will do. */
+/** The set to verify against, from a source that you trust and never from the proof. A `ValidatorSet` will do. */
 export interface TrustedSet {
   root: Hex;
   /** `poseidon2` by default. */
   suite?: Suite;
-  /** Required under `mimc`, whose root does not commit to it. */
+  /** The set's capacity. It is required under `mimc`, whose root does not commit to it. */
   capacity?: number;
 }
 
 /**
- * The paths of one validator, given by its slot, name or public key.
+ * Makes the membership proof of one validator, given by its slot, name or public key.
  *
  * @example
  * const proof = proveMembership(set, "Ada");
@@ -70,7 +74,7 @@ function wordOf(text: unknown): bigint | undefined {
   return typeof text === "string" ? parseWord(text) : undefined;
 }
 
-/** Leaves the judging to `rootFromPath`, which refuses whatever is not a list of lists of field elements. */
+/** Parses a path without validating it. `rootFromPath` rejects whatever is not a list of lists of field elements. */
 function parsePath(path: unknown): bigint[][] {
   const parseGroup = (group: unknown): unknown => Array.isArray(group) && group.map(wordOf);
   return (Array.isArray(path) ? path.map(parseGroup) : []) as bigint[][];
@@ -81,14 +85,15 @@ function checkTrusted(trusted: TrustedSet): { root: bigint; suite: Suite; capaci
   if (root === undefined) throw badArgument("No trusted root is given.", "Give { root }, as 0x and 64 hex digits.");
   const suite = checkSuite(trusted.suite ?? DEFAULT_SUITE);
   if (trusted.capacity !== undefined) return { root, suite, capacity: chooseCapacity(suite, 1, trusted.capacity) };
-  // A mimc leaf is hashed as a node is. A validator whose x is an outsider's leaf puts that outsider one layer down.
+  // Under mimc, leaves and inner nodes are hashed alike. Without a trusted depth, a validator could register a key
+  // whose x is an outsider's leaf, and so prove that outsider a member one layer further down.
   if (suite === "mimc") throw badArgument("A mimc root does not fix its tree's depth.", "Give the set's capacity too.");
   return { root, suite };
 }
 
 /**
- * Whether the proof's key, with its weight, is in its slot of the trusted set. When it is, every field of the proof is
- * true of that set. A malformed proof is false; only a malformed `trusted` throws.
+ * Returns whether the proof's key and weight are in the proof's slot of the trusted set. If so, every field of the
+ * proof is true of that set. A malformed proof gives false, and only a malformed `trusted` throws.
  *
  * @example
  * if (verifyMembership(proof, { root })) console.log(proof.publicKey, proof.weight);
@@ -99,9 +104,9 @@ export function verifyMembership(proof: MembershipProof, trusted: TrustedSet): b
   const { slot, publicKey, weight, form, paths } = proof;
   if (!isIntegerIn(capacity, 2, LIMITS.validators) || !isWeight(weight) || (suite === "mimc" && weight !== 1n))
     return false;
-  // With one spelling for each key, a caller can tell validators apart by comparing text.
+  // Only the canonical spelling of a key is accepted, so that callers can compare keys as strings.
   if (typeof publicKey !== "string" || !/^0x[0-9a-f]{64}$/.test(publicKey)) return false;
-  // The order rules out padding, which is the identity, and (x, −y), which has the same poseidon2 leaf as (x, y).
+  // Requiring prime order rules out padding, which is the identity, and (x, −y), whose poseidon2 leaf equals (x, y)'s.
   const point = decodePublicKey(parseHex(publicKey));
   if (!point) return false;
 

@@ -1,7 +1,7 @@
 import { appearance, visible } from "../visible.ts";
 import type { Validator } from "./set.ts";
 
-/** A name in quotes, with its invisible characters shown. */
+/** Quotes a validator's name for display, with its invisible characters escaped. */
 export function quoteName(name: string): string {
   return visible(JSON.stringify(name));
 }

@@ -1,4 +1,4 @@
-// A set whose root the native core computes. `createSet` does without it, so that it runs in a browser too.
+// Computes a set's root in the native core. This is separate from `createSet`, which must also run in a browser.
 
 import { toWord } from "../encoding.ts";
 import { buildTree } from "../merkle/tree.ts";
@@ -12,7 +12,7 @@ async function rootOnDevice(
   { suite, capacity, members }: CheckedSet,
   work: DeviceOptions & WorkOptions,
 ): Promise<bigint> {
-  // A wrong root can lock a contract, so samples are not enough.
+  // A wrong root can lock a contract, so the CPU confirms every hash and not only samples.
   const settings = { ...work, confirm: true };
   const all = Array.from({ length: capacity }, (_, slot) => members[slot] ?? PADDING);
   if (suite === "mimc") {
@@ -28,8 +28,8 @@ async function rootOnDevice(
 }
 
 /**
- * `createSet`, with the hashing done on a device. The CPU then confirms every hash, and a device that gave a wrong one
- * is set aside with a warning.
+ * Like `createSet`, but hashes on a device. The CPU then confirms every hash, and a device that gave a wrong one is
+ * taken out of use with a warning.
  *
  * @example
  * const set = await createSetOnDevice([{ publicKey: alice, weight: 3n }, { publicKey: bob }], { device: "cuda" });

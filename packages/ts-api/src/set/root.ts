@@ -1,4 +1,4 @@
-// The trees of both suites, in plain TypeScript.
+// The Merkle trees by which each suite commits to a set, in plain TypeScript.
 
 import { mimc } from "../crypto/mimc.ts";
 import { domainTag, poseidon2 } from "../crypto/poseidon2.ts";
@@ -8,10 +8,12 @@ import type { Level } from "../merkle/path.ts";
 import { type Layer, layersOf } from "../merkle/shape.ts";
 import type { Suite } from "../suite.ts";
 
+/** What the root commits to for one slot: a public key's coordinates and a weight. */
 export interface Member extends Coordinates {
   weight: bigint;
 }
 
+/** The content of an unused slot: the identity point, with no weight. */
 export const PADDING: Member = { x: 0n, y: 1n, weight: 0n };
 
 /** One of the trees that a suite's root commits to. */
@@ -33,7 +35,10 @@ export function setTrees(suite: Suite, capacity: number): SetTree[] {
   ];
 }
 
-/** Every level of a tree, from its leaves to its root. One value stands for all of a level's padding. */
+/**
+ * Computes every level of a tree, from the leaves to the root. All nodes of a level that cover only padding are equal,
+ * so that value is hashed once.
+ */
 export function setLevels({ layers, leaf }: SetTree, members: readonly Member[]): Level<bigint>[] {
   const padded =
     (nodes: bigint[], filler: bigint): Level<bigint> =>
@@ -62,13 +67,13 @@ export function rootOf(levels: Level<bigint>[]): bigint {
   return (levels.at(-1) as Level<bigint>)(0);
 }
 
-/** The set's root, from the roots of its `setTrees`. */
+/** Combines the roots of the `setTrees` into the set's root. */
 export function joinRoots(suite: Suite, capacity: number, roots: bigint[]): bigint {
   const [keys, weights] = roots as [bigint, bigint];
   return suite === "mimc" ? keys : poseidon2(domainTag("root"), keys, weights, BigInt(capacity));
 }
 
-/** The commitment to a set whose rules the caller has checked. */
+/** Computes a set's root. The caller must have checked the members, as `checkSet` does. */
 export function setRoot(suite: Suite, capacity: number, members: Member[]): bigint {
   const roots = setTrees(suite, capacity).map((tree) => rootOf(setLevels(tree, members)));
   return joinRoots(suite, capacity, roots);

@@ -6,26 +6,31 @@ import type { Suite } from "../suite.ts";
 export interface Validator {
   publicKey: Hex;
   weight: bigint;
-  /** For people only: the root does not commit to it. */
+  /** A label for display. The root does not commit to it. */
   name?: string;
 }
 
+/** A committee's validators, and the root that commits to them. Make one with `createSet` or `readSet`. */
 export interface ValidatorSet {
   suite: Suite;
   /** The number of slots in the circuit. Those past the last validator are padding. */
   capacity: number;
   root: Hex;
-  /** A validator's slot is its place here, from 0. */
+  /** A validator's slot is its index in this list. */
   validators: Validator[];
 }
 
 const MAX_CAPACITY = LIMITS.validators;
 
+/** Returns the sum of the validators' weights. */
 export function totalWeight(set: ValidatorSet): bigint {
   return set.validators.reduce((sum, { weight }) => sum + weight, 0n);
 }
 
-/** The capacity for `count` validators: `wanted` if the suite allows it, or else by default the next power of two. */
+/**
+ * Returns the capacity for `count` validators: `wanted`, or by default the next power of two. Throws if the capacity is
+ * too small, or the suite does not allow it.
+ */
 export function chooseCapacity(suite: Suite, count: number, wanted?: number): number {
   const refuse = (summary: string, hint: string): MsigError => new MsigError("INVALID_SET", summary, { hint });
   if (!Number.isInteger(count) || count < 1 || count > MAX_CAPACITY) {

@@ -3,7 +3,7 @@ import { MsigError, quote } from "../errors.ts";
 import { visible } from "../visible.ts";
 import type { ValidatorSet } from "./set.ts";
 
-/** The distinct slots that `text` names, of a set of `count`: numbers and ranges, between commas or white space. */
+/** Parses numbers and ranges such as `0 2,4-7` into distinct slots of a set of `count` validators. */
 export function parseSlots(text: string, count: number): number[] {
   const refuse = (summary: string): MsigError =>
     new MsigError("INVALID_ARGUMENT", summary, {
@@ -21,14 +21,15 @@ export function parseSlots(text: string, count: number): number[] {
   return [...slots];
 }
 
-/** The slot of one validator: a number is a slot, and text is a public key, or else a slot or a name. */
+/** Finds one validator's slot. A number is a slot. A string is tried as a public key, and then as a slot or a name. */
 export function findSlot({ validators }: ValidatorSet, wanted: number | string): number {
   const text = String(wanted);
   const key = parseHex(text);
   const byKey = key?.length === 32 ? validators.map(({ publicKey }) => publicKey).indexOf(toHex(key)) : -1;
   if (byKey >= 0) return byKey;
   const number = /^\d+$/.test(text) ? Number(text) : undefined;
-  // A name can be typed as it is shown. One that looks like a key must not answer for a key that is not in the set.
+  // A name also matches in its displayed form, with escapes. Text that looks like a key is never matched against names:
+  // a validator could otherwise take a key that is not in the set as its name, and be found in its place.
   const shown = typeof wanted === "string" && key?.length !== 32 ? visible(wanted.normalize()) : undefined;
   const named = (name?: string): boolean => name !== undefined && visible(name.normalize()) === shown;
   const [slot, ...others] = validators.flatMap(({ name }, slot) => (slot === number || named(name) ? [slot] : []));

@@ -1,11 +1,11 @@
 import { MsigError, quote } from "../errors.ts";
 
-/** The circuit proves no signed weight of 2¹¹² or more. */
+/** The circuit cannot prove a signed weight of 2¹¹² or more. */
 const MAX_PROVABLE_WEIGHT = 2n ** 112n - 1n;
 const MAX_LENGTH = 200;
 const FORM = /^(>=|≥|>)?\s*(\d+)(?:\s*\/\s*(\d+)|(?:\.(\d+))?\s*(%))?$/;
 
-/** A weight, or with a denominator a share of the total. */
+/** An absolute weight, or with a denominator a share of the total. `above` means "more than", and not "at least". */
 interface ParsedThreshold {
   above: boolean;
   numerator: bigint;
@@ -17,7 +17,7 @@ function refuse(threshold: unknown, fault: string, hint: string): MsigError {
 }
 
 function read(threshold: string | bigint): ParsedThreshold {
-  // A number may have lost digits already.
+  // A JavaScript `number` is refused, because it may have lost digits already.
   const text = typeof threshold === "string" || typeof threshold === "bigint" ? String(threshold).trim() : "";
   const [, comparison, whole, divisor, decimals = "", percent] = (text.length <= MAX_LENGTH && FORM.exec(text)) || [];
   if (whole === undefined || (divisor !== undefined && BigInt(divisor) === 0n)) {
@@ -37,7 +37,7 @@ export function checkThreshold(threshold: string | bigint): void {
   }
 }
 
-/** `parseThreshold`, where the total may be unknown. Then only a weight will do. */
+/** Like `parseThreshold`, but `total` may be undefined, in which case a share is refused. */
 export function resolveThreshold(threshold: string | bigint, total: bigint | undefined): bigint {
   const { above, numerator, denominator } = read(threshold);
   let [dividend, divisor] = [numerator, 1n];
@@ -56,8 +56,8 @@ export function resolveThreshold(threshold: string | bigint, total: bigint | und
 }
 
 /**
- * The weight that a threshold stands for, from 1 to `totalWeight`. A weight or a share means "at least", and a share is
- * rounded up. After `>` it means "more than".
+ * Returns the weight, from 1 to `totalWeight`, that a threshold stands for. A weight or a share means "at least", and a
+ * share is rounded up. With a leading `>` it means "more than".
  *
  * @example
  * parseThreshold("2/3", 63n); // 42n
@@ -73,7 +73,7 @@ export function parseThreshold(text: string, totalWeight: bigint): bigint {
   return resolveThreshold(text, totalWeight);
 }
 
-/** How few validators can reach `threshold`, which is at most their total weight. */
+/** The smallest number of validators that can reach `threshold`, which must not exceed their total weight. */
 export function fewestSigners(validators: { weight: bigint }[], threshold: bigint): number {
   const heaviestFirst = validators.map(({ weight }) => weight).sort((a, b) => Number(b - a));
   let [count, sum] = [0, 0n];

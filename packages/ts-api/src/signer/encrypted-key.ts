@@ -10,7 +10,10 @@ import { checkSuite, DEFAULT_SUITE, SUITES, type Suite } from "../suite.ts";
 import { SecretKey } from "./secret-key.ts";
 
 const VERSION = 1;
-/** We write the first, which takes 128 MiB. The last takes 1 GiB: the most that a file can ask for. */
+/**
+ * The values of scrypt's N that are accepted. New keys use the first, which takes 128 MiB. The last takes 1 GiB, which
+ * is thus the most that a file can make us allocate.
+ */
 const COSTS = [2 ** 17, 2 ** 18, 2 ** 19, 2 ** 20] as const;
 const BYTES = { publicKey: 32, salt: 32, nonce: 24, ciphertext: 48, checksum: 32 };
 const UNNAMED = "The encrypted key";
@@ -28,11 +31,14 @@ export interface EncryptedKey {
   cipher: "xchacha20-poly1305";
   nonce: Hex;
   ciphertext: Hex;
-  /** Tells damage from a wrong password, and guards `publicKey` where there is no password. It stops no attacker. */
+  /**
+   * An unkeyed hash that tells a damaged file from a wrong password, and detects damage to `publicKey` without the
+   * password. It does not protect against deliberate changes.
+   */
   checksum: Hex;
 }
 
-/** A key with the suite that it is kept for: `key.sign(message, suite)`. */
+/** A decrypted key, with the suite that was stored beside it. Sign with `key.sign(message, suite)`. */
 export interface UnlockedKey {
   key: SecretKey;
   suite: Suite;
@@ -44,7 +50,7 @@ export interface DecryptOptions {
 }
 
 export interface EncryptOptions extends DecryptOptions {
-  /** `poseidon2` by default. */
+  /** The suite to store beside the key. `poseidon2` by default. */
   suite?: Suite;
 }
 
@@ -59,7 +65,7 @@ function checksumOf(header: Header, ciphertext: Hex): Hex {
 }
 
 function passwordBytes(password: string): Uint8Array {
-  // UTF-8 would turn every half of a surrogate pair into one and the same character.
+  // UTF-8 encodes every lone surrogate as U+FFFD, so different passwords would give the same key.
   if (typeof password !== "string" || password === "" || /\p{Surrogate}/u.test(password)) {
     throw new MsigError("INVALID_ARGUMENT", "A password is a string of one or more whole characters.");
   }
@@ -84,7 +90,7 @@ export function notAKey(source: string, fault: string): MsigError {
   });
 }
 
-/** Checks all that needs no password. Errors name `source`, and quote nothing: `value` might be a plain secret. */
+/** Checks everything that needs no password. Errors name `source` and quote nothing, as `value` might be a secret. */
 export function parseEncryptedKey(value: unknown, source: string): EncryptedKey {
   const fields = Object(value) as Record<string, unknown>;
   const oneOf = <const Choice>(name: string, choices: readonly Choice[]): Choice => {
@@ -126,7 +132,7 @@ export function parseEncryptedKey(value: unknown, source: string): EncryptedKey 
   throw notAKey(source, "its checksum does not match");
 }
 
-/** `encrypted` must come from `parseEncryptedKey`. */
+/** Decrypts a key that `parseEncryptedKey` has checked. */
 export async function unlock(
   encrypted: EncryptedKey,
   password: string,
@@ -169,7 +175,7 @@ export async function encryptKey(
   return { ...header, ciphertext, checksum: checksumOf(header, ciphertext) };
 }
 
-/** Checks and opens what `encryptKey` made, or a key file after `JSON.parse`. */
+/** Checks and decrypts the result of `encryptKey`, or a key file's content after `JSON.parse`. */
 export async function decryptKey(
   encrypted: EncryptedKey,
   password: string,

@@ -14,7 +14,7 @@ const CHALLENGE_TAG = domainTag("challenge");
 
 export function challenge(suite: Suite, r: Coordinates, key: Coordinates, m: bigint): bigint {
   if (suite === "mimc") return mimc(r.x, r.y, key.x, key.y, m);
-  // 128 bits of the hash, as the scalar that the circuit's signed-digit ladder makes of them.
+  // The challenge is 128 bits of the hash, mapped to the odd scalar that the circuit's signed-digit ladder computes.
   return (1n << 128n) + 2n * BigInt.asUintN(128, poseidon2(CHALLENGE_TAG, r.x, key.x, m)) + 1n;
 }
 
@@ -24,8 +24,9 @@ function lengthPrefixed(text: string): Uint8Array {
 }
 
 /**
- * One nonce used with two challenges gives the secret away. So it depends on all that the challenge depends on, the
- * suite included, and stays safe even if the system's randomness repeats.
+ * Derives a signing nonce from the secret, the suite, the message and fresh randomness. Using one nonce with two
+ * challenges reveals the secret. This nonce depends on every input of the challenge, so it stays safe even if the
+ * system's randomness repeats.
  */
 export function drawNonce(suite: Suite, secret: bigint, m: bigint, random: () => Uint8Array = randomBytes): bigint {
   const fixed = [
@@ -54,7 +55,7 @@ export interface SignatureCheck {
   suite?: Suite;
 }
 
-/** False for every key or signature that is not valid, malformed ones included. */
+/** Returns whether the signature is valid. A malformed key or signature gives false, and does not throw. */
 export function verifySignature({ publicKey, signature, message, suite = DEFAULT_SUITE }: SignatureCheck): boolean {
   checkSuite(suite);
   const m = BigInt(hashMessage(message));

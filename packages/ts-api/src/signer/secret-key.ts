@@ -9,7 +9,7 @@ import { type Proposal, proposalJson, proposalMessage, refuseEnvelope } from "..
 import { checkSuite, DEFAULT_SUITE, type Suite } from "../suite.ts";
 import { drawNonce, signWithNonce } from "./schnorr.ts";
 
-/** What a validator hands to whoever proves. As JSON, it is one line of a signature file. */
+/** A signature, as a validator hands it to the prover. As JSON, it is one line of a signature file. */
 export interface SignedMessage {
   publicKey: Hex;
   signature: Hex;
@@ -18,7 +18,7 @@ export interface SignedMessage {
 }
 
 export interface SignOptions {
-  /** Sign even an EIP-712 envelope, which may authorise anything. */
+  /** Allows signing the raw bytes of an EIP-712 envelope, which may authorise anything. Prefer `signProposal`. */
   blind?: boolean;
 }
 
@@ -34,12 +34,13 @@ export class SecretKey {
     this.publicKey = toHex(encodePoint(this.#point));
   }
 
+  /** Makes a new key from the system's secure random generator. */
   static generate(): SecretKey {
-    // 512 bits, so that the reduction leaves no bias worth the name.
+    // Reducing 512 random bits leaves a negligible bias.
     return new SecretKey((bytesToNumberBE(randomBytes(64)) % (GROUP_ORDER - 1n)) + 1n);
   }
 
-  /** From up to 64 hex digits, big-endian, with or without `0x`. */
+  /** Parses a secret of up to 64 hex digits, big-endian, with or without `0x`. */
   static fromHex(hex: string): SecretKey {
     const digits = /^(?:0x)?([0-9a-f]{1,64})$/i.exec(hex)?.[1];
     const scalar = BigInt(`0x${digits ?? 0}`);
@@ -49,7 +50,7 @@ export class SecretKey {
     return new SecretKey(scalar);
   }
 
-  /** The secret itself, as `fromHex` takes it. */
+  /** Returns the secret itself, in the form that `fromHex` takes. */
   reveal(): Hex {
     return toWord(this.#scalar);
   }
@@ -59,6 +60,7 @@ export class SecretKey {
     return this.sign(proposalMessage(parseProposal(proposalJson(proposal))), suite, { blind: true });
   }
 
+  /** Signs a message. It refuses an EIP-712 envelope unless `blind` is set: sign a proposal with `signProposal`. */
   sign(message: Message, suite: Suite = DEFAULT_SUITE, { blind }: SignOptions = {}): SignedMessage {
     const bytes = messageBytes(message);
     if (!blind) refuseEnvelope(bytes);

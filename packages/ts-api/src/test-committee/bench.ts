@@ -19,12 +19,12 @@ import type { Suite } from "../suite.ts";
 import { createTestCommittee, type TestCommitteeOptions } from "./create.ts";
 
 export interface RunOptions extends WorkOptions, DeviceOptions {
-  /** By default two thirds of the validators, rounded up. */
+  /** How many validators sign each message. By default two thirds of them, rounded up. */
   signers?: number;
   runs: number;
   /** The most that the prover's precomputed tables may take, in bytes. */
   tableBytes?: number;
-  /** Prepare the key first, and also time proofs from their last signature. Without it, no prepared file is used. */
+  /** Prepares the key first, and also times proofs from their last signature. Without it, no prepared file is used. */
   prepare?: boolean;
 }
 
@@ -37,26 +37,29 @@ export interface BenchResult extends KeyTrust {
   constraints?: number;
   kernel: Kernel;
   devices: readonly string[];
-  /** Loading the key and precomputing, which happens once. */
+  /** The time to load the key and precompute its tables, which happens once. */
   loadMs: number;
-  /** From signatures in to verified proof out. */
+  /** The median time from handing over the signatures to receiving the verified proof. */
   medianMs: number;
   runsMs: number[];
   /** The median of each stage. */
   stages: StageTime[];
   /** Whether every proof used `circuit.prepared`. */
   prepared: boolean;
-  /** Writing that file, unless it was there already. */
+  /** The time to write `circuit.prepared`. Absent if it was there already. */
   prepareMs?: number;
-  /** With `prepare`: the median from the last signature in to verified proof out, the others having been added earlier. */
+  /**
+   * With `prepare`, the median time from the last signature to the verified proof, when the other signatures were added
+   * earlier.
+   */
   lastSignatureMs?: number;
   lastSignatureStages?: StageTime[];
 }
 
-/** Does what is not timed, and returns what is. */
+/** Does the untimed part of a run, and returns the function to time. */
 type PrepareRun = (message: string, signatures: SignatureEntry[]) => Promise<() => Promise<ProofResult>>;
 
-/** Not a number for no values. */
+/** The median, or NaN for an empty list. */
 export function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   const middle = sorted.slice((sorted.length - 1) >> 1, (sorted.length >> 1) + 1);
@@ -146,10 +149,10 @@ export async function benchFolder(dir: string, options: RunOptions): Promise<Ben
   };
 }
 
-/** As `benchFolder`, for a committee that is made, set up and thrown away. */
+/** Like `benchFolder`, for a temporary committee that this function creates and sets up. */
 export async function bench(options: RunOptions & TestCommitteeOptions): Promise<BenchResult> {
   signerCount(options.validators, options);
-  // A missing device is named before the setup, which is slow.
+  // A missing device should fail before the setup, which is slow.
   if (options.device) await listDevices(options);
   using scratch = temporaryFolder();
   await createTestCommittee(scratch.path, options);

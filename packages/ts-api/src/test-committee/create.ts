@@ -43,7 +43,7 @@ export async function createTestCommittee(dir: string, options: TestCommitteeOpt
   return { set, secretKeys };
 }
 
-/** Signs with the folder's `keys.json` for slots of its set, written as `0 1 2`, `0,1,2` or `0-42`. */
+/** Signs with the secrets in the folder's `keys.json`. `signers` lists their slots, as `0 1 2`, `0,1,2` or `0-42`. */
 export async function signWithTestCommittee(dir: string, signers: string, message: Message): Promise<SignedMessage[]> {
   const bytes = messageBytes(message);
   const set = await readUncheckedSet(dir);

@@ -17,7 +17,9 @@ function proofsOnCpu(): number {
   return deviceCounters().find(({ name }) => name === "cpu")?.total.proofs ?? 0;
 }
 
-/** A resident prover's median on this device alone. Proofs that the CPU had to finish are a fault, though they are good. */
+/**
+ * Times a resident prover on one device. If the CPU had to take over, the check fails even though the proofs are valid.
+ */
 async function timeOn(dir: string, options: DeviceOptions & WorkOptions): Promise<Pick<Check, "ms" | "fault">> {
   const [before, warnings] = [proofsOnCpu(), [] as string[]];
   try {
@@ -29,7 +31,7 @@ async function timeOn(dir: string, options: DeviceOptions & WorkOptions): Promis
   }
 }
 
-/** The devices, with a check named `proof` added to each that has checks. Its `size` is the number of validators. */
+/** Adds a check named `proof` to each device that has checks. That check's `size` is the number of validators. */
 export async function withProofChecks(
   devices: DeviceInfo[],
   options: DeviceOptions & WorkOptions & { validators: number },

@@ -1,4 +1,4 @@
-// Writing through an output that a rename must not, or cannot, replace.
+// Writes to outputs that a rename cannot or must not replace: streams, bind mounts and files with hard links.
 
 import { closeSync, constants, createReadStream, openSync, write } from "node:fs";
 import { open, stat } from "node:fs/promises";
@@ -29,7 +29,7 @@ async function retryWhile<Result>(code: string, step: () => Result | Promise<Res
   }
 }
 
-/** Without a `position`, it writes where the descriptor stands. */
+/** Writes every chunk, starting at `position`, or else at the descriptor's current offset. */
 async function writeAll(descriptor: number, chunks: Chunks, position?: number): Promise<void> {
   let written = 0;
   for await (const chunk of chunks) {
@@ -44,7 +44,9 @@ async function writeAll(descriptor: number, chunks: Chunks, position?: number): 
   }
 }
 
-/** Outputs that share a descriptor must not mix, so they take turns in the order of their calls. */
+/**
+ * The last write queued for each descriptor. Outputs that share one are written in call order, and never interleave.
+ */
 const writeQueues = new Map<number, Promise<unknown>>();
 
 function enqueueWrite(descriptor: number, chunks: Chunks): Promise<void> {
@@ -57,13 +59,13 @@ function enqueueWrite(descriptor: number, chunks: Chunks): Promise<void> {
 }
 
 async function openAndWrite({ path, stats }: Target, chunks: Chunks): Promise<void> {
-  // A FIFO opens only once it has a reader. An open that blocked until then could not be interrupted.
+  // A FIFO opens only once it has a reader. This polls for that, because a blocking open could not be interrupted.
   const openNow = (): number => openSync(path, constants.O_WRONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
   const descriptor = stats?.isFIFO() ? await retryWhile("ENXIO", openNow) : openNow();
   await writeAll(descriptor, chunks).finally(() => closeSync(descriptor));
 }
 
-/** Writes to a pipe, a device or a descriptor. A reader that leaves early, as `head` does, has had what it wanted. */
+/** Writes to a pipe, a device or a descriptor. It is no error if the reader closes the pipe early, as `head` does. */
 export async function writeStream(target: Target, chunks: Chunks): Promise<void> {
   try {
     await (target.descriptor === undefined ? openAndWrite(target, chunks) : enqueueWrite(target.descriptor, chunks));
@@ -73,8 +75,8 @@ export async function writeStream(target: Target, chunks: Chunks): Promise<void>
 }
 
 /**
- * Copies `source` into the existing file `path`, which keeps its inode. The part beyond the old end goes first, so that
- * a full disk is met while the old content is still whole.
+ * Copies `source` into the existing file `path`, which keeps its inode. The bytes beyond the old end are written first,
+ * so that a full disk fails the write while the old content is still intact.
  */
 export async function overwrite(path: string, source: string): Promise<void> {
   const { size } = await stat(source);

@@ -1,4 +1,5 @@
-// The files that no output may replace. Files are compared by device and inode, so no link or spelling gets around it.
+// Keeps an output from overwriting an important file. Files are compared by device and inode, so neither a link nor
+// another spelling of the path gets around the check.
 
 import { closeSync, openSync, readdirSync, readSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -6,7 +7,7 @@ import { MsigError } from "../../errors.ts";
 import { type FolderFile, folderFile } from "../folder.ts";
 import { isSameFile, outputTarget, statOf, type Target } from "./target.ts";
 
-/** What a folder holds that cannot be made again, or that its provers and contracts depend on. */
+/** The files of a committee's folder that cannot be recreated, or that provers and contracts depend on. */
 const PROTECTED_FILES: Partial<Record<FolderFile, string>> = {
   keys: "secret keys",
   validators: "set",
@@ -19,7 +20,7 @@ const PROTECTED_FILES: Partial<Record<FolderFile, string>> = {
   database: "database",
 };
 
-/** The same files under any name and in any folder, by what they begin with. */
+/** Recognises such files by their first bytes, whatever their name and folder. */
 const PROTECTED_CONTENT: [pattern: RegExp, what: string][] = [
   [/^zkey.\0{3}/s, "a proving key"],
   [/^ptau.\0{3}/s, "a ceremony's powers of tau"],
@@ -55,8 +56,8 @@ function isCommitteeFolder(dir: string): boolean {
 }
 
 /**
- * Refuses a key, a set or a database: one of the folder that `output` lies in, of `dirs`, or that looks like one. `own` is
- * the file that `output` is meant to be.
+ * Throws if `output` is a protected file: one of the committee's folder that contains it, one of a folder in `dirs`, or
+ * any file whose content looks like a key, a set or a database. `own` exempts the file that `output` is meant to be.
  */
 export function refuseProtectedFile(
   output: string,
@@ -71,13 +72,13 @@ export function refuseProtectedFile(
       if (file !== own && isSameFile(stats, statOf(kept))) throw refusal(output, `the committee's ${what}, ${kept}`);
     }
   }
-  // A database's latest commits are in the log beside it.
+  // A `-wal` file holds its database's latest commits, so it is judged by the content of that database.
   const text = head(path.replace(/-wal$/, "")) || head(path);
   const known = PROTECTED_CONTENT.find(([pattern]) => pattern.test(text));
   if (known) throw refusal(output, known[1]);
 }
 
-/** A folder as an input stands for the files in it. */
+/** Expands an input folder to the files in it. */
 function filesOf(input: string): string[] {
   try {
     return readdirSync(input).map((name) => join(input, name));
@@ -94,11 +95,11 @@ function isShareable({ stats }: Target): boolean {
 interface JobFiles {
   /** The files and folders that the same job reads. */
   inputs: string[];
-  /** The committees' folders that it uses. */
+  /** The committees' folders that the job uses. */
   dirs: string[];
 }
 
-/** Refuses, before any work is done, outputs that would replace an input, a committee's file, or each other. */
+/** Throws if an output would replace an input, a protected file or another output. Call it before doing any work. */
 export function checkOutputs(outputs: string[], { inputs, dirs }: JobFiles): void {
   const earlier = new Map<string, Target>();
   for (const output of outputs) {
@@ -109,7 +110,7 @@ export function checkOutputs(outputs: string[], { inputs, dirs }: JobFiles): voi
     if (input !== undefined) throw refusal(output, `the input ${input}`);
     refuseProtectedFile(output, target, dirs);
     for (const [name, other] of earlier) {
-      // One descriptor takes both outputs, one after the other.
+      // Two outputs may share a descriptor such as stdout, where they are written one after the other.
       if (descriptor !== undefined && descriptor === other.descriptor) continue;
       if (path === other.path || isSameFile(stats, other.stats)) throw refusal(output, `the other output, ${name}`);
     }

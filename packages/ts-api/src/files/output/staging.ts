@@ -1,4 +1,4 @@
-// The temporary file in which an output is made whole before it gets its name.
+// The temporary file that an output is written to in full, before it is moved to its real path.
 
 import { rmSync } from "node:fs";
 import { mkdir, readdir, rm } from "node:fs/promises";
@@ -6,11 +6,14 @@ import { basename, dirname, join } from "node:path";
 import { temporaryFolder } from "../temporary.ts";
 import { canWriteBeside, type Target } from "./target.ts";
 
-/** With the suffix, this many characters of up to 4 bytes stay within the 255 bytes that a name may have. */
+/**
+ * The characters of the output's name that the temporary name keeps. At 4 bytes each, these and the suffix stay within
+ * the limit of 255 bytes for a file name.
+ */
 const MAX_STEM_LENGTH = 50;
 
 interface Staging extends Disposable {
-  /** Nothing is there yet. */
+  /** The path to write to. The file does not exist yet. */
   path: string;
 }
 
@@ -28,7 +31,7 @@ function isRunning(pid: number): boolean {
   }
 }
 
-/** Removes the temporary files of processes that were killed outright. A proving key's is large. */
+/** Removes temporary files left by processes that were killed before they could clean up. A proving key's is large. */
 async function removeAbandoned(folder: string, stem: string): Promise<void> {
   for (const name of await readdir(folder)) {
     const [, owner, pid] = /^(.*)\.msig-(\d+)-\w+\.tmp$/s.exec(name) ?? [];
@@ -36,7 +39,10 @@ async function removeAbandoned(folder: string, stem: string): Promise<void> {
   }
 }
 
-/** Beside the target where it can be, so that a rename finishes the job. It is removed on disposal, or else at exit. */
+/**
+ * Picks a temporary path, in the target's folder if possible, so that an atomic rename can finish the write. The file
+ * is removed on disposal, or when the process exits.
+ */
 export async function stage(target: Target): Promise<Staging> {
   const stem = [...basename(target.path)].slice(0, MAX_STEM_LENGTH).join("");
   if (!canWriteBeside(target)) {

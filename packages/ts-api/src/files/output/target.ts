@@ -1,23 +1,26 @@
-// What an output path leads to, once its links are followed.
+// Resolves an output path to what it leads to: a regular file, a new file, a stream or an open descriptor.
 
 import { accessSync, type BigIntStats, constants, lstatSync, readlinkSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
 import { fileError } from "../io.ts";
 
-/** Linux gives up after as many. */
+/** Linux follows at most this many symbolic links. */
 const MAX_LINKS = 40;
 const DESCRIPTOR = new RegExp(`^/(?:dev|proc/${process.pid}(?:/task/\\d+)?)/fd/(\\d+)$`);
 
 export interface Target {
-  /** With no link in it, or else the name of a descriptor. */
+  /** The path with all symbolic links resolved, or the name of a descriptor such as `/dev/fd/1`. */
   path: string;
-  /** Undefined when nothing is there yet. */
+  /** Undefined if the file does not exist yet. */
   stats: BigIntStats | undefined;
-  /** Set for a name such as `/dev/stdout`. Opening that anew would fail on a socket, and would undo a shell's `>>`. */
+  /**
+   * The descriptor behind a name such as `/dev/stdout`, which is written to directly. Opening the name again would fail
+   * on a socket, and would lose the append mode of a shell's `>>`.
+   */
   descriptor?: number;
 }
 
-/** Undefined when there is no such file, or it cannot be reached. */
+/** Like `stat`, but returns undefined if the file is missing or cannot be reached. */
 export function statOf(path: string): BigIntStats | undefined {
   try {
     return statSync(path, { bigint: true });
@@ -50,7 +53,7 @@ function follow(named: string): Target {
       return { path, stats };
     }
     const next = readlinkSync(path);
-    // Not `join`, which would drop a `..` before the link in front of it is followed.
+    // `join` would collapse `a/..` textually, which is wrong when `a` is itself a link.
     path = isAbsolute(next) ? next : `${dirname(path)}/${next}`;
   }
   throw Object.assign(new Error(), { code: "ELOOP" });
@@ -64,12 +67,17 @@ export function outputTarget(path: string): Target {
   }
 }
 
-/** A pipe, a device or a descriptor: it takes bytes in order, and holds none to read back. */
+/**
+ * Whether the target is a pipe, a device or a descriptor, which can be written in order but not read back or renamed.
+ */
 export function isStream({ stats, descriptor }: Target): boolean {
   return descriptor !== undefined || (stats !== undefined && !stats.isFile());
 }
 
-/** Whether a temporary file or a lock can be put beside it. Around a bind-mounted file, the folder is often read-only. */
+/**
+ * Whether a temporary file or a lock can be created in the target's folder. In a container, the folder around a
+ * bind-mounted file is often read-only.
+ */
 export function canWriteBeside(target: Target): boolean {
   if (isStream(target)) return false;
   try {
@@ -80,7 +88,7 @@ export function canWriteBeside(target: Target): boolean {
   }
 }
 
-/** Whether writing to `path` would discard anything. It would not for a stream or an empty file. */
+/** Whether writing to `path` would destroy data. It would not for a stream, an empty file or a new file. */
 export function holdsContent(path: string): boolean {
   return (statOf(path)?.size ?? 0n) > 0n && !isStream(outputTarget(path));
 }

@@ -1,4 +1,5 @@
-// The one place where files are written. A plain file is whole or untouched. Links, pipes and devices are written through.
+// All output files are written here. A regular file is replaced atomically where possible. Symbolic links are followed,
+// and pipes, devices and hard-linked files are written in place.
 
 import { chmod, constants, copyFile, link, open, rename, rm, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
@@ -9,17 +10,17 @@ import { refuseProtectedFile } from "./protect.ts";
 import { stage } from "./staging.ts";
 import { canWriteBeside, isStream, outputTarget, type Target } from "./target.ts";
 
-/** How a rename fails on a bind-mounted file, or on another user's file in a folder such as /tmp. */
+/** The errors with which a rename fails on a bind-mounted file, or on another user's file in a folder such as /tmp. */
 const UNREPLACEABLE = ["EBUSY", "EXDEV", "EPERM"];
 
 export interface WriteOptions {
-  /** Only its owner can read the file, and it never replaces another. */
+  /** The file holds a secret: only its owner can read it, and it never replaces an existing file. */
   secret?: boolean;
-  /** Wait for the disk, as a file that cannot be made again must. Secrets always do. */
+  /** Flushes the file to disk before returning, for content that cannot be recreated. On by default for secrets. */
   durable?: boolean;
   /**
-   * This is a committee's own key, set or record, which any other output is refused for replacing. It is not written
-   * through a hard link: after `cp -al`, the other name belongs to another committee.
+   * The output is a committee's own key, set or record, so it may replace a protected file. It is renamed into place
+   * even if it has hard links: after `cp -al`, the other name belongs to another committee, which must not change.
    */
   committeeFile?: boolean;
 }
@@ -29,22 +30,23 @@ export async function flush(path: string, flags = "r+"): Promise<void> {
   await file.sync().finally(() => file.close());
 }
 
-/** Unlike a rename, it fails when the name is taken. */
+/** Gives the temporary file its final name. Unlike a rename, this fails if the name is taken. */
 async function linkExclusive(temporary: string, path: string): Promise<void> {
   await link(temporary, path).catch(async (error: NodeJS.ErrnoException) => {
-    // FAT, as on a USB stick, has no links.
+    // FAT, as on a USB stick, has no hard links.
     if (error.code !== "EPERM" && error.code !== "ENOTSUP") throw error;
     await copyFile(temporary, path, constants.COPYFILE_EXCL);
     await flush(path);
   });
 }
 
+/** Moves the finished temporary file to the target: by a rename if possible, and otherwise by copying it in place. */
 async function commit(temporary: string, target: Target, { committeeFile }: WriteOptions): Promise<void> {
   const { path, stats } = target;
   if (isStream(target)) return writeStream(target, chunksOf(temporary));
   if (!stats) return rename(temporary, path);
   if (!canWriteBeside(target) || (stats.nlink > 1n && !committeeFile)) return overwrite(path, temporary);
-  // A file that its owner had made private stays so. Some file systems have no modes.
+  // The new file keeps the old one's mode, so a private file stays private. Some file systems have no modes.
   await chmod(temporary, Number(stats.mode & 0o777n)).catch(() => undefined);
   await rename(temporary, path).catch((error: NodeJS.ErrnoException) => {
     if (!UNREPLACEABLE.includes(error.code ?? "")) throw error;
@@ -58,7 +60,7 @@ function allowedTarget(path: string, { secret, committeeFile }: WriteOptions): T
   return target;
 }
 
-/** Lets `fill` write a temporary plain file, and then delivers that to `path`. If `fill` fails, `path` is untouched. */
+/** Lets `fill` write a temporary file, and then moves that to `path`. If `fill` fails, `path` is untouched. */
 export async function writeOutput<Result>(
   path: string,
   fill: (temporary: string) => Promise<Result>,
@@ -69,11 +71,11 @@ export async function writeOutput<Result>(
     using temporary = await stage(allowedTarget(path, options));
     const result = await fill(temporary.path);
     if (durable) await flush(temporary.path);
-    // Filling can take minutes, so the target is looked at again.
+    // `fill` can take minutes, so the target is resolved and checked again.
     await (secret
       ? linkExclusive(temporary.path, path)
       : commit(temporary.path, allowedTarget(path, options), options));
-    // A name is on the disk once its folder is. Some file systems cannot say.
+    // The new name is durable only once its folder is flushed. Some file systems cannot flush a folder.
     if (durable) await flush(dirname(temporary.path), "r").catch(() => undefined);
     return result;
   } catch (cause) {
@@ -93,7 +95,10 @@ export async function writeText(path: string, text: string, options: WriteOption
   return writeOutput(path, (temporary) => writeFile(temporary, text, { mode, flag: "wx" }), options);
 }
 
-/** Takes away what `path` holds, ahead of a new content. A link to it stays, and a file that cannot go is emptied. */
+/**
+ * Deletes the file that `path` leads to, before new content is written. A symbolic link to it stays, and a file that
+ * cannot be deleted is emptied.
+ */
 export async function discardOutput(path: string): Promise<void> {
   const target = outputTarget(path);
   if (isStream(target)) return;
