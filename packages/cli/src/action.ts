@@ -1,43 +1,53 @@
-// What every command shares: --dir and --json, examples in its help, and how it is run.
+// What every command shares: the flags --dir and --json, the examples in its help, and the code that runs it and prints
+// its report.
 
 import type { WorkOptions } from "@msig/ts-api";
 import { checkOutputs } from "@msig/ts-api/files/output/protect";
 import type { Command } from "commander";
 import { EXIT } from "./failure.ts";
-import { watchInterruption } from "./terminal/interrupt.ts";
+import { handleInterrupts } from "./terminal/interrupt.ts";
 import { endProgress, note, showProgress } from "./terminal/stderr.ts";
-import { chooseJson, printResult, yieldStandardOutput } from "./terminal/stdout.ts";
+import { printResult, reserveStandardOutput, setJsonMode } from "./terminal/stdout.ts";
 
+/** What a command's handler is given. */
 export interface Context<Options> {
   options: Options;
   /** The positional arguments. */
   args: string[];
   /** The committee's folder. */
   dir: string;
-  /** Progress, warnings and Ctrl-C, as the library's long calls take them. */
+  /**
+   * The progress callback, the warning callback and the Ctrl-C signal, in the form that the library's long calls take.
+   */
   work: Required<WorkOptions>;
   /** Prints a line on standard error. */
   note(text: string): void;
   /**
-   * Call it before the work, with each path that the command will write. It refuses one that is a committee's file or
-   * an input: a file that an option names, or one of the further `inputs`.
+   * A command calls this before it starts work, with every path that it will write. It throws if one of them is a
+   * committee's own file or one of the command's inputs. The inputs are the files that its flags name, and `inputs`.
    */
-  claimOutputs(outputs: string[], inputs?: string[]): void;
+  declareOutputs(outputs: string[], inputs?: string[]): void;
 }
 
+/** What a command's handler returns. */
 export interface Report {
-  /** Printed under --json. A bigint becomes a decimal string. */
+  /** The object that is printed under --json. A bigint becomes a decimal string. */
   json: object;
-  /** Printed otherwise. */
+  /** The lines that are printed without --json. */
   lines: string[];
-  /** Exit with 1. */
+  /** Makes the command exit with 1 after it has printed the report, as for a proof that is not valid. */
   refused?: boolean;
-  /** What goes on after the report, until Ctrl-C or SIGTERM disposes of it. That is then no failure. */
+  /**
+   * A daemon that keeps running after the report is printed. Ctrl-C or SIGTERM disposes of it, and the exit code is 0.
+   */
   running?: AsyncDisposable;
 }
 
-/** `examples` are command lines for its --help. A command that only groups others needs no more than this. */
-export function addShared(command: Command, examples: string[]): Command {
+/**
+ * Adds --dir and --json, and puts the `examples` command lines in the command's --help. `action` calls this, so only a
+ * command that just groups subcommands calls it directly.
+ */
+export function addCommonOptions(command: Command, examples: string[]): Command {
   const heading = examples.length > 1 ? "Examples:" : "Example:";
   return command
     .option("--dir <folder>", "the committee's folder (default: .)")
@@ -46,32 +56,34 @@ export function addShared(command: Command, examples: string[]): Command {
     .addHelpText("after", ["", heading, ...examples.map((example) => `  ${example}`)].join("\n"));
 }
 
-/** The values of the options that take one of these placeholders. `--out` is the one that is written and not read. */
+/**
+ * The paths given to the flags whose placeholder, such as `<file>`, matches. `--out` is left out: it is not an input.
+ */
 function optionPaths(command: Command, placeholders: RegExp): string[] {
   return command.options
     .filter(({ flags, long }) => placeholders.test(flags) && long !== "--out")
     .flatMap((option) => command.getOptionValue(option.attributeName()) ?? []);
 }
 
-function claimOutputs(command: Command, dir: string, outputs: string[], inputs: string[] = []): void {
+function declareOutputs(command: Command, dir: string, outputs: string[], inputs: string[] = []): void {
   checkOutputs(outputs, {
     inputs: [...inputs, ...optionPaths(command, /<(file|paths\.\.\.)>/)],
     dirs: [dir, ...optionPaths(command, /<folder>/)],
   });
-  yieldStandardOutput(outputs);
+  reserveStandardOutput(outputs);
 }
 
-/** Finishes a command's definition. */
+/** Adds the common flags, and makes `run` the command's handler. Call it after adding the command's own flags. */
 export function action<Options>(
   command: Command,
   examples: string[],
   run: (context: Context<Options>) => Promise<Report>,
 ): void {
-  addShared(command, examples).action(async () => {
+  addCommonOptions(command, examples).action(async () => {
     const options = command.optsWithGlobals<Options & { dir?: string; json?: boolean }>();
-    chooseJson(options.json ?? false);
-    const { signal, outlast } = watchInterruption();
-    const onWarning = (sentence: string): void => note(`warning: ${sentence}`);
+    setJsonMode(options.json ?? false);
+    const { signal, runUntilStopped } = handleInterrupts();
+    const onWarning = (warning: string): void => note(`warning: ${warning}`);
     const work = { signal, onProgress: showProgress, onWarning };
     const dir = options.dir ?? ".";
     const context = {
@@ -80,11 +92,11 @@ export function action<Options>(
       dir,
       work,
       note,
-      claimOutputs: claimOutputs.bind(null, command, dir),
+      declareOutputs: declareOutputs.bind(null, command, dir),
     };
     const report = await run(context).finally(endProgress);
     if (!printResult(report.json, report.lines)) return report.running?.[Symbol.asyncDispose]();
     if (report.refused) process.exitCode = EXIT.refused;
-    if (report.running) await outlast(report.running);
+    if (report.running) await runUntilStopped(report.running);
   });
 }

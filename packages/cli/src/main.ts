@@ -1,8 +1,8 @@
-// The entry point. Only the command that was asked for is loaded.
+// The entry point. It lists every command, but imports only the one that was asked for, so that it starts fast.
 
 import { Command, CommanderError } from "commander";
 import manifest from "../package.json" with { type: "json" };
-import { addShared } from "./action.ts";
+import { addCommonOptions } from "./action.ts";
 import { EXIT, hideValue, reportFailure, SEE_HELP } from "./failure.ts";
 import { printResult } from "./terminal/stdout.ts";
 
@@ -55,8 +55,10 @@ const GROUPS: Record<string, Record<string, Registration>> = {
 };
 const COMMANDS: Record<string, Registration> = Object.assign({}, ...Object.values(GROUPS));
 
-/** The help or the version, which commander writes in pieces. */
-let answer = "";
+/**
+ * The text of --help or --version. Commander writes it in pieces, and it is printed whole so that --json can wrap it.
+ */
+let helpOrVersion = "";
 const program = new Command("msig")
   .description("Prove with one Groth16 proof that a quorum of validators signed a message.")
   .version(manifest.version)
@@ -64,13 +66,13 @@ const program = new Command("msig")
   .showHelpAfterError(SEE_HELP)
   .configureOutput({
     writeOut: (text) => {
-      answer += text;
+      helpOrVersion += text;
     },
     outputError: (message, write) => write(hideValue(message)),
   })
   .exitOverride()
   .hook("preSubcommand", async (_, command) => (await COMMANDS[command.name()]?.load())?.define(command));
-addShared(program, ["msig demo", "msig prove --help"]);
+addCommonOptions(program, ["msig demo", "msig prove --help"]);
 for (const [heading, commands] of Object.entries(GROUPS)) {
   for (const [name, { summary }] of Object.entries(commands))
     program.command(name).summary(summary).helpGroup(`${heading}:`);
@@ -82,7 +84,7 @@ try {
   await program.parseAsync(args, { from: "user" });
 } catch (error) {
   if (error instanceof CommanderError && error.exitCode === EXIT.done) {
-    const text = answer.trimEnd();
+    const text = helpOrVersion.trimEnd();
     printResult(error.code === "commander.version" ? { version: text } : { help: text }, [text]);
   } else process.exitCode = reportFailure(error);
 }

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { parseKeyList } from "../../ts-api/src/lists/read.ts";
 import { parseEncryptedKey } from "../../ts-api/src/signer/encrypted-key.ts";
 import { failure, VECTORS } from "../../ts-api/test/support.ts";
-import { advise, restate } from "../src/advice/index.ts";
+import { advise, summaryOf } from "../src/advice/index.ts";
 import { LIBRARY_ADVICE, LIBRARY_SUMMARIES } from "../src/advice/library.ts";
 
 const FLAG = /(?<![\w-])--[a-z][\w-]*/gi;
@@ -62,7 +62,7 @@ test("the command line names the flag where the library names its option", async
     ],
   ]) {
     const error = await failure(work);
-    expect(`${restate(error)} ${advise(error)}`).toContain(words);
+    expect(`${summaryOf(error)} ${advise(error)}`).toContain(words);
     expect(error.message).not.toContain("--");
   }
 });

@@ -1,11 +1,13 @@
+// Advice for the errors of packages/chain and packages/validator.
+
 import type { AdviceTable } from "./table.ts";
 
-const SET_UP_NEXT = "`msig setup --zkey FILE --ptau FILE`";
+const INSTALL_CEREMONY_KEY = "`msig setup --zkey FILE --ptau FILE`";
 
 export const CHAIN_ADVICE: AdviceTable = {
   gasLimitTooLow: "Raise --gas-limit, or leave it out.",
   halfDeployed: ({ hint = "" }) => `${hint} The same command then goes on from that verifier.`.trim(),
-  nextKeyMissing: `Install the key in the next committee's folder, with ${SET_UP_NEXT}.`,
+  nextKeyMissing: `Install the key in the next committee's folder, with ${INSTALL_CEREMONY_KEY}.`,
   journalInUse: "Stop the other `msig validator`. One key needs only one.",
   noFirstBlock: "Give --from-block: the block in which the emitter was deployed.",
   noProposal: "Name its file with --proposal.",
@@ -20,7 +22,7 @@ export const CHAIN_ADVICE: AdviceTable = {
   thresholdTooLow: ({ threshold }) => `Serve with --threshold ${threshold}.`,
   turnPassed: ({ field }) => `Leave out --${field}.`,
   turnUnknown: ({ field }) => `Give --rpc-url to read it, or give --${field}.`,
-  unsafeKey: `Install a ceremony's key with ${SET_UP_NEXT}. On a test network, add --allow-unsafe-key.`,
+  unsafeKey: `Install a ceremony's key with ${INSTALL_CEREMONY_KEY}. On a test network, add --allow-unsafe-key.`,
   verifierMissing: "Deploy it with `msig deploy --verifier-only` in the next committee's folder, and propose again.",
   verifierOffline: "Give --rpc-url. Or give --verifier and --trust-verifier: a wrong one locks the account for good.",
   verifierUnchecked:

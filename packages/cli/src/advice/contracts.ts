@@ -1,3 +1,5 @@
+// Advice for the errors of packages/contracts.
+
 import type { AdviceTable } from "./table.ts";
 
 export const CONTRACTS_ADVICE: AdviceTable = {

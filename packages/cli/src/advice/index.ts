@@ -1,4 +1,5 @@
-// The packages below know nothing of flags. An error of theirs has a `reason`, and here it gets the command line's advice.
+// The other packages never name a flag in an error. They tag the error with `data.reason`, and the tables in this
+// folder map each reason to a hint that names the command line's flags and commands.
 
 import type { MsigError } from "@msig/ts-api";
 import { CHAIN_ADVICE } from "./chain.ts";
@@ -7,12 +8,12 @@ import { LIBRARY_ADVICE, LIBRARY_SUMMARIES } from "./library.ts";
 
 const ADVICE = { ...LIBRARY_ADVICE, ...CONTRACTS_ADVICE, ...CHAIN_ADVICE };
 
-/** What went wrong, in the command line's terms. */
-export function restate({ data = {}, summary }: MsigError<string>): string {
+/** The error's summary, reworded where naming a flag makes it clearer. */
+export function summaryOf({ data = {}, summary }: MsigError<string>): string {
   return LIBRARY_SUMMARIES[String(data.reason)]?.(data) ?? summary;
 }
 
-/** The next step in the command line's terms, to show in place of the error's own hint. */
+/** The hint to show in place of the error's own, or undefined if the tables have none for its reason. */
 export function advise({ data, hint }: MsigError<string>): string | undefined {
   const advice = ADVICE[String(data?.reason)];
   return typeof advice === "function" ? advice({ hint, ...data }) : advice;

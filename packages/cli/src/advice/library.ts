@@ -55,7 +55,7 @@ export const LIBRARY_ADVICE: AdviceTable = {
   workerKeyMissing: "Copy circuit.zkey and circuit.zkey.json from the service's setup. --dir names the folder.",
 };
 
-/** For the few errors whose summary, too, is clearer with a flag in it. */
+/** Replacement summaries, by reason, for the few errors whose summary is also clearer when it names a flag. */
 export const LIBRARY_SUMMARIES: Record<string, (data: Record<string, unknown>) => string> = {
   noWeights: ({ path, option }) =>
     `${path} has no weights for ${option === "decimals" ? "--decimals" : "--weight-column"} to apply to.`,

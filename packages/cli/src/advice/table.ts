@@ -1,2 +1,4 @@
-/** By an error's `data.reason`. A function gets the rest of its data, and its own `hint`. */
+/**
+ * Maps an error's `data.reason` to a hint. A function receives the error's `data`, with the error's own `hint` added.
+ */
 export type AdviceTable = Record<string, string | ((data: Record<string, unknown>) => string)>;

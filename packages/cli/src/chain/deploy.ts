@@ -1,4 +1,4 @@
-// Deploys the contracts for a folder's verifying key and set, and records each in its `deployment.json` as it lands.
+// Deploys the contracts for a folder's verifying key and set, and records each in `deployment.json` once it is mined.
 
 import * as actions from "@msig/chain/actions/deploy";
 import type { KeyPolicy } from "@msig/chain/contract/committee";
@@ -31,7 +31,7 @@ export type DeployOptions = VerifierOptions &
   Pick<actions.ContractTerms, "account" | "owner"> & {
     /** A weight, or a share as `parseThreshold` takes it. */
     threshold: bigint | string;
-    /** By default the root of the folder's set. An account takes no other. */
+    /** The set's root, by default that of the folder's set. An account can be deployed with no other. */
     root?: string;
   };
 
@@ -44,7 +44,7 @@ export type VerifierResult = actions.DeployedVerifier & Key;
 export interface DeployResult extends Omit<actions.DeployedContract, "contract">, Key {
   multiSchnorrVerifier: string;
   account?: string;
-  /** Unknown when the root is not that of the folder's set. */
+  /** Undefined when the root is not that of the folder's set. */
   totalWeight?: bigint;
 }
 
@@ -64,20 +64,26 @@ function parseRoot(text: string): Hex {
   );
 }
 
-/** `set` is the folder's, if the root is its root. */
+/**
+ * Chooses the root to deploy with: `given`, or else the folder's. `set` is returned only if it is the set with that
+ * root.
+ */
 async function chooseRoot(dir: string, given: string | undefined): Promise<{ root: Hex; set?: ValidatorSet }> {
   const root = given === undefined ? undefined : parseRoot(given);
   if (root && !(await exists(folderFile(dir, "validators")))) return { root };
   const set = await readSet(dir);
   if (root && root !== set.root) return { root };
   const keys = await readKeyRecord(dir);
-  const misfit = keys && keyMismatch(keys, set);
-  if (!misfit) return { root: set.root, set };
-  const summary = `The keys are for ${misfit}, so no proof would pass.`;
+  const mismatch = keys && keyMismatch(keys, set);
+  if (!mismatch) return { root: set.root, set };
+  const summary = `The keys are for ${mismatch}, so no proof would pass.`;
   throw new ChainError("KEY_MISMATCH", summary, { hint: "Make keys for this set with `msig setup --force`." });
 }
 
-/** Nobody can repair an account whose keys do not fit its set, so the plain-text record's word is not enough. */
+/**
+ * Throws unless the proving key or a proof shows that the keys fit the set. The key record is not enough, since anyone
+ * can edit it, and nobody can repair an account whose keys do not fit.
+ */
 async function checkAccountKeys(dir: string, set: ValidatorSet | undefined, work: WorkOptions): Promise<void> {
   if (!set) {
     const summary = `The root is not that of ${folderFile(dir, "validators")}, so nothing shows that the keys and the threshold fit its set. The account could be locked for good.`;
@@ -94,16 +100,24 @@ async function checkAccountKeys(dir: string, set: ValidatorSet | undefined, work
   }
 }
 
-async function record(dir: string, deployment: DeploymentRecord, previous: DeploymentRecord[]): Promise<void> {
-  // A verifier that stood alone is now part of this deployment.
+async function recordDeployment(
+  dir: string,
+  deployment: DeploymentRecord,
+  previous: DeploymentRecord[],
+): Promise<void> {
+  // An earlier entry for this verifier alone is dropped, since the new entry includes it.
   const earlier = previous.filter((each) => each.multiSchnorrVerifier || each.verifier !== deployment.verifier);
   await writeDeployment(dir, deployment, earlier).catch((error: ChainError) => {
     throw new ChainError(error.code, error.summary, { hint: `The deployment stands: ${toJson(deployment)}` });
   });
 }
 
-/** Until the new contract has landed too, a folder that has one goes on naming it. */
-async function progressIn(
+/**
+ * Returns the state and the callbacks that let an interrupted deployment resume. A verifier that the folder records
+ * without a contract is offered for reuse. If `deployment.json` already names a contract, it is left as it is until the
+ * new contract has been mined too.
+ */
+async function resumableProgress(
   dir: string,
   { client }: WalletClient,
   previous: DeploymentRecord[],
@@ -111,14 +125,15 @@ async function progressIn(
   const tracked = await trackDeployment(dir);
   const [latest] = previous;
   const { chainId } = client;
-  const spare = !latest?.multiSchnorrVerifier && latest?.chainId === chainId ? latest.verifier : undefined;
+  const reusable = !latest?.multiSchnorrVerifier && latest?.chainId === chainId ? latest.verifier : undefined;
   const onVerifier = async (verifier: string): Promise<void> => {
     await tracked.onVerifier?.(verifier);
-    if (!latest?.multiSchnorrVerifier) await record(dir, { chainId, verifier }, previous);
+    if (!latest?.multiSchnorrVerifier) await recordDeployment(dir, { chainId, verifier }, previous);
   };
-  return { ...tracked, verifier: tracked.verifier ?? spare, onVerifier };
+  return { ...tracked, verifier: tracked.verifier ?? reusable, onVerifier };
 }
 
+/** Deploys a verifier, and a `MultiSchnorrVerifier` or an account that uses it. */
 export async function deploy(dir: string, options: DeployOptions): Promise<DeployResult> {
   const key = await readKey(dir, options);
   const { root, set } = await chooseRoot(dir, options.root);
@@ -128,7 +143,7 @@ export async function deploy(dir: string, options: DeployOptions): Promise<Deplo
   const previous = await readDeployments(dir);
 
   const wallet = await openWallet(options);
-  const progress = await progressIn(dir, wallet, previous);
+  const progress = await resumableProgress(dir, wallet, previous);
   const { contract, ...deployed } = await actions.deployContract(wallet, {
     ...options,
     ...key,
@@ -139,7 +154,11 @@ export async function deploy(dir: string, options: DeployOptions): Promise<Deplo
   const addresses = { multiSchnorrVerifier: contract, account: options.account ? contract : undefined };
   const committee =
     options.account && set ? { epoch: 0n, root, threshold, suite: set.suite, capacity: set.capacity } : undefined;
-  await record(dir, { chainId: deployed.chainId, verifier: deployed.verifier, ...addresses, committee }, previous);
+  await recordDeployment(
+    dir,
+    { chainId: deployed.chainId, verifier: deployed.verifier, ...addresses, committee },
+    previous,
+  );
   await progress.finish();
   return { ...deployed, ...addresses, ...key, totalWeight: total };
 }
@@ -153,7 +172,7 @@ export async function deployVerifier(dir: string, options: VerifierOptions): Pro
 
   const { chainId, verifier } = deployed;
   const kept = (previous[0]?.chainId ?? chainId) === chainId ? previous[0] : undefined;
-  await record(dir, { ...kept, chainId, verifier, committee: undefined }, previous);
+  await recordDeployment(dir, { ...kept, chainId, verifier, committee: undefined }, previous);
   await progress.finish();
   return { ...deployed, ...key };
 }

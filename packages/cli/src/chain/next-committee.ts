@@ -1,4 +1,5 @@
-// The committee that a rotation leads to. Its key is verified from a ceremony's files, or else taken from a folder.
+// Finds the committee that a rotation changes to. Its key is either verified from a ceremony's files, or taken from a
+// folder without verification.
 
 import { isLocalChain, type KeyPolicy, type NextCommittee } from "@msig/chain/contract/committee";
 import { ChainError, invalid } from "@msig/chain/errors";
@@ -16,7 +17,9 @@ import {
 import { hashVerifyingKey, trustOf } from "@msig/ts-api/formats/key-record";
 import { readNextCommittee, UNKNOWN_PTAU } from "../folder/committee.ts";
 
-/** A key to verify. Its hashes are in their plain form. */
+/**
+ * The files of a ceremony's key to verify, and the hashes that the user trusts, as `parseCeremonyHash` returns them.
+ */
 export interface CeremonyKey extends Pick<VerifyCeremonyOptions, "ptauHash" | "contributions"> {
   zkey: string;
   ptau: string;
@@ -25,24 +28,27 @@ export interface CeremonyKey extends Pick<VerifyCeremonyOptions, "ptauHash" | "c
 export interface NextOptions extends WorkOptions, KeyPolicy {
   /** For a rotation: the next committee's folder. With `nextKey`, only its set is read. */
   next?: string;
-  /** For a rotation: the files of its verifier's key, to verify. */
+  /** For a rotation: the ceremony's key that the new verifier must have been made from. */
   nextKey?: CeremonyKey;
 }
 
 export interface NextKey extends Pick<KeyRecord, "verifyingKeyHash" | "origin" | "contributions" | "ptauHash"> {
   firstPhase: FirstPhase;
-  /** False when all of this is only what the next folder's record claims. */
+  /** False when the other fields were only read from the next folder's key record, which anyone can edit. */
   verified: boolean;
 }
 
-interface Setting {
+interface ProposalOnChain {
   chainId: bigint;
   proposal?: Proposal;
 }
 
-type Next = NextCommittee & { key: NextKey };
+type ResolvedCommittee = NextCommittee & { key: NextKey };
 
-/** A parsed rotation holds its next set. The rotation's check refuses one from `dir` that has another root. */
+/**
+ * The set to verify the key for: the one in `dir`, or else the one that the rotation includes. If the set in `dir` has
+ * another root than the rotation's, the later check of the rotation refuses it.
+ */
 async function findNextSet(proposal: Proposal | undefined, dir: string | undefined): Promise<ValidatorSet> {
   if (proposal?.primaryType !== "Rotate" || !proposal.nextSet) {
     throw invalid("There is no rotation to check.", "Give one.", { reason: "noRotation" });
@@ -50,45 +56,55 @@ async function findNextSet(proposal: Proposal | undefined, dir: string | undefin
   return dir === undefined ? proposal.nextSet : readSet(dir);
 }
 
-/** A ceremony that the proposer ran alone verifies too. So each phase needs a party that the signer trusts. */
+/**
+ * Requires a party that the signer trusts in each phase of the ceremony, because one that the proposer ran alone would
+ * verify too. On a local chain, or with `allowUnsafeKey`, it only warns.
+ */
 function requireTrustedParties(
   ceremony: VerifiedCeremony,
   given: CeremonyKey,
   chainId: bigint,
   options: NextOptions,
 ): void {
-  const doubt = (summary: string, hint: string): void => {
+  const warnOrRefuse = (summary: string, hint: string): void => {
     if (isLocalChain(chainId) || options.allowUnsafeKey) options.onWarning?.(summary);
     else throw new ChainError("UNTRUSTED_KEY", `${summary} Chain ${chainId} is not a local chain.`, { hint });
   };
   if (ceremony.firstPhase === "unknown" && given.ptauHash === undefined) {
-    doubt(UNKNOWN_PTAU, "If you trust that file's ceremony, give --ptau-hash the hash that it published.");
+    warnOrRefuse(UNKNOWN_PTAU, "If you trust that file's ceremony, give --ptau-hash the hash that it published.");
   }
   if (!ceremony.contributions.some(({ hash, kind }) => kind === "secret" && given.contributions?.includes(hash))) {
-    doubt(
+    warnOrRefuse(
       "You named no secret contribution that you trust, so the key's maker may have run its ceremony alone, and could forge proofs.",
       "Give --contribution the hash of your own, or one that you have from someone you trust. A beacon does not count.",
     );
   }
 }
 
-async function verifyNext(setting: Setting, given: CeremonyKey, options: NextOptions): Promise<Next> {
-  const set = await findNextSet(setting.proposal, options.next);
+async function verifyNext(
+  subject: ProposalOnChain,
+  given: CeremonyKey,
+  options: NextOptions,
+): Promise<ResolvedCommittee> {
+  const set = await findNextSet(subject.proposal, options.next);
   const { signal, onProgress } = options;
-  // Its one warning, of an unknown .ptau, is given below, where it can be a refusal.
+  // The only warning of `verifyCeremony` is about an unknown .ptau. `requireTrustedParties` gives that, or refuses.
   const work = { signal, onProgress, onWarning: () => {} };
   const ceremony = await verifyCeremony(set, given.ptau, given.zkey, { ...given, ...work });
-  requireTrustedParties(ceremony, given, setting.chainId, options);
-  // The verifier's code is compared with this verifying key. Another read of the file could find another.
+  requireTrustedParties(ceremony, given, subject.chainId, options);
+  // The verifier's code must be compared with this very key. If the file were read again, it might have been swapped.
   const { verifyingKey, contributions, ptauHash, firstPhase } = ceremony;
   const facts = { verifyingKeyHash: hashVerifyingKey(verifyingKey), contributions, ptauHash, firstPhase };
   const key: NextKey = { ...facts, origin: "ceremony", verified: true };
   return { set, verifyingKey, keyOrigin: "ceremony", fitIsShown: true, key };
 }
 
-/** Undefined when the options name neither a folder nor a key. */
-export async function readNext(setting: Setting, options: NextOptions): Promise<Next | undefined> {
-  if (options.nextKey) return verifyNext(setting, options.nextKey, options);
+/** Reads the next committee from `nextKey`, or else from the folder `next`. Undefined when the options have neither. */
+export async function resolveNextCommittee(
+  subject: ProposalOnChain,
+  options: NextOptions,
+): Promise<ResolvedCommittee | undefined> {
+  if (options.nextKey) return verifyNext(subject, options.nextKey, options);
   if (options.next === undefined) return undefined;
   const { record, ...next } = await readNextCommittee(options.next, options);
   const { verifyingKeyHash, origin, contributions, ptauHash } = record;

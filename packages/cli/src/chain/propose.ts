@@ -15,19 +15,19 @@ import { type NodeOptions, openClient } from "@msig/chain/open";
 import { type Hex, type Proposal, type ValidatorSet, type WorkOptions, writeProposal } from "@msig/ts-api";
 import { toJson } from "@msig/ts-api/encoding";
 import { folderFile } from "@msig/ts-api/files/folder";
-import { originCaveat, readHoldings, readNextCommittee } from "../folder/committee.ts";
+import { readHoldings, readNextCommittee, unverifiedOriginWarning } from "../folder/committee.ts";
 import { findDestination, readDeployments, writeDeployment } from "../folder/deployment.ts";
 
-/** As the action's, but `next` is a folder. */
+/** A `ProposalRequest` in which a rotation names the next committee by its folder. */
 export type FolderRequest =
   | Exclude<ProposalRequest, { primaryType: "Rotate" }>
   | ({ primaryType: "Rotate"; next: string } & Omit<RotationRequest, "next">);
 
 export interface ProposeOptions extends Partial<NodeOptions>, ProposalTiming, WorkOptions {
-  /** By default the contract in the folder's `deployment.json`. */
+  /** The contract, by default the one in the folder's `deployment.json`. */
   address?: string;
   chainId?: bigint;
-  /** By default the folder's `proposal.json`. */
+  /** The file to write, by default the folder's `proposal.json`. */
   out?: string;
   /** Replace a proposal that could still run. */
   force?: boolean;
@@ -35,7 +35,7 @@ export interface ProposeOptions extends Partial<NodeOptions>, ProposalTiming, Wo
 
 export interface Proposed {
   proposal: Proposal;
-  /** The proposal's, then a `deployment.json` if one was written for the next folder. */
+  /** The files that were written: the proposal, and then the next folder's `deployment.json` if that changed. */
   files: string[];
 }
 
@@ -63,7 +63,10 @@ async function readSetting(dir: string, options: ProposeOptions): Promise<Propos
   return { ...setting, knownCommittee, online: { client, state } };
 }
 
-/** Lets the next folder find the contract once it is in charge. Returns the file, if it had to be written. */
+/**
+ * Records the account in the next committee's `deployment.json`, so that commands in that folder find it after the
+ * rotation. Returns that file's path, or nothing if it was already up to date.
+ */
 async function recordInNextFolder(next: string, { domain, message, nextSet }: Rotation): Promise<string[]> {
   const { chainId, verifyingContract: account } = domain;
   const { root, threshold, verifier, epoch } = message;
@@ -84,7 +87,7 @@ async function withNextCommittee(request: FolderRequest, work: WorkOptions): Pro
 
 export async function propose(dir: string, request: FolderRequest, options: ProposeOptions = {}): Promise<Proposed> {
   const { onWarning, out = folderFile(dir, "proposal") } = options;
-  // Loading the next key takes seconds, so it comes before the block is chosen.
+  // Loading the next proving key takes seconds. It comes first, so that the contract's state is fresh when it is used.
   const resolved = await withNextCommittee(request, options);
   const setting = await readSetting(dir, options);
   const { online } = setting;
@@ -97,7 +100,7 @@ export async function propose(dir: string, request: FolderRequest, options: Prop
   await writeProposal(out, proposal, { force: options.force || replaceSpent });
   if (request.primaryType !== "Rotate" || proposal.primaryType !== "Rotate") return { proposal, files: [out] };
   if (proposal.message.verifier !== online?.state.verifier) {
-    onWarning?.(`The verifier ${online ? "changes" : "may change"}. ${originCaveat(request.next)}`);
+    onWarning?.(`The verifier ${online ? "changes" : "may change"}. ${unverifiedOriginWarning(request.next)}`);
   }
   return { proposal, files: [out, ...(await recordInNextFolder(request.next, proposal))] };
 }

@@ -1,4 +1,5 @@
-// What a signer's folder, and any node, can tell of a proposal. What they show to be wrong is thrown.
+// Checks a proposal before it is signed, against the signer's folder and, if one is given, a node. What is shown to be
+// wrong is thrown, and what is only doubtful becomes a warning.
 
 import { readStatus } from "@msig/chain/actions/status";
 import { checkBatchSize } from "@msig/chain/contract/batch";
@@ -11,17 +12,17 @@ import type { Proposal, ValidatorSet } from "@msig/ts-api";
 import { MsigError } from "@msig/ts-api/errors";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { advise } from "../advice/index.ts";
-import { originCaveat, readHoldings } from "../folder/committee.ts";
+import { readHoldings, unverifiedOriginWarning } from "../folder/committee.ts";
 import { type DeploymentRecord, readDeployments } from "../folder/deployment.ts";
-import { type NextKey, type NextOptions, readNext } from "./next-committee.ts";
+import { type NextKey, type NextOptions, resolveNextCommittee } from "./next-committee.ts";
 
 export type ReviewOptions = Partial<NodeOptions> & NextOptions;
 
-/** As `summarizeProposal` takes it. */
+/** The findings, in the form that `summarizeProposal` shows to the signer. */
 export interface Review {
   presentSet?: ValidatorSet;
   presentThreshold?: bigint;
-  /** What a rotation does to the verifier. */
+  /** For a rotation: a sentence that says whether the verifier changes. */
   verifier?: string;
   warnings: string[];
 }
@@ -35,13 +36,19 @@ interface Folder {
 
 const UNCHECKED = "A false verifier can empty or lock the account. Check it with --rpc-url, --zkey and --ptau.";
 
-/** The epoch whose committee the newest record describes. Only `deploy` leaves a contract with no earlier record of it. */
+/**
+ * The epoch that the newest record describes, if that is known. A record without a committee is of epoch 0 if it is the
+ * folder's first record of its contract, since only `deploy` writes such a record.
+ */
 function epochOf([latest, ...earlier]: DeploymentRecord[]): bigint | undefined {
   const isFirst = earlier.every(({ multiSchnorrVerifier }) => multiSchnorrVerifier !== latest?.multiSchnorrVerifier);
   return latest?.committee?.epoch ?? (isFirst ? 0n : undefined);
 }
 
-/** Without a node only `deployment.json` knows the present verifier, and only if it is of the epoch that is ending. */
+/**
+ * Checks a rotation without a node. Only `deployment.json` can then say what the present verifier is, and only if its
+ * newest record is of the epoch that the rotation ends.
+ */
 function reviewRotationOffline({ dir, knownCommittee, deployments }: Folder, rotation: Rotation): Review {
   const { domain, message, nextSet } = rotation;
   const [path, [latest]] = [folderFile(dir, "deployment"), deployments];
@@ -55,7 +62,7 @@ function reviewRotationOffline({ dir, knownCommittee, deployments }: Folder, rot
   if (latest.chainId !== domain.chainId || latest.multiSchnorrVerifier !== domain.verifyingContract) {
     return unknown(`${path} is for another contract or chain`);
   }
-  // A verifier's key never changes, so this holds in any epoch.
+  // A verifier's key never changes, so in any epoch a rotation that keeps it must keep the suite and the capacity too.
   const size = latest.committee ?? knownCommittee.keySize ?? knownCommittee.set;
   if (latest.verifier === message.verifier && size && nextSet) checkCircuitSize(size, nextSet);
 
@@ -85,11 +92,11 @@ async function reviewOnChain(
   options: ReviewOptions & NodeOptions,
 ): Promise<Review> {
   const warnings: string[] = [];
-  const onWarning = (sentence: string): void => void warnings.push(sentence);
+  const onWarning = (warning: string): void => void warnings.push(warning);
   const client = await openClient(options);
   checkChainId(client, "The proposal", proposal.domain.chainId);
   const { knownCommittee } = folder;
-  const next = await readNext({ chainId: client.chainId, proposal }, { ...options, onWarning });
+  const next = await resolveNextCommittee({ chainId: client.chainId, proposal }, { ...options, onWarning });
   const values = { ...options, proposal, knownCommittee, next, advise, onWarning, allowUnchecked: true };
   const status = await readStatus(client, { ...values, contract: proposal.domain.verifyingContract });
 
@@ -105,10 +112,11 @@ async function reviewOnChain(
   if (proposal.primaryType !== "Rotate") return review;
   const verified = next?.key.verified ? ` ${describeVerified(next.key)}` : "";
   if (proposal.message.verifier === status.verifier) return { ...review, verifier: `The verifier stays.${verified}` };
-  if (options.next !== undefined && !verified) warnings.push(originCaveat(options.next));
+  if (options.next !== undefined && !verified) warnings.push(unverifiedOriginWarning(options.next));
   return { ...review, verifier: `THE VERIFIER CHANGES: the contract has ${status.verifier}.${verified}` };
 }
 
+/** Warnings for a proposal that is for another chain or contract than the folder's. */
 function compareDomain({ dir, deployments: [latest] }: Folder, { domain, primaryType }: Proposal): string[] {
   const path = folderFile(dir, "deployment");
   if (latest?.chainId !== undefined && latest.chainId !== domain.chainId) {
@@ -119,7 +127,10 @@ function compareDomain({ dir, deployments: [latest] }: Folder, { domain, primary
   return own && own !== domain.verifyingContract ? [`This is for another contract than ${path}'s, ${own}.`] : [];
 }
 
-/** With `rpcUrl` it makes the checks of `status`. Without, it opens no connection. */
+/**
+ * With `rpcUrl`, this makes the checks of `msig status`. Without it, no connection is opened. A file in the folder that
+ * cannot be read gives a warning, and does not stop the review.
+ */
 export async function reviewProposal(dir: string, proposal: Proposal, options: ReviewOptions): Promise<Review> {
   if (proposal.primaryType === "Execute") checkBatchSize(proposal.message.calls);
   const unread: string[] = [];

@@ -7,12 +7,12 @@ import { readProof, readProposal, readSet, readVerifyingKey } from "@msig/ts-api
 import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";
 import { advise } from "../advice/index.ts";
-import { originCaveat, readHoldings } from "../folder/committee.ts";
+import { readHoldings, unverifiedOriginWarning } from "../folder/committee.ts";
 import { findDestination } from "../folder/deployment.ts";
-import { type NextKey, type NextOptions, readNext } from "./next-committee.ts";
+import { type NextKey, type NextOptions, resolveNextCommittee } from "./next-committee.ts";
 
 export interface StatusOptions extends NodeOptions, NextOptions {
-  /** By default the contract in the folder's `deployment.json`. */
+  /** The contract, by default the one in the folder's `deployment.json`. */
   address?: string;
   /** The threshold that the contract should have. By default, any that the set can reach. */
   threshold?: bigint | string;
@@ -22,18 +22,18 @@ export interface StatusOptions extends NodeOptions, NextOptions {
 
 export interface Status extends Omit<action.Status, "contract"> {
   multiSchnorrVerifier: string;
-  /** When a rotation changes the verifier, or its key was verified. */
+  /** The next committee's key. It is set when a rotation changes the verifier, or when that key was verified. */
   nextKey?: NextKey;
 }
 
 export async function readStatus(dir: string, options: StatusOptions): Promise<Status> {
   const destination = await findDestination(dir, options.address);
-  // Each is refused if it is missing or damaged, which `readHoldings` would let pass.
+  // These two reads throw if the set or the verifying key is missing or damaged, which the later read would tolerate.
   await Promise.all([readSet(dir), readVerifyingKey(dir)]);
   const client = await openClient(options);
   checkChainId(client, folderFile(dir, "deployment"), destination.chainId);
 
-  // A file that does not open is a failed check, like one that the contract would refuse.
+  // A file that cannot be read becomes a failed check, like one that the contract would refuse.
   const unread: Status["checks"] = {};
   const read = <Value>(check: keyof typeof unread, reading: Promise<Value>): Promise<Value | undefined> =>
     reading.catch((error) => {
@@ -44,7 +44,7 @@ export async function readStatus(dir: string, options: StatusOptions): Promise<S
   const hasProposal = options.proposal !== undefined || (await exists(proposalPath));
   const proposal = hasProposal ? await read("proposal", readProposal(proposalPath)) : undefined;
   const proof = (await exists(proofPath)) ? await read("proof", readProof(proofPath)) : undefined;
-  const next = await read("next", readNext({ chainId: client.chainId, proposal }, options));
+  const next = await read("next", resolveNextCommittee({ chainId: client.chainId, proposal }, options));
 
   const values = { ...options, proposal, proof, next, knownCommittee: await readHoldings(dir), advise };
   const { contract, ...status } = await action.readStatus(client, {
@@ -61,7 +61,7 @@ export async function readStatus(dir: string, options: StatusOptions): Promise<S
   if (!next || proposal?.primaryType !== "Rotate") return result;
   if (!next.key.verified) {
     if (proposal.message.verifier === status.verifier) return result;
-    options.onWarning?.(`The verifier changes. ${originCaveat(options.next as string)}`);
+    options.onWarning?.(`The verifier changes. ${unverifiedOriginWarning(options.next as string)}`);
   }
   return { ...result, nextKey: next.key };
 }

@@ -1,4 +1,4 @@
-// Takes a proof to a folder's contract.
+// Sends a proof to a folder's contract.
 
 import { type Submission, submitProof } from "@msig/chain/actions/submit";
 import type { Client } from "@msig/chain/client/client";
@@ -20,19 +20,25 @@ interface Target extends WorkOptions, KeyPolicy {
 
 export type SubmitOptions = NodeOptions & WalletOptions & Target & { gasLimit?: bigint };
 
-/** As `--json` has it. */
+/** A submission with the field names of `--json`. */
 export type SubmitResult = Omit<Submission, "contract"> & { multiSchnorrVerifier: string; messageHex: string };
 
-export function toResult({ contract, ...submission }: Submission, { messageHex }: QuorumProof): SubmitResult {
+export function toSubmitResult({ contract, ...submission }: Submission, { messageHex }: QuorumProof): SubmitResult {
   return { ...submission, multiSchnorrVerifier: contract, messageHex };
 }
 
-async function locate(dir: string, client: Client, target: Target): Promise<SubmissionChecks & { contract: string }> {
+/** Finds the contract, and reads what the folders can add to the checks that are made before sending. */
+async function readSubmissionChecks(
+  dir: string,
+  client: Client,
+  target: Target,
+): Promise<SubmissionChecks & { contract: string }> {
   const { proposal, address, next } = target;
   const destination = await findDestination(dir, address ?? proposal?.domain.verifyingContract);
   checkChainId(client, "deployment.json", destination.chainId);
   checkChainId(client, "The proposal", proposal?.domain.chainId);
-  // Whoever submits need not have a set or keys. Without them, a refusal says less and a rotation draws a warning.
+  // The submitter's folder need not have a set or keys. Without them, a refusal is explained in less detail, and a
+  // rotation draws a warning.
   const knownCommittee = await readHoldings(dir).catch((error) => {
     if (!(error instanceof MsigError)) throw error;
     return undefined;
@@ -43,12 +49,18 @@ async function locate(dir: string, client: Client, target: Target): Promise<Subm
 
 export async function submit(dir: string, proof: QuorumProof, options: SubmitOptions): Promise<SubmitResult> {
   const wallet = await openWallet(options);
-  return toResult(await submitProof(wallet, { ...(await locate(dir, wallet.client, options)), proof }), proof);
+  return toSubmitResult(
+    await submitProof(wallet, { ...(await readSubmissionChecks(dir, wallet.client, options)), proof }),
+    proof,
+  );
 }
 
-/** Refuses as `submit` would, with no wallet and no transaction. It takes an `Attest` or an `Approve` too. */
+/**
+ * Makes the checks of `submit`, without a wallet or a transaction. Unlike `submit`, it accepts an `Attest` or an
+ * `Approve`.
+ */
 export async function checkOnChain(dir: string, proof: QuorumProof, options: NodeOptions & Target): Promise<void> {
   const client = await openClient(options);
-  const checks = await locate(dir, client, options);
+  const checks = await readSubmissionChecks(dir, client, options);
   await checkSubmission(client, await readState(client, checks.contract), proof, checks);
 }

@@ -4,7 +4,7 @@ import type { TestCommitteeOptions } from "@msig/ts-api/test-committee/create";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { addDeviceOption, addMemoryOption } from "../flags/prover.ts";
-import { addTrialOptions } from "../flags/set.ts";
+import { addTestCommitteeOptions } from "../flags/set.ts";
 import { positiveInteger } from "../flags/values.ts";
 import { keyRows } from "../reports/keys.ts";
 import { milliseconds, table } from "../terminal/format.ts";
@@ -24,7 +24,7 @@ export function define(command: Command): void {
     "Time a resident prover on a throwaway committee, from signatures in to verified proof out. Each run proves a " +
       "new message with a new draw of signers.",
   );
-  addTrialOptions(command);
+  addTestCommitteeOptions(command);
   addDeviceOption(command);
   addMemoryOption(command);
   command.option("--runs <count>", "how many proofs to time", positiveInteger, 10);

@@ -4,9 +4,9 @@ import { verifyCeremony } from "@msig/ts-api/ceremony/verify";
 import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { openSet } from "@msig/ts-api/set/committee";
 import type { Command } from "commander";
-import { action, addShared, type Context, type Report } from "../action.ts";
+import { action, addCommonOptions, type Context, type Report } from "../action.ts";
 import { UsageError } from "../failure.ts";
-import { addTrustOptions, type KeyFlags, trustIn } from "../flags/ceremony.ts";
+import { addTrustOptions, type CeremonyKeyFlags, parseTrustFlags } from "../flags/ceremony.ts";
 import { describeFirstPhase, showContribution } from "../reports/keys.ts";
 import { table } from "../terminal/format.ts";
 
@@ -53,7 +53,7 @@ function defineStart(command: Command): void {
   addCircuitOptions(command);
   action<CircuitFlags>(command, [EXAMPLES.start], async (context) => {
     const [file = ""] = context.args;
-    context.claimOutputs([file]);
+    context.declareOutputs([file]);
     const circuit = await chooseCircuit(context);
     const ceremony = await startCeremony(circuit, context.options.ptau, file, context.work);
     return { json: { ...ceremony, file }, lines: [`Wrote ${file}`, ...table(ceremonyRows(circuit, ceremony))] };
@@ -65,17 +65,17 @@ async function contribute(
   how: Pick<ContributeOptions, "beacon" | "verify">,
 ): Promise<Report> {
   const [zkey = "", file = ""] = context.args;
-  context.claimOutputs([file], [zkey]);
+  context.declareOutputs([file], [zkey]);
   const history = await contributeToCeremony(zkey, file, { name: context.options.name, ...how, ...context.work });
-  const place = history.contributions.length - 1;
-  const added = history.contributions[place] as Contribution;
+  const index = history.contributions.length - 1;
+  const added = history.contributions[index] as Contribution;
   const advice = how.beacon ? [] : ["Publish this hash, and require it of the last key with --contribution."];
   return {
     json: { ...history, hash: added.hash, file },
     lines: [
       `Wrote ${file}`,
       ...table({ "circuit hash": history.circuitHash }),
-      ...showContribution(added, place),
+      ...showContribution(added, index),
       ...advice,
     ],
   };
@@ -119,11 +119,11 @@ function defineVerify(command: Command): void {
     .argument("<zkey>", "any key of the ceremony");
   addCircuitOptions(command);
   addTrustOptions(command);
-  action<CircuitFlags & KeyFlags>(command, [EXAMPLES.verify], async (context) => {
+  action<CircuitFlags & CeremonyKeyFlags>(command, [EXAMPLES.verify], async (context) => {
     const { options, args, work } = context;
     const [zkey = ""] = args;
     const circuit = await chooseCircuit(context);
-    const asked = { ...trustIn(options), allowWeak: true, ...work };
+    const asked = { ...parseTrustFlags(options), allowWeak: true, ...work };
     const { verifyingKey, ...ceremony } = await verifyCeremony(circuit, options.ptau, zkey, asked);
     const [{ weakness, contributions }, verifyingKeyHash] = [ceremony, hashVerifyingKey(verifyingKey)];
     const heading = weakness
@@ -141,7 +141,7 @@ function defineVerify(command: Command): void {
 }
 
 export function define(command: Command): void {
-  addShared(command, Object.values(EXAMPLES)).description(
+  addCommonOptions(command, Object.values(EXAMPLES)).description(
     "Run and verify the second phase of a Groth16 ceremony. Files and hashes are snarkjs's, so either tool can take a step.",
   );
   defineStart(command.command("start"));

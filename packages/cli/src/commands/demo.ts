@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
 import { action, type Context, type Report } from "../action.ts";
 import type { DemoOptions } from "../demo/one-proof.ts";
-import { addMessageOptions, type MessageOptions, optionalMessage } from "../flags/message.ts";
-import { addTrialOptions } from "../flags/set.ts";
+import { addMessageOptions, type MessageFlags, optionalMessage } from "../flags/message.ts";
+import { addTestCommitteeOptions } from "../flags/set.ts";
 import { portNumber } from "../flags/values.ts";
 import { keyRows } from "../reports/keys.ts";
 import { serviceReport } from "../reports/service.ts";
@@ -18,13 +18,13 @@ const EXAMPLES = [
 ];
 const BRIDGE_VALIDATORS = 7;
 
-interface Flags extends Omit<DemoOptions, "message">, MessageOptions {
+interface Flags extends Omit<DemoOptions, "message">, MessageFlags {
   bridge?: boolean;
   serve?: boolean;
   port?: number;
 }
 
-/** Text in quotes, and other bytes in hex. */
+/** Shows a message in quotes if it is text, and otherwise in hex. A long one is cut short. */
 function showMessage(hex: string): string {
   const text = Buffer.from(hex.slice(2), "hex").toString();
   const shown = /[\p{Cc}\ufffd]/u.test(text) ? hex : JSON.stringify(text);
@@ -49,7 +49,7 @@ async function proveOnce({ options, work }: Context<Flags>): Promise<Report> {
   return { json: { ...result, ...DEMO_KEY }, lines: [heading, ...table(rows)] };
 }
 
-async function keepSigning({ options, work, note }: Context<Flags>): Promise<Report> {
+async function runService({ options, work, note }: Context<Flags>): Promise<Report> {
   const { serveDemo } = await import("@msig/service");
   const service = await serveDemo({ ...options, ...work });
   note(`A test committee is signing. Open ${service.url} to watch, and press Ctrl-C to stop.`);
@@ -87,7 +87,7 @@ export function define(command: Command): void {
     'Make a test committee, prove that a quorum of it signed "Hello world", and verify the proof on a local chain. ' +
       "Nothing is kept, unless --dir names a folder for the committee, its keys and the proof.",
   );
-  addTrialOptions(command);
+  addTestCommitteeOptions(command);
   addMessageOptions(command);
   command
     .option(
@@ -102,7 +102,7 @@ export function define(command: Command): void {
     );
   action<Flags>(command, EXAMPLES, (context) => {
     const { bridge, serve, validators } = context.options;
-    if (!bridge) return serve ? keepSigning(context) : proveOnce(context);
+    if (!bridge) return serve ? runService(context) : proveOnce(context);
     return runBridge(
       context,
       command.getOptionValueSource("validators") === "default" ? BRIDGE_VALIDATORS : validators,

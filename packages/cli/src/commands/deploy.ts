@@ -31,7 +31,10 @@ const EXAMPLES = [
   "msig deploy --verifier-only --rpc-url http://127.0.0.1:8545 --dir next-committee",
 ];
 
-/** The deployment stands whatever the explorer says, so a failure here must not make a script deploy again. */
+/**
+ * Publishes the source on an explorer if an API key is given, and returns whether it did. A failure is only a warning:
+ * the contracts are deployed either way, and an error could make a script deploy them again.
+ */
 async function publish(
   { options, work, note }: Context<Flags>,
   deployed: DeployResult | VerifierResult,

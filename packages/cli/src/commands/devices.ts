@@ -20,7 +20,7 @@ function describe({ name, kind, description, totalBytes, freeBytes, abilities }:
   return [name, ...table(rows)];
 }
 
-/** In Markdown, with its columns lined up for a terminal too. */
+/** The checks as a Markdown table, with its columns padded so that it reads well on a terminal too. */
 function checkTable(devices: DeviceInfo[]): string[] {
   const header = ["device", "check", "size", "device ms", "CPU ms", "CPU ÷ device", "result"];
   const rows = devices.flatMap(({ name: device, checks = [] }) =>
@@ -30,7 +30,7 @@ function checkTable(devices: DeviceInfo[]): string[] {
       return [device, name, String(size ?? ""), ...times, fault ? `FAILED: ${fault.replaceAll("|", "\\|")}` : passed];
     }),
   );
-  // The last column is left ragged, since a fault can be long.
+  // The last column is not padded, since a fault's description can be long.
   const widths = header.slice(0, -1).map((_, i) => Math.max(...[header, ...rows].map((row) => row[i]?.length ?? 0)));
   const rule = header.map((title, i) => "-".repeat(widths[i] ?? title.length));
   return [header, rule, ...rows].map((row) => `| ${row.map((cell, i) => cell.padEnd(widths[i] ?? 0)).join(" | ")} |`);
@@ -42,8 +42,8 @@ export function define(command: Command): void {
     .option("--device <name>", "list only these: cpu, cuda, a list such as cuda:0,2, or icicle-cpu")
     .option("--check", "compare each ICICLE device with the CPU, on random data and whole proofs, and time both")
     .option("--validators <count>", "the size of the committee in those proofs", positiveInteger, 64);
-  type Options = DeviceOptions & { check?: boolean; validators: number };
-  action<Options>(command, EXAMPLES, async ({ options, note, work }) => {
+  type Flags = DeviceOptions & { check?: boolean; validators: number };
+  action<Flags>(command, EXAMPLES, async ({ options, note, work }) => {
     const { devices: listed, missing } = await listDevices({ ...options, ...work });
     for (const reason of missing) note(`No GPU: ${reason}`);
     const devices = await withProofChecks(listed, { ...options, ...work });

@@ -1,7 +1,7 @@
 import { exportR1cs, exportWitness } from "@msig/ts-api/proving/circom";
 import type { Command } from "commander";
-import { action, addShared } from "../action.ts";
-import { addQuorumOptions, type QuorumOptions } from "../flags/quorum.ts";
+import { action, addCommonOptions } from "../action.ts";
+import { addQuorumOptions, type QuorumFlags } from "../flags/quorum.ts";
 import { withQuorum } from "../steps/gather-signatures.ts";
 import { table } from "../terminal/format.ts";
 
@@ -9,7 +9,7 @@ const R1CS_EXAMPLE = "msig export r1cs circuit.r1cs --dir committee";
 const WITNESS_EXAMPLE = 'msig export witness quorum.wtns --msg "Hello world" --signers 0-42 --dir committee';
 
 export function define(command: Command): void {
-  addShared(command, [R1CS_EXAMPLE, WITNESS_EXAMPLE]).description(
+  addCommonOptions(command, [R1CS_EXAMPLE, WITNESS_EXAMPLE]).description(
     "Write the circuit or a witness in iden3's formats, for snarkjs and rapidsnark.",
   );
 
@@ -17,8 +17,8 @@ export function define(command: Command): void {
     .command("r1cs")
     .description("Write the circuit for the suite and capacity of validators.json.")
     .argument("<file>", "the .r1cs to write");
-  action(r1cs, [R1CS_EXAMPLE], async ({ args: [file = ""], dir, work, claimOutputs }) => {
-    claimOutputs([file]);
+  action(r1cs, [R1CS_EXAMPLE], async ({ args: [file = ""], dir, work, declareOutputs }) => {
+    declareOutputs([file]);
     const { constraints } = await exportR1cs(dir, file, work);
     return { json: { constraints, file }, lines: [`Wrote ${file}`, ...table({ constraints })] };
   });
@@ -28,9 +28,9 @@ export function define(command: Command): void {
     .description("Write the witness of a quorum. Unlike a proof, it shows who signed.")
     .argument("<file>", "the .wtns to write");
   addQuorumOptions(witness);
-  action<QuorumOptions>(witness, [WITNESS_EXAMPLE], async (context) => {
+  action<QuorumFlags>(witness, [WITNESS_EXAMPLE], async (context) => {
     const [file = ""] = context.args;
-    context.claimOutputs([file]);
+    context.declareOutputs([file]);
     const result = await withQuorum(context, (request) => exportWitness(context.dir, file, request));
     const rows = { signers: result.signers.length, "signed weight": result.signedWeight };
     return { json: { ...result, file }, lines: [`Wrote ${file}`, ...table(rows)] };

@@ -19,7 +19,7 @@ export function define(command: Command): void {
   action<DeviceOptions>(command, EXAMPLES, async (context) => {
     const { options, args, work } = context;
     const [zkey = "", wtns = "", proofFile = "", publicFile = ""] = args;
-    context.claimOutputs([proofFile, publicFile], [zkey, wtns]);
+    context.declareOutputs([proofFile, publicFile], [zkey, wtns]);
     const { proof, publicSignals, stages } = await proveCircom(zkey, wtns, { device: options.device, ...work });
     await Promise.all([writeJson(proofFile, proof), writeJson(publicFile, publicSignals)]);
     return {

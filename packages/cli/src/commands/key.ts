@@ -1,7 +1,7 @@
 import { readKeyFile } from "@msig/ts-api";
 import { changeKeyPassword } from "@msig/ts-api/formats/key-file";
 import type { Command } from "commander";
-import { action, addShared } from "../action.ts";
+import { action, addCommonOptions } from "../action.ts";
 import { addPasswordOption, KEY_PASSWORD, NEW_PASSWORD } from "../flags/password.ts";
 import { getPassword } from "../password/key-file.ts";
 
@@ -9,7 +9,7 @@ const SHOW_EXAMPLE = "msig key show validator.key";
 const PASSWORD_EXAMPLE = "msig key password validator.key";
 
 export function define(command: Command): void {
-  addShared(command, [SHOW_EXAMPLE, PASSWORD_EXAMPLE]).description(
+  addCommonOptions(command, [SHOW_EXAMPLE, PASSWORD_EXAMPLE]).description(
     "Look after one validator's key file, from `msig keygen --out`.",
   );
 
@@ -31,7 +31,7 @@ export function define(command: Command): void {
   action<object>(password, [PASSWORD_EXAMPLE], async (context) => {
     const [file = ""] = context.args;
     const present = (): Promise<string> => getPassword(context, KEY_PASSWORD, file);
-    const next = (): Promise<string> => getPassword(context, NEW_PASSWORD, file, { confirm: true });
+    const next = (): Promise<string> => getPassword(context, NEW_PASSWORD, file, { isNew: true });
     const { publicKey, suite } = await changeKeyPassword(file, present, next, context.work);
     context.note("Copies and backups of the file still open with the old password.");
     return { json: { publicKey, suite, file }, lines: [`Changed the password of ${file}`] };

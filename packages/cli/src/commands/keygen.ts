@@ -13,7 +13,7 @@ import { getPassword } from "../password/key-file.ts";
 import { setReport } from "../reports/set.ts";
 import { table } from "../terminal/format.ts";
 
-interface Options extends SetOptions {
+interface Flags extends SetOptions {
   out?: string;
   import?: string;
   slot?: number;
@@ -31,7 +31,7 @@ function slotNumber(text: string): number {
   return Number(text);
 }
 
-async function chooseKey({ import: file, slot, suite }: Options): Promise<{ key: SecretKey; suite?: Suite }> {
+async function chooseKey({ import: file, slot, suite }: Flags): Promise<{ key: SecretKey; suite?: Suite }> {
   if (file === undefined && slot === undefined) return { key: SecretKey.generate(), suite };
   if (file === undefined || slot === undefined) throw new UsageError("--import and --slot go together.");
   const imported = await importKey(file, slot);
@@ -41,17 +41,17 @@ async function chooseKey({ import: file, slot, suite }: Options): Promise<{ key:
   });
 }
 
-async function oneKey(context: Context<Options>, file: string): Promise<Report> {
+async function oneKey(context: Context<Flags>, file: string): Promise<Report> {
   const { options, work, note } = context;
   const chosen = await chooseKey(options);
-  const password = (): Promise<string> => getPassword(context, KEY_PASSWORD, file, { confirm: true });
+  const password = (): Promise<string> => getPassword(context, KEY_PASSWORD, file, { isNew: true });
   const { publicKey, suite } = await writeKeyFile(file, chosen.key, password, { ...work, suite: chosen.suite });
   note(`Back up ${file} and its password: neither can be recovered.`);
   if (options.import) note(`${options.import} still holds this secret in the clear, as does every copy of it.`);
   return { json: { publicKey, suite, file }, lines: [`Wrote ${file}`, ...table({ "public key": publicKey, suite })] };
 }
 
-async function testCommittee({ options, dir, note }: Context<Options>, validators: number): Promise<Report> {
+async function testCommittee({ options, dir, note }: Context<Flags>, validators: number): Promise<Report> {
   const { set } = await createTestCommittee(dir, { ...options, validators });
   note(`${folderFile(dir, "keys")} holds every secret in the clear: use this committee for tests only.`);
   return setReport(set, [folderFile(dir, "keys"), folderFile(dir, "root"), folderFile(dir, "validators")]);
@@ -72,7 +72,7 @@ export function define(command: Command): void {
     .conflicts(["out", "import", "slot", "passwordFile", "passwordCommand"]);
   addAliasedOption(command, validators, "--num-validators");
   addSetOptions(command);
-  action<Options>(command, EXAMPLES, async (context) => {
+  action<Flags>(command, EXAMPLES, async (context) => {
     const { out, validators } = context.options;
     if (out) return oneKey(context, out);
     if (validators) return testCommittee(context, validators);

@@ -9,15 +9,15 @@ import type { Command } from "commander";
 import { action, type Context, type Report } from "../action.ts";
 import { UsageError } from "../failure.ts";
 import { addDeviceOption } from "../flags/prover.ts";
-import { addQuorumOptions, type QuorumOptions } from "../flags/quorum.ts";
+import { addQuorumOptions, type QuorumFlags } from "../flags/quorum.ts";
 import { addSubmitOptions, type SubmitFlags } from "../flags/submit.ts";
-import { type ThresholdOptions, thresholdOption } from "../flags/threshold.ts";
+import { type ThresholdFlags, thresholdOption } from "../flags/threshold.ts";
 import { keyRows } from "../reports/keys.ts";
 import { withQuorum } from "../steps/gather-signatures.ts";
 import { optionalSubmission } from "../steps/send-proof.ts";
 import { milliseconds, table } from "../terminal/format.ts";
 
-interface Flags extends QuorumOptions, ThresholdOptions, SubmitFlags, DeviceOptions {
+interface Flags extends QuorumFlags, ThresholdFlags, SubmitFlags, DeviceOptions {
   claimThreshold?: boolean;
 }
 
@@ -33,7 +33,7 @@ async function prove(context: Context<Flags>): Promise<Report> {
   const { threshold: wanted, claimThreshold, proposal: path } = context.options;
   if (claimThreshold && wanted === undefined) throw new UsageError("--claim-threshold needs --threshold.");
   const file = folderFile(dir, "proof");
-  context.claimOutputs([file]);
+  context.declareOutputs([file]);
   const proposal = path === undefined ? undefined : await readProposalToSend(path);
   const send = await optionalSubmission(context, proposal);
   const proveOnce = async (request: QuorumRequest): Promise<ProofResult & { prover: Prover; provingMs: number }> => {

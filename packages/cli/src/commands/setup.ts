@@ -3,7 +3,7 @@ import { folderFile } from "@msig/ts-api/files/folder";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { UsageError } from "../failure.ts";
-import { addTrustOptions, type KeyFlags, trustIn } from "../flags/ceremony.ts";
+import { addTrustOptions, type CeremonyKeyFlags, parseTrustFlags } from "../flags/ceremony.ts";
 import { keyRows, showContribution } from "../reports/keys.ts";
 import { table } from "../terminal/format.ts";
 
@@ -22,12 +22,12 @@ export function define(command: Command): void {
     .option("--ptau <file>", "verify that key against its .ptau; without this it is unverified");
   addTrustOptions(command);
   command.option("--force", "replace existing keys; verifiers deployed with them will refuse new proofs");
-  action<KeyFlags & { force?: boolean }>(command, EXAMPLES, async ({ options, dir, work, note }) => {
+  action<CeremonyKeyFlags & { force?: boolean }>(command, EXAMPLES, async ({ options, dir, work, note }) => {
     const { zkey, ptau, ptauHash, force } = options;
     if (ptau !== undefined && zkey === undefined) {
       throw new UsageError("--ptau needs --zkey.", "To verify the installed key, give its circuit.zkey to --zkey.");
     }
-    const record = await setup(dir, { zkey, ptau, force, ...trustIn(options), ...work });
+    const record = await setup(dir, { zkey, ptau, force, ...parseTrustFlags(options), ...work });
     const { suite, version, capacity } = record.circuit;
     const files = [folderFile(dir, "provingKey"), folderFile(dir, "keyRecord"), folderFile(dir, "verifyingKey")];
     if (record.origin === "unverified") {

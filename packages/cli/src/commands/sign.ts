@@ -8,9 +8,9 @@ import { summarizeProposal } from "@msig/ts-api/proposal/summary";
 import { type Command, Option } from "commander";
 import { action, type Context } from "../action.ts";
 import { UsageError } from "../failure.ts";
-import { addNextKeyOptions, type KeyFlags, nextKeyIn } from "../flags/ceremony.ts";
+import { addNextKeyOptions, type CeremonyKeyFlags, parseNextKeyFlags } from "../flags/ceremony.ts";
 import { addNextOption } from "../flags/contract.ts";
-import { addMessageOptions, addProposalOption, type MessageOptions, requiredMessage } from "../flags/message.ts";
+import { addMessageOptions, addProposalOption, type MessageFlags, requiredMessage } from "../flags/message.ts";
 import { addRpcOption, optionalNode, type RpcFlags } from "../flags/node.ts";
 import { addPasswordOption, KEY_PASSWORD } from "../flags/password.ts";
 import { addTokenOption, readToken } from "../flags/token.ts";
@@ -18,8 +18,11 @@ import { getPassword } from "../password/key-file.ts";
 import { fetchProposal, resolveHash } from "../steps/pending-proposals.ts";
 import { confirm } from "../terminal/confirm.ts";
 
-/** A line carries its proposal only while it still fits a chat message, and one atomic write to a pipe. */
-const LONGEST_LINE = 4000;
+/**
+ * The printed signature includes its proposal only if the line then stays within this many bytes, so that it fits in a
+ * chat message and in one atomic write to a pipe.
+ */
+const MAX_LINE_BYTES = 4000;
 
 const EXAMPLES = [
   'msig sign --key validator.key --msg "Hello world" > signature.json',
@@ -27,7 +30,7 @@ const EXAMPLES = [
   "msig sign --key validator.key --from http://127.0.0.1:8080 0x1c9f52e07ab4d836",
 ];
 
-interface Options extends MessageOptions, RpcFlags, KeyFlags {
+interface Flags extends MessageFlags, RpcFlags, CeremonyKeyFlags {
   next?: string;
   allowUnsafeKey?: boolean;
   key: string;
@@ -38,8 +41,8 @@ interface Options extends MessageOptions, RpcFlags, KeyFlags {
   tokenFile?: string;
 }
 
-/** Returns the proposal's message, once the validator has seen what it means. */
-async function review({ options, dir, work, note }: Context<Options>, proposal: Proposal): Promise<Uint8Array> {
+/** Checks the proposal, shows what it means and asks the validator to confirm. Returns the message to sign. */
+async function review({ options, dir, work, note }: Context<Flags>, proposal: Proposal): Promise<Uint8Array> {
   if (proposal.primaryType === "Attest" && claimsToBeEvent(proposal.message.payload) && !options.blind) {
     throw new MsigError("BLIND_SIGNING", "The proposal attests to an event, and nothing here shows that it happened.", {
       hint: "Leave events to `msig validator`. To see this one, and sign it once you have checked the source chain, add --blind.",
@@ -47,13 +50,13 @@ async function review({ options, dir, work, note }: Context<Options>, proposal: 
   }
   const { publicKey } = await readKeyFile(options.key);
   const { next, allowUnsafeKey } = options;
-  // Only the flag, and never the environment, takes a signer online.
+  // A signer connects to a node only when `--rpc-url` is given, and never because MSIG_RPC_URL is set.
   const node = options.rpcUrl === undefined ? undefined : optionalNode(options);
   const { reviewProposal } = await import("../chain/review.ts");
   const findings = await reviewProposal(dir, proposal, {
     ...node,
     next,
-    nextKey: nextKeyIn(options),
+    nextKey: parseNextKeyFlags(options),
     allowUnsafeKey,
     ...work,
   });
@@ -62,8 +65,9 @@ async function review({ options, dir, work, note }: Context<Options>, proposal: 
   return proposalMessage(proposal);
 }
 
-async function findProposal(
-  { options, args, work }: Context<Options>,
+/** The proposal from `--proposal` or from the service of `--from`. Undefined when a plain message is to be signed. */
+async function proposalToSign(
+  { options, args, work }: Context<Flags>,
   service?: ServiceClient,
 ): Promise<Proposal | undefined> {
   const [hash] = args;
@@ -77,9 +81,9 @@ async function findProposal(
   return fetchProposal(service, await resolveHash(service, hash, work), { ...work, toSign: true });
 }
 
-function checkChainFlags(options: Options): void {
+function checkChainFlags(options: Flags): void {
   const { rpcUrl, fallbackRpcUrl, next, proposal, from } = options;
-  if (nextKeyIn(options) && rpcUrl === undefined) {
+  if (parseNextKeyFlags(options) && rpcUrl === undefined) {
     throw new UsageError("--zkey needs a chain, to compare the key with the verifier's code.", "Add --rpc-url.");
   }
   if (rpcUrl === undefined && (fallbackRpcUrl ?? next) !== undefined) {
@@ -107,12 +111,12 @@ export function define(command: Command): void {
   const from = new Option("--from <url>", "fetch the proposal from this `msig serve`, and post the signature there");
   command.addOption(from.conflicts(["msg", "text", "msgFile", "proposal", "to"]));
   addTokenOption(command);
-  action<Options>(command, EXAMPLES, async (context) => {
+  action<Flags>(command, EXAMPLES, async (context) => {
     const { options, work, note } = context;
     checkChainFlags(options);
     const to = options.from ?? options.to;
     const service = to === undefined ? undefined : new ServiceClient(to, { token: await readToken(options) });
-    const proposal = await findProposal(context, service);
+    const proposal = await proposalToSign(context, service);
     const message = proposal ? await review(context, proposal) : await requiredMessage(options);
     if (!proposal && !options.blind) refuseEnvelope(message);
     const { key, suite } = await unlockKeyFile(
@@ -120,14 +124,14 @@ export function define(command: Command): void {
       () => getPassword(context, KEY_PASSWORD, options.key),
       work,
     );
-    // The checks are made above, before the password is asked for.
+    // `blind` skips the library's own refusal of a raw proposal: that check was made above, before the password prompt.
     const signed = key.sign(message, suite, { blind: true });
     if (service) {
       const { m, signedWeight, threshold, status } = await service.postSignature(signed, { proposal, ...work });
       note(`Posted. ${m} has a signed weight of ${signedWeight} and needs ${threshold}: it is ${status}.`);
     }
     const whole = proposal && { ...signed, proposal: proposalJson(proposal) };
-    const line = whole && Buffer.byteLength(toJson(whole)) <= LONGEST_LINE ? whole : signed;
+    const line = whole && Buffer.byteLength(toJson(whole)) <= MAX_LINE_BYTES ? whole : signed;
     return { json: line, lines: [toJson(line)] };
   });
 }

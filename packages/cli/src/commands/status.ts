@@ -2,7 +2,7 @@ import type { Check } from "@msig/chain";
 import type { Command } from "commander";
 import { action } from "../action.ts";
 import { readStatus, type Status, type StatusOptions } from "../chain/status.ts";
-import { addNextKeyOptions, type KeyFlags, nextKeyIn } from "../flags/ceremony.ts";
+import { addNextKeyOptions, type CeremonyKeyFlags, parseNextKeyFlags } from "../flags/ceremony.ts";
 import { addContractOption, addNextOption } from "../flags/contract.ts";
 import { addRpcOption, type RpcFlags, requiredNode } from "../flags/node.ts";
 import { thresholdOption } from "../flags/threshold.ts";
@@ -10,7 +10,7 @@ import { contributorName, describeFirstPhase } from "../reports/keys.ts";
 import { table } from "../terminal/format.ts";
 
 type Flags = RpcFlags &
-  KeyFlags & { contract?: string } & Pick<StatusOptions, "threshold" | "proposal" | "next" | "allowUnsafeKey">;
+  CeremonyKeyFlags & { contract?: string } & Pick<StatusOptions, "threshold" | "proposal" | "next" | "allowUnsafeKey">;
 
 const EXAMPLES = [
   "msig status --rpc-url http://127.0.0.1:8545 --dir committee",
@@ -57,7 +57,7 @@ export function define(command: Command): void {
   action<Flags>(command, EXAMPLES, async ({ options, dir, work }) => {
     const status = await readStatus(dir, {
       ...options,
-      nextKey: nextKeyIn(options),
+      nextKey: parseNextKeyFlags(options),
       ...requiredNode(options),
       address: options.contract,
       ...work,

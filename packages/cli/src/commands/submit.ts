@@ -4,7 +4,7 @@ import type { Command } from "commander";
 import { action } from "../action.ts";
 import { addSubmitOptions, type SubmitFlags } from "../flags/submit.ts";
 import { findProposal } from "../folder/find-proposal.ts";
-import { prepareSubmission } from "../steps/send-proof.ts";
+import { planSubmission } from "../steps/send-proof.ts";
 
 const EXAMPLES = [
   "msig submit --rpc-url http://127.0.0.1:8545 --dir committee",
@@ -23,7 +23,7 @@ export function define(command: Command): void {
   action<SubmitFlags & { proposal?: string }>(command, EXAMPLES, async (context) => {
     const { options, args, dir } = context;
     const proof = await readProof(args[0] ?? folderFile(dir, "proof"));
-    const send = await prepareSubmission(context, await findProposal(dir, proof, options.proposal));
+    const send = await planSubmission(context, await findProposal(dir, proof, options.proposal));
     return send(proof);
   });
 }

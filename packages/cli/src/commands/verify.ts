@@ -3,8 +3,8 @@ import { folderFile } from "@msig/ts-api/files/folder";
 import { keyTrust, readKeyRecord } from "@msig/ts-api/formats/key-record";
 import type { Command } from "commander";
 import { action } from "../action.ts";
-import { addMessageOptions, addProposalOption, type MessageOptions, optionalMessage } from "../flags/message.ts";
-import { type ThresholdOptions, thresholdOption } from "../flags/threshold.ts";
+import { addMessageOptions, addProposalOption, type MessageFlags, optionalMessage } from "../flags/message.ts";
+import { type ThresholdFlags, thresholdOption } from "../flags/threshold.ts";
 import { keyRows } from "../reports/keys.ts";
 import { table } from "../terminal/format.ts";
 
@@ -23,7 +23,7 @@ export function define(command: Command): void {
     .addOption(thresholdOption("the least signed weight to accept"));
   addMessageOptions(command);
   addProposalOption(command);
-  action<MessageOptions & ThresholdOptions>(command, EXAMPLES, async ({ options, args, dir }) => {
+  action<MessageFlags & ThresholdFlags>(command, EXAMPLES, async ({ options, args, dir }) => {
     const file = args[0] ?? folderFile(dir, "proof");
     const message = await optionalMessage(options);
     const proof = await readProof(file);

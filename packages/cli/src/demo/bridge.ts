@@ -1,4 +1,5 @@
-// The example bridge between two local chains, with its validators and its service all in this process.
+// `demo --bridge`: the example bridge between two local chains, with its validators and its service all in this
+// process.
 
 import { join } from "node:path";
 import { deployVerifier } from "@msig/chain/actions/deploy";
@@ -11,6 +12,7 @@ import { send } from "@msig/chain/wallet/send";
 import type { WalletClient } from "@msig/chain/wallet/wallet-client";
 import { startAnvil } from "@msig/contracts/foundry/anvil";
 import { type Artifact, compileContracts } from "@msig/contracts/solidity/compile";
+import { findFoundry } from "@msig/contracts/tools/locate";
 import { serve } from "@msig/service";
 import { type Hex, type Message, readVerifyingKey, setup } from "@msig/ts-api";
 import { pause } from "@msig/ts-api/daemon/wait";
@@ -24,10 +26,10 @@ import { countSigners, type DemoOptions } from "./one-proof.ts";
 
 const SOURCE_CHAIN_ID = 1337n;
 const POLL_MS = 250;
-const ARRIVAL_MS = 120_000;
+const DELIVERY_TIMEOUT_MS = 120_000;
 const BETWEEN_MESSAGES_MS = 2000;
-/** Well within what the service puts in one transaction. */
-const LONGEST_MESSAGE = 64 * 1024;
+/** The longest message to send, which is well within what the service puts in one transaction. */
+const MAX_MESSAGE_BYTES = 64 * 1024;
 
 export interface BridgeDemoOptions extends DemoOptions {
   port?: number;
@@ -35,18 +37,19 @@ export interface BridgeDemoOptions extends DemoOptions {
   keepSending?: boolean;
 }
 
-export interface Crossing {
-  /** The event's, as `delivered` takes it. */
+/** One message's way from the source chain to the destination. */
+export interface RelayedMessage {
+  /** The event's id, as the inbox's `delivered` function takes it. */
   id: Hex;
   messageHex: string;
   source: { chainId: bigint; emitter: Hex; transactionHash: string };
   destination: { chainId: bigint; inbox: Hex; transactionHash: string; gasUsed: number };
 }
 
-/** Disposing of it stops the validators, the service and both chains. */
+/** A running bridge. Disposing of it stops the validators, the service and both chains. */
 export interface BridgeDemo extends AsyncDisposable {
-  first: Crossing;
-  /** The dashboard's. */
+  first: RelayedMessage;
+  /** The URL of the service's dashboard. */
   url: string;
   validators: number;
   signers: number;
@@ -72,23 +75,23 @@ async function create(wallet: WalletClient, { abi, bytecode }: Artifact, args: u
   return getAddress(contractAddress as string) as Hex;
 }
 
-/** The receipt of the event's delivery, which is in block `from` or later. */
-async function arrival({ destination: { client }, inbox }: Bridge, id: Hex, from: number): Promise<Receipt> {
+/** Waits until the event `id` is delivered, in block `from` or later, and returns that transaction's receipt. */
+async function waitForDelivery({ destination: { client }, inbox }: Bridge, id: Hex, from: number): Promise<Receipt> {
   const filter = { address: inbox, topics: [topicOf("Delivered"), id] };
-  const end = performance.now() + ARRIVAL_MS;
+  const end = performance.now() + DELIVERY_TIMEOUT_MS;
   while (performance.now() < end) {
     const { logs } = await new LogSearch().page(client, filter, [from, (await client.head()).number], "first");
     const receipt = logs[0] && (await readReceipt(client, logs[0].transactionHash));
     if (receipt) return receipt;
     await client.connection.pause(POLL_MS);
   }
-  throw new ChainError("UNCONFIRMED", `Event ${id} was not delivered in ${ARRIVAL_MS / 1000} s.`, {
+  throw new ChainError("UNCONFIRMED", `Event ${id} was not delivered in ${DELIVERY_TIMEOUT_MS / 1000} s.`, {
     hint: "Any warning of the validators or the service is above. On a busy machine, try fewer validators.",
   });
 }
 
 /** Sends a message on the source chain, and waits until the inbox has it. */
-async function cross(bridge: Bridge, message: Message): Promise<Crossing> {
+async function relay(bridge: Bridge, message: Message): Promise<RelayedMessage> {
   const { source, destination, sender, emitter, inbox } = bridge;
   const [sourceChainId, chainId] = [source.client.chainId, destination.client.chainId];
   const messageHex = hexlify(messageBytes(message));
@@ -99,7 +102,7 @@ async function cross(bridge: Bridge, message: Message): Promise<Crossing> {
   });
   const log = sent.logs[0] as { transactionHash: Hex; topics: Hex[]; data: Hex };
   const id = eventId({ ...log, sourceChainId, emitter, ordinal: 0n });
-  const { hash, gasUsed } = await arrival(bridge, id, before.number);
+  const { hash, gasUsed } = await waitForDelivery(bridge, id, before.number);
   return {
     id,
     messageHex,
@@ -108,41 +111,46 @@ async function cross(bridge: Bridge, message: Message): Promise<Crossing> {
   };
 }
 
-async function keepSending(bridge: Bridge, signal: AbortSignal, onWarning?: (sentence: string) => void): Promise<void> {
+async function keepSending(bridge: Bridge, signal: AbortSignal, onWarning?: (warning: string) => void): Promise<void> {
   for (let count = 1; ; count++) {
     await pause(BETWEEN_MESSAGES_MS, signal);
     if (signal.aborted) return;
-    await cross(bridge, `Demo message ${count}`).catch((error: Error) => {
+    await relay(bridge, `Demo message ${count}`).catch((error: Error) => {
       if (!signal.aborted) onWarning?.(error.message);
     });
   }
 }
 
-/** Resolves once `message` has arrived. */
+/** Starts the bridge, and resolves once `message` has arrived on the destination chain. */
 export async function startBridgeDemo(options: BridgeDemoOptions): Promise<BridgeDemo> {
   const { validators, message, port, onProgress, onWarning } = options;
   const signers = countSigners(options);
+  // Without anvil, stop now rather than after the setup.
+  findFoundry("anvil");
   const { length } = messageBytes(message);
-  if (length > LONGEST_MESSAGE) {
-    throw invalid(`A message of ${length} bytes is too long for the bridge.`, `Send at most ${LONGEST_MESSAGE} bytes.`);
+  if (length > MAX_MESSAGE_BYTES) {
+    throw invalid(
+      `A message of ${length} bytes is too long for the bridge.`,
+      `Send at most ${MAX_MESSAGE_BYTES} bytes.`,
+    );
   }
   const closing = new AbortController();
   const signal = AbortSignal.any([closing.signal, ...(options.signal ? [options.signal] : [])]);
-  const begin = (stage: string): void => onProgress?.({ stage, done: 0, total: 1 });
-  await using parts = new AsyncDisposableStack();
-  const scratch = parts.use(temporaryFolder()).path;
+  const startStage = (stage: string): void => onProgress?.({ stage, done: 0, total: 1 });
+  await using resources = new AsyncDisposableStack();
+  const scratch = resources.use(temporaryFolder()).path;
   const dir = options.dir ?? scratch;
 
-  begin("making the validators' keys");
+  startStage("making the validators' keys");
   const { set, secretKeys } = await createTestCommittee(dir, options);
   await setup(dir, { signal, onProgress });
   const verifyingKey = await readVerifyingKey(dir);
 
-  begin("compiling the contracts");
+  startStage("compiling the contracts");
   const built = await compileContracts(verifyingKey, signal, ["verifier", "messageSender", "messageReceiver"]);
-  begin("deploying on two chains");
-  const sourceChain = parts.use(await startAnvil({ chainId: SOURCE_CHAIN_ID }));
-  const { rpcUrl, privateKey } = parts.use(await startAnvil());
+  startStage("deploying on two chains");
+  const sourceChain = resources.use(await startAnvil({ chainId: SOURCE_CHAIN_ID }));
+  const { rpcUrl, privateKey } = resources.use(await startAnvil());
   const source = await openWallet({ ...sourceChain, signal });
   const destination = await openWallet({ rpcUrl, privateKey, signal });
   const emitter = await create(source, built.messageSender);
@@ -158,12 +166,12 @@ export async function startBridgeDemo(options: BridgeDemoOptions): Promise<Bridg
   const topic = (sender.getEvent("MessageSent") as EventFragment).topicHash as Hex;
   const bridge = { source, destination, sender, emitter, inbox };
 
-  begin("starting the service and the validators");
-  const service = parts.use(
+  startStage("starting the service and the validators");
+  const service = resources.use(
     await serve(dir, {
       threshold: BigInt(signers),
       port,
-      // What it holds is of no use once these chains are gone.
+      // The database is never kept, since it is of no use once these chains are gone.
       database: join(scratch, "service.sqlite"),
       logLevel: "warn",
       submission: {
@@ -185,17 +193,17 @@ export async function startBridgeDemo(options: BridgeDemoOptions): Promise<Bridg
       pollMs: POLL_MS,
       logLevel: "warn",
     });
-    parts.use(validator);
+    resources.use(validator);
   }
 
-  begin("sending a message");
-  const first = await cross(bridge, message);
+  startStage("sending a message");
+  const first = await relay(bridge, message);
   const sending = options.keepSending && keepSending(bridge, signal, onWarning);
-  parts.defer(async () => {
+  resources.defer(async () => {
     closing.abort();
     await sending;
   });
-  const running = parts.move();
+  const running = resources.move();
   const stop = (): Promise<void> => running.disposeAsync();
   return { first, url: service.url, validators, signers, root: set.root, [Symbol.asyncDispose]: stop };
 }

@@ -3,6 +3,7 @@ import { submitProof } from "@msig/chain/actions/submit";
 import { invalid } from "@msig/chain/errors";
 import { openWallet } from "@msig/chain/open";
 import { startAnvil } from "@msig/contracts/foundry/anvil";
+import { findFoundry } from "@msig/contracts/tools/locate";
 import {
   type Hex,
   type Message,
@@ -17,7 +18,7 @@ import { folderFile } from "@msig/ts-api/files/folder";
 import { temporaryFolder } from "@msig/ts-api/files/temporary";
 import { type Kernel, kernel } from "@msig/ts-api/native/host";
 import { createTestCommittee } from "@msig/ts-api/test-committee/create";
-import { type SubmitResult, toResult } from "../chain/submit.ts";
+import { type SubmitResult, toSubmitResult } from "../chain/submit.ts";
 
 export interface DemoOptions extends SetOptions, WorkOptions {
   validators: number;
@@ -34,7 +35,7 @@ export interface DemoResult extends SubmitResult {
   signers: number;
   constraints: number;
   root: Hex;
-  /** From signatures in to verified proof out, with a key loaded for this one proof. */
+  /** The time from signatures to verified proof, with a key that was loaded for this one proof. */
   provingMs: number;
   kernel: Kernel;
 }
@@ -44,16 +45,21 @@ export function countSigners({ validators, signers = Math.ceil((2 * validators) 
   throw invalid(`${signers} of ${validators} validators cannot sign.`, `Choose from 1 to ${validators} signers.`);
 }
 
-/** The whole flow: a test committee signs, and its proof is verified on a local chain that lives only for this call. */
+/**
+ * Runs the plain `demo`: a test committee signs, and its proof is verified on a local chain that lives only for this
+ * call.
+ */
 export async function runDemo(options: DemoOptions): Promise<DemoResult> {
   const { validators, message, signal, onProgress } = options;
   const signers = countSigners(options);
+  // Without anvil, stop now rather than after the setup.
+  findFoundry("anvil");
   const work = { signal, onProgress };
-  const begin = (stage: string): void => onProgress?.({ stage, done: 0, total: 1 });
+  const startStage = (stage: string): void => onProgress?.({ stage, done: 0, total: 1 });
   using scratch = temporaryFolder();
   const dir = options.dir ?? scratch.path;
 
-  begin("making the validators' keys");
+  startStage("making the validators' keys");
   const { set, secretKeys } = await createTestCommittee(dir, options);
   const { constraints } = await setup(dir, work);
   const signatures = secretKeys.slice(0, signers).map((key, done) => {
@@ -77,7 +83,7 @@ export async function runDemo(options: DemoOptions): Promise<DemoResult> {
     root: set.root,
     ...work,
   });
-  const submission = toResult(await submitProof(wallet, { contract, proof, ...work }), proof);
+  const submission = toSubmitResult(await submitProof(wallet, { contract, proof, ...work }), proof);
 
   const { suite, root } = set;
   return { suite, validators, signers, constraints, root, provingMs, kernel: kernel(), ...submission };

@@ -1,11 +1,11 @@
 import { type Command, Option } from "commander";
 
-/** Adds an option that also answers to `alias`, such as the prototype's name for it. */
+/** Adds `option`, and a second spelling `alias` that sets the same value. Most aliases are the prototype's flags. */
 export function addAliasedOption(command: Command, option: Option, alias: string): void {
   option.description += ` (also ${alias})`;
-  const twin = new Option(`${alias} <value>`).hideHelp();
-  command.addOption(option).addOption(twin);
-  command.on(`option:${twin.name()}`, (value: string) => {
+  const hidden = new Option(`${alias} <value>`).hideHelp();
+  command.addOption(option).addOption(hidden);
+  command.on(`option:${hidden.name()}`, (value: string) => {
     (command as Command & NodeJS.EventEmitter).emit(`option:${option.name()}`, value);
   });
 }

@@ -1,11 +1,11 @@
-// The options that name a ceremony's key, and what the user trusts of that ceremony.
+// The flags that name a ceremony's key, and the parts of that ceremony that the user trusts.
 
 import { parseCeremonyHash } from "@msig/ts-api/ceremony/hashes";
 import { type Command, InvalidArgumentError } from "commander";
 import type { CeremonyKey } from "../chain/next-committee.ts";
 import { UsageError } from "../failure.ts";
 
-export interface KeyFlags {
+export interface CeremonyKeyFlags {
   zkey?: string;
   ptau?: string;
   ptauHash?: string;
@@ -14,7 +14,7 @@ export interface KeyFlags {
 
 type Trust = Pick<CeremonyKey, "ptauHash" | "contributions">;
 
-function pastedHash(text: string): string {
+function ceremonyHash(text: string): string {
   try {
     return parseCeremonyHash(text, "It");
   } catch (error) {
@@ -24,15 +24,18 @@ function pastedHash(text: string): string {
 
 export function addTrustOptions(command: Command): void {
   command
-    .option("--ptau-hash <hash>", "vouch for the .ptau with this BLAKE2b hash, and refuse any other", pastedHash)
+    .option("--ptau-hash <hash>", "vouch for the .ptau with this BLAKE2b hash, and refuse any other", ceremonyHash)
     .option(
       "--contribution <hash>",
       "require this contribution, by someone you trust; repeat it for more",
-      (text, earlier: string[] = []) => [...earlier, pastedHash(text)],
+      (text, earlier: string[] = []) => [...earlier, ceremonyHash(text)],
     );
 }
 
-export function trustIn({ ptau, ptauHash, contribution: contributions }: KeyFlags): Trust {
+/**
+ * The `.ptau` hash and the contributions that the user trusts. They are refused without `--ptau`, which checks them.
+ */
+export function parseTrustFlags({ ptau, ptauHash, contribution: contributions }: CeremonyKeyFlags): Trust {
   if (ptau !== undefined || (ptauHash ?? contributions) === undefined) return { ptauHash, contributions };
   throw new UsageError(
     "--ptau-hash and --contribution need --zkey and --ptau.",
@@ -40,6 +43,7 @@ export function trustIn({ ptau, ptauHash, contribution: contributions }: KeyFlag
   );
 }
 
+/** Adds the flags with which `sign` and `status` verify the key that a rotation changes to. */
 export function addNextKeyOptions(command: Command): void {
   command
     .option("--zkey <file>", "verify this ceremony's key, and that a rotation's verifier is exactly its verifier")
@@ -47,8 +51,9 @@ export function addNextKeyOptions(command: Command): void {
   addTrustOptions(command);
 }
 
-export function nextKeyIn(flags: KeyFlags): CeremonyKey | undefined {
-  const [{ zkey, ptau }, trust] = [flags, trustIn(flags)];
+/** The key that `--zkey` and `--ptau` name, or undefined if neither is given. */
+export function parseNextKeyFlags(flags: CeremonyKeyFlags): CeremonyKey | undefined {
+  const [{ zkey, ptau }, trust] = [flags, parseTrustFlags(flags)];
   if (zkey !== undefined && ptau !== undefined) return { zkey, ptau, ...trust };
   if ((zkey ?? ptau) === undefined) return undefined;
   throw new UsageError("--zkey and --ptau need each other.", "Give the ceremony's last key, and its .ptau.");

@@ -1,4 +1,4 @@
-// The flags that name a contract, and say what it may be deployed with or rotated to.
+// The flags that name a contract, and those that govern which keys it may be deployed with or rotated to.
 
 import type { Command } from "commander";
 

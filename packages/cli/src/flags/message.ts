@@ -8,7 +8,7 @@ import { proposalMessage } from "@msig/ts-api/proposal/proposal";
 import { type Command, Option } from "commander";
 import { UsageError } from "../failure.ts";
 
-export interface MessageOptions {
+export interface MessageFlags {
   msg?: string;
   text?: string;
   msgFile?: string;
@@ -28,19 +28,15 @@ export function addProposalOption(command: Command, help = "a file from `msig tx
   command.addOption(new Option("--proposal <file>", help).conflicts(["msg", "text", "msgFile"]));
 }
 
-export async function optionalMessage({
-  msg,
-  text,
-  msgFile,
-  proposal,
-}: MessageOptions): Promise<Uint8Array | undefined> {
+/** The bytes of the message that the flags give, or undefined if they give none. */
+export async function optionalMessage({ msg, text, msgFile, proposal }: MessageFlags): Promise<Uint8Array | undefined> {
   if (proposal !== undefined) return proposalMessage(await readTypedData(proposal));
   if (msg !== undefined) return messageBytes(msg);
   if (text !== undefined) return textMessage(text);
   return msgFile === undefined ? undefined : readBytes(msgFile, undefined, LIMITS.messageBytes);
 }
 
-export async function requiredMessage(options: MessageOptions): Promise<Uint8Array> {
+export async function requiredMessage(options: MessageFlags): Promise<Uint8Array> {
   const message = await optionalMessage(options);
   if (message) return message;
   throw new UsageError("No message is given.", "Give it with --msg, --text or --msg-file.");

@@ -1,4 +1,4 @@
-// The options of the commands that talk to a chain. Nothing here loads ethers until a keystore is needed.
+// The flags that name a chain's JSON-RPC node and its fallbacks.
 
 import type { NodeOptions } from "@msig/chain/open";
 import type { Command } from "commander";
@@ -10,8 +10,8 @@ export interface RpcFlags {
   fallbackRpcUrl?: string[];
 }
 
-/** The URLs in a variable, which spaces or commas part. */
-export function urlsIn(variable: string | undefined): string[] {
+/** Splits an environment variable into URLs. Spaces separate them, as does a comma before a space or the next URL. */
+export function splitUrls(variable: string | undefined): string[] {
   return variable?.split(/\s+|,(?=\s|https?:)/i).filter(Boolean) ?? [];
 }
 
@@ -20,10 +20,11 @@ export function addRpcOption(command: Command, help = "the chain's JSON-RPC URL 
   command.option("--rpc-url <url>", help).option("--fallback-rpc-url <url>", fallback, repeated);
 }
 
+/** The node that `--rpc-url` or else MSIG_RPC_URL names, or undefined if neither does. */
 export function optionalNode({ rpcUrl: given, fallbackRpcUrl }: RpcFlags): NodeOptions | undefined {
   const rpcUrl = given ?? (process.env.MSIG_RPC_URL || undefined);
   if (rpcUrl !== undefined)
-    return { rpcUrl, fallbackRpcUrls: fallbackRpcUrl ?? urlsIn(process.env.MSIG_FALLBACK_RPC_URL) };
+    return { rpcUrl, fallbackRpcUrls: fallbackRpcUrl ?? splitUrls(process.env.MSIG_FALLBACK_RPC_URL) };
   if (fallbackRpcUrl) throw new UsageError("A fallback is given, but no chain.", "Give --rpc-url too.");
   return undefined;
 }

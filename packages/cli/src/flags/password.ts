@@ -3,11 +3,11 @@
 
 import { type Command, Option } from "commander";
 
-/** How one kind of password is given. */
+/** The flags and the environment variable through which one kind of password can be given. */
 export interface PasswordSource {
-  /** The option that names its file. */
+  /** The flag that names a file which holds the password. */
   flag: string;
-  /** The option that names a command which prints it. */
+  /** The flag that names a shell command which prints the password. */
   commandFlag?: string;
   variable: string;
 }
@@ -19,7 +19,7 @@ export const KEY_PASSWORD: PasswordSource = {
   variable: "MSIG_PASSWORD",
 };
 
-/** What `key password` changes it to. */
+/** The new password that `key password` gives a key file. */
 export const NEW_PASSWORD: PasswordSource = {
   flag: "--new-password-file",
   commandFlag: "--new-password-command",
@@ -44,6 +44,7 @@ export function addPasswordOption(command: Command, source: PasswordSource): voi
   if (source.commandFlag) command.addOption(commandOption(source).conflicts(fileOption(source).attributeName()));
 }
 
+/** The file that the parsed `options` name for this password, if any. */
 export function passwordFile(options: object, source: PasswordSource): string | undefined {
   return (options as Record<string, string | undefined>)[fileOption(source).attributeName()];
 }

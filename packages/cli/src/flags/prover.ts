@@ -3,7 +3,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { bytesPer } from "./values.ts";
 
-/** `--device`, which is the library's `DeviceOptions`. */
+/** Adds `--device`, which parses into the library's `DeviceOptions`. */
 export function addDeviceOption(command: Command): void {
   command.option("--device <name>", "cpu (the default), cuda for every GPU, a list such as cuda:0,2, or icicle-cpu");
 }
@@ -15,7 +15,7 @@ function byteCount(text: string): number {
   return Math.floor(Number(amount) * bytesPer(unit));
 }
 
-/** `--memory`, which is the library's `tableBytes`. */
+/** Adds `--memory`, whose value in bytes is passed to the library as `tableBytes`. */
 export function addMemoryOption(command: Command): void {
   command.option("--memory <size>", "the most that precomputed tables may take, such as 512M or 2G", byteCount);
 }

@@ -1,9 +1,9 @@
 // The flags with which `prove` and `export witness` name a message and its signatures.
 
 import { type Command, Option } from "commander";
-import { addMessageOptions, addProposalOption, type MessageOptions } from "./message.ts";
+import { addMessageOptions, addProposalOption, type MessageFlags } from "./message.ts";
 
-export interface QuorumOptions extends MessageOptions {
+export interface QuorumFlags extends MessageFlags {
   signatures?: string[];
   signers?: string[];
 }

@@ -1,4 +1,4 @@
-// The options that put `serve` and `worker` on one queue.
+// The flags that connect `serve` and `worker` to the same Redis queue.
 
 import type { Command } from "commander";
 import { UsageError } from "../failure.ts";
@@ -18,7 +18,10 @@ export function redisUrl({ redis }: RedisFlags): string | undefined {
   return redis ?? (process.env.MSIG_REDIS_URL?.trim() || undefined);
 }
 
-/** For `serve`, where a flag of the other mode would do nothing. */
+/**
+ * The Redis URL of `serve`, if any. A service proves either by itself or through workers, so this refuses the flags
+ * that would have no effect: `--queue` without Redis, and `--device` or `--memory` with it.
+ */
 export function serverRedisUrl(flags: RedisFlags & { device?: string; memory?: number }): string | undefined {
   const url = redisUrl(flags);
   if (url === undefined && flags.queue !== undefined) {

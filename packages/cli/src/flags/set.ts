@@ -1,19 +1,19 @@
-// The flags that describe a validator set, and a list that one is read from.
+// The flags that describe a validator set, and how to read one from a list.
 
 import { SUITES } from "@msig/ts-api/suite";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { addAliasedOption } from "./alias.ts";
 import { positiveInteger } from "./values.ts";
 
-/** `--suite` and `--capacity`, which are the library's `SetOptions`. */
+/** Adds `--suite` and `--capacity`, which parse into the library's `SetOptions`. */
 export function addSetOptions(command: Command): void {
   command.addOption(new Option("--suite <name>", "the signature suite, poseidon2 by default").choices(SUITES));
   const capacity = new Option("--capacity <slots>", "slots in the circuit, by default the next power of two");
   addAliasedOption(command, capacity.argParser(positiveInteger), "--maxK");
 }
 
-/** The throwaway committee of `demo` and `bench`. */
-export function addTrialOptions(command: Command): void {
+/** Adds the flags that size the test committee of `demo` and `bench`. */
+export function addTestCommitteeOptions(command: Command): void {
   const validators = new Option("--validators <count>", "how many validators").argParser(positiveInteger).default(64);
   addAliasedOption(command, validators, "--num-validators");
   command.option("--signers <count>", "how many sign, by default two thirds", positiveInteger);
@@ -25,7 +25,7 @@ function decimalCount(text: string): number {
   return Number(text);
 }
 
-/** The library's `ListOptions`. */
+/** Adds the flags that parse into the library's `ListOptions`. */
 export function addListOptions(command: Command): void {
   command
     .option("--weight-column <heading>", "the list's column that holds the weights, such as Stake")

@@ -17,8 +17,8 @@ export interface SubmitFlags extends ChainFlags {
 export function addSubmitOptions(command: Command, rpcHelp?: string): void {
   addChainOptions(command, rpcHelp);
   command.option("--contract <address>", "the contract, by default the proposal's or else deployment.json's");
-  const prototypes = new Option("--multiSchnorrVerifier <address>", "the prototype's name for --contract");
-  addAliasedOption(command, prototypes.conflicts("contract"), "--verifier");
+  const prototypeFlag = new Option("--multiSchnorrVerifier <address>", "the prototype's name for --contract");
+  addAliasedOption(command, prototypeFlag.conflicts("contract"), "--verifier");
   command.option("--gas-limit <gas>", "by default the estimate and a tenth", positiveInteger);
   addNextOption(command);
 }

@@ -1,11 +1,14 @@
 import { checkThreshold } from "@msig/ts-api/set/threshold";
 import { InvalidArgumentError, Option } from "commander";
 
-export interface ThresholdOptions {
+export interface ThresholdFlags {
   threshold?: string;
 }
 
-/** `--threshold`, whose form is checked here. `parseThreshold` makes it a weight, once the set is known. */
+/**
+ * Makes the `--threshold` flag. Only its syntax is checked here: a share such as 2/3 becomes a weight in
+ * `parseThreshold`, once the set's total weight is known.
+ */
 export function thresholdOption(purpose: string): Option {
   const description = `${purpose}: a weight such as 43, or a share such as 2/3, ">2/3" or 67%`;
   return new Option("--threshold <threshold>", description).argParser((text: string) => {

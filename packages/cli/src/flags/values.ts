@@ -1,4 +1,4 @@
-// Options that several commands take.
+// Parsers of flag values, for commander. Each throws an `InvalidArgumentError` that says what to give instead.
 
 import { InvalidArgumentError } from "commander";
 
@@ -7,7 +7,7 @@ export function positiveInteger(text: string): number {
   return Number(text);
 }
 
-/** For an option that may be given several times. */
+/** Collects into a list the values of a flag that may be given several times. */
 export function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
@@ -19,7 +19,7 @@ export function portNumber(text: string): number {
 
 const UNIT_MS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 
-/** In milliseconds. */
+/** Parses a time such as `90s` or `12h` into milliseconds. */
 export function duration(text: string): number {
   const [, amount, unit] = /^(0*[1-9]\d{0,5})\s*(ms|[smhd])$/.exec(text) ?? [];
   if (!unit) throw new InvalidArgumentError("Give a time with its unit, such as 90s, 15m, 12h or 30d.");

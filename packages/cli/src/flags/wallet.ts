@@ -14,6 +14,7 @@ export interface ChainFlags extends RpcFlags {
   from?: string;
 }
 
+/** Adds the node's flags and the wallet's. */
 export function addChainOptions(command: Command, rpcHelp?: string): void {
   const { flag, variable } = KEYSTORE_PASSWORD;
   const remote = "a remote signer that speaks eth_signTransaction (default: $MSIG_SIGNER_URL)";
@@ -26,8 +27,10 @@ export function addChainOptions(command: Command, rpcHelp?: string): void {
     .addOption(new Option("--from <address>", "the wallet in that signer").conflicts(["privateKey", "keystore"]));
 }
 
-/** Whether the command line itself names a wallet or a fallback, which only a chain gives a use. */
-export function namesWallet({ privateKey, keystore, signerUrl, from, fallbackRpcUrl }: ChainFlags): boolean {
+/**
+ * Whether a flag names a wallet or a fallback node, neither of which is of use without a chain. Variables do not count.
+ */
+export function hasWalletOrFallback({ privateKey, keystore, signerUrl, from, fallbackRpcUrl }: ChainFlags): boolean {
   return (privateKey ?? keystore ?? signerUrl ?? from ?? fallbackRpcUrl) !== undefined;
 }
 
@@ -42,11 +45,11 @@ async function chooseWallet(context: Context<ChainFlags>): Promise<WalletOptions
     );
   }
   if (keystore !== undefined) {
-    const [{ unlockKeystore }, { getWalletPassword }] = await Promise.all([
+    const [{ unlockKeystore }, { keystorePasswords }] = await Promise.all([
       import("@msig/chain/keystore/unlock"),
       import("../password/keystore.ts"),
     ]);
-    const password = (): Promise<Uint8Array[]> => getWalletPassword(context, keystore);
+    const password = (): Promise<Uint8Array[]> => keystorePasswords(context, keystore);
     return { privateKey: await unlockKeystore(keystore, password, context.work.signal) };
   }
   if (privateKey) return { privateKey };
@@ -56,6 +59,7 @@ async function chooseWallet(context: Context<ChainFlags>): Promise<WalletOptions
   );
 }
 
+/** Resolves the node and the wallet. For a keystore, this gets its password and decrypts it. */
 export async function chainOptions(context: Context<ChainFlags>): Promise<NodeOptions & WalletOptions> {
   return { ...requiredNode(context.options), ...(await chooseWallet(context)) };
 }

@@ -1,4 +1,4 @@
-// A folder's set and keys, as the chain's checks take them.
+// Reads a folder's set and keys into the forms that packages/chain compares with a contract.
 
 import type { KnownCommittee, NextCommittee } from "@msig/chain/contract/committee";
 import { readFittingKey } from "@msig/contracts/verifier/folder-key";
@@ -11,7 +11,10 @@ import { readUncheckedSet } from "@msig/ts-api/formats/validators";
 export const UNKNOWN_PTAU =
   "The key comes from an unknown .ptau: it is none of the public files, so whoever made it might forge proofs.";
 
-/** Whatever the folder has, which may be nothing. It needs no native core, so a validator who only signs can call it. */
+/**
+ * Reads as much of the set and the verifying key as the folder has, which may be nothing. It needs no native core, so
+ * it works for a validator who only signs.
+ */
 export async function readHoldings(dir: string): Promise<KnownCommittee> {
   const set = (await exists(folderFile(dir, "validators"))) ? await readUncheckedSet(dir) : undefined;
   const record = await readKeyRecord(dir);
@@ -20,14 +23,14 @@ export async function readHoldings(dir: string): Promise<KnownCommittee> {
   return { set, keyHash, keySize: record?.verifyingKeyHash === keyHash ? record?.circuit : undefined };
 }
 
-/** The folder of the next committee, checked against itself. */
+/** Reads the folder of the committee that a rotation changes to, and checks that its keys fit its set. */
 export async function readNextCommittee(
   dir: string,
   work: WorkOptions,
 ): Promise<NextCommittee & { record: KeyRecord }> {
   const set = await readSet(dir);
   const { verifyingKey, record, fitIsShown } = await readFittingKey(dir, set, work);
-  // Where a proof shows the fit, `readFittingKey` has warned.
+  // Here the folder has neither the proving key nor a proof. If only the key is missing, the call above has warned.
   if (!fitIsShown) warnOfMissingKey(dir, work);
   if (record.origin === "ceremony" && trustOf(record).firstPhase === "unknown") work.onWarning?.(UNKNOWN_PTAU);
   return { set, verifyingKey, keyOrigin: record.origin, fitIsShown, record };
@@ -39,7 +42,7 @@ function warnOfMissingKey(dir: string, { onWarning }: WorkOptions): void {
   );
 }
 
-/** What a signer must know of the origin of a new verifier's key. */
-export function originCaveat(next: string): string {
+/** The warning that the key record in the folder `next` does not prove where a new verifier's key comes from. */
+export function unverifiedOriginWarning(next: string): string {
   return `${folderFile(next, "keyRecord")} is plain text that anyone can edit. What it says of the key is only a claim. Given --zkey and --ptau, \`msig status\` and \`msig sign\` verify the key itself.`;
 }

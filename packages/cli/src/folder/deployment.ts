@@ -1,4 +1,5 @@
-// `deployment.json`: the prototype's two addresses, their chain, and the deployments that they took the place of.
+// Reads and writes `deployment.json`: the addresses of the verifier and of the contract that uses it, their chain, and
+// the earlier deployments that they replaced.
 
 import { checksummed, parseAddress } from "@msig/chain/address";
 import type { Hex, Suite } from "@msig/ts-api";
@@ -7,7 +8,7 @@ import { exists } from "@msig/ts-api/files/io";
 import { Json, writeVersionedJson } from "@msig/ts-api/files/json";
 import { SUITES } from "@msig/ts-api/suite";
 
-/** The committee that an account was deployed with, or that a proposed rotation puts in office. */
+/** The committee that an account was deployed with, or that a proposed rotation changes it to. */
 export interface RecordedCommittee {
   epoch: bigint;
   root: Hex;
@@ -17,24 +18,24 @@ export interface RecordedCommittee {
 }
 
 export interface Deployment {
-  /** The prototype's file has none. */
+  /** Missing from a file that the prototype wrote. */
   chainId?: bigint;
   verifier: string;
   /** The contract that has `verify`: a `MultiSchnorrVerifier`, or the account. */
   multiSchnorrVerifier: string;
-  /** The same address, when its committee controls it. */
+  /** The same address as `multiSchnorrVerifier`, set only when that contract is a `QuorumAccount`. */
   account?: string;
-  /** Whose verifier `verifier` is. It lets `sign` judge a rotation without a node. */
+  /** The committee that uses `verifier`. With it, `sign` can check a rotation without a node. */
   committee?: RecordedCommittee;
 }
 
-/** What the file holds. After `deploy --verifier-only` in a new folder, that is a verifier alone. */
+/** One entry of the file. After `deploy --verifier-only` in a new folder, it has a verifier and no contract. */
 export type DeploymentRecord = Partial<Deployment> & Pick<Deployment, "verifier">;
 
 /** The contract that a proof goes to, and its chain if that is known. */
 export type Destination = Pick<Deployment, "chainId" | "multiSchnorrVerifier">;
 
-const HINT = "Make it with `msig deploy`, or name the contract with --multiSchnorrVerifier.";
+const HINT = "Make it with `msig deploy`, or name the contract with --contract.";
 
 function parseCommittee(json: Json): RecordedCommittee {
   return {
@@ -61,6 +62,7 @@ function parseDeployment(json: Json): DeploymentRecord {
   };
 }
 
+/** Reads the folder's newest deployment, and throws unless it includes a contract. */
 export async function readDeployment(dir: string): Promise<Deployment> {
   const json = (await Json.read(folderFile(dir, "deployment"), HINT)).versioned();
   const { multiSchnorrVerifier, ...record } = parseDeployment(json);
@@ -68,7 +70,7 @@ export async function readDeployment(dir: string): Promise<Deployment> {
   return { ...record, multiSchnorrVerifier };
 }
 
-/** The contract at `address`, or else the folder's. */
+/** The contract at `address` if that is given, or else the one in the folder's `deployment.json`. */
 export async function findDestination(dir: string, address: string | undefined): Promise<Destination> {
   return address === undefined ? readDeployment(dir) : { multiSchnorrVerifier: parseAddress(address, "The contract") };
 }

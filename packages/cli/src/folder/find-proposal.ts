@@ -6,7 +6,10 @@ import { readProposalToSend } from "@msig/ts-api/formats/proposal";
 import { messageBytes } from "@msig/ts-api/message";
 import { isEnvelope, isProofOf } from "@msig/ts-api/proposal/proposal";
 
-/** The proposal at `path`, or else the folder's if the proof is for it. */
+/**
+ * Finds the proposal that `proof` is for. A file named by `path` must be that proposal. Without `path`, the folder's
+ * `proposal.json` is used if it matches, and otherwise the result is undefined.
+ */
 export async function findProposal(dir: string, proof: QuorumProof, path?: string): Promise<Proposal | undefined> {
   const file = path ?? folderFile(dir, "proposal");
   if (path === undefined && !(isEnvelope(messageBytes(proof.messageHex)) && (await exists(file)))) return undefined;

@@ -1,5 +1,5 @@
-// `deployment.pending.json`: what a `deploy` has sent and not yet seen to its end. The next one goes on from there.
-// Nothing in it is trusted: a transaction or a verifier is used again only if the node shows it to be the right one.
+// Keeps `deployment.pending.json`, which lists what an unfinished `deploy` has sent, so that the next run can resume.
+// The file is not trusted: a transaction or a verifier is reused only if the node shows it to be the right one.
 
 import { rm } from "node:fs/promises";
 import type { DeployProgress } from "@msig/chain/actions/deploy";
@@ -19,7 +19,9 @@ async function readPending(path: string): Promise<Pending> {
   return { transactions: transactions.map((hash) => hash.hex(32)), verifier: json.get("verifier").optional?.text() };
 }
 
-/** Callbacks that keep the file up to date, with what an earlier run left in it. `finish` removes it. */
+/**
+ * Returns what an earlier run left in the file, with the callbacks that keep it up to date. `finish` removes the file.
+ */
 export async function trackDeployment(dir: string): Promise<DeployProgress & { finish(): Promise<void> }> {
   const path = folderFile(dir, "pendingDeployment");
   const pending = await readPending(path);

@@ -2,11 +2,11 @@ import { spawn } from "node:child_process";
 import { addAbortListener, once } from "node:events";
 import { MsigError } from "@msig/ts-api/errors";
 
-const MOST_BYTES = 65_536;
+const MAX_OUTPUT_BYTES = 65_536;
 
 /**
- * What a shell command prints. It shares the terminal, so a vault's client can ask for a login. No error shows the command
- * or its output: either may hold a secret.
+ * Runs a shell command and returns its standard output. The command shares the terminal, so a vault's client can ask
+ * for a login. No error shows the command or its output, since either may hold a secret: errors name `flag` instead.
  */
 export async function commandOutput(command: string, flag: string, signal: AbortSignal): Promise<Uint8Array> {
   const child = spawn("/bin/sh", ["-c", command], { stdio: ["inherit", "pipe", "inherit"] });
@@ -18,13 +18,13 @@ export async function commandOutput(command: string, flag: string, signal: Abort
   let output = Buffer.alloc(0);
   child.stdout.on("data", (chunk: Buffer) => {
     output = Buffer.concat([output, chunk]);
-    if (output.length > MOST_BYTES) stop();
+    if (output.length > MAX_OUTPUT_BYTES) stop();
   });
   const [code, killedBy] = await once(child, "close");
   if (signal.aborted) throw new MsigError("ABORTED", "No password was given.");
-  if (code === 0 && output.length <= MOST_BYTES) return output;
+  if (code === 0 && output.length <= MAX_OUTPUT_BYTES) return output;
   const fault =
-    output.length > MOST_BYTES ? "printed far more than a password" : `ended with ${killedBy ?? `code ${code}`}`;
+    output.length > MAX_OUTPUT_BYTES ? "printed far more than a password" : `ended with ${killedBy ?? `code ${code}`}`;
   throw new MsigError("TOOL_FAILED", `The command of ${flag} ${fault}.`, {
     hint: "Run it by itself. It must print the password alone, and exit with 0.",
   });

@@ -1,4 +1,4 @@
-// Where a password comes from: a file or a command, else a variable, else a hidden prompt. Never the command line.
+// Reads the password of a validator's key file: from a file or a command, else a variable, else a prompt.
 
 import { MsigError } from "@msig/ts-api/errors";
 import { readText } from "@msig/ts-api/files/io";
@@ -8,8 +8,11 @@ import { type PasswordSource, passwordCommand, passwordFile } from "../flags/pas
 import { commandOutput } from "./command.ts";
 import { ask, requireTerminal } from "./prompt.ts";
 
-/** The one line of `text`. Whatever could not be typed at the prompt is refused, lest it lock a key for good. */
-function passwordIn(text: string, origin: string): string {
+/**
+ * Takes the password from `text`, which must have exactly one line that is not blank. A character that could not be
+ * typed at the prompt is refused, because a key encrypted with it might never be opened again.
+ */
+function parsePassword(text: string, origin: string): string {
   const refuse = (fault: string, hint: string): MsigError =>
     new MsigError("INVALID_ARGUMENT", `${origin} ${fault}.`, { hint });
   const lines = text.replace(/^\ufeff/, "").split(/[\r\n]/);
@@ -22,7 +25,7 @@ function passwordIn(text: string, origin: string): string {
   return password;
 }
 
-/** The password that an option or a variable gives, and what to call its origin. */
+/** The text that a flag or the variable gives, if any, and how to name its origin in messages. */
 async function givenPassword(
   { options, work }: Context<object>,
   source: PasswordSource,
@@ -45,31 +48,34 @@ async function choosePassword(
   const { work, note } = context;
   const [given, origin] = await givenPassword(context, source);
   if (given !== undefined) {
-    const password = passwordIn(given, origin);
+    const password = parsePassword(given, origin);
     if (password !== password.trim())
       work.onWarning(`The spaces around the password in ${origin.replace(/^The /, "the ")} are part of it.`);
-    // A variable left over in the shell must not lock a new key unnoticed.
+    // The variable may be left over from another command, so the user is told that it encrypts the new key.
     if (isNew && origin === source.variable) note(`The password of ${subject} is the value of ${source.variable}.`);
     return password;
   }
   requireTerminal(source, subject);
   const answer = await ask(`${isNew ? "New password" : "Password"} for ${subject}:`, work.signal);
-  const password = passwordIn(answer, "The password");
+  const password = parsePassword(answer, "The password");
   if (isNew && answer !== (await ask("The same again:", work.signal))) {
     throw new MsigError("INVALID_ARGUMENT", "The two passwords differ.", { hint: "Nothing was written. Try again." });
   }
   return password;
 }
 
-/** The password of msig's own file `subject`. With `confirm`, as for a new one, a prompt asks twice and a weak one is named. */
+/**
+ * Gets the password of the key file at the path `subject`. For a new password, a prompt asks twice, and a weak one
+ * draws a warning.
+ */
 export async function getPassword(
   context: Context<object>,
   source: PasswordSource,
   subject: string,
-  { confirm = false } = {},
+  { isNew = false } = {},
 ): Promise<string> {
-  const password = await choosePassword(context, source, subject, confirm);
-  if (confirm && (await import("./strength.ts")).isWeak(password)) {
+  const password = await choosePassword(context, source, subject, isNew);
+  if (isNew && (await import("./strength.ts")).isWeak(password)) {
     const better = "Use six random words or 16 random characters: `msig key password` changes it.";
     context.work.onWarning(`The password is weak, and whoever gets a copy of ${subject} could guess it. ${better}`);
   }

@@ -16,7 +16,7 @@ export async function ask(question: string, signal: AbortSignal): Promise<string
   const { default: prompt } = await import("@inquirer/password");
   const config = { message: visible(question), toggleMask: false };
   return prompt(config, { output: process.stderr, signal }).catch((error: Error) => {
-    const left = error.name === "ExitPromptError" || error.name === "AbortPromptError";
-    throw left ? new MsigError("ABORTED", "No password was entered.") : error;
+    const cancelled = error.name === "ExitPromptError" || error.name === "AbortPromptError";
+    throw cancelled ? new MsigError("ABORTED", "No password was entered.") : error;
   });
 }

@@ -3,7 +3,7 @@ import { adjacencyGraphs, dictionary } from "@zxcvbn-ts/language-common";
 
 /** At a thousand scrypt guesses a second, a stolen file holds out for thirty years. */
 const ENOUGH_GUESSES = 1e12;
-/** The estimate slows sharply with length, and this much is plenty to judge by. */
+/** How many characters are judged. zxcvbn slows sharply with length, and this many are enough. */
 const JUDGED_LENGTH = 64;
 const OBVIOUS_WORDS = ["msig", "validator", "multisig", "ethereum"];
 

@@ -3,18 +3,18 @@
 import type { Contribution, FirstPhase, KeyOrigin } from "@msig/ts-api";
 import { quoteName } from "@msig/ts-api/set/names";
 
-/** Quoted, since a contributor could make its name look like more lines. */
+/** Quotes a contributor's name, which could otherwise be made to look like further lines of the report. */
 export function contributorName(name: string | undefined): string {
   return name ? quoteName(name) : "no name";
 }
 
-/** Each hash is laid out as snarkjs prints it. */
+/** The lines for one contribution. Its hash is laid out as snarkjs prints it, so that the two are easy to compare. */
 export function showContribution({ name, hash, kind }: Contribution, index: number): string[] {
   const title = `Contribution ${index + 1}${kind === "beacon" ? ", a beacon" : ""}: ${contributorName(name)}`;
   return [title, ...(hash.match(/.{32}/g) ?? []).map((line) => ` ${line.replace(/.{8}/g, " $&")}`)];
 }
 
-/** `vouched` is true when this command was given the hash of the `.ptau`. */
+/** Says whether a ceremony's `.ptau` is a known one. `vouched` is true if the user gave its hash with `--ptau-hash`. */
 export function describeFirstPhase(firstPhase: FirstPhase, vouched = false): string {
   if (firstPhase === "known") return "known (one of the public .ptau files)";
   return vouched ? "unknown (but you vouch for its .ptau)" : "unknown (whoever made its .ptau might forge proofs)";
@@ -26,7 +26,7 @@ const KEY_ORIGINS: Record<KeyOrigin, string> = {
   ceremony: "ceremony (verified against the circuit and a .ptau)",
 };
 
-/** The rows of a table that say where a key comes from. Only a ceremony's key has a first phase to speak of. */
+/** The table rows that say where a key comes from. Only a ceremony's key gets a row for its first phase. */
 export function keyRows(
   { keyOrigin, firstPhase = "unknown" }: { keyOrigin: KeyOrigin; firstPhase?: FirstPhase },
   vouched = false,

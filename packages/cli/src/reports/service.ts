@@ -3,6 +3,7 @@ import type { Report } from "../action.ts";
 import { table } from "../terminal/format.ts";
 import { keyRows } from "./keys.ts";
 
+/** The report of a service that has started listening. The command then runs until it is stopped. */
 export function serviceReport(service: Service): Report {
   const { url, committee } = service;
   const rows = {

@@ -1,4 +1,4 @@
-// The message and signatures that `prove` and `export witness` take, and the report of those left out.
+// The step that `prove` and `export witness` share: gathering the signatures, and reporting those that are left out.
 
 import type { Attendance, Proposal, QuorumRequest, Rejection, SignatureFiles } from "@msig/ts-api";
 import { readSignatures } from "@msig/ts-api/formats/signatures";
@@ -8,14 +8,14 @@ import { quoteName } from "@msig/ts-api/set/names";
 import type { Context } from "../action.ts";
 import { UsageError } from "../failure.ts";
 import { requiredMessage } from "../flags/message.ts";
-import type { QuorumOptions } from "../flags/quorum.ts";
+import type { QuorumFlags } from "../flags/quorum.ts";
 
-async function gather({ options, dir }: Context<QuorumOptions>, message: Uint8Array): Promise<SignatureFiles> {
+async function gather({ options, dir }: Context<QuorumFlags>, message: Uint8Array): Promise<SignatureFiles> {
   if (options.signatures) return readSignatures(options.signatures);
   if (!options.signers) {
     throw new UsageError("No signatures are given.", "Give --signatures PATH, or --signers 0-2 for a test committee.");
   }
-  // Signing needs the curve, which proving from files must not wait for.
+  // This is imported late because signing loads the curve library, which would slow the start of a proof from files.
   const { signWithTestCommittee } = await import("@msig/ts-api/test-committee/create");
   return { signatures: await signWithTestCommittee(dir, options.signers.join(" "), message), unreadable: [] };
 }
@@ -28,11 +28,12 @@ function describe({ source, slot, name, publicKey, reason }: Rejection): string 
 }
 
 /**
- * Hands the command line's quorum to `use`, and names each signature that is left out, also when too few are left.
- * `proposal` is that of --proposal, for a caller that has read it already.
+ * Calls `use` with the message and the signatures that the flags give. Each signature that is left out is named on
+ * standard error, even when `use` fails because too few remain. A caller that has already read the file of `--proposal`
+ * passes it as `proposal`.
  */
 export async function withQuorum<Result extends Attendance>(
-  context: Context<QuorumOptions>,
+  context: Context<QuorumFlags>,
   use: (request: QuorumRequest) => Promise<Result>,
   proposal?: Proposal,
 ): Promise<Result> {

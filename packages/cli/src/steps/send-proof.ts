@@ -1,4 +1,5 @@
-// What `submit` and `prove --rpc-url` share. Nothing here loads ethers until a chain is needed.
+// The step that `submit` and `prove --rpc-url` share: sending a proof. Nothing here loads ethers until a chain is
+// needed.
 
 import type { Proposal, QuorumProof } from "@msig/ts-api";
 import { encodeQuorum, isTransaction } from "@msig/ts-api/proposal/proposal";
@@ -6,13 +7,16 @@ import type { Context, Report } from "../action.ts";
 import { UsageError } from "../failure.ts";
 import { optionalNode } from "../flags/node.ts";
 import type { SubmitFlags } from "../flags/submit.ts";
-import { chainOptions, namesWallet } from "../flags/wallet.ts";
+import { chainOptions, hasWalletOrFallback } from "../flags/wallet.ts";
 import { table } from "../terminal/format.ts";
 
-/** Takes a proof to where it is going. */
-type Submitter = (proof: QuorumProof) => Promise<Report>;
+/** Sends a proof to its contract, or only prints it in encoded form if its proposal is not a transaction. */
+type SendProof = (proof: QuorumProof) => Promise<Report>;
 
-/** For an `Attest` or an `Approve`, which the user passes on. */
+/**
+ * The report for an `Attest` or an `Approve`. Neither is a transaction: the user passes the encoded quorum to a
+ * contract.
+ */
 function quorumReport(proof: QuorumProof, { primaryType }: Proposal): Report {
   const quorum = encodeQuorum(proof);
   const use = primaryType === "Approve" ? "the account's ERC-1271 signature" : "the ABI-encoded quorum for the payload";
@@ -26,8 +30,11 @@ function headline(chainId: bigint, proposal: Proposal | undefined): string {
   return `Rotated to epoch ${proposal.message.epoch + 1n} on chain ${chainId}. From now on, use the next set's folder`;
 }
 
-/** Settles the chain and the wallet first, so that nothing is proved for a command line that cannot submit. */
-export async function prepareSubmission(context: Context<SubmitFlags>, proposal?: Proposal): Promise<Submitter> {
+/**
+ * Resolves the node and the wallet, and returns the function that sends the proof. `prove` calls this before proving,
+ * so that no proof is made for a command line that could not send it.
+ */
+export async function planSubmission(context: Context<SubmitFlags>, proposal?: Proposal): Promise<SendProof> {
   const { options, dir, work } = context;
   const { next, allowUnsafeKey } = options;
   const target = { address: options.contract ?? options.multiSchnorrVerifier, proposal, next, allowUnsafeKey, ...work };
@@ -52,14 +59,17 @@ export async function prepareSubmission(context: Context<SubmitFlags>, proposal?
   };
 }
 
-/** For a command that submits only when the command line itself, never the environment, names a chain. */
+/**
+ * The same as `planSubmission`, for `prove`, which sends only when `--rpc-url` is given and never because of
+ * MSIG_RPC_URL alone. Undefined when there is nothing to do with the proof.
+ */
 export async function optionalSubmission(
   context: Context<SubmitFlags>,
   proposal?: Proposal,
-): Promise<Submitter | undefined> {
+): Promise<SendProof | undefined> {
   const { rpcUrl, contract, multiSchnorrVerifier, gasLimit, next } = context.options;
-  if (rpcUrl !== undefined) return prepareSubmission(context, proposal);
-  if (namesWallet(context.options) || (contract ?? multiSchnorrVerifier ?? gasLimit ?? next) !== undefined) {
+  if (rpcUrl !== undefined) return planSubmission(context, proposal);
+  if (hasWalletOrFallback(context.options) || (contract ?? multiSchnorrVerifier ?? gasLimit ?? next) !== undefined) {
     throw new UsageError("A wallet or a contract is given, but no chain.", "Add --rpc-url to submit the proof.");
   }
   return proposal && !isTransaction(proposal) ? async (proof) => quorumReport(proof, proposal) : undefined;

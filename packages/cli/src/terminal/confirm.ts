@@ -4,7 +4,7 @@ import { MsigError } from "@msig/ts-api/errors";
 import { visible } from "@msig/ts-api/visible";
 import { UsageError } from "../failure.ts";
 
-/** Asks on the terminal, and throws unless the answer is yes. With no terminal, nobody can say yes. */
+/** Asks a yes-or-no question, and throws unless the answer is yes. It also throws if there is no terminal to ask on. */
 export async function confirm(question: string, signal: AbortSignal): Promise<void> {
   if (!isatty(0) || !isatty(2)) {
     throw new UsageError(

@@ -13,7 +13,7 @@ const interactive = isatty(2) && process.env.TERM !== "dumb";
 let shown: string | undefined;
 let finished = false;
 
-/** A reader that has left, such as `head`, is no reason to give up the work. */
+/** Ignores write errors, so that the command goes on when a reader such as `head` has closed the pipe. */
 function write(text: string): void {
   if (process.stderr.listenerCount("error") === 0) process.stderr.on("error", () => {});
   process.stderr.write(text);
@@ -24,7 +24,10 @@ function eraseBar(): void {
   shown = undefined;
 }
 
-/** Names and paths come from other people's files, and must not steer the terminal. */
+/**
+ * Escapes control characters but keeps line ends. Names and paths come from other people's files, and must not be able
+ * to send escape sequences to the terminal.
+ */
 export function printable(text: string): string {
   return text.split("\n").map(visible).join("\n");
 }
@@ -34,7 +37,7 @@ export function note(text: string): void {
   write(`${printable(text)}\n`);
 }
 
-/** A bar on a terminal. Anywhere else, one plain line for each stage. */
+/** Draws a progress bar on a terminal. Anywhere else, it prints one plain line for each stage. */
 export function showProgress({ stage, done, total }: Progress): void {
   if (finished || performance.now() < QUIET_MS) return;
   const share = total > 0 ? Math.min(done / total, 1) : 0;
@@ -46,7 +49,7 @@ export function showProgress({ stage, done, total }: Progress): void {
   shown = line;
 }
 
-/** Reports from native threads can arrive after their work has ended. They are dropped from here on. */
+/** Erases the bar and ignores all later progress, which native threads can still report after their work has ended. */
 export function endProgress(): void {
   eraseBar();
   finished = true;

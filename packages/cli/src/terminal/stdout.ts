@@ -9,22 +9,28 @@ import { note, printable } from "./stderr.ts";
 const STDOUT = 1;
 const POLL_MS = 2;
 
-/** Read from the raw arguments until they are parsed, since a command line that does not parse is reported too. */
+/** Whether to print JSON. It starts from the raw arguments, so that an error in parsing them is printed as JSON too. */
 let asJson = process.argv.includes("--json");
 let printed = false;
-let yielded = false;
+let reportToStderr = false;
 
-export function chooseJson(json: boolean): void {
+export function setJsonMode(json: boolean): void {
   asJson = json;
 }
 
-/** When one of a command's files goes to standard output, its report goes to standard error, and does not spoil that. */
-export function yieldStandardOutput(outputs: string[]): void {
+/**
+ * Sends the report to standard error if one of `outputs` is standard output, such as `/dev/stdout`, so that the report
+ * does not end up inside that file.
+ */
+export function reserveStandardOutput(outputs: string[]): void {
   const own = fstatSync(STDOUT, { bigint: true });
-  yielded ||= !own.isCharacterDevice() && outputs.some((path) => isSameFile(own, statOf(path)));
+  reportToStderr ||= !own.isCharacterDevice() && outputs.some((path) => isSameFile(own, statOf(path)));
 }
 
-/** In place of `console.log`, which drops a failure. It is synchronous, since the process may exit next. */
+/**
+ * Writes to standard output, and throws on failure, which `console.log` would hide. It is synchronous, since the
+ * process may exit next.
+ */
 function writeOut(text: string): void {
   const bytes = Buffer.from(text);
   for (let at = 0; at < bytes.length; ) {
@@ -32,7 +38,7 @@ function writeOut(text: string): void {
       at += writeSync(STDOUT, bytes, at);
     } catch (error) {
       const { code } = error as NodeJS.ErrnoException;
-      // A reader that has left, such as `head`, has had what it wanted.
+      // A reader such as `head` has closed the pipe because it has read enough, which is not a failure.
       if (code === "EPIPE") return;
       if (code !== "EAGAIN") throw error;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, POLL_MS);
@@ -41,15 +47,15 @@ function writeOut(text: string): void {
 }
 
 /**
- * Only the first call prints. So a service that fails after its report says so on standard error alone.
- * If the text is lost, this says why, makes the exit code 1 and returns false.
+ * Prints a command's result. Only the first call prints, so a daemon that fails after its report says so on standard
+ * error alone. If the write fails, this says why, sets the exit code to 1 and returns false.
  */
 export function printResult(json: object, lines: string[] = []): boolean {
   if (printed || (!asJson && lines.length === 0)) return true;
   printed = true;
   const text = asJson ? toJson(json) : printable(lines.join("\n"));
   try {
-    if (yielded) note(text);
+    if (reportToStderr) note(text);
     else writeOut(`${text}\n`);
     return true;
   } catch (cause) {

@@ -9,7 +9,7 @@ import { sharedCommittee } from "../../../contracts/test/committee.ts";
 import { PUBLIC_PTAU_HASHES } from "../../../ts-api/src/ceremony/first-phase.ts";
 import { failure, VECTORS } from "../../../ts-api/test/support.ts";
 import { deploy, deployVerifier } from "../../src/chain/deploy.ts";
-import { readNext } from "../../src/chain/next-committee.ts";
+import { resolveNextCommittee } from "../../src/chain/next-committee.ts";
 import { reviewProposal } from "../../src/chain/review.ts";
 import { readStatus } from "../../src/chain/status.ts";
 import { BIN, msig, run } from "../run.ts";
@@ -142,7 +142,10 @@ test("a local chain, or --allow-unsafe-key, turns the lack of trusted parties in
   ]) {
     const warnings = [];
     const onWarning = (text) => warnings.push(text);
-    await readNext({ chainId: id, proposal: rotation }, { nextKey: { zkey, ptau }, allowUnsafeKey, onWarning });
+    await resolveNextCommittee(
+      { chainId: id, proposal: rotation },
+      { nextKey: { zkey, ptau }, allowUnsafeKey, onWarning },
+    );
     expect(warnings).toEqual([expect.stringContaining("unknown .ptau"), expect.stringContaining("ceremony alone")]);
   }
 });

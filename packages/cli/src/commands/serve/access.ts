@@ -1,4 +1,4 @@
-// The options that say who may use a service.
+// The flags that say who may use a service.
 
 import type { AccessOptions } from "@msig/service";
 import type { Command } from "commander";

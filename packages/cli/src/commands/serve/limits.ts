@@ -13,7 +13,7 @@ export interface LimitFlags {
   retention?: number;
 }
 
-/** In bytes. */
+/** Parses a size such as `64M` into bytes. */
 function quota(text: string): number {
   const [, amount, unit] = /^(0*[1-9]\d{0,5})\s*([KMG])(?:i?B)?$/i.exec(text) ?? [];
   if (!unit) throw new InvalidArgumentError("Give a size above 0 with its unit, such as 64M or 1G.");

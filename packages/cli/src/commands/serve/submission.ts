@@ -1,4 +1,4 @@
-// The options with which `serve` sends its proofs to the contract.
+// The flags with which `serve` sends its proofs to the contract.
 
 import { DEFAULT_SUBMISSION, type SubmissionOptions } from "@msig/service";
 import { type Command, InvalidArgumentError } from "commander";
@@ -6,7 +6,7 @@ import type { Context } from "../../action.ts";
 import { advise } from "../../advice/index.ts";
 import { UsageError } from "../../failure.ts";
 import { duration, positiveInteger } from "../../flags/values.ts";
-import { addChainOptions, type ChainFlags, chainOptions, namesWallet } from "../../flags/wallet.ts";
+import { addChainOptions, type ChainFlags, chainOptions, hasWalletOrFallback } from "../../flags/wallet.ts";
 
 const GWEI_DIGITS = 9;
 
@@ -20,7 +20,7 @@ export interface SubmissionFlags extends ChainFlags {
   replaceAfter?: number;
 }
 
-/** In wei. */
+/** Parses a price such as `0.2gwei` into wei. */
 function gasPrice(text: string): bigint {
   const [, whole = "0", fraction = ""] = /^(\d{1,9})(?:\.(\d{1,9}))?\s*gwei$/i.exec(text) ?? [];
   const wei = BigInt(whole + fraction.padEnd(GWEI_DIGITS, "0"));
@@ -52,7 +52,10 @@ async function destinationOf({ options, dir }: Context<SubmissionFlags>): Promis
   return { chainId, address };
 }
 
-/** Undefined unless the command line itself, never the environment alone, asks for transactions. */
+/**
+ * The service's settings for transactions. Undefined without `--rpc-url` or `--submit`, so that a variable left in the
+ * environment never makes a service spend money.
+ */
 export async function submissionOptions(context: Context<SubmissionFlags>): Promise<SubmissionOptions | undefined> {
   const { rpcUrl, submit, deliver, contract, confirmations, maxFee, pollEvery, replaceAfter } = context.options;
   const settings = { deliver, confirmations, maxFee, pollMs: pollEvery, replaceAfterMs: replaceAfter };
@@ -66,7 +69,10 @@ export async function submissionOptions(context: Context<SubmissionFlags>): Prom
       ...settings,
     };
   }
-  if (!namesWallet(context.options) && [contract, ...Object.values(settings)].every((value) => value === undefined))
+  if (
+    !hasWalletOrFallback(context.options) &&
+    [contract, ...Object.values(settings)].every((value) => value === undefined)
+  )
     return undefined;
   throw new UsageError(
     "A wallet or an option for transactions is given, but no chain.",

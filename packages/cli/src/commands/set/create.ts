@@ -12,7 +12,7 @@ import type { Command } from "commander";
 import { action } from "../../action.ts";
 import { addDeviceOption } from "../../flags/prover.ts";
 import { addListOptions, addSetOptions } from "../../flags/set.ts";
-import { writtenReport } from "./written.ts";
+import { writtenSetReport } from "./written.ts";
 
 export const CREATE_EXAMPLES = [
   "msig set create validators.csv --dir committee",
@@ -42,6 +42,6 @@ export function defineCreate(command: Command): void {
     const path = folderFile(dir, "validators");
     if (await exists(path)) note(`Replacing ${path}. A deployed contract keeps the root that it has.`);
     await writeSet(dir, set);
-    return writtenReport(context, { after: set });
+    return writtenSetReport(context, { after: set });
   });
 }

@@ -8,14 +8,14 @@ import { action, type Context, type Report } from "../../action.ts";
 import { UsageError } from "../../failure.ts";
 import { addListOptions } from "../../flags/set.ts";
 import { positiveInteger } from "../../flags/values.ts";
-import { writtenReport } from "./written.ts";
+import { writtenSetReport } from "./written.ts";
 
 interface AddFlags extends AddOptions {
   name?: string;
   weight?: string;
 }
 
-type Seated = Validator & { slot: number };
+type ValidatorInSlot = Validator & { slot: number };
 
 export const ADD_EXAMPLES = [
   "msig set add 0x8b7d2d877a253c4b7733e1b91f05e0fcedf96bd11c2e572549b2a0f703727925 --name Ada --weight 3",
@@ -23,17 +23,21 @@ export const ADD_EXAMPLES = [
 ];
 export const REMOVE_EXAMPLES = ["msig set remove Ada --dir committee", "msig set remove 3 7"];
 
-function onlyIn(set: ValidatorSet, other: ValidatorSet): Seated[] {
+/** The validators of `set` that `other` lacks, with their slots in `set`. */
+function onlyIn(set: ValidatorSet, other: ValidatorSet): ValidatorInSlot[] {
   const keys = new Set(other.validators.map(({ publicKey }) => publicKey));
   return set.validators.flatMap((validator, slot) => (keys.has(validator.publicKey) ? [] : [{ slot, ...validator }]));
 }
 
-function describe({ slot, name, publicKey, weight }: Seated): string {
+function describe({ slot, name, publicKey, weight }: ValidatorInSlot): string {
   return `slot ${slot}: ${name ? `${quoteName(name)}, ` : ""}${publicKey}, weight ${weight}`;
 }
 
-/** One validator, or the path of a list. */
-async function newcomers(given: string, flags: AddFlags): Promise<ValidatorEntry[] | string> {
+/**
+ * Interprets the argument of `set add`. A public key gives one entry, and anything else is returned as the path of a
+ * list.
+ */
+async function validatorsToAdd(given: string, flags: AddFlags): Promise<ValidatorEntry[] | string> {
   const { name, weight, weightColumn, decimals } = flags;
   const publicKey = given.trim();
   if (/^(0x[^./\\]*|[0-9a-f]{40,})$/i.test(publicKey) && !(await exists(given))) {
@@ -51,10 +55,10 @@ async function newcomers(given: string, flags: AddFlags): Promise<ValidatorEntry
 
 async function add(context: Context<AddFlags>): Promise<Report> {
   const { options, args, dir, work } = context;
-  const change = await addValidators(dir, await newcomers(args[0] ?? "", options), { ...options, ...work });
+  const change = await addValidators(dir, await validatorsToAdd(args[0] ?? "", options), { ...options, ...work });
   const added = onlyIn(change.after, change.before);
   const changes = added.map((validator) => `Added ${describe(validator)}`);
-  const { json, lines } = await writtenReport(context, change, changes);
+  const { json, lines } = await writtenSetReport(context, change, changes);
   return { json: { ...json, added }, lines };
 }
 
@@ -63,7 +67,7 @@ async function remove(context: Context<unknown>): Promise<Report> {
   const removed = onlyIn(change.before, change.after);
   const changes = removed.map((validator) => `Removed ${describe(validator)}`);
   if (removed.some(({ slot }) => slot < change.after.validators.length)) changes.push("Later slots have moved up");
-  const { json, lines } = await writtenReport(context, change, changes);
+  const { json, lines } = await writtenSetReport(context, change, changes);
   return { json: { ...json, removed }, lines };
 }
 

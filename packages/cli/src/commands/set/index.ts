@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { addShared } from "../../action.ts";
+import { addCommonOptions } from "../../action.ts";
 import { CREATE_EXAMPLES, defineCreate } from "./create.ts";
 import { ADD_EXAMPLES, defineAdd, defineRemove, REMOVE_EXAMPLES } from "./edit.ts";
 import { defineProof, PROOF_EXAMPLES } from "./proof.ts";
@@ -9,7 +9,7 @@ export function define(command: Command): void {
   const examples = [CREATE_EXAMPLES, SHOW_EXAMPLES, ADD_EXAMPLES, REMOVE_EXAMPLES, PROOF_EXAMPLES].flatMap((all) =>
     all.slice(0, 1),
   );
-  addShared(command, examples).description("Work with the validator set.");
+  addCommonOptions(command, examples).description("Work with the validator set.");
   defineCreate(command.command("create"));
   defineShow(command.command("show"));
   defineAdd(command.command("add"));

@@ -23,9 +23,9 @@ export function defineProof(command: Command): void {
   action<{ full?: boolean; out?: string }>(
     command,
     PROOF_EXAMPLES,
-    async ({ options, args: [validator = ""], dir, claimOutputs }) => {
+    async ({ options, args: [validator = ""], dir, declareOutputs }) => {
       const { full, out } = options;
-      if (out !== undefined) claimOutputs([out]);
+      if (out !== undefined) declareOutputs([out]);
       const proof = proveMembership(await readSet(dir), validator, { full });
       if (out !== undefined) await writeMembership(out, proof);
       const { root, suite, capacity, slot, publicKey, weight } = proof;

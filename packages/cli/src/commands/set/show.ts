@@ -6,19 +6,19 @@ import { fewestSigners } from "@msig/ts-api/set/threshold";
 import { visible } from "@msig/ts-api/visible";
 import type { Command } from "commander";
 import { action, type Context, type Report } from "../../action.ts";
-import { type ThresholdOptions, thresholdOption } from "../../flags/threshold.ts";
+import { type ThresholdFlags, thresholdOption } from "../../flags/threshold.ts";
 import { keyRows } from "../../reports/keys.ts";
 import { table } from "../../terminal/format.ts";
-import { noteSetupDue } from "./written.ts";
+import { checkSetupDue } from "./written.ts";
 
 export const SHOW_EXAMPLES = ["msig set show --dir committee", 'msig set show --threshold ">2/3"'];
 
-/** Rounded to two decimals. */
+/** A weight's share of the total, as a percentage rounded to two decimals. */
 function percent(weight: bigint, total: bigint): string {
   return `${(Number((20_000n * weight + total) / (2n * total)) / 100).toFixed(2)}%`;
 }
 
-/** Names come last, as their width on a terminal is not known. */
+/** The validators as aligned columns. Names come last, since their width on a terminal is not known. */
 function columns(rows: (Validator & { slot: number; share: string })[]): string[] {
   const width = Math.max(6, ...rows.map(({ weight }) => String(weight).length));
   const heading = { slot: "slot", publicKey: "public key", weight: "weight", share: "share", name: "name" };
@@ -28,7 +28,7 @@ function columns(rows: (Validator & { slot: number; share: string })[]): string[
   });
 }
 
-async function show(context: Context<ThresholdOptions>): Promise<Report> {
+async function show(context: Context<ThresholdFlags>): Promise<Report> {
   const { options, dir } = context;
   const set = await readSet(dir);
   warnOfEqualNames(set.validators, context.work.onWarning);
@@ -37,7 +37,7 @@ async function show(context: Context<ThresholdOptions>): Promise<Report> {
   const threshold = options.threshold === undefined ? undefined : parseThreshold(options.threshold, total);
   const fewest = threshold === undefined ? undefined : fewestSigners(set.validators, threshold);
   const trust = await trustOfKeys(dir);
-  const setupDue = await noteSetupDue(context, set);
+  const setupDue = await checkSetupDue(context, set);
   const validators = set.validators.map((each, slot) => ({ slot, ...each, share: percent(each.weight, total) }));
   const facts = {
     root,

@@ -1,4 +1,4 @@
-// What the commands that write a set say about it.
+// What `set create`, `set add` and `set remove` report once they have written the set.
 
 import type { ValidatorSet } from "@msig/ts-api";
 import { folderFile } from "@msig/ts-api/files/folder";
@@ -7,8 +7,11 @@ import { readKeyRecord } from "@msig/ts-api/formats/key-record";
 import type { Context, Report } from "../../action.ts";
 import { setReport } from "../../reports/set.ts";
 
-/** Whether the folder's proving key, or else one made for `before`, does not fit `set`. Says so if it does not. */
-export async function noteSetupDue(
+/**
+ * Returns whether `set` needs a new setup, and prints a note if it does. Its suite and capacity are compared with those
+ * of the folder's proving key, or, in a folder without one, with those of the set `before` the change.
+ */
+export async function checkSetupDue(
   { dir, note }: Context<unknown>,
   set: ValidatorSet,
   before?: ValidatorSet,
@@ -23,8 +26,8 @@ export async function noteSetupDue(
   return true;
 }
 
-/** `changes` are lines that come first. */
-export async function writtenReport(
+/** The report of a set that has just been written. The lines in `changes` are printed first. */
+export async function writtenSetReport(
   context: Context<unknown>,
   { before, after }: { before?: ValidatorSet; after: ValidatorSet },
   changes: string[] = [],
@@ -32,7 +35,7 @@ export async function writtenReport(
   const rootFile = folderFile(context.dir, "root");
   const files = [folderFile(context.dir, "validators"), ...((await exists(rootFile)) ? [rootFile] : [])];
   if (before) context.note("A deployed contract keeps its old root and threshold until its owner updates them.");
-  const setupDue = await noteSetupDue(context, after, before);
+  const setupDue = await checkSetupDue(context, after, before);
   const { json, lines } = setReport(after, files);
   return { json: { ...json, previousRoot: before?.root, setupDue }, lines: [...changes, ...lines] };
 }

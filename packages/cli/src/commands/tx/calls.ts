@@ -1,4 +1,4 @@
-// Calls as people write them: on a command line, or in a batch file.
+// Parses the calls of `tx call`, from the command line or from a batch file.
 
 import { parseAddress } from "@msig/chain/address";
 import { type ChainError, invalid } from "@msig/chain/errors";
@@ -30,7 +30,7 @@ function parseValue(text: string, subject: string): bigint {
     const wei = amount ? parseUnits(amount, unit?.toLowerCase().replace(/^eth$/, "ether")) : parseWord(text.trim());
     if (wei !== undefined && wei <= MaxUint256) return wei;
   } catch {
-    // It has a fraction of a wei.
+    // `parseUnits` throws on a fraction of a wei, which is refused below.
   }
   throw invalid(
     `The value ${quote(text)} of ${subject} is not an amount.`,
@@ -38,7 +38,10 @@ function parseValue(text: string, subject: string): bigint {
   );
 }
 
-/** ethers would take any text for `true`, and blank text for 0. */
+/**
+ * Converts an argument to the value that ethers encodes for `type`, and refuses one that does not fit. ethers alone
+ * would take any text for `true`, and blank text for 0.
+ */
 function coerce(type: ParamType, given: unknown, subject: string): unknown {
   const wrong = (hint: string): ChainError => invalid(`${subject} is not of the type ${type.format()}.`, hint);
   if (type.isArray() || type.isTuple()) {
@@ -86,7 +89,7 @@ function encodeCall(signature: string, args: unknown[], subject: string): string
   return new Interface([fragment]).encodeFunctionData(fragment, values);
 }
 
-/** Errors call it `subject`. */
+/** Checks a call and encodes its data. `subject` is how error messages refer to the call. */
 export function parseCall(request: CallRequest, subject = "the call"): Call {
   const { to, value = "0", function: signature, args } = request;
   if (signature !== undefined && request.data !== undefined)
@@ -101,8 +104,10 @@ export function parseCall(request: CallRequest, subject = "the call"): Call {
   };
 }
 
-/** A misspelt field would otherwise leave a call without its value or its data. */
-function refuseOthers(json: Json, fields: string[]): Json {
+/**
+ * Throws on a field that is not in `fields`. A misspelt one would otherwise leave a call without its value or its data.
+ */
+function refuseUnknownFields(json: Json, fields: string[]): Json {
   const extra = json.fields().find((field) => !fields.includes(field));
   if (extra !== undefined) throw json.error(`has the unknown field ${quote(extra)}`);
   return json;
@@ -111,13 +116,15 @@ function refuseOthers(json: Json, fields: string[]): Json {
 /** Reads `{ "version": 1, "calls": [...] }`, or the bare list. */
 export async function readBatch(path: string): Promise<Call[]> {
   const json = await Json.read(path, BATCH_HINT);
-  const entries = (json.isList ? json : refuseOthers(json.versioned(), ["version", "calls"]).get("calls")).list();
+  const entries = (
+    json.isList ? json : refuseUnknownFields(json.versioned(), ["version", "calls"]).get("calls")
+  ).list();
   if (entries.length > LIMITS.calls) {
     throw new MsigError("TOO_LARGE", `${path} is over the limit of ${LIMITS.calls} calls.`, { hint: "Split it." });
   }
   return entries.map((entry) => {
     const text = (field: string): string | undefined => entry.get(field).optional?.text();
-    const to = refuseOthers(entry, FIELDS).get("to").text();
+    const to = refuseUnknownFields(entry, FIELDS).get("to").text();
     const args = entry
       .get("args")
       .optional?.list()

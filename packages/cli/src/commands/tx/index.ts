@@ -1,9 +1,9 @@
 import type { Call } from "@msig/ts-api";
 import { type Command, Option } from "commander";
-import { action, addShared, type Context } from "../../action.ts";
+import { action, addCommonOptions, type Context } from "../../action.ts";
 import { UsageError } from "../../failure.ts";
 import { addUnsafeKeyOption } from "../../flags/contract.ts";
-import { addMessageOptions, type MessageOptions, requiredMessage } from "../../flags/message.ts";
+import { addMessageOptions, type MessageFlags, requiredMessage } from "../../flags/message.ts";
 import { thresholdOption } from "../../flags/threshold.ts";
 import { parseCall, readBatch } from "./calls.ts";
 import { addProposalOptions, type ProposalFlags, proposeAndReport } from "./propose.ts";
@@ -88,7 +88,7 @@ function defineAttest(command: Command): void {
   command.description("Propose a payload for a contract's requireQuorum. The message is the payload.");
   addMessageOptions(command);
   addProposalOptions(command, { ordered: false });
-  action<ProposalFlags & MessageOptions>(command, EXAMPLES.attest, async (context) =>
+  action<ProposalFlags & MessageFlags>(command, EXAMPLES.attest, async (context) =>
     proposeAndReport(context, { primaryType: "Attest", payload: await requiredMessage(context.options) }),
   );
 }
@@ -105,7 +105,7 @@ function defineApprove(command: Command): void {
 
 export function define(command: Command): void {
   const examples = Object.values(EXAMPLES).flatMap((all) => all.slice(0, 1));
-  addShared(command, examples).description("Write a proposal for validators to sign. It needs no wallet.");
+  addCommonOptions(command, examples).description("Write a proposal for validators to sign. It needs no wallet.");
   defineCall(command.command("call"));
   defineRotate(command.command("rotate"));
   defineAttest(command.command("attest"));

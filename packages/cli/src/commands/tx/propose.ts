@@ -1,4 +1,4 @@
-// The options and the report that every kind of proposal has.
+// The flags and the report that all four kinds of proposal share.
 
 import { describeProposal, hashMessage } from "@msig/ts-api";
 import { parseWord, toHex } from "@msig/ts-api/encoding";
@@ -11,8 +11,11 @@ import { addContractOption } from "../../flags/contract.ts";
 import { addRpcOption, optionalNode, type RpcFlags } from "../../flags/node.ts";
 
 const SECONDS_IN: Record<string, bigint> = { s: 1n, m: 60n, h: 3600n, d: 86_400n, w: 604_800n };
-/** As seconds this is in the year 5138, and as milliseconds in 1973. */
-const SURELY_MILLISECONDS = 10n ** 11n;
+/**
+ * A timestamp this large is refused as being in milliseconds: as seconds it is in the year 5138, and as milliseconds in
+ * 1973.
+ */
+const TIMESTAMP_LIMIT = 10n ** 11n;
 
 export interface ProposalFlags extends Omit<ProposeOptions, "address">, RpcFlags {
   contract?: string;
@@ -27,8 +30,9 @@ function wholeNumber(text: string): bigint {
 function parseDeadline(text: string): ProposeOptions["deadline"] {
   const [, count, unit = ""] = /^(\d{1,9})([smhdw])$/.exec(text) ?? [];
   if (count) return { after: BigInt(count) * (SECONDS_IN[unit] as bigint) };
-  if (/^\d+$/.test(text) && BigInt(text) < SURELY_MILLISECONDS) return BigInt(text);
-  // A time without a zone would mean something else on each machine, and Date takes February 30 for a day in March.
+  if (/^\d+$/.test(text) && BigInt(text) < TIMESTAMP_LIMIT) return BigInt(text);
+  // A time must have its zone, or it would mean something else on each machine. The day is compared after parsing,
+  // because `Date` takes February 30 for a day in March.
   const day = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/.exec(text)?.[1];
   if (day && Date.parse(text) >= 0 && new Date(day).toISOString().startsWith(day)) {
     return BigInt(Math.floor(Date.parse(text) / 1000));
@@ -38,7 +42,7 @@ function parseDeadline(text: string): ProposeOptions["deadline"] {
   );
 }
 
-/** An `ordered` proposal has a nonce and a deadline. */
+/** `ordered` is true for calls and rotations, which run in nonce order and so take `--nonce` and `--deadline`. */
 export function addProposalOptions(command: Command, { ordered }: { ordered: boolean }): void {
   addRpcOption(command, "the chain's JSON-RPC URL (default: $MSIG_RPC_URL); with neither, nothing is checked on chain");
   addContractOption(command);
@@ -60,10 +64,10 @@ export function addProposalOptions(command: Command, { ordered }: { ordered: boo
 }
 
 export async function proposeAndReport(
-  { options, dir, work, claimOutputs }: Context<ProposalFlags>,
+  { options, dir, work, declareOutputs }: Context<ProposalFlags>,
   request: FolderRequest,
 ): Promise<Report> {
-  claimOutputs([options.out ?? folderFile(dir, "proposal")]);
+  declareOutputs([options.out ?? folderFile(dir, "proposal")]);
   const settings = { ...options, ...optionalNode(options), address: options.contract, ...work };
   const { proposal, files } = await propose(dir, request, settings);
   const message = proposalMessage(proposal);

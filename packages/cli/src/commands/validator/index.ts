@@ -15,7 +15,7 @@ import { readHoldings } from "../../folder/committee.ts";
 import { getPassword } from "../../password/key-file.ts";
 import { table } from "../../terminal/format.ts";
 import { exitIfStopped } from "../../terminal/interrupt.ts";
-import { requireSoundRotation } from "./rotation.ts";
+import { requireValidRotation } from "./rotation.ts";
 import { addSourceOptions, finality, type SourceFlags, sourceOf } from "./source.ts";
 
 const COMMON = "msig validator --key validator.key --journal journal.sqlite --to $SERVICE --contract";
@@ -43,7 +43,7 @@ async function servicesOf({ to, tokenFile = [] }: Flags): Promise<ValidatorOptio
     const hint = "Give one for all, or one for each --to, in order. An empty file, such as /dev/null, means none.";
     throw new UsageError(`There are ${to.length} services and ${tokenFile.length} token files.`, hint);
   }
-  // Each file is read once, as it may be a pipe.
+  // Each file is read only once, since it may be a pipe.
   const files = tokenFile.length > 0 ? tokenFile : [undefined];
   const tokens = await Promise.all(files.map((file) => readToken({ tokenFile: file })));
   return to.map((url, at) => ({ url, token: tokens[tokens.length > 1 ? at : 0] || undefined }));
@@ -55,7 +55,7 @@ function policyOf({ options, dir }: Context<Flags>, node: NodeOptions): Validato
     module: options.policy,
     timeoutMs: options.policyTimeout,
     presentSize: async () => (await readHoldings(dir)).set,
-    checkRotation: (rotation, signal) => requireSoundRotation(dir, rotation, { ...node, signal }),
+    checkRotation: (rotation, signal) => requireValidRotation(dir, rotation, { ...node, signal }),
   };
 }
 
@@ -98,10 +98,10 @@ export function define(command: Command): void {
     const validator = await exitIfStopped(work.signal, start());
     const { publicKey, url, halt } = validator;
     const rows = { contract, journal: options.journal, ...(url && { health: `${url}/healthz` }) };
-    const wayOut = options.clearHalt
+    const haltHint = options.clearHalt
       ? "The run that met this halt had --clear-halt too. Start once without it, and only then with it."
       : "It signs nothing until it is started with --clear-halt.";
-    const halted = halt === undefined ? [] : [`HALTED: ${halt}`, wayOut];
+    const halted = halt === undefined ? [] : [`HALTED: ${halt}`, haltHint];
     const json = { publicKey, contract, journal: options.journal, url, halted: halt !== undefined };
     return { json, lines: [`Validating as ${publicKey}`, ...table(rows), ...halted], running: validator };
   });

@@ -4,8 +4,11 @@ import { ChainError } from "@msig/chain/errors";
 import { type NodeOptions, openClient } from "@msig/chain/open";
 import { readHoldings } from "../../folder/committee.ts";
 
-/** For a validator that signs unattended: the folder must be the present committee's, and leave nothing to warn of. */
-export async function requireSoundRotation(dir: string, rotation: Rotation, node: NodeOptions): Promise<void> {
+/**
+ * Checks a rotation for a validator that signs unattended. Nobody is there to read a warning, so the folder must hold
+ * the present committee's set and verifying key, and every check of `msig status` must pass outright.
+ */
+export async function requireValidRotation(dir: string, rotation: Rotation, node: NodeOptions): Promise<void> {
   const [knownCommittee, client] = [await readHoldings(dir), await openClient(node)];
   if (!knownCommittee.set || !knownCommittee.keyHash) {
     const summary = `${dir} lacks the present set or its verifying key, so a rotation cannot be checked.`;

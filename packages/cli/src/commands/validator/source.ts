@@ -7,7 +7,7 @@ import type { ValidatorOptions } from "@msig/validator";
 import { type Command, InvalidArgumentError } from "commander";
 import { EventFragment, toBeHex } from "ethers";
 import { UsageError } from "../../failure.ts";
-import { urlsIn } from "../../flags/node.ts";
+import { splitUrls } from "../../flags/node.ts";
 import { repeated } from "../../flags/values.ts";
 
 type Filter = NonNullable<ValidatorOptions["source"]>["filter"];
@@ -32,20 +32,24 @@ export function finality(text: string): Finality {
   return Number(text);
 }
 
-function firstTopic(text: string): Hex {
+/** Parses an event's signature, or its hash, into the first topic of its logs. */
+function eventTopic(text: string): Hex {
   if (/^0x[0-9a-f]{64}$/i.test(text)) return text.toLowerCase() as Hex;
   try {
     const event = EventFragment.from(text.trim().replace(/;$/, ""));
     if (!event.anonymous) return event.topicHash as Hex;
   } catch {
-    // It is refused below.
+    // The text is not an event's signature, and is refused below.
   }
   throw new InvalidArgumentError(
     'Give a signature such as "Sent(uint256,address,bytes)", or its hash. An anonymous event has none.',
   );
 }
 
-/** Shorter hex is refused, since a number is padded on the left and a `bytes4` on the right. */
+/**
+ * Adds one `--topic N=VALUE` to the filter. Hex must be an address or 32 bytes. Any other length is ambiguous, since a
+ * topic pads a number on the left and a `bytes4` on the right.
+ */
 function topicFilter(text: string, earlier: Filter = {}): Filter {
   const [, at, value] = /^([123])=(\d{1,78}|0x[0-9a-f]{40}|0x[0-9a-f]{64})$/i.exec(text) ?? [];
   if (at === undefined || value === undefined || BigInt(value) >= 2n ** 256n) {
@@ -63,7 +67,7 @@ export function addSourceOptions(command: Command): void {
       repeated,
     )
     .option("--emitter <address>", "the contract on the source chain")
-    .option("--event <signature>", "its event", firstTopic)
+    .option("--event <signature>", "its event", eventTopic)
     .option("--topic <n=value>", "sign only events whose nth indexed field has this value; repeat it", topicFilter)
     .option("--from-block <number>", "where a new journal starts", blockNumber)
     .option("--finality <when>", "finalized (the default), safe, or a number of blocks on top", finality);
@@ -76,7 +80,7 @@ export function sourceOf(flags: SourceFlags & { policy?: string }): ValidatorOpt
     if (policy !== undefined) return undefined;
     throw new UsageError("The validator has nothing to sign.", "Give --emitter and --event, or --policy, or both.");
   }
-  const rpcUrls = sourceRpcUrl ?? urlsIn(process.env.MSIG_SOURCE_RPC_URL);
+  const rpcUrls = sourceRpcUrl ?? splitUrls(process.env.MSIG_SOURCE_RPC_URL);
   if (emitter === undefined || topic === undefined || rpcUrls.length === 0) {
     throw new UsageError(
       "The source is only partly given.",
