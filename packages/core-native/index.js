@@ -1,6 +1,7 @@
 // Loads `msig.node` on first use, so that importing this module costs nothing and works before the addon is built.
 
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -37,14 +38,43 @@ function build(folder) {
   spawnSync(process.execPath, args, { cwd: folder, stdio: ["ignore", 2, 2] });
 }
 
+/** `require` is asked for at run time, so that no bundler rewrites it. */
+function load(file) {
+  return process.getBuiltinModule("node:module").createRequire(file)(file);
+}
+
+/**
+ * Loads the addon that is inside the single executable. The system can only load a real file, and Bun would leave one in
+ * the shared temporary folder for good, under a predictable name. This copy is private, and is deleted once it is mapped.
+ */
+function loadEmbedded(file) {
+  let folder;
+  try {
+    folder = mkdtempSync(join(tmpdir(), "msig-"));
+    writeFileSync(join(folder, "msig.node"), readFileSync(file), { mode: 0o500 });
+    return load(join(folder, "msig.node"));
+  } catch (cause) {
+    const remedy = /GLIBC|CXXABI|libstdc\+\+|libgcc/.test(cause.message)
+      ? "Install libstdc++ and libgcc, or use an executable that was built on a system no newer than this one"
+      : "Set TMPDIR to a folder that is writable, has room and is not mounted noexec";
+    const message = `The native core could not be unpacked and loaded in ${tmpdir()} (${cause.message}). ${remedy}.`;
+    throw notBuilt(message, cause);
+  } finally {
+    if (folder) rmSync(folder, { recursive: true, force: true });
+  }
+}
+
 /** @returns {typeof import("./index.d.ts")} */
 function addon() {
   if (loaded) return loaded;
   const folder = ownFolder();
   const [file, installed] = [join(folder, "msig.node"), folder.includes("/node_modules/")];
+  if (globalThis.Bun?.isStandaloneExecutable) {
+    loaded = loadEmbedded(file);
+    return loaded;
+  }
   try {
-    // Asked for at run time, so that no bundler rewrites it.
-    loaded = process.getBuiltinModule("node:module").createRequire(file)(file);
+    loaded = load(file);
     return loaded;
   } catch (cause) {
     // An installed copy builds its addon if it has none, or has that of another platform.
