@@ -84,7 +84,10 @@ export function readOptions(): Options {
       rapidsnark: program(values.rapidsnark, "rapidsnark's `prover`"),
       baseline: values.baseline && checkout(values.baseline),
     },
-    versions: { snarkrs: values["snarkrs-version"], rapidsnark: values["rapidsnark-version"] },
+    versions: {
+      ...(values.snarkrs && { snarkrs: values["snarkrs-version"] }),
+      ...(values.rapidsnark && { rapidsnark: values["rapidsnark-version"] }),
+    },
     work: resolve(values.work),
     from: values.from,
   };

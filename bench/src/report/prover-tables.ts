@@ -14,9 +14,7 @@ function hardware({ machine: { cores, cpu, kernel }, rounds }: Results): string 
 }
 
 export function machine(results: Results): string {
-  const peers = Object.entries(results.versions).map(([peer, version]) =>
-    results.skipped[peer] ? `${peer} was not run.` : `${peer} is ${version}.`,
-  );
+  const peers = Object.entries(results.versions).map(([peer, version]) => `${peer} is ${version}.`);
   return [hardware(results), ...peers].join("\n");
 }
 
