@@ -7,13 +7,13 @@ export type ChainErrorCode =
   | "INVALID_PROOF"
   /** The node cannot be reached, or refused a request. */
   | "RPC_FAILED"
-  /** The signer refused, cannot be reached, or signed something else than it was asked to. */
+  /** The signer refused, cannot be reached, or signed something other than what it was given. */
   | "SIGNER_FAILED"
   /** The chain or the address is not the one that was deployed to. */
   | "WRONG_CONTRACT"
   | "INSUFFICIENT_FUNDS"
   | "REVERTED"
-  /** The node turned the transaction down, or another one took its nonce. It will not be mined. */
+  /** The node rejected the transaction, or another one took its nonce. It will not be mined. */
   | "REJECTED"
   /** A transaction may have reached the chain, and no receipt came. */
   | "UNCONFIRMED"
@@ -46,10 +46,12 @@ const RETRYABLE: ChainErrorCode[] = [
   "OUT_OF_GAS",
 ];
 
-/** None holds a private key or more of a URL than its host, so none has an ethers error as its cause. */
+/**
+ * No `ChainError` holds a private key, or more of a URL than its host. ethers' errors can, so one is never the `cause`.
+ */
 export class ChainError extends MsigError<ChainErrorCode> {
   override name = "ChainError";
-  /** Whether the same proof may pass later. Otherwise it takes another proof, or another proposal. */
+  /** Whether the same proof may be accepted later. If not, another proof or another proposal is needed. */
   readonly retryable: boolean = RETRYABLE.includes(this.code);
 }
 

@@ -1,4 +1,4 @@
-// `msig-prover/chain`.
+// The public entry point `msig-prover/chain`.
 
 export type { DeployedContract, DeployedVerifier } from "./actions/deploy.ts";
 export type { Check, Status } from "./actions/status.ts";

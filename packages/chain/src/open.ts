@@ -1,4 +1,4 @@
-// A client and a wallet from URLs and a key, as the command line and the service are given them.
+// Opens a client or a wallet from URLs and a key, which is how the command line and the daemons are configured.
 
 import { Client } from "./client/client.ts";
 import { Connection, type ConnectionOptions } from "./rpc/connection.ts";
@@ -8,7 +8,7 @@ import { type TransactionSigner, WalletClient } from "./wallet/wallet-client.ts"
 
 export interface NodeOptions extends ConnectionOptions {
   rpcUrl: string;
-  /** Asked in this order when `rpcUrl` fails. */
+  /** Tried in this order when `rpcUrl` fails. */
   fallbackRpcUrls?: string[];
 }
 

@@ -1,4 +1,4 @@
-// The actions as programs call them: with an ethers `Signer` or `Provider`, and values.
+// The public form of the actions, which takes an ethers `Signer` or `Provider` and plain values.
 
 import {
   type Call,
@@ -33,27 +33,32 @@ export interface DeployVerifierOptions extends KeyPolicy, deploying.DeployProgre
 export interface DeployOptions extends DeployVerifierOptions {
   /** A weight, or a share of the set as `parseThreshold` takes it. */
   threshold: bigint | string;
-  /** Deploy a `QuorumAccount`, in place of a `MultiSchnorrVerifier`. */
+  /** Deploy a `QuorumAccount` instead of a `MultiSchnorrVerifier`. */
   account?: boolean;
-  /** Of a `MultiSchnorrVerifier`. By default the wallet. */
+  /** The owner of a `MultiSchnorrVerifier`. By default the wallet that deploys it. */
   owner?: string;
 }
 
 export type ProposeOptions = { contract: string } & ProposalTiming &
   WorkOptions &
   (
-    | { calls: Call[] /** True by default. */; simulate?: boolean }
+    | {
+        calls: Call[];
+        /** Whether to simulate the calls first. True by default. */
+        simulate?: boolean;
+      }
     | ({
         next: Committee;
-        threshold: bigint | string /** By default the present one. */;
+        threshold: bigint | string;
+        /** By default the contract's current verifier. */
         verifier?: string;
       } & KeyPolicy)
     | { /** For an `Attest`. */ payload: Message }
     | { /** For an `Approve`. */ hash: string }
   );
 
-/** What a proposal and a proof are checked against. The more is given, the more is checked. */
-export interface CheckOptions extends KeyPolicy, WorkOptions {
+/** What a proposal and a proof are checked against. Each value that is given allows further checks. */
+interface CheckOptions extends KeyPolicy, WorkOptions {
   proposal?: Proposal;
   committee?: Committee;
   /** For a rotation: the committee that takes over. A new verifier cannot be checked without it. */
@@ -62,11 +67,11 @@ export interface CheckOptions extends KeyPolicy, WorkOptions {
 
 export interface SubmitOptions extends CheckOptions {
   proof: QuorumProof;
-  /** By default the proposal's. */
+  /** By default the contract that the proposal names. */
   contract?: string;
-  /** By default the estimate and a tenth. */
+  /** By default the node's estimate plus 10%. */
   gasLimit?: bigint;
-  /** Hears the transaction's hash before it leaves. */
+  /** Called with the transaction's hash before it is broadcast, or just after if the signer does the sending. */
   onSending?: (hash: string) => void | Promise<void>;
 }
 
@@ -78,7 +83,7 @@ export interface StatusOptions extends CheckOptions {
 }
 
 function connect(runner: Provider | Signer, { signal, onWarning }: WorkOptions): Promise<Client> {
-  // A provider's `provider` is itself.
+  // An ethers provider's `provider` is itself, so this works for a provider and a signer alike.
   if (!runner?.provider)
     throw invalid("The signer has no provider.", "Give an ethers 6 provider, or connect the signer to one.");
   return Client.open(new Connection([providerEndpoint(runner.provider)], { signal, onWarning }));
@@ -90,13 +95,16 @@ async function walletOf(signer: Signer, work: WorkOptions): Promise<WalletClient
   return WalletClient.open(await connect(signer, work), signer);
 }
 
-/** A proposal that a program made has been through no parser, and nobody signs a rotation's set. */
+/**
+ * Validates a proposal by passing it through the parser, which one built by a program has never met. That includes
+ * checking a rotation's `nextSet` against its root, since the signatures do not cover the set.
+ */
 function checked(proposal: Proposal): Proposal {
   const hasSet = proposal.primaryType === "Rotate" && proposal.nextSet !== undefined;
   return (hasSet ? parseProposal : parseTypedData)(proposalJson(proposal));
 }
 
-/** Without a listener, a warning is the process's, as in the rest of the library. */
+/** Without `onWarning`, warnings go to `process.emitWarning`, as in the rest of the library. */
 function withWarnings<Options extends WorkOptions>(options: Options): Options {
   return { ...options, onWarning: options.onWarning ?? ((message) => process.emitWarning(message, "MsigWarning")) };
 }
@@ -120,7 +128,7 @@ export async function deploy(signer: Signer, options: DeployOptions): Promise<de
   return deploying.deployContract(await walletOf(signer, options), { ...options, verifyingKey, keyOrigin, ...terms });
 }
 
-/** Deploys the committee's verifier alone, as a rotation to new keys needs it. */
+/** Deploys only the committee's verifier, which a rotation to new keys needs. */
 export async function deployVerifier(
   signer: Signer,
   options: DeployVerifierOptions,
@@ -165,7 +173,7 @@ export async function submit(signer: Signer, options: SubmitOptions): Promise<Su
   return submitProof(await walletOf(signer, options), { ...checksOf(options), contract });
 }
 
-/** Reads a contract, and compares it with whatever is given. A mismatch is in the result, and is not thrown. */
+/** Reads a contract, and compares it with whatever is given. A mismatch is reported in the result, not thrown. */
 export async function status(runner: Provider | Signer, options: StatusOptions): Promise<Status> {
   return readStatus(await connect(runner, options), checksOf(options));
 }

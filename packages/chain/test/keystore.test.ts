@@ -19,7 +19,7 @@ function unlock(content, password = PASSWORD, signal = undefined) {
 }
 
 test.each([
-  ["n = 2^18, r = 1 and p = 8", () => keystore(PASSWORD, { kdfparams: { n: 2 ** 18, r: 1, p: 8 } })],
+  ["n = 2^16 and r = 1, which RFC 7914 forbids,", () => keystore(PASSWORD, { kdfparams: { n: 2 ** 16, r: 1, p: 2 } })],
   ["n = 2, r = 3 and p = 5", () => keystore(PASSWORD, { kdfparams: { n: 2, r: 3, p: 5 } })],
   ["a dklen of 64", () => withKdf({ dklen: 64 })],
   ["pbkdf2", () => keystore(PASSWORD, { kdfparams: { c: 10 } })],

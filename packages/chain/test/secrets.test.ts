@@ -26,7 +26,7 @@ test.each([
   ["echoes the key", (request) => answer(request, { error: { code: 1, message: `no key ${API_KEY}` } }), "no key …"],
 ])("a node that %s is named by its host alone", async (_, respond, reason) => {
   await using server = node(respond);
-  const error = await failure(openWallet({ rpcUrl: server.rpcUrl, privateKey }));
+  const error = await failure(openWallet({ rpcUrl: server.rpcUrl, privateKey, retryForMs: 0 }));
   expect(error.message).toContain(server.host);
   expect(error.message).toContain(reason);
   expect(inspect(error, { depth: null })).not.toContain(API_KEY);
@@ -35,7 +35,7 @@ test.each([
 test("so is a node that has stopped", async () => {
   const server = node(() => new Response());
   await server[Symbol.asyncDispose]();
-  const error = await failure(openWallet({ rpcUrl: server.rpcUrl, privateKey }));
+  const error = await failure(openWallet({ rpcUrl: server.rpcUrl, privateKey, retryForMs: 0 }));
   expect(error.message).toContain(`${server.host} failed: no connection`);
   expect(inspect(error, { depth: null })).not.toContain(API_KEY);
 });

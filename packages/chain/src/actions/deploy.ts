@@ -1,3 +1,5 @@
+// Deploys a key's verifier and the contract that uses it. A deployment that was interrupted can be resumed.
+
 import { type Artifact, compileContracts } from "@msig/contracts/solidity/compile";
 import { verifierKeyHash } from "@msig/contracts/verifier/code";
 import type { Hex, KeyOrigin, VerifyingKey, WorkOptions } from "@msig/ts-api";
@@ -21,18 +23,24 @@ import type { WalletClient } from "../wallet/wallet-client.ts";
 const LOOKUP_TRIES = 4;
 const LOOKUP_PAUSE_MS = 350;
 
+/** Lets a caller record how far a deployment got, and resume it after an interruption. */
 export interface DeployProgress {
-  /** A verifier that is deployed already. It is used if its code is that of the key, and otherwise a new one is made. */
+  /**
+   * The address of a verifier that is already deployed. It is reused if its code matches the key, and ignored
+   * otherwise.
+   */
   verifier?: string;
-  /** What `onSending` heard in an attempt that was cut short. Whichever of these the node knows is not sent again. */
+  /**
+   * The hashes that `onSending` received in an interrupted attempt. Any that the node knows is awaited, not sent again.
+   */
   sentBefore?: string[];
-  /** Hears each transaction's hash before it leaves. */
+  /** Called with each transaction's hash before it is broadcast. */
   onSending?: (hash: string) => void | Promise<void>;
-  /** Hears the verifier's address as soon as it is on the chain. */
+  /** Called with the verifier's address as soon as the verifier is on chain. */
   onVerifier?: (address: string) => void | Promise<void>;
 }
 
-export interface VerifierValues extends KeyPolicy, DeployProgress, WorkOptions {
+interface VerifierValues extends KeyPolicy, DeployProgress, WorkOptions {
   verifyingKey: VerifyingKey;
   keyOrigin: KeyOrigin;
 }
@@ -40,9 +48,9 @@ export interface VerifierValues extends KeyPolicy, DeployProgress, WorkOptions {
 export interface ContractTerms {
   threshold: bigint;
   root: Hex;
-  /** A `QuorumAccount`, in place of a `MultiSchnorrVerifier`. */
+  /** Deploy a `QuorumAccount` instead of a `MultiSchnorrVerifier`. */
   account?: boolean;
-  /** Of a `MultiSchnorrVerifier`. By default the wallet. */
+  /** The owner of a `MultiSchnorrVerifier`. By default the wallet that deploys it. */
   owner?: string;
 }
 
@@ -54,7 +62,7 @@ export interface Creation {
 export interface DeployedVerifier {
   chainId: bigint;
   verifier: string;
-  /** In order. A verifier that was given, and used, has none. */
+  /** The creation transactions, in the order in which they were sent. A verifier that was reused has none. */
   transactions: Creation[];
 }
 
@@ -63,11 +71,11 @@ export interface DeployedContract extends DeployedVerifier {
   contract: string;
   root: Hex;
   threshold: bigint;
-  /** An account has none. */
+  /** Undefined for an account, which has no owner. */
   owner?: string;
 }
 
-/** A contract that is on the chain, or is `planned` and still to be sent. */
+/** One contract's deployment. If `planned` is set, it is still to be sent, and `address` is where it will land. */
 type Deployment = { address: string; transactions: Creation[]; planned?: UnsignedTransaction };
 
 function created({ hash, gasUsed, contractAddress }: Receipt): Deployment {
@@ -77,7 +85,7 @@ function created({ hash, gasUsed, contractAddress }: Receipt): Deployment {
   });
 }
 
-/** One URL may lead to nodes that have not heard of a transaction yet, so a no is asked about again. */
+/** Looks a transaction up, and retries a miss: behind a load balancer, some nodes may not have seen it yet. */
 async function findSent(client: Client, hash: string): Promise<KnownTransaction | undefined> {
   for (let tried = 1; ; tried++) {
     const found = await findTransaction(client, hash);
@@ -86,7 +94,10 @@ async function findSent(client: Client, hash: string): Promise<KnownTransaction 
   }
 }
 
-/** Waits for an earlier transaction with exactly this creation code, if the node knows one. */
+/**
+ * Waits for a transaction of an earlier attempt that has exactly this creation code. Returns undefined if the node
+ * knows none, or if it reverted.
+ */
 async function resume(
   { client }: WalletClient,
   data: string,
@@ -101,6 +112,7 @@ async function resume(
   });
 }
 
+/** Reuses the given verifier, or else resumes an earlier deployment, or else plans a new one. Sends nothing. */
 async function planVerifier(
   wallet: WalletClient,
   values: VerifierValues,
@@ -122,7 +134,7 @@ async function sendVerifier(wallet: WalletClient, step: Deployment, values: Veri
   return deployed;
 }
 
-/** Deploys the key's verifier alone, as a rotation to new keys needs it. */
+/** Deploys only the key's verifier, which a rotation to new keys needs. */
 export async function deployVerifier(wallet: WalletClient, values: VerifierValues): Promise<DeployedVerifier> {
   const { client } = wallet;
   const { verifyingKey, signal, onProgress } = values;
@@ -153,7 +165,10 @@ function creationCode({ abi, bytecode }: Artifact, args: unknown[]): string {
   return concat([bytecode, new Interface(abi).encodeDeploy(args)]);
 }
 
-/** Deploys a verifier and its contract. It sends nothing unless the node has priced both, and the wallet can pay for both. */
+/**
+ * Deploys a verifier and the contract that uses it. Nothing is sent until the node has estimated both transactions and
+ * the wallet can pay for both.
+ */
 export async function deployContract(
   wallet: WalletClient,
   values: VerifierValues & ContractTerms,
@@ -172,7 +187,7 @@ export async function deployContract(
   const codeFor = (verifier: string): string =>
     creationCode(artifacts[name], [verifier, threshold, root, ...(owner ? [owner] : [])]);
 
-  // Compiling takes seconds, in which a fast chain forgets the state of a block.
+  // The head is read again: compiling takes seconds, in which a fast chain may prune the state of the earlier block.
   const head = await client.head();
   const step = await planVerifier(wallet, values, head, artifacts.verifier.bytecode);
   if (step.planned) {

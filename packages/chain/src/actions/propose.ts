@@ -17,38 +17,44 @@ import { checkRotation, notTheVerifier, type Rotation, requireShownFit } from ".
 import type { ControlledState } from "../contract/state.ts";
 import { ChainError, invalid } from "../errors.ts";
 
-/** Long enough to reach validators over a weekend, and short enough that a forgotten proposal does not linger. */
+/** In seconds: long enough to reach validators over a weekend, and short enough that a forgotten proposal expires. */
 const DEFAULT_LIFETIME = 7n * 86_400n;
 
 export interface RotationRequest extends KeyPolicy {
   next: NextCommittee;
   /** A weight, or a share of the next set as `parseThreshold` takes it. */
   threshold: bigint | string;
-  /** By default the present verifier if it fits the next keys, or else `spareVerifier`. */
+  /**
+   * The verifier to rotate to. By default the current one if it matches the next key, and otherwise `spareVerifier`.
+   */
   verifier?: string;
+  /** A verifier that was deployed for the next key earlier. */
   spareVerifier?: string;
-  /** Lets a rotation be made without a node, and so without a look at the verifier's code. */
+  /** Allows a rotation to be proposed offline, where the code at `verifier` cannot be checked. */
   trustVerifier?: boolean;
 }
 
 export type ProposalRequest =
-  | { primaryType: "Execute"; calls: Call[] /** On by default. */; simulate?: boolean }
+  | { primaryType: "Execute"; calls: Call[]; simulate?: boolean }
   | ({ primaryType: "Rotate" } & RotationRequest)
   | { primaryType: "Attest"; payload: Message }
   | { primaryType: "Approve"; hash: string };
 
 export interface ProposalTiming {
-  /** By default the contract's. */
+  /** By default the contract's current epoch. */
   epoch?: bigint;
-  /** By default the contract's. A later one queues the proposal. */
+  /** By default the contract's next nonce. A higher one queues the proposal behind others. */
   nonce?: bigint;
-  /** Seconds since 1970, or seconds from now. By default in seven days. */
+  /** A Unix time in seconds, or `after` so many seconds from now. By default seven days from now. */
   deadline?: bigint | { after: bigint };
 }
 
 export interface ProposalContext extends ProposalTiming, WorkOptions {
   domain: Proposal["domain"];
-  /** Without it nothing is checked on chain, and the epoch and any nonce must be given. */
+  /**
+   * The node and the contract's state. Without them nothing is checked on chain, and the caller must give the epoch
+   * and, for a transaction, the nonce.
+   */
   online?: { client: Client; state: ControlledState };
   knownCommittee?: KnownCommittee;
 }
@@ -64,7 +70,7 @@ function chooseCounter(field: "epoch" | "nonce", context: ProposalContext): bigi
 
 function chooseReplayFields(context: ProposalContext): { epoch: bigint; nonce: bigint; deadline: bigint } {
   const { deadline: wanted = { after: DEFAULT_LIFETIME } } = context;
-  // An idle chain's last block is old, and a test chain's may be ahead of the clock.
+  // "Now" is the later of the two: an idle chain's last block is old, and a test chain's may be ahead of the clock.
   const [clock, block] = [BigInt(Math.floor(Date.now() / 1000)), context.online?.state.block.timestamp ?? 0n];
   const now = clock > block ? clock : block;
   const deadline = typeof wanted === "bigint" ? wanted : now + wanted.after;
@@ -121,7 +127,7 @@ async function proposeRotation(request: RotationRequest, context: ProposalContex
   return rotation;
 }
 
-/** Makes a proposal, and checks what can be checked before anyone signs. */
+/** Builds a proposal, and makes every check that is possible before anyone signs it. */
 export async function makeProposal(request: ProposalRequest, context: ProposalContext): Promise<Proposal> {
   const { primaryType } = request;
   if (primaryType === "Execute") return proposeCalls(request.calls, request.simulate ?? true, context);

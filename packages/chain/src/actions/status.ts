@@ -14,38 +14,41 @@ import { type ContractState, checkChainId, readKeyHash, readState } from "../con
 import { checkSubmission } from "../contract/submission.ts";
 import { ChainError, invalid } from "../errors.ts";
 
-export interface StatusValues extends RotationChecks, WorkOptions {
+interface StatusValues extends RotationChecks, WorkOptions {
   contract: string;
   /** The threshold that the contract should have. By default, any that the set can reach. */
   threshold?: bigint | string;
   proposal?: Proposal;
   proof?: QuorumProof;
-  /** The next step for a check that fails. By default the error's own hint. */
+  /** Returns the advice to show for a failed check. By default the error's own hint is shown. */
   advise?: (error: MsigError<string>) => string | undefined;
-  /** Leave unknown, and do not fail, a rotation of which nothing wrong can be shown. */
+  /**
+   * Report a rotation that could not be fully checked as `ok: null` instead of failing it. A new verifier whose code is
+   * not msig's still fails.
+   */
   allowUnchecked?: boolean;
 }
 
 export interface Check {
-  /** Null when there is no telling. */
+  /** Null when the check could not be made. */
   ok: boolean | null;
   detail: string;
-  /** That of the refusal, where there is one. */
+  /** The code of the `ChainError` behind this result, if there was one. */
   code?: string;
 }
 
 export interface Status {
-  /** No check failed. */
+  /** True unless a check has `ok: false`. */
   ok: boolean;
   chainId: bigint;
   contract: string;
   verifier: string;
   root: Hex;
   threshold: bigint;
-  /** Only a contract that its committee controls has these two. */
+  /** `epoch` and `nonce` are set only for a contract that its committee controls. */
   epoch?: bigint;
   nonce?: bigint;
-  /** One for each thing that was given to check. */
+  /** One entry for each value that the caller gave to be checked. */
   checks: Partial<Record<"verifyingKey" | "root" | "threshold" | "proposal" | "proof" | "next", Check>>;
 }
 
@@ -54,7 +57,10 @@ function compare(onChain: Hex | bigint, expected: Hex | bigint, holder = "the co
   return { ok, detail: ok ? `${onChain}` : `the contract has ${onChain}, and ${holder} ${expected}` };
 }
 
-/** A refusal as a check. A proposal that has run, or that waits for its turn, is no mismatch. */
+/**
+ * Turns an error into a check's result. A proposal that has already run, or whose epoch or nonce is still ahead, counts
+ * as ok. A node's failure or an abort says nothing about the contract, so it is rethrown.
+ */
 export function failedCheck(error: unknown, { advise }: Pick<StatusValues, "advise">): Check {
   if (!(error instanceof MsigError) || ["RPC_FAILED", "ABORTED"].includes(error.code)) throw error;
   const { code, summary, hint } = error as MsigError<string>;
@@ -80,7 +86,10 @@ async function checkCommittee(client: Client, state: ContractState, values: Stat
   return checks;
 }
 
-/** An attestation may well be for another contract of the same committee. */
+/**
+ * The state to check a proposal against. An attestation may be for another contract of the same committee, so that
+ * contract is read.
+ */
 function stateFor(client: Client, state: ContractState, proposal: Proposal | undefined): Promise<ContractState> {
   if (proposal?.primaryType !== "Attest") return Promise.resolve(state);
   checkChainId(client, "The proposal", proposal.domain.chainId);
@@ -95,7 +104,8 @@ async function checkProposal(
 ): Promise<Check> {
   const calls = proposal.primaryType === "Execute" ? proposal.message.calls : undefined;
   await checkReplayProtection(client, await stateFor(client, state, proposal), proposal).catch(async (error) => {
-    // One that waits for its turn may fail now and pass then, but will be no smaller.
+    // A queued batch may revert now and succeed later, so the simulation's result is ignored. It still throws if the
+    // batch is too large for one transaction, which waiting will not change.
     if (error.code === "NOT_YET" && calls) await simulateBatch(client, state, calls, work);
     throw error;
   });
@@ -120,7 +130,7 @@ async function checkProof(
     });
     return { ok: true, detail: "the contract would accept it now" };
   } catch (error) {
-    // Every new proposal leaves the proof of the last one behind.
+    // A proof of an earlier proposal is no mismatch: it stays with the caller until the new one is proved.
     if ((error as ChainError).code === "NO_PROPOSAL") return { ok: null, detail: "it is for another proposal" };
     throw error;
   }
@@ -141,6 +151,7 @@ async function checkNext(
   return { ok: true, detail: `the verifier ${change}, and the set, the keys and its code fit` };
 }
 
+/** Reads the contract, and checks each given value against it. A mismatch is reported in the result, not thrown. */
 export async function readStatus(client: Client, values: StatusValues): Promise<Status> {
   const { proposal, proof, next } = values;
   const state = await readState(client, parseAddress(values.contract, "The contract"));

@@ -12,10 +12,10 @@ const NOT_YET_TRIES = 4;
 const NOT_YET_PAUSE_MS = 350;
 const EVENTS: Partial<Record<Proposal["primaryType"], string>> = { Execute: "Executed", Rotate: "CommitteeChanged" };
 
-export interface SubmitValues extends SubmissionChecks, SendOptions, WorkOptions {
+interface SubmitValues extends SubmissionChecks, SendOptions, WorkOptions {
   contract: string;
   proof: QuorumProof;
-  /** By default the estimate and a tenth. */
+  /** By default the node's estimate plus 10%. */
   gasLimit?: bigint;
 }
 
@@ -28,7 +28,10 @@ export interface Submission {
   signedWeight: bigint;
 }
 
-/** The head may be that of a node which has not yet seen the previous proposal run, so an early one waits a moment. */
+/**
+ * Plans the submission at the current head. `NOT_YET` is retried briefly, because a lagging node may not have seen the
+ * previous proposal run.
+ */
 async function planAtHead(
   wallet: WalletClient,
   contract: string,
@@ -45,7 +48,10 @@ async function planAtHead(
   }
 }
 
-/** Sends a proof to `verify`, or with its proposal to `execute` or `rotate`. Nothing is sent unless a simulation passes. */
+/**
+ * Sends a proof to `verify`, or with its proposal to `execute` or `rotate`. Nothing is sent unless a simulation
+ * succeeds.
+ */
 export async function submitProof(wallet: WalletClient, values: SubmitValues): Promise<Submission> {
   const { client } = wallet;
   const { proof, proposal, onProgress } = values;

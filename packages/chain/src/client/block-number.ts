@@ -1,6 +1,9 @@
 import { RpcError } from "../rpc/failures.ts";
 
-/** Throws unless it is a safe integer. NaN would pass every check of the form "refuse it if it is lower". */
+/**
+ * Parses a block number from a node, and throws unless it is a safe integer. NaN must not get through: it compares as
+ * false with everything, so it would pass every check such as `if (number < minimum) throw`.
+ */
 export function parseBlockNumber(given: unknown): number {
   const number = /^(0x[0-9a-f]+|\d+)$/i.test(String(given)) ? Number(given) : Number.NaN;
   if (Number.isSafeInteger(number)) return number;

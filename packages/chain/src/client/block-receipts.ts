@@ -1,13 +1,14 @@
 import { mapConcurrently } from "@msig/ts-api/daemon/wait";
-import { ignoreRefusal } from "../rpc/connection.ts";
+import { ignoreRefusal } from "../rpc/failures.ts";
 import { type Block, type Client, tagOf } from "./client.ts";
 import { parseReceipt, type RawReceipt, type Receipt, readReceipt } from "./receipts.ts";
 
 const CONCURRENCY = 8;
 
 /**
- * The receipts of these transactions of a block, in their order. Undefined unless the node has every one, and for this
- * very block. A node without `eth_getBlockReceipts`, or whose list is short, is asked for each.
+ * The receipts of a block's transactions, in the order of `hashes`. Returns undefined unless the node has all of them,
+ * under this block's hash. Receipts that `eth_getBlockReceipts` does not return, or all if the node lacks that method,
+ * are fetched one by one.
  */
 export async function readBlockReceipts(
   client: Client,

@@ -1,17 +1,21 @@
-// Reads a chain. One URL may lead to several nodes at different heights, so each read names its block: a node that lacks
-// that block must say so, where one that is asked for `latest` would answer from the past.
+// Reads from a chain. One URL may be a load balancer over nodes at different heights, so every read of state names its
+// block. A node that lacks the block then returns an error, whereas with `latest` it would silently return old state.
 
 import { toQuantity } from "ethers";
-import { type Connection, ignoreRefusal, type RequestOptions } from "../rpc/connection.ts";
-import { RevertError, RpcError } from "../rpc/failures.ts";
+import type { Connection, RequestOptions } from "../rpc/connection.ts";
+import { ignoreRefusal, RevertError, RpcError } from "../rpc/failures.ts";
 import { parseBlockNumber } from "./block-number.ts";
 
 /** An endpoint whose newest block is older than this may have stopped following the chain. */
 const STALE_SECONDS = 60;
-/** On an idle chain every endpoint looks stale, and one that hangs holds up each comparison. */
+/**
+ * The shortest time between two comparisons of the endpoints' heads. On an idle chain every endpoint looks stale, and
+ * one that hangs delays each comparison.
+ */
 const COMPARE_EVERY_MS = 30_000;
 const LAG_POLL_MS = 200;
 const LONGEST_LAG_MS = 60_000;
+const ESTIMATE_TRIES = 4;
 
 export interface Block {
   number: number;
@@ -22,11 +26,11 @@ export interface Block {
   /** 0 on a chain without EIP-1559. */
   baseFee: bigint;
   logsBloom?: string;
-  /** Their hashes. */
+  /** The hashes of the block's transactions. */
   transactions: string[];
 }
 
-export type BlockTag = number | "latest" | "safe" | "finalized";
+type BlockTag = number | "latest" | "safe" | "finalized";
 
 /** A call or a transaction. Without `to`, `data` is creation code. */
 export interface CallRequest {
@@ -37,8 +41,8 @@ export interface CallRequest {
   gas?: bigint;
 }
 
-/** Code that an address has for the length of one call. Not every node takes these. */
-export type Overrides = Record<string, { code: string }>;
+/** State overrides for `eth_call`: code that an address has during that call only. Not every node supports them. */
+type Overrides = Record<string, { code: string }>;
 
 type RawBlock = Record<Exclude<keyof Block, "baseFee" | "transactions">, string> &
   Pick<Block, "transactions"> & { baseFeePerGas?: string | null };
@@ -68,7 +72,9 @@ function encodeCall({ from, to, data, value, gas }: CallRequest): object {
 export class Client {
   readonly chainId: bigint;
   readonly connection: Connection;
-  /** The newest block in which this client has seen its own transaction. `head` never goes back before it. */
+  /**
+   * The newest block known to hold a transaction that was sent through this client. `head` never returns an older one.
+   */
   #minHead = 0;
   #comparedAt = Number.NEGATIVE_INFINITY;
 
@@ -81,7 +87,10 @@ export class Client {
     return new Client(connection, await connection.identify());
   }
 
-  /** The block at which to make a set of reads. */
+  /**
+   * The newest block, at which the caller can make a consistent set of reads. If it is stale and a fallback is ahead,
+   * the connection switches to that fallback.
+   */
   async head(): Promise<Block> {
     const params = ["latest", false];
     const read = async (): Promise<Block> =>
@@ -101,35 +110,51 @@ export class Client {
     return head;
   }
 
-  /** Makes `head` wait until the node has this block. */
+  /** Makes `head` wait until the node has reached this block. */
   expectBlock(number: number): void {
     this.#minHead = Math.max(this.#minHead, number);
   }
 
-  /** Undefined when the node lacks it. */
+  /** Returns undefined if the node does not have the block. */
   async block(tag: BlockTag, options?: RequestOptions): Promise<Block | undefined> {
     const block = await this.connection.request<RawBlock | null>("eth_getBlockByNumber", [tagOf(tag), false], options);
     return block ? parseBlock(block) : undefined;
   }
 
-  /** Throws a `RevertError` if it reverts. */
+  /** Runs `eth_call`. Throws a `RevertError` if the call reverts. */
   call(request: CallRequest, block: number, overrides?: Overrides): Promise<string> {
     const params = [encodeCall(request), tagOf(block), ...(overrides ? [overrides] : [])];
     return this.connection.request("eth_call", params, { required: true });
   }
 
-  /** For a request that has just passed as a call at this block. */
+  /**
+   * Calls a getter that returns one word. Undefined if it reverts or returns anything else, as an address without code
+   * does.
+   */
+  async callForWord(request: CallRequest, block: number, options?: RequestOptions): Promise<bigint | undefined> {
+    const result = await this.connection
+      .request<string>("eth_call", [encodeCall(request), tagOf(block)], { required: true, ...options })
+      .catch((error) => {
+        if (!(error instanceof RevertError)) throw error;
+      });
+    return result?.length === 66 ? BigInt(result) : undefined;
+  }
+
+  /**
+   * Estimates a request that has just succeeded as a call at `block`. A revert therefore means that a lagging node
+   * answered, and is retried.
+   */
   async estimateGas(request: CallRequest, block: number): Promise<bigint> {
     const estimate = (...params: unknown[]): Promise<string> =>
       this.connection.request("eth_estimateGas", [encodeCall(request), ...params], { required: true });
     for (let tried = 1; ; tried++) {
       try {
-        // Some nodes take no block here. Others pass over it, and may then answer from an older state.
+        // Some nodes refuse the block parameter. Others ignore it, and may then answer from an older state.
         return BigInt((await estimate(tagOf(block)).catch(ignoreRefusal)) ?? (await estimate()));
       } catch (error) {
         if (!(error instanceof RevertError)) throw error;
         const detail = `a call that passes at block ${block} fails in its estimate of gas`;
-        if (tried === 4) throw new RpcError("the node", { detail });
+        if (tried === ESTIMATE_TRIES) throw new RpcError("the node", { detail });
         await this.connection.pause(tried * LAG_POLL_MS);
       }
     }
@@ -143,7 +168,7 @@ export class Client {
     return BigInt(await this.connection.request<string>("eth_getBalance", [address, tagOf(block)], { required: true }));
   }
 
-  /** The nonce of the address's next transaction. */
+  /** The nonce of the address's next transaction. With "pending", the node's mempool counts too. */
   async nonce(address: string, block: number | "pending", options?: RequestOptions): Promise<number> {
     const params = [address, tagOf(block)];
     return Number(await this.connection.request("eth_getTransactionCount", params, { required: true, ...options }));

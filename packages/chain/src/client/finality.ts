@@ -1,6 +1,6 @@
 import type { Block, Client } from "./client.ts";
 
-/** A tag that the node knows, or how many blocks must lie on top of one. */
+/** When a block counts as final: by one of the node's block tags, or after this many further blocks. */
 export type Finality = "finalized" | "safe" | number;
 
 /** The number of the newest final block, or -1 if there is none yet. */

@@ -1,4 +1,5 @@
-// Searches logs through nodes that limit a search's blocks or results, each in its own way and with its own words.
+// Pages through `eth_getLogs`. Providers cap a query's block range or its results, each with its own limit and error
+// text.
 
 import { toQuantity } from "ethers";
 import type { RpcFailure } from "../rpc/endpoint.ts";
@@ -6,7 +7,7 @@ import { isThrottled, isTransient, lacksBlock, RpcError } from "../rpc/failures.
 import { parseBlockNumber } from "./block-number.ts";
 import type { Client } from "./client.ts";
 
-/** After this many searches in a row have passed, a wider range is tried again. */
+/** After this many successful queries in a row, the range is doubled. */
 const WIDEN_AFTER = 32;
 
 export interface Log {
@@ -18,13 +19,13 @@ export interface Log {
   transactionHash: string;
 }
 
-export interface LogFilter {
+interface LogFilter {
   address: string;
   topics: (string | string[] | null)[];
 }
 
 /** The logs of the blocks `from` to `to`, oldest first. */
-export interface LogPage {
+interface LogPage {
   from: number;
   to: number;
   logs: Log[];
@@ -34,13 +35,16 @@ export function parseLog({ address, topics, data, blockNumber, blockHash, transa
   return { address, topics: [...topics], data, blockNumber: parseBlockNumber(blockNumber), blockHash, transactionHash };
 }
 
-/** These say nothing about the range. Any other failure may be a limit's. */
+/**
+ * Whether a narrower range would not help: rate limits, missing blocks and transport errors. Any other failure may come
+ * from a cap on the range or the results.
+ */
 function isNotAboutRange(failure: RpcFailure): boolean {
   if (/\b(range|blocks|results|logs)\b/i.test(failure.detail)) return lacksBlock(failure);
   return isThrottled(failure) || lacksBlock(failure) || (!failure.error && isTransient(failure));
 }
 
-/** The limit that the node names, or else a quarter. */
+/** The number of blocks to try next: the limit that the node's error names, or else a quarter of `span`. */
 function narrowed(span: number, detail: string): number {
   const named = Number(
     /(\d[\d,]*)[ -]block|(?:range|limited to|max(?:imum)?)\D{0,20}(\d[\d,]*)/i
@@ -52,7 +56,7 @@ function narrowed(span: number, detail: string): number {
   return named >= 1 && named < span ? named : Math.ceil(span / 4);
 }
 
-/** Remembers how wide a range the node takes, from one search to the next. */
+/** Remembers, from one query to the next, how wide a block range the node accepts. */
 export class LogSearch {
   #span: number;
   #passed = 0;
@@ -62,7 +66,7 @@ export class LogSearch {
     this.#span = this.#widest = widest;
   }
 
-  /** As many of the blocks `from` to `to` as the node will search at once: the first ones, or else the last. */
+  /** Fetches as much of the range as the node allows in one query, from its "first" or its "last" block. */
   async page(client: Client, filter: LogFilter, [from, to]: [number, number], end: "first" | "last"): Promise<LogPage> {
     for (;;) {
       const span = Math.min(this.#span, to - from + 1);

@@ -1,13 +1,12 @@
-// What became of a transaction. A node may be behind, so nothing follows from what it lacks.
+// Finds transactions and their receipts. A node may lag, so a miss never proves that a transaction was not mined.
 
 import { isSameAddress } from "../address.ts";
-import { ignoreFailure } from "../rpc/connection.ts";
-import { isThrottled } from "../rpc/failures.ts";
+import { ignoreFailure, isThrottled } from "../rpc/failures.ts";
 import { parseBlockNumber } from "./block-number.ts";
 import { type Client, tagOf } from "./client.ts";
 import { type Log, parseLog } from "./logs.ts";
 
-/** How deep a reorganisation the search for a nonce allows for. */
+/** The deepest reorg, in blocks, that a search for a mined transaction allows for. */
 export const REORG_BLOCKS = 64;
 const BLOCKS_PER_SEARCH = 4 * REORG_BLOCKS;
 
@@ -36,17 +35,18 @@ function parseTransaction({ hash, from, nonce, to, input }: KnownTransaction): K
   return { hash, from, nonce: Number(nonce), to: to ?? undefined, input };
 }
 
-/** Mined, or in the node's mempool. */
+/** The transaction, if the node has it in a block or in its mempool. */
 export async function findTransaction(client: Client, hash: string): Promise<KnownTransaction | undefined> {
   const found = await client.connection.request<KnownTransaction | null>("eth_getTransactionByHash", [hash]);
   return found ? parseTransaction(found) : undefined;
 }
 
-/** As the node gives it, whether or not its block is on the chain. */
+/** The receipt as the node returns it, even if its block is not canonical. `findReceipt` checks that. */
 export async function readReceipt(client: Client, hash: string): Promise<Receipt | undefined> {
   return parseReceipt(hash, await client.connection.request<RawReceipt | null>("eth_getTransactionReceipt", [hash]));
 }
 
+/** Returns undefined for a receipt without a block number or a valid status, which is treated as not mined yet. */
 export function parseReceipt(hash: string, receipt: RawReceipt | null): Receipt | undefined {
   const status = Number(receipt?.status ?? Number.NaN);
   if (!receipt?.blockNumber || (status !== 0 && status !== 1)) return undefined;
@@ -58,8 +58,8 @@ export function parseReceipt(hash: string, receipt: RawReceipt | null): Receipt 
 }
 
 /**
- * The receipt of whichever of these is in a block of the chain. Some nodes keep receipts of blocks that have left it, and
- * some rollups give a receipt before its block exists.
+ * The receipt of whichever of these transactions is in a canonical block. The block is checked because some nodes keep
+ * receipts of blocks that were reorged out, and some rollups return a receipt before its block exists.
  */
 export async function findReceipt(client: Client, hashes: string[]): Promise<Receipt | undefined> {
   for (const hash of hashes) {
@@ -69,18 +69,18 @@ export async function findReceipt(client: Client, hashes: string[]): Promise<Rec
   return undefined;
 }
 
-export type Mined = KnownTransaction & { blockNumber: number };
+type Mined = KnownTransaction & { blockNumber: number };
 
 /**
- * Looks in the blocks `from` to `to` for the transaction that used a nonce. Without it, `next` is the first block that
- * was not read.
+ * Searches the blocks `from` to `to` for the transaction that used a sender's nonce. If none is found, `next` is the
+ * first block that was not read, where a later search can continue.
  */
 export async function findByNonce(
   client: Client,
   { sender, nonce }: { sender: string; nonce: number },
   [from, to]: [number, number],
 ): Promise<{ mined?: Mined; next: number }> {
-  /** Null when the node lacks the block. */
+  /** Returns undefined if the block has no such transaction, and null if the node lacks the block. */
   const lookIn = async (blockNumber: number): Promise<Mined | undefined | null> => {
     type Answer = { transactions: KnownTransaction[] } | null;
     const block = await client.connection.request<Answer>("eth_getBlockByNumber", [tagOf(blockNumber), true]);
@@ -88,6 +88,7 @@ export async function findByNonce(
     return block && found && { ...parseTransaction(found), blockNumber };
   };
 
+  // Bisect for the first block at which the sender's nonce has passed this one.
   let [low, high] = [from, to];
   while (low < high) {
     const middle = Math.floor((low + high) / 2);
@@ -98,7 +99,7 @@ export async function findByNonce(
   let mined = await lookIn(high);
   if (mined) return { mined, next: high };
 
-  // Most nodes forget old states, which misleads the bisection, and keep old blocks.
+  // Most nodes prune old state, which misleads the bisection, but keep old blocks. So the fallback reads each block.
   let next = from;
   for (; next <= Math.min(to, from + BLOCKS_PER_SEARCH); next++) {
     mined = await lookIn(next);

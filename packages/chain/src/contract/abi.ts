@@ -2,7 +2,9 @@ import { type EventFragment, Interface } from "ethers";
 
 const QUORUM = "(uint256[8] proof, uint256 signedWeight) quorum";
 
-/** What the client uses of msig's contracts, so that proposing and submitting need no compiler. */
+/**
+ * The parts of msig's ABIs that this package uses. They are written out so that proposing and submitting need no solc.
+ */
 export const ABI: Interface = new Interface([
   "function verify(uint256[8] proof, bytes message, uint256 root, uint256 sumValid)",
   `function execute((address to, uint256 value, bytes data)[] calls, uint256 deadline, ${QUORUM})`,
@@ -46,7 +48,7 @@ export function topicOf(event: string): string {
   return (ABI.getEvent(event) as EventFragment).topicHash;
 }
 
-/** ERC-6093's errors, which today's tokens revert with. */
+/** The standard token errors of ERC-6093, with which a failed call in a batch can be explained. */
 export const TOKEN_ERRORS: Interface = new Interface([
   "error ERC20InsufficientBalance(address sender, uint256 balance, uint256 needed)",
   "error ERC20InsufficientAllowance(address spender, uint256 allowance, uint256 needed)",

@@ -1,31 +1,35 @@
-// Runs a batch before anyone has signed it.
+// Checks a batch of calls before anyone has signed it: its size, its gas, and whether each call would succeed.
 
 import type { Call, WorkOptions } from "@msig/ts-api";
 import { MaxUint256 } from "ethers";
 import type { Client } from "../client/client.ts";
 import { ChainError } from "../errors.ts";
-import { ignoreRefusal } from "../rpc/connection.ts";
-import { RevertError } from "../rpc/failures.ts";
+import { ignoreRefusal, RevertError } from "../rpc/failures.ts";
 import { checkCalldataSize, gasCap } from "../wallet/transaction.ts";
 import { ABI } from "./abi.ts";
 import { decodeError, describeFailedCall } from "./reverts.ts";
 import type { ContractState } from "./state.ts";
 
-/** Code that stops at once, and so accepts every proof. */
+/** The STOP opcode. As a verifier's code it never reverts, and so accepts every proof. */
 const ACCEPT_ALL = "0x00";
-/** What the real verifier and a real proof's calldata add to a rehearsal. */
+/** The gas that the real verifier and a real proof's calldata add to a simulated batch. */
 const PROOF_GAS = 215_000n;
-/** For a node that cannot rehearse: a call that sends ether, and what a new payee adds to it. */
+/**
+ * The gas of a call that sends ether, and the extra if the payee's account does not exist yet. They give an estimate
+ * where the node cannot simulate the batch.
+ */
 const PAYMENT_GAS = 9300n;
 const NEW_ACCOUNT_GAS = 25_000n;
 
+/** "unsupported" means that the node could not run the simulation. A pair is the failed call and its revert data. */
 type Outcome = "passes" | "unsupported" | [index: number, reason: string];
 
-/** The calldata of `execute`, with a proof of zeros. It is as long as the real one. */
+/** The calldata of `execute` with an all-zero proof, which is as long as the real calldata. */
 function encodeWithDummyProof(calls: Call[], signedWeight: bigint): string {
   return ABI.encodeFunctionData("execute", [calls, MaxUint256, [Array(8).fill(0), signedWeight]]);
 }
 
+/** Throws if the batch's transaction would be too large for nodes to relay. */
 export function checkBatchSize(calls: Call[]): void {
   checkCalldataSize(encodeWithDummyProof(calls, 0n));
 }
@@ -35,7 +39,7 @@ function tooMuchGas({ block }: ContractState): ChainError {
   return new ChainError("TOO_LARGE", summary, { hint: "Split it into several proposals." });
 }
 
-/** The account's own `execute`, in a call for which the node swaps the verifier's code. */
+/** Calls the account's `execute`, with a state override that makes its verifier accept any proof. */
 async function simulateExecute(client: Client, state: ContractState, calls: Call[], gas?: bigint): Promise<Outcome> {
   const request = { to: state.address, data: encodeWithDummyProof(calls, state.threshold), gas };
   try {
@@ -47,6 +51,9 @@ async function simulateExecute(client: Client, state: ContractState, calls: Call
   }
 }
 
+/**
+ * The fallback for a node without state overrides. Later calls may depend on the first, so they cannot be tried alone.
+ */
 async function simulateFirstCall(client: Client, { address, block }: ContractState, call: Call): Promise<Outcome> {
   if (call.value > (await client.balance(address, block.number))) return [0, "0x"];
   try {
@@ -58,7 +65,10 @@ async function simulateFirstCall(client: Client, { address, block }: ContractSta
   }
 }
 
-/** Refuses a batch whose payments alone pass the cap. It asks about the payees only if they could. */
+/**
+ * Throws if the batch's ether transfers alone exceed the gas cap. It assumes that every payee is a new account, and
+ * looks payees up only while that estimate is over the cap.
+ */
 async function checkPayments(client: Client, state: ContractState, calls: Call[]): Promise<void> {
   const payments = calls.filter(({ value }) => value > 0n);
   const payees = [...new Set(payments.map(({ to }) => to))];
@@ -75,7 +85,8 @@ async function checkPayments(client: Client, state: ContractState, calls: Call[]
 async function run(client: Client, state: ContractState, calls: Call[], { onWarning }: WorkOptions): Promise<Outcome> {
   const capped = await simulateExecute(client, state, calls, gasCap(state.block) - PROOF_GAS);
   if (capped === "passes") return capped;
-  // Running out of gas looks like any failure, so the batch runs again with all the gas that the node allows a call.
+  // Running out of gas looks like any other failure, so the batch runs again with all the gas that the node allows a
+  // call. If it then gets further, gas was the cause.
   const whole = await simulateExecute(client, state, calls);
   const gotFurther = whole === "passes" || (Array.isArray(whole) && Array.isArray(capped) && whole[0] > capped[0]);
   if (gotFurther) throw tooMuchGas(state);
@@ -85,7 +96,10 @@ async function run(client: Client, state: ContractState, calls: Call[], { onWarn
   return simulateFirstCall(client, state, calls[0]);
 }
 
-/** Why the batch would fail if it ran now, as a clause, or undefined if it would not. Throws if no transaction can hold it. */
+/**
+ * Returns why the batch would fail if it ran now, as a clause, or undefined if it would succeed. Throws `TOO_LARGE` if
+ * it does not fit in one transaction.
+ */
 export async function simulateBatch(
   client: Client,
   state: ContractState,

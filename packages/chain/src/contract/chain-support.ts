@@ -1,4 +1,4 @@
-// What a chain must offer msig's contracts, and what it charges them. All of it is asked before anything is paid for.
+// Checks that a chain can run msig's contracts, and measures their cost there, before any transaction is paid for.
 
 import type { Artifact } from "@msig/contracts/solidity/compile";
 import { fitPairingGas, PAIRING_PROBE } from "@msig/contracts/verifier/pairing-gas";
@@ -6,20 +6,24 @@ import { toWord } from "@msig/ts-api/encoding";
 import { concat, dataLength, toBeHex } from "ethers";
 import type { Block, Client } from "../client/client.ts";
 import { ChainError } from "../errors.ts";
-import { ignoreRefusal } from "../rpc/connection.ts";
-import { RevertError } from "../rpc/failures.ts";
+import { ignoreRevertOrRefusal } from "../rpc/failures.ts";
 
-/** PUSH0, TLOAD. */
+/** Creation code that runs PUSH0 and TLOAD, and so fails on a chain without the Cancun upgrade. */
 const CANCUN_PROBE = "0x5f5c";
+/** The BN254 pairing precompile (EIP-197), which returns 1 for empty input. */
 const PAIRING = toBeHex(8, 20);
-/** For what an account's constructor does besides storing: a pairing, a call to the verifier and an event. */
+/**
+ * The gas that an account's constructor uses beyond `placeholderInitCode`: a pairing, a call to the verifier and an
+ * event.
+ */
 export const CONSTRUCTOR_GAS = 100_000n;
 
-const ifFails = (error: unknown): undefined => (error instanceof RevertError ? undefined : ignoreRefusal(error));
-
-/** An account's constructor refuses such a chain too, but only once the verifier is paid for. */
+/**
+ * Throws if the chain lacks transient storage or the pairing precompile. An account's constructor reverts on such a
+ * chain too, but by then the verifier has been paid for.
+ */
 export async function requireAccountSupport(client: Client, { number }: Block): Promise<void> {
-  if ((await client.call({ data: CANCUN_PROBE }, number).catch(ifFails)) === undefined) {
+  if ((await client.call({ data: CANCUN_PROBE }, number).catch(ignoreRevertOrRefusal)) === undefined) {
     throw new ChainError(
       "WRONG_CONTRACT",
       `Chain ${client.chainId} does not run TLOAD, so an account could never act there.`,
@@ -36,20 +40,23 @@ export async function requireAccountSupport(client: Client, { number }: Block): 
   }
 }
 
-/** The gas that a verifier on this chain should give its pairing. Undefined, for Ethereum's, if the node does not say. */
+/**
+ * The gas limit that a verifier on this chain should give the pairing precompile. Undefined if the probe fails, and
+ * Ethereum's limit is then used.
+ */
 export async function measurePairingGas(client: Client, { number }: Block): Promise<bigint | undefined> {
-  const answer = await client.call({ data: PAIRING_PROBE }, number).catch(ifFails);
+  const answer = await client.call({ data: PAIRING_PROBE }, number).catch(ignoreRevertOrRefusal);
   return answer === undefined ? undefined : fitPairingGas(answer);
 }
 
 /**
- * Creation code that carries, stores and deploys as much as the artifact's does, and needs no verifier. An account's own
- * constructor wants code at its verifier, so this is what a node can price before that is deployed.
+ * Creation code with as much calldata, storage and deployed code as the account's own. The real constructor reverts
+ * until its verifier exists, so this is what the node estimates in its place.
  */
 export function placeholderInitCode({ bytecode, deployedBytecode }: Artifact): string {
-  const storeThreeWords = [0, 1, 2].map((slot) => `0x600160${toBeHex(slot, 1).slice(2)}55`);
+  const storeThreeWords = [0, 1, 2].map((key) => `0x600160${toBeHex(key, 1).slice(2)}55`);
   const size = toBeHex(dataLength(deployedBytecode), 2);
-  // PUSH2 size, DUP1, PUSH1 offset, PUSH0, CODECOPY, PUSH0, RETURN. The offset is the length of all up to here.
+  // PUSH2 size, DUP1, PUSH1 offset, PUSH0, CODECOPY, PUSH0, RETURN. The offset, 25, is the loader's own length.
   const loader = concat([...storeThreeWords, "0x61", size, "0x8060", toBeHex(25, 1), "0x5f395ff3"]);
   const constructorLength = Math.max(0, dataLength(bytecode) - dataLength(deployedBytecode));
   return concat([loader, deployedBytecode, `0x${"fe".repeat(constructorLength + 3 * 32)}`]);

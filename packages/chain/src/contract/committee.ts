@@ -1,13 +1,19 @@
-// What a caller knows of a committee, and the rule for keys that somebody could forge with.
+// A committee as the caller knows it, and the rule that keeps forgeable proving keys off real chains.
 
 import type { Hex, KeyOrigin, ValidatorSet, VerifyingKey } from "@msig/ts-api";
 import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { ChainError } from "../errors.ts";
 
-/** By id alone: a loopback URL may well lead to a node of a real chain. */
+/**
+ * The chain ids of anvil, Hardhat and `geth --dev`. The URL is no guide: a loopback URL may lead to a node of a real
+ * chain.
+ */
 const LOCAL_CHAINS = [31_337n, 1337n];
 
-/** A set and its keys. A `Prover` is one, and loading it has checked that the keys are for the set's suite and capacity. */
+/**
+ * A validator set and its verifying key. A loaded `Prover` is one, and loading has checked that the key is for the
+ * set's suite and capacity.
+ */
 export interface Committee {
   set: ValidatorSet;
   verifyingKey: VerifyingKey;
@@ -19,19 +25,19 @@ export interface KeyPolicy {
   allowUnsafeKey?: boolean;
 }
 
-/** What a key is for. */
+/** The circuit that a key was set up for. */
 export type CircuitSize = Pick<ValidatorSet, "suite" | "capacity">;
 
-/** What the caller holds of the present committee. Any part may be missing, or out of date. */
+/** What the caller knows of the contract's current committee. Any part may be missing or out of date. */
 export interface KnownCommittee {
   set?: ValidatorSet;
   keyHash?: Hex;
-  /** Of the key with that hash. */
+  /** The suite and capacity of the verifying key whose hash is `keyHash`. */
   keySize?: CircuitSize;
 }
 
 export interface NextCommittee extends Committee {
-  /** False when only the proposer's word says that the key is for the set's suite and capacity. */
+  /** False if nothing but the proposer's word says that the key is for the set's suite and capacity. */
   fitIsShown?: boolean;
 }
 
@@ -44,6 +50,7 @@ export function isLocalChain(chainId: bigint): boolean {
   return LOCAL_CHAINS.includes(chainId);
 }
 
+/** Throws if the key did not come from a ceremony, unless the chain is local or the policy allows such a key. */
 export function requireSafeKey(chainId: bigint, origin: KeyOrigin, { allowUnsafeKey }: KeyPolicy): void {
   if (origin === "ceremony" || isLocalChain(chainId) || allowUnsafeKey) return;
   const kind = origin === "development" ? "a development key" : "unverified";

@@ -1,6 +1,6 @@
-// Whether a batch whose nonce is used was the one that used it. A wrong no would have a payment made twice, and a node may
-// return too few logs, so each answer rests on the state or on a log that was found, and none
-// on a search that came back empty.
+// Finds out whether a batch ran, once the contract has passed its nonce. A wrong "no" could lead to a payment being
+// made twice, and a node may return too few logs. So every answer rests on the contract's state or on a log that was
+// found, never on an empty result.
 
 import type { Proposal } from "@msig/ts-api";
 import { toWord } from "@msig/ts-api/encoding";
@@ -8,26 +8,31 @@ import { proposalMessage } from "@msig/ts-api/proposal/proposal";
 import { keccak256 } from "ethers";
 import type { Client } from "../client/client.ts";
 import { LogSearch } from "../client/logs.ts";
-import { ignoreFailure } from "../rpc/connection.ts";
+import { ignoreFailure } from "../rpc/failures.ts";
 import { topicOf } from "./abi.ts";
 import type { ControlledState } from "./state.ts";
 
-/** Through a node that searches 10 blocks at once, these reach about ten hours back on Ethereum. */
+/** With a node that allows 10 blocks per query, this many queries reach about ten hours back on Ethereum. */
 const MAX_SEARCHES = 300;
 const LONGEST_SEARCH_MS = 15_000;
-/** A node that is behind finds nothing in blocks that it lacks, so an empty search is repeated. */
+/** A lagging node finds nothing in the blocks that it lacks, so a search without a result is repeated. */
 const EMPTY_TRIES = 3;
 const EMPTY_PAUSE_MS = 400;
 
-/** `ran` is undefined when the node does not show it. The hash is that of the transaction that used the nonce. */
+/** Which proposal used a nonce. */
 export interface NonceUse {
+  /** Whether the proposal in question did. Undefined if the node does not show it. */
   ran?: boolean;
+  /** The transaction that used the nonce, if it was found. */
   transactionHash?: string;
 }
 
 type Batch = Extract<Proposal, { primaryType: "Execute" }>;
 
-/** Searches backwards from the state's block. Undefined when it reached the first block and found nothing. */
+/**
+ * Searches the logs backwards from the state's block. Returns `{}` if it runs out of queries or time, and undefined if
+ * it reaches the start of the chain or of the batch's epoch without an answer.
+ */
 async function search(
   client: Client,
   { address, block }: ControlledState,
@@ -40,7 +45,7 @@ async function search(
   for (let [to, searches] = [block.number, 0]; to >= 0; searches++) {
     if (searches === MAX_SEARCHES || performance.now() > end) return {};
     const { from, logs } = await searcher.page(client, filter, [0, to], "last");
-    // It holds for this page alone: the next may come from a node that lacks its blocks.
+    // This is reset for each page, because the next page may come from a node that lacks some of its blocks.
     let hasEpochEnded = false;
     for (const { topics, transactionHash } of logs.reverse()) {
       const [event, number, digest] = topics;
@@ -48,7 +53,8 @@ async function search(
         return { ran: digest === keccak256(proposalMessage(batch)), transactionHash };
       }
       hasEpochEnded ||= event === changed && number === nextEpoch;
-      // One answer has passed over the batch's whole epoch, from the rotation that ended it to the one that began it.
+      // If one page spans the batch's whole epoch, from the rotation that ended it back to the one that began it, and
+      // has no `Executed` for the nonce, then the batch did not run.
       if (event === changed && number === epoch) return hasEpochEnded ? { ran: false } : undefined;
     }
     to = from - 1;
@@ -57,7 +63,7 @@ async function search(
 }
 
 export async function findNonceUse(client: Client, state: ControlledState, batch: Batch): Promise<NonceUse> {
-  // Had it run, it and each rotation since would have used a nonce.
+  // The batch and each later rotation would have used one nonce each. If fewer were used, the batch did not run.
   const rotations = state.counters.epoch - batch.message.epoch;
   if (state.counters.nonce - batch.message.nonce <= rotations) return { ran: false };
   for (let tried = 1; ; tried++) {

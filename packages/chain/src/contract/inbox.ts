@@ -1,24 +1,23 @@
-// What an `EventInbox` takes, what it has been given, and why it refuses a delivery.
+// Reads an `EventInbox`: which events it accepts, which have been delivered, and why a delivery reverts.
 
 import type { Hex } from "@msig/ts-api";
 import { toWord } from "@msig/ts-api/encoding";
 import { decodeEvent } from "@msig/ts-api/proposal/event";
 import { toBeHex, ZeroHash } from "ethers";
-import { type Client, tagOf } from "../client/client.ts";
+import type { Client } from "../client/client.ts";
 import { ChainError } from "../errors.ts";
 import type { RequestOptions } from "../rpc/connection.ts";
-import { RevertError } from "../rpc/failures.ts";
 import { ABI } from "./abi.ts";
 import { type ContractState, readWord } from "./state.ts";
 
-/** The events that an inbox takes. */
+/** The one chain, contract and event signature whose events an inbox accepts. */
 interface Source {
   chainId: bigint;
   emitter: bigint;
   topic: bigint;
 }
 
-/** Undefined for a contract that has no `delivered`. */
+/** Whether the event had been delivered by `block`. Undefined for a contract without a `delivered` function. */
 export async function isDelivered(
   client: Client,
   inbox: string,
@@ -26,16 +25,11 @@ export async function isDelivered(
   block: number,
   options?: RequestOptions,
 ): Promise<boolean | undefined> {
-  const params = [{ to: inbox, data: ABI.encodeFunctionData("delivered", [id]) }, tagOf(block)];
-  const answer = await client.connection
-    .request<string>("eth_call", params, { required: true, ...options })
-    .catch((error) => {
-      if (!(error instanceof RevertError)) throw error;
-    });
-  return answer?.length === 66 ? BigInt(answer) !== 0n : undefined;
+  const word = await client.callForWord({ to: inbox, data: ABI.encodeFunctionData("delivered", [id]) }, block, options);
+  return word === undefined ? undefined : word !== 0n;
 }
 
-/** Throws unless the contract is an inbox. */
+/** Reads which events the inbox accepts. Throws if the contract is not an inbox. */
 export async function readSource(client: Client, { address, block, counters }: ContractState): Promise<Source> {
   const at = { to: address, block };
   const [delivered, chainId, emitter, topic] = await Promise.all([
@@ -52,8 +46,9 @@ export async function readSource(client: Client, { address, block, counters }: C
 }
 
 /**
- * For a delivery that fails although its proof is good. A handler can revert with any bytes, the inbox's own errors too,
- * so only the source tells whose failure it is.
+ * Explains a delivery that fails although its proof is valid. The inbox's handler can revert with any data, even the
+ * inbox's own errors, so the revert data cannot tell the two apart. The event's source is compared with the inbox's
+ * instead.
  */
 export async function explainDelivery(
   client: Client,

@@ -1,4 +1,4 @@
-// Whether it is a proposal's turn: its contract, its epoch, its nonce and its deadline.
+// Checks the fields that bind a proposal to one place and time: its chain, contract, epoch, nonce and deadline.
 
 import type { Proposal } from "@msig/ts-api";
 import { describeTime } from "@msig/ts-api/proposal/proposal";
@@ -10,7 +10,10 @@ import { type ContractState, type ControlledState, checkChainId, requireControll
 
 export const PROPOSE_AGAIN = "Make a new proposal, and collect signatures for it.";
 
-/** For a proposal whose nonce is used. Throws if it was this one that used it. */
+/**
+ * For a proposal whose nonce is used: throws `ALREADY_DONE` if this proposal used it, and otherwise returns what is
+ * known.
+ */
 async function refuseIfAlreadyDone(client: Client, state: ControlledState, proposal: Proposal): Promise<NonceUse> {
   const done = (summary: string, data: NonceUse): ChainError =>
     new ChainError("ALREADY_DONE", summary, { hint: "A proposal runs once. Nothing was sent.", data: { ...data } });
@@ -27,6 +30,10 @@ async function refuseIfAlreadyDone(client: Client, state: ControlledState, propo
   return { ran: false };
 }
 
+/**
+ * The error for a proposal that can no longer run. It advises proposing again only if this one is known not to have
+ * run.
+ */
 function superseded(code: "ROTATED" | "NONCE_USED", summary: string, use: NonceUse, again: string): ChainError {
   const data = { ...use };
   if (use.ran === false) return new ChainError(code, summary, { hint: again, data });
@@ -36,7 +43,7 @@ function superseded(code: "ROTATED" | "NONCE_USED", summary: string, use: NonceU
   });
 }
 
-/** Refuses a proposal that the contract would not take in this state, whoever signed it. */
+/** Throws if the contract would refuse the proposal in this state, no matter who signed it. */
 export async function checkReplayProtection(client: Client, given: ContractState, proposal: Proposal): Promise<void> {
   const { domain, message } = proposal;
   checkChainId(client, "The proposal", domain.chainId);
@@ -71,7 +78,7 @@ export async function checkReplayProtection(client: Client, given: ContractState
   }
 }
 
-/** Whether the state shows that this proposal can never run, or never again. */
+/** Whether the proposal is for this contract and can no longer run, because its epoch, nonce or deadline has passed. */
 export function isObsolete({ domain, message }: Proposal, chainId: bigint, state: ControlledState): boolean {
   if (domain.chainId !== chainId || !isSameAddress(domain.verifyingContract, state.address)) return false;
   if (message.epoch < state.counters.epoch) return true;

@@ -1,4 +1,4 @@
-// Reverts, as sentences with the way out.
+// Turns the contracts' custom errors into `ChainError`s that give the cause and the remedy.
 
 import type { Call, Hex, QuorumProof } from "@msig/ts-api";
 import { describeTime } from "@msig/ts-api/proposal/proposal";
@@ -12,12 +12,13 @@ import { type ContractState, readKeyHash } from "./state.ts";
 
 const LONGEST_REASON = 300;
 
+/** What was submitted, and to what, as far as an explanation needs it. */
 export interface RevertContext {
   client: Client;
   state: ContractState;
   proof: QuorumProof;
   calls?: Call[];
-  /** Of the verifying key that the proof should be for. */
+  /** The hash of the verifying key that the proof should be for. */
   keyHash?: Hex;
 }
 
@@ -29,7 +30,9 @@ export function decodeError(data: string, abi: Interface = ABI): ErrorDescriptio
   }
 }
 
-/** The callee chose these bytes, so its words are quoted and cut short. */
+/**
+ * Describes a callee's revert data, as a clause. The callee controls that data, so its text is quoted and truncated.
+ */
 export function describeReason(data: string): string {
   if (data === "0x") return "it gave no reason";
   const error = decodeError(data, TOKEN_ERRORS) ?? decodeError(data);
@@ -40,7 +43,7 @@ export function describeReason(data: string): string {
   return `it reverted with ${error.name}(${args.slice(0, LONGEST_REASON)})`;
 }
 
-/** Why the call at `index` of an account's batch failed, as a clause. */
+/** Says why the call at `index` of an account's batch failed, as a clause. */
 export async function describeFailedCall(
   client: Client,
   { address, block }: ContractState,
@@ -76,7 +79,10 @@ function otherRoot({ proof, state }: RevertContext): Refusal {
   return ["WRONG_SET", reason, `The set was rotated, to epoch ${state.counters.epoch}: ${again}`];
 }
 
-/** The same checks as the contract's, for where it would only say `ProofInvalid`, or is not called at all. */
+/**
+ * Repeats the contract's checks of the root and the weight off chain. For a proposal the contract would report a wrong
+ * root only as `ProofInvalid`, and for an attestation or approval only its verifier is called.
+ */
 export function checkRootAndWeight(context: RevertContext): void {
   const [root, , signedWeight] = context.proof.input;
   if (BigInt(root) !== BigInt(context.state.root)) throw refusal("another root", otherRoot(context));
@@ -139,6 +145,7 @@ async function explain({ name, args }: ErrorDescription, context: RevertContext)
   }
 }
 
+/** Returns `revert` itself if its data is not one of the errors that are explained here. */
 export async function explainRevert(revert: RevertError, context: RevertContext): Promise<ChainError> {
   const error = decodeError(revert.revertData);
   const explained = error && (await explain(error, context));

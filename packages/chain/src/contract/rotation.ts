@@ -1,5 +1,5 @@
-// The checks that keep a rotation from locking a contract, or giving it away. The contract cannot make them itself, so
-// whatever proposes, signs or sends a rotation makes them here.
+// The checks that keep a rotation from locking a contract or handing it to a forger. The contract cannot make them
+// itself, so whatever proposes, signs or sends a rotation makes them here.
 
 import { verifierKeyHash } from "@msig/contracts/verifier/code";
 import type { Hex, Proposal, ValidatorSet } from "@msig/ts-api";
@@ -24,11 +24,13 @@ export interface RotationChecks extends KeyPolicy {
   next?: NextCommittee;
 }
 
-export interface RotationFindings {
+interface RotationFindings {
   verifierStays: boolean;
-  /** What could not be checked. */
+  /**
+   * Set if the rotation could not be fully checked, and says what is missing. The caller decides whether to throw it.
+   */
   unchecked?: ChainError;
-  /** The new verifier's code is not that of any key, as msig deploys it. */
+  /** The new verifier's code is not what msig generates for any key. */
   hasUnknownCode?: boolean;
 }
 
@@ -41,7 +43,7 @@ function mismatch(summary: string, hint: string, reason?: string): ChainError {
   return new ChainError("KEY_MISMATCH", summary, { hint, data: { reason } });
 }
 
-/** Refuses a verifier whose key is known to be for `size`, when the next set has another. */
+/** Throws unless the next set has the suite and capacity that the verifier's key is known to be for. */
 export function checkCircuitSize(size: CircuitSize, nextSet: ValidatorSet): void {
   if (isSameSize(size, nextSet)) return;
   throw mismatch(
@@ -50,7 +52,10 @@ export function checkCircuitSize(size: CircuitSize, nextSet: ValidatorSet): void
   );
 }
 
-/** For a next committee whose fit only its proposer claims. It will do only where the caller knows the key too. */
+/**
+ * Throws if nothing but the proposer's word says that the next key fits the next set. `known` is the key's suite and
+ * capacity where the caller knows them independently, which is evidence enough.
+ */
 export function requireShownFit(next: NextCommittee, known: CircuitSize | undefined): void {
   if (next.fitIsShown !== false || (known && isSameSize(known, next.set))) return;
   const summary = `Without its proving key, nothing shows that the next verifier is for ${describeSize(next.set)}, ${LOCKS}.`;
@@ -62,14 +67,14 @@ export function notTheVerifier(addresses: string[]): ChainError {
   return mismatch(summary, "Deploy that verifier, and name it in the rotation.", "notNextVerifier");
 }
 
-/** What the key at `verifier` is for, where the caller's own holdings show it. */
+/** The suite and capacity of the key at `verifier`, if what the caller knows of its own committee shows them. */
 async function knownSize(
   client: Client,
   state: ContractState,
   { verifier, keyHash }: { verifier: string; keyHash: Hex | undefined },
   knownCommittee: KnownCommittee,
 ): Promise<CircuitSize | undefined> {
-  // The present set has proved under the present key, or this rotation could not pass.
+  // The current set must fit the current key, or it could never prove this rotation.
   if (knownCommittee.set?.root === state.root) {
     const isPresentKey =
       isSameAddress(verifier, state.verifier) ||
@@ -80,15 +85,18 @@ async function knownSize(
 }
 
 function uncheckedVerifier({ message }: Rotation, state: ContractState, hasUnknownCode: boolean): ChainError {
-  const unchecked = hasUnknownCode ? "whose code is not that of an msig verifier" : "which nothing has checked";
+  const why = hasUnknownCode ? "whose code is not that of an msig verifier" : "which nothing has checked";
   return mismatch(
-    `The verifier changes from ${state.verifier} to ${message.verifier}, ${unchecked}. A false one could empty or lock the account.`,
+    `The verifier changes from ${state.verifier} to ${message.verifier}, ${why}. A false one could empty or lock the account.`,
     "Set up the next committee's keys yourself, and check the rotation against them.",
     "verifierUnchecked",
   );
 }
 
-/** Throws what it can show to be wrong. Any `nextSet` must have been checked against the root, as `parseProposal` does. */
+/**
+ * Throws for anything that is demonstrably wrong with the rotation, and returns what could not be checked. The caller
+ * must have checked any `rotation.nextSet` against the root, as `parseProposal` does.
+ */
 export async function checkRotation(
   client: Client,
   state: ContractState,
@@ -109,7 +117,8 @@ export async function checkRotation(
 
   const verifierStays = isSameAddress(verifier, state.verifier);
   const code = await client.code(verifier, state.block.number);
-  // A getter could claim any key, so only the code vouches for one. A claim is still enough to refuse on.
+  // Any contract can claim any key in its getter, so only the code proves which key a verifier holds. The claim is
+  // still used, since it is enough to refuse a rotation on.
   const provenKey = verifierKeyHash(code);
   const keyHash = provenKey ?? (await readKeyHash(client, verifier, state.block));
   const size = await knownSize(client, state, { verifier, keyHash }, knownCommittee);

@@ -1,11 +1,10 @@
-// What a deployed contract holds at one block.
+// Reads the state of a deployed contract at one block.
 
 import type { Hex } from "@msig/ts-api";
 import { toWord } from "@msig/ts-api/encoding";
 import { dataSlice, getAddress } from "ethers";
 import type { Block, Client } from "../client/client.ts";
 import { ChainError } from "../errors.ts";
-import { RevertError } from "../rpc/failures.ts";
 import { ABI } from "./abi.ts";
 
 export interface ContractState {
@@ -13,25 +12,26 @@ export interface ContractState {
   verifier: string;
   threshold: bigint;
   root: Hex;
-  /** Only a contract that its committee controls has these. `MultiSchnorrVerifier` has none. */
+  /**
+   * The counters that protect proposals from replay. Only a contract that its committee controls has them, and
+   * `MultiSchnorrVerifier` does not.
+   */
   counters?: { epoch: bigint; nonce: bigint };
-  /** Whatever is checked against this state is read at this block too. */
+  /** The block at which this state was read. Every check against the state reads at this block too. */
   block: Block;
 }
 
+/** The state of a `QuorumControlled` contract, such as an account or an inbox. */
 export type ControlledState = Required<ContractState>;
 
-/** Undefined when the address has no such getter. A call to an address without code succeeds, and returns nothing. */
-export async function readWord(
+/** Calls a getter of msig's ABI that returns one word. Undefined if the address has no such getter. */
+export function readWord(
   client: Client,
   { to, block }: { to: string; block: Block },
   name: string,
   ...args: unknown[]
 ): Promise<bigint | undefined> {
-  const result = await client.call({ to, data: ABI.encodeFunctionData(name, args) }, block.number).catch((error) => {
-    if (!(error instanceof RevertError)) throw error;
-  });
-  return result?.length === 66 ? BigInt(result) : undefined;
+  return client.callForWord({ to, data: ABI.encodeFunctionData(name, args) }, block.number);
 }
 
 export function notOurContract(summary: string): ChainError {
@@ -41,7 +41,7 @@ export function notOurContract(summary: string): ChainError {
   });
 }
 
-/** At `block`, or else at the head. */
+/** Reads at the `given` block, or else at the head. Throws if the address is not one of msig's contracts. */
 export async function readState(client: Client, address: string, given?: Block): Promise<ContractState> {
   const block = given ?? (await client.head());
   const [verifier, threshold, root, epoch, nonce] = await Promise.all(
@@ -71,13 +71,16 @@ export function requireControlled(state: ContractState): ControlledState {
   });
 }
 
-/** What the verifier says of its key, which any contract could. Undefined for the prototype's, which has no such getter. */
+/**
+ * The key hash that the verifier claims, which any contract could fake. Undefined for the prototype's verifier, which
+ * has no such getter.
+ */
 export async function readKeyHash(client: Client, verifier: string, block: Block): Promise<Hex | undefined> {
   const hash = await readWord(client, { to: verifier, block }, "verifyingKeyHash");
   return hash === undefined ? undefined : toWord(hash);
 }
 
-/** `subject` is whatever names the chain, such as "The proposal". */
+/** Throws if `chainId` is given and is not the node's. `subject` starts the error, as in "The proposal". */
 export function checkChainId(client: Client, subject: string, chainId: bigint | undefined): void {
   if (chainId === undefined || chainId === client.chainId) return;
   const summary = `${subject} is for chain ${chainId}, but the node serves chain ${client.chainId}.`;

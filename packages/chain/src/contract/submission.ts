@@ -1,4 +1,4 @@
-// From a proof to a simulated transaction, or to the reason why there is none. Nothing here signs or sends.
+// Turns a proof into a simulated transaction, or into the reason why it would fail. Nothing here signs or sends.
 
 import { hashMessage, type Proposal, type QuorumProof } from "@msig/ts-api";
 import { isEnvelope, isProofOf, isTransaction } from "@msig/ts-api/proposal/proposal";
@@ -16,18 +16,21 @@ import { checkRotation, type RotationChecks } from "./rotation.ts";
 import type { ContractState } from "./state.ts";
 
 export interface SubmissionChecks extends RotationChecks {
-  /** What the proof's message stands for. Without it, the proof goes to `verify`. */
+  /** The proposal whose message was proved. Without it, the proof goes to `verify` as that of a plain message. */
   proposal?: Proposal;
-  /** Hears what could not be checked of a rotation. */
+  /** Called with whatever could not be checked of a rotation. */
   onWarning?: (message: string) => void;
 }
 
-export interface ContractCall {
+interface ContractCall {
   to: string;
   data: string;
 }
 
-/** For a proposal that is no transaction, this asks the verifier what the contract would ask it. */
+/**
+ * The call that presents the proof. An attestation or approval is not a transaction of the contract, so for those the
+ * call goes straight to the verifier, with the inputs that the contract would pass it.
+ */
 function requestFor(state: ContractState, proof: QuorumProof, proposal?: Proposal): ContractCall {
   const [root, , signedWeight] = proof.input;
   const quorum = [proof.proof, signedWeight];
@@ -55,10 +58,13 @@ function checkMessage(proof: QuorumProof, proposal: Proposal | undefined): void 
   }
 }
 
-/** Arguments that each function refuses with an error of its own. */
+/** Arguments for which each function, if it exists, reverts with a custom error. */
 const PROBES = { verify: [Array(8).fill(0), "0x", 0, 0], execute: [[], 0, [Array(8).fill(0), 0]] };
 
-/** Refuses a contract that lacks the function. A proxy's code does not show it, and some nodes hide errors, so both are tried. */
+/**
+ * Throws if the contract lacks the function. It counts as present if a probe reverts with data, or if the code holds
+ * its selector. Both are tried, because a proxy's code has no selectors and some nodes drop revert data.
+ */
 export async function requireFunction(
   client: Client,
   { address, block }: ContractState,
@@ -77,8 +83,11 @@ export async function requireFunction(
   });
 }
 
-/** Makes every check that needs no simulation, and hands the request to `run`, whose revert it explains. */
-export async function checkAndRun<Result>(
+/**
+ * Makes every check that needs no simulation, and then passes the call to `run`. If that reverts, the revert is
+ * explained.
+ */
+async function checkAndRun<Result>(
   client: Client,
   state: ContractState,
   proof: QuorumProof,
@@ -92,7 +101,7 @@ export async function checkAndRun<Result>(
     await checkReplayProtection(client, state, proposal);
     checkRootAndWeight(context);
   } else if (state.counters && isEnvelope(getBytes(proof.messageHex))) {
-    // `verify` would succeed, and so pass for the proposal having run.
+    // `verify` would accept this proof, and the caller could mistake that for the proposal having run.
     throw new ChainError("NO_PROPOSAL", "The proof is for a proposal, and that proposal is not given.", {
       hint: "Give it along with the proof.",
       data: { reason: "noProposal" },
@@ -109,7 +118,7 @@ export async function checkAndRun<Result>(
   return result;
 }
 
-/** Returns if the contract would accept the proof in this state, and otherwise throws as `planSubmission` does. */
+/** Resolves if the contract would accept the proof in this state. Otherwise it throws as `planSubmission` does. */
 export async function checkSubmission(
   client: Client,
   state: ContractState,
@@ -120,8 +129,8 @@ export async function checkSubmission(
 }
 
 /**
- * A transaction that passed its simulation at the state's block, or else a `ChainError`, whose `retryable` tells whether
- * the same proof may pass later. The gas limit is by default the estimate and a tenth.
+ * Returns a transaction whose simulation succeeded at the state's block. Otherwise it throws a `ChainError`, whose
+ * `retryable` says whether the same proof may be accepted later. The gas limit is by default the estimate plus 10%.
  */
 export async function planSubmission(
   wallet: WalletClient,
@@ -137,7 +146,7 @@ export async function planSubmission(
   return checkAndRun(wallet.client, state, proof, checks, (request) => wallet.plan(request, state.block, gasLimit));
 }
 
-/** As `planSubmission`, for an attestation of an event that the inbox has not been given. */
+/** Like `planSubmission`, but plans a call of an inbox's `deliver`, for an attested event that is not yet delivered. */
 export async function planDelivery(
   wallet: WalletClient,
   state: ContractState,
@@ -151,7 +160,7 @@ export async function planDelivery(
   return checkAndRun(client, state, proof, checks, (verification) =>
     wallet.plan({ to: state.address, data }, state.block).catch(async (error) => {
       if (!(error instanceof RevertError || isExceptionalHalt(error))) throw error;
-      // This reverts if the proof is at fault.
+      // Ask the verifier alone. If the proof is at fault this reverts too, and `checkAndRun` explains that revert.
       await client.call(verification, state.block.number);
       const failure = error instanceof RevertError ? describeReason(error.revertData) : error.detail;
       throw await explainDelivery(client, state, payload, failure);

@@ -1,4 +1,5 @@
-// Reads a wallet's keystore (Web3 Secret Storage, versions 1 and 3), and says what a file is when it is something else.
+// Parses a wallet's keystore (Web3 Secret Storage, versions 1 and 3). For any other file, the error says what it seems
+// to be.
 
 import { totalmem } from "node:os";
 import { quote } from "@msig/ts-api/errors";
@@ -12,7 +13,10 @@ const HINT = "Give a wallet's keystore, as `cast wallet import` or geth writes i
 const REWRITE = "Check that it is the right file, or encrypt the key again with `cast wallet import`.";
 const PLAIN_KEY = /^\s*"?(0x)?[0-9a-f]{64}"?\s*$/i;
 const MIB = 2 ** 20;
-/** geth's standard parameters take 256 MiB, with n·r·p = 2²¹. Wallets that use PBKDF2 take up to a million rounds. */
+/**
+ * The costliest key derivation that is attempted. For scale, geth's standard scrypt takes 256 MiB with n·r·p = 2²¹, and
+ * wallets that use PBKDF2 take up to a million rounds.
+ */
 const LIMITS = { scryptBytes: 4097 * MIB, scryptWork: 2 ** 30, pbkdf2Rounds: 2 ** 28 };
 
 export type Kdf =
@@ -26,7 +30,7 @@ export interface Keystore {
   iv: Uint8Array;
   ciphertext: Uint8Array;
   mac: string;
-  /** In lower case and with `0x`, if the file gives one. */
+  /** The address that the file states, if any, in lower case and with `0x`. */
   address?: string;
 }
 
@@ -45,7 +49,9 @@ function unencrypted(path: string): ChainError {
   return refuse(path, "seems to hold a private key that is not encrypted, and is not a keystore", hint);
 }
 
-/** For a file with no `crypto` field. */
+/**
+ * The error for JSON without a `crypto` field. It names the kind of file, if that is one often mistaken for a keystore.
+ */
 function otherKind(json: Json, path: string): ChainError {
   const has = (...names: string[]): boolean => names.every((name) => field(json, name).optional);
   const notWallet = (kind: string, hint: string): ChainError =>
@@ -67,7 +73,10 @@ function positive(json: Json): number {
   return value;
 }
 
-/** The rule N < 2^(16·r) of RFC 7914, which OpenSSL enforces, is left out, as geth leaves it out. */
+/**
+ * RFC 7914 requires N < 2^(16·r), and OpenSSL enforces that. geth does not, so such keystores exist and are accepted
+ * here.
+ */
 function scryptOf(params: Json, salt: Uint8Array, path: string): Kdf {
   const [N, r, p] = [positive(field(params, "n")), positive(field(params, "r")), positive(field(params, "p"))];
   if (N < 2 || 2 ** Math.round(Math.log2(N)) !== N) throw field(params, "n").error("is not a power of two above 1");
@@ -125,15 +134,15 @@ function parseKeystore(json: Json, path: string): Keystore {
   };
 }
 
-/** Checks all that needs no password. */
+/** Reads the file, and makes every check that needs no password. */
 export async function readKeystore(path: string): Promise<Keystore> {
   if (PLAIN_KEY.test(path) && !(await exists(path))) {
     throw new ChainError("FILE_NOT_FOUND", "The keystore's name looks like a key, and no such file exists.", {
       hint: "Put a private key in MSIG_PRIVATE_KEY.",
     });
   }
-  // All that counts is ASCII, so the code page of a label that a wallet has added does not matter.
-  // It can break the JSON, though, and then the hint names it.
+  // Every field that matters is ASCII, so a label in a legacy code page is tolerated. If such a label breaks the JSON,
+  // the hint names its line.
   let hint = HINT;
   const onLegacyLine = (line: number): void => {
     hint = `Line ${line} is not UTF-8: save the file as UTF-8. ${HINT}`;

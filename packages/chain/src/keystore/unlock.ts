@@ -9,13 +9,15 @@ import { computeAddress, concat, getBytes, keccak256, toBeHex, toBigInt } from "
 import { ChainError, throwIfAborted } from "../errors.ts";
 import { type Kdf, type Keystore, readKeystore } from "./file.ts";
 
-/** A password, or the ways in which one can be read, the likeliest first. */
+/** A password, or its possible encodings as bytes, the likeliest first. */
 type Password = string | readonly Uint8Array[];
 
-/** Only these bytes of the derived key are used, and they are the same whatever the file's `dklen` is. */
+/** Only the first 32 bytes of the derived key are used, and they do not depend on the file's `dklen`. */
 const DERIVED_BYTES = 32;
 
-/** geth and Foundry take a password's bytes as they are. ethers normalises the password of a file that it writes. */
+/**
+ * Every byte string to try. geth and Foundry use a password's bytes as they are, while ethers normalises them to NFKC.
+ */
 function formsOf(password: Password): Uint8Array[] {
   const given = (typeof password === "string" ? [password] : password).map((each) => Buffer.from(each));
   const normalised = given.filter(isUtf8).map((bytes) => Buffer.from(bytes.toString().normalize("NFKC")));
@@ -51,7 +53,7 @@ function privateKeyOf({ version, iv, ciphertext, address }: Keystore, aesKey: Ui
     privateKey = toBeHex(toBigInt(cipher.decrypt(ciphertext)), 32);
     owner = computeAddress(privateKey);
   } catch {
-    // The libraries' own messages quote the key.
+    // The error is dropped, because the libraries' messages quote the key.
     throw damaged("what it holds is not a wallet's private key");
   }
   // The MAC does not cover the IV, so only the address can show that the IV is damaged.
@@ -59,7 +61,10 @@ function privateKeyOf({ version, iv, ciphertext, address }: Keystore, aesKey: Ui
   return privateKey;
 }
 
-/** The private key in a Web3 Secret Storage file. `password` is not asked for when the file is of another kind. */
+/**
+ * Returns the private key in a Web3 Secret Storage file. A `password` callback is called only if the file is a
+ * keystore.
+ */
 export async function unlockKeystore(
   path: string,
   password: Password | (() => Promise<Password>),

@@ -1,44 +1,50 @@
-// Requests to a chain, through the first of its endpoints that answers. Whatever is passing is tried again.
+// Sends JSON-RPC requests to a chain, with failover between its endpoints and retries of transient failures.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import { ChainError, throwIfAborted } from "../errors.ts";
+import { throwIfAborted } from "../errors.ts";
 import type { Endpoint, Reply, RpcFailure } from "./endpoint.ts";
 import { isThrottled, isTransient, lacksBlock, RevertError, RpcError, revertDataOf } from "./failures.ts";
 
 const REQUEST_TIMEOUT_MS = 30_000;
-/** With another endpoint to ask, one that hangs is given up sooner. */
+/** The shorter timeout that applies when there is a fallback to try. */
 const FAILOVER_TIMEOUT_MS = 8000;
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 2000;
-/** An endpoint that has never answered is more likely mistyped than busy. */
+/**
+ * How long the very first request is retried, unless it is rate-limited. A URL that has never answered is more likely
+ * mistyped than busy.
+ */
 const FIRST_CONTACT_MS = 1000;
 /** After this long on a fallback, the first endpoint is tried again. */
 const FAILBACK_MS = 60_000;
+/** The methods whose error may be a revert. */
 const SIMULATIONS = ["eth_call", "eth_estimateGas"];
 
 export interface ConnectionOptions {
   signal?: AbortSignal;
   /** How long one request is retried. 20 s by default. */
   retryForMs?: number;
-  /** How long an endpoint has to answer. 30 s by default, or 8 s if there is another to ask. */
+  /** How long an endpoint has to answer. 30 s by default, or 8 s if there is a fallback. */
   timeoutMs?: number;
   onWarning?: (message: string) => void;
 }
 
 export interface RequestOptions {
-  /** Null means that the node lacks the block, and is retried. */
+  /** Treat a null result as a block that the node does not have yet, and retry. */
   required?: boolean;
-  /** The faults that are worth another round of the endpoints. By default, those that are passing. */
+  /** Whether a failure is worth another round of the endpoints. By default, transient ones are. */
   retryIf?: (failure: RpcFailure) => boolean;
 }
 
-export type HostReply = Reply & { host: string };
+type HostReply = Reply & { host: string };
 
 export class Connection {
   readonly signal: AbortSignal | undefined;
   readonly #endpoints: Endpoint[];
   readonly #options: ConnectionOptions;
-  /** The endpoints that have named the chain as `#chainId`. No other is asked anything else. */
+  /**
+   * The endpoints whose `eth_chainId` matched `#chainId`. Any other must pass that check before it is sent a request.
+   */
   readonly #verified = new Set<Endpoint>();
   #chainId: bigint | undefined;
   #current = 0;
@@ -54,7 +60,10 @@ export class Connection {
     return this.#endpoints.length > 1;
   }
 
-  /** Asks which chain this is, and holds every endpoint to the answer. Ask again now and then: a URL can be repointed. */
+  /**
+   * Reads the chain id, which every other endpoint must then match. A long-running caller should repeat this from time
+   * to time, because a URL can be pointed at another chain.
+   */
   async identify(): Promise<bigint> {
     const [known, start] = [this.#chainId, performance.now()];
     const retryIf = (failure: RpcFailure): boolean =>
@@ -70,7 +79,9 @@ export class Connection {
     return this.#chainId;
   }
 
-  /** Throws a `RevertError` or an `RpcError`. */
+  /**
+   * Returns the result. Throws a `RevertError` if a simulation reverts, and an `RpcError` once retrying is of no use.
+   */
   async request<Result>(method: string, params: unknown[], options: RequestOptions = {}): Promise<Result> {
     const { required = false, retryIf = isTransient } = options;
     const failures: { host: string; failure: RpcFailure }[] = [];
@@ -85,13 +96,16 @@ export class Connection {
       const round = failures.slice(-this.#endpoints.length);
       if (failures.length % this.#endpoints.length === 0 && !round.some(({ failure }) => retryIf(failure))) break;
     }
-    // A node's refusal says more than another's silence.
+    // Prefer to report a JSON-RPC error, which says more than another endpoint's timeout or HTTP status.
     const round = failures.slice(-this.#endpoints.length);
     const { host, failure } = round.find(({ failure }) => failure.error) ?? (round[0] as (typeof round)[number]);
     throw new RpcError(host, failure);
   }
 
-  /** Asks each endpoint in turn, round after round with growing pauses, for as long as the caller goes on. */
+  /**
+   * Yields the reply of each endpoint in turn, in rounds with exponential back-off, until the caller stops or
+   * `retryForMs` is over.
+   */
   async *attempts(method: string, params: unknown[]): AsyncGenerator<HostReply, void> {
     const { retryForMs = 20_000 } = this.#options;
     if (performance.now() - this.#switchedAt > FAILBACK_MS) this.#current = 0;
@@ -103,17 +117,17 @@ export class Connection {
         const reply = await this.#send(this.#endpoints[index] as Endpoint, method, params);
         if (!reply.failure && step > 0) this.#switchTo(index);
         yield reply;
-        // Another node behind the same URL may have the block, so those retries stay frequent.
+        // Another node behind the same URL may have the block, so the back-off stays short.
         if (reply.failure && lacksBlock(reply.failure)) pauseMs = Math.min(pauseMs, 4 * FIRST_PAUSE_MS);
         pauseMs = Math.max(pauseMs, Math.min(reply.failure?.retryAfterMs ?? 0, retryForMs));
       }
-      // One that timed out has used up the patience, and still gets a second try.
+      // There is always a second round, even if a timeout in the first has used up `retryForMs`.
       if (round > 0 && performance.now() + pauseMs > end) return;
       await this.pause(pauseMs);
     }
   }
 
-  /** Asks every endpoint once, and goes on with the one whose result `rank` puts highest. */
+  /** Sends the request to every endpoint once, and switches to the one whose result `rank` scores highest. */
   async switchToBest<Result>(method: string, params: unknown[], rank: (result: Result) => number): Promise<void> {
     const replies = await Promise.all(this.#endpoints.map((endpoint) => this.#send(endpoint, method, params)));
     const ranks = replies.map(({ result }) => (result ? rank(result as Result) : -1));
@@ -135,7 +149,8 @@ export class Connection {
     const { host } = endpoint;
     if (method !== "eth_chainId" && !this.#verified.has(endpoint)) {
       const { result, failure } = await this.#send(endpoint, "eth_chainId", []);
-      // Without its `error`, which is no answer to the request itself.
+      // The `error` answers `eth_chainId`, so it is dropped lest the caller take it for a refusal of `method`. Status
+      // 400 in place of 200 keeps the failure from counting as transient.
       if (failure)
         return {
           host,
@@ -150,28 +165,16 @@ export class Connection {
       this.#verified.add(endpoint);
     }
     throwIfAborted(this.signal);
-    // Not `AbortSignal.any`, which would leave a reference on a long-lived signal for each request.
-    const request = new AbortController();
-    const abort = (): void => request.abort();
+    // `AbortSignal.any` is avoided: for each request it would leave a reference on the long-lived signal.
+    const controller = new AbortController();
+    const abort = (): void => controller.abort();
     const { timeoutMs = this.hasFallback ? FAILOVER_TIMEOUT_MS : REQUEST_TIMEOUT_MS } = this.#options;
     const timer = setTimeout(abort, timeoutMs);
     this.signal?.addEventListener("abort", abort);
-    const reply = await endpoint.send(method, params, request.signal);
+    const reply = await endpoint.send(method, params, controller.signal);
     clearTimeout(timer);
     this.signal?.removeEventListener("abort", abort);
     throwIfAborted(this.signal);
     return { ...reply, host };
   }
-}
-
-/** For `catch`: undefined when the node has understood a request and refused it. Any other failure is thrown again. */
-export function ignoreRefusal(error: unknown): undefined {
-  if (error instanceof RpcError && error.isDefinite) return undefined;
-  throw error;
-}
-
-/** For `catch`: undefined for any failure of a request. Only a stop, or a fault of msig's, is thrown again. */
-export function ignoreFailure(error: unknown): undefined {
-  if (error instanceof ChainError && error.code !== "ABORTED") return undefined;
-  throw error;
 }

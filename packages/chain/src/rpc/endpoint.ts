@@ -1,23 +1,23 @@
-// One JSON-RPC server, asked once. Its URL often holds an API key, so only its host ever appears in a message.
+// One JSON-RPC server over HTTP, without retries. Its URL often holds an API key, so messages show only its host.
 
 import { MAX_RESPONSE_MIB, readResponseText } from "@msig/ts-api/client/body";
 import { fetchUrl } from "@msig/ts-api/client/fetch";
 import { invalid } from "../errors.ts";
 
-/** A shorter part of a URL, such as `v3`, is no secret, and hiding it would garble the node's words. */
+/** A shorter part of a URL, such as `v3`, is no secret, and redacting it would garble the node's message. */
 const SHORTEST_SECRET = 6;
 const MAX_DETAIL_LENGTH = 300;
 
 /** A request that gave no result. */
 export interface RpcFailure {
-  /** The server's own words, or what went wrong on the way. They are safe to show. */
+  /** The server's error message, or what went wrong in transport. It is redacted, and safe to show. */
   detail: string;
   /** The JSON-RPC error. Without one, the request may or may not have been carried out. */
   error?: { code?: unknown; message?: unknown; data?: unknown };
-  /** Of the HTTP answer, if one came. */
+  /** The HTTP status, if a response came. */
   status?: number;
   retryAfterMs?: number;
-  /** The answer was not read to its end. Only a request for less can succeed. */
+  /** The response exceeded the size limit and was dropped. Only a request for less data can succeed. */
   isTooLarge?: boolean;
 }
 
@@ -25,7 +25,7 @@ export type Reply = { result: unknown; failure?: undefined } | { result?: undefi
 
 export interface Endpoint {
   host: string;
-  /** Never throws. */
+  /** Never rejects: a failure is returned in the reply. */
   send(method: string, params: unknown[], signal: AbortSignal): Promise<Reply>;
 }
 
@@ -37,7 +37,7 @@ function decoded(part: string): string {
   }
 }
 
-/** A server's words, cut short, and without any part of `url` that could be a secret. */
+/** Truncates a server's message, and removes every part of `url` that could be a secret. */
 export function redact(text: string, url: URL | undefined): string {
   const parts = url ? [url.username, url.password, ...`${url.pathname}${url.search}`.split(/[/?&=]/)] : [];
   return [...parts, ...parts.map(decoded), ...(url?.searchParams.values() ?? [])]
@@ -47,7 +47,7 @@ export function redact(text: string, url: URL | undefined): string {
     .replace(/\.$/, "");
 }
 
-/** Some nodes put the reason in `data`, beside a message that says nothing. */
+/** Describes a JSON-RPC error. Some nodes put the real reason in `data`, beside a generic message, so both are kept. */
 export function failureOf(given: unknown, url: URL | undefined): RpcFailure {
   const error: NonNullable<RpcFailure["error"]> = typeof given === "object" && given ? given : { message: given };
   const reason = typeof error.data === "string" && !error.data.startsWith("0x") ? `: ${error.data}` : "";
@@ -65,9 +65,10 @@ async function readReply(response: Response, url: URL): Promise<Reply> {
   try {
     body = JSON.parse(text);
   } catch {
-    // A gateway's own page.
+    // The body is not JSON, such as a gateway's HTML error page. The HTTP status is reported below.
   }
-  // Hosted nodes send JSON-RPC errors under any HTTP status. A gateway's own JSON has no `jsonrpc` or numeric code.
+  // Hosted nodes send JSON-RPC errors under any HTTP status. A gateway's own JSON error is told apart by having neither
+  // a `jsonrpc` field nor a numeric code.
   const isRpcError = body?.error && (response.ok || "jsonrpc" in body || typeof Object(body.error).code === "number");
   if (isRpcError) return { failure: { ...failureOf(body?.error, url), status, retryAfterMs } };
   if (response.ok && body?.result !== undefined) return { result: body.result };
@@ -75,7 +76,7 @@ async function readReply(response: Response, url: URL): Promise<Reply> {
   return { failure: { detail, status, retryAfterMs } };
 }
 
-/** `what` names the URL in the error, which never shows it. */
+/** `what` names the URL in the error for an invalid one. The URL itself is never shown. */
 export function urlEndpoint(text: string, what = "The RPC URL"): Endpoint {
   if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) {
     throw invalid(`${what} is not an http or https URL.`, "Give one such as http://127.0.0.1:8545.");

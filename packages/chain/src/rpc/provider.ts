@@ -1,15 +1,16 @@
-// An ethers `Provider` as an endpoint, so that a program's own connection gets the same client.
+// Adapts an ethers `Provider` to an `Endpoint`, so that a program's own provider gets the same retries and checks as a
+// URL.
 
 import type { Provider, TransactionRequest } from "ethers";
 import { type Endpoint, failureOf, type Reply, type RpcFailure, redact } from "./endpoint.ts";
 
-/** What `JsonRpcProvider`, `BrowserProvider` and their like add. */
+/** Methods that `JsonRpcProvider`, `BrowserProvider` and the like have beyond the `Provider` interface. */
 interface Extras {
   send?(method: string, params: unknown[]): Promise<unknown>;
   _getConnection?(): { url: string };
 }
 
-/** What ethers knows of a failure. The node's own error is in one of the first two. */
+/** The fields of an ethers error that are read. The node's own error is in `info.error` or in `error`. */
 interface EthersFailure {
   info?: { error?: unknown; responseStatus?: string };
   error?: unknown;
@@ -20,7 +21,10 @@ interface EthersFailure {
 
 const toRequest = ({ gas, ...rest }: { gas?: string }): TransactionRequest => ({ ...rest, gasLimit: gas });
 
-/** The requests that the client makes, through the methods that every provider has. The client reads numbers in any form. */
+/**
+ * For a provider without `send`, such as `FallbackProvider`: each JSON-RPC method that the client uses, in terms of the
+ * `Provider` interface. Numbers are not turned back into hex, since the client parses either form.
+ */
 // biome-ignore lint/suspicious/noExplicitAny: each method has parameters of its own.
 const METHODS: Record<string, (provider: Provider, ...params: any[]) => Promise<unknown>> = {
   eth_chainId: async (provider) => (await provider.getNetwork()).chainId,
@@ -53,7 +57,7 @@ function translate(provider: Provider, method: string, params: unknown[]): Promi
   return run?.(provider, ...params) ?? Promise.reject({ error: { code: -32601, message: "it is not supported" } });
 }
 
-/** ethers' own message holds the URL, so only its short form is used. */
+/** Describes an ethers error. Its `message` holds the URL, so only `shortMessage` is used. */
 function explain({ info, error, code, data, shortMessage }: EthersFailure, url: URL | undefined): RpcFailure {
   const reported = info?.error ?? error;
   if (reported && !(reported instanceof Error && code === "SERVER_ERROR")) return failureOf(reported, url);
@@ -74,7 +78,7 @@ export function providerEndpoint(provider: Provider & Extras): Endpoint {
   };
   return {
     host: url?.host ?? "the provider",
-    // ethers takes no signal, so a request that hangs is left behind.
+    // ethers takes no abort signal, so a request that hangs is abandoned rather than cancelled.
     send: (method, params, signal) =>
       new Promise((resolve) => {
         const giveUp = (): void => resolve({ failure: { detail: "no answer came in time" } });

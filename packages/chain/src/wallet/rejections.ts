@@ -1,23 +1,24 @@
-// What a node's answer to `eth_sendRawTransaction` means. The words are those of geth, Nethermind, Besu, Reth,
-// Arbitrum and anvil.
+// Classifies a node's error for `eth_sendRawTransaction`. The patterns match the messages of geth, Nethermind, Besu,
+// Reth, Arbitrum and anvil.
 
 import type { RpcFailure } from "../rpc/endpoint.ts";
 import { isThrottled } from "../rpc/failures.ts";
 
 /**
- * - `accepted`: the node has it, now or from before.
- * - `tooCheap`: it would be taken with higher fees.
- * - `tooDear`: it could cost more than the node allows, or than the wallet holds.
- * - `never`: the node takes it at no price.
- * - `unknown`: it may have been passed on, or even mined.
+ * - `accepted`: the node has the transaction, from this request or an earlier one.
+ * - `tooCheap`: the node would accept it with higher fees.
+ * - `tooDear`: it could cost more than the node's fee cap, or than the wallet holds.
+ * - `never`: the node will not accept it at any price.
+ * - `unknown`: it may have been relayed, or even mined.
  */
 export type BroadcastVerdict = "accepted" | "tooCheap" | "tooDear" | "never" | "unknown";
 
 export const LACKS_FUNDS = /insufficient ?(funds|balance)|up-?front cost|doesn't have enough funds|overdraft/i;
+/** Another transaction with the same nonce is in the mempool, and this one does not pay enough to replace it. */
 export const NONCE_IN_MEMPOOL =
   /replacement|replace(ment)?NotAllowed|to replace existing|same nonce|FeeTooLowToCompete/i;
 
-/** The first that matches decides. */
+/** The first pattern that matches gives the verdict. */
 const VERDICTS: [BroadcastVerdict, RegExp][] = [
   ["accepted", /already ?(known|imported|exists?|in (the )?(mem|tx)?pool)|(?<!un)known transaction|same hash/i],
   // The nonce may have been used by this very transaction.

@@ -1,9 +1,10 @@
-// Sends one transaction and waits for it, for callers that keep no record of their own.
+// Sends one transaction and waits for its receipt. This is for one-off callers: the service stores its transactions,
+// and tracks them itself.
 
 import type { Client } from "../client/client.ts";
 import { findByNonce, findReceipt, REORG_BLOCKS, type Receipt } from "../client/receipts.ts";
 import { ChainError } from "../errors.ts";
-import { ignoreFailure } from "../rpc/connection.ts";
+import { ignoreFailure } from "../rpc/failures.ts";
 import { bumpFees, quoteFees } from "./fees.ts";
 import { LACKS_FUNDS, NONCE_IN_MEMPOOL } from "./rejections.ts";
 import { type SignedTransaction, toEthers, type UnsignedTransaction } from "./transaction.ts";
@@ -12,13 +13,13 @@ import { type Broadcast, explainSigner, type WalletClient } from "./wallet-clien
 const FIRST_POLL_MS = 100;
 const SLOWEST_POLL_MS = 2000;
 const RECEIPT_TIMEOUT_MS = 600_000;
-/** How long a transaction that no node has said that it holds is waited for. */
+/** How long to wait for a receipt when no node has acknowledged the transaction. */
 const UNKNOWN_TIMEOUT_MS = 5000;
-/** How often an offer that is too cheap is raised. */
+/** How many times the fees of an underpriced transaction are raised. */
 const MAX_FEE_BUMPS = 3;
 
 export interface SendOptions {
-  /** Hears each hash before the transaction leaves, where the signer allows that. */
+  /** Called with each transaction's hash before it is broadcast, or just after if the signer does the sending. */
   onSending?: (hash: string) => void | Promise<void>;
 }
 
@@ -31,7 +32,7 @@ function rejected({ verdict, detail }: Broadcast): ChainError {
   const hints = {
     tooCheap: NONCE_IN_MEMPOOL.test(detail) ? "Wait for the wallet's other transaction, and try again." : "Try again.",
     tooDear: LACKS_FUNDS.test(detail) ? "Fund the wallet." : "Wait for lower fees, or use a node that allows more.",
-    // Arbitrum counts the price of data as gas, and that price moves.
+    // Arbitrum charges for L1 data in gas, and the amount changes, so a new estimate may succeed.
     never: /intrinsic gas too low/i.test(detail)
       ? "It needs more gas than the node estimated. Try again."
       : "Higher fees will not help. Make the transaction smaller, or use a node that takes it.",
@@ -45,14 +46,17 @@ function rejected({ verdict, detail }: Broadcast): ChainError {
 }
 
 interface ConfirmOptions {
-  /** Every transaction that was signed for the nonce. The last is the newest. */
+  /** The hash of every transaction that was signed for the nonce, oldest first. */
   hashes: string[];
   timeoutMs?: number;
-  /** Runs now and then while there is no receipt. */
+  /** Runs between polls for the receipt, once they have slowed to their longest interval. */
   whileWaiting?: () => Promise<void>;
 }
 
-/** Waits until one of the transactions has succeeded in a block that the node's `latest` has reached. */
+/**
+ * Waits until one of the transactions has succeeded, and the node's `latest` has reached its block. Throws if it
+ * reverted.
+ */
 export async function confirm(
   client: Client,
   { hashes, timeoutMs = RECEIPT_TIMEOUT_MS, whileWaiting }: ConfirmOptions,
@@ -60,7 +64,7 @@ export async function confirm(
   const newest = hashes.at(-1) as string;
   const end = performance.now() + timeoutMs;
   for (let pauseMs = FIRST_POLL_MS; ; pauseMs = Math.min(2 * pauseMs, SLOWEST_POLL_MS)) {
-    // The transaction is out, so a node that stumbles is asked again.
+    // The transaction has been sent, so a failed request is no reason to give up.
     const receipt = await findReceipt(client, hashes).catch(ignoreFailure);
     if (receipt?.succeeded) {
       client.expectBlock(receipt.blockNumber);
@@ -78,7 +82,10 @@ export async function confirm(
   }
 }
 
-/** Sends a dropped transaction again, and gives up once another has used its nonce. */
+/**
+ * Broadcasts the transaction again while its nonce is unused, in case the mempool dropped it. Throws once a transaction
+ * that is not in `hashes` has used the nonce.
+ */
 async function rebroadcastIfDropped(
   wallet: WalletClient,
   signed: SignedTransaction,
@@ -104,7 +111,7 @@ async function rebroadcastIfDropped(
   );
 }
 
-/** `hashes` gains each transaction that may have left. */
+/** Appends to `hashes` each transaction that may have been broadcast, so that the caller knows them after a failure. */
 async function signAndSend(
   wallet: WalletClient,
   planned: UnsignedTransaction,
@@ -126,7 +133,7 @@ async function signAndSend(
         throw unconfirmed(signed.hash, `The node has not said that it took the transaction: ${answer.detail}.`);
       });
     }
-    // To outbid whatever holds the nonce would cancel another transaction of this wallet.
+    // If another transaction of this wallet holds the nonce, a fee bump would replace it, so none is made.
     if (answer.verdict !== "tooCheap" || NONCE_IN_MEMPOOL.test(answer.detail) || bumps === MAX_FEE_BUMPS)
       throw rejected(answer);
     const now = await client.head();
@@ -135,7 +142,10 @@ async function signAndSend(
   }
 }
 
-/** A wallet that sends by itself may fail after it has sent, unless it is its owner who said no. */
+/**
+ * Explains a failure of a signer's `sendTransaction`. The transaction may have been sent all the same, unless the user
+ * declined, the funds were lacking or the signer does not support sending.
+ */
 function explainSending(cause: unknown): ChainError {
   const { code, info, shortMessage, name } = Object(cause);
   const error = explainSigner(cause);
@@ -146,7 +156,9 @@ function explainSending(cause: unknown): ChainError {
   return new ChainError("UNCONFIRMED", summary, { hint });
 }
 
-/** Signs, broadcasts and confirms. */
+/**
+ * Signs and broadcasts the transaction, and waits for its receipt. A signer that cannot sign alone is asked to send it.
+ */
 export async function send(
   wallet: WalletClient,
   planned: UnsignedTransaction,

@@ -1,4 +1,4 @@
-// The two kinds of wallet that the command line offers: a key in this process, and a key in a remote signer.
+// The two kinds of signer that can be configured: a private key in this process, and a remote signer.
 
 import { type BigNumberish, toQuantity, Wallet } from "ethers";
 import { parseAddress } from "../address.ts";

@@ -1,4 +1,4 @@
-// A transaction with every field filled in, and the limits within which nodes take one.
+// A transaction with every field filled in, and the limits on its gas and size.
 
 import { MAX_CALLDATA_BYTES, TRANSACTION_GAS_CAP } from "@msig/ts-api/limits";
 import { dataLength, Transaction, type TransactionLike } from "ethers";
@@ -9,17 +9,17 @@ import { type Fees, min } from "./fees.ts";
 export interface UnsignedTransaction extends Fees {
   chainId: bigint;
   nonce: number;
-  /** Undefined for a creation. */
+  /** Undefined for a contract creation. */
   to?: string;
   data: string;
   gasLimit: bigint;
 }
 
-/** Plain data, to be stored before it is sent. */
+/** A signed transaction as plain data, which can be stored before it is broadcast. */
 export interface SignedTransaction {
   hash: string;
   raw: string;
-  /** The wallet's. */
+  /** The sending wallet's nonce, as opposed to a proposal's. */
   nonce: number;
 }
 
@@ -36,12 +36,15 @@ export function fromRaw(raw: string): UnsignedTransaction {
   return { chainId, nonce, to: to ?? undefined, data, gasLimit, ...fees };
 }
 
-/** The most gas that one transaction can have on Ethereum, or in this chain's blocks if those are smaller. */
+/** The most gas that one transaction may use: the cap of EIP-7825, or the block's gas limit if that is lower. */
 export function gasCap({ gasLimit }: Block): bigint {
   return min(TRANSACTION_GAS_CAP, gasLimit);
 }
 
-/** The estimate and a tenth, less whatever of that tenth would pass a limit. Some chains have no cap below the block's. */
+/**
+ * The estimate plus 10%, but no more than any limit that the estimate itself is within. An estimate above `gasCap` is
+ * not cut down to it, since some chains have no cap below the block's gas limit.
+ */
 export function withMargin(estimate: bigint, block: Block): bigint {
   const ceilings = [gasCap(block), block.gasLimit].filter((ceiling) => estimate <= ceiling);
   return ceilings.reduce(min, estimate + estimate / 10n);

@@ -1,12 +1,12 @@
-// A wallet on a chain. A transaction is simulated, then signed, then sent, so its hash is known before it leaves.
+// A signer joined to a client. Planning, signing and broadcasting are separate steps, so that a caller can record a
+// transaction's hash before it is broadcast.
 
 import { formatEther, Transaction, type TransactionLike } from "ethers";
 import { isSameAddress } from "../address.ts";
 import type { Block, CallRequest, Client } from "../client/client.ts";
 import { findTransaction } from "../client/receipts.ts";
 import { ChainError, throwIfAborted } from "../errors.ts";
-import { ignoreFailure } from "../rpc/connection.ts";
-import { isThrottled, isTransient } from "../rpc/failures.ts";
+import { ignoreFailure, isThrottled, isTransient } from "../rpc/failures.ts";
 import { quoteFees, rollupFee } from "./fees.ts";
 import { type BroadcastVerdict, classifyRejection } from "./rejections.ts";
 import {
@@ -21,18 +21,22 @@ import {
 export interface TransactionSigner {
   getAddress(): Promise<string>;
   signTransaction(transaction: TransactionLike<string>): Promise<string>;
-  /** For a wallet that signs only what it sends itself, as a browser's does. */
+  /** Used for a wallet that signs only what it sends itself, as a browser's does. */
   sendTransaction?(transaction: TransactionLike<string>): Promise<{ hash: string }>;
-  /** ethers' `NonceManager` has these two. It counts only what it sends itself. */
+  /**
+   * `increment` and `reset` mark ethers' `NonceManager`. It counts only what it sends itself, so it is reset after a
+   * broadcast.
+   */
   increment?(): void;
   reset?(): void;
 }
 
+/** The outcome of handing a signed transaction to a node. */
 export interface Broadcast {
   verdict: BroadcastVerdict;
-  /** The node's, unless it accepted. */
+  /** The node's error message, or an empty string if it gave none. */
   detail: string;
-  /** An earlier try got no clear answer, so a node may have the transaction whatever the verdict. */
+  /** An earlier attempt got no clear answer, so the transaction may be in a mempool whatever the verdict says. */
   mayHaveBeenSent: boolean;
 }
 
@@ -54,7 +58,9 @@ export function signerFailed(summary: string, data?: Record<string, unknown>): C
   return new ChainError("SIGNER_FAILED", summary, { hint, data });
 }
 
-/** A signer's own message may hold its URL or its credentials, so only ethers' short form, or a code, is shown. */
+/**
+ * Wraps a signer's error. Its message may hold a URL or credentials, so only ethers' `shortMessage` or a code is shown.
+ */
 export function explainSigner(error: unknown): ChainError {
   if (error instanceof ChainError) return error;
   const { shortMessage, code, name, error: inner } = Object(error);
@@ -62,7 +68,10 @@ export function explainSigner(error: unknown): ChainError {
   return signerFailed(`The signer did not sign: ${shortMessage ?? code ?? name}.`, { cannotSign });
 }
 
-/** A signer that is remote, or anyone on the way to it, could return any transaction that the key has ever signed. */
+/**
+ * Checks that `raw` is the requested transaction, signed by `sender`. A remote signer, or anyone on the path to it,
+ * could otherwise return any transaction that the key has ever signed.
+ */
 function checkSigned(raw: string, asked: Transaction, sender: string): SignedTransaction {
   let signed: Transaction;
   try {
@@ -95,7 +104,10 @@ export class WalletClient {
     return new WalletClient(client, signer, await signer.getAddress());
   }
 
-  /** Runs the request at `block` without sending it, and fills in the rest. The nonce follows any in the mempool. */
+  /**
+   * Simulates the request at `block`, and fills in its gas limit, fees and nonce. The nonce follows the wallet's
+   * transactions in the mempool.
+   */
   async plan(
     request: Pick<CallRequest, "to"> & { data: string },
     block: Block,
@@ -104,7 +116,7 @@ export class WalletClient {
     const { client, address } = this;
     checkCalldataSize(request.data);
     const call = { ...request, from: address };
-    // Some nodes leave the revert's data out of a failed estimate, and none out of a call.
+    // The call comes before the estimate, because some nodes omit the revert data from a failed estimate.
     await client.call(call, block.number);
     const [estimate, fees, mined, pending] = await Promise.all([
       client.estimateGas(call, block.number),
@@ -121,7 +133,10 @@ export class WalletClient {
     return { ...request, ...fees, chainId: client.chainId, nonce: Math.max(mined, pending), gasLimit };
   }
 
-  /** Refuses unless the wallet can pay for all of these at their dearest, so that a sequence does not stop half-way. */
+  /**
+   * Throws unless the wallet can pay the maximum cost of all these transactions, so that a sequence does not stop
+   * half-way.
+   */
   async requireFunds(planned: UnsignedTransaction[], block: Block): Promise<void> {
     const { client, address } = this;
     const costOf = async (transaction: UnsignedTransaction): Promise<bigint> => {
@@ -137,18 +152,18 @@ export class WalletClient {
     throw new ChainError("INSUFFICIENT_FUNDS", summary, { hint: "Fund it, or use another wallet.", data });
   }
 
-  /** Signs, checks what was signed, and sends nothing. */
+  /** Signs the transaction and checks the result. Nothing is sent. */
   async sign(transaction: UnsignedTransaction): Promise<SignedTransaction> {
     const fields = toEthers(transaction);
     const raw = await this.signer.signTransaction({ ...fields, from: this.address }).catch((error) => {
       throw explainSigner(error);
     });
     throwIfAborted(this.client.connection.signal);
-    // geth answers with the transaction's fields too, and ethers hands that on as it is.
+    // geth's `eth_signTransaction` returns `{ raw, tx }` rather than a string, and ethers passes that on unchanged.
     return checkSigned(String(Object(raw).raw ?? raw), Transaction.from(fields), this.address);
   }
 
-  /** Hands the transaction to a node. Doing so again, as after a crash, is harmless. */
+  /** Sends the transaction to a node, and classifies the answer. Repeating this, as after a crash, is harmless. */
   async broadcast({ hash, raw }: SignedTransaction): Promise<Broadcast> {
     const { connection } = this.client;
     let last: Broadcast = { verdict: "unknown", detail: "", mayHaveBeenSent: false };
@@ -160,7 +175,7 @@ export class WalletClient {
       const isOver = !isTransient(failure) && (!connection.hasFallback || asked.has(host));
       if (isOver) break;
       asked.add(host);
-      // A gateway that reports its own timeout as a JSON-RPC error may have passed the transaction on.
+      // Only a rate limit shows that the transaction was not forwarded. A gateway that timed out may have passed it on.
       last.mayHaveBeenSent ||= !isThrottled(failure);
     }
     const known = await findTransaction(this.client, hash).catch(ignoreFailure);

@@ -1,4 +1,4 @@
-// What the words of real nodes mean.
+// How the error messages of real nodes are classified.
 
 import { describe, expect, test } from "bun:test";
 import { failureOf } from "../src/rpc/endpoint.ts";
