@@ -1,4 +1,4 @@
-// Follows the destination's contract: its epoch, and which open events it has been given.
+// Follows the contract on the destination chain: its epoch, and which of the journal's open events it has received.
 
 import { type Block, Client } from "@msig/chain/client/client";
 import { finalBlock } from "@msig/chain/client/finality";
@@ -6,32 +6,41 @@ import { isDelivered, readSource } from "@msig/chain/contract/inbox";
 import { type ControlledState, readState, requireControlled } from "@msig/chain/contract/state";
 import { ChainError } from "@msig/chain/errors";
 import { openConnection } from "@msig/chain/open";
-import { type Connection, ignoreFailure } from "@msig/chain/rpc/connection";
+import type { Connection } from "@msig/chain/rpc/connection";
+import { ignoreFailure } from "@msig/chain/rpc/failures";
 import { backoffMs } from "@msig/ts-api/daemon/backoff";
 import { mapConcurrently } from "@msig/ts-api/daemon/wait";
 import { toWord } from "@msig/ts-api/encoding";
-import { CHECK, type Task } from "./journal/schedule.ts";
+import { DELIVERY_CHECK, type Task } from "./journal/schedule.ts";
 import type { DestinationOptions, SourceOptions } from "./options.ts";
-import { checkInboxTakes } from "./source/inbox.ts";
+import { checkInboxAccepts } from "./source/inbox.ts";
 import type { State } from "./state.ts";
 
-const STEP_EVENTS = 256;
-const AT_ONCE = 16;
-const PATIENCE_POLLS = 4;
-/** The longest pause between two looks at one event, in polls. */
-const LONGEST_PAUSE = 64;
-/** For how many polls a reading from a lower block must last before it is believed. */
-const LOWER_POLLS = 10;
-/** One URL often leads to nodes that are a block apart, so this many lower readings of one epoch are no problem. */
-const HARMLESS_LOWER = 2;
-/** The setting that says that the contract has answered `delivered`. */
+const EVENTS_PER_STEP = 256;
+const CONCURRENCY = 16;
+/** For how many polls one request is retried. */
+const RETRY_POLLS = 4;
+/** The longest back-off between two checks of one event's delivery, as a multiple of the poll interval. */
+const MAX_BACKOFF_FACTOR = 64;
+/**
+ * A regression is a reading at a lower block than the one in use. It is accepted once it has lasted this many polls.
+ */
+const REGRESSION_POLLS = 10;
+/**
+ * Nodes behind one URL are often a block apart, so this many regressions in a row go unreported if the epoch is the
+ * same.
+ */
+const HARMLESS_REGRESSIONS = 2;
+/** The journal's setting that records that the contract has a `delivered` function. */
 const HAS_DELIVERED = "has delivered";
 
-/** One look at the destination. */
-interface Look {
+/** What one step has read of the destination chain. */
+interface Snapshot {
   client: Client;
   head: Block;
-  /** The newest final block. It is asked for only once something is delivered. */
+  /**
+   * The number of the newest final block. It is fetched on first use, as it matters only once an event is delivered.
+   */
   final(): Promise<number>;
 }
 
@@ -40,19 +49,22 @@ export class Destination {
   readonly #options: DestinationOptions;
   readonly #connection: Connection;
   readonly #source: SourceOptions | undefined;
-  /** The run of readings that were behind the one in use. */
-  #lower: { since: number; count: number } | undefined;
+  /** When the current run of regressions began, and how many it has had. */
+  #regression: { since: number; count: number } | undefined;
 
   constructor(state: State, options: DestinationOptions, source: SourceOptions | undefined, signal: AbortSignal) {
     this.#state = state;
     this.#options = options;
     this.#source = source;
-    const onWarning = (words: string): void => state.log.warn({ part: "destination" }, words);
-    this.#connection = openConnection({ ...options, signal, onWarning, retryForMs: PATIENCE_POLLS * state.pollMs });
+    const onWarning = (message: string): void => state.log.warn({ part: "destination" }, message);
+    this.#connection = openConnection({ ...options, signal, onWarning, retryForMs: RETRY_POLLS * state.pollMs });
   }
 
-  /** Reads the contract. After a rotation, every open event is signed again. */
-  async follow(): Promise<Look> {
+  /**
+   * Reads the contract into the shared state. If its epoch has changed, every open event becomes due to be signed
+   * again.
+   */
+  async follow(): Promise<Snapshot> {
     const state = this.#state;
     const client = await Client.open(this.#connection);
     const contract = requireControlled(await readState(client, this.#options.contract));
@@ -62,7 +74,7 @@ export class Destination {
     const isInbox = !known && (await this.#checkSource(client, contract));
     state.settings.pin("contract", name);
     if (isInbox) state.settings.pin(HAS_DELIVERED, "yes");
-    if (this.#believes(contract)) {
+    if (this.#accepts(contract)) {
       state.contract = { ...contract, chainId: client.chainId };
       if (epoch !== known?.counters.epoch) {
         state.schedule.postAllAgain();
@@ -79,42 +91,45 @@ export class Destination {
     return { client, head: contract.block, final: readFinal };
   }
 
-  /** Returns whether the contract is an inbox. Throws if it is one for another source. */
+  /** Returns whether the contract is an inbox. Throws if it is an inbox for another source than the configured one. */
   async #checkSource(client: Client, contract: ControlledState): Promise<boolean> {
     if (!this.#source) return false;
-    const taken = await readSource(client, contract).catch((error) => {
+    const accepted = await readSource(client, contract).catch((error) => {
       if (!(error instanceof ChainError && error.data?.reason === "notAnInbox")) throw error;
     });
-    if (!taken) return false;
-    checkInboxTakes("emitter", `0x${taken.emitter.toString(16).padStart(40, "0")}`, this.#source.emitter);
-    checkInboxTakes("event", toWord(taken.topic), this.#source.topic);
-    checkInboxTakes("source chain", String(taken.chainId), this.#state.settings.get("source chain"));
-    this.#state.inboxChainId = taken.chainId;
+    if (!accepted) return false;
+    checkInboxAccepts("emitter", `0x${accepted.emitter.toString(16).padStart(40, "0")}`, this.#source.emitter);
+    checkInboxAccepts("event", toWord(accepted.topic), this.#source.topic);
+    checkInboxAccepts("source chain", String(accepted.chainId), this.#state.settings.get("source chain"));
+    this.#state.inboxChainId = accepted.chainId;
     return true;
   }
 
   /**
-   * A node that is behind for a moment must not take the validator back to a former epoch. But the higher reading may be the
-   * wrong one, so a lower one that lasts is believed.
+   * Whether this reading should replace the one in use. A node that lags for a moment must not take the validator back
+   * to an earlier epoch. But the higher reading may have been the wrong one, so a regression that persists is accepted.
    */
-  #believes({ block, counters }: ControlledState): boolean {
+  #accepts({ block, counters }: ControlledState): boolean {
     const { contract: known, problems, pollMs } = this.#state;
     if (known && block.number < known.block.number && counters.epoch <= known.counters.epoch) {
-      this.#lower ??= { since: performance.now(), count: 0 };
-      const count = ++this.#lower.count;
-      if (count < LOWER_POLLS || performance.now() - this.#lower.since < LOWER_POLLS * pollMs) {
-        const words = `The destination's node is behind its earlier answer of block ${known.block.number} and epoch ${known.counters.epoch}. If that lasts, it is believed.`;
-        if (counters.epoch !== known.counters.epoch || count > HARMLESS_LOWER)
-          problems.report("destination's head", words);
+      this.#regression ??= { since: performance.now(), count: 0 };
+      const count = ++this.#regression.count;
+      if (count < REGRESSION_POLLS || performance.now() - this.#regression.since < REGRESSION_POLLS * pollMs) {
+        const message = `The destination's node is behind its earlier answer of block ${known.block.number} and epoch ${known.counters.epoch}. If that lasts, it is believed.`;
+        if (counters.epoch !== known.counters.epoch || count > HARMLESS_REGRESSIONS)
+          problems.report("destination's head", message);
         return false;
       }
     }
-    this.#lower = undefined;
+    this.#regression = undefined;
     problems.report("destination's head");
     return true;
   }
 
-  /** Undefined for a contract without `delivered`. Once it has answered, silence is the node's fault. */
+  /**
+   * Returns undefined for a contract without `delivered`. Once the contract is known to have it, a missing answer is
+   * the node's failure and throws, so that it cannot close an event.
+   */
   async #isDelivered(client: Client, id: string, block: number): Promise<boolean | undefined> {
     const { settings } = this.#state;
     const delivered = await isDelivered(client, this.#options.contract, id, block);
@@ -125,31 +140,37 @@ export class Destination {
     return delivered;
   }
 
-  /** Returns whether more events wait to be looked up. */
+  /**
+   * Checks the delivery of the events that are due, and closes those that are done. Returns whether more may be due.
+   */
   async step(): Promise<boolean> {
     const { schedule, events, pollMs } = this.#state;
-    const look = await this.follow();
-    const tasks = schedule.due(CHECK, STEP_EVENTS);
+    const snapshot = await this.follow();
+    const tasks = schedule.due(DELIVERY_CHECK, EVENTS_PER_STEP);
     const done: number[] = [];
     // One event's failure must not hold up those behind it.
     const failures: unknown[] = [];
-    await mapConcurrently(tasks, AT_ONCE, async (task) => {
+    await mapConcurrently(tasks, CONCURRENCY, async (task) => {
       try {
-        if (await this.#isDone(look, task)) done.push(task.seq);
-        else schedule.postpone(CHECK, task.seq, backoffMs(pollMs, task.tries, LONGEST_PAUSE));
+        if (await this.#isDone(snapshot, task)) done.push(task.seq);
+        else schedule.postpone(DELIVERY_CHECK, task.seq, backoffMs(pollMs, task.tries, MAX_BACKOFF_FACTOR));
       } catch (error) {
         failures.push(error);
-        // It stays due, at the back of the queue, so the problem stands until it has had an answer.
-        schedule.postpone(CHECK, task.seq, 0, { counts: false });
+        // The event stays due, at the back of the queue, so the problem stays listed until its check succeeds.
+        schedule.postpone(DELIVERY_CHECK, task.seq, 0, { counts: false });
       }
     });
     events.close(done);
     if (tasks.length > 0) this.#state.emit("due");
     if (failures.length > 0) throw failures[0];
-    return tasks.length === STEP_EVENTS;
+    return tasks.length === EVENTS_PER_STEP;
   }
 
-  async #isDone({ client, head, final }: Look, { seq, id, seen }: Task): Promise<boolean> {
+  /**
+   * Whether the event can be closed: its delivery is final or, for a contract without `delivered`, every service has
+   * its signature. It also starts or stops the posting of the event.
+   */
+  async #isDone({ client, head, final }: Snapshot, { seq, id, seen }: Task): Promise<boolean> {
     const { schedule } = this.#state;
     const { contract } = this.#options;
     const delivered = await this.#isDelivered(client, id, head.number);
@@ -161,7 +182,8 @@ export class Destination {
     schedule.stopPosting(seq, isSeenOnChain ? seen : head);
     const newestFinal = await final();
     if ((isSeenOnChain ? seen : head).number <= newestFinal) return true;
-    // Most nodes forget the state of a final block. Then the block at which it was first seen has to become final.
+    // The event may have been delivered long before it was first seen, so ask at the final block too. Most nodes have
+    // pruned that state. The event then stays open until the block at which it was seen becomes final.
     const once = { retryIf: (): boolean => false };
     return (
       newestFinal >= 0 && (await isDelivered(client, contract, id, newestFinal, once).catch(ignoreFailure)) === true

@@ -1,19 +1,19 @@
-// `/healthz`, `/readyz` and `/metrics`. They show no secret, and change nothing.
+// Serves `/healthz`, `/readyz` and `/metrics`. They take no token, since they reveal no secret and change nothing.
 
 import type { State } from "./state.ts";
 
-export async function answer(state: State, request: Request): Promise<Response> {
+export async function handleHealthRequest(state: State, request: Request): Promise<Response> {
   const { halt, metrics } = state;
-  const problems = [...(halt === undefined ? [] : [`Halted: ${halt}`]), ...state.problems.list()];
+  const problems = [...(halt.isActive ? [`Halted: ${halt.reason}`] : []), ...state.problems.list()];
   const health = (ok: boolean): Response =>
-    Response.json({ ok, halted: halt !== undefined, problems }, { status: ok ? 200 : 503 });
+    Response.json({ ok, halted: halt.isActive, problems }, { status: ok ? 200 : 503 });
   switch (new URL(request.url).pathname) {
     case "/healthz":
-      return health(halt === undefined);
+      return health(!halt.isActive);
     case "/readyz":
       return health(problems.length === 0 && state.contract !== undefined);
     case "/metrics":
-      metrics.halted.set(Number(halt !== undefined));
+      metrics.halted.set(Number(halt.isActive));
       metrics.problems.set(problems.length);
       metrics.openEvents.set(state.events.countOpen());
       metrics.memory.set(process.memoryUsage.rss());

@@ -5,20 +5,20 @@ import type { ValidatorSet } from "@msig/ts-api/set/set";
 import type { Hex, UnlockedKey } from "@msig/ts-api/signer";
 
 export interface SourceOptions {
-  /** Every one is asked, and all must agree. */
+  /** Nodes of the source chain. Each is queried, and all must agree. */
   rpcUrls: string[];
   emitter: Hex;
-  /** The event's first topic. */
+  /** The hash of the event's signature, which is its topic 0. */
   topic: Hex;
-  /** Only logs with these words, in lower case, at these places among their topics are signed. */
+  /** Sign only the logs that have these values, in lower-case hex, as their topics 1, 2 or 3. */
   filter?: Partial<Record<1 | 2 | 3, Hex>>;
-  /** Where a new journal starts. */
+  /** The first block that a new journal reads. */
   fromBlock?: number;
   finality: Finality;
 }
 
 export interface DestinationOptions extends NodeOptions {
-  /** Any `QuorumControlled`. */
+  /** The address of any `QuorumControlled` contract. */
   contract: Hex;
   finality: Finality;
 }
@@ -26,30 +26,32 @@ export interface DestinationOptions extends NodeOptions {
 export interface PolicyOptions {
   /** The path of the user's module. */
   module: string;
-  /** How long one answer may take. */
+  /** How long the policy may take over one proposal. */
   timeoutMs?: number;
-  /** The present committee's suite and capacity, which a next set must keep. Undefined if they are not known. */
+  /** The current committee's suite and capacity, which a rotation must keep. Undefined if they are not known. */
   presentSize(): Promise<Pick<ValidatorSet, "suite" | "capacity"> | undefined>;
-  /** Throws unless the rotation is shown to be sound. */
+  /** Throws unless the rotation passes every check, with nothing left unchecked. */
   checkRotation(rotation: Rotation, signal: AbortSignal): Promise<void>;
 }
 
 export interface ValidatorOptions {
   signer: UnlockedKey;
-  /** The path of its SQLite file. */
+  /** The path of the journal, a SQLite file. */
   journal: string;
   services: { url: string; token?: string }[];
   destination: DestinationOptions;
-  /** Without it, no event is attested to. */
+  /** The events to attest to. Without it, none is. */
   source?: SourceOptions;
-  /** Without it, no proposal is signed. */
+  /** What decides on proposals. Without it, none is signed. */
   policy?: PolicyOptions;
-  /** Go on after a final block has changed. A halt that this run meets is then kept until a start without this. */
+  /**
+   * Resume after a halt. A halt that happens during this run can be cleared only after one start without this option.
+   */
   clearHalt?: boolean;
-  /** For health and metrics. Without a port, nothing listens. */
+  /** Where to serve health and metrics. Without a port, nothing listens. */
   host?: string;
   port?: number;
-  /** How often nodes and services are asked. Each back-off starts from this. 2 s by default. */
+  /** The interval at which nodes and services are polled, and the unit of every back-off. 2 s by default. */
   pollMs?: number;
   logLevel?: string;
 }

@@ -1,23 +1,26 @@
-// Signs open events and posts them to one service. Each service has a poster of its own, so none delays another.
+// Signs open events and posts the signatures to one service. Each service has its own poster, so none can delay
+// another.
 
 import { redact } from "@msig/chain/rpc/endpoint";
 import { ServiceClient, ServiceError } from "@msig/ts-api/client";
 import { backoffMs } from "@msig/ts-api/daemon/backoff";
 import type { Hex, Proposal } from "@msig/ts-api/signer";
 import type { Task } from "./journal/schedule.ts";
-import type { State } from "./state.ts";
+import type { DestinationContract, State } from "./state.ts";
 
-const AT_ONCE = 16;
-/** In polls: the first pause before an event is posted again, and the longest as a multiple of that. */
-const [FIRST_PAUSE, LONGEST_PAUSE] = [4, 64];
-/** These refuse one message. Any other failure would meet the next message too. */
-const ABOUT_THE_MESSAGE = ["TOO_MANY_OPEN", "QUOTA_EXCEEDED", "TOO_LARGE", "INVALID_MESSAGE", "INVALID_PROPOSAL"];
+const CONCURRENCY = 16;
+/**
+ * The back-off before an accepted event is posted again: its first length in polls, and its cap as a multiple of that.
+ */
+const [FIRST_BACKOFF_POLLS, MAX_BACKOFF_FACTOR] = [4, 64];
+/** The error codes that concern a single message. Any other failure would hit the next message too. */
+const PER_MESSAGE_ERRORS = ["TOO_MANY_OPEN", "QUOTA_EXCEEDED", "TOO_LARGE", "INVALID_MESSAGE", "INVALID_PROPOSAL"];
 
 export class Poster {
-  /** Its place among the services, and its host. */
+  /** The service's position in the list and its host, for logs and metrics. */
   readonly name: string;
   readonly #client: ServiceClient;
-  readonly #redact: (words: string) => string;
+  readonly #redact: (message: string) => string;
   readonly #state: State;
   readonly #index: number;
   readonly #signal: AbortSignal;
@@ -25,31 +28,37 @@ export class Poster {
 
   constructor(state: State, index: number, { url, token }: { url: string; token?: string }, signal: AbortSignal) {
     this.#client = new ServiceClient(url, { token, retries: 0 });
-    this.#redact = (words) => redact(token ? words.replaceAll(token, "…") : words, new URL(url));
+    this.#redact = (message) => redact(token ? message.replaceAll(token, "…") : message, new URL(url));
     this.name = `${index + 1} (${new URL(url).host})`;
     this.#state = state;
     this.#index = index;
     this.#signal = signal;
   }
 
-  /** A service's refusal may quote the request. It goes into the log and the health, so it loses the token and the path. */
-  async ask<Answer>(request: (client: ServiceClient) => Promise<Answer>): Promise<Answer> {
+  /**
+   * Makes a request to the service. An error may quote that request, and ends up in the log and in `/healthz`, so the
+   * token and the URL's path are redacted from it.
+   */
+  async request<Answer>(send: (client: ServiceClient) => Promise<Answer>): Promise<Answer> {
     try {
-      return await request(this.#client);
+      return await send(this.#client);
     } catch (error) {
       if (!(error instanceof ServiceError)) throw error;
-      const words = this.#redact(error.message);
-      throw new ServiceError(error.code, `${words}.`, undefined, error.status);
+      const message = this.#redact(error.message);
+      throw new ServiceError(error.code, `${message}.`, undefined, error.status);
     }
   }
 
-  /** The only place where the validator signs. Whatever it is given is in the journal already. */
+  /**
+   * Signs and posts a proposal. This is the only place where the validator signs, and the caller must have journaled
+   * it.
+   */
   async post(proposal: Proposal): Promise<void> {
     const { signer, metrics, halt } = this.#state;
-    if (halt !== undefined) throw new Error("The validator has halted.");
+    if (halt.isActive) throw new Error("The validator has halted.");
     const signed = signer.key.signProposal(proposal, signer.suite);
     try {
-      await this.ask((client) => client.postSignature(signed, { proposal, signal: this.#signal }));
+      await this.request((client) => client.postSignature(signed, { proposal, signal: this.#signal }));
       metrics.posts.inc({ service: this.name, outcome: "taken" });
     } catch (error) {
       metrics.posts.inc({ service: this.name, outcome: "failed" });
@@ -60,15 +69,15 @@ export class Poster {
   /** Posts the events that are due. Returns whether there were any. */
   async step(): Promise<boolean> {
     const { contract, halt, isSourceConfirmed, schedule, metrics } = this.#state;
-    const maySign = contract !== undefined && halt === undefined && isSourceConfirmed;
-    // A service that has just failed is tried with one.
-    const tasks = maySign ? schedule.due(this.#index, this.#failure ? 1 : AT_ONCE) : [];
+    const maySign = contract !== undefined && !halt.isActive && isSourceConfirmed;
+    // After a failure, the service is probed with a single event.
+    const tasks = maySign ? schedule.due(this.#index, this.#failure ? 1 : CONCURRENCY) : [];
     if (maySign && tasks.length > 0) {
       const failures = await Promise.all(tasks.map((task) => this.#postEvent(task, contract)));
       this.#failure = failures.every(Boolean) ? failures[0] : undefined;
     } else if (this.#failure) {
-      // With nothing to post, the failure stands until the service answers something else.
-      const asking = this.ask((client) => client.status({ signal: this.#signal }));
+      // With nothing to post, the status route shows whether the service has recovered.
+      const asking = this.request((client) => client.status({ signal: this.#signal }));
       if (await asking.catch(() => undefined)) this.#failure = undefined;
     }
     metrics.serviceUp.set({ service: this.name }, Number(!this.#failure));
@@ -76,10 +85,8 @@ export class Poster {
     return tasks.length > 0;
   }
 
-  async #postEvent(
-    { seq, id, tries }: Task,
-    contract: NonNullable<State["contract"]>,
-  ): Promise<ServiceError | undefined> {
+  /** Posts one event and reschedules it. Returns the error if it is the service as a whole that failed. */
+  async #postEvent({ seq, id, tries }: Task, contract: DestinationContract): Promise<ServiceError | undefined> {
     const state = this.#state;
     const { schedule, pollMs, log } = state;
     const { epoch } = contract.counters;
@@ -89,14 +96,16 @@ export class Poster {
     try {
       await this.post({ domain, primaryType: "Attest", message: { payload, epoch } });
       log.debug({ id, service: this.name }, "posted");
-      // After a rotation in the meantime, it stays due.
+      // If the committee rotated meanwhile, this signature is void and the event stays due.
       if (state.contract?.counters.epoch !== epoch) return undefined;
-      schedule.postpone(this.#index, seq, backoffMs(FIRST_PAUSE * pollMs, tries, LONGEST_PAUSE), { taken: true });
+      schedule.postpone(this.#index, seq, backoffMs(FIRST_BACKOFF_POLLS * pollMs, tries, MAX_BACKOFF_FACTOR), {
+        taken: true,
+      });
       return undefined;
     } catch (error) {
       const failure = error as ServiceError;
-      // An event that only this service's gateway chokes on goes to the back of the queue, and holds up no other.
-      const pauseMs = ABOUT_THE_MESSAGE.includes(failure.code) ? backoffMs(pollMs, tries, LONGEST_PAUSE) : 0;
+      // The event goes to the back of the queue in either case, so one that a gateway keeps refusing holds up no other.
+      const pauseMs = PER_MESSAGE_ERRORS.includes(failure.code) ? backoffMs(pollMs, tries, MAX_BACKOFF_FACTOR) : 0;
       schedule.postpone(this.#index, seq, pauseMs, { counts: pauseMs > 0 });
       if (pauseMs === 0) return failure;
       log[tries === 0 ? "warn" : "debug"]({ id, service: this.name, code: failure.code }, failure.message);

@@ -7,7 +7,7 @@ import { createLogger } from "@msig/ts-api/daemon/log";
 import { decodeEvent, eventId } from "@msig/ts-api/proposal/event";
 import { scratchFolders, VECTORS } from "../../ts-api/test/support.ts";
 import { openJournal } from "../src/journal/database.ts";
-import { CHECK } from "../src/journal/schedule.ts";
+import { DELIVERY_CHECK } from "../src/journal/schedule.ts";
 import { State } from "../src/state.ts";
 import { hashOf } from "./fake-service.ts";
 
@@ -32,9 +32,9 @@ test("a released journal opens whole", () => {
     "first block": "1",
   };
   for (const [name, value] of Object.entries(pinned)) expect(settings.get(name)).toBe(value);
-  expect(halt).toStartWith("Block 5 of the source chain");
+  expect(halt.reason).toStartWith("Block 5 of the source chain");
   expect(events.checkpoints().map(({ number }) => number)).toEqual([5, 4, 3]);
-  expect(halt).toContain(events.checkpoints()[0].hash);
+  expect(halt.reason).toContain(events.checkpoints()[0].hash);
   expect(proposals.all().map(({ proposal, signedAt }) => [hashOf(proposal), signedAt])).toEqual([
     ["0x1ebdca84a3f48592017fb700f5cc9ddd51bff5715cff0a1993cc295ad90838fd", 1797726213944],
   ]);
@@ -44,7 +44,7 @@ test("a released journal opens whole", () => {
     "0x09a4d7e3c7e605bd563d4283869a118a1ff33907f9b87336a820ec6f99691100",
     "0xb67ac2e389b832c2038cc1438318d3940324f621c8e17c40bd6558855d3ff4fb",
   ];
-  const due = schedule.due(CHECK, 10).map(({ id, seq }) => [id, eventId(decodeEvent(events.payload(seq)))]);
+  const due = schedule.due(DELIVERY_CHECK, 10).map(({ id, seq }) => [id, eventId(decodeEvent(events.payload(seq)))]);
   expect(due).toEqual([[open, open]]);
   const twins = [done, open, orphaned].map((id) => ({ id, payload: "0x00", block: 6 }));
   expect(events.record(twins, { number: 6, hash: done })).toEqual(twins);

@@ -1,13 +1,13 @@
-// The journal's SQLite file. What the validator signs is in here, and on the disk, before the signature exists.
+// The journal is the validator's SQLite file. Whatever is to be signed is on disk there before its signature exists.
 
 import type { Database } from "bun:sqlite";
 import { openSqlite } from "@msig/ts-api/daemon/sqlite";
 import { MsigError } from "@msig/ts-api/errors";
 
-/** "msvj", which tells a journal from the service's database. */
+/** "msvj" in ASCII. SQLite's application id tells a journal from the service's database. */
 const APPLICATION_ID = 0x6d73766a;
 
-/** `MIGRATIONS[v]` takes a journal from version `v` to the next. A released one never changes. */
+/** `MIGRATIONS[v]` upgrades a journal from version `v` to the next. A migration never changes once it is released. */
 const MIGRATIONS = [
   `-- What the journal is for, and any halt.
    CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT, WITHOUT ROWID;
@@ -29,7 +29,7 @@ const MIGRATIONS = [
    CREATE TABLE proposals (m TEXT PRIMARY KEY, proposal TEXT NOT NULL, signed_at INTEGER NOT NULL) STRICT;`,
 ];
 
-/** The process holds the file's lock until it closes it or dies. */
+/** Opens or creates a journal. The process holds an exclusive lock on it until it closes it or exits. */
 export function openJournal(path: string): Database {
   return openSqlite(path, {
     what: "journal",
@@ -39,6 +39,7 @@ export function openJournal(path: string): Database {
   });
 }
 
+/** The journal's named values: what it is bound to, where it starts, and any halt. */
 export class Settings {
   readonly #db: Database;
   readonly #path: string;
@@ -57,13 +58,18 @@ export class Settings {
     else this.#db.query("INSERT OR REPLACE INTO settings VALUES (?, ?)").run(name, value);
   }
 
-  /** The first value stays for good: a journal says nothing about another key, chain, contract or event. */
+  /**
+   * Stores the value for good, and throws if another one is stored. This binds a journal to one key, chain, contract
+   * and event, since its records mean nothing for any other.
+   */
   pin(name: string, value: string): void {
     this.checkPin(name, value);
     if (this.get(name) === undefined) this.set(name, value);
   }
 
-  /** Throws if another value is pinned. It pins nothing, so a value that is then refused can be corrected. */
+  /**
+   * Throws if another value is pinned. It stores nothing, so a value that a later check refuses can still be corrected.
+   */
   checkPin(name: string, value: string): void {
     const pinned = this.get(name);
     if (pinned !== undefined && pinned !== value) {

@@ -1,10 +1,10 @@
-// The events that were found final, and how far the source chain has been read.
+// The journal's record of the source chain: the final events, and checkpoints of how far the chain has been read.
 
 import type { Database } from "bun:sqlite";
 import { toHex } from "@msig/ts-api/encoding";
 import type { Hex } from "@msig/ts-api/signer";
 
-/** After a halt, reading starts again from the newest of these that is still on the chain. */
+/** When a halt is cleared, reading resumes from the newest kept checkpoint that is still canonical. */
 const KEPT_CHECKPOINTS = 1024;
 
 export interface Checkpoint {
@@ -25,14 +25,17 @@ export class Events {
     this.#db = db;
   }
 
-  /** Newest first. */
+  /** The latest checkpoints, newest first. */
   checkpoints(limit: number = KEPT_CHECKPOINTS): Checkpoint[] {
     return this.#db
       .query("SELECT number, hash FROM checkpoints ORDER BY number DESC LIMIT ?")
       .all(limit) as Checkpoint[];
   }
 
-  /** Records all events up to a block, whole or not at all. Returns those whose id has another payload already. */
+  /**
+   * Records the events up to a checkpoint, in one transaction. An event whose id is already recorded with another
+   * payload is a conflict: it is left out, and returned.
+   */
   record(events: FoundEvent[], { number, hash }: Checkpoint): FoundEvent[] {
     const insert = this.#db.query(
       `INSERT INTO events (id, payload, block, status) VALUES (?1, ?2, ?3, 'open')
@@ -50,7 +53,10 @@ export class Events {
     })();
   }
 
-  /** Forgets the blocks after `number`. Their open events are not posted again unless they are found again. */
+  /**
+   * Drops the checkpoints after block `number`, and marks the open events of those blocks as orphaned. An orphaned
+   * event is not posted again unless it is found again.
+   */
   rewind(number: number): void {
     this.#db.transaction(() => {
       this.#db.query("DELETE FROM checkpoints WHERE number > ?").run(number);
@@ -58,7 +64,7 @@ export class Events {
     })();
   }
 
-  /** Undefined unless the event is open. */
+  /** The payload of an open event. Undefined for one that is done or orphaned. */
   payload(seq: number): Hex | undefined {
     const row = this.#db.query("SELECT payload FROM events WHERE seq = ? AND status = 'open'").get(seq);
     return row ? toHex((row as { payload: Uint8Array }).payload) : undefined;

@@ -3,7 +3,7 @@ import { proposalJson } from "@msig/ts-api/proposal/proposal";
 import { parseTypedData } from "@msig/ts-api/proposal/typed-data";
 import type { Hex, Proposal } from "@msig/ts-api/signer";
 
-/** What a policy is told of the past. A rotation has no `nextSet` here. */
+/** An earlier proposal, as a policy receives it. A rotation has no `nextSet` here. */
 export interface SignedProposal {
   proposal: Proposal;
   /** Milliseconds since 1970, by this machine's clock. */
@@ -13,7 +13,7 @@ export interface SignedProposal {
 /** The proposals that this key has signed under a policy. */
 export class Proposals {
   readonly #db: Database;
-  /** The rows that have been parsed. No row is ever changed or deleted. */
+  /** A cache of the parsed rows. It cannot go stale, because rows are never changed or deleted. */
   readonly #parsed: SignedProposal[] = [];
   #lastRow = 0;
 
@@ -25,7 +25,7 @@ export class Proposals {
     return this.#db.query("SELECT 1 FROM proposals WHERE m = ?").get(m) !== null;
   }
 
-  /** Oldest first. */
+  /** Every signed proposal, oldest first. */
   all(): readonly SignedProposal[] {
     type Row = { row: number; proposal: string; signedAt: number };
     const sql = "SELECT rowid AS row, proposal, signed_at AS signedAt FROM proposals WHERE rowid > ? ORDER BY rowid";
@@ -36,7 +36,7 @@ export class Proposals {
     return this.#parsed;
   }
 
-  /** It is on the disk when this returns. */
+  /** `m` is the hash of the proposal's message. The row is on disk when this returns. */
   record(m: Hex, proposal: Proposal): void {
     const json = JSON.stringify({ ...proposalJson(proposal), nextSet: undefined });
     this.#db.query("INSERT INTO proposals VALUES (?, ?, ?)").run(m, json, Date.now());

@@ -1,12 +1,13 @@
-// When each open event is next looked up on the destination, and next posted to each service. It lives in a temporary table,
-// so memory does not grow with a backlog, and after a restart every open event is simply due again.
+// When each open event's delivery is next checked, and when it is next posted to each service. Each such task is a row,
+// whose `worker` is a service's index or `DELIVERY_CHECK`. The table is a temporary one in SQLite, so a backlog does
+// not grow the process's memory, and after a restart every open event is simply due again.
 
 import type { Database } from "bun:sqlite";
 import type { Hex } from "@msig/ts-api/signer";
 import type { Checkpoint } from "./events.ts";
 
-/** In place of a service's index: the task of asking the destination. */
-export const CHECK = -1;
+/** The `worker` of the tasks that ask the destination whether an event is delivered. */
+export const DELIVERY_CHECK = -1;
 
 const TABLES = `
   CREATE TEMP TABLE tasks (
@@ -22,19 +23,21 @@ const TABLES = `
     PRIMARY KEY (event, worker)
   ) WITHOUT ROWID;
   CREATE INDEX temp.tasks_by_due ON tasks (worker, due, event);
-  INSERT INTO tasks (event, worker) SELECT seq, ${CHECK} FROM events WHERE status = 'open';
+  INSERT INTO tasks (event, worker) SELECT seq, ${DELIVERY_CHECK} FROM events WHERE status = 'open';
   CREATE TEMP TRIGGER opened AFTER INSERT ON main.events BEGIN
-    INSERT INTO tasks (event, worker) VALUES (NEW.seq, ${CHECK});
+    INSERT INTO tasks (event, worker) VALUES (NEW.seq, ${DELIVERY_CHECK});
   END;
   CREATE TEMP TRIGGER changed AFTER UPDATE OF status ON main.events WHEN OLD.status != NEW.status BEGIN
     DELETE FROM tasks WHERE event = NEW.seq;
-    INSERT INTO tasks (event, worker) SELECT NEW.seq, ${CHECK} WHERE NEW.status = 'open';
+    INSERT INTO tasks (event, worker) SELECT NEW.seq, ${DELIVERY_CHECK} WHERE NEW.status = 'open';
   END;`;
 
 export interface Task {
+  /** The event's row in the journal. */
   seq: number;
   id: Hex;
   tries: number;
+  /** The destination's block at which the event was first seen as delivered. */
   seen?: Checkpoint;
 }
 
@@ -48,7 +51,7 @@ export class Schedule {
     db.run(TABLES);
   }
 
-  /** Those that were never tried come first, oldest event first. */
+  /** A worker's due tasks. Those that were never tried come first, oldest event first. */
   due(worker: number, limit: number): Task[] {
     const sql = `SELECT seq, id, tries, seen_number AS number, seen_hash AS hash FROM tasks JOIN events ON seq = event
                  WHERE worker = ? AND due <= ? ORDER BY due, event LIMIT ?`;
@@ -58,22 +61,28 @@ export class Schedule {
     );
   }
 
-  /** A try that `counts` lengthens the next pause. */
+  /**
+   * Makes the task due again in `ms`. `taken` records that the service accepted the signature. With `counts: false` the
+   * attempt is not added to `tries`, and so does not lengthen the back-off.
+   */
   postpone(worker: number, seq: number, ms: number, { taken = false, counts = true } = {}): void {
     const sql = "UPDATE tasks SET due = ?, tries = tries + ?, taken = taken OR ? WHERE event = ? AND worker = ?";
     this.#db.query(sql).run(performance.now() + ms, counts, taken, seq, worker);
   }
 
-  /** The event is not delivered, so each service needs it. */
+  /** For an event that is not delivered: makes sure that each service has a task to post it. */
   startPosting(seq: number): void {
-    const sql = `INSERT OR IGNORE INTO tasks (event, worker) SELECT event, ? FROM tasks WHERE event = ? AND worker = ${CHECK}`;
+    const sql = `INSERT OR IGNORE INTO tasks (event, worker) SELECT event, ? FROM tasks WHERE event = ? AND worker = ${DELIVERY_CHECK}`;
     for (let service = 0; service < this.#services; service++) this.#db.query(sql).run(service, seq);
     this.#markSeen(seq, undefined);
   }
 
-  /** The event is delivered at this block, which is not final yet. */
+  /**
+   * For an event that is delivered as of block `seen`: drops its posts. The check stays, since that block may not be
+   * final.
+   */
   stopPosting(seq: number, seen: Checkpoint): void {
-    this.#db.query(`DELETE FROM tasks WHERE event = ? AND worker != ${CHECK}`).run(seq);
+    this.#db.query(`DELETE FROM tasks WHERE event = ? AND worker != ${DELIVERY_CHECK}`).run(seq);
     this.#markSeen(seq, seen);
   }
 
@@ -82,13 +91,13 @@ export class Schedule {
     return row.n === this.#services;
   }
 
-  /** A rotation has voided every signature. */
+  /** Makes every post due at once. Call it after a rotation, which voids all earlier signatures. */
   postAllAgain(): void {
-    this.#db.run(`UPDATE tasks SET due = 0, tries = 0, taken = 0 WHERE worker != ${CHECK}`);
+    this.#db.run(`UPDATE tasks SET due = 0, tries = 0, taken = 0 WHERE worker != ${DELIVERY_CHECK}`);
   }
 
   #markSeen(seq: number, seen: Checkpoint | undefined): void {
-    const sql = `UPDATE tasks SET seen_number = ?, seen_hash = ? WHERE event = ? AND worker = ${CHECK}`;
+    const sql = `UPDATE tasks SET seen_number = ?, seen_hash = ? WHERE event = ? AND worker = ${DELIVERY_CHECK}`;
     this.#db.query(sql).run(seen?.number ?? null, seen?.hash ?? null, seq);
   }
 }

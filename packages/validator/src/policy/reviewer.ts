@@ -1,4 +1,5 @@
-// Puts the services' pending proposals to the policy. A service may lie, so all that it says is checked or signed over.
+// Fetches the services' pending proposals, and signs those that the policy allows. A service is not trusted: whatever
+// it says is either checked here or covered by the signature.
 
 import { isSameAddress } from "@msig/chain/address";
 import { checkBatchSize } from "@msig/chain/contract/batch";
@@ -13,25 +14,30 @@ import { parseTypedData } from "@msig/ts-api/proposal/typed-data";
 import { type Hex, hashMessage, type Proposal, parseProposal, proposalMessage } from "@msig/ts-api/signer";
 import type { PolicyOptions } from "../options.ts";
 import type { Poster } from "../poster.ts";
-import type { State } from "../state.ts";
-import { Rebuilds } from "./rebuilds.ts";
+import type { DestinationContract, State } from "../state.ts";
+import { RebuildQueue } from "./rebuild-queue.ts";
 import type { PolicyRunner, Verdict } from "./runner.ts";
 
 const PAGE = 100;
-const MOST_PAGES = 20;
-/** A no may become a yes, as when a daily limit frees up. So a proposal is looked at again after this many polls. */
-const REVISIT_POLLS = 30;
-/** How many nonces a policy sees, from the contract's on. A far one would use up a limit, and could never run. */
+const MAX_PAGES = 20;
+/**
+ * A refused proposal is reviewed again after this many polls. The answer may change, as when a daily limit frees up.
+ */
+const REVIEW_AGAIN_POLLS = 30;
+/**
+ * How many nonces, starting at the contract's, a policy is asked about. A proposal far ahead would use up the policy's
+ * limits with no prospect of running.
+ */
 const NONCE_WINDOW = 16n;
-const NOT_ITS_TURN = "its next set waits for its turn to be checked";
+const REBUILD_QUEUED = "its next set waits for its turn to be checked";
 
-const whyUnread = (error: unknown): string =>
+const whyUnreadable = (error: unknown): string =>
   error instanceof MsigError ? error.summary : "the service sent no proposal";
 
-/** What one service's proposal came to, and when to look at it again. */
-interface Visit {
+/** The last verdict on one service's proposal, and when to review it again, by `performance.now()`. */
+interface Review {
   verdict: Verdict;
-  again: number;
+  nextAt: number;
 }
 
 export class Reviewer {
@@ -40,9 +46,9 @@ export class Reviewer {
   readonly #runner: PolicyRunner;
   readonly #posters: Poster[];
   readonly #signal: AbortSignal;
-  readonly #visits = new Map<Poster, Map<Hex, Visit>>();
-  readonly #rebuilds: Map<Poster, Rebuilds>;
-  /** Decisions are made one at a time, whichever service they came from, so each sees all that came before. */
+  readonly #reviews = new Map<Poster, Map<Hex, Review>>();
+  readonly #rebuildQueues: Map<Poster, RebuildQueue>;
+  /** Decisions are chained onto this one at a time, across all services, so that each sees every earlier yes. */
   #lastDecision: Promise<unknown> = Promise.resolve();
 
   constructor(state: State, options: PolicyOptions & { runner: PolicyRunner }, posters: Poster[], signal: AbortSignal) {
@@ -51,26 +57,28 @@ export class Reviewer {
     this.#runner = options.runner;
     this.#posters = posters;
     this.#signal = signal;
-    this.#rebuilds = new Map(posters.map((poster) => [poster, new Rebuilds(REVISIT_POLLS * state.pollMs)]));
+    this.#rebuildQueues = new Map(
+      posters.map((poster) => [poster, new RebuildQueue(REVIEW_AGAIN_POLLS * state.pollMs)]),
+    );
   }
 
-  /** Goes once through one service's pending proposals, oldest first. */
+  /** Makes one pass over a service's pending proposals, oldest first. */
   async step(poster: Poster): Promise<false> {
     const state = this.#state;
     if (!state.contract) return false;
-    // Asked during a halt too: a step that succeeds says that the service works.
+    // The service is queried even during a halt, because a step that succeeds clears that service's problem.
     const pending = await this.#pending(poster);
-    if (state.halt !== undefined) return false;
-    const earlier = this.#visits.get(poster);
-    const visits = new Map(pending.flatMap((m) => (earlier?.has(m) ? [[m, earlier.get(m) as Visit]] : [])));
-    this.#visits.set(poster, visits);
-    this.#rebuilds.get(poster)?.keepOnly((m) => visits.get(m)?.verdict === NOT_ITS_TURN);
+    if (state.halt.isActive) return false;
+    const earlier = this.#reviews.get(poster);
+    const reviews = new Map(pending.flatMap((m) => (earlier?.has(m) ? [[m, earlier.get(m) as Review]] : [])));
+    this.#reviews.set(poster, reviews);
+    this.#rebuildQueues.get(poster)?.keepOnly((m) => reviews.get(m)?.verdict === REBUILD_QUEUED);
     for (const m of pending) {
-      const visit = visits.get(m);
-      if (visit && performance.now() < visit.again) continue;
-      const verdict = await this.#visit(poster, m);
-      visits.set(m, { verdict, again: performance.now() + REVISIT_POLLS * state.pollMs });
-      if (verdict === true || verdict === NOT_ITS_TURN || verdict === visit?.verdict) continue;
+      const review = reviews.get(m);
+      if (review && performance.now() < review.nextAt) continue;
+      const verdict = await this.#review(poster, m);
+      reviews.set(m, { verdict, nextAt: performance.now() + REVIEW_AGAIN_POLLS * state.pollMs });
+      if (verdict === true || verdict === REBUILD_QUEUED || verdict === review?.verdict) continue;
       state.metrics.verdicts.inc({ verdict: "no" });
       state.log.info({ part: "policy", m, reason: verdict }, "not signed");
     }
@@ -81,24 +89,24 @@ export class Reviewer {
     const found = new Set<Hex>();
     const query = { status: "collecting", kind: ["Execute", "Rotate"], limit: PAGE, signal: this.#signal } as const;
     let before: string | undefined;
-    for (let pages = 0; pages < MOST_PAGES && (pages === 0 || before !== undefined); pages++) {
-      const page = await poster.ask((client) => client.listMessages({ ...query, before }));
+    for (let pages = 0; pages < MAX_PAGES && (pages === 0 || before !== undefined); pages++) {
+      const page = await poster.request((client) => client.listMessages({ ...query, before }));
       for (const { m } of page.messages.slice(0, PAGE)) if (/^0x[0-9a-f]{64}$/.test(m)) found.add(m);
       before = page.next;
     }
     return [...found].reverse();
   }
 
-  async #visit(poster: Poster, m: Hex): Promise<Verdict> {
-    const listed = await poster.ask((client) => client.message(m, { signal: this.#signal }));
+  async #review(poster: Poster, m: Hex): Promise<Verdict> {
+    const listed = await poster.request((client) => client.message(m, { signal: this.#signal }));
     let proposal: Proposal;
     try {
       proposal = parseTypedData(listed.proposal);
     } catch (error) {
-      return whyUnread(error);
+      return whyUnreadable(error);
     }
     if (hashMessage(proposalMessage(proposal)) !== m) return "the service sent another proposal under this hash";
-    const obstacle = this.#obstacle(proposal);
+    const obstacle = this.#whyIneligible(proposal);
     if (obstacle) return obstacle;
 
     const isNew = !this.#state.proposals.has(m);
@@ -113,14 +121,18 @@ export class Reviewer {
     this.#lastDecision = deciding.catch(() => undefined);
     const verdict = await deciding;
     if (verdict !== true) return verdict;
-    // The others are not waited for. One that misses it, and has the proposal, is given it on its own round.
+    // A new signature goes to the other services too, without waiting. If one misses it but lists the proposal, it gets
+    // the signature in its own pass.
     for (const other of isNew ? this.#posters : [])
       if (other !== poster) void other.post(proposal).catch(() => undefined);
     if (!hasSignature) await poster.post(proposal);
     return true;
   }
 
-  /** The rotation with its next set rebuilt, or why not. That is the one costly check, so it comes last. */
+  /**
+   * Returns the rotation with its next set rebuilt and checked against the root, or the reason why not. Rebuilding is
+   * the only costly check, so it comes last.
+   */
   async #withNextSet(poster: Poster, m: Hex, json: unknown): Promise<Rotation | string> {
     try {
       const [stated, present] = [readNextSet(json), await this.#options.presentSize()];
@@ -130,17 +142,17 @@ export class Reviewer {
         return "its next set has another suite or capacity than the present one";
       }
       if (stated.validators.length > stated.capacity) return "its next set has more validators than its capacity";
-      const rotation = this.#rebuilds.get(poster)?.inTurn(m, () => parseProposal(json) as Required<Rotation>);
-      // Nobody signs the names, so a service could have put any there.
-      return rotation ? { ...rotation, nextSet: withoutNames(rotation.nextSet) } : NOT_ITS_TURN;
+      const rotation = this.#rebuildQueues.get(poster)?.runIfDue(m, () => parseProposal(json) as Required<Rotation>);
+      // The signature does not cover validators' names, so a service could have made them up.
+      return rotation ? { ...rotation, nextSet: withoutNames(rotation.nextSet) } : REBUILD_QUEUED;
     } catch (error) {
-      return whyUnread(error);
+      return whyUnreadable(error);
     }
   }
 
-  /** Why no policy may be asked about this proposal. */
-  #obstacle(proposal: Proposal): string | undefined {
-    const contract = this.#state.contract as NonNullable<State["contract"]>;
+  /** Returns why the policy must not even be asked about this proposal, or undefined if it may be. */
+  #whyIneligible(proposal: Proposal): string | undefined {
+    const contract = this.#state.contract as DestinationContract;
     const { domain, primaryType, message } = proposal;
     // An `Attest` could be a forged event, and an `Approve` an unlimited permit.
     if (!isTransaction(proposal)) return `an ${primaryType} is never signed by a policy`;
@@ -158,7 +170,7 @@ export class Reviewer {
     return undefined;
   }
 
-  /** A yes is in the journal when this resolves. */
+  /** Runs the remaining checks, and then the policy. A yes is in the journal by the time this resolves. */
   async #decide(m: Hex, proposal: Proposal): Promise<Verdict> {
     const { proposals, metrics, log } = this.#state;
     if (proposals.has(m)) return true;
@@ -169,11 +181,11 @@ export class Reviewer {
       if (!(error instanceof MsigError) || ["RPC_FAILED", "ABORTED"].includes((error as ChainError).code)) throw error;
       return error.summary;
     }
-    // A decision that was waiting for its turn must not start the policy again after a stop.
+    // A decision that was queued when the validator stopped must not start the policy's thread again.
     this.#signal.throwIfAborted();
     const verdict = await this.#runner.ask(proposal, proposals.all());
-    // The contract may have moved on, or the validator halted, while the policy thought.
-    const obstacle = this.#state.halt ?? this.#obstacle(proposal);
+    // While the policy ran, the contract may have moved on or the validator may have halted.
+    const obstacle = this.#state.halt.reason ?? this.#whyIneligible(proposal);
     if (verdict !== true || obstacle) return obstacle ?? verdict;
     proposals.record(m, proposal);
     metrics.verdicts.inc({ verdict: "yes" });

@@ -1,4 +1,5 @@
-// Follows the source chain. A block goes into the journal once every node calls it final and gives the same account of it.
+// Follows the source chain. A block goes into the journal once every node calls it final, and all agree on its hash and
+// its events.
 
 import { Client } from "@msig/chain/client/client";
 import { finalBlock } from "@msig/chain/client/finality";
@@ -9,20 +10,23 @@ import { MsigError } from "@msig/ts-api/errors";
 import type { Checkpoint } from "../journal/events.ts";
 import type { SourceOptions } from "../options.ts";
 import type { State } from "../state.ts";
-import { checkInboxTakes } from "./inbox.ts";
-import { type ScannedBlock, type SourceNode, scan } from "./scan.ts";
+import { checkInboxAccepts } from "./inbox.ts";
+import { type Scan, type ScannedBlock, type SourceNode, scan } from "./scan.ts";
 
-/** Blocks in one step, which bounds the memory of a validator that catches up. */
-const STEP_BLOCKS = 512;
-const PATIENCE_POLLS = 4;
+/** The most blocks that one step reads, which bounds the memory of a validator that is catching up. */
+const BLOCKS_PER_STEP = 512;
+/** For how many polls one request is retried. */
+const RETRY_POLLS = 4;
 /** A node is reported once its final block has stood still behind another's for this many polls. */
-const FROZEN_POLLS = 60;
+const STALLED_POLLS = 60;
 
-type Link = Omit<SourceNode, "client"> & { connection: Connection };
+type NodeConnection = Omit<SourceNode, "client"> & { connection: Connection };
 
-const open = async (link: Link): Promise<SourceNode> => ({ ...link, client: await Client.open(link.connection) });
+async function openNode({ connection, ...node }: NodeConnection): Promise<SourceNode> {
+  return { ...node, client: await Client.open(connection) };
+}
 
-/** The settings that bind a journal to its events. */
+/** The values to pin, which bind a journal to one emitter, event and filter. */
 function pinsOf({ emitter, topic, filter = {} }: SourceOptions): [string, string][] {
   const conditions = Object.entries(filter).map(([at, word]) => `${at}=${word}`);
   return Object.entries({ emitter, event: topic, "topic filter": conditions.join(",") || "none" });
@@ -31,7 +35,7 @@ function pinsOf({ emitter, topic, filter = {} }: SourceOptions): [string, string
 const waiting = (block: number, why: string): Error =>
   new Error(`Waiting at block ${block} of the source chain. ${why}`);
 
-function isSameAccount(a: ScannedBlock, b: ScannedBlock): boolean {
+function isSameBlock(a: ScannedBlock, b: ScannedBlock): boolean {
   const sameEvents =
     a.events.length === b.events.length && a.events.every(({ payload }, at) => payload === b.events[at]?.payload);
   return a.hash === b.hash && a.parentHash === b.parentHash && sameEvents;
@@ -40,18 +44,18 @@ function isSameAccount(a: ScannedBlock, b: ScannedBlock): boolean {
 export class Follower {
   readonly #state: State;
   readonly #source: SourceOptions;
-  readonly #links: Link[];
-  /** The lowest of the nodes' final blocks, and since when another node has been ahead of it. */
+  readonly #connections: NodeConnection[];
+  /** While the nodes differ on the final block: the lowest one, and since when it has not advanced. */
   #lag: { block: number; since: number } | undefined;
 
   constructor(state: State, source: SourceOptions, signal: AbortSignal) {
     this.#state = state;
     this.#source = source;
-    // Each is a connection of its own: none may stand in for another.
-    this.#links = source.rpcUrls.map((rpcUrl, at) => ({
-      connection: openConnection({ rpcUrl, signal, retryForMs: PATIENCE_POLLS * state.pollMs }),
+    // Each node has its own connection. They must all agree, so none may serve as another's fallback.
+    this.#connections = source.rpcUrls.map((rpcUrl, at) => ({
+      connection: openConnection({ rpcUrl, signal, retryForMs: RETRY_POLLS * state.pollMs }),
       name: `Node ${at + 1} (${new URL(rpcUrl).host})`,
-      search: new LogSearch(STEP_BLOCKS),
+      search: new LogSearch(BLOCKS_PER_STEP),
     }));
     const { settings } = state;
     if (settings.get("first block") === undefined && source.fromBlock === undefined) {
@@ -63,14 +67,14 @@ export class Follower {
     for (const [name, value] of pinsOf(source)) settings.checkPin(name, value);
     const { fromBlock } = source;
     if (fromBlock !== undefined && fromBlock < this.#firstBlock()) {
-      const words = `The journal began at block ${this.#firstBlock()}, so events from block ${fromBlock} up to there are not signed. Only a new journal reads them.`;
-      state.log.warn({ part: "source" }, words);
+      const message = `The journal began at block ${this.#firstBlock()}, so events from block ${fromBlock} up to there are not signed. Only a new journal reads them.`;
+      state.log.warn({ part: "source" }, message);
     }
   }
 
-  /** Throws unless every node answers, and for the journal's chain. */
+  /** Connects to the nodes. Throws unless every one answers, and serves the journal's chain. */
   async connect(): Promise<SourceNode[]> {
-    const nodes = await Promise.all(this.#links.map(open));
+    const nodes = await Promise.all(this.#connections.map(openNode));
     this.#pinSource(nodes);
     return nodes;
   }
@@ -84,12 +88,14 @@ export class Follower {
     }
     const chain = String(chains[0]);
     settings.checkPin("source chain", chain);
-    checkInboxTakes("source chain", inboxChainId?.toString(), chain);
+    checkInboxAccepts("source chain", inboxChainId?.toString(), chain);
     settings.pin("source chain", chain);
     for (const [name, value] of pinsOf(this.#source)) settings.pin(name, value);
   }
 
-  /** The first block stays open to correction until one has been read. */
+  /**
+   * The block at which the journal starts. `fromBlock` can still correct it, until the first block has been recorded.
+   */
   #firstBlock(): number {
     const { settings, events } = this.#state;
     const { fromBlock } = this.#source;
@@ -104,25 +110,29 @@ export class Follower {
     return Promise.all(nodes.map(async ({ client }) => (await client.block(number))?.hash));
   }
 
-  /** Each block holds its parent's hash, so while the newest final block stands, all before it do. */
+  /**
+   * Checks that every node still has the newest checkpoint. Blocks are chained by hash, so that confirms all earlier
+   * ones too. If every node has another hash, the validator halts. If only some do, or one fails, this throws.
+   */
   async #confirm({ number, hash }: Checkpoint): Promise<SourceNode[]> {
     const state = this.#state;
-    // Each node is heard by itself, so that none hides another's dissent by failing or hanging.
+    // Each node's answer takes effect as it arrives, so that a node that fails or hangs cannot hide another's
+    // disagreement.
     const answers = await Promise.allSettled(
-      this.#links.map(async (link) => {
-        const node = await open(link);
+      this.#connections.map(async (connection) => {
+        const node = await openNode(connection);
         const found = (await node.client.block(number))?.hash;
         if (found !== hash) state.isSourceConfirmed = false;
         return { node, found };
       }),
     );
-    const heard = answers.flatMap((answer) => (answer.status === "fulfilled" ? [answer.value] : []));
-    const [nodes, failed] = [heard.map(({ node }) => node), answers.find((answer) => answer.status === "rejected")];
+    const replies = answers.flatMap((answer) => (answer.status === "fulfilled" ? [answer.value] : []));
+    const [nodes, failed] = [replies.map(({ node }) => node), answers.find((answer) => answer.status === "rejected")];
     if (!failed) this.#pinSource(nodes);
-    const changed = heard.filter(({ found }) => found !== undefined && found !== hash);
-    const lacking = heard.find(({ found }) => found === undefined);
+    const changed = replies.filter(({ found }) => found !== undefined && found !== hash);
+    const lacking = replies.find(({ found }) => found === undefined);
     if (changed.length === answers.length) {
-      state.haltFor(
+      state.halt.begin(
         `Block ${number} of the source chain was taken as final with the hash ${hash}, and now has ${changed[0]?.found}. That is a reorganisation past finality.`,
       );
       return nodes;
@@ -141,14 +151,14 @@ export class Follower {
     const [lowest, now] = [Math.min(...finals), performance.now()];
     if (lowest === Math.max(...finals)) this.#lag = undefined;
     else if (!this.#lag || lowest > this.#lag.block) this.#lag = { block: lowest, since: now };
-    const isFrozen = this.#lag !== undefined && now - this.#lag.since > FROZEN_POLLS * pollMs;
+    const isStalled = this.#lag !== undefined && now - this.#lag.since > STALLED_POLLS * pollMs;
     const where = lowest < 0 ? "it calls no block final" : `its final block stays at ${lowest}`;
-    const words = `${nodes[finals.indexOf(lowest)]?.name} holds up the source chain: ${where}, while another node is ahead.`;
-    problems.report("source's finality", isFrozen ? words : undefined);
+    const message = `${nodes[finals.indexOf(lowest)]?.name} holds up the source chain: ${where}, while another node is ahead.`;
+    problems.report("source's finality", isStalled ? message : undefined);
     return lowest;
   }
 
-  /** Goes back to the newest checkpoint that every node still has, and lifts the halt. */
+  /** Rewinds the journal to the newest checkpoint that every node still has, and clears the halt. */
   async clearHalt(): Promise<void> {
     const state = this.#state;
     const nodes = await this.connect();
@@ -160,18 +170,17 @@ export class Follower {
     }
     state.settings.set("rewound", "yes");
     state.events.rewind(kept);
-    state.settings.set("halt", undefined);
-    state.halt = undefined;
+    state.halt.clear();
     state.log.warn({ part: "source", block: kept }, "the halt is cleared, and later blocks are read again");
   }
 
   /** Reads the next final blocks. Returns whether more are waiting. */
   async step(): Promise<boolean> {
     const state = this.#state;
-    if (state.halt !== undefined) return false;
+    if (state.halt.isActive) return false;
     const [last] = state.events.checkpoints(1);
     const nodes = await (last ? this.#confirm(last) : this.connect());
-    if (state.halt !== undefined) return false;
+    if (state.halt.isActive) return false;
     if (!state.isSourceConfirmed) state.emit("due");
     state.isSourceConfirmed = true;
 
@@ -179,7 +188,7 @@ export class Follower {
     const final = await this.#finalBlock(nodes);
     state.metrics.finalBlock.set(final);
     state.metrics.readBlock.set(from - 1);
-    const to = Math.min(final, from + STEP_BLOCKS - 1);
+    const to = Math.min(final, from + BLOCKS_PER_STEP - 1);
     if (from > to) return false;
     const { blocks, obstacle } = await this.#agreedBlocks(nodes, last, [from, to]);
     await this.#record(nodes, blocks);
@@ -188,18 +197,14 @@ export class Follower {
   }
 
   /** The longest run of blocks that continues the journal's chain, and on which all nodes agree. */
-  async #agreedBlocks(
-    nodes: SourceNode[],
-    last: Checkpoint | undefined,
-    range: [number, number],
-  ): ReturnType<typeof scan> {
+  async #agreedBlocks(nodes: SourceNode[], last: Checkpoint | undefined, range: [number, number]): Promise<Scan> {
     const scans = await Promise.all(nodes.map((node) => scan(node, this.#source, range)));
     const blocks: ScannedBlock[] = [];
     for (let at = 0; at <= range[1] - range[0]; at++) {
       const short = scans.find((each) => at >= each.blocks.length);
       if (short) return { blocks, obstacle: short.obstacle };
       const [block, ...others] = scans.map((each) => each.blocks[at]) as [ScannedBlock, ...ScannedBlock[]];
-      const dissenter = others.findIndex((other) => !isSameAccount(block, other));
+      const dissenter = others.findIndex((other) => !isSameBlock(block, other));
       if (dissenter >= 0)
         return { blocks, obstacle: `${nodes[0]?.name} and ${nodes[dissenter + 1]?.name} disagree on it.` };
       const parent = blocks.at(-1) ?? last;

@@ -1,7 +1,8 @@
-// One node's account of a range of blocks.
+// Reads the events in a range of blocks from one node.
 //
-// Payloads are built from receipts alone: a list of logs that was cut short would give an event another ordinal, and so a
-// second id. The blooms and `eth_getLogs` only say which blocks' receipts to read, and either is enough for that.
+// Payloads are built from receipts alone. An incomplete answer to `eth_getLogs` would shift an event's ordinal, and so
+// give it a second id. The blooms and `eth_getLogs` only choose the blocks whose receipts are read, and a hit in either
+// is enough.
 
 import { isSameAddress } from "@msig/chain/address";
 import { readBlockReceipts } from "@msig/chain/client/block-receipts";
@@ -15,10 +16,10 @@ import type { Hex } from "@msig/ts-api/signer";
 import type { FoundEvent } from "../journal/events.ts";
 import type { SourceOptions } from "../options.ts";
 
-const BLOCKS_AT_ONCE = 16;
+const CONCURRENCY = 16;
 
 export interface SourceNode {
-  /** Its place among the nodes, and its host. */
+  /** The node's position in the list and its host, for messages. */
   name: string;
   client: Client;
   search: LogSearch;
@@ -28,37 +29,43 @@ export interface ScannedBlock extends Pick<Block, "number" | "hash" | "parentHas
   events: FoundEvent[];
 }
 
-/** The blocks from the range's start for as far as they could be read, and why not further. */
+/** The blocks from the start of the range up to the first that could not be read, and why that one could not. */
 export interface Scan {
   blocks: ScannedBlock[];
   obstacle?: string;
 }
 
-type Wanted = Pick<SourceOptions, "emitter" | "topic" | "filter"> & { bits: number[] };
+type EventFilter = Pick<SourceOptions, "emitter" | "topic" | "filter"> & { bits: number[] };
 
-const incomplete = (words: string): ChainError => new ChainError("RPC_FAILED", words);
+const incomplete = (message: string): ChainError => new ChainError("RPC_FAILED", message);
 
-function matches({ address, topics }: Log, { emitter, topic }: Wanted): boolean {
+function matches({ address, topics }: Log, { emitter, topic }: EventFilter): boolean {
   return isSameAddress(address, emitter) && topics[0]?.toLowerCase() === topic;
 }
 
-function passesFilter(topics: string[], { filter = {} }: Wanted): boolean {
+function passesFilter(topics: string[], { filter = {} }: EventFilter): boolean {
   return Object.entries(filter).every(([at, word]) => topics[Number(at)]?.toLowerCase() === word);
 }
 
-/** Some nodes give every block an empty bloom, so one says nothing about a block that has transactions. */
-function mayHaveEvents({ logsBloom, transactions }: Block, { bits }: Wanted): boolean {
+/**
+ * Some nodes give every block an all-zero bloom, so such a bloom rules nothing out in a block that has transactions.
+ */
+function mayHaveEvents({ logsBloom, transactions }: Block, { bits }: EventFilter): boolean {
   return mayContain(logsBloom, bits) || (transactions.length > 0 && /^0x0+$/.test(logsBloom ?? ""));
 }
 
-/** `listed` is what `eth_getLogs` gave for this block. */
-async function eventsIn(client: Client, block: Block, listed: Log[], wanted: Wanted): Promise<FoundEvent[]> {
+/**
+ * The block's events, from its receipts. `listed` is what `eth_getLogs` returned for it. Throws if a log seems to be
+ * missing.
+ */
+async function eventsIn(client: Client, block: Block, listed: Log[], wanted: EventFilter): Promise<FoundEvent[]> {
   if (listed.length === 0 && !mayHaveEvents(block, wanted)) return [];
   // Some chains' system transactions have logs, and are not in their block's list.
   const hashes = [...new Set([...block.transactions, ...listed.map(({ transactionHash }) => transactionHash)])];
   const receipts = await readBlockReceipts(client, block, hashes);
   if (!receipts) throw incomplete("It lacks a receipt of that block.");
-  // Every bit, and not only the event's: with two such logs in a block, only their other topics show that one is missing.
+  // The whole bloom is checked, not only the event's bits: if a block has two such events and one is missing, only its
+  // other topics can show that.
   const allLogs = receipts.flatMap(({ logs }) => logs);
   if (isInformative(block.logsBloom) && !coversBloom(allLogs, block.logsBloom)) {
     throw incomplete("That block's bloom shows logs that its receipts lack.");
@@ -69,7 +76,7 @@ async function eventsIn(client: Client, block: Block, listed: Log[], wanted: Wan
     if ((listedIn.get(hash)?.length ?? 0) > own.length)
       throw incomplete(`It lists logs that the receipt of ${hash} lacks.`);
     return own.flatMap(({ topics, data }, ordinal) => {
-      // Only now, so that an event has one id whatever the filter.
+      // The filter applies after the ordinal is counted, so that an event has the same id under any filter.
       if (!passesFilter(topics, wanted)) return [];
       const source = { sourceChainId: client.chainId, emitter: wanted.emitter, transactionHash: hash as Hex };
       const event = { ...source, ordinal: BigInt(ordinal), topics: topics as Hex[], data: data as Hex };
@@ -78,7 +85,11 @@ async function eventsIn(client: Client, block: Block, listed: Log[], wanted: Wan
   });
 }
 
-async function listLogs({ client, search }: SourceNode, wanted: Wanted, [from, to]: [number, number]): Promise<Log[]> {
+async function listLogs(
+  { client, search }: SourceNode,
+  wanted: EventFilter,
+  [from, to]: [number, number],
+): Promise<Log[]> {
   const filter = { address: wanted.emitter, topics: [wanted.topic] };
   const pages: Log[][] = [];
   for (let next = from; next <= to; ) {
@@ -111,7 +122,7 @@ export async function scan(
   };
   const results = await mapConcurrently(
     Array.from({ length: to - from + 1 }, (_, at) => from + at),
-    BLOCKS_AT_ONCE,
+    CONCURRENCY,
     read,
   );
   const failed = results.findIndex((result) => typeof result === "string");
