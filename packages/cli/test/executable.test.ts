@@ -18,7 +18,6 @@ const CHECKOUT = resolve(import.meta.dir, "../../..");
 const [cwd, TMPDIR, MSIG] = [scratch(), scratch(), join(scratch(), "msig")];
 const SPRUNG = join(cwd, "sprung");
 const PAYEE = `0x${"22".repeat(20)}`;
-const FOUNDRY_PATH = ["forge", "anvil"].map((tool) => dirname(findFoundry(tool))).join(":");
 
 const anvil = await startAnvil();
 const provider = new JsonRpcProvider(anvil.rpcUrl, undefined, { cacheTimeout: -1 });
@@ -191,6 +190,12 @@ test("it serves the dashboard, and its validator signs what a policy on disk all
   }
 });
 
+test("a policy that imports a package is told to bundle it", async () => {
+  write({ "needy.js": 'import "aliased";' });
+  const flags = `--key b.key --journal needy.sqlite --to ${anvil.rpcUrl} --contract ${PAYEE} --policy needy.js`;
+  expect(await attempt(`validator ${flags}`)).toMatchObject({ code: 1, stderr: expect.stringContaining("Bundle") });
+});
+
 redisTest("its worker proves for its service through Redis", async () => {
   const redis = await startRedis();
   const [service, worker] = await Promise.all([
@@ -216,7 +221,9 @@ test.each([
 });
 
 test("with Foundry on the PATH the demo runs, and forge compiles a project with the solc inside", async () => {
-  const options = { env: { PATH: FOUNDRY_PATH }, prefix: [] };
+  // anvil reads a .env in its own working directory.
+  write({ "bin/anvil": `#!/bin/sh\n[ -e .env ] && exit 1\nexec '${findFoundry("anvil")}' "$@"\n` });
+  const options = { env: { PATH: join(cwd, "bin") }, prefix: [] };
   expect(await msig("demo --validators 2", options)).toMatchObject({ signedWeight: "2" });
 
   const { files } = await msig("contracts project");

@@ -32,6 +32,8 @@ export async function startAnvil({ chainId, hardfork }: AnvilOptions = {}): Prom
   if (chainId !== undefined) args.push("--chain-id", `${chainId}`);
   if (hardfork !== undefined) args.push("--hardfork", hardfork);
   const child = spawn("/bin/sh", ["-c", WATCHED, "anvil", findFoundry("anvil"), ...args], {
+    // anvil obeys a .env and a foundry.toml in its working directory, so it must not start in the user's.
+    cwd: "/",
     detached: true,
     env: toolEnvironment(),
   });

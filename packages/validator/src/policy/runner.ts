@@ -1,4 +1,4 @@
-// Runs the user's policy on a thread of its own, so that one that throws, exits or never returns is only a no.
+// Runs the user's policy on a thread of its own, so that a policy that throws, exits or hangs only refuses a proposal.
 
 import { once } from "node:events";
 import { resolve } from "node:path";
@@ -9,12 +9,12 @@ import type { Proposal } from "@msig/ts-api/signer";
 import type { SignedProposal } from "../journal/proposals.ts";
 
 const DEFAULT_TIMEOUT_MS = 10_000;
-const LONGEST_REASON = 500;
+const MAX_REASON_LENGTH = 500;
 
-/** The thread's whole program. Each message out is `true`, or the reason why not. */
+/** The worker thread's program. It posts `true` once the policy has loaded or has approved, and otherwise the reason. */
 const PROGRAM = `
   const { parentPort, workerData } = require("node:worker_threads");
-  const say = (error) => String(error?.message ?? error);
+  const messageOf = (error) => String(error?.message ?? error);
   import(workerData).then(({ default: decide }) => {
     if (typeof decide !== "function") return parentPort.postMessage("its default export is not a function");
     parentPort.on("message", async ([proposal, signed]) => {
@@ -22,13 +22,13 @@ const PROGRAM = `
         const answer = await decide(proposal, signed);
         parentPort.postMessage(answer === true || (typeof answer === "string" && answer) || "the policy did not answer true");
       } catch (error) {
-        parentPort.postMessage("the policy threw: " + say(error));
+        parentPort.postMessage("the policy threw: " + messageOf(error));
       }
     });
     parentPort.postMessage(true);
-  }, (error) => parentPort.postMessage(say(error)));`;
+  }, (error) => parentPort.postMessage(messageOf(error)));`;
 
-/** Yes, or the reason why not. */
+/** `true` approves a proposal, and a string is the reason for refusing it. */
 export type Verdict = true | string;
 
 export class PolicyRunner implements AsyncDisposable {
@@ -44,7 +44,7 @@ export class PolicyRunner implements AsyncDisposable {
   /** Throws unless the module loads, and exports a function. */
   async load(): Promise<Worker> {
     if (this.#worker) return this.#worker;
-    // It gets no secret of msig's through the environment.
+    // The policy gets no MSIG_ variable, since those hold passwords and tokens.
     const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("MSIG_")));
     const worker = new Worker(PROGRAM, { eval: true, workerData: pathToFileURL(resolve(this.#path)).href, env });
     const drop = (): void => {
@@ -55,12 +55,13 @@ export class PolicyRunner implements AsyncDisposable {
     const loaded = await this.#answer(worker, Math.max(this.#timeoutMs, DEFAULT_TIMEOUT_MS));
     if (loaded === true) return worker;
     this.#abandon();
-    throw new MsigError("INVALID_FILE", `The policy ${this.#path} does not load: ${loaded}.`, {
-      hint: "Give a module whose default export takes a proposal, and returns true or the reason why not.",
-    });
+    const hint = /^Cannot find package/.test(loaded)
+      ? "Bundle the policy and its packages into one file. The single executable does not resolve packages."
+      : "Give a module whose default export takes a proposal, and returns true or the reason why not.";
+    throw new MsigError("INVALID_FILE", `The policy ${this.#path} does not load: ${loaded}.`, { hint });
   }
 
-  /** The caller makes one call at a time. */
+  /** Asks the policy about a proposal. Answers carry no id, so the caller must not overlap two calls. */
   async ask(proposal: Proposal, signed: readonly SignedProposal[]): Promise<Verdict> {
     const worker = await this.load();
     worker.postMessage([proposal, signed]);
@@ -74,7 +75,7 @@ export class PolicyRunner implements AsyncDisposable {
     const exited = once(worker, "exit", { signal }).then(() => Promise.reject(new Error("it exited")));
     try {
       const [answer] = await Promise.race([once(worker, "message", { signal }), exited]);
-      return answer === true || String(answer).slice(0, LONGEST_REASON);
+      return answer === true || String(answer).slice(0, MAX_REASON_LENGTH);
     } catch (error) {
       this.#abandon();
       return signal.aborted
