@@ -7,9 +7,9 @@ const provider = new JsonRpcProvider(process.env.MSIG_RPC_URL, undefined, { cach
 const wallet = new Wallet(process.env.MSIG_PRIVATE_KEY, provider);
 
 const keys = [SecretKey.generate(), SecretKey.generate()];
-await writeSet("committee", createSet(keys));
-await setup("committee");
-const committee = await Prover.load("committee");
+await writeSet("treasury", createSet(keys));
+await setup("treasury");
+const committee = await Prover.load("treasury");
 
 const { contract } = await deploy(wallet, { committee, threshold: "100%", account: true });
 await (await wallet.sendTransaction({ to: contract, value: parseEther("1") })).wait();

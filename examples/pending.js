@@ -1,9 +1,9 @@
 import { createSet, Prover, SecretKey, setup, writeSet } from "msig-prover";
 
 const keys = [SecretKey.generate(), SecretKey.generate()];
-await writeSet("committee", createSet(keys.map(({ publicKey }) => ({ publicKey, weight: 10n }))));
-await setup("committee");
-const prover = await Prover.load("committee");
+await writeSet("pair", createSet(keys.map(({ publicKey }) => ({ publicKey, weight: 10n }))));
+await setup("pair");
+const prover = await Prover.load("pair");
 
 const message = "Hello world";
 const pending = prover.begin(message);

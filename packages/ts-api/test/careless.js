@@ -1,10 +1,9 @@
 // Never disposes of its prover, and ends on an error that nothing catches while other proofs are running.
+// It runs in the folder of a test committee of two.
 
-import { Prover, setup } from "@msig/ts-api";
-import { createTestCommittee } from "@msig/ts-api/test-committee/create";
+import { importKey, Prover } from "@msig/ts-api";
 
-const { secretKeys } = await createTestCommittee(".", { validators: 2 });
-await setup(".");
+const secretKeys = [(await importKey("keys.json", 0)).key, (await importKey("keys.json", 1)).key];
 const prover = await Prover.load(".", { onProgress() {} });
 const signatures = secretKeys.map((key) => key.sign("one"));
 await prover.prove({ message: "one", signatures }, { signal: new AbortController().signal });

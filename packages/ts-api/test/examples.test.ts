@@ -20,8 +20,7 @@ const RUNTIMES = {
 
 const { folder, serve, scratch } = await harness(2);
 
-async function runIn(command) {
-  const cwd = scratch();
+async function runIn(command, cwd = scratch()) {
   const served = command.at(-1).endsWith("client.js") && folder();
   if (served) symlinkSync(served, join(cwd, "served"));
   const args = served ? [(await serve(served, ["--threshold", "2"])).url] : [];
@@ -47,11 +46,17 @@ for (const [runtime, command] of Object.entries(RUNTIMES)) {
   );
 
   test(`under ${runtime}, a script that fails with a prover loaded and proofs running exits by itself`, async () => {
-    const { stdout, stderr, code } = await runIn([...command, join(import.meta.dir, "careless.js")]);
+    const { stdout, stderr, code } = await runIn([...command, join(import.meta.dir, "careless.js")], folder());
     expect({ stdout, code }).toEqual({ stdout: "proved\n", code: 1 });
     expect(stderr).toContain("no valid signature");
   }, 60_000);
 }
+
+test("no two examples set up the same folder, so that a reader can run them all in one place", () => {
+  const dirs = scripts.flatMap((path) => read(path).match(/setup\("\w+"/g) ?? []);
+  expect(dirs.length).toBeGreaterThan(1);
+  expect(dirs).toEqual([...new Set(dirs)]);
+});
 
 test("each script in the docs is an example, and each example is in the docs", () => {
   const pages = ["README.md", ...new Bun.Glob("docs/*.md").scanSync(ROOT)];

@@ -1,6 +1,6 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import * as fc from "fast-check";
-import { strictJson } from "../src/files/json-text.ts";
+import { toStandardJson } from "../src/files/json-text.ts";
 import { parseSignatures } from "../src/formats/signatures.ts";
 import { parseKeyList } from "../src/lists/read.ts";
 import { createSet, MsigError, parseThreshold } from "../src/signer/index.ts";
@@ -179,7 +179,7 @@ describe("a signature file", async () => {
 test("tidying leaves strict JSON as it is", () => {
   const check = (value, indent) => {
     const text = JSON.stringify(value, null, indent);
-    expect(strictJson(text, "file")).toBe(text);
+    expect(toStandardJson(text, "file")).toBe(text);
   };
   holds(fc.property(fc.jsonValue({ maxDepth: 6 }), fc.nat(2), check), 1000);
 });

@@ -1,14 +1,6 @@
 import { beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
-import {
-  BelowThresholdError,
-  createSet,
-  Prover,
-  parseThreshold,
-  SecretKey,
-  setup,
-  verifyProof,
-  writeSet,
-} from "../src/index.ts";
+import { sharedCommittee } from "../../contracts/test/committee.ts";
+import { BelowThresholdError, createSet, Prover, parseThreshold, SecretKey, verifyProof } from "../src/index.ts";
 import { resolveThreshold } from "../src/set/threshold.ts";
 import { failure, scratchFolders } from "./support.ts";
 
@@ -55,10 +47,8 @@ describe("proving with a threshold", () => {
   let prover: Prover;
 
   beforeAll(async () => {
-    const dir = scratch();
-    await writeSet(dir, set);
-    await setup(dir);
-    prover = await Prover.load(dir, { resident: false });
+    const { writeTo } = await sharedCommittee(set.capacity);
+    prover = await Prover.load(writeTo(scratch()), { set, resident: false });
     return () => prover.dispose();
   });
 

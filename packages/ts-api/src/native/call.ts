@@ -1,6 +1,6 @@
 // The one place where progress, cancellation and errors cross to and from the native core.
 
-import { CancelToken, takeWarnings, type Watch } from "@msig/core-native";
+import { CancelToken, type MonitorOptions, takeWarnings } from "@msig/core-native";
 import { detailsOf, type ErrorCode, MsigError, type NextStep, throwIfAborted } from "../errors.ts";
 import { processWarning } from "../warning.ts";
 
@@ -49,7 +49,7 @@ function toMsigError(cause: unknown, { hints, file }: NativeCall): MsigError {
  * caller's signal. A failure becomes an `MsigError`, and the native core's warnings are passed on.
  */
 export async function callNative<Result>(
-  work: (watch: Watch) => Promise<Result>,
+  work: (watch: MonitorOptions) => Promise<Result>,
   call: NativeCall = {},
 ): Promise<Result> {
   const { signal, onProgress } = call;
