@@ -29,4 +29,4 @@ export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64
 # The tests loop over every kernel that the CPU has. With the addon among them, dependencies keep the features that they
 # were just built with.
 /usr/bin/cargo test --release --locked --target $target -p msig-native -p msig-kernels -p msig-prover \
-  --lib --test groth16 -- "$@"
+  --lib --test public --test groth16 -- "$@"

@@ -11,6 +11,7 @@
 #![warn(missing_docs)]
 
 mod arithmetic;
+mod assignment;
 mod backend;
 mod circuit;
 mod commitment;
@@ -18,6 +19,7 @@ mod committee;
 mod curve;
 mod error;
 mod gadgets;
+mod layout;
 pub mod mimc;
 pub mod poseidon2;
 mod signature;
@@ -29,9 +31,10 @@ mod windows;
 
 pub use arithmetic::Arithmetic;
 pub use ark_bn254::Fr;
-pub use circuit::{Circuit, MAX_CAPACITY, Shape};
+pub use assignment::{Assignment, MAX_CAPACITY, Shape};
+pub use circuit::Circuit;
 pub use committee::Committee;
 pub use error::{Error, PointError, Rejection, SetError};
 pub use signature::{Signed, Tally};
-pub use solver::{Assignment, Solver};
+pub use solver::Solver;
 pub use suite::Suite;

@@ -6,15 +6,15 @@ use ark_ff::{AdditiveGroup, Field, PrimeField};
 use rayon::prelude::*;
 
 use crate::{
-    Circuit, Committee, Error, Fr, Shape, Signed,
+    Assignment, Circuit, Committee, Error, Fr, Shape, Signed,
     backend::{Lanes, Number, Recorder, Section, Unknown},
-    circuit::Layout,
     gadgets::{
         challenge::Recoded,
         quorum,
         set::{self, Member},
         slot::{Advice, Signer, slot},
     },
+    layout::Layout,
 };
 
 /// The most slots that run side by side. More would share each inversion further, but outgrow the cache.
@@ -26,31 +26,6 @@ fn known(value: Fr) -> Known {
     Number { value, terms: Unknown }
 }
 
-/// A solution of a circuit.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Assignment {
-    /// Every wire's value: 1, then `root`, `m` and `signedWeight`, then the private wires.
-    pub wires: Vec<Fr>,
-    /// The value of each constraint's A side.
-    pub a: Vec<Fr>,
-    /// The value of each constraint's B side.
-    pub b: Vec<Fr>,
-}
-
-impl Assignment {
-    fn resize(&mut self, shape: Shape) {
-        let sizes =
-            [(&mut self.wires, shape.wires), (&mut self.a, shape.constraints), (&mut self.b, shape.constraints)];
-        for (values, length) in sizes {
-            values.truncate(length);
-            if values.len() < length {
-                // Touching new pages is most of the cost, and threads can share it.
-                values.par_extend(rayon::iter::repeat_n(Fr::ZERO, length - values.len()));
-            }
-        }
-    }
-}
-
 fn solve_idle_slot(circuit: Circuit, layout: Layout) -> (Assignment, Signer<Known>) {
     let mut values = Assignment::default();
     values.resize(layout.slot);
@@ -60,10 +35,12 @@ fn solve_idle_slot(circuit: Circuit, layout: Layout) -> (Assignment, Signer<Know
 }
 
 impl Circuit {
-    /// The first row of the first slot, and the values of any idle slot, whatever the set. The slots follow one another.
-    pub fn idle_slot(&self) -> (usize, Assignment) {
+    /// The index of the first slot's first row, and the A and B values of each row of an idle slot, whatever the set.
+    /// The slots follow one another.
+    pub fn idle_rows(&self) -> (usize, Vec<[Fr; 2]>) {
         let layout = Layout::of(*self);
-        (layout.before(0).constraints, solve_idle_slot(*self, layout).0)
+        let (Assignment { a, b, .. }, _) = solve_idle_slot(*self, layout);
+        (layout.before(0).constraints, a.into_iter().zip(b).map(Into::into).collect())
     }
 }
 

@@ -76,7 +76,7 @@ impl<'a> Rows<'a> {
     }
 
     /// Adds a copy of `template` on new wires, and returns how far its wires have moved.
-    pub fn stamp(&mut self, template: &Template) -> u32 {
+    pub fn instantiate(&mut self, template: &Template) -> u32 {
         let shift = self.shape.wires as u32 - 1;
         let mut sides: [Vec<Term>; 3] = Default::default();
         for row in &template.rows {

@@ -28,7 +28,8 @@ pub(crate) struct Witness<'a> {
 
 /// The whole circuit, in order: the public inputs, the set, the slots, the quorum.
 ///
-/// `slot` must add [`slot::slot`] for the given index. It is a parameter so that a caller can stamp out copies.
+/// `slot` must add [`slot::slot`] for the given index. It is a parameter so that a caller can copy the rows of
+/// one slot instead of building each anew.
 pub(crate) fn statement<B: Backend>(
     cs: &mut B,
     circuit: Circuit,

@@ -11,9 +11,9 @@ use super::{
 use crate::{
     Assignment, Circuit, Committee, Error, Fr, Rejection, Solver, Suite,
     backend::{Backend, Recorder, Section},
-    circuit::Layout,
     curve::Scalar,
     gadgets::bits::{below, enforce_below},
+    layout::Layout,
     windows::Digits,
 };
 

@@ -1,10 +1,12 @@
-// Builds the addon with cargo and puts it beside index.js. Plain Node, so that it runs before anything is installed.
+// Builds the addon with cargo, and puts it and its types beside index.js.
+// Plain Node, so that it runs before anything is installed.
 
 import { spawnSync } from "node:child_process";
-import { copyFileSync, mkdtempSync, renameSync, rmSync } from "node:fs";
+import { copyFileSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { renderTypes } from "./types.js";
 
 const addon = fileURLToPath(new URL("../msig.node", import.meta.url));
 
@@ -32,10 +34,12 @@ if (cargo.error) {
 }
 if (cargo.status !== 0) process.exit(cargo.status ?? 1);
 
-const library = cargo.stdout
+const messages = cargo.stdout
   .split("\n")
   .filter((line) => line.startsWith("{"))
-  .flatMap((line) => JSON.parse(line).filenames ?? [])
+  .map((line) => JSON.parse(line));
+const library = messages
+  .flatMap((message) => message.filenames ?? [])
   .find((file) => /libmsig_native\.(so|dylib)$/.test(file));
 if (!library) {
   console.error("cargo built no libmsig_native.so or .dylib. msig runs on Linux and macOS.");
@@ -46,3 +50,15 @@ if (!library) {
 const staged = `${addon}.${process.pid}.node`;
 copyFileSync(library, staged);
 renameSync(staged, addon);
+
+// index.d.ts is committed, so that a copy has its types before it is built. build.rs says where the definitions are.
+const typesFile = fileURLToPath(new URL("../index.d.ts", import.meta.url));
+const [, definitions] = messages.flatMap(({ env }) => env ?? []).find(([name]) => name === "NAPI_TYPE_DEF_TMP_FOLDER");
+const types = renderTypes(readFileSync(join(definitions, "msig-native"), "utf8"));
+if (types !== readFileSync(typesFile, "utf8")) {
+  if (process.env.CI) {
+    console.error(`${typesFile} does not match the Rust. Run \`npm run build\` without CI set, and commit that file.`);
+    process.exit(1);
+  }
+  writeFileSync(typesFile, types);
+}

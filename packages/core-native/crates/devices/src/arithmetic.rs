@@ -2,17 +2,8 @@
 //!
 //! Each call panics if its slices do not have the lengths that it says. An output may be one of the inputs.
 
-use crate::{Context, Fault, Slice, config};
-
-/// A scalar, or a base field element.
-pub type Element = [u8; 32];
-
-/// The bytes of one.
-pub const ELEMENT: usize = size_of::<Element>();
-
-/// ICICLE reads and writes host values as words.
-#[repr(C, align(16))]
-pub(crate) struct Aligned<T>(pub T);
+use crate::element::Aligned;
+use crate::{Context, ELEMENT, Element, Fault, Slice, config};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Group {
@@ -26,7 +17,7 @@ impl Group {
         self as usize + 1
     }
 
-    /// Of an MSM's result.
+    /// The bytes of an MSM's result.
     pub fn sum_bytes(self) -> usize {
         3 * self.degree() * ELEMENT
     }

@@ -1,34 +1,10 @@
-//! From `--device` to open devices.
+//! Parses a choice of devices, such as `cuda:0,2`, and opens them.
 
 use crate::api::Api;
 use crate::backend::count_gpus;
-use crate::config::DeviceId;
-use crate::{Device, Error};
+use crate::{Device, Error, Kind};
 use std::path::PathBuf;
 use std::time::Duration;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Cuda,
-    IcicleCpu,
-}
-
-impl Kind {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Cuda => "cuda",
-            Self::IcicleCpu => "icicle-cpu",
-        }
-    }
-
-    pub(crate) fn device_name(self, id: usize) -> String {
-        if self == Self::Cuda { format!("cuda:{id}") } else { self.name().to_owned() }
-    }
-
-    pub(crate) fn id(self, id: usize) -> DeviceId {
-        DeviceId::new(if self == Self::Cuda { "CUDA" } else { "CPU" }, id)
-    }
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Choice {

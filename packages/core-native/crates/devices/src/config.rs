@@ -35,7 +35,7 @@ pub struct Msm {
     pub extension: usize,
 }
 
-/// An NTT's orderings: natural in and out, and to and from the back end's own.
+/// An NTT's orderings: natural in and out, and to and from the backend's own.
 pub const NATURAL: i32 = 0;
 pub const TO_MIXED: i32 = 4;
 pub const FROM_MIXED: i32 = 5;

@@ -1,14 +1,13 @@
 //! A device as its own thread sees it: guarded calls, and memory.
 
 use crate::api::{Api, Function};
-use crate::arithmetic::ELEMENT;
-use crate::config::DeviceId;
-use crate::device::Owner;
 use crate::guard::guard;
-use crate::{Abilities, Fault, Words, Work, exit};
+use crate::status::Status;
+use crate::{ELEMENT, Fault, Words, Work, exit};
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
 
 pub(crate) const LEAST_TIMEOUT: Duration = Duration::from_secs(30);
@@ -27,6 +26,15 @@ pub struct Memory {
     pub free: usize,
 }
 
+pub(crate) type Job = Box<dyn FnOnce(&Context) + Send>;
+
+/// The thread that owns a device, as other threads see it.
+pub(crate) struct Owner {
+    pub jobs: Sender<Job>,
+    pub status: Status,
+}
+
+/// What a job gets on the device's thread.
 pub struct Context {
     pub(crate) api: &'static Api,
     owner: &'static Owner,
@@ -34,8 +42,9 @@ pub struct Context {
     /// The order of the root that the device's NTT domain was made with, or 0.
     pub(crate) domain: Cell<usize>,
     pub(crate) streams: RefCell<Vec<usize>>,
-    /// The elements of the calls that are queued on them, and the host's memory that they have yet to read.
+    /// How many elements the calls that are queued on the streams have, which sets the deadline for a wait.
     pub(crate) queued: Cell<usize>,
+    /// The host's memory that queued copies have yet to read.
     pub(crate) uploading: RefCell<Vec<Arc<Words>>>,
 }
 
@@ -101,14 +110,14 @@ impl Context {
     ) -> Result<T, Fault> {
         let pointer = function.get()?;
         let limit = self.timeout.get().unwrap_or(LEAST_TIMEOUT + TIMEOUT_EACH.mul_f64(size as f64));
-        self.owner.health().call = Some((function.name, Instant::now(), limit));
-        // In this order, either the exit sees the call or the call sees the exit.
+        self.owner.status.health().call = Some((function.name, Instant::now(), limit));
+        // The call is recorded before the exit is looked for, so either the exit waits for it or it never starts.
         while exit::has_begun() {
-            self.owner.health().call = None;
+            self.owner.status.health().call = None;
             std::thread::park();
         }
         let result = guard(function.name, || call(pointer));
-        self.owner.health().call = None;
+        self.owner.status.health().call = None;
         result
     }
 
@@ -131,20 +140,18 @@ impl Context {
     }
 
     pub fn count(&self, work: Work) {
-        self.owner.counters.add(work);
+        self.owner.status.counters.add(work);
     }
 
-    /// Selects the device, and finds what it offers.
-    pub(crate) fn activate(&self, device: &DeviceId) -> Result<Abilities, Fault> {
-        // SAFETY: the struct outlives the call.
-        self.call(self.api.icicle_set_device, 0, |set| unsafe { set(device) })?;
-        // What an earlier user left behind goes: its work, its domain, and an error that CUDA would give to the next kernel.
-        drop(self.synchronize());
-        drop(self.release_domain());
-        Ok(Abilities::probe_hashes(self))
+    /// Waits for every stream. Its deadline is that of all the calls that are queued.
+    pub fn synchronize(&self) -> Result<(), Fault> {
+        // SAFETY: it takes no arguments.
+        self.call(self.api.icicle_device_synchronize, self.queued.take(), |wait| unsafe { wait() })?;
+        self.uploading.borrow_mut().clear();
+        Ok(())
     }
 
-    /// `None` where the device does not say, as ICICLE's CPU does not.
+    /// The device's memory, or `None` where it does not say, as ICICLE's CPU does not.
     pub fn memory(&self) -> Option<Memory> {
         let (mut total, mut free) = (0, 0);
         // SAFETY: both outlive the call.
@@ -152,12 +159,12 @@ impl Context {
         Some(Memory { total, free })
     }
 
-    /// Its content is undefined.
+    /// A new buffer, whose content is undefined.
     pub fn allocate(&self, len: usize) -> Result<Buffer, Fault> {
         let mut pointer = std::ptr::null_mut();
         // SAFETY: the pointer outlives the call. Backends differ on a size of zero, so none is asked for.
         self.call(self.api.icicle_malloc, 0, |malloc| unsafe { malloc(&mut pointer, len.max(1)) })?;
-        self.owner.counters.update(|reading| reading.memory += len);
+        self.owner.status.counters.update(|reading| reading.memory += len);
         Ok(Buffer { owner: self.owner, address: pointer.expose_provenance(), len })
     }
 
@@ -169,7 +176,7 @@ impl Context {
         let pointer = std::ptr::with_exposed_provenance_mut(address);
         // SAFETY: the buffer that had this address is gone.
         if self.call(self.api.icicle_free, 0, |free| unsafe { free(pointer) }).is_ok() {
-            self.owner.counters.update(|reading| reading.memory -= len);
+            self.owner.status.counters.update(|reading| reading.memory -= len);
         }
     }
 

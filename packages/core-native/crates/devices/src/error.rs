@@ -1,4 +1,4 @@
-//! Why a device cannot be had, why one was set aside, and the warnings that say so.
+//! Why a device cannot be opened, why one was set aside, and the warnings that say so.
 
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
@@ -45,7 +45,7 @@ pub enum Fault {
 }
 
 impl Fault {
-    /// Whether it says that the device has no such operation. ICICLE throws where no back end has registered one.
+    /// Whether it says that the device has no such operation. ICICLE throws where no backend has registered one.
     pub(crate) fn is_lack(&self) -> bool {
         const NOT_IMPLEMENTED: i32 = 10;
         match self {
@@ -71,9 +71,9 @@ fn describe(code: i32) -> String {
 
 static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
-/// Keeps a sentence for [`take_warnings`].
-pub fn warn(sentence: String) {
-    WARNINGS.lock().unwrap_or_else(PoisonError::into_inner).push(sentence);
+/// Keeps a warning for [`take_warnings`].
+pub fn warn(message: String) {
+    WARNINGS.lock().unwrap_or_else(PoisonError::into_inner).push(message);
 }
 
 /// The warnings since the last call. Devices belong to the process, and so do these.

@@ -3,7 +3,7 @@
 //! `exit` runs ICICLE's destructors with those threads still going, and often still freeing a prover's memory.
 
 use std::ffi::c_int;
-use std::sync::Once;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
@@ -16,20 +16,23 @@ unsafe extern "C" {
     safe fn atexit(handler: extern "C" fn()) -> c_int;
 }
 
-/// Handlers run last first, so call it once ICICLE has been used, and has registered its own.
-pub fn wait_for_calls_at_exit() {
+/// Makes the exit wait while `in_a_call` holds. Exit handlers run in reverse order, so call this after ICICLE has been
+/// used, and has registered its own.
+pub fn wait_for_calls_at_exit(in_a_call: fn() -> bool) {
+    static IN_A_CALL: OnceLock<fn() -> bool> = OnceLock::new();
     extern "C" fn wait() {
         BEGUN.store(true, SeqCst);
         let start = Instant::now();
-        while crate::device::any_in_a_call() && start.elapsed() < GRACE {
+        while IN_A_CALL.get().is_some_and(|in_a_call| in_a_call()) && start.elapsed() < GRACE {
             std::thread::sleep(Duration::from_millis(1));
         }
     }
-    static REGISTERED: Once = Once::new();
-    REGISTERED.call_once(|| _ = atexit(wait));
+    if IN_A_CALL.set(in_a_call).is_ok() {
+        atexit(wait);
+    }
 }
 
-/// After this, no call may start.
+/// Whether the process is exiting, after which no call to ICICLE may start.
 pub fn has_begun() -> bool {
     BEGUN.load(SeqCst)
 }

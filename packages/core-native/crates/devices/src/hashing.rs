@@ -1,7 +1,7 @@
 //! ICICLE's hashers and its Merkle tree.
 
 use crate::api::{Function, Handle};
-use crate::arithmetic::Aligned;
+use crate::element::Aligned;
 use crate::{Buffer, Context, Element, Fault, Slice, Work, config};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

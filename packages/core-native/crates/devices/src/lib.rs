@@ -2,8 +2,6 @@
 //!
 //! A [`Device`] sends work to the one thread that owns the device and its memory. The work gets a [`Context`], whose
 //! calls check their buffers, catch C++ exceptions and have a deadline. Any [`Fault`] sets the device aside.
-//!
-//! ICICLE's field elements are 32 little-endian bytes, and not in Montgomery form.
 
 mod abilities;
 mod api;
@@ -14,18 +12,24 @@ mod config;
 mod context;
 mod counters;
 mod device;
+mod element;
 mod error;
 mod exit;
 mod guard;
 mod hashing;
+mod kind;
+mod probe;
+mod status;
 mod stream;
 
 pub use abilities::Abilities;
-pub use arithmetic::{ELEMENT, Element, Group, Operation};
-pub use choice::{Choice, Kind};
+pub use arithmetic::{Group, Operation};
+pub use choice::Choice;
 pub use context::{Buffer, Context, Memory, Slice};
 pub use counters::{Counters, Reading, Work};
 pub use device::{Device, Pending, readings};
+pub use element::{ELEMENT, Element, Words};
 pub use error::{Error, Fault, take_warnings, warn};
 pub use hashing::{HashKind, Hasher};
-pub use stream::{Layout, Stream, Transform, Words};
+pub use kind::Kind;
+pub use stream::{Layout, Stream, Transform};

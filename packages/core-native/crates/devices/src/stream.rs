@@ -3,16 +3,12 @@
 //! One stream's calls run in order, and those of two streams in any. Each call panics if its slices do not have the
 //! lengths that it says. An output may be one of the inputs.
 
-use crate::arithmetic::{ELEMENT, Element, Group, Operation, elements};
-use crate::{Context, Fault, Slice, Work, config};
-use std::ops::Range;
+use crate::arithmetic::{Group, Operation, elements};
+use crate::{Context, ELEMENT, Element, Fault, Slice, Words, Work, config};
 use std::sync::Arc;
 
-/// One for each MSM of a proof.
+/// A device has one stream for each MSM of a proof.
 pub const STREAMS: usize = 4;
-
-/// Plain integers, as ICICLE takes them.
-pub type Words = Vec<[u64; 4]>;
 
 /// How bases are laid out: each point is followed by `copies − 1` of its multiples, for windows of `window` bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,20 +32,21 @@ impl Layout {
         Self { group, copies, window }
     }
 
-    /// Of one point, with its copies.
+    /// The bytes of one point, with its copies.
     pub fn point_bytes(self) -> usize {
         self.copies * 2 * self.group.degree() * ELEMENT
     }
 }
 
-/// The back end's own order spares a pass over the data. It depends on the size and the batch, and nothing else is known of it.
+/// A kind of NTT. Leaving coefficients in the backend's own ("mixed") order spares a pass over the data. That order
+/// depends on the size and the batch, and nothing else is known of it.
 #[derive(Clone, Copy)]
 pub enum Transform {
     /// From coefficients in natural order to values on the `n`-th roots of unity.
     Evaluate,
-    /// From those values to coefficients in the back end's order.
+    /// From those values to coefficients in the backend's order.
     Interpolate,
-    /// From coefficients in the back end's order to those values.
+    /// From coefficients in the backend's order to those values.
     EvaluateMixed,
     /// The same, at the odd powers of the `2n`-th root.
     EvaluateMixedOnCoset,
@@ -62,7 +59,7 @@ pub struct Stream<'a> {
 }
 
 impl Context {
-    /// They are made at the first call, and last as long as the process.
+    /// The device's streams. They are made at the first call, and last as long as the process.
     pub fn streams(&self) -> Result<[Stream<'_>; STREAMS], Fault> {
         while self.streams.borrow().len() < STREAMS {
             let mut handle = 0;
@@ -71,14 +68,6 @@ impl Context {
             self.streams.borrow_mut().push(handle);
         }
         Ok(std::array::from_fn(|index| Stream { context: self, handle: self.streams.borrow()[index] }))
-    }
-
-    /// Waits for every stream. Its deadline is that of all the calls that are queued.
-    pub fn synchronize(&self) -> Result<(), Fault> {
-        // SAFETY: it takes no arguments.
-        self.call(self.api.icicle_device_synchronize, self.queued.take(), |wait| unsafe { wait() })?;
-        self.uploading.borrow_mut().clear();
-        Ok(())
     }
 }
 
@@ -94,9 +83,9 @@ impl Stream<'_> {
         self.context.call(function, self.context.queued.get(), call)
     }
 
-    /// The context keeps `words` until the copy has run, even if the job fails first.
-    pub fn write(self, to: Slice, words: &Arc<Words>, range: Range<usize>) -> Result<(), Fault> {
-        let (from, len) = (words[range.clone()].as_ptr().cast(), range.len() * ELEMENT);
+    /// Queues a copy to the device. The context keeps `words` until the copy has run, even if the job fails first.
+    pub fn write(self, to: Slice, words: &Arc<Words>) -> Result<(), Fault> {
+        let (from, len) = (words.as_ptr().cast(), words.len() * ELEMENT);
         assert_eq!(to.len, len, "a copy fills its slice");
         if len == 0 {
             return Ok(());

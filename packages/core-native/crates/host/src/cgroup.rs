@@ -1,11 +1,19 @@
 //! The memory limits of Linux's control groups, versions 1 and 2, which is how containers and systemd set theirs.
 
-use crate::{Limit, Source, field};
+use crate::{Limit, Source};
 use std::fs::read_to_string;
 use std::path::{Path, PathBuf};
 
 /// Version 1 writes "no limit" as a number just below 2^63.
 const UNLIMITED: u64 = 1 << 62;
+
+/// The number after `key` in a file of `key value` lines, such as `/proc/meminfo` or a cgroup's `memory.stat`.
+pub fn field(text: &str, key: &str) -> Option<u64> {
+    text.lines().find_map(|line| {
+        let mut words = line.split_whitespace();
+        (words.next()? == key).then(|| words.next()?.parse().ok())?
+    })
+}
 
 /// The folders of the process's memory cgroup and of each one above it, whose limits all apply.
 ///

@@ -1,6 +1,6 @@
 //! Admits work that fits the memory, and counts what running work has yet to allocate.
 
-use crate::limits::held_bytes;
+use crate::system::held_bytes;
 use crate::{Limit, Source, limits, threads};
 use std::fmt;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -70,7 +70,7 @@ impl Drop for Reservation {
     }
 }
 
-/// Sets `bytes` aside for `work`, which is named as the subject of a sentence.
+/// Sets `bytes` aside for `work`, or refuses. `work` starts the refusal's message, as in "A proof needs about…".
 pub fn reserve(work: &str, bytes: u64) -> Result<Reservation, Shortage> {
     let (mut ledger, held) = (ledger(), held_bytes());
     let pending = ledger.pending(held);

@@ -1,4 +1,5 @@
-//! Field products and nothing else, so that a benchmark can say how far a kernel is from its floor.
+//! Field products and nothing else, so that a benchmark can say how far a kernel is from the least time
+//! that its products take.
 
 use crate::Kernel;
 use crate::kernel::dispatch;

@@ -15,7 +15,7 @@ pub(crate) const TO_INTEGER: Fr = Fr::new_unchecked(BigInt::one());
 
 const CHUNK: usize = 4096;
 
-/// Touching the pages is most of the cost, and threads can share it.
+/// Zeros, written in parallel: page faults are most of the cost of a new vector, and threads can share them.
 pub(crate) fn zeros(len: usize) -> Vec<Integer> {
     rayon::iter::repeat_n(Integer::zero(), len).collect()
 }

@@ -1,10 +1,6 @@
-//! The run-time choice among the packings.
+//! The kernels that this CPU supports, and the dispatch from one to its packed field.
 
-use crate::floor::product_chains;
-use ark_bn254::Fr;
 use std::fmt;
-use std::sync::OnceLock;
-use std::time::{Duration, Instant};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Packing {
@@ -34,10 +30,10 @@ impl Kernel {
     /// Plain Rust, for any CPU.
     pub const SCALAR: Self = Self(Packing::Portable);
 
-    /// Of every kernel, on any CPU.
+    /// The name of every kernel, whether or not this CPU supports it.
     pub const NAMES: [&str; 4] = ["scalar", "avx2", "neon", "ifma"];
 
-    /// Those that this CPU has, from the narrowest to the widest.
+    /// The kernels that this CPU supports, from the narrowest to the widest.
     pub fn supported() -> Vec<Self> {
         #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(unused_mut))]
         let mut kernels = vec![Self::SCALAR];
@@ -51,36 +47,6 @@ impl Kernel {
     pub fn named(name: &str) -> Result<Self, KernelError> {
         let found = Self::supported().into_iter().find(|kernel| kernel.to_string() == name);
         found.ok_or_else(|| if Self::NAMES.contains(&name) { KernelError::Unsupported } else { KernelError::Unknown }(name.to_owned()))
-    }
-
-    /// The kernel that `MSIG_KERNEL` names, or else the fastest.
-    pub fn from_env() -> Result<Self, KernelError> {
-        match std::env::var_os("MSIG_KERNEL").unwrap_or_default().to_string_lossy().as_ref() {
-            "" => Ok(Self::fastest()),
-            name => Self::named(name),
-        }
-    }
-
-    /// On x86-64 that is the widest. Some Arm cores multiply 64-bit words faster than their vector units can make up
-    /// for, so there the two are timed, once, for about a millisecond.
-    fn fastest() -> Self {
-        static FASTEST: OnceLock<Kernel> = OnceLock::new();
-        *FASTEST.get_or_init(|| {
-            let kernels = Self::supported().into_iter();
-            let fastest =
-                if cfg!(target_arch = "aarch64") { kernels.min_by_key(|kernel| kernel.time()) } else { kernels.last() };
-            fastest.unwrap_or(Self::SCALAR)
-        })
-    }
-
-    /// The best of a few short runs, so that neither a cold start nor an interruption decides.
-    fn time(self) -> Duration {
-        let run = |_| {
-            let start = Instant::now();
-            std::hint::black_box(product_chains(self, [Fr::from(3); _], 64));
-            start.elapsed()
-        };
-        (0..5).map(run).min().unwrap_or_default()
     }
 
     pub(crate) fn packing(self) -> Packing {

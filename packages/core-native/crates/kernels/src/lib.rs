@@ -16,6 +16,7 @@ mod msm;
 mod multiply;
 mod ntt;
 mod packed;
+mod selection;
 #[cfg(test)]
 mod testing;
 
@@ -26,4 +27,4 @@ pub use integers::{Integer, differences};
 pub use kernel::{Kernel, KernelError};
 pub use msm::{Bases, Msm, Scalars, TablePlan};
 pub use multiply::{Multiplier, Progress, combine, scale};
-pub use ntt::{Baseline, Domain};
+pub use ntt::{Baseline, Domain, bit_reversed};

@@ -1,12 +1,13 @@
-//! What the property tests share.
+//! What the property tests share, both here and in `tests/public/`.
 
 use crate::Kernel;
-use crate::packed::{Scalar, from_words};
-use ark_ff::{Field, MontConfig, UniformRand};
+use ark_ff::{BigInt, Field, Fp256, MontBackend, MontConfig, UniformRand};
 use ark_std::rand::rngs::StdRng;
 use ark_std::rand::{Rng, SeedableRng};
 use std::io::{Write, stderr};
 use std::sync::Once;
+
+type Scalar<C> = Fp256<MontBackend<C, 4>>;
 
 pub fn rng(seed: u64) -> StdRng {
     StdRng::seed_from_u64(seed)
@@ -26,6 +27,8 @@ pub fn kernels() -> Vec<Kernel> {
 
 /// An element whose value or whose Montgomery words are, more often than not, at some edge.
 pub fn edgy<C: MontConfig<4>>(rng: &mut StdRng) -> Scalar<C> {
+    // The words below are less than 2^253, and so than either modulus.
+    let from_words = |words| Scalar::new_unchecked(BigInt(words));
     let value = match rng.gen_range(0..6) {
         0 => Scalar::from(rng.gen_range(0..3u64)),
         1 => from_words([rng.gen_range(0..3), 0, 0, 0]),

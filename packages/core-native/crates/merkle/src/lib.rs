@@ -10,8 +10,8 @@ mod device;
 mod error;
 mod field;
 mod hash;
+mod pool;
 mod step;
-mod team;
 mod tree;
 mod vectors;
 
@@ -44,14 +44,14 @@ impl Hashers {
         }
         hash.check_data(data)?;
         self.check_offered(hash)?;
-        Ok(team::run(self, false, |team| team.hash(&Step::new(hash, input_size), data)))
+        Ok(pool::run(self.kernel, &self.devices, false, |pool| pool.hash(&Step::new(hash, input_size), data)))
     }
 
     /// The tree over `leaves`, which stand one after the other.
     pub fn tree(&self, spec: &TreeSpec, leaves: &[u8]) -> Result<Tree, Error> {
         spec.check(leaves)?;
         spec.layers.iter().try_for_each(|layer| self.check_offered(layer.hash))?;
-        Ok(team::run(self, spec.confirm, |team| tree::build(team, spec, leaves)))
+        Ok(pool::run(self.kernel, &self.devices, spec.confirm, |pool| tree::build(pool, spec, leaves)))
     }
 
     fn check_offered(&self, hash: Hash) -> Result<(), Error> {

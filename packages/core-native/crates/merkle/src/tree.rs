@@ -1,7 +1,7 @@
 //! Trees, a level at a time. All the nodes of a level that cover only padding are equal, so one stands for them.
 
+use crate::pool::Pool;
 use crate::step::Step;
-use crate::team::Team;
 use crate::{Error, Hash, field};
 use std::borrow::Cow;
 
@@ -116,12 +116,12 @@ impl TreeSpec {
 
     /// The step that starts with `layer`, over `count` items. It is a subtree if ICICLE's tree can pass over levels that
     /// are not kept. It stops growing once it covers the items, since its padding is written out.
-    fn step(&self, team: &Team, layer: usize, count: usize) -> Step {
+    fn step(&self, pool: &Pool, layer: usize, count: usize) -> Step {
         let size = self.size_below(layer);
         let mut step = Step::new(self.layers[layer].hash, self.layers[layer].arity * size);
         for next in self.layers.iter().take(self.keep_from.saturating_add(1)).skip(layer + 1) {
             let bytes = step.bytes().saturating_mul(next.arity).saturating_add(next.hash.output());
-            if step.input > count * size || !team.builds([step.top(), next.hash], bytes) {
+            if step.input > count * size || !pool.builds([step.top(), next.hash], bytes) {
                 break;
             }
             step.push(next.hash, next.arity);
@@ -131,7 +131,7 @@ impl TreeSpec {
 }
 
 /// Takes leaves that [`TreeSpec::check`] has passed.
-pub fn build(team: &Team, spec: &TreeSpec, leaves: &[u8]) -> Tree {
+pub fn build(pool: &Pool, spec: &TreeSpec, leaves: &[u8]) -> Tree {
     let mut filler = match spec.padding {
         Padding::None => Vec::new(),
         Padding::Zero => vec![0; spec.leaf_size],
@@ -141,15 +141,15 @@ pub fn build(team: &Team, spec: &TreeSpec, leaves: &[u8]) -> Tree {
     let (mut unkept, mut done) = (Cow::Borrowed(leaves), 0);
     while done < spec.layers.len() {
         let (items, size) = (levels.last().map_or(&unkept[..], Vec::as_slice), spec.size_below(done));
-        let step = spec.step(team, done, items.len() / size);
+        let step = spec.step(pool, done, items.len() / size);
         done += step.layers.len();
 
         // One input more, all padding, gives the next filler.
         let count = items.len().div_ceil(step.input);
         let inputs = count + usize::from(count < capacity(&spec.layers[done..]));
         let mut nodes = match (inputs * step.input - items.len()) / size {
-            0 => team.hash(&step, items),
-            missing => team.hash(&step, &[items, &filler.repeat(missing)].concat()),
+            0 => pool.hash(&step, items),
+            missing => pool.hash(&step, &[items, &filler.repeat(missing)].concat()),
         };
         filler = nodes.split_off(count * step.top().output());
         if done > spec.keep_from {

@@ -24,12 +24,12 @@ pub fn prove_files(
     devices: &[Device],
     stopwatch: &mut Stopwatch,
 ) -> Result<(Proof, Vec<Fr>), Error> {
-    let watch = stopwatch.watch;
-    let zkey = Zkey::open_watched(zkey, watch)?;
+    let monitor = stopwatch.monitor;
+    let zkey = Zkey::open_monitored(zkey, monitor)?;
     let footprint = Footprint::new(zkey.wires, zkey.domain_size, devices.len());
     let proving = if devices.is_empty() { footprint.streaming } else { footprint.key + footprint.proof };
-    watch.reserve(&format!("Proving with {}", zkey.file.path.display()), footprint.witness + proving)?;
-    let wires = Wtns::open(witness, watch)?.values_for(zkey.wires)?;
+    monitor.reserve(&format!("Proving with {}", zkey.file.path.display()), footprint.witness + proving)?;
+    let wires = Wtns::open(witness, monitor)?.values_for(zkey.wires)?;
     let inputs = wires[1..=zkey.inputs].to_vec();
     let proof = if devices.is_empty() {
         stopwatch.lap("load")?;
@@ -69,7 +69,7 @@ impl CircomKey {
 
     /// As [`prove_files`]. Calls may overlap.
     pub fn prove(&self, witness: impl Into<Origin>, stopwatch: &mut Stopwatch) -> Result<(Proof, Vec<Fr>), Error> {
-        let wires = Wtns::open(witness, stopwatch.watch)?.values_for(self.wires)?;
+        let wires = Wtns::open(witness, stopwatch.monitor)?.values_for(self.wires)?;
         stopwatch.lap("load")?;
         let rows = Rows::new(&wires, self.rows);
         self.terms.par_iter().for_each(|terms| rows.add(terms));

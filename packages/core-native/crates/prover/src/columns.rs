@@ -1,6 +1,6 @@
 //! A circuit's matrices by wire, for turning a point for each row into a point for each wire.
 
-use crate::watch::Meter;
+use crate::progress::Meter;
 use crate::{Error, R1cs};
 use ark_bn254::Fr;
 use ark_ff::Field;

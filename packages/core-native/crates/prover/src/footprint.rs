@@ -1,8 +1,8 @@
-//! The memory that proving takes, from a key's sizes. `docs/performance.md` compares the model with measured peaks.
+//! The memory that proving takes, from a key's sizes.
 
 use crate::Shape;
 
-/// In bytes.
+/// The memory that a prover takes, in bytes.
 #[derive(Clone, Copy, Debug)]
 pub struct Footprint {
     /// The loaded key, without tables.

@@ -16,10 +16,10 @@ pub struct Key {
     pub quotient: Quotient,
 }
 
-/// The way from the rows' values to the scalars of the H points.
+/// Computes the scalars of the H points from the rows' values.
 pub struct Quotient {
     domain: Domain,
-    /// That of a prepared key.
+    /// The baseline of a prepared key, and `None` for a plain one.
     pub baseline: Option<Baseline>,
 }
 
@@ -38,7 +38,7 @@ impl Quotient {
         })
     }
 
-    /// The field products that it cannot do without.
+    /// The least number of field products that [`Quotient::scalars`] takes.
     pub fn products(&self) -> usize {
         if self.baseline.is_some() { self.domain.sparse_quotient_products() } else { self.domain.quotient_products() }
     }

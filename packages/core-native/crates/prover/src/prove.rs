@@ -3,7 +3,7 @@
 use crate::key::Key;
 use crate::verify::verify_prepared;
 use crate::workers::{Cpu, Input, Pool, Sums};
-use crate::{Error, Proof, Stopwatch, VerifyingKey, Watch, Zkey, tables};
+use crate::{Error, Monitor, Proof, Stopwatch, VerifyingKey, Zkey, tables};
 use ark_bn254::{Bn254, Fr};
 use ark_ec::CurveGroup;
 use ark_ff::{Field, UniformRand, Zero};
@@ -54,17 +54,17 @@ impl Blinding {
 pub struct PartialSum {
     wires: Range<usize>,
     sums: Sums,
-    /// The [`Prover::edition`] that it is for.
-    edition: u64,
+    /// The [`Prover::generation`] that it is for.
+    generation: u64,
 }
 
-fn new_edition() -> u64 {
+fn next_generation() -> u64 {
     static NEXT: AtomicU64 = AtomicU64::new(0);
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
 pub struct Prover {
-    /// It holds the whole key, whatever devices there are: it is their referee and their last resort.
+    /// It holds the whole key, whatever devices there are: it checks them when a proof fails, and takes over from them.
     cpu: Cpu,
     pool: Pool,
     verifier: PreparedVerifyingKey<Bn254>,
@@ -72,8 +72,8 @@ pub struct Prover {
     /// Wires whose sums are known, so that the MSMs run on the difference from them. Empty stands for all zeros.
     baseline: Vec<Fr>,
     known: Sums,
-    /// Stands for this prover's points and baseline, on both of which a partial sum depends.
-    edition: u64,
+    /// Identifies this prover's points and baseline, on both of which a partial sum depends. No two provers share one.
+    generation: u64,
 }
 
 impl Prover {
@@ -84,7 +84,8 @@ impl Prover {
 
     /// With no devices, it proves on our own kernels.
     ///
-    /// With devices, this and [`Prover::prove`] wait for threads that need rayon's, so none of those may call them.
+    /// With devices, never call this or [`Prover::prove`] from one of rayon's threads: both wait for the devices' threads,
+    /// which hand work to rayon, so that could deadlock.
     pub fn load(zkey: &Zkey, kernel: Kernel, devices: &[Device]) -> Result<Self, Error> {
         let (key, verifier) = rayon::join(|| Key::load(zkey, kernel), || prepare_verifying_key(&zkey.verifying_key));
         let known = Sums { a: verifier.vk.alpha_g1.into(), b: verifier.vk.beta_g2.into(), c: Default::default() };
@@ -97,7 +98,7 @@ impl Prover {
             path: zkey.file.path.clone(),
             baseline: Vec::new(),
             known,
-            edition: new_edition(),
+            generation: next_generation(),
         })
     }
 
@@ -109,7 +110,7 @@ impl Prover {
     pub fn set_baseline(&mut self, wires: &[Fr]) -> Result<(), Error> {
         let changes = Scalars::sorted(self.changes(0, wires));
         self.known = self.known + self.cpu.wire_sums(&changes, &mut Stopwatch::new(&(), 0))?;
-        (self.baseline, self.edition) = (wires.to_vec(), new_edition());
+        (self.baseline, self.generation) = (wires.to_vec(), next_generation());
         Ok(())
     }
 
@@ -119,8 +120,8 @@ impl Prover {
     }
 
     /// Builds tables that make later proofs on the CPU faster, and returns their size: at most `budget` bytes.
-    pub fn precompute(&mut self, budget: usize, watch: &dyn Watch) -> Result<usize, Error> {
-        tables::precompute(&mut self.cpu.key, self.cpu.kernel, budget, watch)
+    pub fn precompute(&mut self, budget: usize, monitor: &dyn Monitor) -> Result<usize, Error> {
+        tables::precompute(&mut self.cpu.key, self.cpu.kernel, budget, monitor)
     }
 
     pub fn is_prepared(&self) -> bool {
@@ -140,11 +141,12 @@ impl Prover {
         let wires = first..first + values.len();
         let rest = self.cpu.key.a.points().len().checked_sub(wires.end).expect("the key has these wires");
         let sums = self.cpu.few_wire_sums(&Scalars::sorted(self.changes(first, values)).followed_by_zeros(rest));
-        PartialSum { wires, sums, edition: self.edition }
+        PartialSum { wires, sums, generation: self.generation }
     }
 
-    pub fn made(&self, sum: &PartialSum) -> bool {
-        sum.edition == self.edition
+    /// Whether this prover, with its present baseline, computed the sum.
+    pub fn is_own(&self, sum: &PartialSum) -> bool {
+        sum.generation == self.generation
     }
 
     /// A zero-knowledge proof, which has been verified. Calls may overlap.
@@ -175,7 +177,7 @@ impl Prover {
         stopwatch: &mut Stopwatch,
     ) -> Result<Proof, Error> {
         let (mut changes, mut known) = (self.changes(0, witness.wires), self.known);
-        for PartialSum { wires, sums, .. } in partial_sums.iter().filter(|sum| self.made(sum)) {
+        for PartialSum { wires, sums, .. } in partial_sums.iter().filter(|sum| self.is_own(sum)) {
             changes[wires.clone()].fill(Integer::zero());
             known = known + *sums;
         }

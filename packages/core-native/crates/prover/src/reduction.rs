@@ -1,6 +1,6 @@
 //! Teaches `ark-groth16` snarkjs's H points, the one way in which their keys differ.
 
-use crate::Watch;
+use crate::Monitor;
 use ark_ff::PrimeField;
 use ark_groth16::r1cs_to_qap::{LibsnarkReduction, R1CSToQAP, evaluate_constraint};
 use ark_poly::{EvaluationDomain, Radix2EvaluationDomain};
@@ -9,22 +9,22 @@ use rayon::prelude::*;
 use std::cell::Cell;
 
 thread_local! {
-    /// arkworks reports no progress, and its calls to the reduction carry no context. So they find their watcher here.
-    static WATCH: Cell<Option<*const dyn Watch>> = const { Cell::new(None) };
+    /// arkworks reports no progress, and its calls to the reduction carry no context. So they find their monitor here.
+    static MONITOR: Cell<Option<*const dyn Monitor>> = const { Cell::new(None) };
 }
 
-/// Does `work`, and tells `watch` how far a setup within it has come.
-pub fn watched<T>(watch: &dyn Watch, work: impl FnOnce() -> T) -> T {
-    /// Puts the earlier watcher back, after a panic too.
-    struct Restore(Option<*const dyn Watch>);
+/// Does `work`, and tells `monitor` how far a setup within it has come.
+pub fn monitored<T>(monitor: &dyn Monitor, work: impl FnOnce() -> T) -> T {
+    /// Puts the earlier monitor back, after a panic too.
+    struct Restore(Option<*const dyn Monitor>);
     impl Drop for Restore {
         fn drop(&mut self) {
-            WATCH.set(self.0);
+            MONITOR.set(self.0);
         }
     }
     // SAFETY: only the lifetime changes, and the pointer is taken back before this function returns.
-    let pointer = unsafe { std::mem::transmute::<&dyn Watch, *const (dyn Watch + 'static)>(watch) };
-    let _restore = Restore(WATCH.replace(Some(pointer)));
+    let pointer = unsafe { std::mem::transmute::<&dyn Monitor, *const (dyn Monitor + 'static)>(monitor) };
+    let _restore = Restore(MONITOR.replace(Some(pointer)));
     work()
 }
 
@@ -32,9 +32,9 @@ pub fn watched<T>(watch: &dyn Watch, work: impl FnOnce() -> T) -> T {
 pub const CANCELLED: SynthesisError = SynthesisError::MissingCS;
 
 fn reach(percent: usize) -> Result<(), SynthesisError> {
-    // SAFETY: the pointer is set only while `watched`, further up this thread's stack, borrows the watcher.
-    let watch = WATCH.get().map(|watch| unsafe { &*watch });
-    watch.map_or(Ok(()), |watch| watch.step("setup", percent, 100)).map_err(|_| CANCELLED)
+    // SAFETY: the pointer is set only while `monitored`, further up this thread's stack, borrows the monitor.
+    let monitor = MONITOR.get().map(|monitor| unsafe { &*monitor });
+    monitor.map_or(Ok(()), |monitor| monitor.step("setup", percent, 100)).map_err(|_| CANCELLED)
 }
 
 pub struct ZkeyReduction;

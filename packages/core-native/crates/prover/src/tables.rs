@@ -1,7 +1,7 @@
 //! Shares a memory budget among the MSMs' precomputed tables.
 
 use crate::key::Key;
-use crate::{Error, Watch};
+use crate::{Error, Monitor};
 use msig_kernels::{Bases, Curve, Kernel, Point, TablePlan};
 
 /// More copies than the narrowest useful window has.
@@ -48,7 +48,7 @@ fn choose(options: [Vec<Choice>; 4], budget: usize) -> [TablePlan; 4] {
 }
 
 /// Returns the bytes that the tables take, at most `budget`.
-pub fn precompute(key: &mut Key, kernel: Kernel, budget: usize, watch: &dyn Watch) -> Result<usize, Error> {
+pub fn precompute(key: &mut Key, kernel: Kernel, budget: usize, monitor: &dyn Monitor) -> Result<usize, Error> {
     // Every quotient value is wide, but for a prepared key's idle rows. Of the wires, some are bits and some stay at their
     // baseline.
     let rows = if key.quotient.baseline.is_some() { 65 } else { 100 };
@@ -57,12 +57,12 @@ pub fn precompute(key: &mut Key, kernel: Kernel, budget: usize, watch: &dyn Watc
     let mut bytes = key.b.table_bytes(b);
     for (done, (bases, plan)) in [(&mut key.h, h), (&mut key.a, a), (&mut key.private, private)].into_iter().enumerate()
     {
-        watch.step("tables", done, 4)?;
+        monitor.step("tables", done, 4)?;
         bytes += bases.table_bytes(plan);
         bases.precompute(kernel, plan);
     }
-    watch.step("tables", 3, 4)?;
+    monitor.step("tables", 3, 4)?;
     key.b.precompute(kernel, b);
-    watch.step("tables", 4, 4)?;
+    monitor.step("tables", 4, 4)?;
     Ok(bytes)
 }

@@ -1,9 +1,11 @@
-//! Groth16 verification, for points that nobody has vouched for.
+//! Groth16 verification, which also checks that every point is in its group.
 
-use crate::{Proof, VerifyingKey};
 use ark_bn254::{Bn254, Fr};
 use ark_ec::short_weierstrass::{Affine, SWCurveConfig};
 use ark_groth16::{Groth16, PreparedVerifyingKey, prepare_verifying_key};
+
+pub type Proof = ark_groth16::Proof<Bn254>;
+pub type VerifyingKey = ark_groth16::VerifyingKey<Bn254>;
 
 fn in_group<C: SWCurveConfig>(point: &Affine<C>) -> bool {
     point.is_on_curve() && point.is_in_correct_subgroup_assuming_on_curve()

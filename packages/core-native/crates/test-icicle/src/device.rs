@@ -1,9 +1,8 @@
 //! The devices' state, each thread's active device, and the gate that every compute call passes.
 
 use crate::abi::{Error, Result, require, throw};
-use crate::hashing::Object;
-use crate::settings::{self, Fault, Settings};
-use crate::stream::Task;
+use crate::objects::Object;
+use crate::settings::{self, CPU, Fault, GPUS, Settings};
 use std::cell::Cell;
 use std::collections::{BTreeMap, HashSet};
 use std::ffi::{CStr, c_char};
@@ -11,10 +10,8 @@ use std::io::Write;
 use std::sync::{Condvar, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread::ThreadId;
 
-pub const GPUS: usize = 4;
-
-/// The CPU's index, after those of the GPUs.
-pub const CPU: usize = GPUS;
+/// Work that is queued on a stream. It reads its operands when it runs, the host's too.
+pub type Task = Box<dyn FnOnce() -> Result + Send>;
 
 #[derive(Default)]
 pub struct Stats {

@@ -1,46 +1,19 @@
 //! Hashers and Merkle trees. A handle is good only on the device that made it.
 
 use crate::abi::{Error, HashConfig, Result, TreeConfig, positive, require, status, throw};
-use crate::device::{ACTIVE, CPU, active, begin};
+use crate::device::{ACTIVE, active, begin};
 use crate::field::{SIZE, element, encode};
 use crate::memory::Pointer;
-use crate::settings::Fault;
+use crate::objects::{Hasher, Object};
+use crate::settings::{CPU, Fault};
 use ark_bn254::Fr;
 use blake2::Blake2s256;
 use msig_circuits::poseidon2;
-use rayon::prelude::*;
 use sha3::{Digest, Keccak256, Keccak512, Sha3_256, Sha3_512};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 type Handle = usize;
-type Function = dyn Fn(&[u8]) -> Vec<u8> + Send + Sync;
-
-#[derive(Clone)]
-pub struct Hasher {
-    function: Arc<Function>,
-    /// The bytes of an input, where a call does not say. It may be 0.
-    input: usize,
-    output: usize,
-}
-
-impl Hasher {
-    fn digests(&self, inputs: &[u8], input: usize) -> Vec<u8> {
-        inputs.par_chunks_exact(input).map(&*self.function).collect::<Vec<_>>().concat()
-    }
-}
-
-#[derive(Clone)]
-pub enum Object {
-    Hasher(Hasher),
-    /// `len` is the bytes of all the leaves, and `root` is empty until the tree is built.
-    Tree {
-        layers: Vec<Hasher>,
-        len: usize,
-        hashes: usize,
-        root: Vec<u8>,
-    },
-}
 
 fn register(object: Object) -> Handle {
     static NEXT: AtomicUsize = AtomicUsize::new(1);

@@ -28,7 +28,7 @@
 //! | `ID:delay=MS` | each MSM takes this much longer |
 //! | `ID:taken` | `icicle_set_device` returns error 1, as for a GPU that another process holds alone |
 //! | `no-hash` | creating a hasher throws, and creating a tree gives null |
-//! | `ID:no-backend` | compute calls throw as ICICLE's do when a back end has not loaded |
+//! | `ID:no-backend` | compute calls throw as ICICLE's do when a backend has not loaded |
 //! | `no-cuda` | there is no `CUDA` device type |
 //!
 //! # Statistics
@@ -56,6 +56,7 @@ mod hashing;
 mod memory;
 mod msm;
 mod ntt;
+mod objects;
 mod runtime;
 mod settings;
 mod stream;

@@ -1,8 +1,8 @@
 //! Device memory, behind addresses that no process can map: to dereference one is to crash, as with a GPU's.
 
 use crate::abi::{Error, Result, require, status};
-use crate::device::{ACTIVE, CPU, Device, active, device};
-use crate::settings::Fault;
+use crate::device::{ACTIVE, Device, active, device};
+use crate::settings::{CPU, Fault};
 use crate::stream::submit;
 
 /// Device `i` has the `SPAN` addresses from `BASE + i * SPAN`. ARM ignores the top byte, so the mark is below it.

@@ -1,6 +1,6 @@
 //! MSMs in both groups, and their precomputed bases.
 //!
-//! A table's content is the back end's own business. Here each point is followed by marks of the window and the factor
+//! A table's content is the backend's own business. Here each point is followed by marks of the window and the factor
 //! that it was made for, and an MSM that meets other marks gives a wrong sum, as a real one would.
 
 use crate::abi::{Error, MsmConfig, Result, positive, require, status};

@@ -1,7 +1,8 @@
 //! Backends, and the choice of a device.
 
 use crate::abi::{DeviceId, Error, require, status, throw};
-use crate::device::{ACTIVE, CPU, GPUS, active, device};
+use crate::device::{ACTIVE, active, device};
+use crate::settings::{CPU, GPUS};
 use std::ffi::{CStr, c_char};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};

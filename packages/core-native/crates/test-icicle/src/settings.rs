@@ -1,7 +1,11 @@
 //! Parses a configuration. The crate's header has the grammar.
 
-use crate::device::{CPU, GPUS};
 use std::time::Duration;
+
+pub const GPUS: usize = 4;
+
+/// The CPU's index, after those of the GPUs.
+pub const CPU: usize = GPUS;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Fault {

@@ -4,9 +4,6 @@ use crate::abi::{Error, Result, require, status};
 use crate::device::active;
 use crate::settings::Fault;
 
-/// It reads its operands when it runs, the host's too.
-pub type Task = Box<dyn FnOnce() -> Result + Send>;
-
 /// Runs `task` now, which counts as a wait, or queues it. The null stream is one more stream.
 pub fn submit(stream: usize, is_async: bool, task: impl FnOnce() -> Result + Send + 'static) -> Result {
     let mut device = active();

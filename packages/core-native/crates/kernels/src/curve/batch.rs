@@ -17,7 +17,8 @@ pub const fn max_groups(degree: usize) -> usize {
     128 / degree
 }
 
-/// In Fq, to the nearest whole one. A square is 0.8 of a product, and a sum of two products 1.5.
+/// The products in Fq that one addition takes, to the nearest whole one. A square is 0.8 of a product, and a
+/// sum of two products 1.5.
 pub const fn products_per_addition(degree: usize) -> usize {
     if degree == 1 { 6 } else { 14 }
 }

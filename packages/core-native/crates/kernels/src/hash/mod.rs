@@ -4,8 +4,6 @@
 
 mod mimc;
 mod poseidon2;
-#[cfg(test)]
-mod tests;
 
 pub use mimc::mimc_batch;
 pub use poseidon2::poseidon2_batch;

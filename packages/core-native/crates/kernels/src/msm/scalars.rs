@@ -10,7 +10,8 @@ use rayon::prelude::*;
 /// Scalars are compared within blocks of this many, whose hash table stays in the cache.
 const BLOCK: usize = 1 << 16;
 
-/// A table slot is tried this often. Scalars that crowd one slot then count as unique, and cannot stall the search.
+/// The most cells of the hash table that a lookup probes. Scalars that collide more often count as unique, and so
+/// cannot stall the search.
 const PROBES: usize = 8;
 
 pub struct Scalars {
@@ -52,19 +53,19 @@ impl Scalars {
 /// The block's part of `unique`, `repeated` and `repeats`.
 fn sort(values: &[Integer], first: usize) -> [Vec<u32>; 3] {
     const NONE: u32 = u32::MAX;
-    let slots = (2 * values.len()).next_power_of_two();
+    let cells = (2 * values.len()).next_power_of_two();
     // The table holds each value's first place, and from there `next` chains the others.
     let (mut table, mut next, mut heads) =
-        (vec![NONE; slots], vec![NONE; values.len()], Vec::with_capacity(values.len()));
+        (vec![NONE; cells], vec![NONE; values.len()], Vec::with_capacity(values.len()));
     for (place, value) in values.iter().enumerate().filter(|(_, value)| !value.is_zero()) {
         let hash = (value.0[0] ^ value.0[2]).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
-        let mut probes = (0..PROBES).map(|probe| (hash as usize + probe) & (slots - 1));
-        match probes.find(|slot| table[*slot] == NONE || values[table[*slot] as usize] == *value) {
-            Some(slot) if table[slot] != NONE => {
-                next[place] = std::mem::replace(&mut next[table[slot] as usize], place as u32)
+        let mut probes = (0..PROBES).map(|probe| (hash as usize + probe) & (cells - 1));
+        match probes.find(|cell| table[*cell] == NONE || values[table[*cell] as usize] == *value) {
+            Some(cell) if table[cell] != NONE => {
+                next[place] = std::mem::replace(&mut next[table[cell] as usize], place as u32)
             }
             free => {
-                free.into_iter().for_each(|slot| table[slot] = place as u32);
+                free.into_iter().for_each(|cell| table[cell] = place as u32);
                 heads.push(place as u32);
             }
         }

@@ -1,4 +1,5 @@
-//! Both groups on every kernel against arkworks, with and without tables.
+//! Both groups on every kernel with and without tables. The bases' logarithms are known, so one product in arkworks
+//! gives each expected sum.
 
 use super::*;
 use crate::G1Point;
@@ -6,7 +7,7 @@ use crate::testing::{edgy, kernels, rng};
 use ark_bn254::Fr;
 use ark_ec::scalar_mul::ScalarMul;
 use ark_ec::short_weierstrass::Affine;
-use ark_ec::{AffineRepr, PrimeGroup, VariableBaseMSM};
+use ark_ec::{AffineRepr, PrimeGroup};
 use ark_ff::{Field, PrimeField, UniformRand};
 use ark_std::rand::Rng;
 use ark_std::rand::rngs::StdRng;
@@ -20,7 +21,7 @@ where
     Point<D>: Curve,
 {
     let points: Vec<Affine<Config<D>>> = Projective::generator().batch_mul(logs);
-    let expected = Projective::msm(&points, scalars).unwrap();
+    let expected = Projective::generator() * logs.iter().zip(scalars).map(|(log, scalar)| log * scalar).sum::<Fr>();
     let integers: Vec<_> = scalars.iter().map(|scalar| scalar.into_bigint()).collect();
     for kernel in kernels() {
         for plan in plans {

@@ -17,7 +17,7 @@ pub use multiplier::Multiplier;
 use rayon::prelude::*;
 use std::cmp::Reverse;
 
-/// Is told how many more results are done, and stops the work by returning `false`.
+/// A callback that is told how many more results are done, and stops the work by returning `false`.
 pub type Progress<'a> = &'a (dyn Fn(usize) -> bool + Sync);
 
 /// The sums that one task computes.

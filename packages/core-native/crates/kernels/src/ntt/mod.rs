@@ -3,8 +3,6 @@
 mod baseline;
 mod butterflies;
 mod packed_domain;
-#[cfg(test)]
-mod tests;
 
 use crate::kernel::dispatch;
 use crate::{Integer, Kernel};
@@ -125,7 +123,8 @@ fn value_at(values: &[Fr], row: usize) -> Fr {
     values.get(row).copied().unwrap_or_default()
 }
 
-/// Reverses an index below `size`, a power of two.
-fn bit_reversed(index: usize, size: usize) -> usize {
+/// Reverses the bits of an index below `size`, a power of two.
+#[inline]
+pub fn bit_reversed(index: usize, size: usize) -> usize {
     index.reverse_bits().checked_shr(usize::BITS - size.ilog2()).unwrap_or(0)
 }

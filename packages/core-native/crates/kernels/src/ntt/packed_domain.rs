@@ -59,17 +59,17 @@ impl<P: Packed<Field = FrConfig>> PackedDomain<P> {
     fn pack<const N: usize>(&self, vector: impl Fn(usize) -> [P; N] + Sync) -> Vec<[P; N]> {
         let len = self.size / LANES;
         let mut data = Vec::with_capacity(len);
-        data.spare_capacity_mut()[..len].par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, slots)| {
+        data.spare_capacity_mut()[..len].par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, cells)| {
             P::enter(
                 #[inline(always)]
                 || {
-                    for (i, slot) in slots.iter_mut().enumerate() {
-                        slot.write(vector(chunk * CHUNK + i));
+                    for (i, cell) in cells.iter_mut().enumerate() {
+                        cell.write(vector(chunk * CHUNK + i));
                     }
                 },
             );
         });
-        // SAFETY: the loop has written each of the first `len` slots.
+        // SAFETY: the loop has written each of the first `len` cells.
         unsafe { data.set_len(len) };
         data
     }

@@ -7,7 +7,7 @@ use super::history::same_ratio;
 use crate::formats::points::curve_point;
 use crate::formats::zkey::{Term, id};
 use crate::formats::zkey_writer::each_term;
-use crate::{Contribution, Error, History, R1cs, Watch, Zkey};
+use crate::{Contribution, Error, History, Monitor, R1cs, Zkey};
 use ark_bn254::{G1Affine, G2Affine};
 use ark_ec::AffineRepr;
 use msig_kernels::{Curve, Point};
@@ -44,7 +44,7 @@ impl Zkey {
     }
 
     /// The key's contributions. Refuses a key with a point off its curve, or with a secret that anyone can know.
-    pub fn audit(&self, watch: &dyn Watch) -> Result<Vec<Contribution>, Error> {
+    pub fn audit(&self, monitor: &dyn Monitor) -> Result<Vec<Contribution>, Error> {
         let contributions = History::read(&self.file)?.contributions;
         self.expect_secrets(&contributions)?;
         let in_g1 = [
@@ -54,10 +54,10 @@ impl Zkey {
             (id::H, self.domain_size),
         ];
         for (done, (id, count)) in in_g1.into_iter().enumerate() {
-            watch.step("checking the key", done, 5)?;
+            monitor.step("checking the key", done, 5)?;
             self.expect_on_curve::<1>(id, count)?;
         }
-        watch.step("checking the key", 4, 5)?;
+        monitor.step("checking the key", 4, 5)?;
         self.expect_on_curve::<2>(id::B_G2, self.wires)?;
         Ok(contributions)
     }

@@ -2,10 +2,10 @@
 
 use super::sampling;
 use crate::formats::contributions::MAX_CONTRIBUTIONS;
-use crate::formats::zkey::id;
-use crate::formats::zkey_writer::{self, Header};
-use crate::watch::Meter;
-use crate::{Beacon, Contribution, Error, History, Watch, Zkey};
+use crate::formats::zkey::{Header, id};
+use crate::formats::zkey_writer;
+use crate::progress::Meter;
+use crate::{Beacon, Contribution, Error, History, Monitor, Zkey};
 use ark_bn254::Fr;
 use ark_ff::{Field, Zero};
 use ark_std::rand::RngCore;
@@ -62,19 +62,19 @@ pub fn contribute(
     path: &Path,
     Author { name, beacon }: Author,
     kernel: Kernel,
-    watch: &dyn Watch,
+    monitor: &dyn Monitor,
 ) -> Result<History, Error> {
     let (file, mut history) = (&zkey.file, History::read(&zkey.file)?);
     if history.contributions.len() == MAX_CONTRIBUTIONS {
         return Err(file.invalid(format!("has {MAX_CONTRIBUTIONS} contributions, which is the limit")));
     }
     zkey.expect_cheap_beacons(&history, beacon.as_ref())?;
-    watch
+    monitor
         .reserve("A contribution", SCRATCH_BYTES + (zkey.wires.max(zkey.domain_size) * size_of::<G1Point>()) as u64)?;
-    let transcript = zkey.check_history(&history, watch)?;
+    let transcript = zkey.check_history(&history, monitor)?;
 
     let rng: &mut dyn RngCore = match &beacon {
-        Some(beacon) => &mut beacon.rng(watch)?,
+        Some(beacon) => &mut beacon.rng(monitor)?,
         None => &mut OsRng,
     };
     let (factor, base, old) = (Factor::draw(rng), G1Point::from_affine(&sampling::point(rng)), zkey.header());
@@ -96,11 +96,11 @@ pub fn contribute(
         out.section(id, |out| {
             file.each_chunk(file.section(id)?, |_, bytes: &[u8]| {
                 out.put_all(bytes);
-                watch.check()
+                monitor.check()
             })
         })
     };
-    let meter = Meter::start(watch, "contributing", zkey.private_wires() + zkey.domain_size)?;
+    let meter = Meter::start(monitor, "contributing", zkey.private_wires() + zkey.domain_size)?;
     let divided = |id, count| {
         // The multiple of a point on another, weaker curve would give the secret away.
         let mut points = file.curve_points::<1>(file.section(id)?, count)?;

@@ -2,7 +2,7 @@
 
 use super::sampling;
 use crate::formats::points::{curve_point, hashed_form};
-use crate::{Beacon, Error, History, Watch, Zkey};
+use crate::{Beacon, Error, History, Monitor, Zkey};
 use ark_bn254::{Bn254, G1Affine, G2Affine};
 use ark_ec::AffineRepr;
 use ark_ec::pairing::Pairing;
@@ -39,11 +39,11 @@ impl Zkey {
         Err(self.file.invalid(format!("{has} beacons that take over 2^{BEACONS_EXPONENT} hashes, too many to check")))
     }
 
-    pub(super) fn check_history(&self, history: &History, watch: &dyn Watch) -> Result<Transcript, Error> {
+    pub(super) fn check_history(&self, history: &History, monitor: &dyn Monitor) -> Result<Transcript, Error> {
         let mut transcript = Transcript(Blake2b512::new_with_prefix(history.circuit_hash));
         let mut delta = G1Affine::generator();
         for (index, contribution) in history.contributions.iter().enumerate() {
-            watch.step("checking the contributions", index, history.contributions.len())?;
+            monitor.step("checking the contributions", index, history.contributions.len())?;
             let refuse = |fault| Err(self.untrusted(format!("has a contribution, number {}, that {fault}", index + 1)));
             if transcript.with(&contribution.pair) != contribution.transcript {
                 return refuse("does not follow from this circuit and the contributions before it");
@@ -58,7 +58,7 @@ impl Zkey {
                 return refuse("does not multiply delta by its own secret");
             }
             if let Some(beacon) = &contribution.beacon {
-                let rng = &mut beacon.rng(watch)?;
+                let rng = &mut beacon.rng(monitor)?;
                 let (factor, base): (_, G1Affine) = (sampling::scalar(rng), sampling::point(rng));
                 if pair != [base, (base * factor).into()] {
                     return refuse("is not derived from the beacon that it names");

@@ -1,7 +1,7 @@
 //! Scalars and points from random words, in the very steps that every verifier of a ceremony repeats.
 
-use crate::watch::Meter;
-use crate::{Beacon, Error, Watch};
+use crate::progress::Meter;
+use crate::{Beacon, Error, Monitor};
 use ark_bn254::{Fq, Fr, G2Affine};
 use ark_ec::AffineRepr;
 use ark_ec::short_weierstrass::{Affine, SWCurveConfig};
@@ -55,8 +55,8 @@ impl Beacon {
         1u64.checked_shl(self.exponent.into()).unwrap_or(u64::MAX)
     }
 
-    pub(super) fn rng(&self, watch: &dyn Watch) -> Result<ChaCha20Rng, Error> {
-        let meter = Meter::start(watch, "hashing a beacon", (self.hashes() / HASHES_PER_STEP) as usize)?;
+    pub(super) fn rng(&self, monitor: &dyn Monitor) -> Result<ChaCha20Rng, Error> {
+        let meter = Meter::start(monitor, "hashing a beacon", (self.hashes() / HASHES_PER_STEP) as usize)?;
         let mut hash = Sha256::digest(&self.hash);
         for done in 1..self.hashes() {
             hash = Sha256::digest(hash);

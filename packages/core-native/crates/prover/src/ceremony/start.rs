@@ -3,10 +3,10 @@
 use super::circuit_hash::CircuitHash;
 use crate::columns::{self, Columns};
 use crate::formats::ptau::id as ptau_id;
-use crate::formats::zkey::id;
-use crate::formats::zkey_writer::{self, Header};
-use crate::watch::Meter;
-use crate::{Error, History, Ptau, R1cs, Watch};
+use crate::formats::zkey::{Header, id};
+use crate::formats::zkey_writer;
+use crate::progress::Meter;
+use crate::{Error, History, Monitor, Ptau, R1cs};
 use ark_bn254::{Fr, G1Affine, G2Affine};
 use ark_ec::AffineRepr;
 use ark_ff::Field;
@@ -47,11 +47,11 @@ pub(super) fn first_key(
     columns: &Columns,
     ptau: &Ptau,
     kernel: Kernel,
-    watch: &dyn Watch,
+    monitor: &dyn Monitor,
     mut visit: impl FnMut(Part) -> Result<(), Error>,
 ) -> Result<[u8; 64], Error> {
     let (shape, header, mut hash) = (circuit.shape(), first_header(circuit, ptau)?, CircuitHash::default());
-    let (size, meter) = (shape.domain_size(), &Meter::start(watch, "computing the first key", 4 * shape.wires)?);
+    let (size, meter) = (shape.domain_size(), &Meter::start(monitor, "computing the first key", 4 * shape.wires)?);
     hash.points(&[header.alpha, header.beta.0]);
     hash.points(&[header.beta.1, header.gamma]);
     hash.points(&[header.delta.0]);
@@ -93,11 +93,11 @@ pub fn start(
     ptau: &Ptau,
     path: &Path,
     kernel: Kernel,
-    watch: &dyn Watch,
+    monitor: &dyn Monitor,
 ) -> Result<History, Error> {
     let mut out = zkey_writer::create(path, &first_header(circuit, ptau)?)?;
     let (columns, ()) = rayon::join(|| Columns::of(circuit), || zkey_writer::put_terms(&mut out, circuit));
-    let circuit_hash = first_key(circuit, &columns, ptau, kernel, watch, |part| {
+    let circuit_hash = first_key(circuit, &columns, ptau, kernel, monitor, |part| {
         match part {
             Part::Inputs(points) => out.section(id::INPUTS, |out| out.put_all(points)),
             Part::Matrix(id, bytes) => out.section(id, |out| out.put_all(bytes)),

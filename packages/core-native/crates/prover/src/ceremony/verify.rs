@@ -4,9 +4,8 @@ use super::history::same_ratio;
 use super::start::{Part, first_header, first_key};
 use crate::columns::Columns;
 use crate::formats::ptau::id as ptau_id;
-use crate::formats::zkey::id;
-use crate::formats::zkey_writer::Header;
-use crate::{Error, History, Ptau, R1cs, Watch, Zkey};
+use crate::formats::zkey::{Header, id};
+use crate::{Error, History, Monitor, Ptau, R1cs, Zkey};
 use ark_bn254::{Fr, G1Affine, G1Projective, G2Affine};
 use ark_ec::AffineRepr;
 use ark_ff::FftField;
@@ -43,7 +42,7 @@ impl Zkey {
         circuit: &(dyn R1cs + Sync),
         ptau: &Ptau,
         kernel: Kernel,
-        watch: &dyn Watch,
+        monitor: &dyn Monitor,
     ) -> Result<History, Error> {
         let history = History::read(&self.file)?;
         self.expect_cheap_beacons(&history, None)?;
@@ -57,10 +56,10 @@ impl Zkey {
         if (found.alpha, found.beta, found.gamma) != (first.alpha, first.beta, first.gamma) {
             return Err(self.untrusted(format!("was not started from {ptau_path}: its alpha, beta or gamma differs")));
         }
-        self.check_history(&history, watch)?;
+        self.check_history(&history, monitor)?;
 
         let differs = |what: &str| self.untrusted(format!("has {what} that this circuit and {ptau_path} do not give"));
-        let circuit_hash = first_key(circuit, &columns, ptau, kernel, watch, |part| {
+        let circuit_hash = first_key(circuit, &columns, ptau, kernel, monitor, |part| {
             let (id, same) = match part {
                 // These are the points that the caller is given, so they are not read again.
                 Part::Inputs(points) => {

@@ -2,8 +2,8 @@
 //!
 //! Whoever can write to a file could otherwise show one content to the hash, and another to the reader.
 
-use crate::watch::Meter;
-use crate::{Error, Watch};
+use crate::progress::Meter;
+use crate::{Error, Monitor};
 use blake2::{Blake2b512, Digest};
 use std::fs::File;
 use std::io;
@@ -22,10 +22,10 @@ pub struct HashedFile {
 }
 
 impl HashedFile {
-    pub fn new(file: File, len: u64, path: &Path, watch: &dyn Watch) -> Result<Self, Error> {
+    pub fn new(file: File, len: u64, path: &Path, monitor: &dyn Monitor) -> Result<Self, Error> {
         let mut this = Self { file, len, block: len.div_ceil(BLOCKS).max(BLOCKS), states: vec![Blake2b512::new()] };
         let (count, bytes) = (len.div_ceil(this.block), &mut Vec::new());
-        let meter = Meter::start(watch, "hashing the .ptau", count as usize)?;
+        let meter = Meter::start(monitor, "hashing the .ptau", count as usize)?;
         for index in 0..count {
             let next = this.read_block(index, bytes).map_err(Error::io("read", path))?;
             this.states.push(next);

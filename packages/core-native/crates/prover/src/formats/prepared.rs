@@ -2,6 +2,7 @@
 
 use super::reader::Reader;
 use super::writer::Writer;
+use super::zkey::Prepared;
 use super::zkey::id::{H, PRIVATE};
 use crate::{Error, Zkey};
 use ark_bn254::Fr;
@@ -22,11 +23,6 @@ const DIGEST: u32 = 10;
 
 /// [`PRIVATE`] has a point for every wire, the public ones too, and [`H`] one for every row.
 const COVERED: [u32; 4] = [KEY, BASELINE, PRIVATE, H];
-
-pub struct Prepared {
-    pub file: Reader,
-    pub baseline: Baseline,
-}
 
 pub fn write(path: &Path, key: &str, baseline: &Baseline, wires: &[G1Point], rows: &[G1Point]) -> Result<(), Error> {
     let pattern: Vec<_> = baseline.pattern.as_flattened().iter().map(|value| value.into_bigint().0).collect();
@@ -53,7 +49,7 @@ impl Zkey {
     /// Makes the provers that are loaded from now on use this file. If it does not fit, nothing changes.
     /// `digest` spares a pass over the key, where that is known.
     pub fn use_prepared(&mut self, path: &Path, digest: Option<&str>) -> Result<(), Error> {
-        // Nobody may ever write to a pipe of this name.
+        // Opening a pipe would wait for a writer, and there may never be one.
         if !path.metadata().map_err(Error::io("read", path))?.is_file() {
             return Err(Error::InvalidFile { path: path.to_owned(), problem: "is not a regular file".into() });
         }

@@ -4,7 +4,7 @@
 //! trusted by its hash.
 
 use super::reader::Reader;
-use crate::{Error, Shape, Watch};
+use crate::{Error, Monitor, Shape};
 use ark_bn254::{Fq, Fr};
 use ark_ff::FftField;
 use msig_kernels::{Curve, G1Point, G2Point, Point};
@@ -42,10 +42,10 @@ impl Ptau {
     }
 
     /// Checks the file, and hashes it.
-    pub fn open(path: &Path, shape: Shape, watch: &dyn Watch) -> Result<Self, Error> {
-        // Hashing can take minutes, which a wrong file should not.
+    pub fn open(path: &Path, shape: Shape, monitor: &dyn Monitor) -> Result<Self, Error> {
+        // Hashing can take minutes, so a wrong file is refused first.
         Self::check(path, shape)?;
-        let (file, hash) = Reader::open_hashed(path, "ptau", 1, watch)?;
+        let (file, hash) = Reader::open_hashed(path, "ptau", 1, monitor)?;
         Self::expect_fit(&file, shape).map(|powers| Self { file, hash, powers })
     }
 

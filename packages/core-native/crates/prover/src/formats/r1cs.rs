@@ -2,7 +2,7 @@
 
 use super::reader::Reader;
 use super::writer::Writer;
-use crate::{Error, R1cs, Row, Shape, Watch};
+use crate::{Error, Monitor, R1cs, Row, Shape};
 use ark_bn254::Fr;
 use ark_ff::{BigInt, PrimeField};
 use std::path::Path;
@@ -29,8 +29,8 @@ fn split_term([wire, words @ ..]: [u32; 9]) -> (BigInt<4>, u32) {
 }
 
 impl R1csFile {
-    pub fn read(path: &Path, watch: &dyn Watch) -> Result<Self, Error> {
-        let file = Reader::open(path, "r1cs", 1, watch)?;
+    pub fn read(path: &Path, monitor: &dyn Monitor) -> Result<Self, Error> {
+        let file = Reader::open(path, "r1cs", 1, monitor)?;
         let header = &mut file.section(HEADER)?;
         file.take_field::<Fr>(header)?;
         // The last four are the private inputs, the two halves of the count of labels, and the constraints.
@@ -49,7 +49,7 @@ impl R1csFile {
         file.expect_len::<u64>(file.section(LABELS)?, wires)?;
 
         let section = file.section(CONSTRAINTS)?;
-        watch.reserve(&format!("Reading {}", path.display()), section.len)?;
+        monitor.reserve(&format!("Reading {}", path.display()), section.len)?;
         let words: Vec<u32> = file.array(section, section.len as usize / 4)?;
         let mut rest = &words[..];
         for row in (0..3 * constraints).map(|side| side / 3) {
@@ -64,7 +64,7 @@ impl R1csFile {
         Ok(Self { shape, constraints: words })
     }
 
-    /// Of all three matrices.
+    /// The number of terms in all three matrices.
     pub fn terms(&self) -> usize {
         (self.constraints.len() - 3 * self.shape.constraints) / 9
     }

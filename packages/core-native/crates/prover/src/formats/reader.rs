@@ -5,7 +5,7 @@
 
 use super::hashed::HashedFile;
 use super::stream::Stream;
-use crate::{Error, Watch};
+use crate::{Error, Monitor};
 use ark_ff::{BigInt, PrimeField};
 use bytemuck::Pod;
 use rayon::prelude::*;
@@ -60,9 +60,14 @@ pub struct Section {
 }
 
 impl Reader {
-    pub fn open(origin: impl Into<Origin>, kind: &str, newest_version: u32, watch: &dyn Watch) -> Result<Self, Error> {
+    pub fn open(
+        origin: impl Into<Origin>,
+        kind: &str,
+        newest_version: u32,
+        monitor: &dyn Monitor,
+    ) -> Result<Self, Error> {
         match origin.into() {
-            Origin::Path(path) => Self::open_path(&path, kind, newest_version, watch),
+            Origin::Path(path) => Self::open_path(&path, kind, newest_version, monitor),
             Origin::Bytes { name, bytes } => {
                 let (len, source) = (bytes.len() as u64, Source::Pieces(vec![(0, bytes)]));
                 Self { source, len, sections: Vec::new(), path: name.into() }.index(None, kind, newest_version)
@@ -70,7 +75,7 @@ impl Reader {
         }
     }
 
-    fn open_path(path: &Path, kind: &str, newest_version: u32, watch: &dyn Watch) -> Result<Self, Error> {
+    fn open_path(path: &Path, kind: &str, newest_version: u32, monitor: &dyn Monitor) -> Result<Self, Error> {
         let metadata = path.metadata().map_err(Error::io("read", path))?;
         if metadata.is_dir() {
             return Err(Error::InvalidFile { path: path.to_owned(), problem: "is a folder, not a file".into() });
@@ -80,7 +85,7 @@ impl Reader {
             let len = file.metadata().map_err(Error::io("read", path))?.len();
             (Source::File(file), len, None)
         } else {
-            (Source::Pieces(Vec::new()), 0, Some(Stream::open(path, watch)?))
+            (Source::Pieces(Vec::new()), 0, Some(Stream::open(path, monitor)?))
         };
         Self { source, len, sections: Vec::new(), path: path.to_owned() }.index(stream, kind, newest_version)
     }
@@ -90,11 +95,11 @@ impl Reader {
         path: &Path,
         kind: &str,
         newest_version: u32,
-        watch: &dyn Watch,
+        monitor: &dyn Monitor,
     ) -> Result<(Self, [u8; 64]), Error> {
         let file = File::open(path).map_err(Error::io("read", path))?;
         let len = file.metadata().map_err(Error::io("read", path))?.len();
-        let file = HashedFile::new(file, len, path, watch)?;
+        let file = HashedFile::new(file, len, path, monitor)?;
         let (hash, source) = (file.hash(), Source::Hashed(file));
         Ok((Self { source, len, sections: Vec::new(), path: path.to_owned() }.index(None, kind, newest_version)?, hash))
     }

@@ -1,6 +1,6 @@
 //! Takes in a container from a pipe, a socket or a device, which can be read only once and from the start.
 
-use crate::{Error, Watch};
+use crate::{Error, Monitor};
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::os::fd::{AsRawFd, FromRawFd, RawFd};
@@ -13,7 +13,7 @@ const POLL_MS: i32 = 100;
 pub struct Stream<'a> {
     file: File,
     path: &'a Path,
-    watch: &'a dyn Watch,
+    monitor: &'a dyn Monitor,
 }
 
 /// The descriptor that a path such as `/dev/stdin` or `/dev/fd/63` stands for.
@@ -39,19 +39,19 @@ fn open(path: &Path) -> io::Result<File> {
 }
 
 impl<'a> Stream<'a> {
-    pub fn open(path: &'a Path, watch: &'a dyn Watch) -> Result<Self, Error> {
-        Ok(Self { file: open(path).map_err(Error::io("read", path))?, path, watch })
+    pub fn open(path: &'a Path, monitor: &'a dyn Monitor) -> Result<Self, Error> {
+        Ok(Self { file: open(path).map_err(Error::io("read", path))?, path, monitor })
     }
 
     /// The next `len` bytes, or fewer if the stream ends. The memory is reserved before anything is read.
     pub fn take(&mut self, len: u64) -> Result<Vec<u8>, Error> {
-        self.watch
+        self.monitor
             .reserve(&format!("Reading a section of {}, which is not a plain file,", self.path.display()), len)?;
         let mut bytes = Vec::new();
         bytes.try_reserve_exact(len as usize).map_err(|error| Error::io("read", self.path)(error.into()))?;
         let mut buffer = [0; 1 << 16];
         while bytes.len() < len as usize {
-            self.watch.check()?;
+            self.monitor.check()?;
             let wanted = buffer.len().min(len as usize - bytes.len());
             match self.read(&mut buffer[..wanted]) {
                 Ok(0) => break,

@@ -2,7 +2,7 @@
 
 use super::reader::{Origin, Reader, Section};
 use super::writer::Writer;
-use crate::{Error, Watch};
+use crate::{Error, Monitor};
 use ark_bn254::Fr;
 use ark_ff::{BigInt, PrimeField};
 use rayon::prelude::*;
@@ -30,8 +30,8 @@ pub struct Wtns {
 }
 
 impl Wtns {
-    pub fn open(origin: impl Into<Origin>, watch: &dyn Watch) -> Result<Self, Error> {
-        let file = Reader::open(origin, "wtns", 2, watch)?;
+    pub fn open(origin: impl Into<Origin>, monitor: &dyn Monitor) -> Result<Self, Error> {
+        let file = Reader::open(origin, "wtns", 2, monitor)?;
         let header = &mut file.section(1)?;
         file.take_field::<Fr>(header)?;
         let (values, wires) = (file.section(2)?, file.take::<u32>(header)? as usize);

@@ -4,16 +4,14 @@
 //! The H points are the odd Lagrange points of the doubled domain, over δ.
 
 use super::points::group_point;
-use super::prepared::Prepared;
 use super::reader::{Origin, Reader, Section};
-use super::zkey_writer::Header;
-use crate::{Error, Shape, VerifyingKey, Watch};
+use crate::{Error, Monitor, Shape, VerifyingKey};
 use ark_bn254::{Fq, Fr};
 use ark_ec::AffineRepr;
 use ark_ec::short_weierstrass::Affine;
 use ark_ff::{BigInt, PrimeField};
 use bytemuck::{Pod, Zeroable};
-use msig_kernels::{Curve, G1Point, G2Point, Point};
+use msig_kernels::{Baseline, Curve, G1Point, G2Point, Point};
 use std::path::Path;
 
 /// The numbers of the sections.
@@ -58,6 +56,27 @@ impl Term {
     }
 }
 
+/// A key's sizes and fixed points. Where there are two, they are the same secret in G1 and in G2.
+pub(crate) struct Header {
+    /// The wires, the public inputs and the rows of the domain.
+    pub sizes: [usize; 3],
+    pub alpha: G1Point,
+    pub beta: (G1Point, G2Point),
+    pub gamma: G2Point,
+    pub delta: (G1Point, G2Point),
+}
+
+impl Header {
+    /// Two fields, three sizes, and three points in each group.
+    pub const BYTES: usize = 2 * 36 + 3 * 4 + 3 * (size_of::<G1Point>() + size_of::<G2Point>());
+}
+
+/// An open prepared file, which replaces two sections of the key. See [`Zkey::use_prepared`].
+pub(crate) struct Prepared {
+    pub file: Reader,
+    pub baseline: Baseline,
+}
+
 /// An open proving key, with its header read and checked.
 pub struct Zkey {
     pub(crate) file: Reader,
@@ -80,12 +99,12 @@ where
 
 impl Zkey {
     pub fn open(path: &Path) -> Result<Self, Error> {
-        Self::open_watched(path, &())
+        Self::open_monitored(path, &())
     }
 
-    /// `watch` is asked for the memory to hold a key that comes through a pipe, and can end the wait for one.
-    pub fn open_watched(origin: impl Into<Origin>, watch: &dyn Watch) -> Result<Self, Error> {
-        let file = Reader::open(origin, "zkey", 1, watch)?;
+    /// A key that comes through a pipe is held in memory, which `monitor` must grant. It can also cancel the wait for one.
+    pub fn open_monitored(origin: impl Into<Origin>, monitor: &dyn Monitor) -> Result<Self, Error> {
+        let file = Reader::open(origin, "zkey", 1, monitor)?;
         if file.take::<u32>(&mut file.section(id::PROTOCOL)?)? != GROTH16 {
             return Err(file.invalid("is a key for another proof system than Groth16"));
         }

@@ -1,7 +1,7 @@
 //! Writes proving keys: `.zkey`.
 
 use super::writer::Writer;
-use super::zkey::{GROTH16, Term, id};
+use super::zkey::{GROTH16, Header, Term, id};
 use crate::{Error, History, R1cs};
 use ark_bn254::{Bn254, Fq, Fr, G1Affine};
 use ark_ff::Field;
@@ -22,21 +22,6 @@ pub(crate) fn each_term(circuit: &dyn R1cs, mut visit: impl FnMut(Term)) -> u32 
     circuit.rows(&mut |[a, b, _]| visit_row([a, b]));
     (0..=circuit.shape().inputs as u32).for_each(|wire| visit_row([&[(Fr::ONE, wire)], &[]]));
     count
-}
-
-/// A key's sizes and fixed points. Where there are two, they are the same secret in G1 and in G2.
-pub(crate) struct Header {
-    /// The wires, the public inputs and the rows of the domain.
-    pub sizes: [usize; 3],
-    pub alpha: G1Point,
-    pub beta: (G1Point, G2Point),
-    pub gamma: G2Point,
-    pub delta: (G1Point, G2Point),
-}
-
-impl Header {
-    /// Two fields, three sizes, and three points in each group.
-    pub const BYTES: usize = 2 * 36 + 3 * 4 + 3 * (size_of::<G1Point>() + size_of::<G2Point>());
 }
 
 /// Writes the first two of a key's ten sections.

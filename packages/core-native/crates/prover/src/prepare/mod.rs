@@ -15,8 +15,8 @@ mod transform;
 use crate::columns::{self, Columns};
 use crate::formats::prepared;
 use crate::formats::zkey::id;
-use crate::watch::Meter;
-use crate::{Error, R1cs, Watch, Zkey};
+use crate::progress::Meter;
+use crate::{Error, Monitor, R1cs, Zkey};
 use ark_bn254::Fr;
 use ark_ff::{FftField, Field};
 use msig_kernels::{Baseline, G1Point, Kernel, Multiplier, combine};
@@ -31,7 +31,7 @@ pub fn prepare(
     baseline: &Baseline,
     path: &Path,
     kernel: Kernel,
-    watch: &dyn Watch,
+    monitor: &dyn Monitor,
 ) -> Result<(), Error> {
     zkey.expect_circuit(circuit)?;
     let (file, size, key_digest) = (&zkey.file, zkey.domain_size, zkey.digest()?);
@@ -39,7 +39,7 @@ pub fn prepare(
     else {
         return Err(file.invalid(format!("has {size} rows, which is too many to prepare")));
     };
-    let meter = &Meter::start(watch, "preparing", 7 * transform.steps() + 6 * size + zkey.wires)?;
+    let meter = &Meter::start(monitor, "preparing", 7 * transform.steps() + 6 * size + zkey.wires)?;
     let scaled = |points: &[G1Point], factor: &(dyn Fn(usize) -> Fr + Sync)| {
         let factors: Vec<_> = (0..size).into_par_iter().map(|i| Multiplier::new(&factor(i))).collect();
         meter.follow(|progress| combine(kernel, points, size, |i| [(i as u32, &factors[i])].into_iter(), progress))

@@ -4,10 +4,10 @@
 //! in pairs, in which two products that are added anyway share their doublings.
 
 use crate::Error;
-use crate::watch::Meter;
+use crate::progress::Meter;
 use ark_bn254::Fr;
 use ark_ff::{FftField, Field};
-use msig_kernels::{G1Point, Kernel, Multiplier, Progress, combine};
+use msig_kernels::{G1Point, Kernel, Multiplier, Progress, bit_reversed, combine};
 use rayon::prelude::*;
 
 #[derive(Clone, Copy)]
@@ -41,8 +41,7 @@ impl Transform {
     /// Result `k` is the sum of each point `j` times the root to the power `j·k`.
     pub fn apply(&self, points: Vec<G1Point>, direction: Direction, meter: &Meter) -> Result<Vec<G1Point>, Error> {
         let (size, layers) = (self.powers.len(), self.powers.len().ilog2());
-        let reversed = |i: usize| i.reverse_bits().checked_shr(usize::BITS - layers).unwrap_or(0);
-        let mut data: Vec<_> = (0..size).into_par_iter().map(|i| points[reversed(i)]).collect();
+        let mut data: Vec<_> = (0..size).into_par_iter().map(|i| points[bit_reversed(i, size)]).collect();
         drop(points);
         if layers % 2 == 1 {
             let pair = |i: usize| [((i & !1) as u32, &self.signs[0]), ((i | 1) as u32, &self.signs[i & 1])].into_iter();

@@ -1,6 +1,6 @@
-//! One MSM's points on an ICICLE device, with the buffer for its scalars.
+//! One MSM's points on an ICICLE device.
 
-use super::Shards;
+use super::shards::Shards;
 use ark_bn254::Fq;
 use ark_ec::short_weierstrass::Projective;
 use ark_ff::{BigInt, Field, PrimeField};

@@ -1,8 +1,8 @@
 //! Compares a device's MSMs and quotients with the CPU's on random data, and times both. They are the calls of a proof.
 
-use super::Shards;
 use super::bases::{DeviceBases, read_sum};
 use super::quotient::{DeviceQuotient, plain_rows};
+use super::shards::Shards;
 use ark_bn254::Fr;
 use ark_ec::CurveGroup;
 use ark_ec::short_weierstrass::Projective;
@@ -14,7 +14,7 @@ use msig_kernels::{Baseline, Bases, Curve, Domain, Kernel, Point, Scalars, diffe
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// Of one kernel. The device's time runs from the upload of its input to the end of its work, with its bases in place.
+/// The times of one kernel. The device's time runs from the upload of its input to the end of its work, with its bases in place.
 #[derive(Clone, Copy, Debug)]
 pub struct Times {
     pub device: Duration,
@@ -60,7 +60,7 @@ where
         let (scalars, sum) = (context.allocate(count * ELEMENT)?, context.allocate(bases.layout.group.sum_bytes())?);
         let (done, time) = timed(|| {
             let [stream, ..] = context.streams()?;
-            stream.write(scalars.all(), &words, 0..count)?;
+            stream.write(scalars.all(), &words)?;
             bases.msm(stream, &(0..count), scalars.all(), sum.all())?;
             context.synchronize()
         });

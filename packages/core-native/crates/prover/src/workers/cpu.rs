@@ -1,6 +1,7 @@
 //! Our own kernels, as a worker.
 
-use super::{Input, Shards, Sums, Worker};
+use super::shards::Shards;
+use super::worker::{Input, Sums, Worker};
 use crate::key::Key;
 use crate::{Error, Stopwatch};
 use msig_devices::{Counters, Work};
@@ -62,7 +63,7 @@ impl Worker for Cpu {
         self.sums(input, shards, stopwatch).map(Some)
     }
 
-    /// It is the referee.
+    /// The CPU's results are the reference that devices are judged by, so it is never set aside.
     fn blame(&self) {}
 
     fn counters(&self) -> &'static Counters {

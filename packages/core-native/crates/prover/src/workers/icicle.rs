@@ -5,8 +5,8 @@
 
 use super::bases::{DeviceBases, read_sum};
 use super::quotient::DeviceQuotient;
-use super::shards::COUNT;
-use super::{Input, Shards, Sums, Worker};
+use super::shards::{COUNT, Shards};
+use super::worker::{Input, Sums, Worker};
 use crate::key::Key;
 use crate::{Error, Stopwatch};
 use ark_bn254::Fr;
@@ -42,8 +42,9 @@ struct Scratch {
 /// One call of a share: some neighbouring points of one MSM.
 struct Part {
     msm: usize,
-    /// Of the scalars, and then of the device's points.
+    /// Its range among all the scalars of the MSM.
     places: Range<usize>,
+    /// Its range among the points that the device holds.
     span: Range<usize>,
     /// Empty for H, whose scalars the device computes.
     scalars: Arc<Words>,
@@ -64,7 +65,7 @@ fn usable_bytes(device: &Device) -> Result<Option<usize>, Fault> {
     Ok(device.send(|context| Ok(context.memory())).wait()?.map(|memory| memory.free - memory.free / 4))
 }
 
-/// A set of shards has at most this many ranges.
+/// Room for the four sums of each range of shards. A set of shards has at most half as many ranges as there are shards.
 fn sums_bytes() -> usize {
     COUNT.div_ceil(2) * (3 * Group::G1.sum_bytes() + Group::G2.sum_bytes())
 }
@@ -160,7 +161,7 @@ impl Icicle {
     }
 }
 
-/// Never zero and never infinite, so that the plan can divide by it.
+/// Points per second. It is never zero and never infinite, so that the plan can divide by it.
 fn rate(points: usize, seconds: f64) -> f64 {
     points.max(1) as f64 / seconds.max(1e-9)
 }
@@ -179,7 +180,7 @@ fn run(
         let on_device =
             if *msm == H { quotient.elements(places.clone()) } else { scratch.scalars[*msm].elements(span.clone()) };
         if *msm != H {
-            stream.write(on_device, scalars, 0..scalars.len())?;
+            stream.write(on_device, scalars)?;
         }
         let result = start..start + bases.layout.group.sum_bytes();
         bases.msm(stream, span, on_device, scratch.sums.bytes(result.clone()))?;

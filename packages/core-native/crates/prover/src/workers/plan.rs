@@ -2,7 +2,8 @@
 
 use super::shards::{COUNT, Shards};
 
-/// Gives each device as many shards as it has room for. Those that cannot hold all take turns, to cover the key.
+/// Gives each device as many shards as it has room for. Devices that cannot hold all get different shards, so that
+/// together they cover the key.
 pub fn place(rooms: &[usize]) -> Vec<Shards> {
     let mut next = 0;
     let mut place = |room: usize| {

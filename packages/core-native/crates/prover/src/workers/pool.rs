@@ -1,9 +1,10 @@
 //! Runs a proof on several devices, finishes it elsewhere when one fails, and finds the one that was wrong.
 
+use super::cpu::Cpu;
 use super::icicle::{Icicle, room};
 use super::plan::{Offer, assign, place};
-use super::shards::COUNT;
-use super::{Cpu, Input, Shards, Sums, Worker};
+use super::shards::{COUNT, Shards};
+use super::worker::{Input, Sums, Worker};
 use crate::key::Key;
 use crate::{Error, Proof, Stopwatch};
 use msig_devices::{Device, Work, warn};
@@ -83,7 +84,7 @@ impl Pool {
     }
 
     /// Each device's part of `wanted`, which now counts as queued on it.
-    fn book(&self, wanted: Shards) -> Vec<Shards> {
+    fn schedule(&self, wanted: Shards) -> Vec<Shards> {
         let mut queued = self.queued();
         let offer =
             |(device, queued): (&Icicle, &usize)| Offer { held: device.held(), speed: device.speed(), queued: *queued };
@@ -96,7 +97,7 @@ impl Pool {
     fn split<'a>(&'a self, cpu: &'a Cpu, input: &Input) -> Result<Vec<Share<'a>>, Error> {
         let (mut shares, mut left) = (Vec::new(), Shards::ALL);
         while left != Shards::NONE {
-            let parts = self.book(left);
+            let parts = self.schedule(left);
             let rest = parts.iter().fold(left, |rest, part| rest.without(*part));
             let jobs = parts.into_iter().chain([rest]).enumerate().filter(|(_, shards)| *shards != Shards::NONE);
             let run = |(index, shards): (usize, Shards)| {
@@ -139,7 +140,7 @@ impl Pool {
                 }
             }
             proof = finish(total(&shares));
-            // Honest devices can differ on a damaged key, so only a proof that now verifies convicts them.
+            // A sound device can differ from the CPU on a damaged key, so one is blamed only if the proof now verifies.
             suspects.iter().filter(|_| proof.is_some()).for_each(|worker| worker.blame());
         }
         let mut counters: Vec<_> =

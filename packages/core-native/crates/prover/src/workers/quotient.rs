@@ -1,6 +1,6 @@
 //! The scalars of the H points, on an ICICLE device. See [`msig_kernels::Domain`] for what they are.
 //!
-//! All the transforms of one direction are one call, and the coefficients between them stay in the back end's own order.
+//! All the transforms of one direction are one call, and the coefficients between them stay in the backend's own order.
 
 use ark_bn254::Fr;
 use ark_ff::PrimeField;
@@ -53,7 +53,7 @@ impl DeviceQuotient {
             };
             let [baseline, degrees] = [baseline, degrees].map(|words| context.upload(bytemuck::cast_slice(&words)));
             let (baseline, degrees, [stream, ..]) = (baseline?, degrees?, context.streams()?);
-            // Only the back end knows its order, so it interpolates the polynomial whose coefficients are their degrees.
+            // Only the backend knows its order, so it interpolates the polynomial whose coefficients are their degrees.
             stream.transform(Transform::Evaluate, size, degrees.all())?;
             stream.transform(Transform::Interpolate, size, degrees.all())?;
             context.synchronize()?;
@@ -71,7 +71,7 @@ impl DeviceQuotient {
     pub fn queue(&self, stream: Stream, rows: &Arc<Words>) -> Result<&Buffer, Fault> {
         let Self { size, ref sides, .. } = *self;
         let (a, b) = (self.vector(sides, 0), self.vector(sides, 1));
-        stream.write(sides.elements(0..2 * size), rows, 0..2 * size)?;
+        stream.write(sides.elements(0..2 * size), rows)?;
         if let Some(Sparse { baseline, degrees, changes }) = &self.sparse {
             for (index, side) in [b, a].into_iter().enumerate() {
                 stream.vector(Operation::Subtract, side, self.vector(baseline, index), self.vector(changes, index))?;

@@ -1,7 +1,5 @@
 //! The common suite on the ICICLE in `MSIG_ICICLE_DIR`: on its CPU device, or on those that `MSIG_TEST_DEVICE` names.
 
-#[path = "../groth16/quorum.rs"]
-mod quorum;
 mod suite;
 
 use libtest_mimic::Trial;
@@ -9,7 +7,7 @@ use msig_circuits::{Circuit, MAX_CAPACITY, Suite};
 use msig_devices::{Choice, Counters, take_warnings};
 use msig_kernels::Kernel;
 use msig_prover::{Prover, Zkey};
-use quorum::{Quorum, System};
+use msig_test_fixtures::quorum::{Quorum, System};
 use std::path::PathBuf;
 
 /// With the prepared `poseidon2` key in the folder `MSIG_TEST_KEYS`, or else with a new one for three slots.

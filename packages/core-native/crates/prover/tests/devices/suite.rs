@@ -1,14 +1,10 @@
 //! What must hold on any ICICLE. A process can load only one, so each has its own executable.
 
-#[path = "../groth16/chain.rs"]
-#[allow(dead_code)]
-pub mod chain;
-
-use chain::{Chain, Files, rows};
 use libtest_mimic::Trial;
 use msig_devices::{Choice, Device, take_warnings};
 use msig_kernels::Kernel;
 use msig_prover::{Blinding, Check, Error, Prover, Stopwatch, Witness, Zkey};
+use msig_test_fixtures::chain::{self, Chain, Files, rows};
 
 pub type Test = fn(&Choice);
 

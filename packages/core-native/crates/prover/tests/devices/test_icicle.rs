@@ -6,10 +6,10 @@ use libtest_mimic::Trial;
 use msig_devices::{Choice, Counters, Device, take_warnings};
 use msig_kernels::Kernel;
 use msig_prover::{Check, Error, Prover, Zkey, verify};
+use msig_test_fixtures::chain::{Chain, Files, prove};
 use msig_test_icicle::harness::{configure, dir, stat};
 use std::sync::Barrier;
 use std::time::Duration;
-use suite::chain::{Chain, Files, prove};
 use suite::{Test, load, load_prepared};
 
 const CHAIN: Chain = Chain(500);

@@ -1,10 +1,10 @@
 //! The committee's own circuits: with one blinding, every way to a proof gives the same one.
 
-use crate::quorum::{Quorum, System};
-use crate::throwaway;
 use msig_circuits::{Circuit, Suite};
 use msig_kernels::Kernel;
 use msig_prover::{Author, Prover, Ptau, R1cs, Zkey};
+use msig_test_fixtures::quorum::{Quorum, System};
+use msig_test_fixtures::throwaway;
 use std::path::Path;
 
 /// Each case is the slots that sign, and those among them that are summed early, in that order.

@@ -1,7 +1,5 @@
-mod chain;
+//! Setups and proofs on the CPU.
+
 mod committee;
 mod prepared;
 mod proofs;
-mod quorum;
-#[path = "../../examples/throwaway-ptau/file.rs"]
-mod throwaway;

@@ -1,9 +1,9 @@
 //! A prepared key's file, and what becomes of proofs when it is wrong.
 
-use crate::chain::{Chain, Files, kernels, prove, rows};
 use ark_bn254::Fr;
 use msig_kernels::{Baseline, Kernel};
 use msig_prover::{Blinding, Error, Prover, Stopwatch, StreamingProver, Witness, Zkey, prepare};
+use msig_test_fixtures::chain::{Chain, Files, kernels, prove, rows};
 
 fn kernel() -> Kernel {
     Kernel::from_env().unwrap()

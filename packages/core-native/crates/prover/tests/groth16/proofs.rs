@@ -1,10 +1,11 @@
-use crate::chain::{Chain, Files, kernels, prove, rows};
 use ark_bn254::{Fq, Fq2, Fr, G2Affine};
 use ark_ff::Field;
 use msig_kernels::Kernel;
 use msig_prover::{
-    ArkworksProver, CircomKey, Error, Origin, Proof, R1cs, Stopwatch, StreamingProver, Watch, Zkey, prove_files, verify,
+    ArkworksProver, CircomKey, Error, Monitor, Origin, Proof, R1cs, Stopwatch, StreamingProver, Zkey, prove_files,
+    verify,
 };
+use msig_test_fixtures::chain::{Chain, Files, kernels, prove, rows};
 
 #[test]
 fn files_of_any_size_prove_on_every_kernel() {
@@ -130,7 +131,7 @@ fn a_key_for_another_circuit_is_named() {
 #[test]
 fn a_cancelled_setup_writes_nothing() {
     struct Impatient;
-    impl Watch for Impatient {
+    impl Monitor for Impatient {
         fn step(&self, _: &'static str, done: usize, _: usize) -> Result<(), Error> {
             if done == 0 { Ok(()) } else { Err(Error::Cancelled) }
         }

@@ -1,12 +1,12 @@
 //! The checks of a ceremony's key, each against the one fault that it is there for.
 
-use crate::chain::{Chain, Files};
 use crate::container::Container;
 use ark_bn254::{G1Affine, G2Affine};
 use ark_ec::AffineRepr;
 use bytemuck::bytes_of;
 use msig_kernels::{G1Point, G2Point};
 use msig_prover::{Contribution, Error, Zkey};
+use msig_test_fixtures::chain::{Chain, Files};
 use std::ops::Range;
 
 const HEADER: u32 = 2;

@@ -1,15 +1,15 @@
 //! A whole second phase, and false keys that must not pass for its result.
 
-use crate::chain::{self, Chain, kernels};
 use crate::container::Container;
-use crate::throwaway::{SECRETS, ptau};
 use ark_bn254::{Fq2, Fr, G1Affine, G2Affine};
 use ark_ec::short_weierstrass::Affine;
 use ark_ec::{AffineRepr, CurveGroup};
 use ark_ff::{FftField, Field, PrimeField};
 use bytemuck::{bytes_of, pod_read_unaligned};
 use msig_kernels::{Curve, G1Point, G2Point, Kernel, Point};
-use msig_prover::{Author, Beacon, Error, History, Prover, Ptau, R1cs, Row, Shape, Watch, Zkey};
+use msig_prover::{Author, Beacon, Error, History, Monitor, Prover, Ptau, R1cs, Row, Shape, Zkey};
+use msig_test_fixtures::chain::{self, Chain, kernels};
+use msig_test_fixtures::throwaway::{SECRETS, ptau};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
@@ -322,7 +322,7 @@ fn bytes_after_a_header_are_refused() {
 /// Fails the test if any work is begun.
 struct NoWork;
 
-impl Watch for NoWork {
+impl Monitor for NoWork {
     fn step(&self, stage: &'static str, _: usize, _: usize) -> Result<(), Error> {
         panic!("{stage} began")
     }

@@ -2,11 +2,6 @@
 
 mod audit;
 mod ceremony;
-#[allow(dead_code, reason = "not all of it is needed here")]
-#[path = "../groth16/chain.rs"]
-mod chain;
 mod container;
 mod damage;
 mod properties;
-#[path = "../../examples/throwaway-ptau/file.rs"]
-mod throwaway;

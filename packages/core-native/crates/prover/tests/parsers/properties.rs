@@ -5,13 +5,13 @@
 
 use crate::audit::{audit, ceremony_files};
 use crate::ceremony::{self, Ceremony};
-use crate::chain::{Chain, Files, kernels};
 use crate::container::Container;
 use crate::damage::damage;
-use crate::throwaway::SECRETS;
 use ark_std::rand::SeedableRng;
 use ark_std::rand::rngs::StdRng;
 use msig_prover::{Error, R1cs, R1csFile, Zkey, verify};
+use msig_test_fixtures::chain::{Chain, Files, kernels};
+use msig_test_fixtures::throwaway::SECRETS;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
