@@ -5,7 +5,7 @@ import { basename, join } from "node:path";
 
 export async function buildDashboard(): Promise<void> {
   const here = (path: string): string => join(import.meta.dirname, path);
-  // By their paths, since an installed copy has no links between its inner packages.
+  // ts-api is resolved by path, because an installed copy has no symlinks between its inner packages.
   const source = ({ path }: { path: string }): { path: string } => ({
     path: here(`../../packages/ts-api/src/${basename(path)}/index.ts`),
   });

@@ -1,39 +1,45 @@
-// Keeps a view of the service current, through lost connections and changes of token.
+// Keeps the `View` up to date from the service's event stream. It reconnects after a failure, and holds the access
+// token.
 
 import { type Hex, ServiceClient, ServiceError } from "@msig/ts-api/client";
-import { LISTED_MESSAGES, type Listing, type Query, withFresh, withMessage } from "./listing.ts";
+import { LISTED_MESSAGES, type Listing, type Query, withMessage, withRefetched } from "./listing.ts";
 import { rosterOf } from "./roster.ts";
-import { recall, remember } from "./storage.ts";
+import { loadItem, saveItem } from "./storage.ts";
 import { type View, withStatus } from "./view.ts";
 
-/** A status is due each second. A connection can die without closing, so this much silence ends it. */
+/**
+ * The service sends a status event each second. A connection can die without closing, so it is dropped after this long
+ * without an event.
+ */
 const SILENCE_MS = 10_000;
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 15_000;
-/** No event tells of an expired message, or of who signed. */
+/**
+ * How often the list and the validators are fetched again. No event reports that a message expired, or who signed it.
+ */
 const REFRESH_MS = 5000;
-/** A busy service changes hundreds of messages a second. */
-const PAINT_MS = 100;
+/** The shortest time between two renders. A busy service changes hundreds of messages a second. */
+const RENDER_MS = 100;
 
 const reasonOf = (error: unknown): string => (error instanceof ServiceError ? error.summary : String(error));
 
 export class Feed {
   readonly url: string;
-  view: View = { link: { state: "connecting" }, queue: [], query: { filter: {}, cursors: [] } };
+  view: View = { connection: { state: "connecting" }, queue: [], query: { filter: {}, cursors: [] } };
   onChange: (view: View) => void = () => {};
   readonly #tokenKey: string;
   #token: string | undefined;
-  #isHeld = false;
+  #isPaused = false;
   #refreshAt = 0;
   #retryMs = FIRST_RETRY_MS;
   #wake = (): void => {};
-  #paint: ReturnType<typeof setTimeout> | undefined;
+  #renderTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(url: string) {
     this.url = url;
     // Two services behind one proxy share an origin, and must not be sent each other's tokens.
     this.#tokenKey = `msig token ${url}`;
-    this.#token = recall("sessionStorage", this.#tokenKey);
+    this.#token = loadItem("sessionStorage", this.#tokenKey);
   }
 
   get client(): ServiceClient {
@@ -47,10 +53,10 @@ export class Feed {
       const reason = typeof failure === "string" ? failure : failure.summary;
       let timer: ReturnType<typeof setTimeout> | undefined;
       if (failure instanceof ServiceError && failure.status === 401) {
-        this.#update({ link: { state: "locked", reason, triedToken: this.#token !== undefined } });
+        this.#update({ connection: { state: "locked", reason, triedToken: this.#token !== undefined } });
         this.#setToken(undefined);
       } else {
-        this.#update({ link: { state: "lost", reason, retryAt: performance.now() + this.#retryMs } });
+        this.#update({ connection: { state: "lost", reason, retryAt: performance.now() + this.#retryMs } });
         timer = setTimeout(() => this.retry(), this.#retryMs);
         this.#retryMs = Math.min(2 * this.#retryMs, LONGEST_RETRY_MS);
       }
@@ -70,13 +76,13 @@ export class Feed {
     this.retry();
   }
 
-  /** While it is held, no message joins or leaves the list. */
-  hold(isHeld: boolean): void {
-    if (this.#isHeld && !isHeld) this.#refreshAt = 0;
-    this.#isHeld = isHeld;
+  /** While the list is paused, its rows still update, but none is added or removed. */
+  setPaused(isPaused: boolean): void {
+    if (this.#isPaused && !isPaused) this.#refreshAt = 0;
+    this.#isPaused = isPaused;
   }
 
-  /** Shows another page of messages. Of answers that cross, that to the last query wins. */
+  /** Shows another page of messages. If requests overlap, only the answer to the latest is used. */
   async browse(query: Query): Promise<void> {
     this.#update({ query });
     const change = await this.#read(query).then(
@@ -85,10 +91,15 @@ export class Feed {
     );
     if (this.view.query !== query) return;
     this.#update(change);
-    // The answer may be older than an event that came meanwhile.
+    // An event that arrived during the request may be newer than its answer, so the next status event refreshes the
+    // page.
     this.#refreshAt = 0;
   }
 
+  /**
+   * Shows the next page. If events have pushed rows off this one, it is fetched again first, for a cursor that skips
+   * none.
+   */
   async older(): Promise<void> {
     const { listing, query } = this.view;
     if (!listing) return;
@@ -108,10 +119,10 @@ export class Feed {
 
   #setToken(token: string | undefined): void {
     this.#token = token;
-    remember("sessionStorage", this.#tokenKey, token);
+    saveItem("sessionStorage", this.#tokenKey, token);
   }
 
-  /** Follows one connection, and returns why it ended. */
+  /** Consumes one connection's events, and returns why it ended. */
   async #listen(): Promise<ServiceError | string> {
     const silence = new AbortController();
     const { signal } = silence;
@@ -124,14 +135,14 @@ export class Feed {
         watchdog = watch();
         if (type === "message") {
           const { listing } = this.view;
-          if (listing) this.#update({ listing: withMessage(listing, data, this.#isHeld) });
+          if (listing) this.#update({ listing: withMessage(listing, data, this.#isPaused) });
           continue;
         }
-        // Events wait meanwhile, so a list that is read now never undoes a later one.
+        // Later events are not consumed until this refresh is done, so the fetched list never overwrites a newer event.
         const { root } = data.committee;
         if (performance.now() >= this.#refreshAt || root !== this.view.roster?.root) await this.#refresh(root, signal);
-        const heardAt = { wall: Date.now(), steady: performance.now() };
-        this.#update({ link: { state: "live" }, heardAt, ...withStatus(this.view, data) });
+        const receivedAt = { wall: Date.now(), steady: performance.now() };
+        this.#update({ connection: { state: "live" }, receivedAt, ...withStatus(this.view, data) });
         this.#retryMs = FIRST_RETRY_MS;
       }
       return "The service closed the connection.";
@@ -151,14 +162,14 @@ export class Feed {
     if (this.view.query !== query) return;
     const { listing } = this.view;
     const isShown = listing?.filter === query.filter && listing.cursors === query.cursors;
-    this.#update({ listing: isShown ? withFresh(listing, fresh, this.#isHeld) : fresh, listFailure: undefined });
+    this.#update({ listing: isShown ? withRefetched(listing, fresh, this.#isPaused) : fresh, listFailure: undefined });
   }
 
   #update(change: Partial<View>): void {
     this.view = { ...this.view, ...change };
-    this.#paint ??= setTimeout(() => {
-      this.#paint = undefined;
+    this.#renderTimer ??= setTimeout(() => {
+      this.#renderTimer = undefined;
       this.onChange(this.view);
-    }, PAINT_MS);
+    }, RENDER_MS);
   }
 }

@@ -1,4 +1,4 @@
-// Figures and bytes as people read them.
+// Formats numbers, times and bytes for display.
 
 import { inEther } from "@msig/ts-api/proposal";
 
@@ -12,7 +12,7 @@ const POWERS = new Intl.NumberFormat("en", { notation: "scientific", maximumSign
 const CLOCK = new Intl.DateTimeFormat("en", { timeStyle: "medium", hourCycle: "h23" });
 const BYTE_UNITS = ["B", "kB", "MB", "GB", "TB"];
 
-/** Stands where nothing has been measured. */
+/** Shown in place of a value that has not been measured. */
 export const NONE = "–";
 
 export const whole = (value: number | bigint): string => WHOLE.format(value);
@@ -25,7 +25,7 @@ export const counted = (count: number, noun: string): string => `${whole(count)}
 export const shortHex = (hex: string): string => `${hex.slice(0, 8)}…${hex.slice(-4)}`;
 
 export const ether = (wei: bigint): string => `${inEther(wei)} ether`;
-/** To three digits, for a tile. */
+/** Ether to three significant digits, for a tile of the overview. */
 export const roughEther = (wei: bigint): string => (wei < 10n ** 24n ? ROUGH : POWERS).format(Number(wei) / 1e18);
 
 export function bytes(count: number): string {
@@ -45,12 +45,15 @@ export function age(ms: number): string {
   return seconds < 86_400 ? `${Math.floor(seconds / 3600)} h` : `${Math.floor(seconds / 86_400)} d`;
 }
 
-/** A stake can have dozens of digits, which no column holds. */
+/** Abbreviates a weight. A stake can have dozens of digits, which would fit no column. */
 export function weight(decimal: string): string {
   return (decimal.length <= 6 ? WHOLE : decimal.length <= 15 ? COMPACT : POWERS).format(BigInt(decimal));
 }
 
-/** The bytes as text, unless they are not UTF-8, or hold characters that hide or reorder others. */
+/**
+ * The bytes as text. Undefined if they are blank, are not UTF-8, or hold characters that hide or reorder others.
+ * `isCut` says that they are a prefix, which may end inside a character.
+ */
 export function textOf(hex: string, isCut: boolean): string | undefined {
   const content = Uint8Array.from(hex.slice(2).match(/../g) ?? [], (pair) => Number.parseInt(pair, 16));
   try {

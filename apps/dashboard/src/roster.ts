@@ -1,11 +1,13 @@
 import type { Hex, Participation, Validator } from "@msig/ts-api/client";
 import { shortHex, visible } from "./format.ts";
 
-/** The set that the service follows. Names come only from here: those in a proposal are not signed. */
+/**
+ * The validator set that the service uses. Names are taken only from here, because those in a proposal are not signed.
+ */
 export interface Roster {
   root: Hex;
   validators: Validator[];
-  /** The start and end of the key, for a validator that has no name or is not in the set. */
+  /** A validator's name, or its shortened key if it has no name or is not in the set. */
   nameOf(publicKey: Hex): string;
 }
 

@@ -1,4 +1,4 @@
-// Histories of samples, and the lines that are drawn from them.
+// Time series of samples, and the chart lines that are computed from them.
 
 export const HISTORY_MS = 300_000;
 export const MEAN_MS = 10_000;
@@ -10,16 +10,19 @@ export interface Timed {
   time: number;
 }
 
-/** Columns of one length. `null` breaks a line. */
+/** A chart's data, as columns of equal length. `null` makes a gap in a line. */
 export type Lines = [times: number[], values: (number | null)[], means: (number | null)[]];
 
-/** `older`, then `newer`, which wins where they overlap, without what has left the history by `now`. */
+/** Appends `newer` to `older`, replacing any overlap, and drops the samples that are over `HISTORY_MS` old at `now`. */
 export function extend<Sample extends Timed>(older: Sample[], newer: Sample[], now: number): Sample[] {
   const from = newer[0]?.time ?? Number.POSITIVE_INFINITY;
   return [...older.filter(({ time }) => time < from), ...newer].filter(({ time }) => time >= now - HISTORY_MS);
 }
 
-/** Each value, and the mean up to it over `meanMs`, by the time that each sample covers. No mean spans a gap. */
+/**
+ * Each sample's value, and its moving average over `meanMs`, weighted by the time that each sample covers. The average
+ * starts afresh after a gap.
+ */
 export function linesOf<Sample extends Timed>(
   samples: Sample[],
   read: (sample: Sample) => number,

@@ -1,8 +1,9 @@
-// A browser can forbid storage. The page then works all the same, and forgets on a reload.
+// Web storage that never throws. If the browser forbids storage, the page still works, and forgets its settings on a
+// reload.
 
 type Area = "localStorage" | "sessionStorage";
 
-export function recall(area: Area, key: string): string | undefined {
+export function loadItem(area: Area, key: string): string | undefined {
   try {
     return window[area].getItem(key) ?? undefined;
   } catch {
@@ -10,8 +11,8 @@ export function recall(area: Area, key: string): string | undefined {
   }
 }
 
-/** Without `value`, forgets it. */
-export function remember(area: Area, key: string, value?: string): void {
+/** Removes the key if `value` is undefined. */
+export function saveItem(area: Area, key: string, value?: string): void {
   try {
     if (value === undefined) window[area].removeItem(key);
     else window[area].setItem(key, value);

@@ -1,20 +1,20 @@
 import { createContext } from "preact";
 import { useEffect, useLayoutEffect, useState } from "preact/hooks";
-import { recall, remember } from "./storage.ts";
+import { loadItem, saveItem } from "./storage.ts";
 
 export type Theme = "light" | "dark";
 export type ThemeChoice = Theme | "system";
 
 const KEY = "msig theme";
 
-/** A canvas takes no styles, so charts draw themselves again when this changes. */
+/** CSS does not restyle a canvas, so charts watch this context and redraw when the theme changes. */
 export const ThemeContext = createContext<Theme>("light");
 
 export function useTheme(): { theme: Theme; choice: ThemeChoice; choose(choice: ThemeChoice): void } {
   const [query] = useState(() => matchMedia("(prefers-color-scheme: dark)"));
   const [systemIsDark, setSystemIsDark] = useState(query.matches);
   const [choice, setChoice] = useState<ThemeChoice>(() => {
-    const saved = recall("localStorage", KEY);
+    const saved = loadItem("localStorage", KEY);
     return saved === "light" || saved === "dark" ? saved : "system";
   });
   const theme = choice === "system" ? (systemIsDark ? "dark" : "light") : choice;
@@ -29,7 +29,7 @@ export function useTheme(): { theme: Theme; choice: ThemeChoice; choose(choice: 
   }, [theme]);
 
   const choose = (next: ThemeChoice): void => {
-    remember("localStorage", KEY, next);
+    saveItem("localStorage", KEY, next);
     setChoice(next);
   };
   return { theme, choice, choose };

@@ -1,12 +1,13 @@
-// What the page knows of the service, and how each event changes it. Every list here has a bound.
+// What the page knows of the service, and how a status event changes it. Every list here is bounded, as a tab may stay
+// open for days.
 
 import type { Participation, ServiceStatus } from "@msig/ts-api/client";
 import type { Listing, Query } from "./listing.ts";
 import type { Roster } from "./roster.ts";
 import { extend, type Timed } from "./series.ts";
 
-/** `retryAt` is by `performance.now()`. */
-export type Link =
+/** The state of the event stream. "locked" means that a token is needed. `retryAt` is by `performance.now()`. */
+export type Connection =
   | { state: "connecting" | "live" }
   | { state: "lost"; reason: string; retryAt: number }
   | { state: "locked"; reason: string; triedToken: boolean };
@@ -16,16 +17,16 @@ export interface QueueSample extends Timed {
 }
 
 export interface View {
-  link: Link;
-  /** With each device's history. */
+  connection: Connection;
+  /** The latest status, with each device's samples accumulated from earlier ones. */
   status?: ServiceStatus;
-  /** When the status came, by this browser: `wall` is to be shown, and `steady` is by `performance.now()`. */
-  heardAt?: { wall: number; steady: number };
+  /** When the status arrived, by the browser's clocks: `wall` is `Date.now()`, and `steady` is `performance.now()`. */
+  receivedAt?: { wall: number; steady: number };
   queue: QueueSample[];
   /** The page of messages that was last asked for. */
   query: Query;
   listing?: Listing;
-  /** Why the listing is not the page that was asked for. */
+  /** Why fetching `query` failed, in which case `listing` is still an earlier page. */
   listFailure?: string;
   roster?: Roster;
   participation?: Participation;

@@ -3,18 +3,18 @@ import { useEffect, useState } from "preact/hooks";
 import type { Feed } from "../feed.ts";
 import { HISTORY_MS } from "../series.ts";
 import { type ThemeChoice, ThemeContext, useTheme } from "../theme.ts";
-import type { Link, View } from "../view.ts";
-import { Devices } from "./devices.tsx";
+import type { Connection, View } from "../view.ts";
+import { Badge, Empty, Switch, type Tone } from "./common/parts.tsx";
 import { Disconnected } from "./disconnected.tsx";
-import { Latency } from "./latency.tsx";
-import { Messages } from "./messages.tsx";
-import { Overview } from "./overview.tsx";
-import { Badge, Empty, Switch, type Tone } from "./parts.tsx";
-import { Queue } from "./queue.tsx";
+import { Messages } from "./messages/panel.tsx";
+import { Devices } from "./panels/devices.tsx";
+import { Latency } from "./panels/latency.tsx";
+import { Overview } from "./panels/overview.tsx";
+import { Queue } from "./panels/queue.tsx";
+import { Validators } from "./panels/validators.tsx";
 import { TokenForm } from "./token-form.tsx";
-import { Validators } from "./validators.tsx";
 
-const LINKS: Record<Link["state"], [Tone, string]> = {
+const CONNECTION_BADGES: Record<Connection["state"], [Tone, string]> = {
   connecting: ["plain", "Connecting"],
   live: ["good", "Live"],
   lost: ["bad", "Disconnected"],
@@ -33,9 +33,9 @@ const SPANS: [number, string][] = [
 
 function Board({ feed, view }: { feed: Feed; view: View }): VNode | null {
   const [ms, setMs] = useState(MINUTE_MS);
-  const { link, status, queue, listing, roster, participation } = view;
+  const { connection, status, queue, listing, roster, participation } = view;
   if (!status || !listing || !roster || !participation) {
-    if (link.state === "connecting") return null;
+    if (connection.state === "connecting") return null;
     return (
       <Empty title="No data yet" command="msig serve --threshold 2/3">
         The page fills in as soon as the service answers. If it has stopped, start it again:
@@ -45,7 +45,7 @@ function Board({ feed, view }: { feed: Feed; view: View }): VNode | null {
   const span = { now: status.time, ms };
   const spanSwitch = <Switch label="Time shown" options={SPANS} value={ms} onChange={setMs} />;
   return (
-    <div class={link.state === "live" ? "board" : "board old"}>
+    <div class={connection.state === "live" ? "board" : "board outdated"}>
       <Overview status={status} />
       <div class="pair">
         <Messages feed={feed} view={view} status={status} listing={listing} roster={roster} />
@@ -63,8 +63,8 @@ function Board({ feed, view }: { feed: Feed; view: View }): VNode | null {
 export function App({ feed }: { feed: Feed }): VNode {
   const [view, setView] = useState(feed.view);
   const { theme, choice, choose } = useTheme();
-  const { link } = view;
-  const [tone, state] = LINKS[link.state];
+  const { connection } = view;
+  const [tone, state] = CONNECTION_BADGES[connection.state];
   useEffect(() => {
     feed.onChange = setView;
     void feed.run();
@@ -86,9 +86,11 @@ export function App({ feed }: { feed: Feed }): VNode {
         <Switch label="Theme" options={THEMES} value={choice} onChange={choose} />
       </header>
       <main>
-        {link.state === "lost" && <Disconnected {...link} heardAt={view.heardAt} onRetry={() => feed.retry()} />}
-        {link.state === "locked" ? (
-          <TokenForm {...link} onToken={(token) => feed.unlock(token)} />
+        {connection.state === "lost" && (
+          <Disconnected {...connection} receivedAt={view.receivedAt} onRetry={() => feed.retry()} />
+        )}
+        {connection.state === "locked" ? (
+          <TokenForm {...connection} onToken={(token) => feed.unlock(token)} />
         ) : (
           <Board feed={feed} view={view} />
         )}

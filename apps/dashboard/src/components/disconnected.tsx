@@ -6,11 +6,11 @@ import type { View } from "../view.ts";
 interface Props {
   reason: string;
   retryAt: number;
-  heardAt: View["heardAt"];
+  receivedAt: View["receivedAt"];
   onRetry(): void;
 }
 
-export function Disconnected({ reason, retryAt, heardAt, onRetry }: Props): VNode {
+export function Disconnected({ reason, retryAt, receivedAt, onRetry }: Props): VNode {
   const [, tick] = useState(0);
   useEffect(() => {
     const timer = setInterval(() => tick(performance.now()), 1000);
@@ -21,8 +21,8 @@ export function Disconnected({ reason, retryAt, heardAt, onRetry }: Props): VNod
     <div class="notice bad disconnected">
       <p>
         <b role="alert">{visible(reason)}</b>{" "}
-        {heardAt !== undefined &&
-          `The figures below are old: from ${clock(heardAt.wall)}, ${age(now - heardAt.steady)} ago. `}
+        {receivedAt !== undefined &&
+          `The figures below are old: from ${clock(receivedAt.wall)}, ${age(now - receivedAt.steady)} ago. `}
         {retryAt > now ? `Trying again in ${Math.ceil((retryAt - now) / 1000)} s.` : "Trying again…"}
       </p>
       <button type="button" onClick={onRetry}>

@@ -1,14 +1,14 @@
 import type { Call } from "@msig/ts-api/client";
 import { readTokenCall, tokenLine } from "@msig/ts-api/proposal";
 import type { VNode } from "preact";
-import { counted, ether } from "../format.ts";
+import { counted, ether } from "../../format.ts";
+import { Paged } from "../common/paged.tsx";
+import { Field } from "../common/parts.tsx";
 import { HexData } from "./hex-data.tsx";
-import { Paged } from "./paged.tsx";
-import { Fact } from "./parts.tsx";
 
 const PAGE = 8;
 
-/** Calls count from 0, as the warnings do. */
+/** Calls are numbered from 0, as they are in the proposal's warnings. */
 function OneCall({ call: { to, value, data }, index }: { call: Call; index: number }): VNode {
   const token = readTokenCall(data);
   const line = token && tokenLine(to, token);
@@ -32,17 +32,17 @@ function OneCall({ call: { to, value, data }, index }: { call: Call; index: numb
 }
 
 export function Calls({ calls }: { calls: Call[] }): VNode {
-  if (calls.length === 0) return <Fact name="Calls">None, which cancels every other proposal with this nonce.</Fact>;
+  if (calls.length === 0) return <Field name="Calls">None, which cancels every other proposal with this nonce.</Field>;
   return (
     <>
-      <Fact name="Total">
+      <Field name="Total">
         {ether(calls.reduce((sum, { value }) => sum + value, 0n))} in {counted(calls.length, "call")}
-      </Fact>
-      <Fact name="Calls">
+      </Field>
+      <Field name="Calls">
         <Paged items={calls} size={PAGE}>
           {(call, index) => <OneCall call={call} index={index} />}
         </Paged>
-      </Fact>
+      </Field>
     </>
   );
 }

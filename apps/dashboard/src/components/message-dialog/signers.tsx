@@ -1,8 +1,8 @@
 import type { Hex, MessageProgress } from "@msig/ts-api/client";
 import type { VNode } from "preact";
-import type { Roster } from "../roster.ts";
-import { Paged } from "./paged.tsx";
-import { Fact } from "./parts.tsx";
+import type { Roster } from "../../roster.ts";
+import { Paged } from "../common/paged.tsx";
+import { Field } from "../common/parts.tsx";
 
 const PAGE = 24;
 
@@ -20,16 +20,16 @@ export function Signers({ message, roster }: { message: MessageProgress; roster:
   const others = roster.validators.map(({ publicKey }) => publicKey).filter((key) => !signed.has(key));
   return (
     <>
-      <Fact name="Signed">
+      <Field name="Signed">
         <Names keys={message.signedBy} roster={roster} />
-      </Fact>
-      <Fact name="Not signed">
+      </Field>
+      <Field name="Not signed">
         {message.root === roster.root ? (
           <Names keys={others} roster={roster} />
         ) : (
           <span class="note">Unknown, as this message is of an earlier set.</span>
         )}
-      </Fact>
+      </Field>
     </>
   );
 }

@@ -1,16 +1,16 @@
-// What a message does: its proposal in full, or else its bytes.
+// Shows what a message means: its proposal in full, or else its bytes.
 
 import type { MessageProgress, Proposal } from "@msig/ts-api/client";
 import { describeTime, oneLine, parseTypedData, proposalWarnings, readNextSet } from "@msig/ts-api/proposal";
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import { age, counted, visible } from "../format.ts";
-import type { Roster } from "../roster.ts";
+import { age, counted, visible } from "../../format.ts";
+import type { Roster } from "../../roster.ts";
+import { Field } from "../common/parts.tsx";
+import { isUnknownEnvelope } from "../messages/parts.tsx";
 import { Attestation } from "./attestation.tsx";
 import { Calls } from "./calls.tsx";
 import { HexData } from "./hex-data.tsx";
-import { isBareEnvelope } from "./message-parts.tsx";
-import { Fact } from "./parts.tsx";
 import { Rotation } from "./rotation.tsx";
 
 const DAY_MS = 86_400_000;
@@ -40,7 +40,7 @@ function Warning({ text }: { text: string }): VNode {
   );
 }
 
-function Proposed({ proposal, message, roster, now }: Props & { proposal: Proposal }): VNode {
+function ProposalDetails({ proposal, message, roster, now }: Props & { proposal: Proposal }): VNode {
   const { domain, message: fields } = proposal;
   // A deadline no longer matters once the transaction has run.
   const isExecuted = message.transaction?.status === "executed";
@@ -58,18 +58,18 @@ function Proposed({ proposal, message, roster, now }: Props & { proposal: Propos
         {proposal.primaryType === "Rotate" && <Rotation proposal={proposal} message={message} roster={roster} />}
         {proposal.primaryType === "Attest" && <Attestation payload={proposal.message.payload} />}
         {proposal.primaryType === "Approve" && (
-          <Fact name="Approves">
+          <Field name="Approves">
             <code>{proposal.message.hash}</code> <span class="note">It may stand for any order or transaction.</span>
-          </Fact>
+          </Field>
         )}
-        <Fact name="Contract">
+        <Field name="Contract">
           <code>{domain.verifyingContract}</code> on chain {String(domain.chainId)}, epoch {String(fields.epoch)}
           {"nonce" in fields && `, nonce ${fields.nonce}`}
-        </Fact>
-        <Fact name="Deadline">
+        </Field>
+        <Field name="Deadline">
           {"deadline" in fields ? describeTime(fields.deadline) : "None. It holds until the next rotation."}{" "}
           {leftMs > 0 && leftMs < 366 * DAY_MS && <span class="note">in {age(leftMs)}</span>}
-        </Fact>
+        </Field>
       </dl>
     </>
   );
@@ -77,23 +77,24 @@ function Proposed({ proposal, message, roster, now }: Props & { proposal: Propos
 
 export function Meaning(props: Props): VNode {
   const { message } = props;
-  // Each poll brings a new copy. The hash fixes its content, but a proposal or its next set can be posted late.
+  // Each poll returns a new object, but the hash fixes its content. So it is parsed again only if the proposal or its
+  // next set has arrived since, as either can be posted late.
   const { proposal, failure } = useMemo(
     () => read(message.proposal),
     [message.m, message.proposal === undefined, message.proposal?.nextSet === undefined],
   );
-  if (proposal) return <Proposed {...props} proposal={proposal} />;
+  if (proposal) return <ProposalDetails {...props} proposal={proposal} />;
   const unknown =
-    isBareEnvelope(message) && "Nobody has posted this message's proposal. It may move an account's funds.";
+    isUnknownEnvelope(message) && "Nobody has posted this message's proposal. It may move an account's funds.";
   const warning = failure ?? unknown;
   return (
     <>
       {warning && <Warning text={warning} />}
       <dl class="details">
-        <Fact name="Content">
+        <Field name="Content">
           <HexData hex={message.messageHex} mayBeText />{" "}
           <span class="note">{counted(message.messageBytes, "byte")}</span>
-        </Fact>
+        </Field>
       </dl>
     </>
   );

@@ -2,10 +2,10 @@ import type { Hex, MessageSummary, Proposal, Validator } from "@msig/ts-api/clie
 import { setChanges } from "@msig/ts-api/proposal";
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import { shortHex, whole } from "../format.ts";
-import type { Roster } from "../roster.ts";
-import { Paged } from "./paged.tsx";
-import { Fact } from "./parts.tsx";
+import { shortHex, whole } from "../../format.ts";
+import type { Roster } from "../../roster.ts";
+import { Paged } from "../common/paged.tsx";
+import { Field } from "../common/parts.tsx";
 
 const PAGE = 6;
 
@@ -27,7 +27,7 @@ function share(threshold: bigint, validators: Validator[] | undefined): string {
 function Members({ name, members, roster }: { name: string; members: Member[]; roster: Roster }): VNode | null {
   if (members.length === 0) return null;
   return (
-    <Fact name={name}>
+    <Field name={name}>
       <Paged items={members} size={PAGE}>
         {([publicKey, weight]) => (
           <>
@@ -39,19 +39,19 @@ function Members({ name, members, roster }: { name: string; members: Member[]; r
           </>
         )}
       </Paged>
-    </Fact>
+    </Field>
   );
 }
 
 function Changes({ proposal: { nextSet }, message, roster }: Props): VNode {
   const changes = useMemo(() => nextSet && setChanges(roster, nextSet), [roster, nextSet]);
   if (!nextSet || !changes) {
-    return <Fact name="Members">The next set was not posted, so who joins and leaves is unknown here.</Fact>;
+    return <Field name="Members">The next set was not posted, so who joins and leaves is unknown here.</Field>;
   }
   if (message.root !== roster.root) {
     return (
       <>
-        <Fact name="Members">An earlier set signed this, so who joined and left is unknown here.</Fact>
+        <Field name="Members">An earlier set signed this, so who joined and left is unknown here.</Field>
         <Members name="Next set" members={nextSet.validators.map(member)} roster={roster} />
       </>
     );
@@ -62,10 +62,10 @@ function Changes({ proposal: { nextSet }, message, roster }: Props): VNode {
   );
   return (
     <>
-      <Fact name="Members">
+      <Field name="Members">
         {whole(roster.validators.length)} now, {whole(nextSet.validators.length)} next.{" "}
         {joining.length + leaving.length + weights.length === 0 && "Nobody joins or leaves, and no weight changes."}
-      </Fact>
+      </Field>
       <Members name="Joins" members={joining.map(member)} roster={roster} />
       <Members name="Leaves" members={leaving.map(member)} roster={roster} />
       <Members name="New weight" members={weights} roster={roster} />
@@ -79,17 +79,17 @@ export function Rotation(props: Props): VNode {
   const signing = message.root === roster.root ? roster.validators : undefined;
   return (
     <>
-      <Fact name="Threshold">
+      <Field name="Threshold">
         From {share(BigInt(message.threshold), signing)} to <b>{share(threshold, proposal.nextSet?.validators)}</b>{" "}
         <p class="note">The first is the service's, which may be above the contract's.</p>
-      </Fact>
+      </Field>
       <Changes {...props} />
-      <Fact name="Verifier">
+      <Field name="Verifier">
         <code>{verifier}</code> <p class="note">Its code decides which proofs pass.</p>
-      </Fact>
-      <Fact name="Next root">
+      </Field>
+      <Field name="Next root">
         <code>{root}</code>
-      </Fact>
+      </Field>
     </>
   );
 }

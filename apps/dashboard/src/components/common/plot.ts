@@ -1,33 +1,34 @@
-// How uPlot draws a history. Colours are read from the page's styles at each drawing.
+// Configures uPlot for a time series. Colours are read from CSS on every draw, so that they follow the theme.
 
 import uPlot from "uplot";
-import { clock } from "./format.ts";
+import { clock } from "../../format.ts";
 
 const FONT = "10px system-ui, sans-serif";
+/** Half the width of a time label, in pixels. */
 const HALF_LABEL = 24;
 
 export interface Measure {
   label: string;
   format(value: number): string;
-  /** The least that the top of the scale may be. */
+  /** The y axis reaches at least this value. */
   floor: number;
-  /** Whether the line is a mean, with the samples faint behind it. */
+  /** Whether to draw a moving average, with the raw samples faint behind it. */
   isSmoothed?: boolean;
 }
 
-/** The first round number from `value` up whose half is round too. */
+/** The smallest round number that is at least `value`, and whose half is round too, for the middle grid line. */
 function ceiling(value: number): number {
   const unit = 10 ** Math.floor(Math.log10(value));
   return unit * ([1, 2, 4, 6, 8].find((step) => step * unit >= value) ?? 10);
 }
 
-/** A label near either end would be cut, or run into the other axis. */
+/** Whether a time label fits. One near either end would be clipped, or overlap the y axis. */
 function hasRoom(plot: uPlot, time: number): boolean {
   const left = plot.valToPos(time, "x");
   return Math.min(left, plot.bbox.width / uPlot.pxRatio - left) >= HALF_LABEL;
 }
 
-/** `onPoint` gets the time that the pointer is at, or nothing once it leaves. */
+/** `onPoint` is called with the time under the pointer, and with undefined once the pointer leaves. */
 export function createPlot(box: HTMLElement, measure: Measure, onPoint: (time?: number) => void): uPlot {
   const colour =
     (name: string, alpha = "") =>

@@ -1,12 +1,12 @@
 import type { MessageProgress, ServiceError, TransactionProgress } from "@msig/ts-api/client";
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { Feed } from "../feed.ts";
-import { counted, visible, whole } from "../format.ts";
-import type { Roster } from "../roster.ts";
+import type { Feed } from "../../feed.ts";
+import { counted, visible, whole } from "../../format.ts";
+import type { Roster } from "../../roster.ts";
+import { Field } from "../common/parts.tsx";
+import { ProofBadge, Quorum, StatusBadge } from "../messages/parts.tsx";
 import { Meaning } from "./meaning.tsx";
-import { ProofBadge, Quorum, StatusBadge } from "./message-parts.tsx";
-import { Fact } from "./parts.tsx";
 import { Proof } from "./proof.tsx";
 import { Signers } from "./signers.tsx";
 
@@ -21,7 +21,9 @@ interface Props {
   onClose(): void;
 }
 
-/** It asks for itself, since the message need not be among the listed ones. */
+/**
+ * Polls one message. The dialog cannot rely on the list, since a message that is opened by its hash may not be in it.
+ */
 function useProgress(feed: Feed, m: string): { message?: MessageProgress; failure?: string } {
   const [state, setState] = useState<ReturnType<typeof useProgress>>({});
   useEffect(() => {
@@ -42,7 +44,7 @@ function useProgress(feed: Feed, m: string): { message?: MessageProgress; failur
 
 function Transaction({ status, hash, blockNumber, gasUsed, reason }: TransactionProgress): VNode {
   return (
-    <Fact name="Transaction">
+    <Field name="Transaction">
       <StatusBadge status={status} /> {reason && status !== "refused" && visible(reason)}
       {blockNumber !== undefined && ` in block ${whole(blockNumber)}`}
       {gasUsed !== undefined && `, for ${whole(gasUsed)} gas`}
@@ -51,7 +53,7 @@ function Transaction({ status, hash, blockNumber, gasUsed, reason }: Transaction
           <code>{hash}</code>
         </p>
       )}
-    </Fact>
+    </Field>
   );
 }
 
@@ -66,28 +68,28 @@ function Details({ message, roster, now }: Pick<Props, "roster" | "now"> & { mes
       )}
       <Meaning message={message} roster={roster} now={now} />
       <dl class="details">
-        <Fact name="Opened">
+        <Field name="Opened">
           {openedBy && (
             <>
               by <bdi title={openedBy}>{roster.nameOf(openedBy)}</bdi>,{" "}
             </>
           )}
           {new Date(createdAt).toLocaleString()}
-        </Fact>
-        <Fact name="Quorum">
+        </Field>
+        <Field name="Quorum">
           <Quorum message={message} /> <span class="note">from {counted(signers, "signer")}</span>
-        </Fact>
+        </Field>
         <Signers message={message} roster={roster} />
-        <Fact name="Proof">
+        <Field name="Proof">
           <ProofBadge message={message} /> {error && visible(error)}
-        </Fact>
+        </Field>
         {transaction && <Transaction {...transaction} />}
-        <Fact name="Hash">
+        <Field name="Hash">
           <code>{m}</code>
-        </Fact>
-        <Fact name="Root">
+        </Field>
+        <Field name="Root">
           <code>{root}</code>
-        </Fact>
+        </Field>
       </dl>
       {proof && <Proof proof={proof} />}
     </>

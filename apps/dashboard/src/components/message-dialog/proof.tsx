@@ -18,7 +18,7 @@ export function Proof({ proof }: Required<Pick<MessageProgress, "proof">>): VNod
       await navigator.clipboard.writeText(json);
       setOutcome("Copied.");
     } catch {
-      // A page on plain HTTP has no clipboard, except on loopback.
+      // Browsers offer the clipboard only over HTTPS or on loopback.
       area.current?.focus();
       area.current?.select();
       setOutcome("The browser does not let this page copy. The proof is selected for you.");

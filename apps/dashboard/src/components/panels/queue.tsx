@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
-import { whole } from "../format.ts";
-import type { QueueSample } from "../view.ts";
-import { Chart, type Span } from "./chart.tsx";
-import { Panel } from "./parts.tsx";
+import { whole } from "../../format.ts";
+import type { QueueSample } from "../../view.ts";
+import { Chart, type TimeWindow } from "../common/chart.tsx";
+import { Panel } from "../common/parts.tsx";
 
 const DEPTH = {
   name: "depth",
@@ -12,7 +12,7 @@ const DEPTH = {
   read: (sample: QueueSample) => sample.depth,
 };
 
-export function Queue({ samples, span }: { samples: QueueSample[]; span: Span }): VNode {
+export function Queue({ samples, span }: { samples: QueueSample[]; span: TimeWindow }): VNode {
   return (
     <Panel title="Queue depth" note="Read each second while this page is open.">
       <Chart measure={DEPTH} samples={samples} span={span} />

@@ -1,9 +1,9 @@
-// What the list of messages and the dialog of one both show.
+// The pieces that the message list and the message dialog share.
 
 import type { MessageSummary, TransactionProgress } from "@msig/ts-api/client";
 import type { VNode } from "preact";
-import { counted, textOf, visible, weight } from "../format.ts";
-import { Badge, Bar, type Tone } from "./parts.tsx";
+import { counted, textOf, visible, weight } from "../../format.ts";
+import { Badge, Bar, type Tone } from "../common/parts.tsx";
 
 type Status = MessageSummary["status"] | TransactionProgress["status"];
 
@@ -23,7 +23,7 @@ export function StatusBadge({ status }: { status: Status }): VNode {
   return <Badge tone={TONES[status]}>{status}</Badge>;
 }
 
-/** Green says that all is well, so a message has none while its transaction is refused or unfinished. */
+/** Green means that all is well, so it is withheld while the message's transaction is unfinished or refused. */
 function successTone({ transaction }: MessageSummary): Tone {
   return !transaction || transaction.status === "executed" ? "good" : "plain";
 }
@@ -33,12 +33,12 @@ export function ProofBadge({ message }: { message: MessageSummary }): VNode {
   return <Badge tone={status === "proved" ? successTone(message) : TONES[status]}>{status}</Badge>;
 }
 
-/** Whether it is an EIP-712 envelope whose proposal the service lacks. */
-export function isBareEnvelope({ kind, previewHex, messageBytes }: MessageSummary): boolean {
+/** Whether the message is an EIP-712 envelope (0x1901 and two hashes) whose proposal the service does not have. */
+export function isUnknownEnvelope({ kind, previewHex, messageBytes }: MessageSummary): boolean {
   return kind === "plain" && messageBytes === 66 && previewHex.startsWith("0x1901");
 }
 
-/** `hex` is the start of a message that has `length` bytes. */
+/** Shows bytes as text if they are readable, and otherwise as hex. `hex` may be only a prefix of the `length` bytes. */
 export function Content({ hex, length }: { hex: string; length: number }): VNode {
   const isCut = hex.length < 2 + 2 * length;
   const [text, more] = [textOf(hex, isCut), isCut ? "…" : ""];

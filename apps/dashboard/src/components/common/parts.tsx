@@ -13,7 +13,7 @@ export function Badge({ tone, children }: Parent & { tone: Tone }): VNode {
   return <span class={`badge ${tone}`}>{children}</span>;
 }
 
-/** It only pictures a figure that stands beside it. */
+/** A progress bar. It is hidden from screen readers, because its figure always stands beside it. */
 export function Bar({ share, tone = "active" }: { share: number; tone?: Tone }): VNode {
   return (
     <span class={`bar ${tone}`} aria-hidden="true">
@@ -52,21 +52,13 @@ export function Empty({ title, command, children }: Parent & { title: string; co
   );
 }
 
-export function Fact({ name, children }: Parent & { name: string }): VNode {
+/** One name and its value, inside a `<dl>`. */
+export function Field({ name, children }: Parent & { name: string }): VNode {
   return (
     <div>
       <dt>{name}</dt>
       <dd>{children}</dd>
     </div>
-  );
-}
-
-/** Turns a page. A button that is really disabled would drop the focus. */
-export function Turn({ label, isOff, onTurn }: { label: string; isOff: boolean; onTurn(): void }): VNode {
-  return (
-    <button type="button" aria-disabled={isOff} onClick={() => isOff || onTurn()}>
-      {label}
-    </button>
   );
 }
 

@@ -1,15 +1,15 @@
 import type { WorkerStatus } from "@msig/ts-api/client";
 import type { ComponentChildren, VNode } from "preact";
-import { MEAN_MS } from "../series.ts";
-import type { Span } from "./chart.tsx";
-import { Empty, Panel } from "./parts.tsx";
+import { MEAN_MS } from "../../series.ts";
+import type { TimeWindow } from "../common/chart.tsx";
+import { Empty, Panel } from "../common/parts.tsx";
 import { Worker } from "./worker.tsx";
 
 const SMOOTHING = `Rates are ${MEAN_MS / 1000}-second means, with each second's sample faint behind them.`;
 
 interface Props {
   workers: WorkerStatus[];
-  span: Span;
+  span: TimeWindow;
   controls: ComponentChildren;
 }
 

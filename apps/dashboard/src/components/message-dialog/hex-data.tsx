@@ -1,11 +1,11 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { counted } from "../format.ts";
-import { Content } from "./message-parts.tsx";
+import { counted } from "../../format.ts";
+import { Content } from "../messages/parts.tsx";
 
 const SHOWN_BYTES = 256;
 
-/** Bytes of any length. Long ones are cut until the reader asks for all. */
+/** Shows bytes of any length. Long data is truncated until the reader asks for all of it. */
 export function HexData({ hex, mayBeText }: { hex: string; mayBeText?: boolean }): VNode {
   const [isWhole, setWhole] = useState(false);
   const length = (hex.length - 2) / 2;

@@ -1,9 +1,9 @@
 import type { ServiceStatus } from "@msig/ts-api/client";
 import type { VNode } from "preact";
-import { age, bytes, duration, ether, NONE, roughEther, shortHex, visible, weight, whole } from "../format.ts";
-import { Badge, Fact } from "./parts.tsx";
+import { age, bytes, duration, ether, NONE, roughEther, shortHex, visible, weight, whole } from "../../format.ts";
+import { Badge, Field } from "../common/parts.tsx";
 
-/** Of each kind of key, unless its first phase is known. */
+/** The warning for each origin of a key. It is shown unless the key's phase 1 (its .ptau) is a known one. */
 const KEY_RISKS: Record<ServiceStatus["committee"]["keyOrigin"], string> = {
   development: "Whoever made it could forge proofs.",
   unverified: "Not checked against a ceremony, so its maker might forge proofs.",
@@ -12,10 +12,10 @@ const KEY_RISKS: Record<ServiceStatus["committee"]["keyOrigin"], string> = {
 
 function Tile({ name, value, note, isBad }: { name: string; value: string; note: string; isBad?: boolean }): VNode {
   return (
-    <Fact name={name}>
+    <Field name={name}>
       <b class={isBad ? "error" : undefined}>{value}</b>
       <span class="note">{note}</span>
-    </Fact>
+    </Field>
   );
 }
 
@@ -40,14 +40,14 @@ const WAITS = [
   ["transaction", "for chain"],
 ] as const;
 
-/** Votes take days and proofs seconds, so each kind of wait has a figure of its own. */
+/** Collecting a quorum can take days and a proof seconds, so each stage shows its own longest wait. */
 function OldestWaiting({ oldestWaitingMs }: Pick<ServiceStatus, "oldestWaitingMs">): VNode {
   const waits = WAITS.flatMap(([stage, cause]) => {
     const ms = oldestWaitingMs?.[stage];
     return ms === undefined ? [] : [`${age(ms)} ${cause}`];
   });
   return (
-    <Fact name="Oldest waiting">
+    <Field name="Oldest waiting">
       {waits.length === 0 ? (
         <b>{NONE}</b>
       ) : (
@@ -57,7 +57,7 @@ function OldestWaiting({ oldestWaitingMs }: Pick<ServiceStatus, "oldestWaitingMs
           </p>
         ))
       )}
-    </Fact>
+    </Field>
   );
 }
 
@@ -66,28 +66,28 @@ function Committee({ committee, wallet }: Pick<ServiceStatus, "committee" | "wal
   const isKnown = firstPhase === "known";
   return (
     <dl class="committee">
-      <Fact name="Committee">
+      <Field name="Committee">
         {whole(validators)} of {whole(capacity)} slots, {suite}
-      </Fact>
-      <Fact name="Threshold">
+      </Field>
+      <Field name="Threshold">
         <span title={`${threshold} of ${totalWeight}`}>
           {weight(threshold)} of {weight(totalWeight)}
         </span>
-      </Fact>
-      <Fact name="Root">
+      </Field>
+      <Field name="Root">
         <code title={root}>{shortHex(root)}</code>
-      </Fact>
+      </Field>
       {wallet && (
-        <Fact name="Sender">
+        <Field name="Sender">
           <span title={ether(BigInt(wallet.balance))}>
             <code>{wallet.address}</code> on chain {wallet.chainId}
           </span>
-        </Fact>
+        </Field>
       )}
-      <Fact name="Key">
+      <Field name="Key">
         <Badge tone={isKnown ? "good" : "warn"}>{keyOrigin}</Badge>{" "}
         <span class="note">{isKnown ? "Its .ptau is known." : KEY_RISKS[keyOrigin]}</span>
-      </Fact>
+      </Field>
     </dl>
   );
 }

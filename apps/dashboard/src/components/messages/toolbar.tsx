@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
-import type { Feed } from "../feed.ts";
-import type { Filter, Listing } from "../listing.ts";
-import { Turn } from "./parts.tsx";
+import type { Feed } from "../../feed.ts";
+import type { Filter, Listing } from "../../listing.ts";
+import { PageButton } from "../common/paged.tsx";
 
 const BY_PROOF: Record<string, Filter> = {
   "All messages": {},
@@ -22,13 +22,13 @@ const FILTERS = { ...BY_PROOF, ...BY_TRANSACTION };
 interface Props {
   feed: Feed;
   listing: Listing;
-  /** What was last asked for, which the listing may not show yet. */
+  /** The filter that was last chosen, which `listing` may not reflect yet. */
   filter: Filter;
   hasWallet: boolean;
 }
 
-/** The list's filter and pages. */
-export function MessageTools({ feed, listing, filter, hasWallet }: Props): VNode {
+/** The message list's filter and page buttons. */
+export function Toolbar({ feed, listing, filter, hasWallet }: Props): VNode {
   const { cursors, next, hasOverflowed } = listing;
   const hasOlder = next !== undefined || hasOverflowed === true;
   const back = (to: string[]): void => void feed.browse({ filter: listing.filter, cursors: to });
@@ -50,9 +50,9 @@ export function MessageTools({ feed, listing, filter, hasWallet }: Props): VNode
           <span class="note" role="status">
             Page {cursors.length + 1}
           </span>
-          <Turn label="Newest" isOff={cursors.length === 0} onTurn={() => back([])} />
-          <Turn label="Newer" isOff={cursors.length === 0} onTurn={() => back(cursors.slice(0, -1))} />
-          <Turn label="Older" isOff={!hasOlder} onTurn={() => feed.older()} />
+          <PageButton label="Newest" isDisabled={cursors.length === 0} onClick={() => back([])} />
+          <PageButton label="Newer" isDisabled={cursors.length === 0} onClick={() => back(cursors.slice(0, -1))} />
+          <PageButton label="Older" isDisabled={!hasOlder} onClick={() => feed.older()} />
         </div>
       )}
     </div>

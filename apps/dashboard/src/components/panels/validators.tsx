@@ -1,8 +1,9 @@
 import type { Participation } from "@msig/ts-api/client";
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
-import { age, bytes, counted, NONE, percent, shortHex, visible, weight, whole } from "../format.ts";
-import { Bar, Empty, Panel, Switch, type Tone, Turn } from "./parts.tsx";
+import { age, bytes, counted, NONE, percent, shortHex, visible, weight, whole } from "../../format.ts";
+import { PageButton, usePage } from "../common/paged.tsx";
+import { Bar, Empty, Panel, Switch, type Tone } from "../common/parts.tsx";
 
 type Validator = Participation["validators"][number];
 
@@ -14,7 +15,7 @@ interface Props {
 }
 
 const PAGE = 8;
-/** The share of its quota from which a validator is marked. */
+/** A validator is highlighted once it has used this share of its storage quota. */
 const NEARLY_FULL = 0.8;
 const ORDERS = {
   Slot: (a, b) => a.slot - b.slot,
@@ -35,8 +36,8 @@ function matches({ slot, name, publicKey }: Validator, wanted: string): boolean 
   return isKey || String(slot) === wanted || isNamed;
 }
 
-/** The whole set at a glance, a square for each validator. */
-function Roll({ messages, validators }: Participation): VNode {
+/** The whole set at a glance: a square for each validator, coloured by how often it signs. */
+function ParticipationGrid({ messages, validators }: Participation): VNode {
   const tones = validators.map(({ signed }) => toneOf(signed, messages));
   const key = (tone: Tone, label: string): VNode => (
     <span>
@@ -44,7 +45,7 @@ function Roll({ messages, validators }: Participation): VNode {
     </span>
   );
   return (
-    <div class="roll">
+    <div class="participation">
       <div class={validators.length > 128 ? "squares small" : "squares"} aria-hidden="true">
         {validators.map(({ slot, name, signed }, index) => (
           <i key={slot} class={tones[index]} title={`${visible(name ?? `Slot ${slot}`)}: ${signed} of ${messages}`} />
@@ -90,16 +91,13 @@ export function Validators(props: Props): VNode {
   const { participation } = props;
   const [wanted, setWanted] = useState("");
   const [order, setOrder] = useState<Order>("Slot");
-  const [asked, setPage] = useState(0);
   const { messages, validators } = participation;
-  const roll = useMemo(() => participation.messages > 0 && <Roll {...participation} />, [participation]);
+  const grid = useMemo(() => participation.messages > 0 && <ParticipationGrid {...participation} />, [participation]);
   const found = useMemo(
     () => validators.filter((validator) => matches(validator, wanted.trim().toLowerCase())).sort(ORDERS[order]),
     [validators, wanted, order],
   );
-  const last = Math.max(0, Math.ceil(found.length / PAGE) - 1);
-  const page = Math.min(asked, last);
-  const shown = found.slice(page * PAGE, (page + 1) * PAGE);
+  const { shown, page, last, range, setPage } = usePage(found, PAGE);
 
   const search = (text: string): void => {
     setWanted(text);
@@ -112,7 +110,7 @@ export function Validators(props: Props): VNode {
   const note = messages ? `Of the latest ${counted(messages, "message")} with a quorum.` : "No quorum yet.";
   return (
     <Panel title="Validators" note={note}>
-      {roll}
+      {grid}
       <div class="tools">
         <input
           type="search"
@@ -152,10 +150,10 @@ export function Validators(props: Props): VNode {
       {last > 0 && (
         <footer class="tools">
           <span class="note" role="status">
-            {whole(page * PAGE + 1)} to {whole(page * PAGE + shown.length)} of {whole(found.length)}
+            {range}
           </span>
-          <Turn label="Previous" isOff={page === 0} onTurn={() => setPage(page - 1)} />
-          <Turn label="Next" isOff={page === last} onTurn={() => setPage(page + 1)} />
+          <PageButton label="Previous" isDisabled={page === 0} onClick={() => setPage(page - 1)} />
+          <PageButton label="Next" isDisabled={page === last} onClick={() => setPage(page + 1)} />
         </footer>
       )}
     </Panel>

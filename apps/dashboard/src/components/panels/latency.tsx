@@ -1,7 +1,7 @@
 import type { Percentiles, ServiceStatus } from "@msig/ts-api/client";
 import type { VNode } from "preact";
-import { counted, duration } from "../format.ts";
-import { Bar, Empty, Panel } from "./parts.tsx";
+import { counted, duration } from "../../format.ts";
+import { Bar, Empty, Panel } from "../common/parts.tsx";
 
 const RANKS = ["p50", "p90", "p99"] as const;
 

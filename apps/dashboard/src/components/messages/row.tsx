@@ -1,11 +1,11 @@
 import type { MessageKind } from "@msig/ts-api/client";
 import type { VNode } from "preact";
-import { age, counted, NONE, visible, whole } from "../format.ts";
-import type { Listed } from "../listing.ts";
-import type { Roster } from "../roster.ts";
-import { Content, isBareEnvelope, ProofBadge, Quorum, StatusBadge } from "./message-parts.tsx";
+import { age, counted, NONE, visible, whole } from "../../format.ts";
+import type { Listed } from "../../listing.ts";
+import type { Roster } from "../../roster.ts";
+import { Content, isUnknownEnvelope, ProofBadge, Quorum, StatusBadge } from "./parts.tsx";
 
-/** Each row has one, so that a text cannot pass for a payment. */
+/** Every row is labelled with its kind, so that a plain message's text cannot pass for a payment. */
 const KINDS: Record<MessageKind, string> = {
   Execute: "Calls",
   Rotate: "Rotation",
@@ -25,15 +25,15 @@ interface Props {
   onOpen(m: string): void;
 }
 
-/** The list is one stop for Tab, and the arrow keys move within it. */
-function step(event: KeyboardEvent): void {
+/** The list is a single tab stop, and the arrow keys move the focus between its rows. */
+function moveFocus(event: KeyboardEvent): void {
   if (event.key !== "ArrowDown" && event.key !== "ArrowUp") return;
   event.preventDefault();
   const row = (event.target as Element).closest("tr");
   (event.key === "ArrowDown" ? row?.nextElementSibling : row?.previousElementSibling)?.querySelector("button")?.focus();
 }
 
-/** Each name is isolated, so that one in a right-to-left script does not reorder the rest. */
+/** Who opened and signed the message. Each name is in a `<bdi>`, so that right-to-left text cannot reorder the rest. */
 function People({ message, roster }: Pick<Props, "message" | "roster">): VNode {
   const { openedBy, signedBy = [], signers } = message;
   const named = signedBy.slice(0, NAMED_SIGNERS);
@@ -54,7 +54,7 @@ function People({ message, roster }: Pick<Props, "message" | "roster">): VNode {
 
 function Title({ message }: Pick<Props, "message">): VNode {
   const { kind, description, previewHex, messageBytes, m } = message;
-  if (isBareEnvelope(message)) return <>Unknown: its proposal is not posted ({m.slice(0, 10)}…)</>;
+  if (isUnknownEnvelope(message)) return <>Unknown: its proposal is not posted ({m.slice(0, 10)}…)</>;
   if (kind === "plain" || !description) return <Content hex={previewHex} length={messageBytes} />;
   return <bdi>{visible(description)}</bdi>;
 }
@@ -64,14 +64,14 @@ export function MessageRow({ message, roster, now, hasWallet, isTabStop, onFocus
   const isBad = message.status === "failed" || transaction?.status === "refused";
   const reason = error ?? transaction?.reason;
   return (
-    <tr class={isBad ? "troubled" : undefined}>
+    <tr class={isBad ? "has-failed" : undefined}>
       <th scope="row" class="fill">
         <button
           type="button"
           class="link"
           aria-haspopup="dialog"
           tabIndex={isTabStop ? 0 : -1}
-          onKeyDown={step}
+          onKeyDown={moveFocus}
           onFocus={() => onFocus(m)}
           onClick={() => onOpen(m)}
         >

@@ -1,22 +1,22 @@
 import type { VNode } from "preact";
 import { useContext, useEffect, useMemo, useRef, useState } from "preact/hooks";
 import type uPlot from "uplot";
-import { age, clock, NONE } from "../format.ts";
-import { createPlot, type Measure } from "../plot.ts";
-import { GAP_MS, type Lines, linesOf, MEAN_MS, type Timed } from "../series.ts";
-import { ThemeContext } from "../theme.ts";
+import { age, clock, NONE } from "../../format.ts";
+import { GAP_MS, type Lines, linesOf, MEAN_MS, type Timed } from "../../series.ts";
+import { ThemeContext } from "../../theme.ts";
+import { createPlot, type Measure } from "./plot.ts";
 
 /** The stretch of time that charts show, by the service's clock. */
-export interface Span {
+export interface TimeWindow {
   now: number;
   ms: number;
 }
 
 interface Props<Sample> {
-  /** A constant, as a new one makes a new chart. */
+  /** Must be the same object on every render, since a new one recreates the chart. */
   measure: Measure & { name: string; read(sample: Sample): number };
   samples: Sample[];
-  span: Span;
+  span: TimeWindow;
 }
 
 function valueAt([times, , means]: Lines, time: number): number | undefined {
@@ -24,8 +24,8 @@ function valueAt([times, , means]: Lines, time: number): number | undefined {
   return time - (times[index] ?? 0) <= GAP_MS ? (means[index] ?? undefined) : undefined;
 }
 
-/** The chart in words. */
-function describe({ label, format }: Measure, [times, values]: Lines, { now, ms }: Span): string {
+/** The chart's text alternative, for screen readers. */
+function describe({ label, format }: Measure, [times, values]: Lines, { now, ms }: TimeWindow): string {
   const shown = values.filter((value, index): value is number => value !== null && (times[index] ?? 0) >= now - ms);
   const range = shown.length ? `from ${format(Math.min(...shown))} to ${format(Math.max(...shown))}` : "no samples";
   return `${label} in the last ${age(ms)}: ${range}`;

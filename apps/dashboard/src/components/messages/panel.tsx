@@ -1,15 +1,15 @@
 import type { ServiceStatus } from "@msig/ts-api/client";
 import type { VNode } from "preact";
 import { useLayoutEffect, useState } from "preact/hooks";
-import type { Feed } from "../feed.ts";
-import { visible } from "../format.ts";
-import type { Listing } from "../listing.ts";
-import type { Roster } from "../roster.ts";
-import type { View } from "../view.ts";
-import { MessageDialog } from "./message-dialog.tsx";
-import { MessageRow } from "./message-row.tsx";
-import { MessageTools } from "./message-tools.tsx";
-import { Empty, Panel } from "./parts.tsx";
+import type { Feed } from "../../feed.ts";
+import { visible } from "../../format.ts";
+import type { Listing } from "../../listing.ts";
+import type { Roster } from "../../roster.ts";
+import type { View } from "../../view.ts";
+import { Empty, Panel } from "../common/parts.tsx";
+import { MessageDialog } from "../message-dialog/dialog.tsx";
+import { MessageRow } from "./row.tsx";
+import { Toolbar } from "./toolbar.tsx";
 
 interface Props {
   feed: Feed;
@@ -19,7 +19,7 @@ interface Props {
   roster: Roster;
 }
 
-function Finder({ onOpen }: { onOpen(m: string): void }): VNode {
+function HashSearch({ onOpen }: { onOpen(m: string): void }): VNode {
   const submit = (event: Event): void => {
     event.preventDefault();
     onOpen(((event.target as HTMLFormElement).elements[0] as HTMLInputElement).value.trim().toLowerCase());
@@ -27,7 +27,7 @@ function Finder({ onOpen }: { onOpen(m: string): void }): VNode {
   return (
     <form onSubmit={submit}>
       <input
-        class="finder"
+        class="hash-search"
         type="search"
         aria-label="Open a message by its hash"
         placeholder="Open by hash"
@@ -45,27 +45,28 @@ export function Messages({ feed, view, status, listing, roster }: Props): VNode 
   const [focused, setFocused] = useState<string | undefined>(undefined);
   const [hasFocus, setHasFocus] = useState(false);
   const [hasPointer, setHasPointer] = useState(false);
-  // Rows that moved could not be clicked, and one that left the list would take the focus with it.
-  const isHeld = messages.length > 0 && (hasFocus || hasPointer || opened !== undefined);
+  // The list pauses while it is in use: moving rows are hard to click, and a row that is removed takes the focus with
+  // it.
+  const isPaused = messages.length > 0 && (hasFocus || hasPointer || opened !== undefined);
   useLayoutEffect(() => {
-    feed.hold(isHeld);
-    return () => feed.hold(false);
-  }, [feed, isHeld]);
+    feed.setPaused(isPaused);
+    return () => feed.setPaused(false);
+  }, [feed, isPaused]);
 
-  // A table that is replaced under the pointer or the focus tells of neither leaving.
+  // A change of page replaces the table, which then fires neither `pointerleave` nor `focusout`.
   const page = JSON.stringify([filter, cursors]);
   useLayoutEffect(() => {
     setHasFocus(false);
     setHasPointer(false);
   }, [page]);
 
-  const tabStop = (isHeld && messages.find(({ m }) => m === focused)) || messages[0];
+  const tabStop = (isPaused && messages.find(({ m }) => m === focused)) || messages[0];
   const hasWallet = status.transactions !== undefined || messages.some(({ transaction }) => transaction);
   const isNarrowed = cursors.length > 0 || Object.keys(filter).length > 0;
-  const note = isHeld ? "Paused while you are in the list." : "Newest first. Open one to see it in full.";
+  const note = isPaused ? "Paused while you are in the list." : "Newest first. Open one to see it in full.";
   return (
-    <Panel title="Messages" note={messages.length > 0 && note} controls={<Finder onOpen={setOpened} />}>
-      <MessageTools feed={feed} listing={listing} filter={view.query.filter} hasWallet={hasWallet} />
+    <Panel title="Messages" note={messages.length > 0 && note} controls={<HashSearch onOpen={setOpened} />}>
+      <Toolbar feed={feed} listing={listing} filter={view.query.filter} hasWallet={hasWallet} />
       {view.listFailure && (
         <p class="notice bad" role="alert">
           The list below is not the one that you asked for. {visible(view.listFailure)}

@@ -1,8 +1,8 @@
 import type { DeviceSample, DeviceStatus, WorkerStatus } from "@msig/ts-api/client";
 import type { VNode } from "preact";
-import { age, bytes, compact, counted, percent, rate, visible } from "../format.ts";
-import { Chart, type Span } from "./chart.tsx";
-import { Badge, type Tone } from "./parts.tsx";
+import { age, bytes, compact, counted, percent, rate, visible } from "../../format.ts";
+import { Chart, type TimeWindow } from "../common/chart.tsx";
+import { Badge, type Tone } from "../common/parts.tsx";
 
 type State = WorkerStatus["state"];
 
@@ -42,7 +42,7 @@ function explain({ state, seenAt }: WorkerStatus, now: number): string | undefin
   if (state === "refused") return "It has another proving key. Give it the service's keys, and start it again.";
 }
 
-function Device({ device, state, span }: { device: DeviceStatus; state: State; span: Span }): VNode {
+function Device({ device, state, span }: { device: DeviceStatus; state: State; span: TimeWindow }): VNode {
   const { name, total, errors, fault, samples } = device;
   const [tone, health]: [Tone, string] = fault
     ? ["bad", "failed"]
@@ -80,7 +80,7 @@ function Preparation({ isPrepared }: { isPrepared: boolean }): VNode {
   );
 }
 
-export function Worker({ worker, span }: { worker: WorkerStatus; span: Span }): VNode {
+export function Worker({ worker, span }: { worker: WorkerStatus; span: TimeWindow }): VNode {
   const { name, state, kernel, prepared, devices } = worker;
   return (
     <article class={`worker ${state}`} aria-label={visible(name)}>
