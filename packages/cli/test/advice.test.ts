@@ -9,12 +9,15 @@ import { LIBRARY_ADVICE, LIBRARY_SUMMARIES } from "../src/advice/library.ts";
 
 const FLAG = /(?<![\w-])--[a-z][\w-]*/gi;
 const FLAGS = new Set(readFileSync(join(VECTORS, "surface/commands.txt"), "utf8").match(FLAG));
-/** In prose: another program's command, in backticks. */
+/** Matches another program's command line, quoted in backticks in a message. */
 const OTHER_COMMAND = /(?<=`)(forge|anvil|cast|solc|snarkjs|cargo|npm) [^`\n]*/g;
 const STARTS_PROGRAMS = /\b(runTool|spawn|execFile|forge)\(/;
 const transpiler = new Bun.Transpiler({ loader: "ts" });
 
-/** The flags of msig in a source's strings. In a file that starts programs, a string that is just a flag is theirs. */
+/**
+ * The flags of msig that a source's strings name. In a file that starts other programs, a string that is only a flag is
+ * taken to be one of their arguments.
+ */
 function flagsIn(source) {
   const withoutComments = transpiler.transformSync(source);
   const code = STARTS_PROGRAMS.test(withoutComments) ? withoutComments.replace(/"--[\w-]+"/g, "") : withoutComments;

@@ -16,7 +16,7 @@ const { folder, scratch, serve, post, set, secretKeys } = await harness();
 const [cwd, MSIG_TOKEN, MSIG_PASSWORD] = [scratch(), "a-token-of-enough-length", "correct horse"];
 await writeKeyFile(join(cwd, "a.key"), secretKeys[1], MSIG_PASSWORD);
 await Bun.write(join(cwd, "no-addon.js"), "process.dlopen = () => process.exit(9);");
-/** It fails if it loads the native core. */
+/** Runs msig in such a way that the command fails if it loads the native core. */
 const msig = (line) =>
   run([process.execPath, "--preload", "./no-addon.js", BIN, ...line.split(" ")], {
     cwd,

@@ -11,7 +11,7 @@ const utf16 = (text) => Buffer.from(text, "utf16le");
 
 async function read(options) {
   const warnings = [];
-  const work = { onWarning: (sentence) => warnings.push(sentence) };
+  const work = { onWarning: (warning) => warnings.push(warning) };
   return [await getPassword({ options, work }, SOURCE, "wallet.json"), ...warnings];
 }
 

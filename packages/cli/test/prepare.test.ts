@@ -19,7 +19,7 @@ test("a killed `prepare` leaves the old file, and the next replaces one that is 
   expect([Buffer.from(value).toString(), child.signalCode]).toEqual([expect.stringMatching(/\.\.\.\n/), "SIGKILL"]);
   expect(readFileSync(file).equals(readFileSync(STORED_PREPARED))).toBe(true);
 
-  // As a kill in mid-write would leave it.
+  // These two files are what a kill in the middle of the write would leave.
   writeFileSync(`${file}.msig-${child.pid}-half.tmp`, "prep");
   truncateSync(file, 1000);
   expect(await msigJson(dir, "prepare")).toEqual({ file: "circuit.prepared", written: true });

@@ -42,7 +42,7 @@ export async function proxiedAccount() {
     await anvil[Symbol.asyncDispose]();
   });
 
-  /** With one deadline for all, so that equal proposals share a proof. */
+  /** Makes a proposal. All have the same deadline, so that equal proposals can share a cached proof. */
   const make = async (request, options = {}) => {
     const out = join(scratch(), "proposal.json");
     return (await propose(dir, request, { rpcUrl: anvil.rpcUrl, out, deadline: 2n ** 40n, ...options })).proposal;

@@ -34,7 +34,7 @@ afterAll(async () => {
   await anvil[Symbol.asyncDispose]();
 });
 
-/** Each argument is one word. */
+/** Deploys `bytecode`. Each argument of its constructor must fit one 32-byte ABI word. */
 async function create(bytecode, ...args) {
   const data = concat([
     bytecode,

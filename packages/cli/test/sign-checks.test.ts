@@ -71,7 +71,7 @@ test("the folder of an earlier epoch cannot tell that its verifier is retired, a
   expect((await reviewProposal(dir, back, {})).verifier).toContain("Cannot tell");
   expect((await reviewProposal(dir, back, online)).verifier).toContain("CHANGES");
   expect((await reviewProposal(next, back, {})).verifier).toContain("CHANGES");
-  // Nor can the next epoch's folder, before its time.
+  // The next epoch's folder cannot tell either, for a rotation of the epoch before its own.
   expect((await reviewProposal(next, rotation(committee.set, { verifier: payee }), {})).verifier).toContain(
     "Cannot tell",
   );
@@ -94,7 +94,7 @@ describe("msig sign", () => {
   const preload = join(scratch(), "no-addon.js");
   const NO_ADDON = `process.dlopen = () => { console.error("an addon was loaded"); process.exit(9); };`;
 
-  /** Without --yes it stops at the prompt. It fails if it loads the native core. */
+  /** Runs `msig sign`, which stops at the prompt unless it is given --yes, and fails if it loads the native core. */
   async function sign(proposal, ...flags) {
     const file = join(scratch(), "proposal.json");
     await Promise.all([ready, writeProposal(file, proposal), Bun.write(preload, NO_ADDON)]);

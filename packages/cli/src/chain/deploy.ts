@@ -25,9 +25,9 @@ import { UNKNOWN_PTAU } from "../folder/committee.ts";
 import { type DeploymentRecord, readDeployments, writeDeployment } from "../folder/deployment.ts";
 import { trackDeployment } from "../folder/pending-deployment.ts";
 
-export type VerifierOptions = NodeOptions & WalletOptions & WorkOptions & KeyPolicy;
+type VerifierOptions = NodeOptions & WalletOptions & WorkOptions & KeyPolicy;
 
-export type DeployOptions = VerifierOptions &
+type DeployOptions = VerifierOptions &
   Pick<actions.ContractTerms, "account" | "owner"> & {
     /** A weight, or a share as `parseThreshold` takes it. */
     threshold: bigint | string;

@@ -33,7 +33,7 @@ export interface ProposeOptions extends Partial<NodeOptions>, ProposalTiming, Wo
   force?: boolean;
 }
 
-export interface Proposed {
+interface Proposed {
   proposal: Proposal;
   /** The files that were written: the proposal, and then the next folder's `deployment.json` if that changed. */
   files: string[];

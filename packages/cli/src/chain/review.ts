@@ -16,10 +16,10 @@ import { readHoldings, unverifiedOriginWarning } from "../folder/committee.ts";
 import { type DeploymentRecord, readDeployments } from "../folder/deployment.ts";
 import { type NextKey, type NextOptions, resolveNextCommittee } from "./next-committee.ts";
 
-export type ReviewOptions = Partial<NodeOptions> & NextOptions;
+type ReviewOptions = Partial<NodeOptions> & NextOptions;
 
 /** The findings, in the form that `summarizeProposal` shows to the signer. */
-export interface Review {
+interface Review {
   presentSet?: ValidatorSet;
   presentThreshold?: bigint;
   /** For a rotation: a sentence that says whether the verifier changes. */

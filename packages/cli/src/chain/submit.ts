@@ -18,7 +18,7 @@ interface Target extends WorkOptions, KeyPolicy {
   next?: string;
 }
 
-export type SubmitOptions = NodeOptions & WalletOptions & Target & { gasLimit?: bigint };
+type SubmitOptions = NodeOptions & WalletOptions & Target & { gasLimit?: bigint };
 
 /** A submission with the field names of `--json`. */
 export type SubmitResult = Omit<Submission, "contract"> & { multiSchnorrVerifier: string; messageHex: string };

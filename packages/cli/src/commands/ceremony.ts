@@ -12,7 +12,8 @@ import { table } from "../terminal/format.ts";
 
 const EXAMPLES = {
   start: "msig ceremony start 0.zkey --ptau powersOfTau28_hez_final_17.ptau --dir committee",
-  contribute: 'msig ceremony contribute 0.zkey 1.zkey --name "North Labs" --ptau powersOfTau28_hez_final_17.ptau',
+  contribute:
+    'msig ceremony contribute 0.zkey 1.zkey --name "North Labs" --ptau powersOfTau28_hez_final_17.ptau --dir committee',
   beacon: "msig ceremony beacon 1.zkey final.zkey $BLOCK_HASH 10",
   verify: "msig ceremony verify final.zkey --ptau powersOfTau28_hez_final_17.ptau --contribution HASH --dir committee",
 };

@@ -2,7 +2,7 @@ import { readKeyFile } from "@msig/ts-api";
 import { changeKeyPassword } from "@msig/ts-api/formats/key-file";
 import type { Command } from "commander";
 import { action, addCommonOptions } from "../action.ts";
-import { addPasswordOption, KEY_PASSWORD, NEW_PASSWORD } from "../flags/password.ts";
+import { addPasswordOption, KEY_PASSWORD, NEW_PASSWORD } from "../password/flags.ts";
 import { getPassword } from "../password/key-file.ts";
 
 const SHOW_EXAMPLE = "msig key show validator.key";

@@ -12,8 +12,8 @@ import { addNextKeyOptions, type CeremonyKeyFlags, parseNextKeyFlags } from "../
 import { addNextOption } from "../flags/contract.ts";
 import { addMessageOptions, addProposalOption, type MessageFlags, requiredMessage } from "../flags/message.ts";
 import { addRpcOption, optionalNode, type RpcFlags } from "../flags/node.ts";
-import { addPasswordOption, KEY_PASSWORD } from "../flags/password.ts";
 import { addTokenOption, readToken } from "../flags/token.ts";
+import { addPasswordOption, KEY_PASSWORD } from "../password/flags.ts";
 import { getPassword } from "../password/key-file.ts";
 import { fetchProposal, resolveHash } from "../steps/pending-proposals.ts";
 import { confirm } from "../terminal/confirm.ts";

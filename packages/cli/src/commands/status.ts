@@ -15,7 +15,7 @@ type Flags = RpcFlags &
 const EXAMPLES = [
   "msig status --rpc-url http://127.0.0.1:8545 --dir committee",
   "msig status --proposal rotation.json --next next-committee --rpc-url http://127.0.0.1:8545",
-  "msig status --proposal rotation.json --zkey final.zkey --ptau phase1.ptau --contribution HASH",
+  "msig status --proposal rotation.json --zkey final.zkey --ptau phase1.ptau --contribution HASH --rpc-url http://127.0.0.1:8545",
 ];
 
 const LABELS: Record<string, string> = { verifyingKey: "verifying key", next: "next committee" };

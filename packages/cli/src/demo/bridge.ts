@@ -31,14 +31,14 @@ const BETWEEN_MESSAGES_MS = 2000;
 /** The longest message to send, which is well within what the service puts in one transaction. */
 const MAX_MESSAGE_BYTES = 64 * 1024;
 
-export interface BridgeDemoOptions extends DemoOptions {
+interface BridgeDemoOptions extends DemoOptions {
   port?: number;
   /** After the first message has arrived, go on sending others. */
   keepSending?: boolean;
 }
 
 /** One message's way from the source chain to the destination. */
-export interface RelayedMessage {
+interface RelayedMessage {
   /** The event's id, as the inbox's `delivered` function takes it. */
   id: Hex;
   messageHex: string;
@@ -47,7 +47,7 @@ export interface RelayedMessage {
 }
 
 /** A running bridge. Disposing of it stops the validators, the service and both chains. */
-export interface BridgeDemo extends AsyncDisposable {
+interface BridgeDemo extends AsyncDisposable {
   first: RelayedMessage;
   /** The URL of the service's dashboard. */
   url: string;
@@ -147,7 +147,7 @@ export async function startBridgeDemo(options: BridgeDemoOptions): Promise<Bridg
   const verifyingKey = await readVerifyingKey(dir);
 
   startStage("compiling the contracts");
-  const built = await compileContracts(verifyingKey, signal, ["verifier", "messageSender", "messageReceiver"]);
+  const built = await compileContracts(verifyingKey, ["verifier", "messageSender", "messageReceiver"], { signal });
   startStage("deploying on two chains");
   const sourceChain = resources.use(await startAnvil({ chainId: SOURCE_CHAIN_ID }));
   const { rpcUrl, privateKey } = resources.use(await startAnvil());

@@ -29,7 +29,7 @@ export interface DemoOptions extends SetOptions, WorkOptions {
   dir?: string;
 }
 
-export interface DemoResult extends SubmitResult {
+interface DemoResult extends SubmitResult {
   suite: Suite;
   validators: number;
   signers: number;

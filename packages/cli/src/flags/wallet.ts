@@ -4,8 +4,8 @@ import type { NodeOptions, WalletOptions } from "@msig/chain/open";
 import { type Command, Option } from "commander";
 import type { Context } from "../action.ts";
 import { UsageError } from "../failure.ts";
+import { KEYSTORE_PASSWORD } from "../password/flags.ts";
 import { addRpcOption, type RpcFlags, requiredNode } from "./node.ts";
-import { KEYSTORE_PASSWORD } from "./password.ts";
 
 export interface ChainFlags extends RpcFlags {
   privateKey?: string;

@@ -9,7 +9,7 @@ import { Json, writeVersionedJson } from "@msig/ts-api/files/json";
 import { SUITES } from "@msig/ts-api/suite";
 
 /** The committee that an account was deployed with, or that a proposed rotation changes it to. */
-export interface RecordedCommittee {
+interface RecordedCommittee {
   epoch: bigint;
   root: Hex;
   threshold: bigint;
@@ -17,7 +17,7 @@ export interface RecordedCommittee {
   capacity: number;
 }
 
-export interface Deployment {
+interface Deployment {
   /** Missing from a file that the prototype wrote. */
   chainId?: bigint;
   verifier: string;
@@ -33,7 +33,7 @@ export interface Deployment {
 export type DeploymentRecord = Partial<Deployment> & Pick<Deployment, "verifier">;
 
 /** The contract that a proof goes to, and its chain if that is known. */
-export type Destination = Pick<Deployment, "chainId" | "multiSchnorrVerifier">;
+type Destination = Pick<Deployment, "chainId" | "multiSchnorrVerifier">;
 
 const HINT = "Make it with `msig deploy`, or name the contract with --contract.";
 

@@ -4,8 +4,8 @@ import { MsigError } from "@msig/ts-api/errors";
 import { readText } from "@msig/ts-api/files/io";
 import { decodeText } from "@msig/ts-api/files/text";
 import type { Context } from "../action.ts";
-import { type PasswordSource, passwordCommand, passwordFile } from "../flags/password.ts";
 import { commandOutput } from "./command.ts";
+import { type PasswordSource, passwordCommand, passwordFile } from "./flags.ts";
 import { ask, requireTerminal } from "./prompt.ts";
 
 /**

@@ -3,7 +3,7 @@
 import { readBytes } from "@msig/ts-api/files/io";
 import { decodeText } from "@msig/ts-api/files/text";
 import type { Context } from "../action.ts";
-import { KEYSTORE_PASSWORD, passwordFile } from "../flags/password.ts";
+import { KEYSTORE_PASSWORD, passwordFile } from "./flags.ts";
 import { ask, requireTerminal } from "./prompt.ts";
 
 /** Decodes `bytes` as an editor would, and returns the first line that is not blank. Undefined if they are not text. */

@@ -4,7 +4,7 @@ import { isatty } from "node:tty";
 import { MsigError } from "@msig/ts-api/errors";
 import { visible } from "@msig/ts-api/visible";
 import { UsageError } from "../failure.ts";
-import type { PasswordSource } from "../flags/password.ts";
+import type { PasswordSource } from "./flags.ts";
 
 export function requireTerminal(source: PasswordSource, subject: string): void {
   if (isatty(0) && isatty(2)) return;

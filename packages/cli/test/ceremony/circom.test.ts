@@ -73,7 +73,7 @@ function copyOf(path, alter) {
 /** A negative `offset` counts from the section's end. */
 const withBytes = (id, offset, bytes) => copyOf(zkey, (file) => void section(file, id).subarray(offset).set(bytes));
 
-/** Where the header's points are, and those of a contribution. */
+/** The byte offsets of the points in a .zkey's header, and of those in a contribution. */
 const HEADER = { alpha1: 84, beta1: 148, beta2: 212, gamma2: 340, delta1: 468, delta2: 532 };
 const RECORD = { deltaAfter: 0, s: 64, sx: 128, spx: 192, transcript: 320, kind: 384, length: 388, parameters: 392 };
 
@@ -188,7 +188,7 @@ describe("both tools refuse the key for", () => {
 });
 
 test("a beacon that would take years to check is refused at once", async () => {
-  // Its parameters end with the exponent, and then the value's tag, length and 32 bytes.
+  // A beacon's parameters end with the exponent, and then the value's tag, length and 32 bytes.
   const error = await failure(verifyCeremony(r1cs, ptau, withInRecord(2, -35, [63]), QUIET));
   expect([error.code, error.summary]).toEqual(["INVALID_FILE", expect.stringContaining("beacon")]);
 }, 10_000);

@@ -15,7 +15,7 @@ const CALLS = {
   start: async (r1cs, ptau, out) => hex(await zKey.newZKey(r1cs, ptau, out)),
   contribute: async (zkey, out, name) => hex(await zKey.contribute(zkey, out, name, "entropy")),
   beacon: async (zkey, out, name, hash, exponent) => hex(await zKey.beacon(zkey, out, name, hash, exponent)),
-  // It is given bytes, since it leaves open the files that it refuses.
+  // snarkjs is given bytes and not paths, since it leaves open the files that it refuses.
   verify: (...paths) => zKey.verifyFromR1cs(...paths.map((path) => new Uint8Array(readFileSync(path)))),
 };
 

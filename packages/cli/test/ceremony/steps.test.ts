@@ -155,7 +155,7 @@ describe.each([
   ["start", ["start", "out.zkey", "--ptau", ptau, "--dir", dir]],
   ["contribute", ["contribute", zkey, "out.zkey", "--name", "n"]],
 ])("%s", (_, args) => {
-  /** The step gets the signal as soon as its key has a file. */
+  /** Runs a step, and sends it the signal as soon as the file of its output key appears. */
   async function killed(signal) {
     const [folder, preload] = [scratch(), join(scratch(), "kill.js")];
     const watch = `require("node:fs").watch(".", function once() { this.close(); process.kill(process.pid, "${signal}"); })`;

@@ -20,7 +20,7 @@ export function throwawayPtau(dir, power) {
 
 export const b2sum = (path) => createHash("blake2b512").update(readFileSync(path)).digest("hex");
 
-/** Changes whenever a file in the folder comes, goes or changes. */
+/** A fingerprint of the folder, which changes whenever a file in it is added, removed or changed. */
 export const contents = (dir) =>
   readdirSync(dir)
     .sort()
@@ -33,7 +33,7 @@ export function section(bytes, id) {
   return bytes.subarray(start + 12, start + 12 + bytes.readUInt32LE(start + 4));
 }
 
-/** Its files stay in memory, since no hook runs after the last test file. */
+/** Runs the ceremony. Its files are kept in memory, since no hook runs after the last test file to delete them. */
 async function runCeremony() {
   using folder = temporaryFolder();
   const at = (name) => join(folder.path, name);

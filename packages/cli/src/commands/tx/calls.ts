@@ -13,7 +13,7 @@ const FIELDS = ["to", "value", "data", "function", "args"];
 const BATCH_HINT =
   'A batch is { "version": 1, "calls": [...] }, and a call has "to", any "value", and "data" or else "function" and "args".';
 
-export interface CallRequest {
+interface CallRequest {
   to: string;
   /** Wei, or a number and its unit, such as `1.5 ether`. */
   value?: string;

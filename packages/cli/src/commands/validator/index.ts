@@ -8,19 +8,19 @@ import { action, type Context } from "../../action.ts";
 import { UsageError } from "../../failure.ts";
 import { addLogOption } from "../../flags/daemon.ts";
 import { addRpcOption, type RpcFlags, requiredNode } from "../../flags/node.ts";
-import { addPasswordOption, KEY_PASSWORD } from "../../flags/password.ts";
 import { readToken } from "../../flags/token.ts";
 import { duration, portNumber, repeated } from "../../flags/values.ts";
 import { readHoldings } from "../../folder/committee.ts";
+import { addPasswordOption, KEY_PASSWORD } from "../../password/flags.ts";
 import { getPassword } from "../../password/key-file.ts";
 import { table } from "../../terminal/format.ts";
 import { exitIfStopped } from "../../terminal/interrupt.ts";
 import { requireValidRotation } from "./rotation.ts";
 import { addSourceOptions, finality, type SourceFlags, sourceOf } from "./source.ts";
 
-const COMMON = "msig validator --key validator.key --journal journal.sqlite --to $SERVICE --contract";
+const COMMON = "msig validator --key validator.key --journal journal.sqlite --to $SERVICE --rpc-url $NODE --contract";
 const EXAMPLES = [
-  `${COMMON} $INBOX --emitter $OUTBOX --event "Sent(uint256,address,address,bytes)" --from-block 0`,
+  `${COMMON} $INBOX --source-rpc-url $SOURCE_NODE --emitter $OUTBOX --event "Sent(uint256,address,address,bytes)" --from-block 0`,
   `${COMMON} $ACCOUNT --policy policy.js --dir committee --port 9100`,
 ];
 
