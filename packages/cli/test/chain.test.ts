@@ -107,6 +107,15 @@ describe("on a chain", () => {
   });
 });
 
+test("without deployment.json, the hint names a flag that the command has", async () => {
+  const { json } = await msig(folder(), "status", ...rpc, "--json");
+  const [flag] = /--\w+/.exec(json.error.hint);
+  expect([json.error.code, (await msig(dir, "status", "--help")).stdout]).toEqual([
+    "FILE_NOT_FOUND",
+    expect.stringContaining(`${flag} <address>`),
+  ]);
+});
+
 test.each([
   ["no chain", ["submit", ...wallet], "MSIG_RPC_URL"],
   ["no wallet", ["deploy", "--threshold", "3", ...rpc], "MSIG_PRIVATE_KEY"],
@@ -121,7 +130,13 @@ test.each([
 });
 
 test("contracts --test passes, and then fails with a broken test in the project", async () => {
+  // forge reads the project's .env. With this one it compiles and runs only Verify.t.sol, which checks proof.json against
+  // the contract. packages/contracts/test/project.test.ts runs every suite.
   const out = folder();
+  await Bun.write(
+    join(out, ".env"),
+    `FOUNDRY_SKIP='["script/**", "src/**", "test/{Account,Owner,Verifier*}.t.sol"]'\n`,
+  );
   const { tests } = await msigJson(dir, "contracts", out, "--test");
   expect([tests.passed > 0, tests.skipped]).toEqual([true, []]);
 
