@@ -31,8 +31,8 @@ interface DemoCommittee {
 }
 
 /**
- * Has the validators sign one message in a random order, with those in later slots tending to come later. A few never
- * sign, but always enough for a quorum.
+ * Has the validators sign one message in a random order, with those in later slots tending to come later. A few may
+ * not sign, but enough for a quorum always do.
  */
 async function signOne(
   { keys, suite, threshold, client }: DemoCommittee,

@@ -5,8 +5,8 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createSet, hashMessage, readVerifyingKey, SecretKey, verifyProof, writeSet } from "@msig/ts-api";
 import { failure } from "../../ts-api/test/support.ts";
-import { until } from "../../ts-api/test/until.ts";
 import { harness, MODES } from "./harness.ts";
+import { until } from "./until.ts";
 
 setDefaultTimeout(120_000);
 const { set, secretKeys, folder, sign, post, proofOf, serveIn } = await harness();

@@ -25,7 +25,11 @@ export async function chainHarness({ validators, ...terms } = {}) {
   const rpc = (method, ...params) => provider.send(method, params);
   const proxy = startProxy(anvil.rpcUrl);
   const home = base.folder();
-  const { multiSchnorrVerifier: address } = await deploy(home, { ...anvil, threshold: 3n, ...terms });
+  const { multiSchnorrVerifier: address } = await deploy(home, {
+    ...anvil,
+    threshold: BigInt(base.threshold),
+    ...terms,
+  });
   const deployment = await Bun.file(`${home}/deployment.json`).json();
   const contract = new Contract(address, ABI, owner);
 

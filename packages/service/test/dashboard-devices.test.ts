@@ -2,10 +2,10 @@ import { describe, expect, setDefaultTimeout } from "bun:test";
 import { setup } from "@msig/ts-api";
 import { testIcicleDir } from "../../core-native/test/icicle.ts";
 import { chromiumTest } from "../../ts-api/test/chromium.ts";
-import { until } from "../../ts-api/test/until.ts";
 import { overflow, panel, readChart, sees, seesIdle, seesWorking, visit } from "./dashboard.ts";
 import { harness } from "./harness.ts";
 import { startRedis, WITH_REDIS } from "./redis.ts";
+import { until } from "./until.ts";
 
 setDefaultTimeout(300_000);
 const TEST_ICICLE = testIcicleDir();
@@ -14,7 +14,7 @@ let posted = 0;
 
 /** Has `count` new messages proved at once. */
 function prove({ client }, count) {
-  const one = () => proofOf(client, `message ${posted++}`, [0, 1]);
+  const one = () => proofOf(client, `message ${posted++}`);
   return Promise.all(Array.from({ length: count }, one));
 }
 
@@ -34,7 +34,7 @@ chromiumTest("the charts of the test library's four devices move, and then one o
   // The delay makes a busy time that can be seen. The first four proofs take fewer calls than the fault waits for.
   const faults = "0:delay=100,1:delay=100,2:delay=100,3:delay=100,2:fail@90";
   const env = { MSIG_ICICLE_DIR: TEST_ICICLE, MSIG_TEST_ICICLE: faults };
-  const server = await serve(folder(), ["--threshold", "2", "--device", "cuda"], env);
+  const server = await serve(folder(), ["--device", "cuda"], env);
   const wasClean = await visit(page, server.url);
   const devices = [0, 1, 2, 3].map((id) => page.getByRole("listitem", { name: `cuda:${id}` }));
   await Promise.all(devices.map(seesIdle));
@@ -61,7 +61,7 @@ chromiumTest("the charts of the test library's four devices move, and then one o
 describe.if(WITH_REDIS)("behind Redis", () => {
   chromiumTest("two workers' charts move, a killed one goes stale, and another key is refused", async (page) => {
     const [dir, otherKeys, redis] = [folder(), folder(), await startRedis()];
-    const server = await serve(dir, ["--threshold", "2", "--redis", redis.url]);
+    const server = await serve(dir, ["--redis", redis.url]);
     const wasClean = await visit(page, server.url);
     await sees(page, "No worker has joined");
     await sees(page, "msig worker --redis");

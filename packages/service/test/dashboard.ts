@@ -55,8 +55,9 @@ export async function readChart(scope, label) {
     const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
     const rows = new Set();
     for (let at = 0; at < data.length; at += 4) {
-      const rgb = data.subarray(at, at + 3);
-      if (data[at + 3] > 16 && Math.max(...rgb) - Math.min(...rgb) > 80) rows.add(Math.floor(at / 4 / canvas.width));
+      if (data[at + 3] <= 16) continue;
+      const rgb = [data[at], data[at + 1], data[at + 2]];
+      if (Math.max(...rgb) - Math.min(...rgb) > 80) rows.add(Math.floor(at / 4 / canvas.width));
     }
     return { value: Number.parseFloat(figure.querySelector("b").textContent), height: rows.size };
   });

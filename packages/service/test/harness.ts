@@ -16,10 +16,14 @@ const NO_TABLES = ["--memory", "0"];
 /** For `describe.each`. Where "redis" cannot run it is left out, and a skipped test says why. */
 export const MODES = WITH_REDIS ? ["local", "redis"] : ["local"];
 
-/** Call it at the top of a test file. Processes are killed after each test. */
+/**
+ * Call it at the top of a test file. Processes are killed after each test. The threshold is 3, or 2 for two validators,
+ * whose proofs take less than half as long.
+ */
 export async function harness(validators = 4) {
   const scratch = scratchFolders();
   const { set, secretKeys, writeTo } = await sharedCommittee(validators);
+  const threshold = Math.min(3, validators);
   const children = [];
   const backEnds = new Map();
   afterEach(() => {
@@ -59,7 +63,10 @@ export async function harness(validators = 4) {
   /** Later flags win, so `flags` can name another port or threshold, or give room for tables. */
   async function serve(dir, flags = [], env = {}) {
     const tables = flags.includes("--redis") || env.MSIG_REDIS_URL ? [] : NO_TABLES;
-    const server = await start(["serve", "--dir", dir, "--threshold", "3", "--port", "0", ...tables, ...flags], env);
+    const server = await start(
+      ["serve", "--dir", dir, "--threshold", String(threshold), "--port", "0", ...tables, ...flags],
+      env,
+    );
     const { url } = server.report;
     return Object.assign(server, { url, client: new ServiceClient(url, { token: env.MSIG_TOKEN, retries: 0 }) });
   }
@@ -92,11 +99,12 @@ export async function harness(validators = 4) {
     return { BUN_OPTIONS: `--preload=${spy}` };
   }
 
-  const sign = (message, slots = [0, 1, 2]) => slots.map((slot) => secretKeys[slot].sign(message));
+  const sign = (message, slots = [0, 1, 2].slice(0, threshold)) => slots.map((slot) => secretKeys[slot].sign(message));
   const post = (client, message, slots) => client.postBundle({ message, signatures: sign(message, slots) });
   return {
     set,
     secretKeys,
+    threshold,
     scratch,
     start,
     serve,

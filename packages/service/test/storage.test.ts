@@ -206,7 +206,7 @@ test("the quota covers a late proposal, a next set and a former epoch, and nothi
   });
   const { m } = await post(former(0n), [1]);
   expect(await code(former(1n), [1])).toBe("QUOTA_EXCEEDED");
-  await state.transactions.deliveredByAnother(m, "waiting", toWord(3n));
+  await state.transactions.markDeliveredByAnother(m, "waiting", toWord(3n));
   expect([await pruneIn(2), db.all("SELECT m FROM transactions")]).toEqual([[], []]);
 });
 

@@ -164,6 +164,18 @@ test("the status and the metrics say which provers are prepared, and nothing of 
   expect(text.match(/^msig_worker_prepared.*/gm)).toEqual(['msig_worker_prepared{worker="own"} 1']);
 });
 
+test("the metrics give the rate of points that a worker reports, and 0 once it is not live", async () => {
+  const { state, prover } = await parts();
+  const own = prover.report();
+  const devices = [{ ...own.devices[0], name: "cpu", perSecond: { proofs: 1, points: 7, hashes: 0 } }];
+  prover.workers = () => ["live", "stale"].map((name) => ({ ...own, name, state: name, devices }));
+  const text = await new Metrics(state, new Monitor(state, prover)).text();
+  expect(text.match(/^msig_device_points_per_second.*/gm)).toEqual([
+    'msig_device_points_per_second{worker="live",device="cpu"} 7',
+    'msig_device_points_per_second{worker="stale",device="cpu"} 0',
+  ]);
+});
+
 test("a message gives up its place only to a clearly better one, or once it has long been silent", () => {
   let now = 0;
   const starts = new HeadStarts(DEFAULT_LIMITS.headStartBytes, () => now);

@@ -10,10 +10,10 @@ import { createTestCommittee } from "@msig/ts-api/test-committee/create";
 import { Queue, Worker } from "bullmq";
 import { BIN, msig, run } from "../../cli/test/run.ts";
 import { failure } from "../../ts-api/test/support.ts";
-import { until } from "../../ts-api/test/until.ts";
 import { WorkerRegistry } from "../src/redis/worker-registry.ts";
 import { harness } from "./harness.ts";
 import { redisTest, startRedis } from "./redis.ts";
+import { until } from "./until.ts";
 
 setDefaultTimeout(180_000);
 const { set, secretKeys, scratch, folder, sign, start, serve, serveIn, post, proofOf, spyOn, work } = await harness();

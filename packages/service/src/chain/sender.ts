@@ -39,8 +39,8 @@ const isCancellation = ({ data }: UnsignedTransaction): boolean => data === "0x"
  * The highest gas price that a node's fee cap allows, less 1%. It is worked out from geth's "tx fee (1.50 ether)
  * exceeds the configured cap (1.00 ether)". If the text has no such figures, the price is halved.
  */
-function priceWithinCap({ price }: UnsignedTransaction, words: string): bigint {
-  const [fee = 0, cap = 0] = [...words.matchAll(/\(([\d.]+) \w+\)/g)].map(([, amount]) => Number(amount));
+function priceWithinCap({ price }: UnsignedTransaction, detail: string): bigint {
+  const [fee = 0, cap = 0] = [...detail.matchAll(/\(([\d.]+) \w+\)/g)].map(([, amount]) => Number(amount));
   const thousandths = fee > 0 && cap > 0 ? Math.floor((990 * Math.min(cap, fee)) / fee) : 500;
   return (price * BigInt(thousandths)) / 1000n;
 }
@@ -115,33 +115,33 @@ export class Sender {
   async #unstick(round: Round, sent: Sent, next: number): Promise<string | undefined> {
     const { head, wallet } = round;
     const { answer, repeats, since, sinceBlock } = this.#broadcastLog(round, sent);
-    const { verdict = "unknown", detail: words = "" } = answer ?? {};
-    const last = fromRaw(sent.raw);
+    const { verdict = "unknown", detail = "" } = answer ?? {};
     const stuck = `Transaction ${sent.hash} is not mined`;
     const isLate = performance.now() - since >= this.#settings.replaceAfterMs;
     const isConfirmed = verdict !== "accepted" && verdict !== "unknown" && repeats >= REJECTIONS_TO_CONFIRM;
     if (!isLate && !isConfirmed) return undefined;
     if (sent.sender !== wallet.address) return `${stuck}, and only its wallet, ${sent.sender}, can replace it.`;
 
+    const last = fromRaw(sent.raw);
     if (verdict === "never" || verdict === "tooDear") {
-      if (!isConfirmed || LACKS_FUNDS.test(words)) return undefined;
+      if (!isConfirmed || LACKS_FUNDS.test(detail)) return undefined;
       if (isCancellation(last)) {
         // If the node rejects even an empty transaction, the message was not to blame. Its refusal is withdrawn, so
         // that it is planned again.
         if (verdict === "never" && sent.refusal) await this.#transactions.replace(sent.m, sent, { refusal: null });
         return undefined;
       }
-      if (verdict === "tooDear") return this.#lowerFees(round, sent, last, words);
+      if (verdict === "tooDear") return this.#lowerFees(round, sent, last, detail);
       return this.#cancel(
         round,
         sent,
-        GAS_TOO_LOW.test(words) ? null : `The node rejects its transaction for good: ${words}.`,
+        GAS_TOO_LOW.test(detail) ? null : `The node rejects its transaction for good: ${detail}.`,
       );
     }
     // Higher fees help in none of these cases.
     const paysBaseFee = last.price >= head.baseFee;
     if (verdict === "unknown" && paysBaseFee) return undefined;
-    if (verdict === "tooCheap" && NONCE_IN_MEMPOOL.test(words) && !isLate) return undefined;
+    if (verdict === "tooCheap" && NONCE_IN_MEMPOOL.test(detail) && !isLate) return undefined;
     if (verdict === "accepted" && head.number <= sinceBlock) return `${stuck}: the node has had no new block.`;
     if (verdict === "accepted" && sent.nonce > next && paysBaseFee)
       return `${stuck}: it waits for the wallet's nonce ${next}.`;
@@ -157,8 +157,8 @@ export class Sender {
    * Handles a transaction that the node finds too dear. It lowers the fees if the transaction could then still be
    * mined. If not, it waits, or cancels the nonce when later transactions are stuck behind it.
    */
-  async #lowerFees(round: Round, sent: Sent, last: UnsignedTransaction, words: string): Promise<string | undefined> {
-    const ceiling = priceWithinCap(last, words);
+  async #lowerFees(round: Round, sent: Sent, last: UnsignedTransaction, detail: string): Promise<string | undefined> {
+    const ceiling = priceWithinCap(last, detail);
     this.#ceilings.set(sent.m, ceiling);
     const fees: Fees = capped(last, ceiling);
     if (fees.tip !== undefined && fees.price > round.head.baseFee)

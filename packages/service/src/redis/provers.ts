@@ -37,7 +37,7 @@ interface OpenJob {
   id: string;
   job: Job;
   observer: JobObserver;
-  resolve(proved: JobResult): void;
+  resolve(result: JobResult): void;
   reject(error: Error): void;
   /** The worker that has started the job. */
   worker?: string;
@@ -100,8 +100,7 @@ export class RedisProvers implements Provers {
     const connection = provers.#connection;
     await connection.firstConnection();
     if (connection.isUp) await withTimeout(20 * TICK_MS, provers.#check());
-    // If another service holds the lease, wait to see whether it runs out, which means that the service is dead, or is
-    // renewed.
+    // If another service holds the lease, wait and see: a dead service's lease runs out, and a live one's is renewed.
     for (let endMs = Infinity; connection.isUp; await pause(TICK_MS, provers.#closing.signal)) {
       const askedMs = performance.now();
       const left = await withTimeout(20 * TICK_MS, provers.#tick());

@@ -108,9 +108,11 @@ export class Messages {
                  ORDER BY id DESC LIMIT ?5`;
     const newest = (crowded: number): number[] => {
       const below = before?.crowded === crowded ? before.id : Number.MAX_SAFE_INTEGER;
-      const rest = [crowded, below, limit, ...(transaction ? [transaction] : [])];
+      const values = [crowded, below, limit, ...(transaction ? [transaction] : [])];
       return (status ? [status] : STATUSES)
-        .flatMap((one) => [...new Set(kinds)].flatMap((kind) => this.#db.all<{ id: number }>(sql, one, kind, ...rest)))
+        .flatMap((one) =>
+          [...new Set(kinds)].flatMap((kind) => this.#db.all<{ id: number }>(sql, one, kind, ...values)),
+        )
         .map(({ id }) => id)
         .sort((a, b) => b - a);
     };
