@@ -10,11 +10,7 @@ export type ContractsErrorCode =
   /** solc, forge, anvil or an explorer is missing or failed. */
   | "TOOL_FAILED";
 
-/** None holds an explorer's API key, or more of its URL than the host. */
+/** An error of this package. It never holds an explorer's API key, or more of the explorer's URL than its host. */
 export class ContractsError extends MsigError<ContractsErrorCode> {
   override name = "ContractsError";
-}
-
-export function throwIfAborted(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw new ContractsError("ABORTED", "The work was stopped.");
 }

@@ -1,7 +1,5 @@
-export { ContractsError, type ContractsErrorCode } from "./errors.ts";
 export { publishSource } from "./explorer/publish.ts";
 export { startAnvil } from "./foundry/anvil.ts";
 export { testProject } from "./foundry/forge.ts";
 export { writeProject } from "./foundry/project.ts";
-export { generateVerifier } from "./solidity/sources.ts";
 export { findFoundry } from "./tools/locate.ts";

@@ -8,7 +8,7 @@ import { compileContracts } from "../src/solidity/compile.ts";
  * contract is connected to its wallet. `event` is the signature that validators follow.
  */
 export async function deployBridge({ source, destination, verifyingKey, root, threshold }) {
-  const built = await compileContracts(verifyingKey, undefined, ["verifier", "messageSender", "messageReceiver"]);
+  const built = await compileContracts(verifyingKey, ["verifier", "messageSender", "messageReceiver"]);
   // An ethers provider caches a wallet's nonce for a moment, so they are counted here.
   const nonces = new Map();
   const deploy = async (wallet, { abi, bytecode }, ...args) => {

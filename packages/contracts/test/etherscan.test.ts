@@ -37,7 +37,7 @@ async function publish(deployed, answer, options) {
 test("on a chain of any id, what is sent compiles to what was deployed", async () => {
   await using chain = await startChain();
   const names = ["verifier", "multiSchnorrVerifier", "quorumAccount"];
-  const artifacts = await compileContracts(knownKey, undefined, names, 277_500n);
+  const artifacts = await compileContracts(knownKey, names, { pairingGas: 277_500n });
   const creations = new Map();
   const deploy = async (artifact, ...args) => {
     const { address } = await chain.deploy(artifact, ...args);

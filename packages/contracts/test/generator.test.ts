@@ -2,13 +2,13 @@ import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { toWord } from "@msig/ts-api/encoding";
 import { bn254 } from "@noble/curves/bn254.js";
 import { Interface } from "ethers";
-import { generateVerifier } from "../src/index.ts";
 import { compileContracts } from "../src/solidity/compile.ts";
+import { generateVerifier } from "../src/solidity/sources.ts";
 import { g1, g2, knownKey } from "./known-key.ts";
 
 setDefaultTimeout(120_000);
 
-const artifacts = await compileContracts(knownKey);
+const artifacts = await compileContracts(knownKey, ["verifier", "multiSchnorrVerifier"]);
 
 describe("the ABI", () => {
   const lines = ({ abi }) => new Interface(abi).format().sort();

@@ -53,7 +53,7 @@ test("at 1.5 times the price, a fitted verifier pays for one pairing, and a bad 
   const input = [1n, 2n, 3n];
   const proof = knownProof(input);
   const deployed = async (pairingGas) => {
-    const { verifier } = await compileContracts(knownKey, undefined, ["verifier"], pairingGas);
+    const { verifier } = await compileContracts(knownKey, ["verifier"], { pairingGas });
     expect(recogniseVerifier(verifier.deployedBytecode).pairingGas).toBe(pairingGas);
     return (await chain.deploy({ ...verifier, bytecode: redirected(verifier.bytecode) })).contract;
   };

@@ -62,14 +62,7 @@ describe("forge test", () => {
 
 test("forge builds the bytecode that deploy sends", async () => {
   expect((await forge(project, ["build", "src"])).ok).toBe(true);
-  const artifacts = {
-    ...(await compileContracts(committee.verifyingKey, undefined, [
-      "quorumAccount",
-      "messageSender",
-      "messageReceiver",
-    ])),
-    ...(await compileContracts(committee.verifyingKey)),
-  };
+  const artifacts = await compileContracts(committee.verifyingKey, Object.keys(CONTRACTS));
   for (const [key, name] of Object.entries(CONTRACTS)) {
     const { bytecode, deployedBytecode } = await Bun.file(join(project, `out/${name}.sol/${name}.json`)).json();
     expect(artifacts[key]).toMatchObject({ bytecode: bytecode.object, deployedBytecode: deployedBytecode.object });

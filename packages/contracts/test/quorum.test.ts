@@ -6,7 +6,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { temporaryFolder } from "@msig/ts-api/files/temporary";
 import { testProject } from "../src/foundry/forge.ts";
-import { buildFiles, writeFiles } from "../src/foundry/project.ts";
+import { FOUNDRY_TOML, writeFiles } from "../src/foundry/project.ts";
 import { generateVerifier, withImports } from "../src/solidity/sources.ts";
 import { startProverServer } from "./prover-server.ts";
 
@@ -29,10 +29,9 @@ test("forge passes the unit, fuzz and invariant tests, with real proofs", async 
   const tests = Object.fromEntries(
     readdirSync(folder).map((name) => [`test/${name}`, readFileSync(join(folder, name), "utf8")]),
   );
-  const build = buildFiles(prover.verifyingKey, { keyOrigin: "development" });
   const given = {
-    ...build,
     ...tests,
+    "src/Verifier.sol": generateVerifier(prover.verifyingKey),
     "src/LargerVerifier.sol": generateVerifier(prover.largerKey),
     // No cheat code reprices a precompile, so this copy calls a contract in its place.
     "src/RepricedVerifier.sol": generateVerifier(prover.verifyingKey).replace(
@@ -42,7 +41,7 @@ test("forge passes the unit, fuzz and invariant tests, with real proofs", async 
   };
   await writeFiles(project.path, {
     ...withImports(Object.keys(tests), given),
-    "foundry.toml": build["foundry.toml"] + CAMPAIGNS,
+    "foundry.toml": FOUNDRY_TOML + CAMPAIGNS,
     ".env": `PROVER_URL=${prover.url}\n`,
   });
 

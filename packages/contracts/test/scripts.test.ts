@@ -99,7 +99,7 @@ describe("deploying", () => {
       1,
       sender,
     ]);
-    const { verifier } = await compileContracts(committee.verifyingKey, undefined, ["verifier"]);
+    const { verifier } = await compileContracts(committee.verifyingKey, ["verifier"]);
     expect(await provider.getCode(await contract.verifier())).toBe(verifier.deployedBytecode);
   });
 

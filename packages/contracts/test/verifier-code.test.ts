@@ -2,8 +2,8 @@ import { expect, test } from "bun:test";
 import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { bn254 } from "@noble/curves/bn254.js";
 import { cases } from "../../../vectors/verifier-code.json";
-import { prebuilt } from "../src/solidity/prebuilt.ts";
-import { runSolc } from "../src/solidity/solc.ts";
+import { prebuiltArtifact } from "../src/solidity/prebuilt.ts";
+import { compileAfresh } from "../src/solidity/solc.ts";
 import { recogniseVerifier, verifierKeyHash } from "../src/verifier/code.ts";
 import { knownKey } from "./known-key.ts";
 
@@ -32,10 +32,10 @@ test.each(cases)("a released verifier is recognised: $name", ({ code, keyHash })
 // If this fails, add what scripts/verifier-form.ts prints to src/verifier-forms.ts.
 test("today's template is recognised, and what the build has compiled gives the same for another key", async () => {
   const { verifyingKey, keyHash } = cases[1];
-  const { verifier } = await runSolc(verifyingKey, ["verifier"], 277_500n);
+  const { verifier } = await compileAfresh(verifyingKey, ["verifier"], 277_500n);
   expect(recogniseVerifier(verifier.deployedBytecode)).toEqual({ keyHash, pairingGas: 277_500n });
-  expect(verifier.bytecode.length).not.toBe(prebuilt("verifier", knownKey, 185_000n).bytecode.length);
-  expect(prebuilt("verifier", verifyingKey, 277_500n)).toEqual(verifier);
+  expect(verifier.bytecode.length).not.toBe(prebuiltArtifact("verifier", knownKey, 185_000n).bytecode.length);
+  expect(prebuiltArtifact("verifier", verifyingKey, 277_500n)).toEqual(verifier);
 }, 120_000);
 
 test("the pairing gas may be any one value within its bounds", () => {

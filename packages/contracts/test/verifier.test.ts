@@ -11,7 +11,9 @@ import { knownProof } from "./known-proof.ts";
 setDefaultTimeout(120_000);
 
 const chain = await startChain();
-const { contract: verifier } = await chain.deploy((await compileContracts(knownKey)).verifier);
+const { contract: verifier } = await chain.deploy(
+  (await compileContracts(knownKey, ["verifier", "multiSchnorrVerifier"])).verifier,
+);
 afterAll(() => chain[Symbol.asyncDispose]());
 
 const compress = async (proof) => [...(await verifier.compressProof(proof))].map(toWord);

@@ -141,7 +141,7 @@ export async function deployVerifier(wallet: WalletClient, values: VerifierValue
   requireSafeKey(client.chainId, values.keyOrigin, values);
   const pairingGas = await measurePairingGas(client, await client.head());
   onProgress?.({ stage: "compiling the verifier", done: 0, total: 1 });
-  const artifacts = await compileContracts(verifyingKey, signal, ["verifier"], pairingGas);
+  const artifacts = await compileContracts(verifyingKey, ["verifier"], { pairingGas, signal });
   const head = await client.head();
   const step = await planVerifier(wallet, values, head, artifacts.verifier.bytecode);
   if (step.planned) await wallet.requireFunds([step.planned], head);
@@ -183,7 +183,7 @@ export async function deployContract(
 
   onProgress?.({ stage: "compiling the contracts", done: 0, total: 1 });
   const name = account ? "quorumAccount" : "multiSchnorrVerifier";
-  const artifacts = await compileContracts(verifyingKey, signal, ["verifier", name], pairingGas);
+  const artifacts = await compileContracts(verifyingKey, ["verifier", name], { pairingGas, signal });
   const codeFor = (verifier: string): string =>
     creationCode(artifacts[name], [verifier, threshold, root, ...(owner ? [owner] : [])]);
 

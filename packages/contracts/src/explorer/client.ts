@@ -2,23 +2,24 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { fetchUrl } from "@msig/ts-api/client/fetch";
+import { throwIfAborted } from "@msig/ts-api/errors";
 import { visible } from "@msig/ts-api/visible";
-import { ContractsError, throwIfAborted } from "../errors.ts";
+import { ContractsError } from "../errors.ts";
 
 export interface Explorer {
-  /** With the chain's id in its query. */
+  /** The API's endpoint, with the chain's id in its query. */
   url: URL;
   apiKey: string;
   signal?: AbortSignal;
 }
 
-export interface Submission {
+export interface SourceSubmission {
   address: string;
-  /** As "src/Verifier.sol:Verifier". */
+  /** The fully qualified name, such as "src/Verifier.sol:Verifier". */
   name: string;
   /** solc's standard JSON input. */
   input: string;
-  /** As "v0.8.39+commit.12345678". */
+  /** The version of solc, such as "v0.8.39+commit.12345678". */
   compiler: string;
   /** Hex, without 0x. */
   constructorArguments: string;
@@ -32,9 +33,9 @@ interface Reply {
 
 const REQUEST_TIMEOUT_MS = 30_000;
 const VERDICT_TIMEOUT_MS = 300_000;
-const FIRST_PAUSE_MS = 250;
-const LONGEST_PAUSE_MS = 5_000;
-const MOST_OUTAGES_IN_A_ROW = 4;
+const FIRST_BACKOFF_MS = 250;
+const MAX_BACKOFF_MS = 5_000;
+const MAX_CONSECUTIVE_OUTAGES = 4;
 
 const ALREADY_VERIFIED = /already verified/i;
 const RATE_LIMITED = /rate limit|too many requests/i;
@@ -43,9 +44,9 @@ const PENDING = /pending|in queue|in progress/i;
 const NOT_INDEXED = /unable to locate contractcode|not a smart.contract/i;
 
 /** Submits one contract's source, and waits until the explorer has accepted it. */
-export async function verifyOnExplorer(explorer: Explorer, submission: Submission): Promise<void> {
+export async function verifyOnExplorer(explorer: Explorer, submission: SourceSubmission): Promise<void> {
   const deadline = performance.now() + VERDICT_TIMEOUT_MS;
-  let pause = FIRST_PAUSE_MS;
+  let backoffMs = FIRST_BACKOFF_MS;
   let outages = 0;
   /** The explorer's id for the submission, once it has taken it. */
   let guid: string | undefined;
@@ -57,25 +58,25 @@ export async function verifyOnExplorer(explorer: Explorer, submission: Submissio
     outages = status === "down" ? outages + 1 : 0;
 
     if (status === "down" || status === "busy") {
-      if (outages >= MOST_OUTAGES_IN_A_ROW) throw failure("did not answer for");
+      if (outages >= MAX_CONSECUTIVE_OUTAGES) throw failure("did not answer for");
     } else if (ALREADY_VERIFIED.test(text)) return;
     else if (NOT_INDEXED.test(text)) guid = undefined;
     else if (guid === undefined) {
       if (status !== "ok") throw failure("refused");
-      [guid, pause] = [text, FIRST_PAUSE_MS];
+      [guid, backoffMs] = [text, FIRST_BACKOFF_MS];
     } else if (!PENDING.test(text)) {
-      // Blockscout gives a failed verdict the status of a success, so only the words count.
+      // Blockscout gives a failed verdict the status of a success, so only its text is checked.
       if (/^pass\b/i.test(text)) return;
       throw failure("refused");
     }
 
     if (performance.now() > deadline) throw failure(`gave no verdict in ${VERDICT_TIMEOUT_MS / 60_000} minutes on`);
-    await sleep(pause, undefined, { signal: explorer.signal }).catch(() => throwIfAborted(explorer.signal));
-    pause = Math.min(2 * pause, LONGEST_PAUSE_MS);
+    await sleep(backoffMs, undefined, { signal: explorer.signal }).catch(() => throwIfAborted(explorer.signal));
+    backoffMs = Math.min(2 * backoffMs, MAX_BACKOFF_MS);
   }
 }
 
-function formOf({ address, name, input, compiler, constructorArguments }: Submission): Record<string, string> {
+function formOf({ address, name, input, compiler, constructorArguments }: SourceSubmission): Record<string, string> {
   return {
     contractaddress: address,
     contractname: name,
@@ -88,7 +89,10 @@ function formOf({ address, name, input, compiler, constructorArguments }: Submis
   };
 }
 
-/** A POST if there is a form. Explorers differ on where they look for the common fields, so it has them twice. */
+/**
+ * Sends a GET, or a POST if there is a form. Explorers differ on whether they read the module, action and key from the
+ * query or from the body, so a POST has them in both.
+ */
 async function request(
   explorer: Explorer,
   query: Record<string, string>,
@@ -108,7 +112,7 @@ async function request(
     return readReply(response.status, await response.text());
   } catch {
     throwIfAborted(explorer.signal);
-    // The error's own words may hold the URL, and so the key.
+    // fetch's error is dropped, since its message may hold the URL and with it the API key.
     return { status: "down", text: timeout.aborted ? "the request timed out" : "the connection failed" };
   }
 }
@@ -131,11 +135,11 @@ function parseObject(body: string): Record<string, unknown> {
   }
 }
 
-function notPublished(explorer: Explorer, submission: Submission, what: string, words: string): ContractsError {
+function notPublished(explorer: Explorer, submission: SourceSubmission, what: string, reply: string): ContractsError {
   const { url, apiKey } = explorer;
   const { name, address } = submission;
   const inQuery = new URLSearchParams({ key: apiKey }).toString().slice("key=".length);
-  const shown = visible(words.replaceAll(apiKey, "…").replaceAll(inQuery, "…").slice(0, 300)).replace(/\.$/, "");
+  const shown = visible(reply.replaceAll(apiKey, "…").replaceAll(inQuery, "…").slice(0, 300)).replace(/\.$/, "");
   return new ContractsError("TOOL_FAILED", `The explorer at ${url.host} ${what} ${name} at ${address}: ${shown}.`, {
     hint: "The contracts are deployed. To try again, run `forge verify-contract` in a project from `msig contracts`.",
     data: { reason: "sourceNotPublished", address },

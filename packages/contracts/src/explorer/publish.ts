@@ -20,7 +20,7 @@ export interface DeployedContracts {
   firstPhase?: FirstPhase;
   /** The verifier's runtime code on the chain, which holds its pairing gas. */
   verifierCode: string;
-  /** The contract that uses the verifier, if there is one. The fields below are as it was deployed. */
+  /** The contract that uses the verifier is this or `account`, if there is one. The rest are its constructor's arguments. */
   multiSchnorrVerifier?: string;
   account?: string;
   threshold?: bigint;
@@ -76,7 +76,7 @@ function explorerUrl(chainId: bigint, apiUrl: string | undefined): URL {
   const given = apiUrl ?? ETHERSCAN_API;
   const url = URL.canParse(given) ? new URL(given) : undefined;
   if (!url || !/^https?:$/.test(url.protocol)) {
-    // It is not shown, since it may hold a key.
+    // The error leaves the URL out, since it may hold an API key.
     throw new ContractsError("INVALID_ARGUMENT", "The explorer's URL is not an http or https URL.", {
       hint: "Give the URL of its API, such as https://explorer.example/api.",
       data: { reason: "badExplorerUrl" },
@@ -88,9 +88,9 @@ function explorerUrl(chainId: bigint, apiUrl: string | undefined): URL {
 
 function instancesOf(deployed: DeployedContracts): Instance[] {
   const { verifier, multiSchnorrVerifier, account, threshold, root, owner } = deployed;
-  const first: Instance = { contract: "verifier", address: verifier, constructorArguments: "" };
+  const ofVerifier: Instance = { contract: "verifier", address: verifier, constructorArguments: "" };
   const address = account ?? multiSchnorrVerifier;
-  if (address === undefined) return [first];
+  if (address === undefined) return [ofVerifier];
   const values = [verifier, threshold, root, ...(account ? [] : [owner])];
   if (values.includes(undefined)) {
     const needed = account ? "threshold and root" : "threshold, root and owner";
@@ -101,5 +101,5 @@ function instancesOf(deployed: DeployedContracts): Instance[] {
   }
   const types = ["address", "uint256", "uint256", "address"].slice(0, values.length);
   const constructorArguments = AbiCoder.defaultAbiCoder().encode(types, values).slice(2);
-  return [first, { contract: account ? "quorumAccount" : "multiSchnorrVerifier", address, constructorArguments }];
+  return [ofVerifier, { contract: account ? "quorumAccount" : "multiSchnorrVerifier", address, constructorArguments }];
 }

@@ -7,7 +7,7 @@ import { toolEnvironment } from "../tools/run.ts";
 
 export interface Anvil extends AsyncDisposable {
   rpcUrl: string;
-  /** The key of a funded account, drawn afresh for this chain. */
+  /** The key of a funded account, which is random for each chain. */
   privateKey: string;
 }
 
@@ -24,14 +24,14 @@ const START_TIMEOUT_MS = 60_000;
  * The shell becomes anvil, and leaves behind a watcher that kills their process group when standard input closes. The
  * system closes it however this process ends, so anvil outlives neither Ctrl-C nor a crash nor `kill -9`.
  */
-const WATCHED = 'exec 3<&0; (read -r _ <&3; kill -s KILL -- "-$$") >/dev/null 2>&1 & exec "$@"';
+const KILL_WITH_PARENT = 'exec 3<&0; (read -r _ <&3; kill -s KILL -- "-$$") >/dev/null 2>&1 & exec "$@"';
 
 /** Starts a local chain on a free loopback port. Disposing of the result stops it. */
 export async function startAnvil({ chainId, hardfork }: AnvilOptions = {}): Promise<Anvil> {
   const args = ["--host", "127.0.0.1", "--port", "0", "--accounts", "1", "--mnemonic-random", "--color", "never"];
   if (chainId !== undefined) args.push("--chain-id", `${chainId}`);
   if (hardfork !== undefined) args.push("--hardfork", hardfork);
-  const child = spawn("/bin/sh", ["-c", WATCHED, "anvil", findFoundry("anvil"), ...args], {
+  const child = spawn("/bin/sh", ["-c", KILL_WITH_PARENT, "anvil", findFoundry("anvil"), ...args], {
     // anvil obeys a .env and a foundry.toml in its working directory, so it must not start in the user's.
     cwd: "/",
     detached: true,

@@ -5,7 +5,7 @@ import { type RunOptions, runTool, type ToolOutput } from "../tools/run.ts";
 
 export interface TestReport {
   passed: number;
-  /** Each as "name: reason". */
+  /** Each skipped test, as "name: reason". */
   skipped: string[];
 }
 
@@ -24,27 +24,28 @@ export function forge(project: string, args: string[], options: RunOptions = {})
   return runTool(findFoundry("forge"), [...args, "--root", resolve(project)], { ...options, cwd: project, env });
 }
 
-/** Runs `forge test`, and throws unless a test passed and none failed: forge itself is content with no tests at all. */
+/** Runs `forge test`, and throws unless a test passed and none failed: forge itself succeeds when it finds no tests. */
 export async function testProject(project: string, signal?: AbortSignal): Promise<TestReport> {
   const { ok, stdout, stderr } = await forge(project, ["test", "--json"], { signal });
   const suites: Suites = stdout.startsWith("{") ? JSON.parse(stdout) : {};
   const results = Object.entries(suites).flatMap(([suite, { test_results }]) =>
     Object.entries(test_results).map(([test, { status, reason }]) => ({ status, line: `${suite}.${test}: ${reason}` })),
   );
-  const having = (status: string): string[] => results.filter((r) => r.status === status).map((r) => r.line);
+  const withStatus = (status: string): string[] => results.filter((r) => r.status === status).map((r) => r.line);
 
-  const failed = having("Failure");
+  const failed = withStatus("Failure");
   if (!ok || failed.length > 0) {
     throw new ContractsError("TOOL_FAILED", `forge test failed in ${project}:\n${failed.join("\n") || stderr.trim()}`, {
       hint: "If proof.json is from other keys or another set, prove again, and replace the project.",
       data: { reason: "projectTestsFailed" },
     });
   }
-  const passed = having("Success").length;
-  if (passed === 0)
+  const passed = withStatus("Success").length;
+  if (passed === 0) {
     throw new ContractsError("TOOL_FAILED", `forge ran no tests in ${project}.`, {
       hint: "Write the project again, replacing its files.",
       data: { reason: "projectHasNoTests" },
     });
-  return { passed, skipped: having("Skipped") };
+  }
+  return { passed, skipped: withStatus("Skipped") };
 }

@@ -1,4 +1,4 @@
-// A Foundry project that needs nothing but forge and solc.
+// Writes a committee's Foundry project, which needs nothing but forge and solc.
 
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
@@ -11,12 +11,12 @@ import { writeText } from "@msig/ts-api/files/output/write";
 import { type KeyTrust, trustOf } from "@msig/ts-api/formats/key-record";
 import { totalWeight } from "@msig/ts-api/set/set";
 import { ContractsError } from "../errors.ts";
-import { contractSources, type Files, projectSources, SETTINGS } from "../solidity/sources.ts";
+import { type Files, projectSources, SETTINGS } from "../solidity/sources.ts";
 import { SOLC_VERSION } from "../tools/locate.ts";
 import { readFittingKey } from "../verifier/folder-key.ts";
 import { FORGE_VARIABLES } from "./forge.ts";
 
-const FOUNDRY_TOML = `[profile.default]
+export const FOUNDRY_TOML = `[profile.default]
 solc = "${SOLC_VERSION}"
 evm_version = "${SETTINGS.evmVersion}"
 optimizer = ${SETTINGS.optimizer.enabled}
@@ -33,17 +33,12 @@ const DOT_ENV = [
 ].join("");
 
 export interface Project extends KeyTrust {
-  /** Relative to the project. */
+  /** The paths that were written, relative to the project. */
   files: string[];
   /** Without a proof, the tests that need one are skipped. */
   hasProof: boolean;
-  /** If not, the scripts that could lock an account refuse to run. */
+  /** Whether the set is known to be able to prove under the key. If not, the scripts that could lock an account refuse to run. */
   fitIsShown: boolean;
-}
-
-/** The least that forge needs to build the contracts. */
-export function buildFiles(key: VerifyingKey, origin: Partial<KeyTrust>): Files {
-  return { "foundry.toml": FOUNDRY_TOML, ...contractSources(key, origin) };
 }
 
 /** Writes the project for a committee's folder into `out`. Unless forced, it writes nothing if a file would change. */
@@ -53,7 +48,7 @@ export async function writeProject(
   options: { force?: boolean } & WorkOptions = {},
 ): Promise<Project> {
   const set = await readSet(dir);
-  // The scripts take committee.json's word that the verifier is for this suite and capacity.
+  // The scripts trust committee.json that the verifier fits this suite and capacity, so that is checked here.
   const { verifyingKey, record, fitIsShown } = await readFittingKey(dir, set, options);
   const trust = trustOf(record);
   const sources = projectSources(verifyingKey, trust);
@@ -81,7 +76,7 @@ export async function writeProject(
     Object.keys(files).map((path) => join(out, path)),
     { inputs: [folderFile(dir, "proof")], dirs: [dir] },
   );
-  if (!options.force) await refuseToChange(out, files);
+  if (!options.force) await refuseChangedFiles(out, files);
   await writeFiles(out, files);
   if (!fitIsShown) {
     options.onWarning?.(
@@ -107,7 +102,7 @@ async function checkedProof(dir: string, verifyingKey: VerifyingKey): Promise<Qu
   });
 }
 
-async function refuseToChange(out: string, files: Files): Promise<void> {
+async function refuseChangedFiles(out: string, files: Files): Promise<void> {
   const changed: string[] = [];
   for (const [path, content] of Object.entries(files)) {
     const present = await readFile(join(out, path), "utf8").catch((error: NodeJS.ErrnoException) => {

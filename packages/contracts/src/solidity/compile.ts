@@ -1,42 +1,44 @@
 import type { VerifyingKey } from "@msig/ts-api";
 import { hashVerifyingKey } from "@msig/ts-api/formats/key-record";
 import { MIN_PAIRING_GAS } from "../verifier/pairing-gas.ts";
-import { prebuilt } from "./prebuilt.ts";
+import { prebuiltArtifact } from "./prebuilt.ts";
 import { type Artifact, compileAfresh } from "./solc.ts";
 import type { ContractName } from "./sources.ts";
 
 export type { Artifact };
 
-const PLAIN = ["verifier", "multiSchnorrVerifier"] as const;
+export interface CompileOptions {
+  /** The verifier's gas limit for its pairing, from `fitPairingGas`. By default it is Ethereum's. */
+  pairingGas?: bigint;
+  signal?: AbortSignal;
+}
 
-export type Artifacts<Name extends ContractName = (typeof PLAIN)[number]> = Record<Name, Artifact>;
-
-/** What this process has compiled. */
-const compiled = new Map<string, Artifact>();
+/** The artifacts that this process has already compiled or read. */
+const cache = new Map<string, Artifact>();
 
 /**
- * Compiles contracts for a key: by default the verifier and `MultiSchnorrVerifier`. solc is slow, so it reads only those
- * in `names` that neither the build nor this process has compiled before. `pairingGas` comes from `fitPairingGas`.
+ * Returns the named contracts, compiled for a key. solc is slow, so it runs only for those that neither the build nor
+ * this process has compiled before.
  *
  * @example
- * const { verifier, quorumAccount } = await compileContracts(key, signal, ["verifier", "quorumAccount"]);
+ * const { verifier, quorumAccount } = await compileContracts(key, ["verifier", "quorumAccount"], { signal });
  */
-export async function compileContracts<Name extends ContractName = (typeof PLAIN)[number]>(
+export async function compileContracts<Name extends ContractName>(
   key: VerifyingKey,
-  signal?: AbortSignal,
-  names: readonly Name[] = PLAIN as readonly ContractName[] as Name[],
-  pairingGas: bigint = MIN_PAIRING_GAS,
-): Promise<Artifacts<Name>> {
-  // No other contract depends on the key or on the pairing gas.
-  const idOf = (name: Name): string => (name === "verifier" ? `${hashVerifyingKey(key)} ${pairingGas}` : name);
-  for (const name of names.filter((name) => !compiled.has(idOf(name)))) {
-    const artifact = prebuilt(name, key, pairingGas);
-    if (artifact) compiled.set(idOf(name), artifact);
+  names: readonly Name[],
+  { pairingGas = MIN_PAIRING_GAS, signal }: CompileOptions = {},
+): Promise<Record<Name, Artifact>> {
+  // Only the verifier depends on the key and the pairing gas.
+  const cacheKey = (name: Name): string => (name === "verifier" ? `${hashVerifyingKey(key)} ${pairingGas}` : name);
+  const uncached = (): Name[] => names.filter((name) => !cache.has(cacheKey(name)));
+  for (const name of uncached()) {
+    const artifact = prebuiltArtifact(name, key, pairingGas);
+    if (artifact) cache.set(cacheKey(name), artifact);
   }
-  const missing = names.filter((name) => !compiled.has(idOf(name)));
+  const missing = uncached();
   if (missing.length > 0) {
     const artifacts = await compileAfresh(key, missing, pairingGas, signal);
-    for (const name of missing) compiled.set(idOf(name), artifacts[name]);
+    for (const name of missing) cache.set(cacheKey(name), artifacts[name]);
   }
-  return Object.fromEntries(names.map((name) => [name, compiled.get(idOf(name))])) as Artifacts<Name>;
+  return Object.fromEntries(names.map((name) => [name, cache.get(cacheKey(name))])) as Record<Name, Artifact>;
 }

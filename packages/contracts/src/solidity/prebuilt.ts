@@ -1,5 +1,5 @@
-// What the build has compiled, so that a deployment need not wait seconds for solc. It is a cache: if it is missing, or is
-// of other sources, settings or another solc, it is passed over.
+// prebuilt.json holds the contracts as the build compiled them, so that a deployment need not wait seconds for solc. It is
+// a cache, and is ignored if it is missing or was made from other sources, other settings or another solc.
 
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
@@ -16,11 +16,11 @@ const PATH = fileURLToPath(new URL("../../prebuilt.json", import.meta.url));
 const NAMES = Object.keys(CONTRACTS) as ContractName[];
 
 interface Prebuilt {
-  /** Of all that solc was given, with the key's constants left out. */
+  /** A hash of solc's version and its whole input, with the verifying key's constants left out. */
   fingerprint: string;
   /** solc's long version, which `bin/solc.js` reads so that it can answer `--version` without loading the compiler. */
   compiler: string;
-  /** The verifier's is for some key, and is here only if its form assembles to just what solc made. */
+  /** The verifier is compiled for a placeholder key. It is stored only if `assembleVerifier` reproduces solc's code. */
   artifacts: Partial<Record<ContractName, Artifact>>;
 }
 
@@ -30,31 +30,37 @@ function fingerprintOf(key: VerifyingKey): string {
   return createHash("sha256").update(`${SOLC_VERSION} ${keyless}`).digest("hex");
 }
 
-function read(key: VerifyingKey): Prebuilt["artifacts"] | undefined {
+function readArtifacts(key: VerifyingKey): Prebuilt["artifacts"] | undefined {
   const fingerprint = fingerprintOf(key);
   try {
     const stored: Prebuilt = JSON.parse(readFileSync(PATH, "utf8"));
-    return stored.fingerprint === fingerprint && stored.compiler ? stored.artifacts : undefined;
+    return stored.fingerprint === fingerprint ? stored.artifacts : undefined;
   } catch {
     return undefined;
   }
 }
 
-/** A verifier's constructor only copies its code out, so all that differs between two is one push of that code's length. */
-function withCode({ abi, bytecode, deployedBytecode }: Artifact, code: string): Artifact {
+/**
+ * Returns the verifier's artifact with another runtime code. Its constructor only copies that code out, so the only change
+ * to the constructor is the push of the code's length.
+ */
+function withRuntimeCode({ abi, bytecode, deployedBytecode }: Artifact, code: string): Artifact {
   const pushLength = (hex: string): string => `61${(hex.length / 2 - 1).toString(16).padStart(4, "0")}80`;
-  const loader = bytecode.slice(0, 2 - deployedBytecode.length).replace(pushLength(deployedBytecode), pushLength(code));
-  return { abi, bytecode: loader + code.slice(2), deployedBytecode: code };
+  const constructorCode = bytecode
+    .slice(0, 2 - deployedBytecode.length)
+    .replace(pushLength(deployedBytecode), pushLength(code));
+  return { abi, bytecode: constructorCode + code.slice(2), deployedBytecode: code };
 }
 
-export function prebuilt(name: ContractName, key: VerifyingKey, pairingGas: bigint): Artifact | undefined {
-  const artifact = read(key)?.[name];
-  return artifact && name === "verifier" ? withCode(artifact, assembleVerifier(key, pairingGas)) : artifact;
+/** Returns a contract's artifact without running solc, or undefined if the cache cannot provide it. */
+export function prebuiltArtifact(name: ContractName, key: VerifyingKey, pairingGas: bigint): Artifact | undefined {
+  const artifact = readArtifacts(key)?.[name];
+  return artifact && name === "verifier" ? withRuntimeCode(artifact, assembleVerifier(key, pairingGas)) : artifact;
 }
 
-/** `key` is any sound one. */
+/** Writes prebuilt.json, unless it is up to date. `key` is a placeholder, and any well-formed key will do. */
 export async function prebuild(key: VerifyingKey): Promise<void> {
-  if (read(key)) return;
+  if (readArtifacts(key)) return;
   const { verifier, ...artifacts } = await compileAfresh(key, NAMES, MIN_PAIRING_GAS);
   const fitsForm = assembleVerifier(key, MIN_PAIRING_GAS) === verifier.deployedBytecode;
   const stored: Prebuilt = {

@@ -19,8 +19,10 @@ import { keyConstants } from "../verifier/verifying-key.ts";
 /** File contents by their path in a Foundry project. */
 export type Files = Record<string, string>;
 
+/** The Foundry project that `msig contracts` copies. A file that ends in `.in` has placeholders to fill in. */
 export const TEMPLATE_DIR: string = fileURLToPath(new URL("../../foundry/", import.meta.url));
 
+/** The prefix of OpenZeppelin's files in an import, and in a project. */
 const OPENZEPPELIN = { imported: "@openzeppelin/contracts/", copied: "lib/openzeppelin-contracts/" };
 
 /** The contracts that msig deploys. Each is in a file of its name. */
@@ -49,7 +51,7 @@ export const SETTINGS = {
   remappings: [`${OPENZEPPELIN.imported}=${OPENZEPPELIN.copied}`, "cheats/=lib/cheats/"],
 } as const;
 
-/** For each kind of key, unless its first phase is known. */
+/** The warning in a verifier's header, by the key's origin. A key from a known public .ptau gets the notice below. */
 const ORIGIN_NOTICES: Record<KeyOrigin, string> = {
   development: "DEVELOPMENT KEY: one machine made it, and whoever ran that setup could forge proofs.",
   unverified: "UNVERIFIED KEY: it was not checked against a ceremony's .ptau, so whoever made it might forge proofs.",
@@ -86,7 +88,7 @@ export function generateVerifier(
     .replace("    // {{verifying key}}", [hash, ...points].join("\n\n"));
 }
 
-/** The scripts' library, which so fits the pairing gas with the same probe and bounds as `fitPairingGas`. */
+/** The Solidity library of the deploy scripts. It gets the probe and bounds of `fitPairingGas`, so that the two agree. */
 export function generateScriptLibrary(): string {
   return readTemplate("script/Verifiers.sol.in")
     .replace("{{ethereum price}}", numberLiteral(ETHEREUM_PRICE))

@@ -3,7 +3,8 @@
 import { spawn } from "node:child_process";
 import { addAbortListener, once } from "node:events";
 import { text } from "node:stream/consumers";
-import { ContractsError, throwIfAborted } from "../errors.ts";
+import { throwIfAborted } from "@msig/ts-api/errors";
+import { ContractsError } from "../errors.ts";
 
 export interface ToolOutput {
   ok: boolean;

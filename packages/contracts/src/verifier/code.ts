@@ -1,4 +1,5 @@
-// Recognises an msig verifier by its code alone, with no compiler.
+// Recognises an msig verifier by its runtime code, and assembles that code for a key, without a compiler. Both work from
+// a form: a verifier's bytecode with placeholders for its constants and jump targets, as `forms.ts` describes.
 
 import type { Hex, VerifyingKey } from "@msig/ts-api";
 import { toWord } from "@msig/ts-api/encoding";
@@ -18,6 +19,8 @@ export interface RecognisedVerifier {
 }
 
 const PUSH0 = 0x5f;
+const PUSH2 = "61";
+const JUMPDEST = "5b";
 const FORMS = VERIFIER_FORMS.map((form) => form.trim().split(/\s+/));
 
 const isConstant = (token: string): boolean => /^[A-Z]/.test(token);
@@ -32,7 +35,7 @@ export function verifierKeyHash(code: string): Hex | undefined {
   return recogniseVerifier(code)?.keyHash;
 }
 
-/** The runtime code of the newest form for a key. It refuses a key as the generator does. */
+/** The runtime code of the newest verifier for a key. It throws for any key that `generateVerifier` refuses. */
 export function assembleVerifier(key: VerifyingKey, pairingGas: bigint): string {
   return `0x${assemble(FORMS.at(-1) as string[], { ...constantsOf(key), PAIRING_GAS: pairingGas })}`;
 }
@@ -54,7 +57,10 @@ export function recogniseVerifier(code: string): RecognisedVerifier | undefined 
   return undefined;
 }
 
-/** What the code pushes where the form has a constant. It leaves jump targets and repeats to the final comparison. */
+/**
+ * Reads the values that the code pushes where the form has a constant. Jump targets, and whether each use of a constant
+ * has the same value, are left to the caller's comparison of the whole code.
+ */
 function readConstants(form: string[], hex: string): Constants | undefined {
   const constants: Constants = {};
   let at = 0;
@@ -94,7 +100,7 @@ function constantsOf(key: VerifyingKey): Constants {
   return Object.assign({ VERIFYING_KEY_HASH: BigInt(hashVerifyingKey(key)) }, ...points);
 }
 
-/** Undefined for a key that the generator refuses. */
+/** The key's constants, or undefined for a malformed or degenerate key. */
 function soundConstants(key: VerifyingKey): Constants | undefined {
   try {
     return constantsOf(key);
@@ -117,8 +123,8 @@ function assemble(form: string[], constants: Constants): string {
 
 function encode(token: string, constants: Constants, labels: Map<string, number>): string {
   if (isConstant(token)) return shortestPush(constants[token] ?? 0n);
-  if (isLabel(token)) return "5b";
-  if (isTarget(token)) return `61${(labels.get(token.slice(1)) ?? 0).toString(16).padStart(4, "0")}`;
+  if (isLabel(token)) return JUMPDEST;
+  if (isTarget(token)) return `${PUSH2}${(labels.get(token.slice(1)) ?? 0).toString(16).padStart(4, "0")}`;
   return token;
 }
 

@@ -1,4 +1,4 @@
-// What must hold of a folder's keys before a contract comes to depend on them.
+// Checks that a folder's keys fit its validator set, before a contract comes to depend on them.
 
 import {
   type KeyRecord,
@@ -18,10 +18,11 @@ import { ContractsError } from "../errors.ts";
 
 export interface FittingKey {
   verifyingKey: VerifyingKey;
-  /** Plain text that anyone can edit. `fitIsShown` says whether its suite and capacity are borne out. Nothing shows its origin. */
+  /**
+   * The key's record, which anyone can edit. `fitIsShown` says whether its suite and capacity were confirmed. The origin
+   * that it states cannot be confirmed here.
+   */
   record: KeyRecord;
-  /** Whether the proving key is there, and so was checked against the set's circuit and the verifying key. */
-  hasProvingKey: boolean;
   /**
    * Whether the set is known to be able to prove under the key: the proving key was checked, or the folder's proof.json
    * verifies for this set's root. If not, only the record says so, and a false record would lock an account.
@@ -29,7 +30,7 @@ export interface FittingKey {
   fitIsShown: boolean;
 }
 
-/** The folder's verifying key, unless something shows that `set` cannot prove under it. See also `fitIsShown`. */
+/** Reads the folder's verifying key. It throws if anything in the folder shows that `set` cannot prove under that key. */
 export async function readFittingKey(dir: string, set: ValidatorSet, work: WorkOptions): Promise<FittingKey> {
   const [zkeyPath, recordPath, keyPath] = [
     folderFile(dir, "provingKey"),
@@ -58,10 +59,10 @@ export async function readFittingKey(dir: string, set: ValidatorSet, work: WorkO
   if (fitIsShown && !hasProvingKey) {
     work.onWarning?.(`${zkeyPath} is missing. Make sure that someone has it: without it, the account can never act.`);
   }
-  return { verifyingKey, record, hasProvingKey, fitIsShown };
+  return { verifyingKey, record, fitIsShown };
 }
 
-/** A root is that of one suite and capacity, so a proof for it shows that the key is for the set's circuit. */
+/** A root commits to one suite and capacity, so a valid proof for the set's root shows that the key is for its circuit. */
 async function hasProofBy(dir: string, { root }: ValidatorSet, verifyingKey: VerifyingKey): Promise<boolean> {
   const proof = await readProof(folderFile(dir, "proof")).catch((error: unknown) => {
     // A missing or damaged proof shows nothing.

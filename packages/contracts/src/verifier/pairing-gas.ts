@@ -2,13 +2,16 @@
 
 import { bn254 } from "@noble/curves/bn254.js";
 
-/** Four pairs under EIP-1108. */
+/** The gas of a pairing of four pairs on Ethereum, under EIP-1108. */
 export const ETHEREUM_PRICE = 181_000n;
 
 /** A verifier's pairing gas on Ethereum, and the least on any chain. */
 export const MIN_PAIRING_GAS = 185_000n;
 
-/** A malformed proof uses up all the pairing gas, so it has a bound. On a dearer chain the verifier tries twice. */
+/**
+ * A malformed proof burns all the gas that the pairing is given, so that gas has an upper bound. Where a pairing costs
+ * more than its limit, the verifier calls the precompile a second time with more.
+ */
 export const MAX_PAIRING_GAS = 2_000_000n;
 
 const G2 = bn254.G2.Point.BASE.toAffine();
@@ -35,13 +38,13 @@ export function isPairingGas(gas: bigint): boolean {
 
 /**
  * The pairing gas for a chain that gave this answer to `PAIRING_PROBE`: its price, with the margin that Ethereum has.
- * An answer that makes no sense gives Ethereum's value, which works on every chain, at a cost on a dearer one.
+ * A malformed answer gives Ethereum's value, which works on every chain but wastes gas where pairings cost more.
  */
 export function fitPairingGas(answer: string): bigint {
   // No block holds 2^32 gas, so a larger word is no measurement.
   if (typeof answer !== "string" || !/^0x0{56}[0-9a-f]{8}$/i.test(answer)) return MIN_PAIRING_GAS;
   const price = BigInt(answer);
-  // The verifier's own test of whether its limit covers the price.
+  // The verifier uses the same inequality to decide whether its limit covers the price.
   if (price + price / 64n <= MIN_PAIRING_GAS) return MIN_PAIRING_GAS;
   const fitted = (price * MIN_PAIRING_GAS) / ETHEREUM_PRICE;
   return fitted < MAX_PAIRING_GAS ? fitted : MAX_PAIRING_GAS;

@@ -14,7 +14,7 @@ const PUBLIC_INPUTS = 3;
 /** The verifier's constants by name, a point at a time. The G2 points are negated, as its pairing takes them. */
 export function keyConstants(key: VerifyingKey): Record<string, bigint>[] {
   if (!Array.isArray(key?.ic) || key.ic.length !== PUBLIC_INPUTS + 1) {
-    throw refusal(`ic must have ${PUBLIC_INPUTS + 1} points, for a circuit with ${PUBLIC_INPUTS} public inputs`);
+    throw invalidKey(`ic must have ${PUBLIC_INPUTS + 1} points, for a circuit with ${PUBLIC_INPUTS} public inputs`);
   }
   const alpha = g1("alpha", key.alpha);
   const ic = key.ic.map((point, i): Named<bigint> => [`ic${i}`, g1(`ic${i}`, point)]);
@@ -23,11 +23,11 @@ export function keyConstants(key: VerifyingKey): Record<string, bigint>[] {
   // Two pairings on one G2 point merge into one, which a forger cancels by the choice of A or C. snarkjs starts a key
   // with gamma and delta both at the generator, and only a phase-2 contribution moves delta.
   const noContribution = "A key with no phase-2 contribution looks like this: contribute to it, and import it again.";
-  refuseRelated(Object.entries({ gamma, delta }), noContribution);
-  refuseRelated(Object.entries({ delta, "the generator": bn254.G2.Point.BASE }), noContribution);
-  refuseRelated(Object.entries({ beta, gamma, delta }));
+  refuseEqualUpToSign(Object.entries({ gamma, delta }), noContribution);
+  refuseEqualUpToSign(Object.entries({ delta, "the generator": bn254.G2.Point.BASE }), noContribution);
+  refuseEqualUpToSign(Object.entries({ beta, gamma, delta }));
   // Inputs that share a point could be traded against each other.
-  refuseRelated(ic);
+  refuseEqualUpToSign(ic);
 
   return [
     g1Constants("ALPHA", alpha),
@@ -51,11 +51,11 @@ function g2(name: string, point: unknown): G2 {
 function coordinates(name: string, point: unknown, count: number): bigint[] {
   const isWord = (value: unknown): boolean => typeof value === "string" && /^0x[0-9a-f]{64}$/i.test(value);
   if (!Array.isArray(point) || point.length !== count || !point.every(isWord)) {
-    throw refusal(`${name} must be ${count} coordinates, each 0x and 64 hex digits`);
+    throw invalidKey(`${name} must be ${count} coordinates, each 0x and 64 hex digits`);
   }
   const values = point.map(BigInt);
-  if (!values.every((value) => bn254.fields.Fp.isValid(value))) throw refusal(`${name} has an unreduced coordinate`);
-  if (values.every((value) => value === 0n)) throw refusal(`${name} is the point at infinity`);
+  if (!values.every((value) => bn254.fields.Fp.isValid(value))) throw invalidKey(`${name} has an unreduced coordinate`);
+  if (values.every((value) => value === 0n)) throw invalidKey(`${name} is the point at infinity`);
   return values;
 }
 
@@ -65,14 +65,14 @@ function inGroup<Field>(name: string, make: () => WeierstrassPoint<Field>): Weie
     point.assertValidity();
     return point;
   } catch {
-    throw refusal(`${name} is off its curve or outside its subgroup`);
+    throw invalidKey(`${name} is off its curve or outside its subgroup`);
   }
 }
 
-function refuseRelated<Field>(points: Named<Field>[], hint?: string): void {
+function refuseEqualUpToSign<Field>(points: Named<Field>[], hint?: string): void {
   for (const [i, [name, point]] of points.entries()) {
     const twin = points.slice(i + 1).find(([, other]) => other.equals(point) || other.equals(point.negate()));
-    if (twin) throw refusal(`${name} equals ${twin[0]} up to sign, so proofs could be forged`, hint);
+    if (twin) throw invalidKey(`${name} equals ${twin[0]} up to sign, so proofs could be forged`, hint);
   }
 }
 
@@ -86,6 +86,6 @@ function g2Constants(name: string, point: G2): Record<string, bigint> {
   return { [`${name}_X_IM`]: x.c1, [`${name}_X_RE`]: x.c0, [`${name}_Y_IM`]: y.c1, [`${name}_Y_RE`]: y.c0 };
 }
 
-function refusal(reason: string, hint = "Use the verification_key.json that `msig setup` wrote."): ContractsError {
+function invalidKey(reason: string, hint = "Use the verification_key.json that `msig setup` wrote."): ContractsError {
   return new ContractsError("INVALID_VERIFYING_KEY", `The verifying key is refused: ${reason}.`, { hint });
 }

@@ -18,7 +18,7 @@ const { Fr } = bn254.fields;
 
 export async function measureGas() {
   const [known, fixtures] = await Promise.all([
-    compileContracts(knownKey, undefined, ["verifier", "multiSchnorrVerifier", "quorumAccount", "messageReceiver"]),
+    compileContracts(knownKey, ["verifier", "multiSchnorrVerifier", "quorumAccount", "messageReceiver"]),
     compileFixtures(),
   ]);
   await using chain = await startChain();
@@ -54,7 +54,7 @@ async function storedProof(chain, known, slots) {
   const dir = fileURLToPath(new URL(`../../../../vectors/gas/${slots}`, import.meta.url));
   const { proof, input } = await readProof(folderFile(dir, "proof"));
   const key = await readVerifyingKey(dir);
-  const artifacts = { ...known, ...(await compileContracts(key, undefined, ["verifier"])) };
+  const artifacts = { ...known, ...(await compileContracts(key, ["verifier"])) };
   const { rows, verifier, quorum } = await threeWays(chain, artifacts, proof, input);
   const words = await verifier.contract.compressProof(proof);
   return { ...rows, hints: hintsOf(words), deployVerifier: verifier.gas, deployMultiSchnorrVerifier: quorum.gas };
