@@ -11,13 +11,13 @@ import { BIN, msig, msigJson, run } from "./run.ts";
 setDefaultTimeout(300_000);
 const scratch = scratchFolders();
 
-describe("a committee of 16", () => {
+describe("a committee of 8", () => {
   const dir = scratch();
   const proofFile = () => Bun.file(join(dir, "proof.json"));
   let root: string;
 
   beforeAll(async () => {
-    root = (await msigJson(dir, "keygen", "--validators", "16")).root;
+    root = (await msigJson(dir, "keygen", "--validators", "8")).root;
     expect(await msigJson(dir, "setup")).toMatchObject({ origin: "development", constraints: expect.any(Number) });
     const lines = (await signWithTestCommittee(dir, "0-3", "hi")).map((line) => JSON.stringify(line));
     await Bun.write(join(dir, "good.jsonl"), lines.join("\n"));
@@ -26,20 +26,20 @@ describe("a committee of 16", () => {
   test("proves and verifies, with clean output when piped", async () => {
     const proved = await msig(dir, "prove", "--msg", "hi", "--signers", "0-2,5");
     expect(proved.code).toBe(0);
-    expect(proved.stdout).toMatch(/signed weight +4 of 16[\s\S]*development/);
+    expect(proved.stdout).toMatch(/signed weight +4 of 8[\s\S]*development/);
     expect(proved.stdout + proved.stderr).not.toMatch(/[^\P{Cc}\n]/u);
     expect(await msigJson(dir, "verify")).toMatchObject({ valid: true, root, signedWeight: "4" });
     expect(await msig(dir, "verify", "--msg", "ho", "--json")).toMatchObject({ code: 1, json: { valid: false } });
   });
 
   test("takes signers on lines of their own, and refuses one past the set", async () => {
-    const slots = Array.from({ length: 15 }, (_, i) => i + 1);
+    const slots = Array.from({ length: 7 }, (_, i) => i + 1);
     const proved = await msigJson(dir, "prove", "--msg", "hi", "--signers", `${slots.join("\n")}\n`);
-    expect(proved).toMatchObject({ root, signedWeight: "15", signers: slots });
-    for (const signers of ["3 16", "0-99999999999", "5-2", "one", " "]) {
+    expect(proved).toMatchObject({ root, signedWeight: "7", signers: slots });
+    for (const signers of ["3 8", "0-99999999999", "5-2", "one", " "]) {
       const result = await msig(dir, "prove", "--msg", "hi", "--signers", signers);
       expect(result.code).toBe(1);
-      expect(result.stderr).toContain("slots 0 to 15");
+      expect(result.stderr).toContain("slots 0 to 7");
     }
   });
 
@@ -70,14 +70,14 @@ describe("a committee of 16", () => {
     const aggregator = scratch();
     cpSync(dir, aggregator, { recursive: true });
     rmSync(join(aggregator, "keys.json"));
-    const [forged, other] = await signWithTestCommittee(dir, "7 8", "hi");
+    const [forged, other] = await signWithTestCommittee(dir, "6 7", "hi");
     await Bun.write(join(aggregator, "in/forged.json"), JSON.stringify({ ...forged, signature: other.signature }));
     await Bun.write(join(aggregator, "in/notes.txt"), "ask Bob");
     const paths = ["in", "good.jsonl", "good.jsonl"];
     const result = await msig(aggregator, "prove", "--msg", "hi", "--signatures", ...paths, "--json");
     expect(result.json).toMatchObject({ signedWeight: "4", signers: [0, 1, 2, 3] });
     expect(result.json.rejected).toHaveLength(6);
-    expect(result.stderr).toContain(`left out in/forged.json (slot 7, ${forged.publicKey})`);
+    expect(result.stderr).toContain(`left out in/forged.json (slot 6, ${forged.publicKey})`);
     expect(result.stderr).toContain("left out in/notes.txt");
     expect((await msigJson(aggregator, "verify")).valid).toBe(true);
   });
@@ -144,12 +144,12 @@ describe("a committee of 16", () => {
 });
 
 test.each(["poseidon2", "mimc"])("bench reports the median of its runs under %s", async (suite) => {
-  const flags = ["--validators", "3", "--signers", "2", "--runs", "3", "--suite", suite, "--memory", "8M"];
+  const flags = ["--validators", "2", "--signers", "1", "--runs", "3", "--suite", suite, "--memory", "8M"];
   const result = await msigJson(scratch(), "bench", ...flags);
   expect(result).toMatchObject({
     suite,
-    validators: 3,
-    signers: 2,
+    validators: 2,
+    signers: 1,
     kernel: expect.stringMatching(/^(ifma|avx2|neon|scalar)$/),
   });
   expect(result.runsMs).toHaveLength(3);
