@@ -11,7 +11,8 @@ use napi::bindgen_prelude::PromiseRaw;
 use napi_derive::napi;
 use std::time::Duration;
 
-/// Each check's name, and the log of its size. CUDA's NTT changes its algorithm at 2¹⁶, and a proof for 64 slots has 2¹⁷ rows.
+/// Each check's name, and the log of its size. CUDA's NTT changes its algorithm at 2¹⁶, and a proof for 64 slots has
+/// 2¹⁷ rows.
 const CHECKS: [(&str, Check, u32); 10] = [
     ("msm", Msm(1), 14),
     ("g2-msm", G2Msm(1), 14),

@@ -82,7 +82,8 @@ impl TreeSpec {
     }
 }
 
-/// Reserves the memory for a copy of `data` and for `more` bytes, and then copies it. JavaScript cannot change the copy.
+/// Reserves the memory for a copy of `data` and for `more` bytes, and then copies it. JavaScript cannot change the
+/// copy.
 fn reserve_and_copy(work: &str, data: &[u8], more: usize) -> Outcome<(Vec<u8>, Option<Reservation>)> {
     let bytes = data.len().saturating_add(more) as u64;
     // The allocator rounds each large block up to whole huge pages.

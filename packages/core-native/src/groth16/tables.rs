@@ -4,8 +4,8 @@ use crate::runtime::failure::Outcome;
 use crate::runtime::memory;
 use msig_prover::{Monitor, Prover};
 
-/// Builds tables of up to `budget` bytes, on each of its devices or else in the host's memory. Tables only save time, so
-/// on the host they take at most half of the spare memory.
+/// Builds tables of up to `budget` bytes, on each of its devices or else in the host's memory. Tables only save time,
+/// so on the host they take at most half of the spare memory.
 pub fn precompute(prover: &mut Prover, budget: Option<f64>, on_devices: bool, monitor: &dyn Monitor) -> Outcome<()> {
     if on_devices {
         monitor.step("tables", 0, 1)?;

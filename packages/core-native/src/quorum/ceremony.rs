@@ -15,7 +15,8 @@ use std::ops::RangeInclusive;
 /// snarkjs cuts a name to this many UTF-16 code units.
 const LONGEST_NAME: usize = 64;
 
-/// A beacon's exponents. snarkjs makes no beacon with a smaller one. The largest takes about a minute, for its maker and for every verifier.
+/// A beacon's exponents. snarkjs makes no beacon with a smaller one. The largest takes about a minute, for its maker
+/// and for every verifier.
 const EXPONENTS: RangeInclusive<u8> = 10..=30;
 
 /// One step of a ceremony's second phase.

@@ -12,13 +12,13 @@ impl System {
         format!("{} {} slots", self.0.capacity(), self.0.suite())
     }
 
-    /// arkworks holds all the matrices, and later the whole key.
+    /// A development setup, in which arkworks holds all the matrices, and later the whole key.
     pub fn setup_bytes(self) -> u64 {
         let shape = self.shape();
         BASE + 660 * shape.constraints as u64 + 48 * shape.domain_size() as u64
     }
 
-    /// Passing over the rows, to export them or to compare them with a key's.
+    /// A pass over the rows, to export them or to compare them with a key's.
     pub fn rows_bytes(self) -> u64 {
         BASE + 2048 * self.0.capacity() as u64
     }
@@ -43,7 +43,7 @@ impl System {
         BASE + 2 * self.assignment_bytes()
     }
 
-    /// The solver's assignment is freed before the proof starts, and is the smaller.
+    /// A one-shot proof. The solver's own assignment is not counted: it is freed before the proof, which needs more.
     pub fn single_proof_bytes(self) -> u64 {
         self.assignment_bytes() + self.footprint(0).streaming
     }

@@ -21,7 +21,7 @@ struct Entry {
 pub struct Memo {
     root: Fr,
     m: Fr,
-    /// At most one for each slot, so a head start's size has a bound.
+    /// There is at most one entry for each slot, so a head start's size has a bound.
     by_slot: Mutex<HashMap<usize, Entry>>,
 }
 

@@ -39,7 +39,8 @@ fn set(option: mi_option_t, value: c_long) {
     unsafe { mi_option_set(option, value) };
 }
 
-/// Changes the delay only if it is `from`. Any other is from [`stop_retaining`], or the user's own, from `MIMALLOC_PURGE_DELAY`.
+/// Changes the delay only if it is `from`. Any other is from [`stop_retaining`], or the user's own, from
+/// `MIMALLOC_PURGE_DELAY`.
 fn lengthen_delay(from: c_long, to: c_long) {
     // SAFETY: it only reads the option's value.
     if unsafe { mi_option_get(PURGE_DELAY) } == from {

@@ -12,7 +12,8 @@ use std::time::Duration;
 
 const INVALID_DEVICE: i32 = 1;
 
-/// Whether there is a CUDA backend once those in `folder` are loaded. ICICLE's own search takes in a system folder.
+/// Loads the backends in `folder`, and says whether one is CUDA's. ICICLE's own search is not used, since it also looks
+/// in a system folder.
 fn load(api: &Api, folder: &Path) -> Result<bool, Fault> {
     static LOADED: Once = Once::new();
     let (load, available) = (api.icicle_load_backend.get()?, api.icicle_is_device_available.get()?);
@@ -29,8 +30,8 @@ fn load(api: &Api, folder: &Path) -> Result<bool, Fault> {
     Ok(guard("icicle_is_device_available", || unsafe { available(&cuda) })? == 0)
 }
 
-/// The count is of the thread's active type, so a GPU must be selected, which takes memory on it. That is `wanted` if
-/// there is such a one: GPU 0 may be another process's alone.
+/// ICICLE counts only devices of the type that the thread has selected, and selecting a GPU takes memory on it. So this
+/// selects GPU `wanted` if it exists, and only otherwise GPU 0, which another process may hold exclusively.
 fn count(api: &Api, wanted: usize) -> Result<usize, Fault> {
     let (set, get, mut count) = (api.icicle_set_device.get()?, api.icicle_get_device_count.get()?, 0);
     for id in [wanted, 0].map(|id| Kind::Cuda.id(id)) {
@@ -45,7 +46,7 @@ fn count(api: &Api, wanted: usize) -> Result<usize, Fault> {
     Ok(0)
 }
 
-/// It asks on a thread of its own, since a driver or a licence server can hang.
+/// How many GPUs ICICLE sees. It asks on a thread of its own, since a driver or a licence server can hang.
 pub fn count_gpus(api: &'static Api, wanted: usize, timeout: Option<Duration>) -> Result<usize, Error> {
     let (folder, limit) = (api.dir.join("backend"), timeout.unwrap_or(LEAST_TIMEOUT));
     let faulty = |fault| Error::Faulty { name: "cuda".to_owned(), fault };

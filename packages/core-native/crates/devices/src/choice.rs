@@ -19,7 +19,7 @@ pub struct Choice {
 type Named = (Kind, Option<Vec<usize>>);
 
 impl Choice {
-    /// `None` for `cpu`.
+    /// The devices that are named, or `None` for `cpu`.
     fn parse(&self) -> Result<Option<Named>, Error> {
         let unknown = || Error::Unknown(self.device.chars().take(60).collect());
         Ok(match self.device.trim().to_lowercase().as_str() {

@@ -125,7 +125,7 @@ impl Device {
         Ok(Self { owner, abilities, timeout })
     }
 
-    /// Such as `cuda:2`.
+    /// The device's name, such as `cuda:2`.
     pub fn name(&self) -> &'static str {
         &self.owner.status.name
     }
@@ -152,7 +152,7 @@ impl Device {
         self.owner.status.fault()
     }
 
-    /// For a result that the caller has found to be wrong. It leaves a warning.
+    /// Takes the device out of use, with a warning, when the caller has found one of its results to be wrong.
     pub fn set_aside(&self, fault: Fault) {
         self.owner.status.set_aside(&fault);
     }

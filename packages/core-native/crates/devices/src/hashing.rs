@@ -6,7 +6,7 @@ use crate::{Buffer, Context, Element, Fault, Slice, Work, config};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum HashKind {
-    /// Of exactly three field elements: for any other number ICICLE switches to a sponge.
+    /// Takes exactly three field elements: for any other number ICICLE switches to a sponge.
     Poseidon2 {
         tag: Element,
     },

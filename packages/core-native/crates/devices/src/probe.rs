@@ -15,7 +15,8 @@ impl Context {
     pub(crate) fn activate(&self, device: &DeviceId) -> Result<Abilities, Fault> {
         // SAFETY: the struct outlives the call.
         self.call(self.api.icicle_set_device, 0, |set| unsafe { set(device) })?;
-        // What an earlier user left behind goes: its work, its domain, and an error that CUDA would give to the next kernel.
+        // What an earlier user left behind goes: its work, its domain, and an error that CUDA would give to the next
+        // kernel.
         drop(self.synchronize());
         drop(self.release_domain());
         Ok(Abilities::probe_hashes(self))

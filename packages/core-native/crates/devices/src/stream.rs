@@ -15,7 +15,7 @@ pub const STREAMS: usize = 4;
 pub struct Layout {
     pub group: Group,
     pub copies: usize,
-    /// With 0, ICICLE chooses by the size of each call, so a table's must be given.
+    /// 0 lets ICICLE choose by the size of each call. A table fits only one window, so it must name it.
     window: usize,
 }
 
@@ -24,9 +24,9 @@ impl Layout {
         Self { group, copies: 1, window: 0 }
     }
 
-    /// A table for about `count` points. CUDA's MSM spreads large buckets over threads only if it has at least a scalar for
-    /// each bucket, which this window leaves to a share of a sixteenth. It has at most 16 bits: wider ones need more memory,
-    /// and with a table that backend cannot narrow them to fit.
+    /// A table for about `count` points. CUDA's MSM spreads large buckets over threads only if it has at least a scalar
+    /// for each bucket, which this window leaves to a share of a sixteenth. It has at most 16 bits: wider ones need
+    /// more memory, and with a table that backend cannot narrow them to fit.
     pub fn table(group: Group, count: usize, copies: usize) -> Self {
         let window = (count.max(1).ilog2() as usize).saturating_sub(4).clamp(4, 16);
         Self { group, copies, window }
@@ -124,7 +124,8 @@ impl Stream<'_> {
         self.call(function, 8 * count, |run| unsafe { run(points, count as i32, &config, table) })
     }
 
-    /// Takes a point for each of at least one scalar, with zeros for infinity. `sum` gets `X`, `Y` and `Z` of `(X/Z, Y/Z)`.
+    /// Takes a point for each of at least one scalar, with zeros for infinity. `sum` gets `X`, `Y` and `Z` of `(X/Z,
+    /// Y/Z)`.
     pub fn msm(self, layout: Layout, scalars: Slice, points: Slice, sum: Slice) -> Result<(), Fault> {
         let count = elements(scalars);
         assert!(count > 0 && points.len == count * layout.point_bytes(), "each scalar has a point");

@@ -12,7 +12,7 @@ pub enum Hash {
     Poseidon2 {
         tag: [u8; 32],
     },
-    /// gnark-crypto's, of one or more field elements.
+    /// gnark-crypto's MiMC, of one or more field elements.
     Mimc,
     Keccak256,
     Keccak512,
@@ -58,7 +58,7 @@ impl Hash {
         matches!(self, Self::Poseidon2 { .. } | Self::Mimc)
     }
 
-    /// Also checks the tag.
+    /// Refuses an input size that this hash does not take, and a Poseidon2 tag that is out of range.
     pub(crate) fn check_input_size(self, size: usize) -> Result<(), Error> {
         let takes = match self {
             Self::Poseidon2 { tag } if !field::is_element(&tag) => return Err(Error::Tag),

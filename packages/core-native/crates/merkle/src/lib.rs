@@ -31,7 +31,7 @@ use step::Step;
 #[derive(Clone)]
 pub struct Hashers {
     pub kernel: Kernel,
-    /// With none, the CPU does the work.
+    /// With no devices, the CPU does the work.
     pub devices: Vec<Device>,
 }
 

@@ -25,7 +25,7 @@ pub enum Padding {
 
 #[derive(Clone, Debug)]
 pub struct TreeSpec {
-    /// In bytes. Under a field hash, a leaf is one or more elements.
+    /// The bytes of a leaf. Under a field hash, a leaf is one or more elements.
     pub leaf_size: usize,
     /// From the leaves up. A field hash cannot follow a byte hash, whose digests are not field elements.
     pub layers: Vec<Layer>,

@@ -30,7 +30,7 @@ pub struct Columns {
 }
 
 impl Columns {
-    /// With the rows that bind the constant and the public inputs.
+    /// The columns of `circuit`, including the rows that bind the constant and the public inputs.
     pub fn of(circuit: &dyn R1cs) -> Self {
         let shape = circuit.shape();
         let (mut by_row, mut numbers, mut coefficients) = (Vec::new(), HashMap::new(), Vec::new());

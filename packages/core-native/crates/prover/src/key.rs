@@ -10,7 +10,7 @@ use msig_kernels::{Baseline, Bases, Curve, Domain, Kernel, Point, Scalars};
 pub struct Key {
     pub a: Bases<1>,
     pub b: Bases<2>,
-    /// For the wires after the public inputs, or in a prepared key for all.
+    /// A point for each wire after the public inputs, or in a prepared key for every wire.
     pub private: Bases<1>,
     pub h: Bases<1>,
     pub quotient: Quotient,

@@ -64,7 +64,7 @@ fn next_generation() -> u64 {
 }
 
 pub struct Prover {
-    /// It holds the whole key, whatever devices there are: it checks them when a proof fails, and takes over from them.
+    /// The CPU holds the whole key even when there are devices, to check them when a proof fails and to take over.
     cpu: Cpu,
     pool: Pool,
     verifier: PreparedVerifyingKey<Bn254>,
@@ -82,10 +82,10 @@ impl Prover {
         if devices == 0 { 6 } else { 2 }
     }
 
-    /// With no devices, it proves on our own kernels.
+    /// Reads the key into memory, and onto each device. With no devices, it proves on the CPU.
     ///
-    /// With devices, never call this or [`Prover::prove`] from one of rayon's threads: both wait for the devices' threads,
-    /// which hand work to rayon, so that could deadlock.
+    /// With devices, never call this or [`Prover::prove`] from one of rayon's threads: both wait for the devices'
+    /// threads, which hand work to rayon, so that could deadlock.
     pub fn load(zkey: &Zkey, kernel: Kernel, devices: &[Device]) -> Result<Self, Error> {
         let (key, verifier) = rayon::join(|| Key::load(zkey, kernel), || prepare_verifying_key(&zkey.verifying_key));
         let known = Sums { a: verifier.vk.alpha_g1.into(), b: verifier.vk.beta_g2.into(), c: Default::default() };

@@ -19,7 +19,7 @@ pub struct StreamingProver<'a> {
 }
 
 impl<'a> StreamingProver<'a> {
-    /// It reads the open file for each proof. If that changes meanwhile, the proof fails.
+    /// The prover reads the open file for each proof. If the file changes meanwhile, the proof fails.
     pub fn new(zkey: &'a Zkey, kernel: Kernel) -> Self {
         Self { zkey, kernel }
     }

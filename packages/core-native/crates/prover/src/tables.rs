@@ -49,8 +49,8 @@ fn choose(options: [Vec<Choice>; 4], budget: usize) -> [TablePlan; 4] {
 
 /// Returns the bytes that the tables take, at most `budget`.
 pub fn precompute(key: &mut Key, kernel: Kernel, budget: usize, monitor: &dyn Monitor) -> Result<usize, Error> {
-    // Every quotient value is wide, but for a prepared key's idle rows. Of the wires, some are bits and some stay at their
-    // baseline.
+    // Every quotient value is wide, but for a prepared key's idle rows. Of the wires, some are bits and some stay at
+    // their baseline.
     let rows = if key.quotient.baseline.is_some() { 65 } else { 100 };
     let all = [options(&key.h, rows), options(&key.a, 42), options(&key.private, 42), options(&key.b, 42)];
     let [h, a, private, b] = choose(all, budget);

@@ -2,6 +2,7 @@
 
 mod hash;
 mod ntt;
+#[allow(clippy::explicit_write, reason = "the test runner would capture `eprintln!`")]
 #[path = "../../src/testing.rs"]
 mod testing;
 

@@ -1,8 +1,9 @@
 //! The hash of a ceremony's first key, on which every contribution builds.
 //!
-//! For H it takes `τⁱ·(τⁿ − 1)` for each `i < n − 1`, and not the points that the key stores. From `n = 2¹⁵` on, snarkjs
-//! hashes one such point more than it announces. In a `.ptau` of power `log n` that point lacks its `τ²ⁿ⁻¹`, and snarkjs
-//! computes with the bytes that follow the section. Keys must verify in both tools, so all of this is part of the format.
+//! For H it takes `τⁱ·(τⁿ − 1)` for each `i < n − 1`, and not the points that the key stores. From `n = 2¹⁵` on,
+//! snarkjs hashes one such point more than it announces. In a `.ptau` of power `log n` that point lacks its `τ²ⁿ⁻¹`,
+//! and snarkjs computes with the bytes that follow the section. Keys must verify in both tools, so all of this is part
+//! of the format.
 
 use crate::formats::points::hashed_form;
 use crate::{Error, Ptau};

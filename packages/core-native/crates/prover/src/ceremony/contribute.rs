@@ -19,7 +19,7 @@ const SCRATCH_BYTES: u64 = 16 << 20;
 
 pub struct Author {
     pub name: Option<String>,
-    /// Without one, the factor is a secret from the OS. Its hash has at most 255 bytes.
+    /// Without a beacon, the factor is a secret from the OS. A beacon's hash has at most 255 bytes.
     pub beacon: Option<Beacon>,
 }
 

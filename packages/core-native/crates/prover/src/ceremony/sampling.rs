@@ -50,7 +50,7 @@ pub fn challenge(transcript: &[u8; 64]) -> G2Affine {
 }
 
 impl Beacon {
-    /// It saturates, since a file may state any exponent.
+    /// How many hashes the beacon takes. The count saturates, since a file may state any exponent.
     pub(super) fn hashes(&self) -> u64 {
         1u64.checked_shl(self.exponent.into()).unwrap_or(u64::MAX)
     }

@@ -112,7 +112,8 @@ impl Zkey {
         let lower = combination(kernel, vanishing, &weights[..size - 1]);
         let fits = |last: G1Projective| self.is_divided(found, lower + last * weights[size - 1]);
 
-        // A file of just this power has no τ²ⁿ⁻¹, and was prepared with zero for it, unless it was cut from a larger one.
+        // A file of just this power has no τ²ⁿ⁻¹, and was prepared with zero for it, unless it was cut from a larger
+        // one.
         let power = |power: usize| Ok::<_, Error>(ptau.points::<1>(ptau_id::POWERS_G1, power, 1)?[0].to_affine());
         let high = if ptau.powers < 2 * size { G1Affine::identity() } else { power(2 * size - 1)? };
         if fits(high - power(size - 1)?) {

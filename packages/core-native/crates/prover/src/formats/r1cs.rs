@@ -12,7 +12,8 @@ const CONSTRAINTS: u32 = 2;
 const LABELS: u32 = 3;
 const CUSTOM_GATES: u32 = 4;
 
-/// A circuit from a file, held in memory as the file has it. Every wire and coefficient has been checked to be in range.
+/// A circuit from a file, held in memory as the file has it. Every wire and coefficient has been checked to be in
+/// range.
 pub struct R1csFile {
     shape: Shape,
     constraints: Vec<u32>,

@@ -14,7 +14,8 @@ pub struct Writer {
     path: PathBuf,
 }
 
-/// Lets the disk work while the next section is computed, so that the last sync has little to wait for. It is only a hint.
+/// Lets the disk work while the next section is computed, so that the last sync has little to wait for. It is only a
+/// hint.
 fn begin_writeback(_file: &File) {
     #[cfg(target_os = "linux")]
     // SAFETY: the call takes no pointer, and the descriptor is open.

@@ -102,7 +102,8 @@ impl Zkey {
         Self::open_monitored(path, &())
     }
 
-    /// A key that comes through a pipe is held in memory, which `monitor` must grant. It can also cancel the wait for one.
+    /// A key that comes through a pipe is held in memory, which `monitor` must grant. It can also cancel the wait for
+    /// one.
     pub fn open_monitored(origin: impl Into<Origin>, monitor: &dyn Monitor) -> Result<Self, Error> {
         let file = Reader::open(origin, "zkey", 1, monitor)?;
         if file.take::<u32>(&mut file.section(id::PROTOCOL)?)? != GROTH16 {

@@ -1,14 +1,16 @@
 //! Changes a key's basis once, so that later proofs skip the rows that keep their baseline.
 //!
-//! Let `A`, `B` and `C` take the rows' values on the `n`-th roots of unity, and let `A·B − C = h·(Xⁿ − 1)`. Write `P′` for
-//! `X` times the derivative of `P`. Differentiating gives, in each row, `n·h = A′·b + a·B′ − C′`. With a baseline `a₀`, `b₀`:
+//! Let `A`, `B` and `C` take the rows' values on the `n`-th roots of unity, and let `A·B − C = h·(Xⁿ − 1)`. Write `P′`
+//! for `X` times the derivative of `P`. Differentiating gives, in each row, `n·h = A′·b + a·B′ − C′`. With a baseline
+//! `a₀`, `b₀`:
 //!
 //! ```text
 //! n·h = A′·(b − b₀) + (a − a₀)·B′   +   A′·b₀ + a₀·B′ − C′
 //! ```
 //!
-//! The first part is zero wherever a row keeps its baseline, and takes the H points in the basis of the rows. The second is
-//! linear in the wires, so it is added to the wires' own points here. A proof is the same group element either way.
+//! The first part is zero wherever a row keeps its baseline, and takes the H points in the basis of the rows. The
+//! second is linear in the wires, so it is added to the wires' own points here. A proof is the same group element
+//! either way.
 
 mod transform;
 
@@ -24,7 +26,8 @@ use rayon::prelude::*;
 use std::path::Path;
 use transform::{Direction, Transform};
 
-/// Writes what [`Zkey::use_prepared`] takes. Any baseline gives right proofs, and one that many rows keep gives fast ones.
+/// Writes what [`Zkey::use_prepared`] takes. Any baseline gives right proofs, and one that many rows keep gives fast
+/// ones.
 pub fn prepare(
     zkey: &Zkey,
     circuit: &dyn R1cs,

@@ -20,7 +20,8 @@ pub struct DeviceBases {
 }
 
 impl DeviceBases {
-    /// The points of `shards`, out of `scalars` places of which the last have a base. Only `dense` keeps infinities.
+    /// Uploads the points of `shards`. The MSM has `scalars` scalars, and if there are fewer bases they belong to the
+    /// last ones. Points at infinity are left out unless `dense` is set.
     pub fn upload<const D: usize>(
         device: &Device,
         bases: &Bases<D>,
@@ -48,7 +49,7 @@ impl DeviceBases {
         self.places.len() * self.layout.point_bytes()
     }
 
-    /// The same points with a table. Those that have one, or are none, stay as they are.
+    /// The same points with a table. If they already have one, or the list is empty, they stay as they are.
     pub fn with_table(&self, context: &Context, copies: usize) -> Result<Self, Fault> {
         if self.layout.copies > 1 || self.places.is_empty() {
             return Ok(self.clone());

@@ -14,7 +14,8 @@ use msig_kernels::{Baseline, Bases, Curve, Domain, Kernel, Point, Scalars, diffe
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// The times of one kernel. The device's time runs from the upload of its input to the end of its work, with its bases in place.
+/// The times of one kernel. The device's time runs from the upload of its input to the end of its work, with its bases
+/// in place.
 #[derive(Clone, Copy, Debug)]
 pub struct Times {
     pub device: Duration,
@@ -23,7 +24,7 @@ pub struct Times {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Check {
-    /// With this many copies of each base.
+    /// An MSM with this many copies of each base, of which 1 means no table.
     Msm(usize),
     G2Msm(usize),
     Quotient,

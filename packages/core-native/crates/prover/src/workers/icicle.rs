@@ -1,7 +1,7 @@
 //! An ICICLE device, as a worker. Its bases and buffers are made when the key loads, and stay.
 //!
-//! A share queues each MSM on a stream of its own, waits once for them all, and fetches their sums in one copy. Its scalars
-//! are gathered on the caller's thread first, while the device may still be at work on another proof.
+//! A share queues each MSM on a stream of its own, waits once for them all, and fetches their sums in one copy. Its
+//! scalars are gathered on the caller's thread first, while the device may still be at work on another proof.
 
 use super::bases::{DeviceBases, read_sum};
 use super::quotient::DeviceQuotient;
@@ -32,7 +32,7 @@ const MOST_COPIES: usize = 8;
 
 /// What a proof writes to. A device runs one job at a time, so one set serves every proof.
 struct Scratch {
-    /// One for each point of the first three MSMs.
+    /// A buffer for each of the first three MSMs, with room for a scalar for each of its points.
     scalars: Vec<Buffer>,
     quotient: DeviceQuotient,
     /// Room for the sum of each MSM of each range of shards.
@@ -60,7 +60,8 @@ pub struct Icicle {
     speed: Mutex<f64>,
 }
 
-/// The device's free memory, if it says. A quarter is left for ICICLE's buckets, and for shards that are fuller than the mean.
+/// The device's free memory, if it says. A quarter is left for ICICLE's buckets, and for shards that are fuller than
+/// the mean.
 fn usable_bytes(device: &Device) -> Result<Option<usize>, Fault> {
     Ok(device.send(|context| Ok(context.memory())).wait()?.map(|memory| memory.free - memory.free / 4))
 }
@@ -104,7 +105,8 @@ impl Icicle {
         let plain: usize = self.bases.iter().map(DeviceBases::bytes).sum();
         // A device that does not say computes in the host's memory, where a table takes long to make and saves little.
         let room = usable_bytes(&self.device)?.unwrap_or(2 * plain);
-        // Each table is made beside its plain points. Other numbers of copies than powers of two share windows unevenly.
+        // Each table is made beside its plain points. Other numbers of copies than powers of two share windows
+        // unevenly.
         let copies =
             1 << (budget / plain.max(1)).saturating_add(1).min(room / plain.max(1)).clamp(1, MOST_COPIES).ilog2();
         for bases in self.bases.iter_mut().filter(|_| copies > 1 && self.device.abilities().tables) {
@@ -145,7 +147,8 @@ impl Icicle {
         *self.speed.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// H comes last, since a call to CUDA's MSM returns only once its scalars are sorted, and H's are the last to exist.
+    /// H comes last, since a call to CUDA's MSM returns only once its scalars are sorted, and H's are the last to
+    /// exist.
     fn parts(&self, input: &Input, shards: Shards) -> Vec<Part> {
         let wires = input.wires.values();
         let part = |msm: usize, places: Range<usize>| {

@@ -35,7 +35,7 @@ pub fn plain_rows(kernel: Kernel, sides: [&[Fr]; 2], size: usize) -> Arc<Words> 
 }
 
 impl DeviceQuotient {
-    /// With the twiddles of the doubled domain.
+    /// The device memory that it takes, including the twiddles of the doubled domain.
     pub fn bytes(size: usize, sparse: bool) -> usize {
         (2 + if sparse { 8 } else { 3 }) * size * ELEMENT
     }
