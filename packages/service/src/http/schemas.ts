@@ -201,7 +201,7 @@ const Failure = z
   .object({ error: z.object({ code: z.string(), message: z.string(), hint: z.string().optional() }) })
   .openapi("Failure");
 
-interface Described<Schema> {
+export interface Described<Schema> {
   description: string;
   content: { "application/json": { schema: Schema } };
 }
