@@ -6,7 +6,7 @@ import { concat, id } from "ethers";
 import example from "../../../examples/policy.js";
 import { deploy } from "../../cli/src/chain/deploy.ts";
 import { requireValidRotation } from "../../cli/src/commands/validator/rotation.ts";
-import { readHoldings } from "../../cli/src/folder/committee.ts";
+import { readKnownCommittee } from "../../cli/src/folder/committee.ts";
 import { sharedCommittee } from "../../contracts/test/committee.ts";
 import { failure } from "../../ts-api/test/support.ts";
 import { PolicyRunner } from "../src/policy/runner.ts";
@@ -163,7 +163,7 @@ test("a policy is asked about a rotation only if the verifier stays, and the fol
     ];
     for (const proposal of [...unsound, sound]) service.offer(proposal);
     const checkRotation = (proposal) => requireValidRotation(folder, proposal, node);
-    const presentSize = async () => (await readHoldings(folder)).set;
+    const presentSize = async () => (await readKnownCommittee(folder)).set;
     const options = { source: null, destination: { contract }, policy: { ...policy, checkRotation, presentSize } };
     const validator = await start({ ...options, pollMs: 8 });
     // The one with too high a threshold has taken the first rebuild.

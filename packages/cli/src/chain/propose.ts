@@ -15,7 +15,7 @@ import { type NodeOptions, openClient } from "@msig/chain/open";
 import { type Hex, type Proposal, type ValidatorSet, type WorkOptions, writeProposal } from "@msig/ts-api";
 import { toJson } from "@msig/ts-api/encoding";
 import { folderFile } from "@msig/ts-api/files/folder";
-import { readHoldings, readNextCommittee, unverifiedOriginWarning } from "../folder/committee.ts";
+import { readKnownCommittee, readNextCommittee, unverifiedOriginWarning } from "../folder/committee.ts";
 import { findDestination, readDeployments, writeDeployment } from "../folder/deployment.ts";
 
 /** A `ProposalRequest` in which a rotation names the next committee by its folder. */
@@ -39,18 +39,18 @@ interface Proposed {
   files: string[];
 }
 
-async function readSetting(dir: string, options: ProposeOptions): Promise<ProposalContext> {
+async function readProposalContext(dir: string, options: ProposeOptions): Promise<ProposalContext> {
   const { rpcUrl, epoch, onWarning } = options;
   const destination = await findDestination(dir, options.address);
   const address = destination.multiSchnorrVerifier as Hex;
   const client = rpcUrl === undefined ? undefined : await openClient({ ...options, rpcUrl });
   const chainId = options.chainId ?? destination.chainId ?? client?.chainId;
   if (chainId === undefined) throw invalid("The chain is not known.", "Give --rpc-url or --chain-id.");
-  const setting = { ...options, domain: { chainId, verifyingContract: address } };
-  if (!client) return setting;
+  const context = { ...options, domain: { chainId, verifyingContract: address } };
+  if (!client) return context;
 
   checkChainId(client, options.chainId === undefined ? folderFile(dir, "deployment") : "The proposal", chainId);
-  const [knownCommittee, state] = [await readHoldings(dir), requireControlled(await readState(client, address))];
+  const [knownCommittee, state] = [await readKnownCommittee(dir), requireControlled(await readState(client, address))];
   if (
     knownCommittee.set &&
     knownCommittee.set.root !== state.root &&
@@ -60,7 +60,7 @@ async function readSetting(dir: string, options: ProposeOptions): Promise<Propos
       `${folderFile(dir, "validators")} is not the contract's set. Only the set with root ${state.root} can sign this.`,
     );
   }
-  return { ...setting, knownCommittee, online: { client, state } };
+  return { ...context, knownCommittee, online: { client, state } };
 }
 
 /**
@@ -89,9 +89,9 @@ export async function propose(dir: string, request: FolderRequest, options: Prop
   const { onWarning, out = folderFile(dir, "proposal") } = options;
   // Loading the next proving key takes seconds. It comes first, so that the contract's state is fresh when it is used.
   const resolved = await withNextCommittee(request, options);
-  const setting = await readSetting(dir, options);
-  const { online } = setting;
-  const proposal = await makeProposal(resolved, setting);
+  const context = await readProposalContext(dir, options);
+  const { online } = context;
+  const proposal = await makeProposal(resolved, context);
   const replaceSpent = (present: Proposal): boolean => {
     if (!online || !isObsolete(present, online.client.chainId, online.state)) return false;
     onWarning?.(`This replaces the proposal in ${out}, which has run or no longer can.`);

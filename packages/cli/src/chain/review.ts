@@ -12,7 +12,7 @@ import type { Proposal, ValidatorSet } from "@msig/ts-api";
 import { MsigError } from "@msig/ts-api/errors";
 import { folderFile } from "@msig/ts-api/files/folder";
 import { advise } from "../advice/index.ts";
-import { readHoldings, unverifiedOriginWarning } from "../folder/committee.ts";
+import { readKnownCommittee, unverifiedOriginWarning } from "../folder/committee.ts";
 import { type DeploymentRecord, readDeployments } from "../folder/deployment.ts";
 import { type NextKey, type NextOptions, resolveNextCommittee } from "./next-committee.ts";
 
@@ -141,7 +141,7 @@ export async function reviewProposal(dir: string, proposal: Proposal, options: R
       unread.push(error.summary);
       return fallback;
     };
-  const knownCommittee = await readHoldings(dir).catch(orElse({}));
+  const knownCommittee = await readKnownCommittee(dir).catch(orElse({}));
   const folder = { dir, knownCommittee, deployments: await readDeployments(dir).catch(orElse([])) };
 
   const { rpcUrl } = options;

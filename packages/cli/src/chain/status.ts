@@ -7,7 +7,7 @@ import { readProof, readProposal, readSet, readVerifyingKey } from "@msig/ts-api
 import { folderFile } from "@msig/ts-api/files/folder";
 import { exists } from "@msig/ts-api/files/io";
 import { advise } from "../advice/index.ts";
-import { readHoldings, unverifiedOriginWarning } from "../folder/committee.ts";
+import { readKnownCommittee, unverifiedOriginWarning } from "../folder/committee.ts";
 import { findDestination } from "../folder/deployment.ts";
 import { type NextKey, type NextOptions, resolveNextCommittee } from "./next-committee.ts";
 
@@ -46,7 +46,7 @@ export async function readStatus(dir: string, options: StatusOptions): Promise<S
   const proof = (await exists(proofPath)) ? await read("proof", readProof(proofPath)) : undefined;
   const next = await read("next", resolveNextCommittee({ chainId: client.chainId, proposal }, options));
 
-  const values = { ...options, proposal, proof, next, knownCommittee: await readHoldings(dir), advise };
+  const values = { ...options, proposal, proof, next, knownCommittee: await readKnownCommittee(dir), advise };
   const { contract, ...status } = await action.readStatus(client, {
     ...values,
     contract: destination.multiSchnorrVerifier,

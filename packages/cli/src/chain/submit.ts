@@ -7,7 +7,7 @@ import { checkChainId, readState } from "@msig/chain/contract/state";
 import { checkSubmission, type SubmissionChecks } from "@msig/chain/contract/submission";
 import { type NodeOptions, openClient, openWallet, type WalletOptions } from "@msig/chain/open";
 import { MsigError, type Proposal, type QuorumProof, type WorkOptions } from "@msig/ts-api";
-import { readHoldings, readNextCommittee } from "../folder/committee.ts";
+import { readKnownCommittee, readNextCommittee } from "../folder/committee.ts";
 import { findDestination } from "../folder/deployment.ts";
 
 interface Target extends WorkOptions, KeyPolicy {
@@ -39,7 +39,7 @@ async function readSubmissionChecks(
   checkChainId(client, "The proposal", proposal?.domain.chainId);
   // The submitter's folder need not have a set or keys. Without them, a refusal is explained in less detail, and a
   // rotation draws a warning.
-  const knownCommittee = await readHoldings(dir).catch((error) => {
+  const knownCommittee = await readKnownCommittee(dir).catch((error) => {
     if (!(error instanceof MsigError)) throw error;
     return undefined;
   });

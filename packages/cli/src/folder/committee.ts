@@ -15,7 +15,7 @@ export const UNKNOWN_PTAU =
  * Reads as much of the set and the verifying key as the folder has, which may be nothing. It needs no native core, so
  * it works for a validator who only signs.
  */
-export async function readHoldings(dir: string): Promise<KnownCommittee> {
+export async function readKnownCommittee(dir: string): Promise<KnownCommittee> {
   const set = (await exists(folderFile(dir, "validators"))) ? await readUncheckedSet(dir) : undefined;
   const record = await readKeyRecord(dir);
   const hasKey = await exists(folderFile(dir, "verifyingKey"));

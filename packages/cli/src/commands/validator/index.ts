@@ -10,7 +10,7 @@ import { addLogOption } from "../../flags/daemon.ts";
 import { addRpcOption, type RpcFlags, requiredNode } from "../../flags/node.ts";
 import { readToken } from "../../flags/token.ts";
 import { duration, portNumber, repeated } from "../../flags/values.ts";
-import { readHoldings } from "../../folder/committee.ts";
+import { readKnownCommittee } from "../../folder/committee.ts";
 import { addPasswordOption, KEY_PASSWORD } from "../../password/flags.ts";
 import { getPassword } from "../../password/key-file.ts";
 import { table } from "../../terminal/format.ts";
@@ -54,7 +54,7 @@ function policyOf({ options, dir }: Context<Flags>, node: NodeOptions): Validato
   return {
     module: options.policy,
     timeoutMs: options.policyTimeout,
-    presentSize: async () => (await readHoldings(dir)).set,
+    presentSize: async () => (await readKnownCommittee(dir)).set,
     checkRotation: (rotation, signal) => requireValidRotation(dir, rotation, { ...node, signal }),
   };
 }
