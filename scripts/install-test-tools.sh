@@ -7,7 +7,7 @@ command -v redis-server >/dev/null || missing="redis-server"
 # Where Homebrew puts it. The tests look only at MSIG_CHROMIUM, or else at /usr/bin/chromium.
 app=/Applications/Chromium.app/Contents/MacOS/Chromium
 [ -n "$MSIG_CHROMIUM" ] || [ -x "$app" ] || command -v chromium >/dev/null || missing="$missing chromium"
-command -v promtool >/dev/null || missing="$missing promtool"
+for tool in curl jq promtool; do command -v $tool >/dev/null || missing="$missing $tool"; done
 python3 -c 'import ensurepip' 2>/dev/null || missing="$missing python3-venv"
 [ "$(uname)" != Linux ] || command -v systemd-analyze >/dev/null || missing="$missing systemd"
 [ "$(uname -sm)" != "Linux x86_64" ] || command -v qemu-x86_64 >/dev/null || missing="$missing qemu-user"
@@ -38,6 +38,7 @@ install_package() {
   elif command -v brew >/dev/null; then
     case "$1" in
       chromium) brew install --cask chromium ;;
+      curl | jq) brew install "$1" ;;
       promtool) brew install prometheus ;;
       python3-venv) brew install python ;;
       redis-server) brew install redis ;;

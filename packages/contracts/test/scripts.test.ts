@@ -256,13 +256,13 @@ describe("Rotate", () => {
     expect(await refusal("Rotate")).toContain("development key");
   });
 
-  test("seats the next set with a verifier fitted to a dearer pairing, and then says that the committee has rotated", async () => {
+  test("installs the next set with a verifier fitted to a dearer pairing, and then says that the committee has rotated", async () => {
     const verifier = await verifierWhereProbeGets({ result: DEAR_PRICE });
     expect(recogniseVerifier(await provider.getCode(verifier)).pairingGas).toBe(fitPairingGas(DEAR_PRICE));
     await propose({ message: { verifier } });
     await run("Rotate");
-    const seated = await Promise.all([account.merkleRoot(), account.threshold(), account.verifier(), account.epoch()]);
-    expect(seated).toEqual([BigInt(nextSet.root), 2n ** 95n + 5n, verifier, 1n]);
+    const installed = await Promise.all([account.merkleRoot(), account.threshold(), account.verifier(), account.epoch()]);
+    expect(installed).toEqual([BigInt(nextSet.root), 2n ** 95n + 5n, verifier, 1n]);
     expect(await refusal("Rotate")).toContain("has rotated since this proposal");
 
     await propose({ message: { epoch: 1n, nonce: 1n } });

@@ -26,7 +26,7 @@ import { readTarget } from "./target.ts";
 /** How long the node has to answer before the service starts without it. */
 const START_MS = 10_000;
 /** For how many polls a failed request to the node is retried. It is short, since the next round tries again anyway. */
-const PATIENCE_POLLS = 2;
+const RETRY_POLLS = 2;
 
 export class Submitter {
   readonly #state: State;
@@ -63,7 +63,7 @@ export class Submitter {
   #connect(signal: AbortSignal): [Connection, TransactionSigner] {
     const { access } = this.#options;
     const onWarning = (warning: string): void => this.#state.log.warn({ part: "chain" }, warning);
-    const retryForMs = PATIENCE_POLLS * this.#settings.pollMs;
+    const retryForMs = RETRY_POLLS * this.#settings.pollMs;
     return [openConnection({ ...access, signal, onWarning, retryForMs }), openSigner(access, signal)];
   }
 
