@@ -261,7 +261,12 @@ describe("Rotate", () => {
     expect(recogniseVerifier(await provider.getCode(verifier)).pairingGas).toBe(fitPairingGas(DEAR_PRICE));
     await propose({ message: { verifier } });
     await run("Rotate");
-    const installed = await Promise.all([account.merkleRoot(), account.threshold(), account.verifier(), account.epoch()]);
+    const installed = await Promise.all([
+      account.merkleRoot(),
+      account.threshold(),
+      account.verifier(),
+      account.epoch(),
+    ]);
     expect(installed).toEqual([BigInt(nextSet.root), 2n ** 95n + 5n, verifier, 1n]);
     expect(await refusal("Rotate")).toContain("has rotated since this proposal");
 

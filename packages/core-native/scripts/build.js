@@ -9,9 +9,10 @@ import { fileURLToPath } from "node:url";
 import { renderTypes } from "./types.js";
 
 const addon = fileURLToPath(new URL("../msig.node", import.meta.url));
+const isInstalled = addon.includes("/node_modules/");
 
 // An installed copy is built once, and has no use for cargo's leavings.
-if (addon.includes("/node_modules/") && !process.env.CARGO_TARGET_DIR) {
+if (isInstalled && !process.env.CARGO_TARGET_DIR) {
   const target = mkdtempSync(join(tmpdir(), "msig-build-"));
   process.env.CARGO_TARGET_DIR = target;
   process.on("exit", () => rmSync(target, { recursive: true, force: true }));
@@ -55,7 +56,7 @@ renameSync(staged, addon);
 const typesFile = fileURLToPath(new URL("../index.d.ts", import.meta.url));
 const [, definitions] = messages.flatMap(({ env }) => env ?? []).find(([name]) => name === "NAPI_TYPE_DEF_TMP_FOLDER");
 const types = renderTypes(readFileSync(join(definitions, "msig-native"), "utf8"));
-if (types !== readFileSync(typesFile, "utf8")) {
+if (!isInstalled && types !== readFileSync(typesFile, "utf8")) {
   if (process.env.CI) {
     console.error(`${typesFile} does not match the Rust. Run \`npm run build\` without CI set, and commit that file.`);
     process.exit(1);

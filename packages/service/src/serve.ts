@@ -16,7 +16,7 @@ import { createApp } from "./http/app.ts";
 import { DEFAULT_LIMITS, type Limits } from "./limits.ts";
 import { Expiry } from "./messages/expiry.ts";
 import { activateCommittee } from "./messages/quorum.ts";
-import { Monitor } from "./monitoring/monitor.ts";
+import { StatusSampler } from "./monitoring/status.ts";
 import { dispatch } from "./proving/dispatcher.ts";
 import { LocalProver, type LocalProverOptions } from "./proving/local-prover.ts";
 import type { Provers } from "./proving/provers.ts";
@@ -81,8 +81,8 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
 
   const closing = new AbortController();
   const { signal } = closing;
-  const monitor = new Monitor(state, provers);
-  const app = await createApp({ state, provers, monitor, access: options, closing: signal });
+  const sampler = new StatusSampler(state, provers);
+  const app = await createApp({ state, provers, sampler, access: options, closing: signal });
   const server = listen(host, port, app.fetch);
   const tasks = [
     repeat(SAMPLE_MS, signal, log, () => state.disk.check()),
@@ -91,7 +91,7 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
     followFolder(state, provers, { dir, threshold, fingerprint }, signal),
     new Expiry(state).run(signal),
     submitter?.run(signal),
-    repeat(SAMPLE_MS, signal, log, () => monitor.sample()),
+    repeat(SAMPLE_MS, signal, log, () => sampler.sample()),
   ];
   resources.defer(async () => {
     closing.abort();
@@ -100,7 +100,7 @@ export async function serve(dir: string, options: ServeOptions): Promise<Service
   });
 
   const url = server.url.origin;
-  const summary = monitor.status().committee;
+  const summary = sampler.status().committee;
   log.info({ url, ...summary }, "listening");
   const running = resources.move();
   return { url, committee: summary, [Symbol.asyncDispose]: () => running.disposeAsync() };

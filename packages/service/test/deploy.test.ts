@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { BIN, run } from "../../cli/test/run.ts";
 import { Metrics as ValidatorMetrics } from "../../validator/src/metrics.ts";
 import { serve } from "../src/index.ts";
-import { Monitor } from "../src/monitoring/monitor.ts";
+import { Monitor } from "../src/monitoring/status.ts";
 import { harness } from "./harness.ts";
 
 setDefaultTimeout(60_000);

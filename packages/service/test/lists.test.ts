@@ -11,7 +11,7 @@ import { readCommittee } from "../src/folder/committee.ts";
 import { DEFAULT_LIMITS } from "../src/limits.ts";
 import { listingOf } from "../src/messages/views.ts";
 import { Metrics } from "../src/monitoring/metrics.ts";
-import { Monitor } from "../src/monitoring/monitor.ts";
+import { Monitor } from "../src/monitoring/status.ts";
 import { State } from "../src/state.ts";
 import { Database } from "../src/store/database.ts";
 import { MIGRATIONS } from "../src/store/schema.ts";

@@ -18,7 +18,7 @@ import { DEFAULT_LIMITS } from "../src/limits.ts";
 import { collect } from "../src/messages/collector.ts";
 import { Expiry } from "../src/messages/expiry.ts";
 import { PARTS } from "../src/monitoring/health.ts";
-import { Monitor } from "../src/monitoring/monitor.ts";
+import { Monitor } from "../src/monitoring/status.ts";
 import { dispatch } from "../src/proving/dispatcher.ts";
 import { State } from "../src/state.ts";
 import { Database } from "../src/store/database.ts";

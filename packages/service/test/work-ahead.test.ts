@@ -12,7 +12,7 @@ import { collect } from "../src/messages/collector.ts";
 import { Expiry } from "../src/messages/expiry.ts";
 import { activateCommittee } from "../src/messages/quorum.ts";
 import { Metrics } from "../src/monitoring/metrics.ts";
-import { Monitor } from "../src/monitoring/monitor.ts";
+import { Monitor } from "../src/monitoring/status.ts";
 import { dispatch } from "../src/proving/dispatcher.ts";
 import { HeadStarts, MAX_HEAD_STARTS } from "../src/proving/head-starts.ts";
 import { LocalProver } from "../src/proving/local-prover.ts";

@@ -6,7 +6,7 @@ import type { Context } from "hono";
 import { HTTPException } from "hono/http-exception";
 import { RequestError, statusOf } from "../errors.ts";
 import { Metrics } from "../monitoring/metrics.ts";
-import type { Monitor } from "../monitoring/monitor.ts";
+import type { StatusSampler } from "../monitoring/status.ts";
 import type { Provers } from "../proving/provers.ts";
 import type { State } from "../state.ts";
 import { type AccessOptions, requireLoopbackName, requireToken } from "./access.ts";
@@ -23,7 +23,7 @@ const SEE_SCHEMAS = "/openapi.json describes each route.";
 interface AppParts {
   state: State;
   provers: Provers;
-  monitor: Monitor;
+  sampler: StatusSampler;
   access: AccessOptions;
   /** Aborts when the service stops, which ends the event streams. */
   closing: AbortSignal;
@@ -47,7 +47,7 @@ function answerFailure({ log }: State, thrown: unknown, c: Context): Response {
   return c.json({ error: { code, message: summary, hint } }, status);
 }
 
-export async function createApp({ state, provers, monitor, access, closing }: AppParts): Promise<OpenAPIHono> {
+export async function createApp({ state, provers, sampler, access, closing }: AppParts): Promise<OpenAPIHono> {
   const { token, readToken } = access;
   const app = new OpenAPIHono({
     defaultHook: (result) => {
@@ -61,7 +61,7 @@ export async function createApp({ state, provers, monitor, access, closing }: Ap
     },
   });
   const clientOf = identifyClients(access);
-  const [metrics, limiter] = [new Metrics(state, monitor), new RateLimiter(state.limits, clientOf)];
+  const [metrics, limiter] = [new Metrics(state, sampler), new RateLimiter(state.limits, clientOf)];
   app.onError((error, c) => answerFailure(state, error, c));
   app.notFound((c) => answerFailure(state, new RequestError("NOT_FOUND", "There is no such route.", SEE_SCHEMAS), c));
   app.use(async (c, next) => {
@@ -77,8 +77,8 @@ export async function createApp({ state, provers, monitor, access, closing }: Ap
   app.post("/v1/*", limitPosts(state.limits, clientOf));
 
   addMessageRoutes(app, state, limiter.spend);
-  addEventRoute(app, state, monitor, closing);
-  addOperationsRoutes(app, provers, monitor, metrics);
+  addEventRoute(app, state, sampler, closing);
+  addOperationsRoutes(app, provers, sampler, metrics);
   addPageRoutes(app);
   app.openAPIRegistry.registerComponent("securitySchemes", "token", { type: "http", scheme: "bearer" });
   const security = token === undefined ? [] : [{ token: [] }];

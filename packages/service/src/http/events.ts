@@ -7,7 +7,7 @@ import { pause } from "@msig/ts-api/daemon/wait";
 import { streamSSE } from "hono/streaming";
 import { RequestError } from "../errors.ts";
 import { summaryOf } from "../messages/views.ts";
-import type { Monitor } from "../monitoring/monitor.ts";
+import type { StatusSampler } from "../monitoring/status.ts";
 import type { State } from "../state.ts";
 
 /** A message's changes within this time make one event. */
@@ -23,7 +23,7 @@ const EVENTS = createRoute({
   responses: { 200: { description: "Nothing is replayed", content: { "text/event-stream": { schema: z.string() } } } },
 });
 
-export function addEventRoute(app: OpenAPIHono, state: State, monitor: Monitor, closing: AbortSignal): void {
+export function addEventRoute(app: OpenAPIHono, state: State, sampler: StatusSampler, closing: AbortSignal): void {
   // For each open stream: the messages that it has yet to send, and the function that disconnects it.
   const listeners = new Map<Set<Hex>, () => void>();
   state.on("changed", (m) => {
@@ -49,7 +49,7 @@ export function addEventRoute(app: OpenAPIHono, state: State, monitor: Monitor, 
         if (performance.now() >= statusDue) {
           // The first status has each device's whole history. Later ones have the last three samples, which overlap so
           // that none is missed.
-          await send({ type: "status", data: monitor.status(statusDue === 0 ? undefined : 3) });
+          await send({ type: "status", data: sampler.status(statusDue === 0 ? undefined : 3) });
           statusDue = performance.now() + STATUS_MS;
         }
         for (const m of [...changed]) {

@@ -3,7 +3,7 @@
 import { createRoute, type OpenAPIHono, z } from "@hono/zod-openapi";
 import { RequestError } from "../errors.ts";
 import type { Metrics } from "../monitoring/metrics.ts";
-import type { Monitor } from "../monitoring/monitor.ts";
+import type { StatusSampler } from "../monitoring/status.ts";
 import type { Provers } from "../proving/provers.ts";
 import { Participation, responses, ServiceStatus } from "./schemas.ts";
 
@@ -47,15 +47,20 @@ const METRICS = createRoute({
   responses: { 200: { description: "The text format", content: { "text/plain": { schema: z.string() } } } },
 });
 
-export function addOperationsRoutes(app: OpenAPIHono, provers: Provers, monitor: Monitor, metrics: Metrics): void {
+export function addOperationsRoutes(
+  app: OpenAPIHono,
+  provers: Provers,
+  sampler: StatusSampler,
+  metrics: Metrics,
+): void {
   app.openapi(HEALTH, (c) => c.json(OK, 200));
   app.openapi(READINESS, (c) => {
-    const overload = monitor.overload();
+    const overload = sampler.overload();
     if (overload) throw new RequestError("BUSY", ...overload);
     if (provers.isReady()) return c.json(OK, 200);
     throw new RequestError("BUSY", "Nothing can prove now.", "Start `msig worker`. /v1/status lists the workers.");
   });
-  app.openapi(STATUS, (c) => c.json(monitor.status(), 200));
-  app.openapi(VALIDATORS, (c) => c.json(monitor.participation(), 200));
+  app.openapi(STATUS, (c) => c.json(sampler.status(), 200));
+  app.openapi(VALIDATORS, (c) => c.json(sampler.participation(), 200));
   app.openapi(METRICS, async (c) => c.text(await metrics.text(), 200, { "Content-Type": metrics.contentType }));
 }

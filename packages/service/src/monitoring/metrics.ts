@@ -5,7 +5,7 @@ import { Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { State } from "../state.ts";
 import { TRANSACTION_STATUSES } from "../store/transactions.ts";
 import { PARTS } from "./health.ts";
-import type { Monitor } from "./monitor.ts";
+import type { StatusSampler } from "./status.ts";
 
 const SECONDS = [0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300];
 
@@ -23,7 +23,7 @@ export class Metrics {
   readonly contentType: string = Registry.PROMETHEUS_CONTENT_TYPE;
   readonly #cumulative = new Registry();
   readonly #state: State;
-  readonly #monitor: Monitor;
+  readonly #sampler: StatusSampler;
   readonly #responses = new Counter({
     name: "msig_http_responses_total",
     help: "HTTP responses",
@@ -31,9 +31,9 @@ export class Metrics {
     registers: [this.#cumulative],
   });
 
-  constructor(state: State, monitor: Monitor) {
+  constructor(state: State, sampler: StatusSampler) {
     this.#state = state;
-    this.#monitor = monitor;
+    this.#sampler = sampler;
     const expired = new Counter({
       name: "msig_expired_total",
       help: "Messages that were deleted for their age",
@@ -61,13 +61,13 @@ export class Metrics {
   }
 
   text(): Promise<string> {
-    return Registry.merge([this.#cumulative, snapshot(this.#state, this.#monitor)]).metrics();
+    return Registry.merge([this.#cumulative, snapshot(this.#state, this.#sampler)]).metrics();
   }
 }
 
 /** The metrics that are read afresh at each scrape. */
-function snapshot(state: State, monitor: Monitor): Registry {
-  const status = monitor.status(1);
+function snapshot(state: State, sampler: StatusSampler): Registry {
+  const status = sampler.status(1);
   const { ready, problems, messages, workers, wallet, database, oldestWaitingMs, quotaBytes } = status;
   const registry = new Registry();
   const metric = (name: string, help: string, ...labelNames: string[]): Counter | Gauge =>
@@ -116,7 +116,7 @@ function snapshot(state: State, monitor: Monitor): Registry {
     "worker",
     "device",
   );
-  for (const { name: worker, state, devices } of monitor.reports()) {
+  for (const { name: worker, state, devices } of sampler.reports()) {
     // The last report of a worker that has gone would otherwise show it working for ever.
     for (const { name: device, perSecond } of devices)
       points.inc({ worker, device }, state === "live" ? perSecond.points : 0);

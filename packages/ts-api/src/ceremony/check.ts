@@ -26,10 +26,10 @@ async function trialProof(circuit: CircuitShape, zkey: string, work: WorkOptions
   const [key, message] = [SecretKey.generate(), "trial"];
   const signatures = [{ slot: 0, signature: bytesOf(key.sign(message, circuit.suite).signature) }];
   await callNative(
-    async (watch) => {
+    async (monitor) => {
       const committee = await Committee.open({ ...circuit, publicKeys: [bytesOf(key.publicKey)], weights: ["1"] });
-      const prover = await Prover.load(zkey, committee, {}, watch);
-      await prover.prove({ m: hashMessage(message), signatures }, watch).finally(() => prover.dispose());
+      const prover = await Prover.load(zkey, committee, {}, monitor);
+      await prover.prove({ m: hashMessage(message), signatures }, monitor).finally(() => prover.dispose());
     },
     { signal: work.signal, hints: KEY_HINTS },
   );
@@ -59,7 +59,7 @@ export async function checkCeremonyKey(candidate: Candidate, work: WorkOptions):
   }
   await copyKey(zkey, copy, work.signal);
   try {
-    const audit = await callNative((watch) => auditKey(circuit, copy, watch), { ...work, hints: KEY_HINTS });
+    const audit = await callNative((monitor) => auditKey(circuit, copy, monitor), { ...work, hints: KEY_HINTS });
     const { key } = audit;
     await candidate.approve(key);
     await trialProof(circuit, copy, work);

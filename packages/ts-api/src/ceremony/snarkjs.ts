@@ -59,7 +59,7 @@ export async function verifyWithSnarkjs(files: Verification, work: WorkOptions):
   const { snarkjs, circuit, ptau, zkey } = files;
   using folder = temporaryFolder();
   const r1cs = join(folder.path, "circuit.r1cs");
-  await callNative((watch) => exportR1cs(circuit, r1cs, watch), work);
+  await callNative((monitor) => exportR1cs(circuit, r1cs, monitor), work);
   work.onProgress?.({ stage: "running snarkjs zkey verify", done: 0, total: 1 });
   // snarkjs would take a relative path that starts with a dash for an option.
   const paths = [r1cs, ptau, zkey].map((path) => resolve(path));

@@ -78,7 +78,10 @@ export async function startCeremony(
   const inputs = await requireInputs(circuit, ptau);
   const hint = typeof circuit === "string" ? `Give a whole .r1cs over BN254. ${PTAU_HINT}` : PTAU_HINT;
   const started = await writeKey(out, { inputs }, (temporary) =>
-    callNative((watch) => nativeStart(circuit, ptau, temporary, watch), { ...options, hints: { INVALID_FILE: hint } }),
+    callNative((monitor) => nativeStart(circuit, ptau, temporary, monitor), {
+      ...options,
+      hints: { INVALID_FILE: hint },
+    }),
   );
   return { ...started, firstPhase: classifyPtau(ptau, started.ptauHash, options) };
 }
@@ -104,7 +107,7 @@ export async function contributeToCeremony(
   const beacon = options.beacon && { hash: parseBeaconHash(options.beacon.hash), exponent: options.beacon.exponent };
   await requireFile(zkey);
   const write = (source: string, temporary: string): Promise<CeremonyHistory> =>
-    callNative((watch) => contribute(source, temporary, { name, beacon }, watch), {
+    callNative((monitor) => contribute(source, temporary, { name, beacon }, monitor), {
       ...options,
       hints: CONTRIBUTE_HINTS,
     });

@@ -69,7 +69,7 @@ export async function verifyCeremony(
   const trusted = parseTrust(options);
   await requireFile(zkey);
   await requireInputs(circuit, ptau);
-  const verified = await callNative((watch) => nativeVerify(circuit, ptau, zkey, watch), {
+  const verified = await callNative((monitor) => nativeVerify(circuit, ptau, zkey, monitor), {
     ...options,
     hints: {
       INVALID_FILE: `Check that each file is whole. ${PTAU_HINT}`,

@@ -74,7 +74,7 @@ export async function loadKey(zkey: FileSource, options: KeyOptions = {}): Promi
   // Only an instance reveals the circuit's prime, and a wrong prime should fail before the slow read of the key.
   if (defaultCircuit) await instantiate(defaultCircuit);
   const load = { tableBytes: options.tableBytes ?? defaultTableBytes(), devices: deviceChoice(options) };
-  const native = await callNative((watch) => CircomKey.load(source, load, watch), {
+  const native = await callNative((monitor) => CircomKey.load(source, load, monitor), {
     ...options,
     hints: { INVALID_FILE: "Give a whole Groth16 .zkey over BN254." },
   });
@@ -97,7 +97,7 @@ function toLoadedKey(
 
   async function proveSource(wtns: Source, witnessName: string, options?: WorkOptions): Promise<SnarkjsProof> {
     const call = { onWarning, ...options, hints: provingHints(name, witnessName) };
-    return toSnarkjsProof(await callNative((watch) => native.prove(wtns, watch), call));
+    return toSnarkjsProof(await callNative((monitor) => native.prove(wtns, monitor), call));
   }
 
   return {

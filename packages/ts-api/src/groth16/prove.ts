@@ -29,7 +29,7 @@ async function proveSources(
     logger?.debug?.(`${progress.stage}: ${progress.done} of ${progress.total}`);
     options.onProgress?.(progress);
   };
-  const proof = await callNative((watch) => proveFiles(zkey, wtns, watch, deviceChoice(options)), {
+  const proof = await callNative((monitor) => proveFiles(zkey, wtns, monitor, deviceChoice(options)), {
     ...options,
     onProgress: logger ? report : options.onProgress,
     hints: provingHints(nameOf(zkey, ".zkey"), witnessName),

@@ -45,7 +45,7 @@ export async function hashBatch(inputs: readonly unknown[], options: BatchOption
         (at) => `Input ${at}`,
       );
   const digests = await callNative(
-    (watch) => nativeHashBatch(nativeHash(choice), size, data, deviceChoice(options), watch),
+    (monitor) => nativeHashBatch(nativeHash(choice), size, data, deviceChoice(options), monitor),
     options,
   );
   return unpackAll(choice, digests);

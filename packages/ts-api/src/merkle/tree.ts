@@ -49,7 +49,7 @@ function build(
   const { padding = "zero", keepFrom = 0, confirm = false } = settings;
   const nativeLayers = layers.map((layer) => ({ hash: nativeHash(layer), arity: layer.arity }));
   const spec = { leafSize: size, layers: nativeLayers, padding, keepFrom, confirm };
-  return callNative((watch) => nativeBuildTree(spec, data, deviceChoice(settings), watch), settings);
+  return callNative((monitor) => nativeBuildTree(spec, data, deviceChoice(settings), monitor), settings);
 }
 
 /** Wraps the native core's buffers as levels. `layers` must be just the layers that were kept. */

@@ -49,7 +49,7 @@ function toMsigError(cause: unknown, { hints, file }: NativeCall): MsigError {
  * caller's signal. A failure becomes an `MsigError`, and the native core's warnings are passed on.
  */
 export async function callNative<Result>(
-  work: (watch: MonitorOptions) => Promise<Result>,
+  work: (monitor: MonitorOptions) => Promise<Result>,
   call: NativeCall = {},
 ): Promise<Result> {
   const { signal, onProgress } = call;

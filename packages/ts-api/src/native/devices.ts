@@ -52,7 +52,7 @@ export async function listDevices(
 ): Promise<DeviceList> {
   const describe = (device: string): Promise<DeviceInfo[]> =>
     callNative(
-      (watch) => describeDevices(deviceChoice({ ...options, device }), options.check ?? false, watch),
+      (monitor) => describeDevices(deviceChoice({ ...options, device }), options.check ?? false, monitor),
       options,
     );
   const { threads, totalBytes, freeBytes } = resources();

@@ -15,7 +15,7 @@ import type { StageTime } from "./result.ts";
 export async function exportR1cs(dir: string, path: string, options?: WorkOptions): Promise<{ constraints: number }> {
   const { suite, capacity } = await readSet(dir);
   return writeOutput(path, (temporary) =>
-    callNative((watch) => nativeExportR1cs({ suite, capacity }, temporary, watch), options),
+    callNative((monitor) => nativeExportR1cs({ suite, capacity }, temporary, monitor), options),
   );
 }
 
@@ -43,7 +43,7 @@ export async function proveCircom(
 ): Promise<SnarkjsProof & { stages: StageTime[] }> {
   for (const path of [zkeyPath, wtnsPath]) await requireFile(path);
   const sameCircuit = `Check that ${zkeyPath} and ${wtnsPath} are whole, and come from the same circuit.`;
-  const proof = await callNative((watch) => proveFiles(zkeyPath, wtnsPath, watch, deviceChoice(options)), {
+  const proof = await callNative((monitor) => proveFiles(zkeyPath, wtnsPath, monitor, deviceChoice(options)), {
     ...options,
     hints: {
       INVALID_FILE: "Give a Groth16 .zkey over BN254 first, and a .wtns second.",

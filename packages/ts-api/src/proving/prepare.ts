@@ -46,7 +46,7 @@ export async function prepare(dir: string, options: PrepareOptions = {}): Promis
   if (fits) return { file, written: false };
   const circuit = { suite: set.suite, capacity: set.capacity };
   const fill = (temporary: string): Promise<void> =>
-    callNative((watch) => nativePrepare(circuit, zkey, record?.zkeyDigest, temporary, watch), call);
+    callNative((monitor) => nativePrepare(circuit, zkey, record?.zkeyDigest, temporary, monitor), call);
   await writeOutput(file, fill, { durable: true, committeeFile: true });
   return { file, written: true };
 }

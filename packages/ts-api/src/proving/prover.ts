@@ -85,7 +85,7 @@ export class Prover {
     const tableBytes = options.tableBytes ?? (resident ? defaultTableBytes() : 0);
     const load = { digest: record?.zkeyDigest, prepared, resident, tableBytes, devices: deviceChoice(options) };
     const call = { ...options, hints: KEY_HINTS };
-    const native = await callNative((watch) => NativeProver.load(path, committee, load, watch), call);
+    const native = await callNative((monitor) => NativeProver.load(path, committee, load, monitor), call);
     const prover = new Prover(native, path, { set, committee }, keyTrust(record, native.verifyingKey), options);
     prover.#warnOfPreparedFault(options);
     return prover;
@@ -128,7 +128,7 @@ export class Prover {
       retain: (work) => this.#refs.retain(work),
       tally: (quorum) => callNative(() => this.#committee.tally(quorum, headStart), { onWarning: this.#onWarning }),
       advance: (quorum, options) =>
-        callNative((watch) => this.#native.advance(quorum, headStart, watch), {
+        callNative((monitor) => this.#native.advance(quorum, headStart, monitor), {
           onWarning: this.#onWarning,
           ...options,
         }),
@@ -145,7 +145,7 @@ export class Prover {
 
   async #prove(assigned: AssignedQuorum, headStart: HeadStart, options: WorkOptions): Promise<ProofResult> {
     const { quorum, messageHex, threshold, attendance } = assigned;
-    const { proof, tally } = await callNative((watch) => this.#native.prove(quorum, watch, headStart), {
+    const { proof, tally } = await callNative((monitor) => this.#native.prove(quorum, monitor, headStart), {
       ...options,
       hints: {
         PROOF_FAILED: {

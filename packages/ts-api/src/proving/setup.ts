@@ -60,7 +60,7 @@ async function stageDevelopmentKey(
     for (const file of ["provingKey", "verifyingKey"] as const) await refuseToReplace(folderFile(dir, file), options);
   };
   await guard();
-  const key = await callNative((watch) => nativeSetup(circuit, path, watch), options);
+  const key = await callNative((monitor) => nativeSetup(circuit, path, monitor), options);
   await guard();
   return { key, provenance: { origin: "development", contributions: [] } };
 }

@@ -26,7 +26,7 @@ interface WorkerHistory {
   samples: Map<string, DeviceSample[]>;
 }
 
-export class Monitor {
+export class StatusSampler {
   readonly #state: State;
   readonly #provers: Provers;
   #histories = new Map<string, WorkerHistory>();
