@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { BIN, run } from "../../cli/test/run.ts";
 import { Metrics as ValidatorMetrics } from "../../validator/src/metrics.ts";
 import { serve } from "../src/index.ts";
-import { Monitor } from "../src/monitoring/status.ts";
+import { StatusSampler } from "../src/monitoring/status.ts";
 import { harness } from "./harness.ts";
 
 setDefaultTimeout(60_000);
@@ -42,8 +42,8 @@ test("each alert has a unit test in which it fires, and a row in the manual", ()
 test("every metric that a rule names is one that the service or a validator gives", async () => {
   await using service = await serve(folder(), { threshold: "3", port: 0, tableBytes: 0, logLevel: "error" });
   // A balance is given only with a wallet, and this service has no chain.
-  const { status } = Monitor.prototype;
-  const spy = spyOn(Monitor.prototype, "status").mockImplementation(function (...args) {
+  const { status } = StatusSampler.prototype;
+  const spy = spyOn(StatusSampler.prototype, "status").mockImplementation(function (...args) {
     return { ...status.apply(this, args), wallet: { balance: "1" } };
   });
   onTestFinished(() => spy.mockRestore());

@@ -11,7 +11,7 @@ import { readCommittee } from "../src/folder/committee.ts";
 import { DEFAULT_LIMITS } from "../src/limits.ts";
 import { listingOf } from "../src/messages/views.ts";
 import { Metrics } from "../src/monitoring/metrics.ts";
-import { Monitor } from "../src/monitoring/status.ts";
+import { StatusSampler } from "../src/monitoring/status.ts";
 import { State } from "../src/state.ts";
 import { Database } from "../src/store/database.ts";
 import { MIGRATIONS } from "../src/store/schema.ts";
@@ -88,7 +88,7 @@ test("no list, status or metric reads or sorts a whole table", async () => {
   using db = released([cancel(0n)], 200);
   const state = new State(db, await readCommittee(folder(), 3n), DEFAULT_LIMITS, createLogger("silent"));
   state.submits = true;
-  const monitor = new Monitor(state, { isReady: () => true, workers: () => [] });
+  const sampler = new StatusSampler(state, { isReady: () => true, workers: () => [] });
   const [explain, steps] = [db.all.bind(db), new Set()];
   for (const method of ["all", "get"]) {
     const ask = db[method].bind(db);
@@ -106,8 +106,8 @@ test("no list, status or metric reads or sorts a whole table", async () => {
   ];
   const pages = filters.map((filter) => state.messages.latest(50, filter).map((row) => listingOf(state, row)));
   expect(pages.map(({ length }) => length)).toEqual([50, 1, 1, 30, 0]);
-  await new Metrics(state, monitor).text();
-  monitor.participation();
+  await new Metrics(state, sampler).text();
+  sampler.participation();
 
   // A scan in an index's order stops at its limit. A sort or a count must be of rows that a limit has chosen.
   const isBounded = (step) =>

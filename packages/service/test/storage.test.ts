@@ -18,7 +18,7 @@ import { DEFAULT_LIMITS } from "../src/limits.ts";
 import { collect } from "../src/messages/collector.ts";
 import { Expiry } from "../src/messages/expiry.ts";
 import { PARTS } from "../src/monitoring/health.ts";
-import { Monitor } from "../src/monitoring/status.ts";
+import { StatusSampler } from "../src/monitoring/status.ts";
 import { dispatch } from "../src/proving/dispatcher.ts";
 import { State } from "../src/state.ts";
 import { Database } from "../src/store/database.ts";
@@ -68,8 +68,8 @@ async function service(limits) {
     { info: note, warn: note, error: note, debug() {} },
   );
   const provers = { trusted: true, live: true, isReady: () => provers.live, concurrency: () => 1, workers: () => [] };
-  const monitor = new Monitor(state, provers);
-  const app = await createApp({ state, provers, monitor, access: {}, closing: closing.signal });
+  const sampler = new StatusSampler(state, provers);
+  const app = await createApp({ state, provers, sampler, access: {}, closing: closing.signal });
   const server = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch: app.fetch });
   onTestFinished(async () => {
     closing.abort();
@@ -105,7 +105,7 @@ async function service(limits) {
     },
     async troubled() {
       const parts = [...(await metrics()).matchAll(/^msig_problem\{part="(\w+)"\} 1$/gm)].map(([, part]) => part);
-      expect(monitor.status().problems).toHaveLength(parts.length);
+      expect(sampler.status().problems).toHaveLength(parts.length);
       return [parts, (await fetch(`${url}/readyz`)).status];
     },
   };

@@ -12,7 +12,7 @@ import { collect } from "../src/messages/collector.ts";
 import { Expiry } from "../src/messages/expiry.ts";
 import { activateCommittee } from "../src/messages/quorum.ts";
 import { Metrics } from "../src/monitoring/metrics.ts";
-import { Monitor } from "../src/monitoring/status.ts";
+import { StatusSampler } from "../src/monitoring/status.ts";
 import { dispatch } from "../src/proving/dispatcher.ts";
 import { HeadStarts, MAX_HEAD_STARTS } from "../src/proving/head-starts.ts";
 import { LocalProver } from "../src/proving/local-prover.ts";
@@ -158,9 +158,9 @@ test("the status and the metrics say which provers are prepared, and nothing of 
   const [own] = prover.workers();
   prover.workers = () => [own, { ...own, name: "older", prepared: undefined }];
   const state = new State(db, committee, DEFAULT_LIMITS, log);
-  const monitor = new Monitor(state, prover);
-  expect(monitor.status().workers.map(({ prepared }) => prepared)).toEqual([true, undefined]);
-  const text = await new Metrics(state, monitor).text();
+  const sampler = new StatusSampler(state, prover);
+  expect(sampler.status().workers.map(({ prepared }) => prepared)).toEqual([true, undefined]);
+  const text = await new Metrics(state, sampler).text();
   expect(text.match(/^msig_worker_prepared.*/gm)).toEqual(['msig_worker_prepared{worker="own"} 1']);
 });
 
@@ -169,7 +169,7 @@ test("the metrics give the rate of points that a worker reports, and 0 once it i
   const own = prover.report();
   const devices = [{ ...own.devices[0], name: "cpu", perSecond: { proofs: 1, points: 7, hashes: 0 } }];
   prover.workers = () => ["live", "stale"].map((name) => ({ ...own, name, state: name, devices }));
-  const text = await new Metrics(state, new Monitor(state, prover)).text();
+  const text = await new Metrics(state, new StatusSampler(state, prover)).text();
   expect(text.match(/^msig_device_points_per_second.*/gm)).toEqual([
     'msig_device_points_per_second{worker="live",device="cpu"} 7',
     'msig_device_points_per_second{worker="stale",device="cpu"} 0',
