@@ -6,9 +6,9 @@ export interface Limits {
   bodyBytes: number;
   /** The rate limit of a client address. Each validator whose signatures an address posts gets this rate separately. */
   requestsPerSecond: number;
-  /** How many posts may be read or checked at one time. One client address gets half of them. */
+  /** How many small posts, and as many large ones, may be in progress at once. One client address gets half. */
   postsAtOnce: number;
-  /** How many bytes those posts may announce in all. One client address gets half of them. */
+  /** How many bytes the posts of each size may announce in all. One client address gets half of them. */
   bytesAtOnce: number;
   eventStreams: number;
   /** How many messages with a quorum may wait for a proof. */

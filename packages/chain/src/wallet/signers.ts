@@ -20,7 +20,7 @@ export function localSigner(privateKey: string): TransactionSigner {
   }
 }
 
-/** A signer that speaks `eth_signTransaction`, as Web3Signer and geth do. `Payer` checks what it returns. */
+/** A signer that speaks `eth_signTransaction`, as Web3Signer and geth do. `WalletClient` checks what it returns. */
 export function remoteSigner(url: string, from: string, signal?: AbortSignal): TransactionSigner {
   const [endpoint, address] = [urlEndpoint(url, "The signer's URL"), parseAddress(from, "The signer's wallet")];
   return {

@@ -16,7 +16,7 @@ import type { Round } from "./round.ts";
  * How often in a row a transaction must be rejected before that is acted on. A URL may lead to several nodes, of which
  * one is stricter than the rest.
  */
-const REJECTIONS_TO_CONFIRM = 2;
+const REJECTIONS_TO_ACT = 2;
 /** Rejections that only need a new gas estimate. On Arbitrum a gas limit falls short when the price of data rises. */
 const GAS_TOO_LOW = /intrinsic gas|floor data gas/i;
 
@@ -118,13 +118,13 @@ export class Sender {
     const { verdict = "unknown", detail = "" } = answer ?? {};
     const stuck = `Transaction ${sent.hash} is not mined`;
     const isLate = performance.now() - since >= this.#settings.replaceAfterMs;
-    const isConfirmed = verdict !== "accepted" && verdict !== "unknown" && repeats >= REJECTIONS_TO_CONFIRM;
-    if (!isLate && !isConfirmed) return undefined;
+    const isFirmlyRejected = verdict !== "accepted" && verdict !== "unknown" && repeats >= REJECTIONS_TO_ACT;
+    if (!isLate && !isFirmlyRejected) return undefined;
     if (sent.sender !== wallet.address) return `${stuck}, and only its wallet, ${sent.sender}, can replace it.`;
 
     const last = fromRaw(sent.raw);
     if (verdict === "never" || verdict === "tooDear") {
-      if (!isConfirmed || LACKS_FUNDS.test(detail)) return undefined;
+      if (!isFirmlyRejected || LACKS_FUNDS.test(detail)) return undefined;
       if (isCancellation(last)) {
         // If the node rejects even an empty transaction, the message was not to blame. Its refusal is withdrawn, so
         // that it is planned again.
