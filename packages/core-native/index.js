@@ -2,7 +2,7 @@
 
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
 let loaded;
@@ -50,7 +50,8 @@ function load(file) {
 function loadEmbedded(file) {
   let folder;
   try {
-    folder = mkdtempSync(join(tmpdir(), "msig-"));
+    // TMPDIR may be relative, and `load` needs an absolute path.
+    folder = mkdtempSync(resolve(tmpdir(), "msig-"));
     writeFileSync(join(folder, "msig.node"), readFileSync(file), { mode: 0o500 });
     return load(join(folder, "msig.node"));
   } catch (cause) {
