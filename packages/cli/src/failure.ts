@@ -18,7 +18,7 @@ const GENERAL_HINTS: Record<string, string> = {
   INTERNAL: "This is a fault in msig. Please report it, with the output of the same command under MSIG_DEBUG=1.",
   IO: "Check the path, its permissions and the disk.",
   NOT_BUILT: "Without the native core, only making a key, signing and validating work.",
-  TOOL_FAILED: "If the above names no cause, install msig again: its tools come with it.",
+  TOOL_FAILED: "If the above names no cause, install msig again, and Foundry if you installed it yourself.",
 };
 
 /** An error in the command line itself, rather than in a file or on a chain. The command exits with 2. */

@@ -2,7 +2,7 @@ import type { Logger } from "./log.ts";
 
 /** The current problems of a daemon, at most one for each of its parts, for its health report. */
 export class Problems {
-  readonly #byComponent = new Map<string, string>();
+  readonly #byPart = new Map<string, string>();
   readonly #log: Logger;
 
   constructor(log: Logger) {
@@ -11,17 +11,17 @@ export class Problems {
 
   /** Sets the problem of `part`, or clears it if `problem` is undefined. Only a change is logged. */
   report(part: string, problem?: string): void {
-    if (problem === this.#byComponent.get(part)) return;
-    if (problem === undefined) this.#byComponent.delete(part);
-    else this.#byComponent.set(part, problem);
+    if (problem === this.#byPart.get(part)) return;
+    if (problem === undefined) this.#byPart.delete(part);
+    else this.#byPart.set(part, problem);
     this.#log[problem ? "warn" : "info"]({ part }, problem ?? "working again");
   }
 
   has(part: string): boolean {
-    return this.#byComponent.has(part);
+    return this.#byPart.has(part);
   }
 
   list(): string[] {
-    return [...this.#byComponent.values()];
+    return [...this.#byPart.values()];
   }
 }
