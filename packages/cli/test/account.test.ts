@@ -58,16 +58,16 @@ function copyKeys(from, to) {
 
 const readJson = (dir, name) => JSON.parse(readFileSync(join(dir, name), "utf8"));
 
-describe("3 of 4 validators", () => {
+describe("43 of 64 validators", () => {
   const [dir, next] = [scratch(), scratch()];
   let account: string;
   let token: Contract;
   const transfer = (amount) => `tx call --to ${token.target} transfer(address,uint256) ${payee} ${amount}`;
 
-  test("move an ERC-20 out of their account, which 2 cannot", async () => {
-    await ok(dir, "keygen --validators 4");
+  test("move an ERC-20 out of their account, which 42 cannot", async () => {
+    await ok(dir, "keygen --validators 64");
     await ok(dir, "setup");
-    const deployed = await ok(dir, "deploy --account --threshold 3");
+    const deployed = await ok(dir, "deploy --account --threshold 43");
     account = deployed.account;
     expect(readJson(dir, "deployment.json")).toMatchObject({
       verifier: deployed.verifier,
@@ -77,26 +77,26 @@ describe("3 of 4 validators", () => {
     token = await deployToken(wallet, account, 1000);
 
     await ok(dir, transfer(100), NO_WALLET);
-    const short = await refused(dir, `prove --proposal proposal.json --signers 0-1 --rpc-url ${anvil.rpcUrl}`);
-    expect(short.message).toContain("weight is 2, and the threshold is 3");
-    await ok(dir, "prove --proposal proposal.json --signers 0-2");
+    const short = await refused(dir, `prove --proposal proposal.json --signers 0-41 --rpc-url ${anvil.rpcUrl}`);
+    expect(short.message).toContain("weight is 42, and the threshold is 43");
+    await ok(dir, "prove --proposal proposal.json --signers 0-42");
     expect((await ok(dir, "verify --proposal proposal.json")).valid).toBe(true);
     await ok(dir, "submit");
     expect(await token.balanceOf(payee)).toBe(100n);
   });
 
   test("rotate to a weighted set, which moves it again", async () => {
-    await ok(next, "keygen --validators 3 --capacity 4");
+    await ok(next, "keygen --validators 3 --capacity 64");
     const rows = readJson(next, "validators.json").validators.map(
       ({ publicKey }, slot) => `${publicKey},${[50, 30, 20][slot]}`,
     );
     writeFileSync(join(next, "list.csv"), ["publicKey,weight", ...rows].join("\n"));
-    await ok(next, "set create list.csv --capacity 4");
+    await ok(next, "set create list.csv --capacity 64");
     copyKeys(dir, next);
 
     await ok(dir, `${transfer(1)} --nonce 2 --out late.json`);
     await ok(dir, `tx rotate --next ${next} --threshold >2/3`, NO_WALLET);
-    await ok(dir, `prove --proposal proposal.json --signers 1-3 --rpc-url ${anvil.rpcUrl}`);
+    await ok(dir, `prove --proposal proposal.json --signers 21-63 --rpc-url ${anvil.rpcUrl}`);
     expect(await ok(next, "status", NO_WALLET)).toMatchObject({ ok: true, threshold: "67", epoch: "1", nonce: "2" });
 
     await ok(next, transfer(200));
@@ -105,14 +105,14 @@ describe("3 of 4 validators", () => {
   });
 
   test("and no longer can, with an old proposal or a new one", async () => {
-    await ok(dir, "prove --proposal late.json --signers 0-2");
+    await ok(dir, "prove --proposal late.json --signers 0-42");
     expect(await refused(dir, "submit --proposal late.json")).toMatchObject({
       code: "ROTATED",
       message: expect.stringContaining("The set was rotated"),
       hint: expect.stringContaining("new proposal"),
     });
     expect((await msig(dir, transfer(5))).stderr).toContain("is not the contract's set");
-    const fresh = await refused(dir, `prove --proposal proposal.json --signers 0-3 --rpc-url ${anvil.rpcUrl}`);
+    const fresh = await refused(dir, `prove --proposal proposal.json --signers 0-63 --rpc-url ${anvil.rpcUrl}`);
     expect([fresh.code, fresh.hint]).toEqual(["WRONG_SET", expect.stringContaining("The set was rotated")]);
     const status = await msig(dir, "status");
     expect([status.code, status.stdout]).toEqual([1, expect.stringMatching(/root +MISMATCH/)]);

@@ -4,7 +4,7 @@
 import { afterAll, beforeAll, expect, onTestFinished, setDefaultTimeout, test } from "bun:test";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { dirname, join, relative, resolve } from "node:path";
 import { findFoundry, startAnvil } from "@msig/contracts";
 import { ServiceClient } from "@msig/ts-api/client";
 import { JsonRpcProvider } from "ethers";
@@ -158,7 +158,8 @@ mountTest("it names a temporary folder that is full, read-only or noexec", async
 });
 
 test("it sets up, deploys an account, signs, proves and submits a payment", async () => {
-  await msig("setup");
+  // TMPDIR may be a relative path.
+  await msig("setup", { env: { TMPDIR: relative(cwd, TMPDIR) } });
   const { account } = await msig("deploy --account --threshold 2");
   await provider.send("anvil_setBalance", [account, "0xffff"]);
   await msig(`tx call --to ${PAYEE} --value 100`);
@@ -215,7 +216,8 @@ test.each([
   ["demo --bridge --dir early", "anvil"],
   ["contracts early --test", "forge"],
 ])("`%s` says that it needs %s before it does anything", async (line, tool) => {
-  const { code, stderr } = await attempt(line);
+  // npm's wrappers do not count, since they need Node and hide failures.
+  const { code, stderr } = await attempt(line, { env: { PATH: join(CHECKOUT, "node_modules/.bin") }, prefix: [] });
   expect(stderr).toMatch(new RegExp(`needs Foundry's ${tool}.*\nInstall Foundry .* put ${tool} on the PATH`));
   expect([code, existsSync(join(cwd, "early"))]).toEqual([1, false]);
 });

@@ -169,7 +169,7 @@ describe("the tip", () => {
 
   test("is not guessed", async () => {
     proxy.rules.eth_maxPriorityFeePerGas = rateLimited(Number.POSITIVE_INFINITY);
-    expect([(await failure(verify({ patienceMs: 200 }))).code, sent()]).toEqual(["RPC_FAILED", []]);
+    expect([(await failure(verify({ retryForMs: 200 }))).code, sent()]).toEqual(["RPC_FAILED", []]);
   });
 });
 
@@ -250,7 +250,7 @@ describe("with a fallback", () => {
     other.reset();
     other.rules.eth_chainId = () => "0x1";
     proxy.rules.eth_call = () => new Response("", { status: 502 });
-    const options = { fallbackRpcUrls: [other.url], patienceMs: 200 };
+    const options = { fallbackRpcUrls: [other.url], retryForMs: 200 };
     expect((await failure(verify(options))).code).toBe("RPC_FAILED");
     proxy.isDown = true;
     expect((await failure(readStatus(dir, { ...node, ...options }))).summary).toContain("the node serves chain 1");

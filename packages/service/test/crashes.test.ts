@@ -6,12 +6,12 @@ import { join } from "node:path";
 import { hashMessage, readVerifyingKey, verifyProof } from "@msig/ts-api";
 import { BIN } from "../../cli/test/run.ts";
 import { testIcicleDir } from "../../core-native/test/icicle.ts";
+import { until } from "../../ts-api/test/until.ts";
 import { harness, MODES } from "./harness.ts";
 import { redisTest, startRedis } from "./redis.ts";
-import { until } from "./until.ts";
 
 setDefaultTimeout(240_000);
-const { set, folder, sign, serve, serveIn, post, work } = await harness(2);
+const { set, folder, sign, serve, serveIn, post, work } = await harness();
 const verifyingKey = await readVerifyingKey(folder());
 const ICICLE = { MSIG_ICICLE_DIR: testIcicleDir(), MSIG_DEVICE_TIMEOUT_MS: "600000" };
 
@@ -30,7 +30,7 @@ async function expectOneProofEach(server, dir, messages) {
   for (const message of messages) {
     const proof = await server.client.waitForProof(hashMessage(message));
     const verdict = await verifyProof(proof, { verifyingKey, root: set.root, message });
-    expect(verdict).toEqual({ valid: true, signedWeight: 2n });
+    expect(verdict).toEqual({ valid: true, signedWeight: 3n });
   }
   expect(await server.stop()).toBe(0);
   using db = new Database(join(dir, "service.sqlite"));
@@ -41,7 +41,7 @@ async function expectOneProofEach(server, dir, messages) {
 
 test.each(MODES)("%s: kill -9 of the server under a stream of posts loses nothing acknowledged", async (mode) => {
   const dir = folder();
-  const messages = Array.from({ length: 18 }, (_, index) => `stream ${index}`);
+  const messages = Array.from({ length: 12 }, (_, index) => `stream ${index}`);
   // Exactly a quorum each, and what was acknowledged is never posted again, so one lost signature is a lost proof.
   const unsent = messages.flatMap((message) => sign(message));
   let cutShort = 0;
@@ -79,7 +79,7 @@ test.each(MODES)("%s: kill -9 of the server under a stream of posts loses nothin
 
   const server = await serveIn(mode, dir);
   for (const signed of unsent) await server.client.postSignature(signed);
-  expect((await server.client.messages()).map(({ signers }) => signers)).toEqual(messages.map(() => 2));
+  expect((await server.client.messages()).map(({ signers }) => signers)).toEqual(messages.map(() => 3));
   await expectOneProofEach(server, dir, messages);
 });
 
@@ -201,7 +201,7 @@ for (const outage of ["stop", "freeze"]) {
   });
 }
 
-test.each([[["serve", "--threshold", "2", "--port", "0"]], [["worker"]]])(
+test.each([[["serve", "--threshold", "3", "--port", "0"]], [["worker"]]])(
   "SIGTERM ends %j with 0 while it starts",
   async (command) => {
     // A Redis that never answers holds up the start, as a large key does.

@@ -3,7 +3,7 @@
 
 import { expect, test } from "bun:test";
 import { createHash, randomInt } from "node:crypto";
-import { getAddress, hexlify, toBeHex, toQuantity, toUtf8Bytes } from "ethers";
+import { getAddress, hexlify, toBeHex, toUtf8Bytes } from "ethers";
 import { behind, rpcError } from "../../chain/test/proxy.ts";
 import { chainHarness } from "./chain.ts";
 
@@ -11,8 +11,6 @@ const SEED = process.env.MSIG_FUZZ_SEED || String(randomInt(2 ** 32));
 const [COUNT, CONFIRMATIONS, BLOCK_MS] = [200, 3, 60];
 /** The run fails once nothing has been executed for this long. */
 const STALL_MS = 60_000;
-/** Enough for any transaction of this test. */
-const GAS_LIMIT = 500_000;
 
 const { site, secretKeys, sign, proxy, rpc, provider, contract, fund } = await chainHarness({
   validators: 2,
@@ -97,8 +95,6 @@ test(`${COUNT} messages and proposals each run exactly once`, async () => {
   await rpc("anvil_mine", 2 * CONFIRMATIONS);
   await rpc("evm_setAutomine", false);
   proxy.before = misbehave(count);
-  // anvil's estimate runs the pairing check many times over. One run shows a revert just as well.
-  proxy.rules.eth_estimateGas = (params, forward) => forward(params, "eth_call").then(() => toQuantity(GAS_LIMIT));
   const stop = new AbortController();
   const mining = mine(count, stop.signal);
 

@@ -12,9 +12,7 @@ import { redisTest, startRedis } from "./redis.ts";
 
 setDefaultTimeout(300_000);
 
-const { site, serve, sign, spyOn, work, proxy, rpc, provider, contract, fund, verified } = await chainHarness({
-  validators: 2,
-});
+const { site, serve, sign, spyOn, work, proxy, rpc, provider, contract, fund, verified } = await chainHarness();
 const never = () => new Promise(() => {});
 const inPool = (hash) => until("the node has it", () => provider.getTransaction(hash));
 
@@ -247,11 +245,11 @@ test("plans again after a revert, and waits while the contract asks for more tha
   const server = await start();
   const m = await server.post("reverted");
   await until("it is signed", () => raws.size > 0);
-  await (await owned.updateThreshold(3)).wait();
+  await (await owned.updateThreshold(4)).wait();
   proxy.rules = {};
-  await server.reaches(m, "waiting", "the threshold is 3");
-  await server.reports("Serve with --threshold 3");
-  await (await owned.updateThreshold(2)).wait();
+  await server.reaches(m, "waiting", "the threshold is 4");
+  await server.reports("Serve with --threshold 4");
+  await (await owned.updateThreshold(3)).wait();
   const { hash } = await server.reaches(m, "executed");
   expect([await verified("reverted"), (await provider.getTransaction(hash)).nonce]).toEqual([[hash], 1]);
 });
@@ -299,7 +297,7 @@ test("refuses to start for a wrong deployment, or with half a command line", asy
   expect(await refusal(serve(dir, ["--confirmations", "2"]))).toContain("but no chain");
   expect(await refusal(start(["--max-fee", "50"]))).toContain("with its unit");
   expect(await refusal(start([], { MSIG_PRIVATE_KEY: "0x12" }))).toContain("private key is not valid");
-  expect(await refusal(start(["--threshold", "1"]))).toContain("needs a weight of 2");
+  expect(await refusal(start(["--threshold", "2"]))).toContain("needs a weight of 3");
   await point({ chainId: 1 });
   expect(await refusal(start())).toContain("is for chain 1, but the node serves chain 31337");
   await point();

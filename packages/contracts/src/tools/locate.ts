@@ -47,9 +47,11 @@ function installedByNpm(tool: FoundryTool): string | undefined {
   }
 }
 
-/** Empty and relative entries of the `PATH` are skipped, since they would search the working directory. */
+/** It skips empty and relative entries, which would search the working directory, and the folders of npm's wrappers. */
 function onPath(name: string): string | undefined {
-  const folders = (process.env.PATH ?? "").split(delimiter).filter((folder) => isAbsolute(folder));
+  const folders = (process.env.PATH ?? "")
+    .split(delimiter)
+    .filter((folder) => isAbsolute(folder) && !folder.endsWith("node_modules/.bin"));
   return folders.map((folder) => join(folder, name)).find(isProgram);
 }
 
