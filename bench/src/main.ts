@@ -10,6 +10,7 @@ import { loadResults, type Results, saveResults } from "./measure/results.ts";
 import { Samples } from "./measure/samples.ts";
 import { readOptions } from "./options.ts";
 import { checkPages, printMedians, printReport, publish } from "./report/publish.ts";
+import { missesRequiredTarget } from "./report/targets.ts";
 
 const options = readOptions();
 const { only, measure, rounds } = options;
@@ -67,3 +68,4 @@ for (const { part, turns } of plans) {
 if (measure) printMedians(results);
 else printReport(results);
 if (isWhole) await publish(results);
+if (missesRequiredTarget(results)) process.exitCode = 1;

@@ -3,6 +3,7 @@
 import type { Kernel } from "@msig/ts-api/native/host";
 import { LARGE, SMALL } from "../contestants/arena.ts";
 import type { Results } from "../measure/results.ts";
+import type { Samples } from "../measure/samples.ts";
 import { figure, NOT_RUN, table } from "./format.ts";
 
 /** A bound on a median, or on the ratio of two medians from one part of a run. */
@@ -53,6 +54,12 @@ function whenPrepared(name: string, ratio: number): Target[] {
   ];
 }
 
+/** A run that misses one of these fails. */
+const REQUIRED: Target[] = [
+  { measure: "Events a second", samples: ["validator.events", "validator.seconds"], bound: "at least", value: 50 },
+  atMost("The validator's late memory, against its early", ["validator.growth"], 1.15),
+];
+
 export const TARGETS: Target[] = [
   ...on(
     "ifma",
@@ -96,19 +103,30 @@ export const TARGETS: Target[] = [
     value: 0.7,
   },
   atMost("A proof in a flood, against a usual one", ["flood.flooded.medianMs", "flood.usual.medianMs"], 2),
-  { measure: "Events a second", samples: ["validator.events", "validator.seconds"], bound: "at least", value: 50 },
-  atMost("The validator's late memory, against its early", ["validator.growth"], 1.15),
+  ...REQUIRED,
 ];
+
+/** Not a number if one of the target's contestants did not run. */
+function resultOf(target: Target, samples: Samples): number {
+  const [numerator = Number.NaN, denominator = 1] = target.samples.map((name) => samples.median(name));
+  return numerator / denominator;
+}
+
+function isMissed({ bound, value }: Target, result: number): boolean {
+  return bound === "at least" ? result < value : result > value;
+}
+
+export function missesRequiredTarget({ samples }: Results): boolean {
+  return REQUIRED.some((target) => isMissed(target, resultOf(target, samples)));
+}
 
 /** The targets of the run's kernel. Those of contestants that were not asked for are left out. */
 export function targets({ samples, skipped, machine }: Results): string {
   const rows = TARGETS.filter(({ kernel = machine.kernel }) => kernel === machine.kernel).flatMap((target) => {
     const { measure, bound, value } = target;
-    const [numerator = Number.NaN, denominator = 1] = target.samples.map((name) => samples.median(name));
-    const result = numerator / denominator;
+    const result = resultOf(target, samples);
     const row = (outcome: string): string[][] => [[measure, figure(result), `${bound} ${value}`, outcome]];
-    if (!Number.isNaN(result))
-      return row((bound === "at least" ? result >= value : result <= value) ? "met" : "MISSED");
+    if (!Number.isNaN(result)) return row(isMissed(target, result) ? "MISSED" : "met");
     const why = target.samples.map((name) => skipped[name.replace(/\..*/, "")]).find(Boolean);
     return why ? row(`${NOT_RUN}: ${why}`) : [];
   });

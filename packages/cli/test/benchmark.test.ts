@@ -13,7 +13,7 @@ import { Samples } from "../../../bench/src/measure/samples.ts";
 import { checkPage } from "../../../bench/src/report/page.ts";
 import { sameKey } from "../../../bench/src/report/prover-tables.ts";
 import { PAGES, publish } from "../../../bench/src/report/publish.ts";
-import { TARGETS, targets } from "../../../bench/src/report/targets.ts";
+import { missesRequiredTarget, TARGETS, targets } from "../../../bench/src/report/targets.ts";
 import { scratchFolders } from "../../ts-api/test/support.ts";
 
 const scratch = scratchFolders();
@@ -41,6 +41,12 @@ describe("targets", () => {
     expect(row(printed, "Resident, against")).toEndWith("| 2.00 | at least 2 | met |");
     expect(row(printed, "msmG1")).toEndWith("| 1.69 | at least 1.7 | MISSED |");
     expect(row(printed, "Private memory prove")).toEndWith("| 0.55 | at most 0.5 | MISSED |");
+  });
+
+  test("fail a run only when the validator is slow, or its memory grows", () => {
+    const slow = { "validator.events": [490], "validator.seconds": [10] };
+    const runs = [samples, { "validator.growth": [1.15] }, { "validator.growth": [1.16] }, slow];
+    expect(runs.map((each) => missesRequiredTarget(results("avx2", each)))).toEqual([false, false, true, true]);
   });
 
   test("say why they were not run", () => {
